@@ -1,0 +1,62 @@
+//! What only `Row` generates: the `…Exprs` struct that builds one inside `select`.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use syn::DeriveInput;
+use syn::ext::IdentExt;
+
+use super::record::Record;
+
+pub(super) fn expand(record: &Record<'_>) -> TokenStream {
+    let Record {
+        input: DeriveInput {
+            ident: row, vis, ..
+        },
+        dsl,
+        fields,
+    } = record;
+    let name = format_ident!("{}Exprs", row.unraw());
+    let doc = format!(
+        "Builds a [`{}`] inside `select`, from one expression for each field.",
+        row.unraw()
+    );
+    let generics: Vec<_> = (0..fields.len())
+        .map(|at| format_ident!("__E{at}"))
+        .collect();
+    let idents: Vec<_> = fields.iter().map(|field| field.ident).collect();
+    let types: Vec<_> = fields.iter().map(|field| field.ty).collect();
+    let docs = fields.iter().map(|field| field.doc());
+    let positions = 0..fields.len();
+    let kinds: Vec<_> = generics
+        .iter()
+        .zip(&types)
+        .map(|(generic, ty)| quote!(<#generic as #dsl::__private::Field<#ty>>::Kind))
+        .collect();
+    let kind = combined(&kinds, dsl);
+    quote! {
+        #[doc = #doc]
+        #[allow(dead_code)]
+        #[derive(::core::fmt::Debug, ::core::clone::Clone)]
+        #vis struct #name<#(#generics),*> { #(#docs #vis #idents: #generics,)* }
+
+        #[automatically_derived]
+        impl<#(#generics: #dsl::__private::Field<#types>),*> #dsl::Selection for #name<#(#generics),*> {
+            type Row = #row;
+            type Kind = #kind;
+
+            fn push_items(self, __items: &mut #dsl::__private::Items) {
+                #(__items.field::<#types>(self.#idents, <#row as #dsl::Row>::FIELDS, #positions);)*
+            }
+        }
+    }
+}
+
+/// Halves the list, so that a wide struct stays within the compiler's recursion limit.
+fn combined(kinds: &[TokenStream], dsl: &TokenStream) -> TokenStream {
+    if kinds.len() < 2 {
+        return quote!(#(#kinds)*);
+    }
+    let (left, right) = kinds.split_at(kinds.len() / 2);
+    let (left, right) = (combined(left, dsl), combined(right, dsl));
+    quote!(<#left as #dsl::Kind>::Beside<#right>)
+}

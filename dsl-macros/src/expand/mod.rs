@@ -1,0 +1,93 @@
+//! Generates code. It names everything by full path, so nothing in the user's scope can shadow it.
+
+mod exprs;
+mod record;
+mod sql_type;
+mod table;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{Data, DeriveInput, Error, LitStr};
+
+use crate::parse::{self, Derive, Options};
+use crate::validate;
+use record::Record;
+
+pub(crate) fn derive(input: &DeriveInput, derive: Derive) -> TokenStream {
+    let mut errors = Vec::new();
+    let allowed: &[&str] = match (derive, &input.data) {
+        (Derive::Table, _) => &["table", "schema", "rename_all", "crate"],
+        (Derive::Row, _) => &["rename_all", "crate"],
+        (Derive::SqlType, Data::Enum(_)) => &["postgres_type", "rename_all", "crate"],
+        (Derive::SqlType, _) => &["crate"],
+    };
+    let options = Options::parse(&input.attrs, allowed, &mut errors);
+    let dsl = options
+        .krate
+        .as_ref()
+        .map_or_else(|| quote!(::dsl), |path| quote!(#path));
+    let code = match (validate::shape(input, derive), &input.data) {
+        (Ok(()), Data::Enum(data)) => sql_type::text_enum(input, data, &options, &dsl, &mut errors),
+        (Ok(()), Data::Struct(data)) if derive == Derive::SqlType => {
+            sql_type::newtype(input, &data.fields, &dsl, &mut errors)
+        }
+        (Ok(()), Data::Struct(data)) => {
+            let fields = parse::fields(&data.fields, derive, options.rename_all, &mut errors);
+            validate::distinct(
+                fields.iter().map(|field| &field.name),
+                "fields map the column",
+                &mut errors,
+            );
+            let record = Record {
+                input,
+                dsl: &dsl,
+                fields: &fields,
+            };
+            let rest = if derive == Derive::Table {
+                table::expand(&record, &options)
+            } else {
+                exprs::expand(&record)
+            };
+            [record.expand(), rest].into_iter().collect()
+        }
+        (shape, _) => {
+            errors.extend(shape.err());
+            stub(input, derive, &dsl)
+        }
+    };
+    errors
+        .into_iter()
+        .map(Error::into_compile_error)
+        .chain([code])
+        .collect()
+}
+
+/// Impls for an item that cannot have real ones, so that its uses add no errors. They never compile into a program.
+fn stub(input: &DeriveInput, derive: Derive, dsl: &TokenStream) -> TokenStream {
+    let name = &input.ident;
+    if !input.generics.params.is_empty() {
+        return TokenStream::new();
+    }
+    let table = (derive == Derive::Table).then(|| {
+        quote! {
+            impl #dsl::Table for #name {
+                const TABLE: &'static #dsl::__private::TableDef = &#dsl::__private::TableDef { schema: #dsl::__private::None, name: "", columns: &[] };
+            }
+        }
+    });
+    quote! {
+        impl #dsl::SqlType for #name {
+            type Repr = bool;
+            fn to_repr(&self) -> bool { false }
+            fn from_repr(_: bool) -> #dsl::__private::Result<Self, #dsl::BoxError> { #dsl::__private::Err("".into()) }
+        }
+        #table
+    }
+}
+
+fn optional(text: Option<&LitStr>, dsl: &TokenStream) -> TokenStream {
+    match text {
+        Some(text) => quote!(#dsl::__private::Some(#text)),
+        None => quote!(#dsl::__private::None),
+    }
+}

@@ -1,0 +1,106 @@
+//! What only `Table` generates: the table's description, inserts, and the `New…` struct.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use syn::ext::IdentExt;
+use syn::{DeriveInput, Ident};
+
+use super::optional;
+use super::record::Record;
+use crate::naming::Case;
+use crate::parse::{Field, Options};
+
+pub(super) fn expand(record: &Record<'_>, options: &Options) -> TokenStream {
+    let Record {
+        input: DeriveInput { ident: name, .. },
+        dsl,
+        fields,
+    } = record;
+    let table = options.name(name, Some(Case::Snake)).text;
+    let schema = optional(options.schema.as_ref(), dsl);
+    let all: Vec<_> = fields.iter().collect();
+    let given: Vec<_> = fields
+        .iter()
+        .filter(|field| field.options.generated.is_none())
+        .collect();
+    let insertable = insertable(record, name, &all);
+    let new = (given.len() < all.len()).then(|| new_struct(record, &given));
+    quote! {
+        #[automatically_derived]
+        #[diagnostic::do_not_recommend]
+        impl #dsl::Table for #name {
+            const TABLE: &'static #dsl::__private::TableDef =
+                &#dsl::__private::TableDef { schema: #schema, name: #table, columns: <Self as #dsl::Row>::FIELDS };
+        }
+        #insertable
+        #new
+    }
+}
+
+fn insertable(record: &Record<'_>, row: &Ident, fields: &[&Field<'_>]) -> TokenStream {
+    let Record {
+        input: DeriveInput { ident: table, .. },
+        dsl,
+        ..
+    } = record;
+    let sends_generated = row == table;
+    let types = fields.iter().map(|field| field.ty);
+    let pushed = fields
+        .iter()
+        .map(|field @ Field { ident, .. }| field.at_type(quote!(__values.push(&self.#ident);)));
+    quote! {
+        #[automatically_derived]
+        #[diagnostic::do_not_recommend]
+        impl #dsl::Insertable<#table> for #row {
+            const SENDS_GENERATED: bool = #sends_generated;
+
+            #[inline]
+            fn push_values(&self, __values: &mut #dsl::__private::Values) { #(#pushed)* }
+        }
+
+        #[automatically_derived]
+        #[diagnostic::do_not_recommend]
+        impl #dsl::__private::InsertFrom<(#(#types,)*)> for #table {}
+    }
+}
+
+fn new_struct(record: &Record<'_>, fields: &[&Field<'_>]) -> TokenStream {
+    let DeriveInput {
+        ident: table, vis, ..
+    } = record.input;
+    let name = format_ident!("New{}", table.unraw());
+    let doc = format!(
+        "A [`{}`] to insert, without the fields that the database fills.",
+        table.unraw()
+    );
+    let idents: Vec<_> = fields.iter().map(|field| field.ident).collect();
+    let labels = idents.iter().map(|ident| ident.unraw().to_string());
+    let types: Vec<_> = fields.iter().map(|field| field.ty).collect();
+    let docs = fields.iter().map(|field| field.doc());
+    let insertable = insertable(record, &name, fields);
+    // A bound under `for<'_a>` may be false, so each impl exists exactly when the fields allow it.
+    quote! {
+        #[doc = #doc]
+        #[allow(dead_code)]
+        #vis struct #name { #(#docs #vis #idents: #types,)* }
+
+        #insertable
+
+        #[automatically_derived]
+        impl ::core::clone::Clone for #name where #(for<'_a> #types: ::core::clone::Clone,)* {
+            fn clone(&self) -> Self { Self { #(#idents: ::core::clone::Clone::clone(&self.#idents),)* } }
+        }
+
+        #[automatically_derived]
+        impl ::core::cmp::PartialEq for #name where #(for<'_a> #types: ::core::cmp::PartialEq,)* {
+            fn eq(&self, __other: &Self) -> bool { true #(&& self.#idents == __other.#idents)* }
+        }
+
+        #[automatically_derived]
+        impl ::core::fmt::Debug for #name where #(for<'_a> #types: ::core::fmt::Debug,)* {
+            fn fmt(&self, __f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                __f.debug_struct(::core::stringify!(#name)) #(.field(#labels, &self.#idents))* .finish()
+            }
+        }
+    }
+}

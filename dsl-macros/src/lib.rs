@@ -1,0 +1,29 @@
+//! The derive macros of the `dsl` crate. Use them through that crate, which documents them.
+
+mod expand;
+mod naming;
+mod parse;
+mod validate;
+
+use proc_macro::TokenStream;
+use syn::{DeriveInput, parse_macro_input};
+
+use parse::Derive;
+
+/// Maps a struct to a table.
+#[proc_macro_derive(Table, attributes(dsl))]
+pub fn derive_table(input: TokenStream) -> TokenStream {
+    expand::derive(&parse_macro_input!(input as DeriveInput), Derive::Table).into()
+}
+
+/// Makes a struct a query's result.
+#[proc_macro_derive(Row, attributes(dsl))]
+pub fn derive_row(input: TokenStream) -> TokenStream {
+    expand::derive(&parse_macro_input!(input as DeriveInput), Derive::Row).into()
+}
+
+/// Makes a newtype or a fieldless enum a column's type.
+#[proc_macro_derive(SqlType, attributes(dsl))]
+pub fn derive_sql_type(input: TokenStream) -> TokenStream {
+    expand::derive(&parse_macro_input!(input as DeriveInput), Derive::SqlType).into()
+}

@@ -1,0 +1,173 @@
+//! Reads a derive's input. Errors are gathered, so that expansion can go on and one mistake gives one message.
+
+use proc_macro2::Span;
+use syn::ext::IdentExt;
+use syn::meta::ParseNestedMeta;
+use syn::{Attribute, Error, Ident, LitStr, Path, Type};
+
+use crate::naming::Case;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Derive {
+    Table,
+    Row,
+    SqlType,
+}
+
+/// What `#[dsl(..)]` said on one item.
+#[derive(Default)]
+pub(crate) struct Options {
+    pub(crate) krate: Option<Path>,
+    pub(crate) table: Option<LitStr>,
+    pub(crate) schema: Option<LitStr>,
+    pub(crate) rename_all: Option<Case>,
+    pub(crate) postgres_type: Option<LitStr>,
+    pub(crate) rename: Option<LitStr>,
+    pub(crate) sql_type: Option<LitStr>,
+    pub(crate) primary_key: Option<Span>,
+    pub(crate) unique: Option<Span>,
+    pub(crate) generated: Option<Span>,
+}
+
+/// A name in the database, and the token that chose it.
+pub(crate) struct SqlName {
+    pub(crate) text: String,
+    pub(crate) span: Span,
+}
+
+pub(crate) struct Field<'a> {
+    pub(crate) ident: &'a Ident,
+    pub(crate) ty: &'a Type,
+
+    pub(crate) docs: Vec<&'a Attribute>,
+    pub(crate) name: SqlName,
+    pub(crate) options: Options,
+}
+
+impl Options {
+    pub(crate) fn parse(
+        attributes: &[Attribute],
+        allowed: &[&str],
+        errors: &mut Vec<Error>,
+    ) -> Self {
+        let mut options = Self::default();
+        for attribute in attributes
+            .iter()
+            .filter(|attribute| attribute.path().is_ident("dsl"))
+        {
+            errors.extend(
+                attribute
+                    .parse_nested_meta(|meta| options.parse_one(&meta, allowed))
+                    .err(),
+            );
+        }
+        options
+    }
+
+    fn parse_one(&mut self, meta: &ParseNestedMeta<'_>, allowed: &[&str]) -> syn::Result<()> {
+        let key = meta.path.require_ident()?;
+        let name = key.to_string();
+        match Some(name.as_str()).filter(|name| allowed.contains(name)) {
+            Some("crate") => set(&mut self.krate, key, text(meta, key)?.parse()?),
+            Some("table") => set(&mut self.table, key, text(meta, key)?),
+            Some("schema") => set(&mut self.schema, key, text(meta, key)?),
+            Some("rename_all") => set(&mut self.rename_all, key, case(&text(meta, key)?)?),
+            Some("postgres_type") => set(&mut self.postgres_type, key, text(meta, key)?),
+            Some("rename") => set(&mut self.rename, key, text(meta, key)?),
+            Some("sql_type") => set(&mut self.sql_type, key, text(meta, key)?),
+            Some("primary_key") => set(&mut self.primary_key, key, key.span()),
+            Some("unique") => set(&mut self.unique, key, key.span()),
+            Some("generated") => set(&mut self.generated, key, key.span()),
+            _ if allowed.is_empty() => Err(meta.error("no `dsl` attribute applies here")),
+            _ => Err(meta.error(format!(
+                "unknown attribute `{name}`; expected one of `{}`",
+                allowed.join("`, `")
+            ))),
+        }
+    }
+
+    /// The name that `rename` gives, or else the identifier in the given case.
+    pub(crate) fn name(&self, ident: &Ident, case: Option<Case>) -> SqlName {
+        let plain = ident.unraw().to_string();
+        match self.rename.as_ref().or(self.table.as_ref()) {
+            Some(given) => SqlName {
+                text: given.value(),
+                span: given.span(),
+            },
+            None => SqlName {
+                text: case.map_or(plain.clone(), |case| case.apply(&plain)),
+                span: ident.span(),
+            },
+        }
+    }
+}
+
+fn set<T>(slot: &mut Option<T>, key: &Ident, value: T) -> syn::Result<()> {
+    match slot.replace(value) {
+        Some(_) => Err(Error::new(key.span(), format!("`{key}` is given twice"))),
+        None => Ok(()),
+    }
+}
+
+fn text(meta: &ParseNestedMeta<'_>, key: &Ident) -> syn::Result<LitStr> {
+    let needs_text = |_| {
+        Error::new(
+            key.span(),
+            format!("`{key}` needs a string: `{key} = \"...\"`"),
+        )
+    };
+    let text: LitStr = meta
+        .value()
+        .and_then(|value| value.parse())
+        .map_err(needs_text)?;
+    if text.value().is_empty() || text.value().contains('\0') {
+        return Err(Error::new(
+            text.span(),
+            format!("`{key}` cannot be empty or hold a NUL"),
+        ));
+    }
+    Ok(text)
+}
+
+fn case(name: &LitStr) -> syn::Result<Case> {
+    let found = Case::NAMED.iter().find(|(known, _)| *known == name.value());
+    let known = || Case::NAMED.map(|(known, _)| known).join("\", \"");
+    found.map(|(_, case)| *case).ok_or_else(|| {
+        Error::new(
+            name.span(),
+            format!("unknown case; expected one of \"{}\"", known()),
+        )
+    })
+}
+
+pub(crate) fn fields<'a>(
+    fields: &'a syn::Fields,
+    derive: Derive,
+    case: Option<Case>,
+    errors: &mut Vec<Error>,
+) -> Vec<Field<'a>> {
+    let allowed: &[&str] = if derive == Derive::Table {
+        &["primary_key", "generated", "unique", "rename", "sql_type"]
+    } else {
+        &["rename"]
+    };
+    let parse = |field: &'a syn::Field| {
+        let (ident, options) = (
+            field.ident.as_ref()?,
+            Options::parse(&field.attrs, allowed, errors),
+        );
+        let docs = field
+            .attrs
+            .iter()
+            .filter(|attribute| attribute.path().is_ident("doc"))
+            .collect();
+        Some(Field {
+            ident,
+            ty: &field.ty,
+            docs,
+            name: options.name(ident, case),
+            options,
+        })
+    };
+    fields.iter().filter_map(parse).collect()
+}
