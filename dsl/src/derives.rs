@@ -1,0 +1,52 @@
+//! The derives, documented here so that their examples can use this crate.
+
+/// Makes a struct a query's result, without a table.
+///
+/// For `Spend` it generates `SpendColumns`, which later steps receive, and `SpendExprs`, which
+/// builds one by field name inside `select`. It takes `rename_all`, `crate` and `rename` as
+/// [`Table`](macro@crate::Table) does.
+///
+#[doc = example!(
+    "#[derive(Row)]\nstruct Spend { user: i64, total: Option<i64> }\n\nlet query: SelectBuilder<Spend> = Sale::query()\n    .select(|s| SpendExprs { user: s.user_id, total: s.total.sum() })\n    .filter(|spend| spend.total.gt(100));",
+    r#"SUM(t0."total")::BIGINT AS "total""#
+)]
+pub use dsl_macros::Row;
+/// Makes a newtype or a fieldless enum a column's type.
+///
+/// A newtype compares only with itself. An enum is stored as its variant's name.
+///
+/// | On | `#[dsl(..)]` | Meaning |
+/// |---|---|---|
+/// | enum | `postgres_type = "status"` | The native enum type on PostgreSQL; may be `schema.type` |
+/// | enum | `rename_all = "snake_case"` | The case of the stored text |
+/// | variant | `rename = "text"` | The stored text |
+/// | either | `crate = "path"` | Where `dsl` is, if it is renamed or re-exported |
+///
+#[doc = example!(
+    "#[derive(SqlType)]\nstruct OrderId(i64);\n\n#[derive(SqlType)]\n#[dsl(postgres_type = \"status\")]\nenum Status { Open, Paid }\n\nlet query = select((lit(OrderId(7)), lit(Status::Paid)));",
+    r#"$2::"status""#
+)]
+pub use dsl_macros::SqlType;
+/// Maps a struct to a table or a view.
+///
+/// For `User` it generates `UserColumns`, with one [`Column`](crate::Column) for each field. If a
+/// field is `generated`, it also generates `NewUser`, without those fields. Both take the struct's
+/// visibility and its fields' doc comments.
+///
+/// | On | `#[dsl(..)]` | Meaning |
+/// |---|---|---|
+/// | struct | `table = "users"` | The table's name. Default: the struct's, in snake case |
+/// | struct | `schema = "hr"` | Its schema |
+/// | struct | `rename_all = "camelCase"` | The case of the column names, spelled as in serde |
+/// | struct | `crate = "path"` | Where `dsl` is, if it is renamed or re-exported |
+/// | field | `primary_key` | Part of the primary key |
+/// | field | `generated` | The database fills it |
+/// | field | `unique` | No two rows share it |
+/// | field | `rename = "full_name"` | The column's name. Default: the field's |
+/// | field | `sql_type = "VARCHAR(80)"` | Its type in `create_table` |
+///
+#[doc = example!(
+    "#[derive(Table)]\n#[dsl(schema = \"shop\", rename_all = \"camelCase\")]\nstruct OrderLine {\n    #[dsl(primary_key, generated)]\n    id: i64,\n    unit_price: i32,\n}\n\nlet query = OrderLine::insert([NewOrderLine { unit_price: 5 }]);",
+    r#"INSERT INTO "shop"."order_line" ("unitPrice")"#
+)]
+pub use dsl_macros::Table;

@@ -1,0 +1,185 @@
+//! The library's one error type.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use crate::dialect::Dialect;
+
+/// Any error that a driver or a hand-written [`SqlType`](crate::SqlType) can report.
+pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
+
+/// A `Result` whose error is this library's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a query could not be rendered, run or decoded.
+///
+/// The `Display` text holds no bound values, so it is safe to log. The driver's own error, which
+/// may hold them, is the [`source`](std::error::Error::source).
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Error {
+    /// The engine lacks a feature, and it cannot be emulated.
+    Unsupported {
+        /// What the query asked for.
+        feature: &'static str,
+        /// The engine that lacks it.
+        dialect: Dialect,
+    },
+    /// The query has no meaning on any engine.
+    #[non_exhaustive]
+    InvalidQuery {
+        /// What is wrong, and what to do.
+        reason: Cow<'static, str>,
+    },
+    /// The engine cannot hold a value exactly, so it was not sent.
+    #[non_exhaustive]
+    InvalidValue {
+        /// The kind of value that was refused.
+        reason: &'static str,
+        /// The engine that cannot hold it.
+        dialect: Dialect,
+    },
+    /// The query is larger than the library or the engine accepts.
+    #[non_exhaustive]
+    LimitExceeded {
+        /// What was counted.
+        limit: &'static str,
+        /// The most that is accepted.
+        max: usize,
+    },
+    /// `fetch_one` found no row.
+    NoRows,
+    /// `fetch_one` or `fetch_optional` found a second row.
+    TooManyRows,
+    /// A value in the result does not fit its Rust type.
+    #[non_exhaustive]
+    Decode {
+        /// The column's name.
+        column: String,
+        /// The Rust type.
+        expected: &'static str,
+        /// What the engine returned.
+        found: String,
+        /// Why a conversion failed, if one was tried.
+        source: Option<BoxError>,
+    },
+    /// A write would repeat a primary key or a unique value.
+    #[non_exhaustive]
+    UniqueViolation {
+        /// The driver's error.
+        source: BoxError,
+    },
+    /// A write would leave a foreign key without its row.
+    #[non_exhaustive]
+    ForeignKeyViolation {
+        /// The driver's error.
+        source: BoxError,
+    },
+    /// A write would leave a `NOT NULL` column without a value.
+    #[non_exhaustive]
+    NotNullViolation {
+        /// The driver's error.
+        source: BoxError,
+    },
+    /// `check_table` found that a struct and its live table differ.
+    #[non_exhaustive]
+    TableMismatch {
+        /// The table's name.
+        table: &'static str,
+        /// One sentence for each difference.
+        differences: Vec<String>,
+    },
+    /// A file cannot be read as its table.
+    #[non_exhaustive]
+    File {
+        /// The file or folder.
+        path: std::path::PathBuf,
+        /// The cause, and the option that settles it if there is one.
+        reason: String,
+    },
+    /// Any other failure of the engine or the connection.
+    #[non_exhaustive]
+    Database {
+        /// The part of the driver's report that cannot hold a bound value.
+        summary: String,
+        /// The driver's error.
+        source: BoxError,
+    },
+}
+
+impl Error {
+    #[cold]
+    pub(crate) fn invalid(reason: impl Into<Cow<'static, str>>) -> Self {
+        Self::InvalidQuery {
+            reason: reason.into(),
+        }
+    }
+
+    /// Stands where a panic would, for a plan that the typed builders cannot produce.
+    #[cold]
+    pub(crate) fn malformed() -> Self {
+        Self::invalid("the query's plan is malformed; this is a bug in dsl")
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unsupported { feature, dialect } => {
+                write!(f, "{dialect} does not support {feature}")
+            }
+            Self::InvalidQuery { reason } => write!(f, "invalid query: {reason}"),
+            Self::InvalidValue { reason, dialect } => write!(f, "{dialect} cannot hold {reason}"),
+            Self::LimitExceeded { limit, max } => {
+                write!(f, "the query exceeds the limit of {max} {limit}")
+            }
+            Self::NoRows => {
+                f.write_str("the query returned no row; use `fetch_optional` if that is expected")
+            }
+            Self::TooManyRows => f.write_str(
+                "the query returned more than one row; add `limit(1)` or use `fetch_all`",
+            ),
+            Self::Decode {
+                column,
+                expected,
+                found,
+                ..
+            } => {
+                write!(
+                    f,
+                    "cannot read column `{column}` as `{expected}`: found {found}"
+                )
+            }
+            Self::UniqueViolation { .. } => f.write_str("the write violates a unique constraint"),
+            Self::ForeignKeyViolation { .. } => f.write_str("the write violates a foreign key"),
+            Self::NotNullViolation { .. } => {
+                f.write_str("the write violates a not-null constraint")
+            }
+            Self::TableMismatch { table, differences } => {
+                write!(
+                    f,
+                    "table `{table}` differs from its struct: {}",
+                    differences.join("; ")
+                )
+            }
+            Self::File { path, reason } => write!(f, "cannot read {}: {reason}", path.display()),
+            Self::Database { summary, .. } => write!(f, "database error: {summary}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::UniqueViolation { source }
+            | Self::ForeignKeyViolation { source }
+            | Self::NotNullViolation { source }
+            | Self::Database { source, .. }
+            | Self::Decode {
+                source: Some(source),
+                ..
+            } => Some(source.as_ref()),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! Aggregates.
+
+use super::class::{Number, Text};
+use super::convert::cast;
+use super::kind::Aggregable;
+use super::sort::SortKeys;
+use super::text::text;
+use super::window::WindowFunction;
+use super::{Aggregate, Constant, Expr, Expression, Operand, Repr};
+use crate::plan::{self, Callee, Func, Has, Op, Problem};
+use crate::types::{NotNull, SqlType, Type, Value};
+
+/// Aggregates and their kin among the window functions, on every [`Expression`].
+///
+/// A `select` that holds an aggregate groups by its other items. Aggregates skip NULLs, and all
+/// but the counts are NULL over no rows.
+pub trait AggregateMethods: Expression {
+    /// The number of values that are not NULL.
+    ///
+    #[doc = example!(select "u.boss.count()", r#"COUNT(t0."boss")"#)]
+    fn count(self) -> Expr<i64, Aggregate>
+    where
+        Self::Kind: Aggregable,
+    {
+        aggregate(Func::Count, vec![self.into_plan()])
+    }
+
+    /// The number of different values that are not NULL.
+    ///
+    #[doc = example!(select "u.age.count_distinct()", r#"COUNT(DISTINCT t0."age")"#)]
+    fn count_distinct(self) -> Expr<i64, Aggregate>
+    where
+        Self::Kind: Aggregable,
+    {
+        aggregate(Func::CountDistinct, vec![self.into_plan()])
+    }
+
+    /// The sum: an `i64` for integers, an `f64` for floats, a decimal for decimals.
+    ///
+    #[doc = example!(select "(u.boss, u.age.sum())", r#"SUM(t0."age")"#)]
+    fn sum(self) -> Expr<Option<<Repr<Self> as Number>::Sum>, Aggregate>
+    where
+        Repr<Self>: Number,
+        Self::Kind: Aggregable,
+    {
+        let value = self.into_plan();
+        aggregate(
+            Func::Sum,
+            vec![if value.ty().is_float() {
+                cast(value, Type::F64)
+            } else {
+                value
+            }],
+        )
+    }
+
+    /// The mean: an `f64`, or a decimal for decimals.
+    ///
+    #[doc = example!(sale "s.discount.avg()", r#"AVG(t0."discount")"#)]
+    fn avg(self) -> Expr<Option<<Repr<Self> as Number>::Average>, Aggregate>
+    where
+        Repr<Self>: Number,
+        Self::Kind: Aggregable,
+    {
+        aggregate(
+            Func::Avg,
+            vec![cast(
+                self.into_plan(),
+                <Repr<Self> as Number>::Average::TYPE,
+            )],
+        )
+    }
+
+    /// The smallest value.
+    ///
+    #[doc = example!(select "u.age.min()", r#"MIN(t0."age")"#)]
+    fn min(self) -> Expr<Option<Self::Base>, Aggregate>
+    where
+        Self::Kind: Aggregable,
+    {
+        aggregate(Func::Min, vec![self.into_plan()])
+    }
+
+    /// The largest value.
+    ///
+    #[doc = example!(select "u.age.max()", r#"MAX(t0."age")"#)]
+    fn max(self) -> Expr<Option<Self::Base>, Aggregate>
+    where
+        Self::Kind: Aggregable,
+    {
+        aggregate(Func::Max, vec![self.into_plan()])
+    }
+
+    /// The texts joined by a separator, in no set order unless [`Expr::order_by`] follows.
+    ///
+    #[doc = example!(select r#"u.name.string_agg(", ")"#, r#"STRING_AGG(t0."name", $1::TEXT)"#)]
+    fn string_agg(
+        self,
+        separator: impl Operand<String, Kind = Constant, Null = NotNull>,
+    ) -> Expr<Option<String>, Aggregate>
+    where
+        Repr<Self>: Text,
+        Self::Kind: Aggregable,
+    {
+        aggregate(
+            Func::StringAgg,
+            vec![text(self.into_plan()), separator.into_operand()],
+        )
+    }
+
+    /// The different texts, sorted and joined by a separator.
+    ///
+    #[doc = example!(select r#"u.name.string_agg_distinct(", ")"#, r#"STRING_AGG(DISTINCT t0."name", $1::TEXT ORDER BY t0."name")"#)]
+    fn string_agg_distinct(
+        self,
+        separator: impl Operand<String, Kind = Constant, Null = NotNull>,
+    ) -> Expr<Option<String>, Aggregate>
+    where
+        Repr<Self>: Text,
+        Self::Kind: Aggregable,
+    {
+        aggregate(
+            Func::StringAggDistinct,
+            vec![text(self.into_plan()), separator.into_operand()],
+        )
+    }
+
+    /// The value `rows` rows before this one in a window, or NULL if there is none.
+    ///
+    #[doc = example!(sale "s.total.lag(1).over(window().order_by(s.id))", r#"LAG(t0."total", 1) OVER (ORDER BY t0."id")"#)]
+    fn lag(self, rows: u32) -> WindowFunction<Option<Self::Base>>
+    where
+        Self::Kind: Aggregable,
+    {
+        WindowFunction::new(Func::Lag, Some(self.into_plan()), Some(rows))
+    }
+
+    /// The value `rows` rows after this one in a window, or NULL if there is none.
+    ///
+    #[doc = example!(sale "s.total.lead(1).over(window().order_by(s.id))", r#"LEAD(t0."total", 1) OVER (ORDER BY t0."id")"#)]
+    fn lead(self, rows: u32) -> WindowFunction<Option<Self::Base>>
+    where
+        Self::Kind: Aggregable,
+    {
+        WindowFunction::new(Func::Lead, Some(self.into_plan()), Some(rows))
+    }
+}
+
+impl<E: Expression> AggregateMethods for E {}
+
+/// The number of rows.
+///
+#[doc = example!(select "(u.age, count())", r#"GROUP BY t0."age""#)]
+pub fn count() -> Expr<i64, Aggregate> {
+    aggregate(Func::CountAll, Vec::new())
+}
+
+fn aggregate<T: Value>(func: Func, args: Vec<plan::Expr>) -> Expr<T, Aggregate> {
+    Expr::new(plan::Expr::node(
+        Op::Aggregate(Callee::Func(func)),
+        args,
+        T::Base::TYPE,
+    ))
+}
+
+impl Expr<Option<String>, Aggregate> {
+    /// Sets the order of a [`string_agg`](AggregateMethods::string_agg). On any other aggregate, rendering fails.
+    ///
+    #[doc = example!(select r#"u.name.string_agg(", ").order_by(u.age.desc())"#, r#"STRING_AGG(t0."name", $1::TEXT ORDER BY t0."age" DESC)"#)]
+    pub fn order_by(self, keys: impl SortKeys) -> Self {
+        Self::new(ordered(&self.plan, keys.into_keys()))
+    }
+}
+
+fn ordered(call: &plan::Expr, keys: Vec<plan::SortKey>) -> plan::Expr {
+    let op = Op::Aggregate(Callee::Func(Func::StringAgg));
+    match call.args_of(&op) {
+        _ if keys.iter().any(|key| key.expr.has(Has::WINDOW)) => {
+            plan::Expr::Invalid(Problem::NestedWindow)
+        }
+        Some([value, separator, ..]) => {
+            let keys = keys.into_iter().map(plan::SortKey::into_node);
+            plan::Expr::node(
+                op,
+                [value.clone(), separator.clone()]
+                    .into_iter()
+                    .chain(keys)
+                    .collect(),
+                Type::Text,
+            )
+        }
+        _ => plan::Expr::Invalid(call.measure().problem.unwrap_or(Problem::NotAStringAgg)),
+    }
+}

@@ -1,0 +1,64 @@
+//! Families of built-in types, which decide the methods that an expression has.
+
+macro_rules! class {
+    ($(#[$attribute:meta])* $class:ident: $($(#[$only:meta])* $member:ty),+) => {
+        $(#[$attribute])*
+        pub trait $class {}
+        $(
+            $(#[$only])*
+            #[diagnostic::do_not_recommend]
+            impl $class for $member {}
+        )+
+    };
+}
+
+class! {
+    #[diagnostic::on_unimplemented(message = "this SQL operation needs an integer, not `{Self}`", label = "not an integer")]
+    Integer: i8, i16, i32, i64, u8, u16, u32, u64
+}
+class! {
+    #[diagnostic::on_unimplemented(message = "this SQL operation needs text, not `{Self}`", label = "not text", note = "use `cast::<String>()`")]
+    Text: String
+}
+class! {
+    #[diagnostic::on_unimplemented(message = "this SQL operation needs a condition, not `{Self}`", label = "not a boolean")]
+    Boolean: bool
+}
+#[cfg(feature = "chrono")]
+class! {
+    #[diagnostic::on_unimplemented(message = "this SQL operation needs a date or a timestamp, not `{Self}`")]
+    HasDate: chrono::NaiveDate, chrono::NaiveDateTime, chrono::DateTime<chrono::Utc>
+}
+#[cfg(feature = "chrono")]
+class! {
+    #[diagnostic::on_unimplemented(message = "this SQL operation needs a time or a timestamp, not `{Self}`")]
+    HasTime: chrono::NaiveTime, chrono::NaiveDateTime, chrono::DateTime<chrono::Utc>
+}
+#[cfg(feature = "chrono")]
+class! {
+    #[diagnostic::on_unimplemented(message = "this SQL operation needs a timestamp, not `{Self}`")]
+    Timestamp: chrono::NaiveDateTime, chrono::DateTime<chrono::Utc>
+}
+
+#[diagnostic::on_unimplemented(
+    message = "this SQL operation needs a number, not `{Self}`",
+    label = "not a number"
+)]
+pub trait Number {
+    type Sum: crate::SqlType;
+    type Average: crate::SqlType;
+}
+
+macro_rules! numbers {
+    ($($member:ty),+ => $sum:ty, $average:ty) => {$(
+        #[diagnostic::do_not_recommend]
+        impl Number for $member {
+            type Sum = $sum;
+            type Average = $average;
+        }
+    )+};
+}
+numbers!(i8, i16, i32, i64, u8, u16, u32, u64 => i64, f64);
+numbers!(f32, f64 => f64, f64);
+#[cfg(feature = "rust_decimal")]
+numbers!(rust_decimal::Decimal => Self, Self);

@@ -1,0 +1,157 @@
+//! Functions of dates and times.
+
+use chrono::NaiveDate;
+
+use super::class::{HasDate, HasTime, Integer, Timestamp};
+use super::convert::cast;
+use super::{Binary, Expr, Expression, Mix, Operand, Repr, Unary};
+use crate::plan::Func;
+use crate::types::{SqlType, Type};
+
+/// Functions of dates and times, on every [`Expression`]. A `DateTime<Utc>` is read in UTC.
+pub trait DateMethods: Expression {
+    /// The year.
+    ///
+    #[doc = example!(event "e.at.year()", r#"EXTRACT(YEAR FROM t0."at")::INTEGER"#)]
+    fn year(self) -> Unary<i32, Self>
+    where
+        Repr<Self>: HasDate,
+    {
+        Expr::call(Func::Year, vec![self.into_plan()])
+    }
+
+    /// The month, from 1.
+    ///
+    #[doc = example!(event "e.at.month()", r#"EXTRACT(MONTH FROM t0."at")::INTEGER"#)]
+    fn month(self) -> Unary<i32, Self>
+    where
+        Repr<Self>: HasDate,
+    {
+        Expr::call(Func::Month, vec![self.into_plan()])
+    }
+
+    /// The day of the month, from 1.
+    ///
+    #[doc = example!(event "e.at.day()", r#"EXTRACT(DAY FROM t0."at")::INTEGER"#)]
+    fn day(self) -> Unary<i32, Self>
+    where
+        Repr<Self>: HasDate,
+    {
+        Expr::call(Func::Day, vec![self.into_plan()])
+    }
+
+    /// The hour, from 0 to 23.
+    ///
+    #[doc = example!(event "e.at.hour()", r#"EXTRACT(HOUR FROM t0."at")::INTEGER"#)]
+    fn hour(self) -> Unary<i32, Self>
+    where
+        Repr<Self>: HasTime,
+    {
+        Expr::call(Func::Hour, vec![self.into_plan()])
+    }
+
+    /// The minute, from 0 to 59.
+    ///
+    #[doc = example!(event "e.at.minute()", r#"EXTRACT(MINUTE FROM t0."at")::INTEGER"#)]
+    fn minute(self) -> Unary<i32, Self>
+    where
+        Repr<Self>: HasTime,
+    {
+        Expr::call(Func::Minute, vec![self.into_plan()])
+    }
+
+    /// The date, without its time.
+    ///
+    #[doc = example!(event "e.at.date()", r#"CAST(t0."at" AS DATE)"#)]
+    fn date(self) -> Unary<NaiveDate, Self>
+    where
+        Repr<Self>: HasDate,
+    {
+        Expr::new(cast(self.into_plan(), Type::Date))
+    }
+
+    /// The first date of the month.
+    ///
+    #[doc = example!(event "e.day.start_of_month()", r#"DATE_TRUNC('month', t0."day"::TIMESTAMP)::DATE"#)]
+    fn start_of_month(self) -> Unary<NaiveDate, Self>
+    where
+        Repr<Self>: HasDate,
+    {
+        Expr::call(Func::StartOfMonth, vec![cast(self.into_plan(), Type::Date)])
+    }
+
+    /// Adds seconds, which may be negative.
+    ///
+    #[doc = example!(event "e.at.add_seconds(3)", r#"t0."at" + $1::INTEGER * INTERVAL '1 second'"#)]
+    fn add_seconds<I: SqlType, O: Operand<I>>(self, seconds: O) -> Binary<Self::Base, Self, O, I>
+    where
+        Repr<Self>: Timestamp,
+        I::Repr: Integer,
+        Self::Kind: Mix<O::Kind>,
+    {
+        Expr::call(
+            Func::AddSeconds,
+            vec![self.into_plan(), seconds.into_operand()],
+        )
+    }
+
+    /// Adds days, which may be negative.
+    ///
+    #[doc = example!(event "e.day.add_days(3)", r#"t0."day" + $1::INTEGER"#)]
+    fn add_days<I: SqlType, O: Operand<I>>(self, days: O) -> Binary<Self::Base, Self, O, I>
+    where
+        Repr<Self>: HasDate,
+        I::Repr: Integer,
+        Self::Kind: Mix<O::Kind>,
+    {
+        Expr::call(Func::AddDays, vec![self.into_plan(), days.into_operand()])
+    }
+
+    /// Adds months, which may be negative. A day past the end of the month becomes its last.
+    ///
+    #[doc = example!(event "e.at.add_months(3)", r#"t0."at" + $1::INTEGER * INTERVAL '1 month'"#)]
+    fn add_months<I: SqlType, O: Operand<I>>(self, months: O) -> Binary<Self::Base, Self, O, I>
+    where
+        Repr<Self>: HasDate,
+        I::Repr: Integer,
+        Self::Kind: Mix<O::Kind>,
+    {
+        Expr::call(
+            Func::AddMonths,
+            vec![self.into_plan(), months.into_operand()],
+        )
+    }
+
+    /// This date minus an earlier one, in calendar days. Times of day are ignored.
+    ///
+    #[doc = example!(event "e.end.days_since(e.at)", r#"CAST(t0."end" AS DATE) - CAST(t0."at" AS DATE)"#)]
+    fn days_since<O: Operand<Self::Base>>(self, earlier: O) -> Binary<i64, Self, O>
+    where
+        Repr<Self>: HasDate,
+        Self::Kind: Mix<O::Kind>,
+    {
+        Expr::call(
+            Func::DaysSince,
+            vec![
+                cast(self.into_plan(), Type::Date),
+                cast(earlier.into_operand(), Type::Date),
+            ],
+        )
+    }
+
+    /// This timestamp minus an earlier one, in seconds, truncated.
+    ///
+    #[doc = example!(event "e.end.seconds_since(e.at)", r#"TRUNC(EXTRACT(EPOCH FROM t0."end" - t0."at"))::BIGINT"#)]
+    fn seconds_since<O: Operand<Self::Base>>(self, earlier: O) -> Binary<i64, Self, O>
+    where
+        Repr<Self>: Timestamp,
+        Self::Kind: Mix<O::Kind>,
+    {
+        Expr::call(
+            Func::SecondsSince,
+            vec![self.into_plan(), earlier.into_operand()],
+        )
+    }
+}
+
+impl<E: Expression> DateMethods for E {}

@@ -1,0 +1,104 @@
+//! The escape hatch.
+
+use super::param::Param;
+use super::{Aggregate, Constant, Expr, Expression, Operand, PerRow};
+use crate::plan::op::raw_parts;
+use crate::plan::{self, Callee, Op, Problem};
+use crate::types::{Column, SqlType, Value};
+
+/// SQL of your own that gives a `T`, with one `{}` for each operand; `{{` and `}}` are braces.
+///
+/// The operands are a tuple of columns, expressions and values, and values are bound. The template
+/// is sent as it is to every engine, and its type is not checked until a row is decoded.
+///
+#[doc = example!(select r#"raw::<String>("soundex({})", (u.name,))"#, r#"soundex(t0."name")"#)]
+pub fn raw<T: Value>(template: &'static str, operands: impl RawOperands) -> Expr<T> {
+    Expr::new(checked(
+        Op::Raw(template),
+        template,
+        operands.into_args(),
+        T::Base::TYPE,
+    ))
+}
+
+/// Like [`raw`], for SQL that aggregates its operands.
+///
+#[doc = example!(select r#"(u.boss, raw_aggregate::<Option<f64>>("stddev({})", (u.age,)))"#, r#"stddev(t0."age")"#)]
+pub fn raw_aggregate<T: Value>(
+    template: &'static str,
+    operands: impl RawOperands,
+) -> Expr<T, Aggregate> {
+    Expr::new(checked(
+        Op::Aggregate(Callee::Raw(template)),
+        template,
+        operands.into_args(),
+        T::Base::TYPE,
+    ))
+}
+
+fn checked(
+    op: Op,
+    template: &'static str,
+    args: Vec<plan::Expr>,
+    ty: crate::types::Type,
+) -> plan::Expr {
+    if raw_parts(template).filter(Option::is_none).count() == args.len() {
+        plan::Expr::node(op, args, ty)
+    } else {
+        plan::Expr::Invalid(Problem::RawOperands)
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`raw` takes its operands as a tuple, found `{Self}`",
+    note = "write `(a,)` for one operand and `()` for none"
+)]
+pub trait RawOperands {
+    fn into_args(self) -> Vec<plan::Expr>;
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be an operand of raw SQL",
+    note = "an operand is a value or a per-row expression; to aggregate, write the call in `raw_aggregate`'s template"
+)]
+pub trait RawOperand {
+    fn into_arg(self) -> plan::Expr;
+}
+
+macro_rules! raw_operands {
+    ($([$($generics:tt)*] $rust:ty => $convert:expr;)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> RawOperand for $rust {
+            fn into_arg(self) -> plan::Expr {
+                $convert(self)
+            }
+        }
+    )*};
+}
+raw_operands! {
+    [T: SqlType] T => Operand::<T>::into_operand;
+    [] &str => Operand::<String>::into_operand;
+    [] &String => Operand::<String>::into_operand;
+    [V: Value] Column<V> => Expression::into_plan;
+    [V: Value] Param<V> => Expression::into_plan;
+    [V: Value] Expr<V, PerRow> => Expression::into_plan;
+    [V: Value] Expr<V, Constant> => Expression::into_plan;
+}
+
+#[diagnostic::do_not_recommend]
+impl RawOperands for () {
+    fn into_args(self) -> Vec<plan::Expr> {
+        Vec::new()
+    }
+}
+
+macro_rules! tuple_operands {
+    ($($O:ident $_other:ident $at:tt),+) => {
+        impl<$($O: RawOperand),+> RawOperands for ($($O,)+) {
+            fn into_args(self) -> Vec<plan::Expr> {
+                vec![$(self.$at.into_arg()),+]
+            }
+        }
+    };
+}
+for_tuples!(tuple_operands);

@@ -1,0 +1,208 @@
+//! Window functions.
+
+use std::marker::PhantomData;
+
+use super::kind::Sortable;
+use super::selection::Selection;
+use super::sort::SortKeys;
+use super::{Aggregate, Expr, Windowed};
+use crate::plan::op::{self, Frame, FrameBound};
+use crate::plan::{self, Callee, Func, Has, Op, Problem};
+use crate::types::Type;
+
+/// The rows that a window function sees. Start it with [`window`].
+#[derive(Debug, Clone, Default)]
+#[must_use = "a window does nothing until it is passed to `over`"]
+pub struct Window {
+    partition: Vec<plan::Expr>,
+    order: Vec<plan::SortKey>,
+    frame: Option<Frame>,
+}
+
+/// A window over all rows, in no order: it does not inherit the query's.
+///
+#[doc = example!(
+    sale "s.total.sum().over(window().partition_by(s.user_id).order_by(s.id))",
+    r#"SUM(t0."total") OVER (PARTITION BY t0."user_id" ORDER BY t0."id")"#
+)]
+pub fn window() -> Window {
+    Window::default()
+}
+
+impl Window {
+    /// Splits the rows by an expression, or by a tuple of them.
+    pub fn partition_by<S: Selection<Kind: Sortable>>(mut self, keys: S) -> Self {
+        self.partition = keys
+            .into_items()
+            .into_iter()
+            .map(|item| item.expr)
+            .collect();
+        self
+    }
+
+    /// Orders each partition. An aggregate then sees the rows up to this one and its equals, unless a frame is set.
+    pub fn order_by(mut self, keys: impl SortKeys) -> Self {
+        self.order = keys.into_keys();
+        self
+    }
+
+    /// Limits an aggregate to a frame, counted in rows.
+    ///
+    #[doc = example!(
+        sale "s.total.sum().over(window().order_by(s.id).rows(FrameBound::Preceding(2), FrameBound::CurrentRow))",
+        "ROWS BETWEEN 2 PRECEDING AND CURRENT ROW"
+    )]
+    pub fn rows(mut self, start: FrameBound, end: FrameBound) -> Self {
+        self.frame = Some(Frame {
+            by_rows: true,
+            start,
+            end,
+        });
+        self
+    }
+
+    /// Limits an aggregate to a frame in which rows that sort equal stay together. Its bounds take no counts.
+    ///
+    #[doc = example!(
+        sale "count().over(window().order_by(s.total).range(FrameBound::CurrentRow, FrameBound::UnboundedFollowing))",
+        "RANGE BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING"
+    )]
+    pub fn range(mut self, start: FrameBound, end: FrameBound) -> Self {
+        self.frame = Some(Frame {
+            by_rows: false,
+            start,
+            end,
+        });
+        self
+    }
+
+    fn apply(self, callee: Callee, mut args: Vec<plan::Expr>, ty: Type) -> plan::Expr {
+        if self.frame.is_some_and(|frame| !runs_forward(frame)) {
+            return plan::Expr::Invalid(Problem::BackwardFrame);
+        }
+        let window = op::Window {
+            callee,
+            arity: args.len() as u8,
+            frame: self.frame,
+            total: false,
+        };
+        args.extend(
+            self.partition
+                .into_iter()
+                .chain(self.order.into_iter().map(plan::SortKey::into_node)),
+        );
+        if args.iter().any(|arg| arg.has(Has::WINDOW)) {
+            return plan::Expr::Invalid(Problem::NestedWindow);
+        }
+        plan::Expr::node(Op::Window(window), args, ty)
+    }
+}
+
+fn runs_forward(
+    Frame {
+        by_rows,
+        start,
+        end,
+    }: Frame,
+) -> bool {
+    let place = |bound| match bound {
+        FrameBound::UnboundedPreceding => Some((0, 0)),
+        FrameBound::Preceding(rows) => by_rows.then_some((1, -i64::from(rows))),
+        FrameBound::CurrentRow => Some((2, 0)),
+        FrameBound::Following(rows) => by_rows.then_some((3, i64::from(rows))),
+        FrameBound::UnboundedFollowing => Some((4, 0)),
+    };
+    let ends_fit = start != FrameBound::UnboundedFollowing && end != FrameBound::UnboundedPreceding;
+    ends_fit
+        && place(start)
+            .zip(place(end))
+            .is_some_and(|(start, end)| start <= end)
+}
+
+/// A function that gives a `T` once [`over`](Self::over) has given it a window.
+#[must_use = "finish it with `over`"]
+#[derive(Debug, Clone)]
+pub struct WindowFunction<T> {
+    func: Func,
+    args: Vec<plan::Expr>,
+    value: PhantomData<fn() -> T>,
+}
+
+impl<T> WindowFunction<T> {
+    pub(super) fn new(func: Func, value: Option<plan::Expr>, count: Option<u32>) -> Self {
+        let count = count.map(|count| match count {
+            0 if func == Func::Ntile => plan::Expr::Invalid(Problem::NoTiles),
+            _ => plan::Expr::integer(i32::try_from(count).unwrap_or(i32::MAX).into(), Type::I32),
+        });
+        Self {
+            func,
+            args: value.into_iter().chain(count).collect(),
+            value: PhantomData,
+        }
+    }
+
+    /// Applies the function to a window. As in SQL, a frame has no effect on it.
+    pub fn over(self, window: Window) -> Expr<T, Windowed> {
+        let ty = self
+            .args
+            .first()
+            .filter(|_| self.func != Func::Ntile)
+            .map_or(Type::I64, plan::Expr::ty);
+        Expr::new(
+            Window {
+                frame: None,
+                ..window
+            }
+            .apply(Callee::Func(self.func), self.args, ty),
+        )
+    }
+}
+
+impl<T> Expr<T, Aggregate> {
+    /// Computes a bare aggregate call over a window, so that it does not group.
+    ///
+    #[doc = example!(select "(u.name, count().over(window()))", "COUNT(*) OVER ()")]
+    pub fn over(self, window: Window) -> Expr<T, Windowed> {
+        Expr::new(aggregate_over(&self.plan, window))
+    }
+}
+
+fn aggregate_over(call: &plan::Expr, window: Window) -> plan::Expr {
+    match call.as_node().map(|node| (&node.op, &node.args)) {
+        Some((Op::Aggregate(Callee::Func(Func::CountDistinct | Func::StringAggDistinct)), _)) => {}
+        Some((Op::Aggregate(Callee::Func(Func::StringAgg)), args)) if args.len() > 2 => {}
+        Some((Op::Aggregate(callee), args)) => {
+            return window.apply(*callee, args.clone(), call.ty());
+        }
+        _ => {}
+    }
+    plan::Expr::Invalid(call.measure().problem.unwrap_or(Problem::NotABareAggregate))
+}
+
+/// The row's number in its partition, from 1.
+///
+#[doc = example!(select "row_number().over(window().order_by(u.age))", r#"ROW_NUMBER() OVER (ORDER BY t0."age")"#)]
+pub fn row_number() -> WindowFunction<i64> {
+    WindowFunction::new(Func::RowNumber, None, None)
+}
+
+/// The row's rank from 1, with gaps after ties: 1, 1, 3.
+///
+#[doc = example!(select "rank().over(window().order_by(u.age))", r#"RANK() OVER (ORDER BY t0."age")"#)]
+pub fn rank() -> WindowFunction<i64> {
+    WindowFunction::new(Func::Rank, None, None)
+}
+
+/// The row's rank from 1, with no gaps: 1, 1, 2.
+///
+#[doc = example!(select "dense_rank().over(window().order_by(u.age))", r#"DENSE_RANK() OVER (ORDER BY t0."age")"#)]
+pub fn dense_rank() -> WindowFunction<i64> {
+    WindowFunction::new(Func::DenseRank, None, None)
+}
+
+/// Which of `tiles` nearly equal parts of its partition the row is in, from 1.
+///
+#[doc = example!(select "ntile(4).over(window().order_by(u.age))", r#"NTILE(4) OVER (ORDER BY t0."age")"#)]
+pub fn ntile(tiles: u32) -> WindowFunction<i64> {
+    WindowFunction::new(Func::Ntile, None, Some(tiles))
+}

@@ -1,0 +1,264 @@
+//! A query after lowering: one block for each `SELECT` in the SQL.
+//!
+//! Here a column's scope numbers its source, and its index is a position in that source.
+
+use std::sync::Arc;
+
+use super::{ColumnRef, Count, Expr, Has, JoinKind, Lock, Measure, SetOp, SortKey, Subquery};
+use crate::types::{Name, Scope, TableDef};
+
+#[derive(Debug, Clone, Default)]
+pub struct Block {
+    pub(crate) from: Vec<Joined>,
+    pub(crate) filter: Vec<Expr>,
+    /// `Some` of no keys is an aggregation into one row.
+    pub(crate) group: Option<Vec<Expr>>,
+    pub(crate) having: Vec<Expr>,
+    /// None at all means `*`: the block reads one table, whose scope it shares.
+    pub(crate) outputs: Vec<Output>,
+    pub(crate) distinct: bool,
+    pub(crate) order: Vec<SortKey>,
+    pub(crate) limit: Option<Count>,
+    pub(crate) offset: Option<Count>,
+    pub(crate) lock: Option<Lock>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Output {
+    pub(crate) expr: Expr,
+    pub(crate) name: &'static Name,
+    /// The index by which an enclosing block refers to it. It survives pruning.
+    pub(crate) slot: u32,
+}
+
+impl Output {
+    #[inline]
+    pub(crate) fn column(column: ColumnRef) -> Self {
+        Self {
+            expr: Expr::Column(column),
+            name: column.name,
+            slot: column.index,
+        }
+    }
+
+    /// Refers to this output from the block that reads it as `scope`.
+    pub(crate) fn seen_as(&self, scope: Scope) -> ColumnRef {
+        ColumnRef {
+            scope,
+            index: self.slot,
+            nullable: true,
+            ty: self.expr.ty(),
+            name: self.name,
+        }
+    }
+}
+
+/// One entry of a FROM. The first has no condition, and its kind means nothing.
+#[derive(Debug, Clone)]
+pub struct Joined {
+    pub(crate) scope: Scope,
+    pub(crate) relation: Relation,
+    pub(crate) kind: JoinKind,
+    pub(crate) on: Option<Expr>,
+}
+
+#[derive(Debug, Clone)]
+pub enum Relation {
+    Table(&'static TableDef),
+    /// A CTE, by id.
+    Cte(usize),
+    Derived {
+        block: Box<Block>,
+        lateral: bool,
+    },
+    Compound(SetOp, Vec<Block>),
+    /// A join in brackets, whose tables stay visible outside it.
+    Bracketed(Vec<Joined>),
+}
+
+/// A lowered subquery in an expression.
+#[derive(Debug)]
+pub struct Nested {
+    pub(crate) block: Block,
+    pub(crate) measure: Measure,
+    pub(crate) origin: Arc<Subquery>,
+}
+
+impl Nested {
+    pub(crate) fn new(block: Block, origin: Arc<Subquery>) -> Arc<Self> {
+        Arc::new(Self {
+            measure: block.measure(),
+            block,
+            origin,
+        })
+    }
+}
+
+impl PartialEq for Nested {
+    fn eq(&self, other: &Self) -> bool {
+        self.origin == other.origin
+    }
+}
+
+#[derive(Debug)]
+pub struct CteBlock {
+    pub(crate) id: usize,
+    pub(crate) block: Block,
+    pub(crate) recursive: bool,
+}
+
+/// What a lowered statement needs besides its body.
+#[derive(Debug, Default)]
+pub struct Context {
+    /// Each reads only those before it, and itself.
+    pub(crate) ctes: Vec<CteBlock>,
+    /// The CTEs' names, by id.
+    pub(crate) names: Vec<String>,
+    /// No scope is above this.
+    pub(crate) scopes: u64,
+}
+
+/// Visits each entry of a FROM, those in brackets too.
+pub(crate) fn each_joined<'a>(from: &'a [Joined], visit: &mut impl FnMut(&'a Joined)) {
+    for joined in from {
+        visit(joined);
+        if let Relation::Bracketed(inner) = &joined.relation {
+            each_joined(inner, visit);
+        }
+    }
+}
+
+pub(crate) fn each_joined_mut(from: &mut [Joined], visit: &mut impl FnMut(&mut Joined)) {
+    for joined in from {
+        visit(joined);
+        if let Relation::Bracketed(inner) = &mut joined.relation {
+            each_joined_mut(inner, visit);
+        }
+    }
+}
+
+impl Relation {
+    pub(crate) fn blocks(&self) -> &[Block] {
+        match self {
+            Self::Derived { block, .. } => std::slice::from_ref(block),
+            Self::Compound(_, blocks) => blocks,
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn blocks_mut(&mut self) -> &mut [Block] {
+        match self {
+            Self::Derived { block, .. } => std::slice::from_mut(block),
+            Self::Compound(_, blocks) => blocks,
+            _ => &mut [],
+        }
+    }
+}
+
+impl Block {
+    #[inline]
+    pub(crate) fn is_paged(&self) -> bool {
+        self.limit.is_some() || self.offset.is_some()
+    }
+
+    pub(crate) fn is_windowed(&self) -> bool {
+        let values = self.outputs.iter().map(|output| &output.expr);
+        values
+            .chain(self.order.iter().map(|key| &key.expr))
+            .any(|expr| expr.has(Has::WINDOW))
+    }
+
+    /// Whether the block gives exactly its one source's columns, in order.
+    #[inline]
+    pub(crate) fn passes_through(&self, width: usize) -> bool {
+        let [only] = self.from.as_slice() else {
+            return false;
+        };
+        let in_place = |(output, at): (&Output, u32)| {
+            output
+                .expr
+                .as_column()
+                .is_some_and(|column| (column.scope, column.index) == (only.scope, at))
+        };
+        self.group.is_none()
+            && self.outputs.len() == width
+            && self.outputs.iter().zip(0..).all(in_place)
+    }
+
+    /// The operands, if the block adds nothing to a set operation but an order and a page.
+    #[inline]
+    pub(crate) fn as_compound(&self) -> Option<(SetOp, &[Self])> {
+        let [
+            Joined {
+                relation: Relation::Compound(op, operands),
+                ..
+            },
+        ] = self.from.as_slice()
+        else {
+            return None;
+        };
+        let plain = self.filter.is_empty()
+            && !self.distinct
+            && self.passes_through(operands.first()?.outputs.len());
+        plain.then_some((*op, operands))
+    }
+
+    /// Visits the block's own expressions, not those of the blocks in its FROM.
+    pub(crate) fn each_expr<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
+        each_joined(&self.from, &mut |joined| {
+            joined.on.iter().for_each(&mut visit)
+        });
+        let values = self
+            .outputs
+            .iter()
+            .map(|output| &output.expr)
+            .chain(self.order.iter().map(|key| &key.expr));
+        values
+            .chain(&self.filter)
+            .chain(self.group.iter().flatten())
+            .chain(&self.having)
+            .for_each(visit);
+    }
+
+    pub(crate) fn each_expr_mut(&mut self, mut visit: impl FnMut(&mut Expr)) {
+        each_joined_mut(&mut self.from, &mut |joined| {
+            joined.on.iter_mut().for_each(&mut visit)
+        });
+        let values = self
+            .outputs
+            .iter_mut()
+            .map(|output| &mut output.expr)
+            .chain(self.order.iter_mut().map(|key| &mut key.expr));
+        values
+            .chain(&mut self.filter)
+            .chain(self.group.iter_mut().flatten())
+            .chain(&mut self.having)
+            .for_each(visit);
+    }
+
+    /// Visits the blocks in the FROM.
+    pub(crate) fn each_child<'a>(&'a self, mut visit: impl FnMut(&'a Self)) {
+        each_joined(&self.from, &mut |joined| {
+            joined.relation.blocks().iter().for_each(&mut visit)
+        });
+    }
+
+    pub(crate) fn each_child_mut(&mut self, mut visit: impl FnMut(&mut Self)) {
+        each_joined_mut(&mut self.from, &mut |joined| {
+            joined.relation.blocks_mut().iter_mut().for_each(&mut visit)
+        });
+    }
+
+    /// Visits the expressions of this block and of all blocks below it in FROMs.
+    pub(crate) fn each_expr_deep(&self, visit: &mut dyn FnMut(&Expr)) {
+        self.each_expr(&mut *visit);
+        self.each_child(|child| child.each_expr_deep(visit));
+    }
+
+    fn measure(&self) -> Measure {
+        let mut measure = Measure::leaf(Has::NOTHING);
+        self.each_expr(|expr| measure.add(expr.measure()));
+        self.each_child(|child| measure.add(child.measure().nested()));
+        measure
+    }
+}

@@ -1,0 +1,76 @@
+//! Infers GROUP BY: a `select` that holds an aggregate becomes an aggregation and a projection.
+
+use super::{ColumnRef, Expr, Has, Item, Op, Problem, Query, Step};
+use crate::types::Scope;
+
+impl Query {
+    pub(crate) fn select(&mut self, scope: Scope, mut items: Vec<Item>) {
+        items.iter_mut().for_each(|item| item.expr.bind(scope));
+        if !items.iter().any(|item| item.expr.has(Has::AGGREGATE)) {
+            return self.push(Step::Select(items));
+        }
+        let mut grouping = Grouping {
+            keys: keys(&items),
+            calls: Vec::new(),
+        };
+        items
+            .iter_mut()
+            .for_each(|item| item.expr = grouping.after(&item.expr));
+        self.push(Step::Aggregate {
+            keys: grouping.keys,
+            calls: grouping.calls,
+        });
+        self.push(Step::Select(items));
+    }
+}
+
+fn keys(items: &[Item]) -> Vec<Expr> {
+    let selected = |column: &ColumnRef| items.iter().any(|item| item.expr == Expr::Column(*column));
+    let mut keys = Vec::new();
+    for Item { expr, .. } in items {
+        // A subquery that only reads other keys splits no group, so it runs once a group instead.
+        let follows_keys = expr.has(Has::SUBQUERY)
+            && !expr.any_column(&mut |column| column.scope == Scope::ROW && !selected(column));
+        if !expr.has(Has::AGGREGATE) && expr.refers_to(Scope::ROW) && !follows_keys {
+            position(&mut keys, expr);
+        }
+    }
+    keys
+}
+
+fn position(list: &mut Vec<Expr>, expr: &Expr) -> usize {
+    list.iter()
+        .position(|known| known == expr)
+        .unwrap_or_else(|| {
+            list.push(expr.clone());
+            list.len() - 1
+        })
+}
+
+struct Grouping {
+    keys: Vec<Expr>,
+    calls: Vec<Expr>,
+}
+
+impl Grouping {
+    /// Restates an item over the aggregation's row.
+    fn after(&mut self, item: &Expr) -> Expr {
+        item.transform(Has::AGGREGATE | Has::COLUMN, &mut |expr| {
+            if let Some(at) = self.keys.iter().position(|key| key == expr) {
+                return Some(ColumnRef::like(expr).at(Scope::ROW, at));
+            }
+            if expr.row_index().is_some() {
+                return Some(Expr::Invalid(Problem::UngroupedColumn));
+            }
+            matches!(expr.as_node()?.op, Op::Aggregate(_)).then(|| {
+                if expr.has(Has::COLUMN) && !expr.refers_to(Scope::ROW) {
+                    return Expr::Invalid(Problem::OuterAggregate);
+                }
+                ColumnRef::like(expr).at(
+                    Scope::ROW,
+                    self.keys.len() + position(&mut self.calls, expr),
+                )
+            })
+        })
+    }
+}

@@ -1,0 +1,281 @@
+//! A query as its builder recorded it.
+
+use std::sync::{Arc, OnceLock};
+
+use super::{ColumnRef, Count, Expr, Has, Measure, Page, Problem, Step};
+use crate::types::{Scope, TableDef};
+
+#[derive(Debug, Clone)]
+pub struct Query {
+    pub(crate) source: Source,
+    pub(crate) steps: Vec<Step>,
+    pub(crate) width: usize,
+    pub(crate) lock: Option<Lock>,
+    pub(crate) measure: Measure,
+}
+
+#[derive(Debug, Clone)]
+pub enum Source {
+    /// One row with no columns.
+    Unit,
+    Table(&'static TableDef),
+    Cte(Arc<Cte>),
+    /// The last round's rows of the recursive CTE with this scope.
+    Previous(Scope, Arc<[ColumnRef]>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Lock {
+    Wait,
+    SkipLocked,
+    NoWait,
+}
+
+pub struct Cte {
+    /// A wish: lowering renames a CTE whose name is taken.
+    pub(crate) name: String,
+    pub(crate) query: Query,
+    pub(crate) recursion: Option<(Scope, Query)>,
+    pub(crate) columns: Vec<ColumnRef>,
+    pub(super) fingerprint: OnceLock<u128>,
+    pub(super) keys: OnceLock<super::cardinality::Keys>,
+}
+
+/// Shows the name alone, since a definition may be shared an exponential number of times.
+impl std::fmt::Debug for Cte {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Cte").field(&self.name).finish()
+    }
+}
+
+impl Cte {
+    pub(crate) fn new(name: &str, query: Query, recursion: Option<(Scope, Query)>) -> Arc<Self> {
+        Arc::new(Self {
+            name: name.to_owned(),
+            columns: query.shape(),
+            query,
+            recursion,
+            fingerprint: OnceLock::new(),
+            keys: OnceLock::new(),
+        })
+    }
+
+    pub(crate) fn queries(&self) -> impl Iterator<Item = &Query> {
+        std::iter::once(&self.query).chain(self.recursion.as_ref().map(|(_, step)| step))
+    }
+
+    /// The same CTE over other queries.
+    pub(crate) fn map<E>(
+        &self,
+        mut change: impl FnMut(&Query) -> Result<Query, E>,
+    ) -> Result<Arc<Self>, E> {
+        let recursion = self
+            .recursion
+            .as_ref()
+            .map(|(scope, step)| Ok((*scope, change(step)?)))
+            .transpose()?;
+        Ok(Self::new(&self.name, change(&self.query)?, recursion))
+    }
+}
+
+impl Query {
+    #[inline]
+    pub(crate) fn new(source: Source) -> Self {
+        let mut measure = Measure::leaf(Has::NOTHING);
+        let width = match &source {
+            Source::Unit => 0,
+            Source::Table(table) => table.columns.len(),
+            Source::Previous(_, columns) => columns.len(),
+            Source::Cte(cte) => {
+                // A definition is written once, so its size does not add up with each use.
+                cte.queries().for_each(|query| {
+                    measure.add(Measure {
+                        size: 0,
+                        ..query.measure.nested()
+                    })
+                });
+                cte.columns.len()
+            }
+        };
+        let mut query = Self {
+            source,
+            steps: Vec::new(),
+            width,
+            lock: None,
+            measure,
+        };
+        query.check();
+        query
+    }
+
+    /// Names this query as a CTE, and reads from it.
+    pub(crate) fn into_cte(self, name: &str) -> Self {
+        Self::new(Source::Cte(Cte::new(name, self, None)))
+    }
+
+    pub(crate) fn push(&mut self, step: Step) {
+        self.measure.add(step.measure());
+        self.width = match &step {
+            Step::Select(items) => items.len(),
+            Step::Aggregate { keys, calls } => keys.len() + calls.len(),
+            Step::Join { right, .. } => self.width + right.width,
+            Step::Lateral { right, .. } => {
+                self.width + right.as_subquery().map_or(0, |used| used.query().width)
+            }
+            _ => self.width,
+        };
+        self.steps.push(step);
+        self.check();
+    }
+
+    /// Pushes a step whose expressions came from a closure that was given `scope`.
+    #[inline]
+    pub(crate) fn push_bound(&mut self, scope: Scope, mut step: Step) {
+        step.each_expr_mut(|expr| expr.bind(scope));
+        self.push(step);
+    }
+
+    /// One `limit` and one `offset` next to each other form a page, in either order.
+    pub(crate) fn page(&mut self, limit: Option<Count>, offset: Option<Count>) {
+        match self.steps.last_mut() {
+            Some(Step::Page(page))
+                if page.limit.and(limit).or(page.offset.and(offset)).is_none() =>
+            {
+                (page.limit, page.offset) = (page.limit.or(limit), page.offset.or(offset));
+            }
+            _ => self.push(Step::Page(Page {
+                limit,
+                offset,
+                ..Page::default()
+            })),
+        }
+    }
+
+    pub(crate) fn mark(&mut self, mark: Has) {
+        self.measure.has = self.measure.has | mark;
+    }
+
+    pub(crate) fn has(&self, things: Has) -> bool {
+        self.measure.has.any(things)
+    }
+
+    /// Keeps only the fault, so that a tree can never grow deep enough to overflow the stack.
+    #[cold]
+    pub(crate) fn fail(&mut self, problem: Problem) {
+        self.measure = Measure {
+            problem: Some(problem),
+            ..Measure::default()
+        };
+        self.source = Source::Unit;
+        self.steps.clear();
+    }
+
+    #[inline]
+    fn check(&mut self) {
+        if let Some(problem) = self.measure.fault() {
+            self.fail(problem);
+        }
+    }
+
+    /// This query's lock and marks on another source, with no steps yet.
+    pub(crate) fn restart(&self, source: Source) -> Self {
+        let mut query = Self {
+            lock: self.lock,
+            ..Self::new(source)
+        };
+        query.mark(self.measure.has.marks());
+        if let Some(problem) = self.measure.problem {
+            query.fail(problem);
+        }
+        query
+    }
+
+    pub(crate) fn prefix(&self, steps: usize) -> Self {
+        let mut query = self.restart(self.source.clone());
+        self.steps
+            .iter()
+            .take(steps)
+            .for_each(|step| query.push(step.clone()));
+        query
+    }
+
+    /// The types of the row's columns, worked out from the last step that sets them all.
+    pub(crate) fn shape(&self) -> Vec<ColumnRef> {
+        let start = self
+            .steps
+            .iter()
+            .rposition(|step| matches!(step, Step::Select(_) | Step::Aggregate { .. }));
+        let mut shape = match &self.source {
+            _ if start.is_some() => Vec::new(),
+            Source::Unit => Vec::new(),
+            Source::Table(table) => table_columns(table, Scope::ROW).collect(),
+            Source::Cte(cte) => cte.columns.clone(),
+            Source::Previous(_, columns) => columns.to_vec(),
+        };
+        let padded = |padded: bool| {
+            move |column: ColumnRef| ColumnRef {
+                nullable: column.nullable || padded,
+                ..column
+            }
+        };
+        for step in self.steps.iter().skip(start.unwrap_or(0)) {
+            match step {
+                Step::Select(_) | Step::Aggregate { .. } => {
+                    step.each_expr(|expr| shape.push(ColumnRef::like(expr)))
+                }
+                Step::Join { kind, right, .. } => {
+                    shape
+                        .iter_mut()
+                        .for_each(|column| column.nullable |= kind.pads_left());
+                    shape.extend(right.shape().into_iter().map(padded(kind.pads_right())));
+                }
+                Step::Lateral { optional, right } => {
+                    shape.extend(
+                        right
+                            .as_subquery()
+                            .iter()
+                            .flat_map(|used| used.query().shape())
+                            .map(padded(*optional)),
+                    );
+                }
+                Step::Combine { .. } => shape.iter_mut().for_each(|column| column.nullable = true),
+                _ => {}
+            }
+        }
+        shape
+    }
+
+    /// References to the row's columns, numbered from `start`.
+    pub(crate) fn columns(&self, start: usize) -> Vec<Expr> {
+        self.shape()
+            .into_iter()
+            .zip(start..)
+            .map(|(column, at)| column.at(Scope::ROW, at))
+            .collect()
+    }
+
+    /// Whether any expression passes a test, here or on the right side of a step.
+    pub(crate) fn any_expr(&self, test: &mut dyn FnMut(&Expr) -> bool) -> bool {
+        self.steps.iter().any(|step| {
+            step.any_expr(&mut *test) || step.right().is_some_and(|right| right.any_expr(test))
+        })
+    }
+}
+
+#[inline]
+pub(crate) fn table_columns(
+    table: &'static TableDef,
+    scope: Scope,
+) -> impl ExactSizeIterator<Item = ColumnRef> {
+    table
+        .columns
+        .iter()
+        .enumerate()
+        .map(move |(index, column)| ColumnRef {
+            scope,
+            index: index as u32,
+            nullable: column.nullable,
+            ty: column.ty,
+            name: &column.name,
+        })
+}

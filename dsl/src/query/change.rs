@@ -1,0 +1,111 @@
+//! Updates and deletes.
+
+use std::marker::PhantomData;
+
+use super::assignment::{Assignments, assign};
+use super::returning::Returning;
+use super::{Table, with_columns};
+use crate::expr::selection::Selection;
+use crate::expr::{Condition, RowLevel};
+use crate::plan::write::{Action, Write};
+
+/// The state of an update or a delete that can run: it has a `filter`, or `all_rows()`.
+#[derive(Debug, Clone, Copy)]
+pub enum Filtered {}
+
+/// The state of an update or a delete that does not yet say which rows it changes.
+#[derive(Debug, Clone, Copy)]
+pub enum Unfiltered {}
+
+#[diagnostic::on_unimplemented(
+    message = "this SQL update or delete has no filter, so it would change every row",
+    label = "no filter",
+    note = "add `.filter(..)`, or `.all_rows()` if every row is meant"
+)]
+pub trait HasFilter {}
+#[diagnostic::do_not_recommend]
+impl HasFilter for Filtered {}
+
+/// An update of table `T`, from [`Table::update`].
+#[must_use = "a write does nothing until it is run"]
+pub struct Update<T, State = Filtered> {
+    pub(crate) write: Write,
+    marker: PhantomData<fn() -> (T, State)>,
+}
+
+/// A delete from table `T`, from [`Table::delete`].
+#[must_use = "a write does nothing until it is run"]
+pub struct Delete<T, State = Filtered> {
+    pub(crate) write: Write,
+    marker: PhantomData<fn() -> (T, State)>,
+}
+
+impl<T: Table, State> Update<T, State> {
+    /// Adds assignments. All of them read the row as it was, and a column's last one wins.
+    /// With none, the update changes 0 rows and is not sent.
+    ///
+    #[doc = example!("let query = User::update().set(|u| u.age.to(0)).set(|u| u.boss.to_null()).all_rows();", r#"SET "age" = $1, "boss" = NULL"#)]
+    pub fn set<A: Assignments>(mut self, assignments: impl FnOnce(T::Columns) -> A) -> Self {
+        let (scope, assignments) = with_columns::<T, _>(assignments);
+        assign(&mut self.write, scope, assignments);
+        self
+    }
+}
+
+macro_rules! row_choice {
+    ($($builder:ident),+) => {$(
+        impl<T: Table> $builder<T, Unfiltered> {
+            pub(super) fn new() -> Self {
+                Self { write: Write::new(T::TABLE, Action::$builder { all_rows: false }), marker: PhantomData }
+            }
+
+            /// Says that every row is meant. Filters can still be added.
+            pub fn all_rows(mut self) -> $builder<T> {
+                self.write.action = Action::$builder { all_rows: true };
+                $builder { write: self.write, marker: PhantomData }
+            }
+        }
+
+        impl<T: Table, State> $builder<T, State> {
+            /// Keeps to the rows for which a condition is true. Filters add up.
+            #[doc(alias = "where")]
+            pub fn filter<C: Condition<Kind: RowLevel>>(mut self, condition: impl FnOnce(T::Columns) -> C) -> $builder<T> {
+                let (scope, condition) = with_columns::<T, _>(condition);
+                let mut condition = condition.into_operand();
+                condition.bind(scope);
+                self.write.filter.push(condition);
+                $builder { write: self.write, marker: PhantomData }
+            }
+
+            /// Fetches values from each row: as an update left it, or as a delete found it.
+            pub fn returning<S: Selection<Kind: RowLevel>>(self, items: impl FnOnce(T::Columns) -> S) -> Returning<S::Row>
+            where
+                State: HasFilter,
+            {
+                Returning::new::<T, S>(self.write, items)
+            }
+        }
+
+        write_builder!($builder<T, State>);
+    )+};
+}
+
+/// `Clone` and `Debug` without the bounds that a derive would add.
+macro_rules! write_builder {
+    ($builder:ident<$($generic:ident),+>) => {
+        impl<$($generic),+> Clone for $builder<$($generic),+> {
+            fn clone(&self) -> Self {
+                Self { write: self.write.clone(), marker: PhantomData }
+            }
+        }
+
+        impl<$($generic),+> std::fmt::Debug for $builder<$($generic),+> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                self.write.fmt(f)
+            }
+        }
+    };
+}
+pub(super) use write_builder;
+
+row_choice!(Update, Delete);

@@ -1,0 +1,89 @@
+//! Locks, rewrites and inspection: what concerns a statement as a whole.
+
+use super::SelectBuilder;
+use crate::plan::inspect::{SubqueryInfo, Survey, TableName};
+use crate::plan::write::Plan;
+use crate::plan::{Has, Lock};
+
+impl<R> SelectBuilder<R> {
+    /// Locks the statement's rows until the transaction ends.
+    ///
+    /// Rendering fails for a grouped, distinct, windowed, outer-joined or combined query, and on SQLite.
+    ///
+    #[doc = example!("let query = User::query().filter(|u| u.id.eq(7)).for_update();", "FOR UPDATE")]
+    pub fn for_update(self) -> Self {
+        let lock = self.query.lock.unwrap_or(Lock::Wait);
+        self.locked(lock)
+    }
+
+    /// Makes [`for_update`](Self::for_update) skip rows that others have locked, before paging.
+    ///
+    #[doc = example!("let query = Sale::query().order_by(|s| s.id).limit(1).for_update().skip_locked();", "FOR UPDATE SKIP LOCKED")]
+    pub fn skip_locked(self) -> Self {
+        self.locked(Lock::SkipLocked)
+    }
+
+    /// Makes [`for_update`](Self::for_update) fail instead of waiting for a locked row.
+    ///
+    #[doc = example!("let query = Sale::query().for_update().nowait();", "FOR UPDATE NOWAIT")]
+    pub fn nowait(self) -> Self {
+        self.locked(Lock::NoWait)
+    }
+
+    fn locked(mut self, lock: Lock) -> Self {
+        self.query.lock = Some(lock);
+        self.query.mark(Has::LOCK);
+        self
+    }
+
+    /// Turns every correlated subquery and lateral join of the statement into an uncorrelated CTE and a
+    /// join. The rows do not change. Those that an engine cannot run are rewritten without asking.
+    ///
+    #[doc = example!(
+        "let query = User::query()\n    .select(|u| Sale::query().filter(|s| s.user_id.eq(u.id)).count())\n    .decorrelate();",
+        r#"LEFT JOIN "sub" t2 ON t2."user_id" = t1."id""#
+    )]
+    pub fn decorrelate(mut self) -> Self {
+        self.query.mark(Has::DECORRELATE);
+        self
+    }
+
+    /// Drops the statement's orders that no limit depends on, prunes unused columns from its
+    /// subqueries, and pushes filters toward their tables. The rows do not change.
+    ///
+    #[doc = example!(
+        "let query = User::query()\n    .join(Sale::query().order_by(|s| s.total), |(u, s)| s.user_id.eq(u.id))\n    .optimize();",
+        r#"JOIN "sales" t1 ON"#
+    )]
+    pub fn optimize(mut self) -> Self {
+        self.query.mark(Has::OPTIMIZE);
+        self
+    }
+
+    /// The tables that the query reads, each once, those of its subqueries and CTEs included.
+    ///
+    #[doc = example!(
+        "let query = User::query().filter(|_| Sale::query().exists());\nlet names: Vec<_> = query.tables().iter().map(|table| table.name).collect();\nassert_eq!(names, [\"users\", \"sales\"]);",
+        "EXISTS"
+    )]
+    pub fn tables(&self) -> Vec<TableName> {
+        Survey::of(Plan::Query(&self.query))
+            .tables
+            .iter()
+            .map(|table| TableName {
+                schema: table.schema,
+                name: table.name,
+            })
+            .collect()
+    }
+
+    /// The query's subqueries as written, each before those inside it.
+    ///
+    #[doc = example!(
+        "let query = User::query().filter(|u| Sale::query().filter(|s| s.user_id.eq(u.id)).exists());\nlet subquery = &query.subqueries()[0];\nassert_eq!((subquery.outer_references[0], subquery.correlation_depth), (\"id\", 1));",
+        "EXISTS"
+    )]
+    pub fn subqueries(&self) -> Vec<SubqueryInfo> {
+        Survey::of(Plan::Query(&self.query)).subqueries
+    }
+}

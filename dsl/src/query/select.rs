@@ -1,0 +1,167 @@
+//! `SelectBuilder`, and the steps that keep to one source.
+
+use std::marker::PhantomData;
+
+use super::with_columns;
+use crate::expr::kind::Selectable;
+use crate::expr::param::Param;
+use crate::expr::selection::Selection;
+use crate::expr::sort::SortKeys;
+use crate::expr::{Condition, RowLevel};
+use crate::plan::{Count, Query, Source, Step};
+use crate::types::{Row, Scope};
+
+/// A query whose rows are `R`s.
+///
+/// Steps apply in the order written, like iterator adapters: `limit(5).filter(..)` filters those
+/// five rows. Building never fails; a problem is returned when the query is rendered or run.
+/// A clone is an independent query.
+#[must_use = "a query does nothing until it is fetched"]
+pub struct SelectBuilder<R> {
+    pub(crate) query: Query,
+    row: PhantomData<fn() -> R>,
+}
+
+impl<R> Clone for SelectBuilder<R> {
+    fn clone(&self) -> Self {
+        Self::new(self.query.clone())
+    }
+}
+
+impl<R> std::fmt::Debug for SelectBuilder<R> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.query.fmt(f)
+    }
+}
+
+impl<R> SelectBuilder<R> {
+    #[inline]
+    pub(crate) fn new(query: Query) -> Self {
+        Self {
+            query,
+            row: PhantomData,
+        }
+    }
+}
+
+/// A query of one row, with no table.
+///
+#[doc = example!("let query = select((User::query().count(), Sale::query().exists()));", r#"(SELECT COUNT(*) FROM "users" t0)"#)]
+pub fn select<S: Selection<Kind: Selectable>>(items: S) -> SelectBuilder<S::Row> {
+    let mut query = Query::new(Source::Unit);
+    query.select(Scope::fresh(), items.into_items());
+    SelectBuilder::new(query)
+}
+
+impl<R: Row> SelectBuilder<R> {
+    /// Keeps the rows for which a condition is true. After an aggregating `select` it becomes HAVING.
+    ///
+    #[doc = example!(filter "u.age.ge(18)", r#"WHERE t0."age" >= $1"#)]
+    #[doc(alias = "where", alias = "having")]
+    pub fn filter<C: Condition<Kind: RowLevel>>(
+        mut self,
+        condition: impl FnOnce(R::Columns) -> C,
+    ) -> Self {
+        let (scope, condition) = with_columns::<R, _>(condition);
+        self.query
+            .push_bound(scope, Step::Filter(condition.into_operand()));
+        self
+    }
+
+    /// Sorts the rows, replacing any earlier order.
+    ///
+    /// The order survives `filter`, `select`, paging, `cte`, and being the left side of an inner, left,
+    /// cross or lateral join. Aggregation, set operations and right and full joins end it.
+    ///
+    #[doc = example!("let query = User::query().order_by(|u| (u.age.desc(), u.name));", r#"ORDER BY t0."age" DESC, t0."name""#)]
+    pub fn order_by<K: SortKeys>(self, keys: impl FnOnce(R::Columns) -> K) -> Self {
+        self.order(keys, false)
+    }
+
+    /// Adds keys that break the ties of the order so far.
+    ///
+    #[doc = example!("let query = User::query().order_by(|u| u.age).then_order_by(|u| u.id);", r#"ORDER BY t0."age", t0."id""#)]
+    pub fn then_order_by<K: SortKeys>(self, keys: impl FnOnce(R::Columns) -> K) -> Self {
+        self.order(keys, true)
+    }
+
+    fn order<K: SortKeys>(mut self, keys: impl FnOnce(R::Columns) -> K, append: bool) -> Self {
+        let (scope, keys) = with_columns::<R, _>(keys);
+        self.query.push_bound(
+            scope,
+            Step::Order {
+                keys: keys.into_keys(),
+                append,
+            },
+        );
+        self
+    }
+
+    /// Keeps at most so many rows: a `u64` or a `Param<u64>`.
+    ///
+    /// One `limit` and one `offset` next to each other form a page, in either order. Any further
+    /// one applies to that page's rows.
+    ///
+    #[doc = example!("let query = User::query().order_by(|u| u.id).limit(20).offset(40);", "LIMIT 20 OFFSET 40")]
+    pub fn limit(mut self, rows: impl RowCount) -> Self {
+        self.query.page(Some(rows.into_count()), None);
+        self
+    }
+
+    /// Skips so many rows: a `u64` or a `Param<u64>`. See [`limit`](Self::limit).
+    ///
+    #[doc = example!("let query = User::query().order_by(|u| u.id).offset(40);", "OFFSET 40")]
+    pub fn offset(mut self, rows: impl RowCount) -> Self {
+        self.query.page(None, Some(rows.into_count()));
+        self
+    }
+
+    /// Removes repeated rows. The order is kept if every sort key is selected; otherwise it is
+    /// dropped, and paging is an error until the next `order_by`.
+    ///
+    #[doc = example!("let query = User::query().select(|u| u.age).distinct();", "SELECT DISTINCT")]
+    pub fn distinct(mut self) -> Self {
+        self.query.push(Step::Distinct);
+        self
+    }
+
+    /// Computes a new row from each row. If an item holds an aggregate, the rows are grouped by the
+    /// other items that use the row's columns.
+    ///
+    #[doc = example!(
+        "let query = Sale::query()\n    .select(|s| (s.user_id, s.total.sum()))\n    .filter(|(_, total)| total.gt(100));",
+        "GROUP BY t0.\"user_id\"\nHAVING SUM(t0.\"total\")::BIGINT > $1"
+    )]
+    #[doc(alias = "group_by", alias = "map")]
+    pub fn select<S: Selection<Kind: Selectable>>(
+        mut self,
+        items: impl FnOnce(R::Columns) -> S,
+    ) -> SelectBuilder<S::Row> {
+        let (scope, items) = with_columns::<R, _>(items);
+        self.query.select(scope, items.into_items());
+        SelectBuilder::new(self.query)
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`limit` and `offset` take a `u64` or a `Param<u64>`, not `{Self}`",
+    label = "not a number of rows"
+)]
+pub trait RowCount {
+    fn into_count(self) -> Count;
+}
+
+#[diagnostic::do_not_recommend]
+impl RowCount for u64 {
+    #[inline]
+    fn into_count(self) -> Count {
+        Count::Fixed(self.try_into().unwrap_or(i64::MAX))
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl RowCount for Param<u64> {
+    fn into_count(self) -> Count {
+        Count::Param(self.reference::<u64>(false))
+    }
+}

@@ -1,0 +1,67 @@
+//! Where queries and writes start.
+
+use super::SelectBuilder;
+use super::change::{Delete, Unfiltered, Update};
+use super::insert::{Insert, InsertFrom, Insertable};
+use crate::plan::{Query, Source};
+use crate::types::{Row, TableDef};
+
+/// A struct that maps a table or a view. Implement it only by deriving it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a table",
+    note = "add `#[derive(Table)]` to it"
+)]
+pub trait Table: Row {
+    #[doc(hidden)]
+    const TABLE: &'static TableDef;
+
+    /// All rows of the table.
+    ///
+    #[doc = example!("let query = User::query();", r#"FROM "users" t0"#)]
+    #[inline]
+    fn query() -> SelectBuilder<Self> {
+        SelectBuilder::new(Query::new(Source::Table(Self::TABLE)))
+    }
+
+    /// Inserts any number of rows, all or nothing. They are this struct or its `New…` form, owned or
+    /// borrowed. This struct sends its generated fields too.
+    ///
+    #[doc = example!(
+        "let query = User::insert([NewUser { name: \"Ann\".into(), age: 31, boss: None }]);",
+        r#"INSERT INTO "users" ("name", "age", "boss") VALUES ($1, $2, $3)"#
+    )]
+    fn insert<I: IntoIterator<Item: Insertable<Self>>>(rows: I) -> Insert<Self> {
+        Insert::values(rows)
+    }
+
+    /// Inserts a query's rows. Their column types must be those of this struct's fields in order, with
+    /// or without the generated ones. A struct with the same field names is matched by name.
+    ///
+    #[doc = example!(
+        "let query = User::insert_from(User::query().select(|u| (u.name.upper(), u.age, u.boss)));",
+        "INSERT INTO \"users\" (\"name\", \"age\", \"boss\")\nSELECT"
+    )]
+    fn insert_from<R: Row>(query: SelectBuilder<R>) -> Insert<Self>
+    where
+        Self: InsertFrom<R::Values>,
+    {
+        Insert::query(query)
+    }
+
+    /// Starts an update. It needs a `filter` or `all_rows()`.
+    ///
+    #[doc = example!(
+        "let query = User::update().set(|u| u.age.to(u.age + 1)).filter(|u| u.id.eq(7));",
+        "UPDATE \"users\" AS t0 SET \"age\" = t0.\"age\" + $1\nWHERE t0.\"id\" = $2"
+    )]
+    fn update() -> Update<Self, Unfiltered> {
+        Update::new()
+    }
+
+    /// Starts a delete. It needs a `filter` or `all_rows()`.
+    ///
+    #[doc = example!("let query = User::delete().filter(|u| u.age.lt(0));", "DELETE FROM \"users\" AS t0\nWHERE t0.\"age\" < $1")]
+    fn delete() -> Delete<Self, Unfiltered> {
+        Delete::new()
+    }
+}

@@ -1,0 +1,93 @@
+//! Handles to the columns of a row.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::{ColumnDef, Name};
+
+/// What a column belongs to.
+///
+/// Each call of a user's closure gets a fresh scope, so a clone of a query can never be taken for
+/// the original. When the closure returns, its scope is replaced by [`Scope::ROW`], so no scope
+/// reaches the SQL. After lowering, a scope numbers one source in a FROM.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Scope(pub(crate) u64);
+
+impl Scope {
+    /// The row that the enclosing step reads.
+    pub(crate) const ROW: Self = Self(u64::MAX);
+    /// The values that the enclosing subquery captured.
+    pub(crate) const OUTER: Self = Self(u64::MAX - 1);
+
+    #[inline]
+    pub(crate) fn fresh() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+/// A column of type `T`, as handed to a builder's closure.
+///
+/// Its methods are those of every [`Expression`](crate::Expression). It is valid inside that
+/// closure, including any subquery built there; anywhere else, rendering fails and names it.
+pub struct Column<T> {
+    pub(crate) scope: Scope,
+    pub(crate) index: u32,
+    /// The position of a column that is NULL exactly when the enclosing optional row is `None`.
+    pub(crate) witness: u32,
+    pub(crate) name: &'static Name,
+    value: PhantomData<fn() -> T>,
+}
+
+impl<T> Clone for Column<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Column<T> {}
+
+impl<T> fmt::Debug for Column<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Column").field(&self.name.text).finish()
+    }
+}
+
+/// Hands out the columns of a row, in order.
+#[derive(Debug)]
+pub struct Cursor {
+    scope: Scope,
+    pub(super) index: u32,
+    pub(super) witness: u32,
+}
+
+impl Cursor {
+    #[inline]
+    pub(crate) fn new(scope: Scope) -> Self {
+        Self {
+            scope,
+            index: 0,
+            witness: 0,
+        }
+    }
+
+    #[inline]
+    pub(super) fn column<T>(&mut self, name: &'static Name) -> Column<T> {
+        let index = self.index;
+        self.index += 1;
+        Column {
+            scope: self.scope,
+            index,
+            witness: self.witness,
+            name,
+            value: PhantomData,
+        }
+    }
+
+    /// The next column, named after a struct's field.
+    #[inline]
+    pub fn field<T>(&mut self, fields: &'static [ColumnDef], at: usize) -> Column<T> {
+        self.column(fields.get(at).map_or(Name::NONE, |field| &field.name))
+    }
+}

@@ -1,0 +1,110 @@
+//! Whether a value can be NULL, tracked in its type.
+
+use super::sql_type::encode;
+use super::{Row, Sealed, SqlType, SqlValue};
+
+/// Marks a value that is never NULL, or columns on the required side of a join.
+#[derive(Debug, Clone, Copy)]
+pub enum NotNull {}
+
+/// Marks a value that may be NULL, or columns on the optional side of an outer join.
+#[derive(Debug, Clone, Copy)]
+pub enum Nullable {}
+
+/// [`NotNull`] or [`Nullable`]. A helper that is generic over it serves both sides of an outer join:
+///
+#[doc = example!(
+    "fn adult<N: Nullness>(u: UserColumns<N>) -> Predicate {\n    u.age.ge(18).nullable()\n}\nlet query = Sale::query()\n    .left_join(User::query().filter(adult), |(s, u)| s.user_id.eq(u.id))\n    .filter(|(_, u)| adult(u));",
+    r#"WHERE t1."age" >= $2"#
+)]
+pub trait Nullness: Sealed + Sized + 'static {
+    /// `T`, or `Option<T>`.
+    type Of<T: SqlType>: Value<Base = T, Null = Self>;
+    /// The type of a column whose field is a `T`.
+    type Col<T: Value>: Value<Base = T::Base>;
+    #[doc(hidden)]
+    type Row<R: Row>: Row;
+    #[doc(hidden)]
+    type Or<N: Nullness>: Nullness;
+    #[doc(hidden)]
+    type And<N: Nullness>: Nullness;
+    #[doc(hidden)]
+    const NULLABLE: bool;
+}
+
+impl Sealed for NotNull {}
+impl Nullness for NotNull {
+    type Of<T: SqlType> = T;
+    type Col<T: Value> = T;
+    type Row<R: Row> = R;
+    type Or<N: Nullness> = N;
+    type And<N: Nullness> = Self;
+    const NULLABLE: bool = false;
+}
+
+impl Sealed for Nullable {}
+impl Nullness for Nullable {
+    type Of<T: SqlType> = Option<T>;
+    type Col<T: Value> = Option<T::Base>;
+    type Row<R: Row> = R::Outer;
+    type Or<N: Nullness> = Self;
+    type And<N: Nullness> = N;
+    const NULLABLE: bool = true;
+}
+
+/// Holds where a value of this nullness can be stored in a place of nullness `N`.
+#[diagnostic::on_unimplemented(
+    message = "this value can be NULL, but its place is not an `Option`",
+    label = "can be NULL",
+    note = "a column from the optional side of an outer join, and most aggregates, can be NULL",
+    note = "make the field an `Option`, or use `coalesce` or `assume_not_null`"
+)]
+pub trait Fits<N> {}
+#[diagnostic::do_not_recommend]
+impl<N> Fits<N> for NotNull {}
+#[diagnostic::do_not_recommend]
+impl Fits<Nullable> for Nullable {}
+
+/// The type of one column: a [`SqlType`], or an `Option` of one.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a SQL type",
+    label = "no column can hold this",
+    note = "derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`"
+)]
+pub trait Value: Row + Encode {
+    /// The type without its `Option`.
+    type Base: SqlType;
+    /// Whether there is an `Option`.
+    type Null: Nullness;
+}
+
+/// The private half of [`Value`].
+pub trait Encode {
+    fn to_value(&self) -> SqlValue;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: SqlType> Value for T {
+    type Base = T;
+    type Null = NotNull;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: SqlType> Value for Option<T> {
+    type Base = T;
+    type Null = Nullable;
+}
+
+impl<T: SqlType> Encode for T {
+    #[inline]
+    fn to_value(&self) -> SqlValue {
+        encode(self)
+    }
+}
+
+impl<T: SqlType> Encode for Option<T> {
+    #[inline]
+    fn to_value(&self) -> SqlValue {
+        self.as_ref().map_or(SqlValue::Null, encode)
+    }
+}

@@ -1,0 +1,118 @@
+//! Decoding a driver's row, cell by cell.
+#![cfg_attr(
+    not(any(
+        feature = "sqlite",
+        feature = "postgres",
+        feature = "mysql",
+        feature = "datafusion"
+    )),
+    allow(dead_code)
+)]
+
+use super::cell::Mismatch;
+use super::sql_type::Codec;
+use super::{Cell, ColumnDef, Row, SqlType};
+use crate::error::{BoxError, Error};
+
+/// The error is boxed to keep each cell's result small.
+pub type Decoded<T> = Result<T, Box<Error>>;
+
+/// One row of a driver's result.
+pub trait Cells {
+    /// The value at a position; past the end, a value that nothing decodes.
+    fn cell(&self, at: usize) -> Cell<'_>;
+    /// The number of columns.
+    fn width(&self) -> usize;
+    /// The column's name and the engine's name for its type, for an error.
+    fn describe(&self, at: usize) -> (String, String);
+}
+
+/// A position in a driver's row.
+#[derive(Debug)]
+pub struct Reader<'a, C> {
+    cells: &'a C,
+    at: usize,
+}
+
+impl<'a, C: Cells> Reader<'a, C> {
+    #[inline]
+    pub(crate) fn read<R: Row>(cells: &'a C) -> Result<R, Error> {
+        R::decode(&mut Self { cells, at: 0 }).map_err(|error| *error)
+    }
+
+    /// Decodes a struct's field, whose own name reads better in an error than its alias.
+    #[inline]
+    pub fn field<R: Row>(&mut self, fields: &'static [ColumnDef], at: usize) -> Decoded<R> {
+        R::decode(self).map_err(|error| renamed(error, fields.get(at)))
+    }
+
+    #[inline]
+    pub(super) fn value<T: SqlType>(&mut self) -> Decoded<T> {
+        self.convert(self.cells.cell(self.at))
+    }
+
+    #[inline]
+    pub(super) fn optional_value<T: SqlType>(&mut self) -> Decoded<Option<T>> {
+        match self.cells.cell(self.at) {
+            Cell::Null => {
+                self.at += 1;
+                Ok(None)
+            }
+            cell => self.convert(cell).map(Some),
+        }
+    }
+
+    /// Reads `None` only if every cell is NULL, so a stray NULL in a matched row is an error.
+    #[inline]
+    pub(super) fn optional_row<R: Row>(&mut self) -> Decoded<Option<R>> {
+        let end = self.at + <Option<R>>::WIDTH;
+        let absent = (self.at..end).all(|at| matches!(self.cells.cell(at), Cell::Null));
+        let row = if absent { None } else { Some(R::decode(self)?) };
+        self.at = end;
+        Ok(row)
+    }
+
+    #[inline]
+    fn convert<T: SqlType>(&mut self, cell: Cell<'_>) -> Decoded<T> {
+        let at = self.at;
+        self.at += 1;
+        let expected = std::any::type_name::<T>();
+        match <T::Repr as Codec>::decode(cell) {
+            Ok(repr) => T::from_repr(repr).map_err(|source| {
+                failure(self.cells, at, expected, Mismatch::Format, Some(source))
+            }),
+            Err(mismatch) => Err(failure(self.cells, at, expected, mismatch, None)),
+        }
+    }
+}
+
+#[cold]
+fn failure(
+    cells: &dyn Cells,
+    at: usize,
+    expected: &'static str,
+    mismatch: Mismatch,
+    source: Option<BoxError>,
+) -> Box<Error> {
+    let (column, sql_type) = cells.describe(at);
+    let found = match mismatch {
+        _ if cells.cell(at) == Cell::Null => "NULL, which needs an `Option`".to_owned(),
+        Mismatch::Type => sql_type,
+        Mismatch::Range => format!("{sql_type} that is out of range"),
+        Mismatch::Format => format!("{sql_type} that is not a valid value"),
+    };
+    Box::new(Error::Decode {
+        column,
+        expected,
+        found,
+        source,
+    })
+}
+
+#[cold]
+fn renamed(mut error: Box<Error>, field: Option<&ColumnDef>) -> Box<Error> {
+    if let (Error::Decode { column, .. }, Some(field)) = (error.as_mut(), field) {
+        field.name.text.clone_into(column);
+    }
+    error
+}

@@ -1,0 +1,145 @@
+//! The types that a query can return.
+
+use super::{Cells, Column, ColumnDef, Cursor, Decoded, Name, Nullness, Reader, SqlType, Value};
+
+/// The type of a query's rows: a SQL value, a derived struct, or a tuple or `Option` of rows.
+///
+/// Implement it only by deriving `Row` or `Table`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a SQL type",
+    label = "no column can hold this",
+    note = "derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`"
+)]
+pub trait Row: Sized + Send + 'static {
+    /// What a builder's closure receives.
+    type Columns: Copy;
+    /// What it receives when the row is on the optional side of an outer join.
+    type OuterColumns: Copy;
+    /// The row on the optional side of an outer join: `Option<Self>`, unless it is an `Option` already.
+    type Outer: Row<Columns = Self::OuterColumns>;
+
+    /// The tuple of the row's column types, which `insert_from` matches with a table's.
+    #[doc(hidden)]
+    type Values;
+    #[doc(hidden)]
+    const FIELDS: &'static [ColumnDef] = &[];
+    /// The number of columns.
+    #[doc(hidden)]
+    const WIDTH: usize = Self::FIELDS.len();
+    /// The position of a column that is never NULL.
+    #[doc(hidden)]
+    const WITNESS: Option<usize> = first_required(Self::FIELDS);
+    /// Whether the optional form needs one more column, to tell a match of NULLs from no match.
+    #[doc(hidden)]
+    const NEEDS_MARK: bool = Self::WITNESS.is_none();
+
+    #[doc(hidden)]
+    fn columns(cursor: &mut Cursor) -> Self::Columns;
+    #[doc(hidden)]
+    fn outer_columns(cursor: &mut Cursor) -> Self::OuterColumns;
+    #[doc(hidden)]
+    fn decode<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Self>;
+    #[doc(hidden)]
+    #[inline]
+    fn decode_optional<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Option<Self>> {
+        reader.optional_row()
+    }
+}
+
+const fn first_required(fields: &[ColumnDef]) -> Option<usize> {
+    let mut at = 0;
+    while at < fields.len() {
+        if !fields[at].nullable {
+            return Some(at);
+        }
+        at += 1;
+    }
+    None
+}
+
+/// A row that is not a tuple, so a join pairs it instead of extending it.
+pub trait Single: Row {}
+
+#[diagnostic::do_not_recommend]
+impl<T: SqlType> Single for T {}
+#[diagnostic::do_not_recommend]
+impl<R: Row> Single for Option<R> {}
+
+#[diagnostic::do_not_recommend]
+impl<T: SqlType> Row for T {
+    type Columns = Column<T>;
+    type OuterColumns = Column<Option<T>>;
+    type Outer = Option<T>;
+    type Values = (T,);
+    const WIDTH: usize = 1;
+    const WITNESS: Option<usize> = Some(0);
+
+    #[inline]
+    fn columns(cursor: &mut Cursor) -> Self::Columns {
+        cursor.column(Name::NONE)
+    }
+
+    #[inline]
+    fn outer_columns(cursor: &mut Cursor) -> Self::OuterColumns {
+        cursor.column(Name::NONE)
+    }
+
+    #[inline]
+    fn decode<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Self> {
+        reader.value()
+    }
+
+    #[inline]
+    fn decode_optional<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Option<Self>> {
+        reader.optional_value()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<R: Row> Row for Option<R> {
+    type Columns = R::OuterColumns;
+    type OuterColumns = R::OuterColumns;
+    type Outer = Self;
+    type Values = (Self,);
+    const WIDTH: usize = R::WIDTH + R::NEEDS_MARK as usize;
+    const WITNESS: Option<usize> = None;
+    const NEEDS_MARK: bool = false;
+
+    #[inline]
+    fn columns(cursor: &mut Cursor) -> Self::Columns {
+        let (start, enclosing) = (cursor.index, cursor.witness);
+        cursor.witness = start + R::WITNESS.unwrap_or(R::WIDTH) as u32;
+        let columns = R::outer_columns(cursor);
+        (cursor.index, cursor.witness) = (start + Self::WIDTH as u32, enclosing);
+        columns
+    }
+
+    #[inline]
+    fn outer_columns(cursor: &mut Cursor) -> Self::OuterColumns {
+        Self::columns(cursor)
+    }
+
+    #[inline]
+    fn decode<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Self> {
+        R::decode_optional(reader)
+    }
+}
+
+/// Describes a field of type `V`.
+pub const fn column<V: Value>(
+    name: Name,
+    primary_key: bool,
+    unique: bool,
+    generated: bool,
+    sql_type: Option<&'static str>,
+) -> ColumnDef {
+    ColumnDef {
+        name,
+        ty: V::Base::TYPE,
+        nullable: V::Null::NULLABLE,
+        primary_key,
+        unique,
+        generated,
+        sql_type,
+    }
+}

@@ -1,0 +1,127 @@
+//! Static descriptions of tables, written by the derives.
+#![expect(missing_docs, reason = "only generated code names these")]
+
+/// The SQL type of a column or an expression.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Type {
+    Bool,
+    I8,
+    I16,
+    I32,
+    I64,
+    U8,
+    U16,
+    U32,
+    U64,
+    F32,
+    F64,
+    Decimal,
+    Text,
+    Bytes,
+    Date,
+    Time,
+    Timestamp,
+    TimestampUtc,
+    Uuid,
+    Json,
+    Enum(&'static EnumDef),
+}
+
+impl Type {
+    pub(crate) fn is_integer(self) -> bool {
+        use Type::*;
+        matches!(self, I8 | I16 | I32 | I64 | U8 | U16 | U32 | U64)
+    }
+
+    pub(crate) fn is_float(self) -> bool {
+        matches!(self, Self::F32 | Self::F64)
+    }
+
+    pub(crate) fn is_number(self) -> bool {
+        self.is_integer() || self.is_float() || self == Self::Decimal
+    }
+
+    pub(crate) fn is_text(self) -> bool {
+        matches!(self, Self::Text | Self::Enum(_))
+    }
+
+    pub(crate) fn is_timestamp(self) -> bool {
+        matches!(self, Self::Timestamp | Self::TimestampUtc)
+    }
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct EnumDef {
+    pub postgres_type: Option<&'static str>,
+    pub labels: &'static [&'static str],
+}
+
+/// A column's name, with what rendering would otherwise work out each time.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Name {
+    pub text: &'static str,
+    /// A short form that needs no quotes, unique in its struct.
+    pub alias: &'static str,
+    /// `text` holds no quote character of any dialect.
+    pub plain: bool,
+}
+
+impl Name {
+    /// For a value that is known only by its position.
+    pub(crate) const NONE: &'static Self = &Self {
+        text: "",
+        alias: "",
+        plain: true,
+    };
+
+    pub(crate) fn is_none(&self) -> bool {
+        self.text.is_empty()
+    }
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct ColumnDef {
+    pub name: Name,
+    pub ty: Type,
+    pub nullable: bool,
+    pub primary_key: bool,
+    pub unique: bool,
+    pub generated: bool,
+    pub sql_type: Option<&'static str>,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct TableDef {
+    pub schema: Option<&'static str>,
+    pub name: &'static str,
+    pub columns: &'static [ColumnDef],
+}
+
+impl TableDef {
+    /// The positions of each set of columns that identifies a row, the primary key first.
+    pub(crate) fn keys(&self) -> Vec<Vec<usize>> {
+        let primary = self.positions(|column| column.primary_key);
+        let unique = self
+            .positions(|column| column.unique)
+            .into_iter()
+            .map(|at| vec![at]);
+        std::iter::once(primary)
+            .filter(|key| !key.is_empty())
+            .chain(unique)
+            .collect()
+    }
+
+    pub(crate) fn positions(&self, wanted: impl Fn(&ColumnDef) -> bool) -> Vec<usize> {
+        self.columns
+            .iter()
+            .enumerate()
+            .filter(|(_, column)| wanted(column))
+            .map(|(at, _)| at)
+            .collect()
+    }
+
+    /// Whether two structs may map one table. Case and schema depend on the server, so they are ignored.
+    pub(crate) fn may_be(&self, other: &Self) -> bool {
+        self.name.eq_ignore_ascii_case(other.name)
+    }
+}

@@ -1,0 +1,86 @@
+//! The Rust types that map to one SQL value.
+
+use super::cell::Mismatch;
+use super::{Cell, SqlValue, Type};
+use crate::error::BoxError;
+
+/// A Rust type that is stored in one column.
+///
+/// Derive it for a newtype or a fieldless enum, or implement it over a [`Builtin`] type:
+///
+/// ```
+/// use dsl::{BoxError, SqlType};
+///
+/// struct Address(std::net::IpAddr);
+///
+/// impl SqlType for Address {
+///     type Repr = String;
+///
+///     fn to_repr(&self) -> String {
+///         self.0.to_string()
+///     }
+///
+///     fn from_repr(text: String) -> Result<Self, BoxError> {
+///         Ok(Self(text.parse()?))
+///     }
+/// }
+/// assert!(Address::from_repr("nowhere".into()).is_err());
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a SQL type",
+    label = "no column can hold this",
+    note = "derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`"
+)]
+pub trait SqlType: Sized + Send + 'static {
+    /// The built-in type that the column holds.
+    type Repr: Builtin;
+
+    #[doc(hidden)]
+    const TYPE: Type = <Self::Repr as SqlType>::TYPE;
+
+    /// Converts a value for the database.
+    fn to_repr(&self) -> Self::Repr;
+
+    /// Converts a value from the database. An error becomes the source of [`Error::Decode`](crate::Error::Decode).
+    fn from_repr(repr: Self::Repr) -> Result<Self, BoxError>;
+}
+
+/// A type that the engines know: `bool`, the integers to 64 bits, `f32`, `f64`, `String`,
+/// `Vec<u8>`, and those of the features `chrono`, `uuid`, `rust_decimal` and `serde_json`.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a built-in SQL type")]
+pub trait Builtin: SqlType<Repr = Self> + Codec {}
+
+#[diagnostic::do_not_recommend]
+impl<T: SqlType<Repr = T> + Codec> Builtin for T {}
+
+/// The private half of [`Builtin`].
+pub trait Codec: Sized {
+    fn encode(self) -> SqlValue;
+    fn decode(cell: Cell<'_>) -> Result<Self, Mismatch>;
+}
+
+#[inline]
+pub(crate) fn encode<T: SqlType>(value: &T) -> SqlValue {
+    value.to_repr().encode()
+}
+
+macro_rules! builtin {
+    ($rust:ty, $sql:ident) => {
+        #[diagnostic::do_not_recommend]
+        impl $crate::types::SqlType for $rust {
+            type Repr = Self;
+            const TYPE: $crate::types::Type = $crate::types::Type::$sql;
+
+            #[inline]
+            fn to_repr(&self) -> Self {
+                Clone::clone(self)
+            }
+
+            #[inline]
+            fn from_repr(repr: Self) -> Result<Self, $crate::error::BoxError> {
+                Ok(repr)
+            }
+        }
+    };
+}
+pub(super) use builtin;
