@@ -1,0 +1,78 @@
+//! Apache Doris, from its manual.
+
+use super::template::{Template, atom, comparison};
+use super::values::ABOVE_I64;
+use super::{
+    Correlation, Dialect, FullJoin, Lists, Rereads, Setting, Syntax, Upsert, Writes, mariadb,
+};
+use crate::plan::Func::{self, *};
+use crate::types::{SqlValue, Type};
+
+const LIKE: Template = comparison("{0=} LIKE {1=}");
+
+pub(super) const SYNTAX: Syntax = Syntax {
+    dialect: Dialect::Doris,
+    name: "Doris",
+    // LIMIT takes no placeholder, and a list is spelled out.
+    reuses_text: false,
+    lists: Lists::OneByOne,
+    order_needs_limit: true,
+    full_join: FullJoin::Any,
+    recursion: false,
+    locks: false,
+    correlation: Correlation::PlainExists,
+    row_subqueries: false,
+    function,
+    bound_like: LIKE,
+    type_name,
+    typed_value: |ty, setting| match ty {
+        _ if setting == Setting::Stored => None,
+        Type::Decimal => Some("CAST({0} AS DECIMAL(38, {s}))"),
+        Type::Date | Type::Timestamp | Type::TimestampUtc => Some("CAST({0} AS {t})"),
+        _ => None,
+    },
+    refuses: |value| {
+        if matches!(value, SqlValue::UInt(_)) {
+            Some(ABOVE_I64)
+        } else {
+            (mariadb::SYNTAX.refuses)(value)
+        }
+    },
+    writes: Some(Writes {
+        upsert: Upsert::Missing,
+        returning: [false; 3],
+        needs_where: true,
+        leading_with: true,
+        rereads: Rereads::Refused,
+        // Its transactions have no savepoints, so an insert is one statement.
+        chunk_values: usize::MAX,
+        ..mariadb::WRITES
+    }),
+    tables: None,
+    ..mariadb::SYNTAX
+};
+
+fn function(func: Func, argument: Type, result: Type) -> Option<Template> {
+    Some(match func {
+        Like => LIKE,
+        ILike => comparison("LOWER({0}) LIKE LOWER({1})"),
+        StringAgg | SortedStringAgg => atom("GROUP_CONCAT({0}, {1}{o})"),
+        StringAggDistinct => atom("GROUP_CONCAT(DISTINCT {0}, {1} ORDER BY {0})"),
+        Div | Avg if argument == Type::Decimal => return None,
+        Widen | ExactText => return None,
+        _ => return mariadb::function(func, argument, result),
+    })
+}
+
+fn type_name(ty: Type) -> &'static str {
+    match ty {
+        Type::Bool => "BOOLEAN",
+        _ if ty.is_integer() => "BIGINT",
+        Type::F32 => "FLOAT",
+        Type::F64 => "DOUBLE",
+        Type::Decimal => "DECIMAL(38, 9)",
+        Type::Date => "DATE",
+        Type::Timestamp | Type::TimestampUtc => "DATETIME(6)",
+        _ => "STRING",
+    }
+}

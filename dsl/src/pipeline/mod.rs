@@ -1,0 +1,91 @@
+//! Takes a statement through rewriting and rendering, for `to_sql` and for the drivers.
+
+#[cfg(any(
+    feature = "sqlite",
+    feature = "postgres",
+    feature = "mysql",
+    feature = "datafusion"
+))]
+pub(crate) mod job;
+pub(crate) mod prepared;
+pub(crate) mod sql;
+pub(crate) mod statement;
+
+use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
+
+use crate::error::{Error, Result};
+use crate::plan::write::{Action, Plan, Rows, Write};
+use crate::render::{self, Parameters, Rendered, RowLayout};
+use crate::rewrite::{self, Target};
+use crate::types::SqlValue;
+
+/// Renders a plan as one statement.
+fn render(plan: Plan<'_>, target: Target, parameters: Parameters<'_>) -> Result<Rendered> {
+    match plan {
+        Plan::Query(query) => {
+            let (block, context) = rewrite::query(query, target)?;
+            render::query(&block, &context, target.syntax, parameters)
+        }
+        Plan::Expr(expr) => render(Plan::Query(&rewrite::query_of(expr)), target, parameters),
+        Plan::Write(write) => render_write(
+            write,
+            target,
+            parameters,
+            RowLayout::Rows(inserted(write).1),
+        ),
+    }
+}
+
+fn render_write(
+    write: &Write,
+    target: Target,
+    parameters: Parameters<'_>,
+    rows: RowLayout,
+) -> Result<Rendered> {
+    let (lowered, context) = rewrite::write(write, target)?;
+    render::write(&lowered, &context, target.syntax, parameters, rows)
+}
+
+/// An insert's values, and how many rows they make.
+fn inserted(write: &Write) -> (&[SqlValue], usize) {
+    match &write.action {
+        Action::Insert {
+            rows: Rows::Values { values, count },
+            ..
+        } => (values, *count),
+        _ => (&[], 0),
+    }
+}
+
+/// One engine refuses to update a row twice, and the others let the later row win.
+fn refuse_repeated_keys(write: &Write) -> Result<()> {
+    let Action::Insert {
+        columns,
+        conflict: Some(conflict),
+        ..
+    } = &write.action
+    else {
+        return Ok(());
+    };
+    let positions: Option<Vec<_>> = conflict
+        .key
+        .iter()
+        .map(|key| columns.iter().position(|column| column == key))
+        .collect();
+    let Some(positions) = positions.filter(|_| !write.assignments.is_empty()) else {
+        return Ok(());
+    };
+    let (hasher, mut seen) = (RandomState::new(), HashMap::new());
+    for row in inserted(write).0.chunks(columns.len().max(1)) {
+        let key: Vec<_> = positions.iter().filter_map(|at| row.get(*at)).collect();
+        if !key.contains(&&SqlValue::Null)
+            && seen.insert(hasher.hash_one(&key), key.clone()) == Some(key)
+        {
+            return Err(Error::invalid(
+                "an upsert with `do_update` holds two rows with the same key; keep one of them",
+            ));
+        }
+    }
+    Ok(())
+}

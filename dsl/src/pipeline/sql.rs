@@ -1,0 +1,112 @@
+//! `to_sql`.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use super::prepared::Bound;
+use super::statement::{Request, Statement};
+use super::{inserted, refuse_repeated_keys, render};
+use crate::dialect::Dialect;
+use crate::error::{Error, Result};
+use crate::plan::write::Plan;
+use crate::query::SelectBuilder;
+use crate::query::change::{Delete, HasFilter, Update};
+use crate::query::insert::Insert;
+use crate::query::returning::Returning;
+use crate::render::Parameters;
+use crate::render::slot::{Inputs, Slot};
+use crate::rewrite::Target;
+use crate::types::SqlValue;
+
+/// A rendered statement. `Display` shows its text.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Sql {
+    text: String,
+    params: Vec<SqlValue>,
+}
+
+impl Sql {
+    /// The SQL, with a placeholder for each value.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The values, one for each placeholder, in order.
+    pub fn params(&self) -> &[SqlValue] {
+        &self.params
+    }
+}
+
+impl fmt::Display for Sql {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+fn to_sql(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
+    let syntax = dialect.syntax();
+    let inputs = Inputs {
+        arguments: request.arguments,
+        inserted: if let Plan::Write(write) = request.plan {
+            inserted(write).0
+        } else {
+            &[]
+        },
+    };
+    if let Plan::Write(write) = request.plan {
+        if write.is_empty() {
+            return Err(Error::invalid(
+                "an insert of no rows, or an update with nothing to set, has no SQL; running it changes 0 rows",
+            ));
+        }
+        refuse_repeated_keys(write)?;
+    }
+    let parameters = Parameters {
+        scope: request.prepared.map(|prepared| prepared.scope),
+        values: (!syntax.reuses_text).then_some(request.arguments),
+    };
+    let rendered = render(
+        request.plan,
+        Target {
+            syntax,
+            plain_text: false,
+        },
+        parameters,
+    )?;
+    let value = |slot: Slot| match slot {
+        Slot::Value(value) => Ok(value),
+        slot => slot.resolve(inputs, syntax).map(Cow::into_owned),
+    };
+    Ok(Sql {
+        params: rendered
+            .slots
+            .into_iter()
+            .map(value)
+            .collect::<Result<_>>()?,
+        text: rendered.text,
+    })
+}
+
+macro_rules! to_sql {
+    ($([$($generics:tt)*] $statement:ty $(where $state:ident)?;)+) => {$(
+        impl<$($generics)*> $statement {
+            /// Renders the statement for an engine. Equal statements give the same bytes, in any process.
+            ///
+            /// # Errors
+            ///
+            /// Any problem met while building, a feature that the engine lacks, or a value that it cannot hold.
+            pub fn to_sql(&self, dialect: Dialect) -> Result<Sql> $(where $state: HasFilter)? {
+                to_sql(self.request(), dialect)
+            }
+        }
+    )+};
+}
+to_sql! {
+    [R] SelectBuilder<R>;
+    [T] crate::expr::Expr<T, crate::expr::Constant>;
+    [T] Insert<T>;
+    [T, State] Update<T, State> where State;
+    [T, State] Delete<T, State> where State;
+    [R] Returning<R>;
+    [S: Statement, const N: usize] Bound<'_, S, N>;
+}

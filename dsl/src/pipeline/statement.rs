@@ -1,0 +1,89 @@
+//! What the drivers accept.
+
+use super::prepared::Renderings;
+use crate::expr::{Expr, RowLevel};
+use crate::plan::write::Plan;
+use crate::query::SelectBuilder;
+use crate::query::change::{Delete, HasFilter, Update};
+use crate::query::insert::Insert;
+use crate::query::returning::Returning;
+use crate::types::{Row, Sealed, SqlValue, Value};
+
+/// A statement, ready to be rendered.
+#[derive(Debug, Clone, Copy)]
+pub struct Request<'a> {
+    pub(crate) plan: Plan<'a>,
+    pub(crate) prepared: Option<&'a Renderings>,
+    pub(crate) arguments: &'a [SqlValue],
+}
+
+/// A query, a write, or a bound prepared statement.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a SQL statement")]
+pub trait Statement: Sealed + Sync {
+    #[doc(hidden)]
+    fn request(&self) -> Request<'_>;
+}
+
+/// A statement that gives rows: a query, an expression with no columns (such as `query.count()`),
+/// or a write with `returning`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` gives no rows to fetch",
+    note = "use `run` for a write, or add `returning`; call `bind` on a prepared statement"
+)]
+pub trait Fetch: Statement {
+    /// The type of its rows.
+    type Row: Row;
+}
+
+/// A statement that changes rows: an insert, or an update or a delete that says which rows.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a SQL write",
+    note = "use `fetch_all` for a query or a write with `returning`; finish `on_conflict`; call `bind` on a prepared statement"
+)]
+pub trait Run: Statement {}
+
+macro_rules! statements {
+    ($([$($generics:tt)*] $statement:ty => $kind:ident($field:ident);)+) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> Statement for $statement {
+            #[inline]
+            fn request(&self) -> Request<'_> {
+                Request { plan: Plan::$kind(&self.$field), prepared: None, arguments: &[] }
+            }
+        }
+    )+};
+}
+statements! {
+    [R] SelectBuilder<R> => Query(query);
+    [T, K] Expr<T, K> => Expr(plan);
+    [T] Insert<T> => Write(write);
+    [T, State] Update<T, State> => Write(write);
+    [T, State] Delete<T, State> => Write(write);
+    [R] Returning<R> => Write(write);
+}
+
+impl<R> Sealed for SelectBuilder<R> {}
+impl<T> Sealed for Insert<T> {}
+impl<T, State> Sealed for Update<T, State> {}
+impl<T, State> Sealed for Delete<T, State> {}
+impl<R> Sealed for Returning<R> {}
+
+#[diagnostic::do_not_recommend]
+impl<R: Row> Fetch for SelectBuilder<R> {
+    type Row = R;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Value, K: RowLevel> Fetch for Expr<T, K> {
+    type Row = T;
+}
+
+#[diagnostic::do_not_recommend]
+impl<R: Row> Fetch for Returning<R> {
+    type Row = R;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T> Run for Insert<T> {}
+impl<T, State: HasFilter> Run for Update<T, State> {}
+impl<T, State: HasFilter> Run for Delete<T, State> {}

@@ -1,0 +1,269 @@
+//! Function calls: a dialect's template, or a user's, with its holes filled.
+
+use super::slot::Adapt;
+use super::writer::Writer;
+use crate::dialect::Setting;
+use crate::dialect::template::{Precedence, Template};
+use crate::error::{Error, Result};
+use crate::plan::op::{Frame, FrameBound, raw_parts};
+use crate::plan::{Expr, Func, Node, Op};
+use crate::types::Type;
+
+/// A hole of a template: the character that names it, and the sign after that.
+pub(super) type Hole = (u8, u8);
+
+impl Writer<'_> {
+    #[inline]
+    pub(super) fn fill(
+        &mut self,
+        mut template: &str,
+        mut hole: impl FnMut(&mut Self, Hole) -> Result<()>,
+    ) -> Result<()> {
+        while let Some(start) = template.bytes().position(|byte| byte == b'{') {
+            let (text, rest) = template
+                .split_at_checked(start)
+                .ok_or_else(Error::malformed)?;
+            let [_, name, sign, ..] = *rest.as_bytes() else {
+                return Err(Error::malformed());
+            };
+            if start > 0 {
+                self.push(text);
+            }
+            hole(self, (name, sign))?;
+            template = rest
+                .get(if sign == b'}' { 3 } else { 4 }..)
+                .unwrap_or_default();
+        }
+        if !template.is_empty() {
+            self.push(template);
+        }
+        Ok(())
+    }
+
+    /// Writes a placeholder or a NULL, with its type where the engine needs it.
+    #[inline]
+    pub(super) fn typed(
+        &mut self,
+        ty: Type,
+        setting: Setting,
+        scale: u32,
+        mut value: impl FnMut(&mut Self),
+    ) -> Result<()> {
+        let Some(template) = (self.syntax.typed_value)(ty, setting) else {
+            value(self);
+            return Ok(());
+        };
+        self.fill(template, |writer, (name, _)| {
+            match name {
+                b't' => writer.type_name(ty),
+                b's' => writer.number(scale.into()),
+                _ => value(writer),
+            }
+            Ok(())
+        })
+    }
+
+    pub(super) fn type_name(&mut self, ty: Type) {
+        match self.native_enum(ty) {
+            Some(name) => name.split('.').enumerate().for_each(|(at, part)| {
+                self.push(if at > 0 { "." } else { "" });
+                self.quoted(part);
+            }),
+            None => self.push((self.syntax.type_name)(ty)),
+        }
+    }
+
+    pub(super) fn native_enum(&self, ty: Type) -> Option<&'static str> {
+        let Type::Enum(definition) = ty else {
+            return None;
+        };
+        definition
+            .postgres_type
+            .filter(|_| self.syntax.native_enums)
+    }
+
+    pub(super) fn call(&mut self, func: Func, node: &Node, loosest: Precedence) -> Result<()> {
+        let Template { text, precedence } = self.template(func, node)?;
+        let setting = setting(func, &node.args);
+        self.bracketed_if(precedence < loosest, |writer| {
+            writer.fill(text, |writer, (name, sign)| {
+                match node
+                    .args
+                    .get(usize::from(name.wrapping_sub(b'0')))
+                    .filter(|_| name.is_ascii_digit())
+                {
+                    Some(arg) => {
+                        let setting = if sign == b'c' {
+                            Setting::Stored
+                        } else {
+                            setting
+                        };
+                        writer.operand(
+                            arg,
+                            loosest_for(sign),
+                            setting,
+                            Adapt::for_argument(func, name - b'0'),
+                        )
+                    }
+                    None => writer.named_hole(name, node),
+                }
+            })
+        })
+    }
+
+    #[inline]
+    fn template(&mut self, func: Func, node: &Node) -> Result<Template> {
+        let is_match = matches!(
+            func,
+            Func::Like | Func::Contains | Func::StartsWith | Func::EndsWith
+        );
+        if is_match && node.args.get(1).is_some_and(Expr::is_bound) {
+            return Ok(self.syntax.bound_like);
+        }
+        let argument = node.args.first().map_or(node.ty, Expr::ty);
+        let template = self
+            .syntax
+            .template(func, argument, node.ty)
+            .ok_or_else(Error::malformed)?;
+        if matches!(
+            func,
+            Func::StringAgg | Func::SortedStringAgg | Func::StringAggDistinct
+        ) {
+            self.strains.joins_text = true;
+            if matches!(node.op, Op::Window(_)) && !template.text.contains("{w}") {
+                return Err(self.syntax.unsupported("`string_agg` over a window"));
+            }
+        }
+        Ok(template)
+    }
+
+    fn named_hole(&mut self, name: u8, node: &Node) -> Result<()> {
+        match (name, &node.op) {
+            (b't', _) => self.type_name(node.ty),
+            (b'o', Op::Aggregate(_)) => self.keys(
+                " ORDER BY ",
+                node.args.iter().filter(|arg| is_sort_key(arg)),
+            )?,
+            (b'w', Op::Window(window)) => self.over(
+                node.args.get(window.arity.into()..).unwrap_or_default(),
+                window.frame,
+            )?,
+            (b'o' | b'w', _) => {}
+            _ => return Err(Error::malformed()),
+        }
+        Ok(())
+    }
+
+    fn keys<'e>(&mut self, keyword: &str, keys: impl Iterator<Item = &'e Expr>) -> Result<()> {
+        for (at, key) in keys.enumerate() {
+            self.push(if at == 0 { keyword } else { ", " });
+            self.expr(key, Precedence::Or)?;
+        }
+        Ok(())
+    }
+
+    fn over(&mut self, keys: &[Expr], frame: Option<Frame>) -> Result<()> {
+        self.push(" OVER (");
+        let start = self.out.len();
+        let space = |writer: &Self| if writer.out.len() > start { 0 } else { 1 };
+        // Some engines partition by sorting.
+        self.strains.sorts_text |= keys.iter().any(|key| key.ty().is_text());
+        self.keys("PARTITION BY ", keys.iter().filter(|key| !is_sort_key(key)))?;
+        self.keys(
+            " ORDER BY ".get(space(self)..).unwrap_or_default(),
+            keys.iter().filter(|key| is_sort_key(key)),
+        )?;
+        // With no order all rows are equals, so any RANGE is the whole partition, which is the default.
+        if let Some(frame) = frame.filter(|frame| frame.by_rows || keys.iter().any(is_sort_key)) {
+            self.push(
+                if frame.by_rows {
+                    " ROWS BETWEEN "
+                } else {
+                    " RANGE BETWEEN "
+                }
+                .get(space(self)..)
+                .unwrap_or_default(),
+            );
+            self.frame_bound(frame.start);
+            self.push(" AND ");
+            self.frame_bound(frame.end);
+        }
+        self.push(")");
+        Ok(())
+    }
+
+    fn frame_bound(&mut self, bound: FrameBound) {
+        if let FrameBound::Preceding(rows) | FrameBound::Following(rows) = bound {
+            self.number(rows.into());
+        }
+        self.push(match bound {
+            FrameBound::UnboundedPreceding => "UNBOUNDED PRECEDING",
+            FrameBound::Preceding(_) => " PRECEDING",
+            FrameBound::CurrentRow => "CURRENT ROW",
+            FrameBound::Following(_) => " FOLLOWING",
+            FrameBound::UnboundedFollowing => "UNBOUNDED FOLLOWING",
+        });
+    }
+
+    /// A user's SQL could hold any operator, so it and its operands are bracketed unless they are plainly one term.
+    pub(super) fn raw(&mut self, template: &str, node: &Node, loosest: Precedence) -> Result<()> {
+        let is_windowed = matches!(node.op, Op::Window(_));
+        self.bracketed_if(
+            loosest > Precedence::Or && !is_windowed && !is_one_call(template),
+            |writer| {
+                let mut args = node.args.iter();
+                raw_parts(template).try_for_each(|part| match part {
+                    Some(text) => {
+                        writer.push(text);
+                        Ok(())
+                    }
+                    None => {
+                        writer.expr(args.next().ok_or_else(Error::malformed)?, Precedence::Atom)
+                    }
+                })
+            },
+        )?;
+        self.named_hole(b'w', node)
+    }
+}
+
+fn is_one_call(template: &str) -> bool {
+    let arguments =
+        template.trim_start_matches(|letter: char| letter.is_ascii_alphanumeric() || letter == '_');
+    let is_named = arguments.len() < template.len()
+        && !template
+            .get(..4)
+            .is_some_and(|start| start.eq_ignore_ascii_case("not("));
+    is_named && arguments.starts_with('(') && arguments.find(')') == Some(arguments.len() - 1)
+}
+
+fn is_sort_key(expr: &Expr) -> bool {
+    expr.as_node()
+        .is_some_and(|node| matches!(node.op, Op::Sort(_)))
+}
+
+#[inline]
+fn loosest_for(sign: u8) -> Precedence {
+    match sign {
+        b'}' => Precedence::Or,
+        b'~' => Precedence::Not,
+        b'=' => Precedence::Sum,
+        b'*' => Precedence::Product,
+        b'-' => Precedence::Negation,
+        _ => Precedence::Atom,
+    }
+}
+
+#[inline]
+fn setting(func: Func, args: &[Expr]) -> Setting {
+    use Func::*;
+    let has_type = |arg: &Expr| !arg.is_bound() && arg.args_of(&Op::Null).is_none();
+    match func {
+        Eq | Ne | Lt | Le | Gt | Ge | IsDistinct | IsNotDistinct if args.iter().any(has_type) => {
+            Setting::Compared
+        }
+        Between if args.first().is_some_and(has_type) => Setting::Compared,
+        Add | Sub | Mul | Div | Coalesce | NullIf if args.iter().any(has_type) => Setting::Combined,
+        _ => Setting::Alone,
+    }
+}

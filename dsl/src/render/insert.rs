@@ -1,0 +1,187 @@
+//! INSERT, and what it does on a conflict.
+
+use super::outputs::Labels;
+use super::slot::Slot;
+use super::writer::{Qualifier, Writer};
+use crate::dialect::{Rereads, Setting, Upsert, Writes};
+use crate::error::{Error, Result};
+use crate::plan::ColumnRef;
+use crate::plan::block::Block;
+use crate::plan::query::table_columns;
+use crate::plan::write::{Conflict, Rows, Write};
+use crate::rewrite::{NEW_ROW, TARGET};
+use crate::types::{TableDef, Type};
+
+/// How an insert's values are bound.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum RowLayout {
+    /// One placeholder for each value of so many rows.
+    Rows(usize),
+    /// One array for each column.
+    Arrays,
+}
+
+impl Writer<'_> {
+    pub(super) fn insert(
+        &mut self,
+        write: &Write<Block>,
+        columns: &[usize],
+        rows: &Rows<Block>,
+        conflict: Option<&Conflict>,
+        layout: RowLayout,
+        writes: Writes,
+    ) -> Result<()> {
+        self.qualify(TARGET, Qualifier::Table(write.table));
+        self.qualify(NEW_ROW, Qualifier::NewRow);
+        // The WITH of an inserted query does not reach the clauses after it.
+        self.with_in_subqueries = true;
+        self.push("INSERT INTO ");
+        self.table_name(write.table);
+        self.push(" ");
+        if !columns.is_empty() {
+            self.column_list(write.table, columns)?;
+        }
+        match (rows, layout) {
+            (Rows::Query(block), _) => {
+                self.clause("");
+                self.with_in_subqueries = false;
+                self.with()?;
+                self.statement(block, Labels::Result)?;
+                self.with_in_subqueries = true;
+            }
+            (_, RowLayout::Rows(1)) if columns.is_empty() => self.push(writes.default_row),
+            (_, RowLayout::Rows(_)) if columns.is_empty() && !writes.array_inserts => {
+                return Err(self
+                    .syntax
+                    .unsupported("several rows of only defaults in one statement"));
+            }
+            (Rows::Values { count, .. }, _) if columns.is_empty() => {
+                self.push("SELECT FROM GENERATE_SERIES(1, ");
+                self.number(*count as u64);
+                self.push(")");
+            }
+            (_, RowLayout::Rows(count)) => self.rows(columns.len(), count)?,
+            (_, RowLayout::Arrays) => self.arrays(write.table, columns)?,
+        }
+        conflict.map_or(Ok(()), |conflict| self.upsert(write, conflict, writes))
+    }
+
+    fn column_list(&mut self, table: &TableDef, columns: &[usize]) -> Result<()> {
+        self.bracketed_if(true, |writer| {
+            writer.separated(columns, |writer, at| writer.column_name(table, *at))
+        })
+    }
+
+    fn rows(&mut self, width: usize, count: usize) -> Result<()> {
+        self.push(" VALUES ");
+        self.separated(0..count, |writer, row| {
+            let values = row * width..(row + 1) * width;
+            writer.bracketed_if(true, |writer| {
+                writer.separated(values, |writer, at| {
+                    writer.placeholder(Slot::Inserted(at), Type::Text, Setting::Stored)
+                })
+            })
+        })
+    }
+
+    fn arrays(&mut self, table: &'static TableDef, columns: &[usize]) -> Result<()> {
+        self.clause("SELECT ");
+        self.separated(columns.iter().enumerate(), |writer, (index, at)| {
+            let column = table.columns.get(*at).ok_or_else(Error::malformed)?;
+            // An enum that names no type may be text or native, so its array takes the type of its column.
+            let is_untyped =
+                matches!(column.ty, Type::Enum(_)) && writer.native_enum(column.ty).is_none();
+            writer.push(if is_untyped {
+                "UNNEST(COALESCE("
+            } else {
+                "UNNEST("
+            });
+            writer.placeholder(
+                Slot::InsertedColumn {
+                    index,
+                    width: columns.len(),
+                },
+                column.ty,
+                Setting::Stored,
+            )?;
+            if is_untyped {
+                writer.push(", ARRAY(SELECT ");
+                writer.name(&column.name);
+                writer.push(" FROM ");
+                writer.table_name(table);
+                writer.push(" LIMIT 0)))");
+            } else {
+                writer.push("::");
+                writer.type_name(column.ty);
+                writer.push("[])");
+            }
+            Ok(())
+        })
+    }
+
+    fn upsert(&mut self, write: &Write<Block>, conflict: &Conflict, writes: Writes) -> Result<()> {
+        let sees_new_rows = writes.rereads != Rereads::SeeOldRows || writes.assigns_in_turn;
+        if sees_new_rows
+            && write
+                .assignments
+                .iter()
+                .any(|assignment| self.reads(&assignment.value, write.table))
+        {
+            return Err(self
+                .syntax
+                .unsupported("a subquery on the table being written, in an upsert"));
+        }
+        match writes.upsert {
+            Upsert::Missing => return Err(self.syntax.unsupported("upserts")),
+            Upsert::OnConflict => {
+                self.clause("ON CONFLICT ");
+                self.column_list(write.table, &conflict.key)?;
+                self.push(if write.assignments.is_empty() {
+                    " DO NOTHING"
+                } else {
+                    " DO UPDATE SET "
+                });
+            }
+            Upsert::OnDuplicateKey
+                if write.assignments.is_empty() && !write.returning.is_empty() =>
+            {
+                return Err(self.syntax.unsupported(
+                    "`returning` after `do_nothing`, which would give skipped rows too",
+                ));
+            }
+            Upsert::OnDuplicateKey => {
+                self.clause("ON DUPLICATE KEY UPDATE ");
+                self.key_guard(write.table, &conflict.key)?;
+                self.push(if write.assignments.is_empty() {
+                    ""
+                } else {
+                    ", "
+                });
+            }
+        }
+        self.assignments(write, writes)
+    }
+
+    /// The clause fires on any unique key, so a first assignment fails, by a subquery of two rows,
+    /// unless the row that was hit has the named key.
+    fn key_guard(&mut self, table: &'static TableDef, key: &[usize]) -> Result<()> {
+        let column = |scope, at: &usize| {
+            table_columns(table, scope)
+                .nth(*at)
+                .ok_or_else(Error::malformed)
+        };
+        let first: ColumnRef = column(TARGET, key.first().ok_or_else(Error::malformed)?)?;
+        self.name(first.name);
+        self.push(" = IF(");
+        for (number, at) in key.iter().enumerate() {
+            self.push(if number > 0 { " AND " } else { "" });
+            self.column(&column(TARGET, at)?);
+            self.push(" = ");
+            self.column(&column(NEW_ROW, at)?);
+        }
+        self.fill(", {0}, (SELECT {0} UNION ALL SELECT {0}))", |writer, _| {
+            writer.column(&first);
+            Ok(())
+        })
+    }
+}

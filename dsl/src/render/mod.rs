@@ -1,0 +1,74 @@
+//! Lowered plans to text: one renderer for all dialects.
+
+mod block;
+mod call;
+mod expr;
+mod insert;
+mod list;
+mod outputs;
+mod pattern;
+pub(crate) mod slot;
+#[cfg(any(feature = "sqlite", feature = "postgres", feature = "mysql"))]
+pub(crate) mod table;
+mod write;
+mod writer;
+
+use crate::dialect::Syntax;
+use crate::error::Result;
+use crate::plan::block::{Block, Context};
+use crate::plan::write::Write;
+use crate::types::{Scope, SqlValue};
+pub(crate) use insert::RowLayout;
+use outputs::Labels;
+use slot::Slot;
+use writer::Writer;
+
+/// A statement's text, and where each placeholder's value comes from.
+#[derive(Debug, Clone, Default)]
+pub struct Rendered {
+    pub(crate) text: String,
+    pub(crate) slots: Vec<Slot>,
+    pub(crate) strains: Strains,
+}
+
+/// What a statement does that a server's default limits could silently cut short.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Strains {
+    pub(crate) joins_text: bool,
+    pub(crate) sorts_text: bool,
+    pub(crate) recurses: bool,
+}
+
+/// The parameters that a statement may use.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Parameters<'a> {
+    /// The `prepare` call that made them.
+    pub(crate) scope: Option<Scope>,
+    /// Their values, if the text is for those alone.
+    pub(crate) values: Option<&'a [SqlValue]>,
+}
+
+pub(crate) fn query(
+    block: &Block,
+    context: &Context,
+    syntax: &'static Syntax,
+    parameters: Parameters<'_>,
+) -> Result<Rendered> {
+    let mut writer = Writer::new(context, syntax, parameters, 128 + 40 * block.outputs.len());
+    writer.with()?;
+    writer.statement(block, Labels::Result)?;
+    writer.finish()
+}
+
+/// An insert of values reads them as its arguments, laid out as `rows` says.
+pub(crate) fn write(
+    write: &Write<Block>,
+    context: &Context,
+    syntax: &'static Syntax,
+    parameters: Parameters<'_>,
+    rows: RowLayout,
+) -> Result<Rendered> {
+    let mut writer = Writer::new(context, syntax, parameters, 256);
+    writer.write(write, rows)?;
+    writer.finish()
+}

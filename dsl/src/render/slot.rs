@@ -1,0 +1,162 @@
+//! Where a placeholder's value comes from, and how it is fitted to its place.
+
+use std::borrow::Cow;
+
+pub(crate) use super::list::array_literal;
+use super::list::json_array;
+use super::pattern::pattern;
+use crate::dialect::Syntax;
+use crate::error::{Error, Result};
+use crate::plan::Func;
+use crate::types::SqlValue;
+
+#[derive(Debug, Clone)]
+pub(crate) enum Slot {
+    /// Already fitted and checked.
+    Value(SqlValue),
+    /// One of a prepared statement's arguments.
+    Argument { index: usize, adapt: Adapt },
+    /// One of an insert's values.
+    Inserted(usize),
+    /// One column of an insert's values, as an array.
+    InsertedColumn { index: usize, width: usize },
+}
+
+/// The values that a statement runs with.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Inputs<'a> {
+    pub(crate) arguments: &'a [SqlValue],
+    pub(crate) inserted: &'a [SqlValue],
+}
+
+impl Slot {
+    #[inline]
+    pub(crate) fn resolve<'a>(
+        &'a self,
+        inputs: Inputs<'a>,
+        syntax: &Syntax,
+    ) -> Result<Cow<'a, SqlValue>> {
+        let (value, adapt) = match *self {
+            Self::Value(ref value) => return Ok(Cow::Borrowed(value)),
+            Self::Argument { index, adapt } => (inputs.arguments.get(index), adapt),
+            Self::Inserted(index) => (inputs.inserted.get(index), Adapt::Nothing),
+            Self::InsertedColumn { index, width } => {
+                return inserted_column(inputs.inserted, index, width, syntax).map(Cow::Owned);
+            }
+        };
+        adapt.apply(value.ok_or_else(Error::malformed)?, syntax)
+    }
+
+    /// The digits that a cast must keep after the point.
+    #[inline]
+    pub(super) fn decimal_scale(&self) -> u32 {
+        match self {
+            #[cfg(feature = "rust_decimal")]
+            Self::Value(SqlValue::Decimal(value)) => value.scale(),
+            Self::Value(_) => 0,
+            _ => 28,
+        }
+    }
+}
+
+fn inserted_column(
+    values: &[SqlValue],
+    index: usize,
+    width: usize,
+    syntax: &Syntax,
+) -> Result<SqlValue> {
+    let mut refused = Ok(());
+    let column = values.iter().skip(index).step_by(width.max(1));
+    let literal = array_literal(column.map_while(|value| {
+        syntax
+            .check(value)
+            .map_err(|error| refused = Err(error))
+            .ok()
+            .map(|()| value)
+    }));
+    refused.map(|()| SqlValue::Text(literal))
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Adapt {
+    Nothing,
+    /// Caps a number of rows at `i64::MAX`.
+    RowCount,
+    /// Rounds a time to the engine's precision, the way that leaves a comparison's result unchanged.
+    RoundTime {
+        up: bool,
+    },
+    Pattern(Func),
+    JsonList,
+}
+
+impl Adapt {
+    #[inline]
+    pub(super) fn for_argument(func: Func, position: u8) -> Self {
+        use Func::*;
+        match (func, position) {
+            (Lt | Ge | Between, 1) | (Le | Gt, 0) => Self::RoundTime { up: true },
+            (Le | Gt, 1) | (Lt | Ge, 0) | (Between, 2) => Self::RoundTime { up: false },
+            (Like | ILike | Contains | StartsWith | EndsWith, 1) => Self::Pattern(func),
+            (RowCount, _) => Self::RowCount,
+            _ => Self::Nothing,
+        }
+    }
+
+    #[inline]
+    pub(super) fn apply<'v>(
+        self,
+        value: &'v SqlValue,
+        syntax: &Syntax,
+    ) -> Result<Cow<'v, SqlValue>> {
+        if self == Self::Nothing || matches!(value, SqlValue::Int(_)) {
+            return syntax.check(value).map(|()| Cow::Borrowed(value));
+        }
+        self.change(value, syntax)
+    }
+
+    fn change<'v>(self, value: &'v SqlValue, syntax: &Syntax) -> Result<Cow<'v, SqlValue>> {
+        let changed = match (self, value) {
+            (Self::RowCount, SqlValue::UInt(_)) => Some(SqlValue::Int(i64::MAX)),
+            (Self::Pattern(func), SqlValue::Text(text)) => {
+                Some(SqlValue::Text(pattern(func, text, syntax)?))
+            }
+            (Self::JsonList, SqlValue::List(values)) => Some(
+                syntax
+                    .check(value)
+                    .map(|()| SqlValue::Text(json_array(values)))?,
+            ),
+            (Self::RoundTime { up }, _) if syntax.microseconds => round_time(value, up),
+            _ => None,
+        };
+        let value = changed.map_or(Cow::Borrowed(value), Cow::Owned);
+        syntax.check(&value).map(|()| value)
+    }
+}
+
+#[cfg(feature = "chrono")]
+fn round_time(value: &SqlValue, up: bool) -> Option<SqlValue> {
+    use chrono::{TimeDelta, Timelike};
+    let shift = |nanos: u32| {
+        let excess = i64::from(nanos % 1000);
+        (excess > 0).then(|| TimeDelta::nanoseconds(if up { 1000 - excess } else { -excess }))
+    };
+    match value {
+        SqlValue::Time(time) => match time.overflowing_add_signed(shift(time.nanosecond())?) {
+            (time, 0) => Some(SqlValue::Time(time)),
+            _ => None,
+        },
+        SqlValue::Timestamp(at) => at
+            .checked_add_signed(shift(at.nanosecond())?)
+            .map(SqlValue::Timestamp),
+        SqlValue::TimestampUtc(at) => at
+            .checked_add_signed(shift(at.nanosecond())?)
+            .map(SqlValue::TimestampUtc),
+        _ => None,
+    }
+}
+
+#[cfg(not(feature = "chrono"))]
+fn round_time(_: &SqlValue, _: bool) -> Option<SqlValue> {
+    None
+}

@@ -1,0 +1,226 @@
+//! CTEs: each distinct definition is lowered once, under a name that nothing else has.
+
+use std::collections::BTreeMap;
+
+use super::stage::{Order, Stage, name_outputs};
+use super::{Lowering, lock};
+use crate::error::{Error, Result};
+use crate::plan::block::{Block, CteBlock, Joined, Output, Relation};
+use crate::plan::inspect::Survey;
+use crate::plan::write::Plan;
+use crate::plan::{Cte, Expr, Func, Item, Query, SetOp, SortKey};
+use crate::types::Scope;
+
+#[derive(Default)]
+pub(super) struct Ctes {
+    readers: BTreeMap<u128, Reader>,
+    /// Lower-case names of the statement's tables and of its CTEs so far.
+    taken: Option<std::collections::BTreeSet<String>>,
+    /// The recursive CTE whose step is being lowered, until the step reads it.
+    recursion: Option<(Scope, Reader)>,
+}
+
+/// How a block reads a CTE. Its columns get a new scope at each use.
+#[derive(Clone)]
+pub(super) struct Reader {
+    id: usize,
+    outputs: Vec<Output>,
+    order: Vec<SortKey>,
+    lost_order: bool,
+}
+
+impl Ctes {
+    pub(super) fn hide_recursion(&mut self) -> Option<(Scope, Reader)> {
+        self.recursion.take()
+    }
+
+    pub(super) fn restore_recursion(&mut self, hidden: Option<(Scope, Reader)>) {
+        self.recursion = hidden;
+    }
+}
+
+#[cold]
+pub(super) fn misused_recursion() -> Error {
+    Error::invalid(
+        "a recursive step must read the previous rows once, and only filter, join and select them: no grouping, window, `distinct`, page or set operation, no subquery or CTE around them, and not on the optional side of a join",
+    )
+}
+
+impl Lowering<'_> {
+    pub(super) fn read_cte(&mut self, cte: &Cte) -> Result<Stage> {
+        let reader = match self.ctes.readers.get(&cte.fingerprint()) {
+            Some(reader) => reader.clone(),
+            None => {
+                let hidden = self.ctes.hide_recursion();
+                let id = self.name_cte(&cte.name);
+                let reader = match &cte.recursion {
+                    Some((scope, step)) => self.define_recursive(id, &cte.query, *scope, step)?,
+                    None => self.define(id, &cte.query)?,
+                };
+                self.ctes.restore_recursion(hidden);
+                self.ctes.readers.insert(cte.fingerprint(), reader.clone());
+                reader
+            }
+        };
+        Ok(self.read(reader))
+    }
+
+    pub(super) fn read_previous(&mut self, scope: Scope) -> Result<Stage> {
+        let (_, reader) = self
+            .ctes
+            .recursion
+            .take_if(|(current, _)| *current == scope)
+            .ok_or_else(misused_recursion)?;
+        Ok(Stage {
+            recursive: true,
+            ..self.read(reader)
+        })
+    }
+
+    fn read(&mut self, mut reader: Reader) -> Stage {
+        let scope = self.scope();
+        let values = reader
+            .outputs
+            .iter_mut()
+            .map(|output| &mut output.expr)
+            .chain(reader.order.iter_mut().map(|key| &mut key.expr));
+        values.for_each(|expr| {
+            *expr = expr.map_columns(|column| Some(column.at(scope, column.index as usize)))
+        });
+        let mut stage = Stage::reading(scope, Relation::Cte(reader.id), reader.outputs);
+        (stage.block.order, stage.lost_order) = (reader.order, reader.lost_order);
+        stage
+    }
+
+    fn define(&mut self, id: usize, query: &Query) -> Result<Reader> {
+        let mut stage = self.query(query, &[])?;
+        lock::apply(&mut stage.block, query.lock)?;
+        self.wrap(&mut stage, Order::Carry)?;
+        let Some(Joined {
+            relation: Relation::Derived { block, .. },
+            ..
+        }) = stage.block.from.pop()
+        else {
+            return Err(Error::malformed());
+        };
+        self.context.ctes.push(CteBlock {
+            id,
+            block: *block,
+            recursive: false,
+        });
+        Ok(Reader {
+            id,
+            outputs: stage.block.outputs,
+            order: stage.block.order,
+            lost_order: stage.lost_order,
+        })
+    }
+
+    fn define_recursive(
+        &mut self,
+        id: usize,
+        anchor: &Query,
+        scope: Scope,
+        step: &Query,
+    ) -> Result<Reader> {
+        if !self.target.syntax.recursion {
+            return Err(self.unsupported("recursive CTEs"));
+        }
+        if anchor.lock.or(step.lock).is_some() {
+            return Err(crate::plan::Problem::CombinedLock.into());
+        }
+        let mut anchor = self.widened(anchor)?;
+        let anchor = self.operand(&mut anchor)?;
+        let own = self.scope();
+        let outputs: Vec<_> = anchor
+            .outputs
+            .iter()
+            .map(|output| Output::column(output.seen_as(own)))
+            .collect();
+        let reader = Reader {
+            id,
+            outputs: outputs.clone(),
+            order: Vec::new(),
+            lost_order: false,
+        };
+
+        self.ctes.recursion = Some((scope, reader.clone()));
+        let mut step = self.widened(step)?;
+        let block = match (step.recursive, step.is_shaped()) {
+            (true, true) => return Err(misused_recursion()),
+            (true, false) => {
+                name_outputs(&mut step.block.outputs);
+                Block {
+                    order: Vec::new(),
+                    ..step.block
+                }
+            }
+            (false, _) => self.operand(&mut step)?,
+        };
+        let block = Stage::reading(
+            own,
+            Relation::Compound(SetOp::UnionAll, vec![anchor, block]),
+            outputs,
+        )
+        .block;
+        self.context.ctes.push(CteBlock {
+            id,
+            block,
+            recursive: true,
+        });
+        Ok(reader)
+    }
+
+    /// Most engines fix a recursive column's type, and even its width, from the anchor.
+    fn widened(&mut self, query: &Query) -> Result<Stage> {
+        let mut stage = self.query(query, &[])?;
+        let widen = |value: Expr| {
+            let ty = value.ty();
+            if self.target.syntax.template(Func::Widen, ty, ty).is_some() {
+                Expr::call(Func::Widen, vec![value], ty)
+            } else {
+                value
+            }
+        };
+        let items: Vec<_> = stage
+            .columns()
+            .map(|(column, name)| Item {
+                expr: widen(column),
+                name,
+            })
+            .collect();
+        self.select(&mut stage, &items, &[])?;
+        Ok(stage)
+    }
+
+    fn name_cte(&mut self, wish: &str) -> usize {
+        /// With a number after it, a name stays within every engine's 63 bytes.
+        const LONGEST_STEM: usize = 55;
+        let root = self.root;
+        let taken = self.ctes.taken.get_or_insert_with(|| {
+            let written = if let Plan::Write(write) = root {
+                Some(write.table)
+            } else {
+                None
+            };
+            Survey::of(root)
+                .tables
+                .into_iter()
+                .chain(written)
+                .map(|table| table.name.to_lowercase())
+                .collect()
+        });
+        let stem: String = wish
+            .char_indices()
+            .take_while(|(at, letter)| at + letter.len_utf8() <= LONGEST_STEM)
+            .map(|(_, letter)| letter)
+            .collect();
+        let numbered = (2..).map(|number| format!("{stem}_{number}"));
+        self.context.names.extend(
+            std::iter::once(stem.clone())
+                .chain(numbered)
+                .find(|name| taken.insert(name.to_lowercase())),
+        );
+        self.context.names.len() - 1
+    }
+}

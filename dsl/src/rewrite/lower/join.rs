@@ -1,0 +1,256 @@
+//! Joins and set operations.
+
+use std::mem::take;
+
+use super::Lowering;
+use super::stage::{Order, Stage, name_outputs};
+use super::steps::push_conjuncts;
+use crate::error::{Error, Result};
+use crate::plan::block::{Block, Joined, Output, Relation};
+use crate::plan::{Expr, Func, Has, JoinKind, Op, Query, SetOp};
+use crate::types::Scope;
+
+/// MariaDB's limit, the lowest of the engines'.
+const MAX_TABLES: usize = 61;
+/// SQLite's limit.
+const MAX_OPERANDS: usize = 500;
+
+impl Lowering<'_> {
+    pub(super) fn join(
+        &mut self,
+        left: &mut Stage,
+        kind: JoinKind,
+        right: &Query,
+        on: Option<&Expr>,
+        outer: &[Expr],
+    ) -> Result<()> {
+        let keeps_filter = !kind.pads_left();
+        let order = if kind.pads_left() {
+            Order::Forget
+        } else {
+            Order::Carry
+        };
+        self.prepare_side(
+            left,
+            kind.pads_left(),
+            left.can_inline(on, 0, 0) && (keeps_filter || left.block.filter.is_empty()),
+            order,
+        )?;
+        if kind.pads_left() {
+            left.block.order.clear();
+            left.lost_order = false;
+        }
+
+        let mut right = self.query(right, outer)?;
+        // What a join on the right filtered, the condition can filter instead.
+        let moves_filter = right
+            .block
+            .filter
+            .iter()
+            .all(|condition| keeps_filter && !condition.has(Has::SUBQUERY));
+        let fits = moves_filter && right.can_inline(on, left.block.outputs.len(), 0);
+        self.prepare_side(&mut right, kind.pads_right(), fits, Order::Forget)?;
+        self.attach(left, kind, right, on, outer)
+    }
+
+    pub(super) fn lateral(
+        &mut self,
+        left: &mut Stage,
+        optional: bool,
+        right: &Expr,
+        outer: &[Expr],
+    ) -> Result<()> {
+        self.prepare_side(left, false, left.can_inline([right], 0, 0), Order::Carry)?;
+        let used = right.as_subquery().ok_or_else(Error::malformed)?;
+        let captured = used
+            .captured
+            .iter()
+            .map(|value| self.resolve(value, left, outer))
+            .collect::<Result<Vec<_>>>()?;
+        let mut right = self.query(used.query(), &captured)?;
+        self.wrap(&mut right, Order::Forget)?;
+        if let [
+            Joined {
+                relation: Relation::Derived { lateral, .. },
+                ..
+            },
+        ] = right.block.from.as_mut_slice()
+        {
+            *lateral = true;
+        }
+        self.attach(
+            left,
+            if optional {
+                JoinKind::Left
+            } else {
+                JoinKind::Inner
+            },
+            right,
+            None,
+            outer,
+        )
+    }
+
+    /// The core rule: a table with clauses of its own becomes a subquery. Anything else does only
+    /// where the rows require it.
+    #[inline]
+    fn prepare_side(
+        &mut self,
+        side: &mut Stage,
+        padded: bool,
+        fits: bool,
+        order: Order,
+    ) -> Result<()> {
+        let is_table = matches!(
+            side.block.from.as_slice(),
+            [Joined {
+                relation: Relation::Table(_) | Relation::Cte(_),
+                ..
+            }]
+        );
+        let by_core_rule = is_table && side.has_clauses && !side.recursive;
+        // Written after the join, a constant would outlive a missing match, and a volatile value would differ between copies of its row.
+        let must_precede = |output: &Output| {
+            output.expr.has(Has::VOLATILE)
+                || (padded && !is_null_with_its_row(&output.expr, side.first))
+        };
+        let computes_first = side.computed && side.block.outputs.iter().any(must_precede);
+        if by_core_rule || computes_first || !fits || side.is_shaped() || side.block.from.is_empty()
+        {
+            self.wrap_keeping(side, order, by_core_rule)?;
+        }
+        if padded && side.recursive {
+            Err(super::cte::misused_recursion())
+        } else {
+            Ok(())
+        }
+    }
+
+    fn attach(
+        &mut self,
+        left: &mut Stage,
+        kind: JoinKind,
+        mut right: Stage,
+        on: Option<&Expr>,
+        outer: &[Expr],
+    ) -> Result<()> {
+        left.tables += right.tables;
+        if left.tables > MAX_TABLES {
+            return Err(Error::LimitExceeded {
+                limit: "tables in one join",
+                max: MAX_TABLES,
+            });
+        }
+        left.block.outputs.append(&mut right.block.outputs);
+        left.wraps = left.wraps.max(right.wraps);
+        left.computed |= right.computed;
+        left.recursive |= right.recursive;
+        let mut on = on.map(|on| self.resolve(on, left, outer)).transpose()?;
+        if !right.block.filter.is_empty() {
+            on = on
+                .into_iter()
+                .chain(take(&mut right.block.filter))
+                .reduce(Expr::and);
+        }
+
+        let mut from = take(&mut right.block.from);
+        if from.len() > 1 && right.recursive {
+            // A recursive reference cannot stand in brackets, and an inner join does not need them.
+            left.block.from.append(&mut from);
+            on.into_iter()
+                .for_each(|on| push_conjuncts(&mut left.block.filter, on));
+            return Ok(());
+        }
+        let (scope, relation) = match from.pop() {
+            Some(only) if from.is_empty() => (only.scope, only.relation),
+            last => (
+                self.scope(),
+                Relation::Bracketed(from.into_iter().chain(last).collect()),
+            ),
+        };
+        left.block.from.push(Joined {
+            scope,
+            relation,
+            kind,
+            on,
+        });
+        Ok(())
+    }
+
+    pub(super) fn combine(&mut self, left: &mut Stage, op: SetOp, mut right: Stage) -> Result<()> {
+        let right_block = self.operand(&mut right)?;
+        left.lost_order = false;
+        let extends = !left.block.is_paged()
+            && left
+                .block
+                .as_compound()
+                .is_some_and(|(earlier, _)| earlier == op);
+        if let (
+            true,
+            [
+                Joined {
+                    relation: Relation::Compound(_, operands),
+                    ..
+                },
+            ],
+        ) = (extends, left.block.from.as_mut_slice())
+        {
+            if operands.len() >= MAX_OPERANDS {
+                return Err(Error::LimitExceeded {
+                    limit: "queries in one set operation",
+                    max: MAX_OPERANDS,
+                });
+            }
+            operands.push(right_block);
+            left.block.order.clear();
+            left.wraps = left.wraps.max(right.wraps + 1);
+            return Ok(());
+        }
+        let left_block = self.operand(left)?;
+        let scope = self.scope();
+        let outputs = left_block
+            .outputs
+            .iter()
+            .map(|output| Output::column(output.seen_as(scope)))
+            .collect();
+        let relation = Relation::Compound(op, vec![left_block, right_block]);
+        *left = Stage {
+            first: left.first,
+            wraps: left.wraps.max(right.wraps) + 1,
+            ..Stage::reading(scope, relation, outputs)
+        };
+        Ok(())
+    }
+
+    /// Engines disagree on the precedence of set operations, and SQLite takes no brackets, so
+    /// an operand with a page or an operation of its own is a subquery.
+    pub(super) fn operand(&mut self, stage: &mut Stage) -> Result<Block> {
+        if stage.block.is_paged() || stage.recursive || stage.block.as_compound().is_some() {
+            self.wrap(stage, Order::Forget)?;
+        }
+        stage.block.order.clear();
+        name_outputs(&mut stage.block.outputs);
+        Ok(take(&mut stage.block))
+    }
+}
+
+/// Whether an expression is NULL when an outer join pads the block's own columns with NULL.
+fn is_null_with_its_row(expr: &Expr, first: Scope) -> bool {
+    match expr {
+        Expr::Column(column) => column.scope >= first,
+        Expr::Node(node) => match node.op {
+            Op::Call(Func::Add | Func::Sub | Func::Mul) => {
+                node.args.iter().any(|arg| is_null_with_its_row(arg, first))
+            }
+            Op::Call(func) => {
+                func.keeps_null()
+                    && node
+                        .args
+                        .first()
+                        .is_some_and(|arg| is_null_with_its_row(arg, first))
+            }
+            _ => false,
+        },
+        _ => false,
+    }
+}

@@ -1,0 +1,161 @@
+//! Packs a query's steps into as few `SELECT`s as give the same rows.
+//!
+//! Each step goes into the current block if SQL's fixed clause order allows it. Otherwise the
+//! block is wrapped as a subquery first.
+
+mod cte;
+mod join;
+mod lock;
+mod page;
+mod resolve;
+mod stage;
+mod steps;
+mod write;
+
+use super::Target;
+use crate::error::{Error, Result};
+use crate::plan::block::{Block, Context, Output, Relation};
+use crate::plan::query::table_columns;
+use crate::plan::subquery::Used;
+use crate::plan::write::Plan;
+use crate::plan::{ColumnRef, Expr, Func, Item, Query, Source, Step};
+use crate::types::{Scope, Type};
+use stage::Stage;
+
+pub(crate) use write::{NEW_ROW, TARGET};
+
+/// The scope of every outer value in a probe.
+pub(super) const PROBED: Scope = Scope(0);
+
+pub(super) struct Lowering<'a> {
+    target: Target,
+    root: Plan<'a>,
+    pub(super) context: Context,
+    ctes: cte::Ctes,
+    /// Lower one subquery's own shape, and nothing that it merely contains.
+    probing: bool,
+}
+
+impl<'a> Lowering<'a> {
+    #[inline]
+    pub(super) fn new(target: Target, root: Plan<'a>) -> Self {
+        Self {
+            target,
+            root,
+            context: Context::default(),
+            ctes: cte::Ctes::default(),
+            probing: false,
+        }
+    }
+
+    /// The SQL shape that a subquery would have, so that a rewrite can tell if the engine runs it.
+    pub(super) fn probe(used: Used<'a>, target: Target) -> Result<Block> {
+        let outer: Vec<_> = used
+            .captured
+            .iter()
+            .map(|value| ColumnRef::like(value).at(PROBED, 0))
+            .collect();
+        Self {
+            probing: true,
+            ..Self::new(target, Plan::Query(used.query()))
+        }
+        .subquery_block(used.usage, used.query(), &outer)
+    }
+
+    pub(super) fn statement(&mut self, query: &Query) -> Result<Block> {
+        let mut stage = self.query(query, &[])?;
+        if self.target.plain_text
+            && stage
+                .block
+                .outputs
+                .iter()
+                .any(|output| output.expr.ty().is_text())
+        {
+            let items: Vec<_> = stage
+                .columns()
+                .map(|(column, name)| Item {
+                    expr: plain_text(column),
+                    name,
+                })
+                .collect();
+            self.select(&mut stage, &items, &[])?;
+        }
+        lock::apply(&mut stage.block, query.lock)?;
+        Ok(stage.block)
+    }
+
+    /// `outer` holds the values that the enclosing subquery captured.
+    fn query(&mut self, query: &Query, outer: &[Expr]) -> Result<Stage> {
+        if let Some(problem) = query.measure.problem {
+            return Err(problem.into());
+        }
+        let mut stage = self.source(query)?;
+        for step in &query.steps {
+            self.step(&mut stage, step, outer)?;
+        }
+        Ok(stage)
+    }
+
+    fn source(&mut self, query: &Query) -> Result<Stage> {
+        match &query.source {
+            Source::Unit => Ok(Stage::empty(self.scope())),
+            Source::Table(table) => {
+                let scope = self.scope();
+                let mut outputs = Vec::with_capacity(query.width.max(table.columns.len()));
+                outputs.extend(table_columns(table, scope).map(Output::column));
+                Ok(Stage::reading(scope, Relation::Table(table), outputs))
+            }
+            Source::Cte(cte) if self.probing => Ok(self.opaque_source(&cte.columns)),
+            Source::Previous(_, columns) if self.probing => Ok(self.opaque_source(columns)),
+            Source::Cte(cte) => self.read_cte(cte),
+            Source::Previous(scope, _) => self.read_previous(*scope),
+        }
+    }
+
+    fn opaque_source(&mut self, columns: &[ColumnRef]) -> Stage {
+        let scope = self.scope();
+        let outputs = columns.iter().zip(0..).map(|(column, index)| {
+            Output::column(ColumnRef {
+                scope,
+                index,
+                ..*column
+            })
+        });
+        Stage::reading(scope, Relation::Cte(0), outputs.collect())
+    }
+
+    fn step(&mut self, stage: &mut Stage, step: &Step, outer: &[Expr]) -> Result<()> {
+        match step {
+            Step::Filter(condition) => self.filter(stage, condition, outer),
+            Step::Order { keys, append } => self.order(stage, keys, *append, outer),
+            Step::Page(page) => self.page(stage, *page),
+            Step::Distinct => self.distinct(stage),
+            Step::Select(items) => self.select(stage, items, outer),
+            Step::Aggregate { keys, calls } => self.aggregate(stage, keys, calls, outer),
+            Step::Join { kind, right, on } => self.join(stage, *kind, right, on.as_ref(), outer),
+            Step::Lateral { optional, right } => self.lateral(stage, *optional, right, outer),
+            Step::Combine { op, right } => {
+                let right = self.query(right, outer)?;
+                self.combine(stage, *op, right)
+            }
+        }
+    }
+
+    #[inline]
+    fn scope(&mut self) -> Scope {
+        self.context.scopes += 1;
+        Scope(self.context.scopes)
+    }
+
+    fn unsupported(&self, feature: &'static str) -> Error {
+        self.target.syntax.unsupported(feature)
+    }
+}
+
+fn plain_text(value: Expr) -> Expr {
+    if value.ty().is_text() {
+        Expr::call(Func::Cast, vec![value], Type::Text)
+    } else {
+        value
+    }
+}

@@ -1,0 +1,242 @@
+//! Filters, orders, projections and aggregations.
+
+use super::Lowering;
+use super::stage::{Order, Stage, varies};
+use crate::error::Result;
+use crate::plan::block::Output;
+use crate::plan::{ColumnRef, Expr, Has, Item, SortKey};
+use crate::types::{Name, Scope};
+
+impl Lowering<'_> {
+    pub(super) fn filter(
+        &mut self,
+        stage: &mut Stage,
+        condition: &Expr,
+        outer: &[Expr],
+    ) -> Result<()> {
+        // A volatile condition must see each distinct row once.
+        let repeats = stage.block.distinct && condition.has(Has::VOLATILE);
+        if stage.block.is_paged()
+            || stage.is_windowed()
+            || repeats
+            || !stage.can_inline([condition], 0, 0)
+        {
+            self.wrap(stage, Order::Carry)?;
+        }
+        let condition = self.resolve(condition, stage, outer)?;
+        let clause = if stage.block.group.is_some() {
+            &mut stage.block.having
+        } else {
+            &mut stage.block.filter
+        };
+        push_conjuncts(clause, condition);
+        stage.has_clauses = true;
+        Ok(())
+    }
+
+    pub(super) fn order(
+        &mut self,
+        stage: &mut Stage,
+        keys: &[SortKey],
+        append: bool,
+        outer: &[Expr],
+    ) -> Result<()> {
+        if keys.is_empty() && append {
+            return Ok(());
+        }
+        let exprs = || keys.iter().map(|key| &key.expr);
+        let has_window = exprs().any(|key| key.has(Has::WINDOW));
+        let is_unselected = stage.block.distinct && exprs().any(|key| key.row_index().is_none());
+        // An emulated NULLS FIRST restates its key, which a computed group key does not allow.
+        let restates = !self.target.syntax.nulls_clause
+            && keys.iter().any(|key| key.direction.nulls_first.is_some());
+        if stage.block.is_paged()
+            || is_unselected
+            || (has_window && stage.is_shaped())
+            || !stage.can_inline(exprs(), 0, usize::from(!restates))
+        {
+            self.wrap(stage, if append { Order::Carry } else { Order::Forget })?;
+        }
+        if !append {
+            stage.block.order.clear();
+            stage.lost_order = false;
+        }
+        for key in keys {
+            let expr = self.resolve(&key.expr, stage, outer)?;
+            // A constant sorts nothing, and an engine could take it for a column's number.
+            if varies(&expr, stage.first)
+                && stage.block.order.iter().all(|earlier| earlier.expr != expr)
+            {
+                stage.block.order.push(SortKey {
+                    expr,
+                    direction: key.direction,
+                });
+            }
+        }
+        stage.computed |= has_window;
+        stage.has_clauses |= !keys.is_empty();
+        Ok(())
+    }
+
+    pub(super) fn distinct(&mut self, stage: &mut Stage) -> Result<()> {
+        if stage.block.is_paged() || stage.is_windowed() {
+            self.wrap(stage, Order::Carry)?;
+        }
+        let block = &mut stage.block;
+        if !block
+            .order
+            .iter()
+            .all(|key| block.outputs.iter().any(|output| output.expr == key.expr))
+        {
+            block.order.clear();
+            stage.lost_order = true;
+        }
+        block.distinct = true;
+        Ok(())
+    }
+
+    pub(super) fn select(
+        &mut self,
+        stage: &mut Stage,
+        items: &[Item],
+        outer: &[Expr],
+    ) -> Result<()> {
+        if !can_project(stage, items) {
+            self.wrap(stage, Order::Carry)?;
+        }
+        let mut outputs = Vec::with_capacity(items.len());
+        for (item, slot) in items.iter().zip(0..) {
+            let inherited = item
+                .expr
+                .row_index()
+                .and_then(|at| stage.block.outputs.get(at))
+                .map(|output| output.name);
+            let name = inherited
+                .filter(|_| item.name.is_none())
+                .unwrap_or(item.name);
+            outputs.push(Output {
+                expr: self.resolve(&item.expr, stage, outer)?,
+                name,
+                slot,
+            });
+        }
+        stage.computed |= outputs.iter().any(|output| {
+            output
+                .expr
+                .as_column()
+                .is_none_or(|column| column.scope < stage.first)
+        });
+        stage.block.outputs = outputs;
+        Ok(())
+    }
+
+    pub(super) fn aggregate(
+        &mut self,
+        stage: &mut Stage,
+        keys: &[Expr],
+        calls: &[Expr],
+        outer: &[Expr],
+    ) -> Result<()> {
+        // Written in place, a constant would stop being a key, and an outer value would move its aggregate outward.
+        let mut is_fixed = |column: &ColumnRef| {
+            let output = stage
+                .block
+                .outputs
+                .get(column.index as usize)
+                .filter(|_| column.scope == Scope::ROW);
+            output.is_some_and(|output| !varies(&output.expr, stage.first))
+        };
+        let reads_fixed = keys
+            .iter()
+            .chain(calls)
+            .any(|expr| expr.any_column(&mut is_fixed));
+        if stage.is_shaped() || reads_fixed || !stage.can_inline(keys.iter().chain(calls), 0, 1) {
+            self.wrap(stage, Order::Forget)?;
+        }
+        stage.block.order.clear();
+        stage.lost_order = false;
+
+        let mut keys = keys
+            .iter()
+            .map(|key| self.output(key, stage, outer))
+            .collect::<Result<Vec<_>>>()?;
+        // A key is written twice, and engines do not see that two subqueries are the same.
+        if keys
+            .iter()
+            .any(|key| key.expr.has(Has::SUBQUERY | Has::VOLATILE))
+        {
+            let width = stage.block.outputs.len();
+            stage.block.outputs.append(&mut keys);
+            self.wrap(stage, Order::Forget)?;
+            keys = stage.block.outputs.split_off(width);
+        }
+        let calls = calls
+            .iter()
+            .map(|call| self.output(call, stage, outer))
+            .collect::<Result<Vec<_>>>()?;
+        let mut group: Vec<Expr> = Vec::new();
+        for key in &keys {
+            if !group.contains(&key.expr) {
+                group.push(key.expr.clone());
+            }
+        }
+        stage.block.group = Some(group);
+        stage.block.outputs = keys.into_iter().chain(calls).collect();
+        stage.computed = true;
+        Ok(())
+    }
+
+    fn output(&mut self, expr: &Expr, stage: &Stage, outer: &[Expr]) -> Result<Output> {
+        let name = expr
+            .row_index()
+            .and_then(|at| stage.block.outputs.get(at))
+            .map_or(Name::NONE, |output| output.name);
+        Ok(Output {
+            expr: self.resolve(expr, stage, outer)?,
+            name,
+            slot: 0,
+        })
+    }
+}
+
+#[inline]
+pub(super) fn push_conjuncts(clause: &mut Vec<Expr>, condition: Expr) {
+    match condition.conjuncts() {
+        [_] => clause.push(condition),
+        conjuncts => clause.extend_from_slice(conjuncts),
+    }
+}
+
+/// Whether new items can simply replace the block's outputs.
+fn can_project(stage: &Stage, items: &[Item]) -> bool {
+    let block = &stage.block;
+    let exprs = || items.iter().map(|item| &item.expr);
+    let keeps = |at: usize| exprs().any(|expr| expr.row_index() == Some(at));
+    if block.distinct
+        && !(exprs().all(|expr| expr.row_index().is_some()) && (0..block.outputs.len()).all(keeps))
+    {
+        return false;
+    }
+    if let Some(keys) = &block.group {
+        let mut reads_aggregate = |column: &ColumnRef| {
+            column.scope == Scope::ROW
+                && block
+                    .outputs
+                    .get(column.index as usize)
+                    .is_some_and(|output| output.expr.has(Has::AGGREGATE))
+        };
+        // With no keys, only an aggregate in the list makes the block give one row.
+        let stays_grouped =
+            !keys.is_empty() || exprs().any(|expr| expr.any_column(&mut reads_aggregate));
+        let keeps_keys = block
+            .outputs
+            .iter()
+            .enumerate()
+            .all(|(at, output)| keeps(at) || !stage.is_computed_key(&output.expr));
+        if !stays_grouped || !keeps_keys {
+            return false;
+        }
+    }
+    !(exprs().any(|expr| expr.has(Has::WINDOW)) && stage.is_shaped())
+        && stage.can_inline(exprs(), 0, 1)
+}

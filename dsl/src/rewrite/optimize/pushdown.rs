@@ -1,0 +1,109 @@
+//! Moves a condition on one subquery's columns into that subquery.
+
+use std::mem::take;
+
+use crate::plan::block::{Block, Joined, Relation};
+use crate::plan::{Expr, Has, JoinKind};
+
+pub(super) fn push_filters(block: &mut Block) {
+    // A locked block keeps its conditions, since moving one changes which rows are locked.
+    if block.lock.is_some() {
+        return;
+    }
+    for condition in take(&mut block.filter) {
+        // A row that a filter rejects after a join must not come back padded with NULLs.
+        let is_padded = |at: usize| {
+            block.from.iter().enumerate().any(|(by, joined)| {
+                (by == at && joined.kind.pads_right()) || (by > at && joined.kind.pads_left())
+            })
+        };
+        let at = block
+            .from
+            .iter()
+            .position(|joined| reads_only(&condition, joined))
+            .filter(|at| !is_padded(*at));
+        if !at
+            .and_then(|at| block.from.get_mut(at))
+            .is_some_and(|joined| push_into(joined, &condition))
+        {
+            block.filter.push(condition);
+        }
+    }
+    for joined in block
+        .from
+        .iter_mut()
+        .filter(|joined| matches!(joined.kind, JoinKind::Inner | JoinKind::Left))
+    {
+        let Some(on) = joined.on.take() else { continue };
+        let stays =
+            |condition: &&Expr| !(reads_only(condition, joined) && push_into(joined, condition));
+        joined.on = on
+            .conjuncts()
+            .iter()
+            .filter(stays)
+            .cloned()
+            .reduce(Expr::and);
+    }
+}
+
+fn reads_only(condition: &Expr, source: &Joined) -> bool {
+    let is_movable = condition.has(Has::COLUMN) && !condition.has(Has::SUBQUERY | Has::VOLATILE);
+    is_movable && !condition.any_column(&mut |column| column.scope != source.scope)
+}
+
+/// Pushes into all of a source's blocks, or into none.
+fn push_into(source: &mut Joined, condition: &Expr) -> bool {
+    let restated: Option<Vec<_>> = source
+        .relation
+        .blocks()
+        .iter()
+        .map(|block| restate(condition, block))
+        .collect();
+    let Some(restated) = restated.filter(|_| {
+        !matches!(
+            source.relation,
+            Relation::Table(_) | Relation::Cte(_) | Relation::Bracketed(_)
+        )
+    }) else {
+        return false;
+    };
+    for (block, condition) in source.relation.blocks_mut().iter_mut().zip(restated) {
+        let clause = if condition.has(Has::AGGREGATE) {
+            &mut block.having
+        } else {
+            &mut block.filter
+        };
+        clause.push(condition);
+    }
+    true
+}
+
+fn restate(condition: &Expr, block: &Block) -> Option<Expr> {
+    if block.is_paged() || block.is_windowed() || block.group.as_ref().is_some_and(Vec::is_empty) {
+        return None;
+    }
+    if block.outputs.is_empty() {
+        return Some(condition.clone());
+    }
+    // Only columns and aggregates are copied, so that nothing is computed twice and no group key is restated.
+    let can_copy = |value: &Expr| {
+        value.as_column().is_some()
+            || value
+                .as_node()
+                .is_some_and(|node| matches!(node.op, crate::plan::Op::Aggregate(_)))
+    };
+    let mut fits = true;
+    let restated = condition.map_columns(|column| {
+        let value = block
+            .outputs
+            .iter()
+            .find(|output| output.slot == column.index)
+            .map(|output| &output.expr);
+        let value = value
+            .filter(|value| can_copy(value) && !value.has(Has::SUBQUERY))
+            .cloned();
+        fits &= value.is_some();
+        value
+    });
+    fits.then_some(restated)
+}

@@ -1,0 +1,37 @@
+//! Breaks every tie in a query that a rewrite is about to evaluate twice.
+//!
+//! A page or a row number may pick other rows on each evaluation, and engines may evaluate even a
+//! CTE once for each use. With the whole row as the last sort key, all evaluations agree.
+
+use super::walk::Walk;
+use crate::plan::op::Window;
+use crate::plan::{Callee, Expr, Func, Has, Op, Query, SortKey, Step};
+
+pub(super) fn stabilize(query: &Query) -> Query {
+    Walk::new(Has::TIES, &push).query(query)
+}
+
+fn push(query: &mut Query, mut step: Step) {
+    if let Step::Page(page) = &mut step {
+        page.total = true;
+    }
+    step.each_expr_mut(|expr| *expr = expr.transform(Has::TIES, &mut total));
+    query.push(step);
+}
+
+fn total(expr: &Expr) -> Option<Expr> {
+    let node = expr.as_node()?;
+    let mut args = node.args.clone();
+    let op = match node.op {
+        Op::Window(window) if window.depends_on_ties() => Op::Window(Window {
+            total: true,
+            ..window
+        }),
+        Op::Aggregate(Callee::Func(Func::StringAgg)) => {
+            args.push(SortKey::ascending(args.first()?.clone()).into_node());
+            Op::Aggregate(Callee::Func(Func::SortedStringAgg))
+        }
+        _ => return None,
+    };
+    Some(Expr::node(op, args, node.ty))
+}
