@@ -1,0 +1,83 @@
+//! What the async drivers share.
+
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use futures_util::stream::BoxStream;
+use futures_util::{Stream, StreamExt};
+
+use crate::error::Result;
+
+/// The rows of a result, as they arrive. It is a `Stream`, and ends after its first error, so a
+/// result that was cut short never looks whole.
+#[must_use = "a stream does nothing until it is read"]
+pub struct RowStream<'a, R>(Option<BoxStream<'a, Result<R>>>);
+
+impl<'a, R> RowStream<'a, R> {
+    pub(super) fn new(rows: impl Stream<Item = Result<R>> + Send + 'a) -> Self {
+        Self(Some(rows.boxed()))
+    }
+
+    /// The next row, without importing a stream trait.
+    pub async fn next(&mut self) -> Option<Result<R>> {
+        StreamExt::next(self).await
+    }
+}
+
+impl<R> Stream for RowStream<'_, R> {
+    type Item = Result<R>;
+
+    fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        let Some(rows) = &mut self.0 else {
+            return Poll::Ready(None);
+        };
+        let next = ready!(rows.poll_next_unpin(context));
+        if !matches!(next, Some(Ok(_))) {
+            self.0 = None;
+        }
+        Poll::Ready(next)
+    }
+}
+
+impl<R> std::fmt::Debug for RowStream<'_, R> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("RowStream")
+    }
+}
+
+/// The methods of an async executor, over its `send` and `stream`. The argument is `mut` where
+/// the driver needs its connection exclusively.
+macro_rules! async_methods {
+    ($($exclusive:ident)?) => {
+        /// All rows.
+        fn fetch_all<Q: $crate::Fetch>(&$($exclusive)? self, query: &Q) -> impl Future<Output = $crate::Result<Vec<Q::Row>>> + Send {
+            async move {
+                let mut rows = Vec::new();
+                self.send(query.request(), &mut rows).await.map(|_| rows)
+            }
+        }
+
+        /// The only row. No row, or a second one, is an error.
+        fn fetch_one<Q: $crate::Fetch>(&$($exclusive)? self, query: &Q) -> impl Future<Output = $crate::Result<Q::Row>> + Send {
+            async move { $crate::driver::sink::required(self.fetch_optional(query).await) }
+        }
+
+        /// The only row, if there is one. A second one is an error.
+        fn fetch_optional<Q: $crate::Fetch>(&$($exclusive)? self, query: &Q) -> impl Future<Output = $crate::Result<Option<Q::Row>>> + Send {
+            async move {
+                let mut row = None;
+                self.send(query.request(), &mut row).await.map(|_| row)
+            }
+        }
+
+        /// The rows one by one, in constant memory. Read or drop the stream before the next call on this connection.
+        fn fetch_stream<'a, Q: $crate::Fetch>(&'a $($exclusive)? self, query: &Q) -> impl Future<Output = $crate::Result<$crate::RowStream<'a, Q::Row>>> + Send {
+            self.stream(query.request())
+        }
+
+        /// Runs a write, and gives the number of rows that it inserted, matched or deleted.
+        fn run<W: $crate::Run>(&$($exclusive)? self, write: &W) -> impl Future<Output = $crate::Result<u64>> + Send {
+            async move { self.send(write.request(), &mut ()).await }
+        }
+    };
+}

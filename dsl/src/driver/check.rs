@@ -1,0 +1,164 @@
+//! Compares a struct with its live table.
+
+use super::sink::Sink;
+use crate::error::{Error, Result};
+use crate::types::{Cells, ColumnDef, Reader, SqlValue, TableDef, Type};
+
+/// One row of a driver's catalog query, in this order.
+struct LiveColumn {
+    name: String,
+    /// In lower case.
+    sql_type: String,
+    not_null: bool,
+    has_default: bool,
+    primary_key: bool,
+    unique: bool,
+    in_view: bool,
+}
+
+/// How an engine describes its tables.
+pub(super) struct Catalog {
+    /// Whether a column of this type holds exactly the values of a field's type.
+    pub(super) fits: fn(Type, &str) -> bool,
+    pub(super) ignores_case: bool,
+}
+
+#[derive(Default)]
+pub(super) struct LiveTable(Vec<LiveColumn>);
+
+impl Sink for LiveTable {
+    fn row(&mut self, cells: &impl Cells) -> Result<()> {
+        let (name, sql_type, not_null, has_default, primary_key, unique, in_view) =
+            Reader::read(cells)?;
+        self.0.push(LiveColumn {
+            name,
+            sql_type,
+            not_null,
+            has_default,
+            primary_key,
+            unique,
+            in_view,
+        });
+        Ok(())
+    }
+}
+
+#[cfg_attr(not(any(feature = "sqlite", feature = "mysql")), expect(dead_code))]
+pub(super) fn schema_and_name(table: &TableDef) -> [SqlValue; 2] {
+    [table.schema, Some(table.name)]
+        .map(|name| name.map_or(SqlValue::Null, |name| SqlValue::Text(name.to_owned())))
+}
+
+impl LiveTable {
+    pub(super) fn compare(&self, table: &TableDef, catalog: &Catalog) -> Result<()> {
+        let differences = if self.0.is_empty() {
+            vec!["the table does not exist".to_owned()]
+        } else {
+            self.differences(table, catalog)
+        };
+        if differences.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::TableMismatch {
+                table: table.name,
+                differences,
+            })
+        }
+    }
+
+    fn differences(&self, table: &TableDef, catalog: &Catalog) -> Vec<String> {
+        let maps = |field: &ColumnDef, live: &LiveColumn| {
+            field.name.text == live.name
+                || (catalog.ignores_case && field.name.text.eq_ignore_ascii_case(&live.name))
+        };
+        let mut differences = Vec::new();
+        let mut report = |name: &str, difference: &str| {
+            differences.push(format!("column `{name}` {difference}"))
+        };
+        for field in table.columns {
+            match self.0.iter().find(|live| maps(field, live)) {
+                Some(live) => compare_column(field, live, catalog, &mut |difference| {
+                    report(field.name.text, difference)
+                }),
+                None => report(field.name.text, "does not exist"),
+            }
+        }
+        // Any other column that the struct leaves out does no harm.
+        for live in self
+            .0
+            .iter()
+            .filter(|live| !live.in_view && !table.columns.iter().any(|field| maps(field, live)))
+        {
+            if live.not_null && !live.has_default {
+                report(
+                    &live.name,
+                    "has no field, and is NOT NULL with no default, so inserts would fail",
+                );
+            } else if live.primary_key && table.columns.iter().any(|field| field.primary_key) {
+                report(&live.name, "has no field, but is part of the primary key");
+            }
+        }
+        differences
+    }
+}
+
+fn compare_column(
+    field: &ColumnDef,
+    live: &LiveColumn,
+    catalog: &Catalog,
+    report: &mut dyn FnMut(&str),
+) {
+    if !(catalog.fits)(field.ty, &live.sql_type) {
+        report(&format!(
+            "is `{}`, which does not match its field's `{}`",
+            live.sql_type,
+            rust_name(field.ty)
+        ));
+    }
+    let rules = [
+        (
+            !field.nullable && !live.not_null,
+            "can be NULL, but its field is not an `Option`",
+        ),
+        (
+            field.nullable && live.not_null,
+            "is NOT NULL, but its field is an `Option`",
+        ),
+        (
+            field.primary_key && !live.primary_key,
+            "is not in the primary key, but its field is marked `primary_key`",
+        ),
+        (
+            !field.primary_key && live.primary_key,
+            "is in the primary key, but its field is not marked `primary_key`",
+        ),
+        (
+            field.unique && !live.unique,
+            "is not unique, but its field is marked `unique`",
+        ),
+        (
+            field.generated && live.not_null && !live.has_default,
+            "has no default, but its field is marked `generated`",
+        ),
+    ];
+    // A view reports no constraints.
+    rules
+        .into_iter()
+        .filter(|(broken, _)| *broken && !live.in_view)
+        .for_each(|(_, difference)| report(difference));
+}
+
+fn rust_name(ty: Type) -> String {
+    match ty {
+        Type::Text => "String".to_owned(),
+        Type::Bytes => "Vec<u8>".to_owned(),
+        Type::Enum(_) => "enum".to_owned(),
+        Type::Decimal | Type::Uuid => format!("{ty:?}"),
+        Type::Date => "NaiveDate".to_owned(),
+        Type::Time => "NaiveTime".to_owned(),
+        Type::Timestamp => "NaiveDateTime".to_owned(),
+        Type::TimestampUtc => "DateTime<Utc>".to_owned(),
+        Type::Json => "serde_json::Value".to_owned(),
+        _ => format!("{ty:?}").to_lowercase(),
+    }
+}

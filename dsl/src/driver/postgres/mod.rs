@@ -1,0 +1,71 @@
+//! PostgreSQL, through [`tokio_postgres`].
+//!
+//! Each call is one round trip with no named statement, so it is safe behind PgBouncer.
+//!
+//! ```no_run
+//! use dsl::prelude::*;
+//! # #[derive(Table)] struct Note { id: i64 }
+//!
+//! // Takes a client or a transaction, pooled or not.
+//! async fn count_notes(conn: &impl dsl::postgres::Executor) -> dsl::Result<i64> {
+//!     conn.fetch_one(&Note::query().count()).await
+//! }
+//! ```
+
+mod catalog;
+#[cfg(feature = "deadpool-postgres")]
+mod pool;
+mod send;
+mod values;
+
+use super::check::LiveTable;
+use crate::error::Result;
+use crate::pipeline::job::Job;
+use crate::query::Table;
+use crate::render::table::{create_enums, create_table, quoted_name};
+use crate::types::SqlValue;
+#[cfg(feature = "deadpool-postgres")]
+pub use pool::{Cached, Pooled};
+pub(crate) use send::{Connection, target};
+
+/// Runs statements on a `tokio_postgres` client or transaction, or on those of `deadpool_postgres`.
+pub trait Executor: Connection {
+    async_methods!();
+
+    /// Creates a struct's table, and any native enum that it needs. It is for tests and small
+    /// programs, and is no migration tool.
+    fn create_table<T: Table>(&self) -> impl Future<Output = Result<()>> + Send {
+        async move {
+            let (session, syntax) = (self.session(), target().syntax);
+            let table = create_table(T::TABLE, syntax)?;
+            for (name, statement) in create_enums(T::TABLE, syntax)? {
+                let mut missing = None::<bool>;
+                session
+                    .job(
+                        &Job::text("SELECT TO_REGTYPE($1) IS NULL", [SqlValue::Text(name)]),
+                        &mut missing,
+                    )
+                    .await?;
+                if missing == Some(true) {
+                    session.job(&Job::text(statement, []), &mut ()).await?;
+                }
+            }
+            session.job(&Job::text(table, []), &mut ()).await.map(drop)
+        }
+    }
+
+    /// Fails with [`Error::TableMismatch`](crate::Error::TableMismatch), listing every difference, unless a struct fits its live table.
+    fn check_table<T: Table>(&self) -> impl Future<Output = Result<()>> + Send {
+        async move {
+            let mut live = LiveTable::default();
+            let name = SqlValue::Text(quoted_name(T::TABLE, target().syntax)?);
+            self.session()
+                .job(&Job::text(catalog::COLUMNS, [name]), &mut live)
+                .await?;
+            live.compare(T::TABLE, &catalog::CATALOG)
+        }
+    }
+}
+
+impl Executor for tokio_postgres::Client {}
+impl Executor for tokio_postgres::Transaction<'_> {}

@@ -1,0 +1,131 @@
+//! SQLite, through [`rusqlite`].
+//!
+//! ```
+//! use dsl::prelude::*;
+//!
+//! #[derive(Table, Debug, PartialEq)]
+//! struct Note {
+//!     #[dsl(primary_key, generated)]
+//!     id: i64,
+//!     text: String,
+//! }
+//!
+//! let conn = dsl::rusqlite::Connection::open_in_memory()?;
+//! conn.create_table::<Note>()?;
+//! conn.run(&Note::insert([NewNote { text: "milk".into() }]))?;
+//! assert_eq!(conn.fetch_one(&Note::query())?, Note { id: 1, text: "milk".into() });
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod catalog;
+mod send;
+mod values;
+
+use super::check::{LiveTable, schema_and_name};
+use super::sink::{Sink, required};
+use crate::dialect::Dialect;
+use crate::error::{Error, Result};
+use crate::pipeline::job::Job;
+use crate::pipeline::statement::{Fetch, Run};
+use crate::query::Table;
+use crate::render::table::create_table;
+use crate::types::{Cells, Reader, Row};
+pub(crate) use send::{Connection, send};
+
+/// Runs statements on a `rusqlite` connection, transaction or savepoint. Statements are kept in the
+/// connection's own bounded cache.
+pub trait Executor: Connection {
+    /// All rows.
+    fn fetch_all<Q: Fetch>(&self, query: &Q) -> Result<Vec<Q::Row>> {
+        let mut rows = Vec::new();
+        send(self.connection(), query.request(), &mut rows).map(|_| rows)
+    }
+
+    /// The only row. No row, or a second one, is an error.
+    fn fetch_one<Q: Fetch>(&self, query: &Q) -> Result<Q::Row> {
+        required(self.fetch_optional(query))
+    }
+
+    /// The only row, if there is one. A second one is an error.
+    fn fetch_optional<Q: Fetch>(&self, query: &Q) -> Result<Option<Q::Row>> {
+        let mut row = None;
+        send(self.connection(), query.request(), &mut row)?;
+        Ok(row)
+    }
+
+    /// Streams the rows to a closure, in constant memory. Its first error stops the query.
+    ///
+    /// ```
+    /// # use dsl::prelude::*;
+    /// # let conn = dsl::rusqlite::Connection::open_in_memory()?;
+    /// let numbers = select(lit(1)).recursive("n", |n| n.filter(|n| n.lt(100)).select(|n| n + 1));
+    /// let mut sum = 0;
+    /// conn.fetch_each(&numbers, |n| {
+    ///     sum += n;
+    ///     dsl::Result::Ok(())
+    /// }).map_err(|error: dsl::Error| error)?;
+    /// assert_eq!(sum, 5050);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[doc(alias = "stream", alias = "fetch_stream")]
+    fn fetch_each<Q: Fetch, E: From<Error>>(
+        &self,
+        query: &Q,
+        each: impl FnMut(Q::Row) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut sink = Each {
+            each,
+            stopped: None,
+            row: std::marker::PhantomData,
+        };
+        let sent = send(self.connection(), query.request(), &mut sink);
+        sink.stopped.map_or_else(|| Ok(sent.map(drop)?), Err)
+    }
+
+    /// Runs a write, and gives the number of rows that it inserted, matched or deleted.
+    fn run<W: Run>(&self, write: &W) -> Result<u64> {
+        send(self.connection(), write.request(), &mut ())
+    }
+
+    /// Creates a struct's table. It is for tests and small programs, and is no migration tool.
+    fn create_table<T: Table>(&self) -> Result<()> {
+        send::job(
+            self.connection(),
+            &Job::text(create_table(T::TABLE, Dialect::Sqlite.syntax())?, []),
+            &mut (),
+        )
+        .map(drop)
+    }
+
+    /// Fails with [`Error::TableMismatch`], listing every difference, unless a struct fits its live table.
+    fn check_table<T: Table>(&self) -> Result<()> {
+        let mut live = LiveTable::default();
+        send::job(
+            self.connection(),
+            &Job::text(catalog::COLUMNS, schema_and_name(T::TABLE)),
+            &mut live,
+        )?;
+        live.compare(T::TABLE, &catalog::CATALOG)
+    }
+}
+
+impl Executor for rusqlite::Connection {}
+impl Executor for rusqlite::Transaction<'_> {}
+impl Executor for rusqlite::Savepoint<'_> {}
+
+struct Each<F, R, E> {
+    each: F,
+    stopped: Option<E>,
+    row: std::marker::PhantomData<fn(R)>,
+}
+
+impl<F: FnMut(R) -> Result<(), E>, R: Row, E> Sink for Each<F, R, E> {
+    #[inline]
+    fn row(&mut self, cells: &impl Cells) -> Result<()> {
+        (self.each)(Reader::read(cells)?).map_err(|error| {
+            // The caller reports the closure's error; this one only stops the driver.
+            self.stopped = Some(error);
+            Error::NoRows
+        })
+    }
+}

@@ -1,0 +1,72 @@
+//! Values to and from SQLite. These are the stored forms, so they never change.
+
+use rusqlite::types::{Null, ValueRef};
+
+use super::send::{failure, target};
+use crate::error::{Error, Result};
+use crate::pipeline::job::Call;
+use crate::types::{Cell, Cells, SqlValue};
+
+pub(super) fn bind(statement: &mut rusqlite::Statement<'_>, call: Call<'_>) -> Result<()> {
+    // SQLite would take a placeholder with no value as NULL, and shift all later ones.
+    if statement.parameter_count() != call.rendered.slots.len() {
+        return Err(Error::invalid(
+            "a `raw` template holds a placeholder of its own; write `{}` and pass an operand",
+        ));
+    }
+    for (value, at) in call.values(target()).zip(1_usize..) {
+        bind_one(statement, at, value?.as_ref()).map_err(failure)?;
+    }
+    Ok(())
+}
+
+#[inline]
+fn bind_one(
+    statement: &mut rusqlite::Statement<'_>,
+    at: usize,
+    value: &SqlValue,
+) -> rusqlite::Result<()> {
+    match value {
+        SqlValue::Null => statement.raw_bind_parameter(at, Null),
+        SqlValue::Bool(value) => statement.raw_bind_parameter(at, value),
+        SqlValue::Int(value) => statement.raw_bind_parameter(at, value),
+        SqlValue::Float(value) => statement.raw_bind_parameter(at, value),
+        SqlValue::Text(text) => statement.raw_bind_parameter(at, text),
+        SqlValue::Bytes(bytes) => statement.raw_bind_parameter(at, bytes),
+        #[cfg(feature = "rust_decimal")]
+        SqlValue::Decimal(value) => match crate::dialect::sqlite::stored_decimal(*value) {
+            Some(SqlValue::Int(whole)) => statement.raw_bind_parameter(at, whole),
+            Some(SqlValue::Float(float)) => statement.raw_bind_parameter(at, float),
+            _ => Err(rusqlite::Error::InvalidQuery),
+        },
+        _ => statement.raw_bind_parameter(at, value.to_text()),
+    }
+}
+
+impl Cells for rusqlite::Row<'_> {
+    #[inline]
+    fn cell(&self, at: usize) -> Cell<'_> {
+        match self.get_ref(at) {
+            Ok(ValueRef::Null) => Cell::Null,
+            Ok(ValueRef::Integer(value)) => Cell::Int(value),
+            Ok(ValueRef::Real(value)) => Cell::Float(value),
+            Ok(ValueRef::Text(text)) => Cell::Text(text),
+            Ok(ValueRef::Blob(bytes)) => Cell::Bytes(bytes),
+            Err(_) => Cell::Other,
+        }
+    }
+
+    fn width(&self) -> usize {
+        self.as_ref().column_count()
+    }
+
+    fn describe(&self, at: usize) -> (String, String) {
+        let sql_type = self
+            .get_ref(at)
+            .map(|value| value.data_type().to_string().to_uppercase());
+        (
+            self.as_ref().column_name(at).unwrap_or_default().to_owned(),
+            sql_type.unwrap_or_default(),
+        )
+    }
+}

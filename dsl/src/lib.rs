@@ -1,0 +1,150 @@
+//! Typed SQL queries that render to compact SQL, for SQLite, PostgreSQL, MariaDB/MySQL and files.
+//!
+//! Derive [`Table`] for a struct, build a [`SelectBuilder`] from it, and run that on your driver's
+//! own connection or render it with `to_sql`.
+//!
+//! ```
+//! use dsl::prelude::*;
+//!
+//! #[derive(Table)]
+//! #[dsl(table = "users")]
+//! struct User {
+//!     #[dsl(primary_key, generated)]
+//!     id: i64,
+//!     name: String,
+//!     boss: Option<i64>,
+//! }
+//!
+//! let with_boss: SelectBuilder<(String, Option<String>)> = User::query()
+//!     .left_join(User::query(), |(u, b)| u.boss.eq(b.id))
+//!     .select(|(u, b)| (u.name, b.name));
+//!
+//! assert_eq!(
+//!     with_boss.to_sql(Dialect::Sqlite)?.text(),
+//!     r#"SELECT
+//!   t0."name" AS t0_name,
+//!   t1."name" AS t1_name
+//! FROM "users" t0
+//! LEFT JOIN "users" t1 ON t0."boss" = t1."id""#
+//! );
+//! # Ok::<(), dsl::Error>(())
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | Describe tables and results | the derives [`Table`](macro@Table), [`Row`](macro@Row) and [`SqlType`](macro@SqlType) |
+//! | Filter, join, group and page | [`SelectBuilder`] |
+//! | Compute values | [`Expression`] |
+//! | Insert, update and delete | the trait [`Table`](trait@Table) |
+//! | Render once, run often | [`prepare`] |
+//!
+//! # Features
+//!
+//! None is on by default.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `sqlite` | `sqlite::Executor` on `rusqlite`, with SQLite bundled |
+//! | `postgres` | `postgres::Executor` on `tokio_postgres` |
+//! | `deadpool-postgres` | the same on its pooled clients, and `.cached()` |
+//! | `mysql` | `mysql::Executor` on `mysql_async`, for MariaDB, MySQL and Doris |
+//! | `datafusion` | `files::Executor` on DataFusion, for CSV, JSON and Parquet |
+//! | `cache` | `cache::Cache`, a cache of results |
+//! | `chrono`, `uuid`, `rust_decimal`, `serde_json` | those crates' types as column types |
+//!
+//! Each driver's crate is re-exported, as in `dsl::rusqlite`.
+#![warn(missing_docs, missing_debug_implementations)]
+#![warn(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    clippy::unreachable,
+    clippy::indexing_slicing
+)]
+
+#[macro_use]
+mod macros;
+
+mod derives;
+mod dialect;
+#[cfg(any(
+    feature = "sqlite",
+    feature = "postgres",
+    feature = "mysql",
+    feature = "datafusion"
+))]
+mod driver;
+mod error;
+mod expr;
+mod pipeline;
+mod plan;
+pub mod prelude;
+mod query;
+mod render;
+mod rewrite;
+mod types;
+
+pub use derives::{Row, SqlType, Table};
+pub use dialect::Dialect;
+#[cfg(any(feature = "postgres", feature = "mysql", feature = "datafusion"))]
+pub use driver::asynchronous::RowStream;
+pub use error::{BoxError, Error, Result};
+pub use expr::aggregate::{AggregateMethods, count};
+pub use expr::case::{Case, when};
+pub use expr::compare::CompareMethods;
+pub use expr::convert::ValueMethods;
+#[cfg(feature = "chrono")]
+pub use expr::date::DateMethods;
+pub use expr::expression::{Expr, Expression, Predicate, lit, null};
+pub use expr::kind::{Aggregate, Constant, Kind, PerRow, Windowed};
+pub use expr::logic::{LogicMethods, all, any};
+pub use expr::number::NumberMethods;
+pub use expr::operand::{Condition, Operand};
+pub use expr::param::Param;
+pub use expr::raw::{raw, raw_aggregate};
+pub use expr::selection::Selection;
+pub use expr::sort::{SortKey, SortKeys};
+pub use expr::text::TextMethods;
+pub use expr::window::{Window, WindowFunction, dense_rank, ntile, rank, row_number, window};
+pub use pipeline::prepared::{Bound, Prepared, prepare};
+pub use pipeline::sql::Sql;
+pub use pipeline::statement::{Fetch, Run, Statement};
+pub use plan::inspect::{SubqueryInfo, SubqueryKind, TableName};
+pub use plan::op::FrameBound;
+pub use query::assignment::{Assignment, Assignments};
+pub use query::change::{Delete, Filtered, Unfiltered, Update};
+pub use query::insert::{Insert, Insertable, OnConflict};
+pub use query::join::Append;
+pub use query::returning::Returning;
+pub use query::select::{SelectBuilder, select};
+pub use query::subquery::TupleMethods;
+pub use query::table::Table;
+pub use types::column::Column;
+pub use types::nullness::{NotNull, Nullable, Nullness, Value};
+pub use types::row::Row;
+pub use types::sql_type::{Builtin, SqlType};
+pub use types::value::SqlValue;
+
+#[cfg(feature = "deadpool-postgres")]
+pub use ::deadpool_postgres;
+#[cfg(feature = "mysql")]
+pub use {::mysql_async, driver::mysql};
+#[cfg(feature = "sqlite")]
+pub use {::rusqlite, driver::sqlite};
+#[cfg(feature = "postgres")]
+pub use {::tokio_postgres, driver::postgres};
+
+/// For generated code only. It changes without notice.
+#[doc(hidden)]
+pub mod __private {
+    pub use std::option::Option::{self, None, Some};
+    pub use std::result::Result::{self, Err, Ok};
+    pub use std::string::String;
+
+    pub use crate::expr::selection::{Field, Items};
+    pub use crate::query::insert::{InsertFrom, Values};
+    pub use crate::types::column::Cursor;
+    pub use crate::types::reader::{Cells, Decoded, Reader};
+    pub use crate::types::row::{Single, column};
+    pub use crate::types::schema::{ColumnDef, EnumDef, Name, TableDef, Type};
+}

@@ -1,0 +1,19 @@
+//! Everything that ordinary use needs: `use dsl::prelude::*;`.
+
+#[cfg(feature = "chrono")]
+pub use crate::DateMethods as _;
+#[cfg(feature = "mysql")]
+pub use crate::mysql::Executor as _;
+#[cfg(feature = "postgres")]
+pub use crate::postgres::Executor as _;
+#[cfg(feature = "deadpool-postgres")]
+pub use crate::postgres::Pooled as _;
+#[cfg(feature = "sqlite")]
+pub use crate::sqlite::Executor as _;
+pub use crate::{
+    AggregateMethods as _, Column, CompareMethods as _, Dialect, Expr, FrameBound,
+    LogicMethods as _, NotNull, Nullable, Nullness, NumberMethods as _, Param, Predicate, Row,
+    SelectBuilder, SortKey, SqlType, Table, TextMethods as _, TupleMethods as _, ValueMethods as _,
+    all, any, count, dense_rank, lit, ntile, null, prepare, rank, raw, raw_aggregate, row_number,
+    select, when, window,
+};
