@@ -4,7 +4,7 @@ use super::Lowering;
 use super::stage::{Order, Stage, varies};
 use crate::error::Result;
 use crate::plan::block::Output;
-use crate::plan::{ColumnRef, Expr, Has, Item, SortKey};
+use crate::plan::{Callee, ColumnRef, Expr, Func, Has, Item, Op, SortKey};
 use crate::types::{Name, Scope};
 
 impl Lowering<'_> {
@@ -160,20 +160,10 @@ impl Lowering<'_> {
             .iter()
             .map(|key| self.output(key, stage, outer))
             .collect::<Result<Vec<_>>>()?;
-        // A key is written twice, and engines do not see that two subqueries are the same.
-        if keys
-            .iter()
-            .any(|key| key.expr.has(Has::SUBQUERY | Has::VOLATILE))
-        {
-            let width = stage.block.outputs.len();
-            stage.block.outputs.append(&mut keys);
-            self.wrap(stage, Order::Forget)?;
-            keys = stage.block.outputs.split_off(width);
+        let mut calls = calls.iter().map(|call| self.output(call, stage, outer)).collect::<Result<Vec<_>>>()?;
+        if keys.iter().chain(&calls).any(|output| must_precede_grouping(&output.expr)) || repeats_computed(&keys) {
+            self.compute_inputs(stage, &mut keys, &mut calls)?;
         }
-        let calls = calls
-            .iter()
-            .map(|call| self.output(call, stage, outer))
-            .collect::<Result<Vec<_>>>()?;
         let mut group: Vec<Expr> = Vec::new();
         for key in &keys {
             if !group.contains(&key.expr) {
@@ -183,6 +173,26 @@ impl Lowering<'_> {
         stage.block.group = Some(group);
         stage.block.outputs = keys.into_iter().chain(calls).collect();
         stage.computed = true;
+        Ok(())
+    }
+
+    /// Moves the keys and the calls' arguments into a subquery.
+    fn compute_inputs(&mut self, stage: &mut Stage, keys: &mut Vec<Output>, calls: &mut [Output]) -> Result<()> {
+        let mut inputs = keys.clone();
+        let mut input = |arg: &Expr| {
+            let is_part_of_call = arg.as_node().is_some_and(|node| matches!(node.op, Op::Aggregate(_) | Op::Sort(_)));
+            (!is_part_of_call && !arg.is_bound()).then(|| {
+                inputs.push(Output { expr: arg.clone(), name: ColumnRef::like(arg).name, slot: 0 });
+                ColumnRef::like(arg).at(Scope::ROW, inputs.len() - 1)
+            })
+        };
+        let wanted = Has::AGGREGATE | Has::COLUMN | Has::SUBQUERY | Has::VOLATILE | Has::BOUND;
+        calls.iter_mut().for_each(|call| call.expr = call.expr.transform(wanted, &mut input));
+        stage.block.outputs = inputs;
+        self.wrap(stage, Order::Forget)?;
+        let columns: Vec<_> = stage.block.outputs.iter().map(|output| output.expr.clone()).collect();
+        calls.iter_mut().for_each(|call| call.expr = call.expr.substitute(Scope::ROW, &columns));
+        *keys = stage.block.outputs.iter().take(keys.len()).cloned().collect();
         Ok(())
     }
 
@@ -197,6 +207,17 @@ impl Lowering<'_> {
             slot: 0,
         })
     }
+}
+
+/// A key, and the argument of a distinct `string_agg`, are written twice, and engines do not see that
+/// two placeholders or subqueries are the same. They also misjudge which query owns an aggregate of a subquery.
+fn must_precede_grouping(value: &Expr) -> bool {
+    let repeated = value.args_of(&Op::Aggregate(Callee::Func(Func::StringAggDistinct))).and_then(<[Expr]>::first);
+    value.has(Has::SUBQUERY | Has::VOLATILE) || repeated.is_some_and(|argument| argument.has(Has::BOUND))
+}
+
+fn repeats_computed(keys: &[Output]) -> bool {
+    keys.iter().enumerate().any(|(at, key)| key.expr.as_column().is_none() && keys.iter().take(at).any(|earlier| earlier.expr == key.expr))
 }
 
 #[inline]
@@ -228,11 +249,9 @@ fn can_project(stage: &Stage, items: &[Item]) -> bool {
         // With no keys, only an aggregate in the list makes the block give one row.
         let stays_grouped =
             !keys.is_empty() || exprs().any(|expr| expr.any_column(&mut reads_aggregate));
-        let keeps_keys = block
-            .outputs
-            .iter()
-            .enumerate()
-            .all(|(at, output)| keeps(at) || !stage.is_computed_key(&output.expr));
+        // GROUP BY names a computed key by its one position in the list.
+        let is_kept_once = |at: usize| exprs().filter(|expr| expr.row_index() == Some(at)).count() == 1;
+        let keeps_keys = block.outputs.iter().enumerate().all(|(at, output)| !stage.is_computed_key(&output.expr) || is_kept_once(at));
         if !stays_grouped || !keeps_keys {
             return false;
         }

@@ -1,0 +1,238 @@
+//! One blocking handle on each real engine, so that one test body runs on all of them.
+#![allow(dead_code, unused_macros, reason = "each test program uses its own part")]
+
+#[cfg(feature = "datafusion")]
+mod files;
+#[cfg(feature = "servers")]
+pub mod servers;
+
+use std::fmt::Debug;
+
+use dsl::prelude::*;
+use dsl::{Fetch, Insertable, Result, Run};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Engine {
+    Sqlite,
+    #[cfg(feature = "servers")]
+    Postgres,
+    #[cfg(feature = "servers")]
+    MariaDb,
+    #[cfg(feature = "datafusion")]
+    DataFusion,
+}
+
+/// An empty database of the test's own.
+pub enum Db {
+    Sqlite(dsl::rusqlite::Connection),
+    #[cfg(feature = "servers")]
+    Postgres(servers::Postgres),
+    #[cfg(feature = "servers")]
+    MariaDb(servers::MariaDb),
+    #[cfg(feature = "datafusion")]
+    DataFusion(Box<files::Files>),
+}
+
+pub fn block_on<F: Future>(future: F) -> F::Output {
+    static RUNTIME: std::sync::LazyLock<tokio::runtime::Runtime> =
+        std::sync::LazyLock::new(|| tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(16 << 20).build().unwrap());
+    RUNTIME.block_on(future)
+}
+
+/// Calls the same method on whichever connection a `Db` holds.
+macro_rules! on_connection {
+    ($db:expr, |$conn:ident| $call:expr $(, files: $files:expr)?) => {
+        match $db {
+            Db::Sqlite($conn) => $call,
+            #[cfg(feature = "servers")]
+            Db::Postgres(servers::Postgres { client: $conn, .. }) => block_on($call),
+            #[cfg(feature = "servers")]
+            Db::MariaDb(servers::MariaDb { conn: $conn, .. }) => block_on($call),
+            #[cfg(feature = "datafusion")]
+            Db::DataFusion(files) => on_connection!(@files files, $conn, $call $(, $files)?),
+        }
+    };
+    (@files $files:ident, $conn:ident, $call:expr) => {{
+        let $conn = &$files.context;
+        block_on($call)
+    }};
+    (@files $files:ident, $conn:ident, $call:expr, $instead:expr) => {{
+        let _ = $files;
+        $instead
+    }};
+}
+
+impl Db {
+    pub fn open(engine: Engine) -> Self {
+        match engine {
+            Engine::Sqlite => Self::Sqlite(dsl::rusqlite::Connection::open_in_memory().unwrap()),
+            #[cfg(feature = "servers")]
+            Engine::Postgres => Self::Postgres(servers::Postgres::open()),
+            #[cfg(feature = "servers")]
+            Engine::MariaDb => Self::MariaDb(servers::MariaDb::open()),
+            #[cfg(feature = "datafusion")]
+            Engine::DataFusion => Self::DataFusion(Box::default()),
+        }
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        match self {
+            Self::Sqlite(_) => Dialect::Sqlite,
+            #[cfg(feature = "servers")]
+            Self::Postgres(_) => Dialect::Postgres,
+            #[cfg(feature = "servers")]
+            Self::MariaDb(_) => Dialect::MariaDb,
+            #[cfg(feature = "datafusion")]
+            Self::DataFusion(_) => Dialect::DataFusion,
+        }
+    }
+
+    pub fn fetch_all<Q: Fetch>(&mut self, query: &Q) -> Result<Vec<Q::Row>> {
+        on_connection!(self, |conn| conn.fetch_all(query))
+    }
+
+    pub fn fetch_one<Q: Fetch>(&mut self, query: &Q) -> Result<Q::Row> {
+        on_connection!(self, |conn| conn.fetch_one(query))
+    }
+
+    pub fn fetch_optional<Q: Fetch>(&mut self, query: &Q) -> Result<Option<Q::Row>> {
+        on_connection!(self, |conn| conn.fetch_optional(query))
+    }
+
+    pub fn run(&mut self, write: &impl Run) -> Result<u64> {
+        on_connection!(self, |conn| conn.run(write))
+    }
+
+    pub fn create_table<T: Table>(&mut self) -> Result<()> {
+        on_connection!(self, |conn| conn.create_table::<T>(), files: panic!("files have no DDL"))
+    }
+
+    pub fn check_table<T: Table>(&mut self) -> Result<()> {
+        on_connection!(self, |conn| conn.check_table::<T>(), files: panic!("files have no DDL"))
+    }
+
+    /// Reads a result through the engine's streaming form.
+    pub fn stream<Q: Fetch>(&mut self, query: &Q, mut each: impl FnMut(Q::Row)) -> Result<()> {
+        macro_rules! drain {
+            ($conn:expr) => {
+                block_on(async {
+                    let mut rows = $conn.fetch_stream(query).await?;
+                    while let Some(row) = rows.next().await {
+                        each(row?);
+                    }
+                    Ok(())
+                })
+            };
+        }
+        match self {
+            Self::Sqlite(conn) => conn.fetch_each(query, |row| {
+                each(row);
+                Ok(())
+            }),
+            #[cfg(feature = "servers")]
+            Self::Postgres(server) => drain!(server.client),
+            #[cfg(feature = "servers")]
+            Self::MariaDb(server) => drain!(server.conn),
+            #[cfg(feature = "datafusion")]
+            Self::DataFusion(files) => drain!(files.context),
+        }
+    }
+
+    /// Runs hand-written SQL through the driver alone.
+    #[track_caller]
+    pub fn execute(&mut self, sql: &str) {
+        match self {
+            Self::Sqlite(conn) => conn.execute_batch(sql).unwrap(),
+            #[cfg(feature = "servers")]
+            Self::Postgres(server) => block_on(server.client.batch_execute(sql)).unwrap(),
+            #[cfg(feature = "servers")]
+            Self::MariaDb(server) => server.execute(sql),
+            #[cfg(feature = "datafusion")]
+            Self::DataFusion(files) => drop(block_on(files.context.sql(sql)).unwrap()),
+        }
+    }
+
+    /// Creates a table that holds these rows.
+    #[track_caller]
+    pub fn load<T: Table + Insertable<T>>(&mut self, rows: impl IntoIterator<Item = T>) {
+        #[cfg(feature = "datafusion")]
+        if let Self::DataFusion(files) = self {
+            return files.load(rows);
+        }
+        self.create_table::<T>().unwrap();
+        self.run(&T::insert(rows)).unwrap();
+    }
+
+    #[track_caller]
+    pub fn rows<R: Row>(&mut self, query: SelectBuilder<R>) -> Vec<R> {
+        match self.fetch_all(&query) {
+            Ok(rows) => rows,
+            Err(error) => panic!("{error:?}\n{}", query.to_sql(self.dialect()).map_or(String::new(), |sql| sql.to_string())),
+        }
+    }
+
+    /// The rows of a query that has no order, sorted.
+    #[track_caller]
+    pub fn sorted<R: Row + Ord>(&mut self, query: SelectBuilder<R>) -> Vec<R> {
+        let mut rows = self.rows(query);
+        rows.sort();
+        rows
+    }
+
+    /// The value of an expression with no table.
+    #[track_caller]
+    pub fn value<S: dsl::Selection<Kind = dsl::Constant>>(&mut self, items: S) -> S::Row {
+        self.rows(select(items)).pop().unwrap()
+    }
+
+    #[track_caller]
+    pub fn error<Q: Fetch<Row: Debug>>(&mut self, query: Q) -> String {
+        self.fetch_all(&query).unwrap_err().to_string()
+    }
+}
+
+/// Runs each function, which takes a `&mut Db`, once on each database.
+macro_rules! on_databases {
+    ($($test:ident),+ $(,)?) => {$(
+        mod $test {
+            on_engine!($test, sqlite, Sqlite);
+            #[cfg(feature = "servers")]
+            on_engine!($test, postgres, Postgres);
+            #[cfg(feature = "servers")]
+            on_engine!($test, mariadb, MariaDb);
+        }
+    )+};
+}
+
+/// The same, and on files too, for tests that only read.
+macro_rules! on_all_engines {
+    ($($test:ident),+ $(,)?) => {$(
+        mod $test {
+            on_engine!($test, sqlite, Sqlite);
+            #[cfg(feature = "servers")]
+            on_engine!($test, postgres, Postgres);
+            #[cfg(feature = "servers")]
+            on_engine!($test, mariadb, MariaDb);
+            #[cfg(feature = "datafusion")]
+            on_engine!($test, datafusion, DataFusion);
+        }
+    )+};
+}
+
+macro_rules! on_servers {
+    ($($test:ident),+ $(,)?) => {$(
+        mod $test {
+            on_engine!($test, postgres, Postgres);
+            on_engine!($test, mariadb, MariaDb);
+        }
+    )+};
+}
+
+macro_rules! on_engine {
+    ($test:ident, $name:ident, $engine:ident) => {
+        #[test]
+        fn $name() {
+            super::$test(&mut $crate::support::Db::open($crate::support::Engine::$engine));
+        }
+    };
+}

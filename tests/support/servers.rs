@@ -1,0 +1,103 @@
+//! A schema of its own for each test, on the servers that `tests/run.sh` starts.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use dsl::mysql_async::prelude::Queryable;
+use dsl::mysql_async::{Conn, Opts, OptsBuilder};
+use dsl::tokio_postgres::{Client, Config, NoTls};
+
+use super::{Db, block_on};
+
+fn url(variable: &str) -> String {
+    std::env::var(variable).unwrap_or_else(|_| panic!("{variable} is not set; run the tests through tests/run.sh"))
+}
+
+fn fresh_name() -> String {
+    static NEXT: AtomicU32 = AtomicU32::new(0);
+    format!("dsl_test_{}_{}", std::process::id(), NEXT.fetch_add(1, Ordering::Relaxed))
+}
+
+pub struct Postgres {
+    pub client: Client,
+    pub config: Config,
+    /// The schema to drop, if this connection made it.
+    owned: Option<String>,
+}
+
+impl Postgres {
+    pub fn open() -> Self {
+        let schema = fresh_name();
+        let mut config: Config = url("DSL_POSTGRES_URL").parse().unwrap();
+        // A zone other than UTC shows any result that depends on it.
+        config.options(format!("-c search_path={schema} -c TimeZone=America/New_York"));
+        let mut server = Self::connect(config);
+        block_on(server.client.batch_execute(&format!("CREATE SCHEMA {schema}"))).unwrap();
+        server.owned = Some(schema);
+        server
+    }
+
+    fn connect(config: Config) -> Self {
+        let client = block_on(async {
+            let (client, connection) = config.connect(NoTls).await.unwrap();
+            tokio::spawn(connection);
+            client
+        });
+        Self { client, config, owned: None }
+    }
+
+    pub fn pool(&self) -> dsl::deadpool_postgres::Pool {
+        let manager = dsl::deadpool_postgres::Manager::new(self.config.clone(), NoTls);
+        dsl::deadpool_postgres::Pool::builder(manager).max_size(2).build().unwrap()
+    }
+}
+
+impl Drop for Postgres {
+    fn drop(&mut self) {
+        if let Some(schema) = &self.owned {
+            let _ = block_on(self.client.batch_execute(&format!("ROLLBACK; DROP SCHEMA {schema} CASCADE; COMMIT")));
+        }
+    }
+}
+
+pub struct MariaDb {
+    pub conn: Conn,
+    owned: Option<String>,
+}
+
+impl MariaDb {
+    pub fn open() -> Self {
+        let (database, options) = (fresh_name(), Opts::from_url(&url("DSL_MYSQL_URL")).unwrap());
+        Self::connect(options.clone()).execute(&format!("CREATE DATABASE {database}"));
+        let mut server = Self::connect(OptsBuilder::from_opts(options).db_name(Some(&database)).into());
+        server.owned = Some(database);
+        server
+    }
+
+    pub fn connect(options: Opts) -> Self {
+        Self { conn: block_on(Conn::new(options)).unwrap(), owned: None }
+    }
+
+    #[track_caller]
+    pub fn execute(&mut self, sql: &str) {
+        block_on(self.conn.query_drop(sql)).unwrap();
+    }
+}
+
+impl Drop for MariaDb {
+    fn drop(&mut self) {
+        if let Some(database) = &self.owned {
+            let _ = block_on(self.conn.query_drop(format!("DROP DATABASE {database}")));
+        }
+    }
+}
+
+impl Db {
+    /// A second connection to the same tables.
+    pub fn connect_again(&self) -> Self {
+        match self {
+            Self::Postgres(server) => Self::Postgres(Postgres::connect(server.config.clone())),
+            Self::MariaDb(server) => Self::MariaDb(MariaDb::connect(server.conn.opts().clone())),
+            _ => panic!("only a server has more connections"),
+        }
+    }
+}
