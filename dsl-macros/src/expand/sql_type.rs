@@ -71,7 +71,7 @@ pub(super) fn text_enum(
             const TYPE: #private::Type = #private::Type::Enum(&#private::EnumDef { postgres_type: #postgres_type, labels: &[#(#labels),*] });
 
             fn to_repr(&self) -> #private::String {
-                #private::String::from(match self { #(Self::#variants { .. } => #labels,)* })
+                ::core::convert::From::from(match self { #(Self::#variants { .. } => #labels,)* })
             }
 
             fn from_repr(__label: #private::String) -> #private::Result<Self, #dsl::BoxError> {

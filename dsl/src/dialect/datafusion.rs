@@ -2,7 +2,7 @@
 
 use super::template::{Template, atom, comparison, product, sum};
 use super::values::ABOVE_I64;
-use super::{Correlation, Dialect, FullJoin, Lists, Syntax, postgres};
+use super::{Correlation, Dialect, FullJoin, Lists, Reuse, Syntax, postgres};
 use crate::plan::Func::{self, *};
 use crate::types::{SqlValue, Type};
 
@@ -11,7 +11,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     name: "DataFusion",
     max_params: 200_000,
     // A list is spelled out, and a decimal is cast to its own scale.
-    reuses_text: false,
+    reuse: Reuse::Never,
     lists: Lists::OneByOne,
     offset_needs_limit: true,
     full_join: FullJoin::Any,

@@ -41,7 +41,12 @@ pub(super) const SYNTAX: Syntax = Syntax {
     full_join: FullJoin::Missing,
     lateral: false,
     correlation: Correlation::NotInFrom,
+    reuse: Reuse::WithoutLists,
+    clauses_without_from: false,
     pages_in_membership: false,
+    subqueries_in_rows: false,
+    keys_in_having: false,
+    unordered_windows: false,
     function,
     bound_like: LIKE,
     type_name,
@@ -59,6 +64,9 @@ pub(super) const SYNTAX: Syntax = Syntax {
 
 pub(super) fn function(func: Func, argument: Type, result: Type) -> Option<Template> {
     Some(match func {
+        // A boolean column is a TINYINT, in which any value but 0 is true.
+        Eq if argument == Type::Bool => atom("(NOT {0!} XOR {1!})"),
+        Ne if argument == Type::Bool => atom("({0!} XOR {1!})"),
         IsDistinct => not("NOT {0=} <=> {1=}"),
         IsNotDistinct => comparison("{0=} <=> {1=}"),
         Div if argument.is_integer() => product("{0*} DIV {1-}"),
@@ -107,8 +115,8 @@ fn typed_value(ty: Type, setting: Setting) -> Option<&'static str> {
         (Type::Decimal, _) => Some("CAST({0} AS DECIMAL(65, {s}))"),
         (
             Type::Date | Type::Time | Type::Timestamp | Type::TimestampUtc,
-            Setting::Combined | Setting::Alone,
-        ) => Some("CAST({0} AS {t})"),
+            Setting::Combined | Setting::Alone | Setting::Unknown) => Some("CAST({0} AS {t})"),
+        (_, Setting::Unknown) if ty.is_number() || ty == Type::Bool => Some("CAST({0} AS {t})"),
         _ => None,
     }
 }

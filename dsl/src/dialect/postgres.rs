@@ -3,7 +3,7 @@
 use super::syntax::Tables;
 use super::template::{Template, atom, comparison, sum};
 use super::values::ABOVE_I64;
-use super::{Correlation, Dialect, FullJoin, Lists, Rereads, Setting, Syntax, Upsert, Writes};
+use super::{Correlation, Dialect, FullJoin, Lists, Reuse, Rereads, Setting, Syntax, Upsert, Writes};
 use crate::plan::Func::{self, *};
 use crate::types::{SqlValue, Type};
 
@@ -27,7 +27,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     quote: '"',
     numbers_placeholders: true,
     max_params: 65_535,
-    reuses_text: true,
+    reuse: Reuse::Always,
     booleans: ["FALSE", "TRUE"],
     lists: Lists::Array,
     nulls_clause: true,
@@ -40,6 +40,10 @@ pub(super) const SYNTAX: Syntax = Syntax {
     correlation: Correlation::Anywhere,
     tests_anywhere: true,
     row_subqueries: true,
+    subqueries_in_rows: true,
+    keys_in_having: true,
+    unordered_windows: true,
+    clauses_without_from: true,
     pages_in_membership: true,
     function,
     bound_like: comparison("{0=} LIKE {1c}"),
@@ -47,7 +51,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     type_name,
     native_enums: true,
     json_suffix: "::JSONB",
-    typed_value: |_, setting| (setting == Setting::Alone).then_some("{0}::{t}"),
+    typed_value: |_, setting| matches!(setting, Setting::Alone | Setting::Unknown).then_some("{0}::{t}"),
     refuses,
     microseconds: true,
     writes: Some(WRITES),

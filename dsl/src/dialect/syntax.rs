@@ -15,8 +15,7 @@ pub(crate) struct Syntax {
     /// `$1` rather than `?`.
     pub(crate) numbers_placeholders: bool,
     pub(crate) max_params: usize,
-    /// A prepared statement's text can serve all its arguments. If not, each call renders anew.
-    pub(crate) reuses_text: bool,
+    pub(crate) reuse: Reuse,
     /// False, then true.
     pub(crate) booleans: [&'static str; 2],
     pub(crate) lists: Lists,
@@ -35,7 +34,15 @@ pub(crate) struct Syntax {
     pub(crate) tests_anywhere: bool,
     /// A tuple can be compared with a subquery.
     pub(crate) row_subqueries: bool,
-    /// The subquery of an IN can have a LIMIT.
+    /// That tuple can hold a subquery itself.
+    pub(crate) subqueries_in_rows: bool,
+    /// HAVING reliably finds a group key that is written plainly.
+    pub(crate) keys_in_having: bool,
+    /// A ranking function or a LAG can have a window with no ORDER BY.
+    pub(crate) unordered_windows: bool,
+    /// A subquery with no FROM honours its other clauses.
+    pub(crate) clauses_without_from: bool,
+    /// The subquery of an IN can have a LIMIT or a window.
     pub(crate) pages_in_membership: bool,
 
     /// The engine's SQL for a function, given its first argument's type and its own, where that is not the common form.
@@ -71,6 +78,17 @@ pub(crate) enum Setting {
     /// It is combined with something of its own type.
     Combined,
     Alone,
+    /// Alone, and it may be NULL, which tells the engine nothing.
+    Unknown,
+}
+
+/// When one text serves all the arguments of a prepared statement. Otherwise each call renders anew.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Reuse {
+    Always,
+    /// The server keeps what it concluded from the first list, such as that it is empty.
+    WithoutLists,
+    Never,
 }
 
 /// How the values of an IN list are bound.
@@ -97,7 +115,7 @@ pub(crate) enum Correlation {
     Anywhere,
     /// Not in its ORDER BY or GROUP BY.
     NotInKeys,
-    /// Not in a subquery in its FROM.
+    /// Not in a subquery in its FROM, and not in its aggregates or its HAVING.
     NotInFrom,
     /// Only in an EXISTS that filters, on one table, by equality.
     PlainExists,
@@ -157,6 +175,11 @@ impl Syntax {
         (self.function)(func, argument, result).or_else(|| common::function(func, argument, result))
     }
 
+    pub(crate) fn reuses_text(&self, arguments: &[SqlValue]) -> bool {
+        let has_list = || arguments.iter().any(|argument| matches!(argument, SqlValue::List(_)));
+        self.reuse == Reuse::Always || (self.reuse == Reuse::WithoutLists && !has_list())
+    }
+
     #[cold]
     pub(crate) fn unsupported(&self, feature: &'static str) -> Error {
         Error::Unsupported {
@@ -185,5 +208,12 @@ impl Syntax {
                 None => Ok(()),
             },
         }
+    }
+}
+
+impl Setting {
+    /// The setting of a value that may be NULL.
+    pub(crate) fn or_unknown(self) -> Self {
+        if self == Self::Alone { Self::Unknown } else { self }
     }
 }

@@ -81,7 +81,7 @@ impl<'a> Job<'a> {
             prepared,
             arguments,
         } = request;
-        let reuses_text = target.syntax.reuses_text;
+        let reuses_text = target.syntax.reuses_text(arguments);
         let parameters = Parameters {
             scope: prepared.map(|prepared| prepared.scope),
             values: (!reuses_text).then_some(arguments),

@@ -63,7 +63,7 @@ fn to_sql(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
     }
     let parameters = Parameters {
         scope: request.prepared.map(|prepared| prepared.scope),
-        values: (!syntax.reuses_text).then_some(request.arguments),
+        values: (!syntax.reuses_text(request.arguments)).then_some(request.arguments),
     };
     let rendered = render(
         request.plan,

@@ -34,6 +34,8 @@ impl Has {
     pub(crate) const LOCK: Self = Self(1 << 9);
     pub(crate) const DECORRELATE: Self = Self(1 << 10);
     pub(crate) const OPTIMIZE: Self = Self(1 << 11);
+    /// A column that a subquery computes.
+    pub(crate) const SELECTED_SUBQUERY: Self = Self(1 << 12);
     /// These describe one query's own expressions, and mean nothing outside it.
     const LOCAL: Self = Self(0b1_1111);
 

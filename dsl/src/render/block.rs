@@ -7,7 +7,7 @@ use crate::dialect::Setting;
 use crate::dialect::template::Precedence;
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Joined, Relation};
-use crate::plan::{Count, Direction, Expr, Has, JoinKind, Lock, SetOp};
+use crate::plan::{Callee, Count, Direction, Expr, Func, Has, JoinKind, Lock, Op, SetOp};
 use crate::types::SqlValue;
 
 /// MariaDB stops at 63.
@@ -135,6 +135,8 @@ impl Writer<'_> {
         if !block.from.is_empty() {
             self.clause("FROM ");
             self.joins(&block.from)?;
+        } else if !self.syntax.clauses_without_from && (block.is_paged() || block.group.is_some() || !block.filter.is_empty() || block.is_windowed()) {
+            self.clause("FROM (SELECT 1) one");
         }
         self.conditions("WHERE ", &block.filter)?;
         if let Some(keys) = block.group.as_ref().filter(|keys| !keys.is_empty()) {
@@ -150,7 +152,12 @@ impl Writer<'_> {
                 }
             })?;
         }
-        self.conditions("HAVING ", &block.having)
+        match &block.group {
+            Some(keys) if !self.syntax.keys_in_having => {
+                self.conditions("HAVING ", &block.having.iter().map(|condition| with_keys_aggregated(condition, keys)).collect::<Vec<_>>())
+            }
+            _ => self.conditions("HAVING ", &block.having),
+        }
     }
 
     #[inline]
@@ -338,6 +345,14 @@ fn position(block: &Block, expr: &Expr) -> Option<u64> {
         .zip(1..)
         .find(|(output, _)| output.expr == *expr)
         .map(|(_, position)| position)
+}
+
+/// A key has one value in each group, so its minimum is itself.
+fn with_keys_aggregated(condition: &Expr, keys: &[Expr]) -> Expr {
+    condition.transform(Has::COLUMN, &mut |part| match part.as_node() {
+        Some(node) => matches!(node.op, Op::Aggregate(_)).then(|| part.clone()),
+        None => keys.contains(part).then(|| Expr::node(Op::Aggregate(Callee::Func(Func::Min)), vec![part.clone()], part.ty())),
+    })
 }
 
 fn is_computed_key(block: &Block, expr: &Expr) -> bool {

@@ -5,9 +5,9 @@ use super::writer::Writer;
 use crate::dialect::Setting;
 use crate::dialect::template::{Precedence, Template};
 use crate::error::{Error, Result};
-use crate::plan::op::{Frame, FrameBound, raw_parts};
-use crate::plan::{Expr, Func, Node, Op};
-use crate::types::Type;
+use crate::plan::op::{FrameBound, Window, raw_parts};
+use crate::plan::{Callee, Expr, Func, Node, Op};
+use crate::types::{SqlValue, Type};
 
 /// A hole of a template: the character that names it, and the sign after that.
 pub(super) type Hole = (u8, u8);
@@ -120,7 +120,9 @@ impl Writer<'_> {
         if is_match && node.args.get(1).is_some_and(Expr::is_bound) {
             return Ok(self.syntax.bound_like);
         }
-        let argument = node.args.first().map_or(node.ty, Expr::ty);
+        // False has one form on every engine, so comparing with it needs no care, and can use an index.
+        let is_with_false = func.is_comparison() && matches!(node.args.last(), Some(Expr::Value(SqlValue::Bool(false), _)));
+        let argument = if is_with_false { Type::I32 } else { node.args.first().map_or(node.ty, Expr::ty) };
         let template = self
             .syntax
             .template(func, argument, node.ty)
@@ -144,10 +146,7 @@ impl Writer<'_> {
                 " ORDER BY ",
                 node.args.iter().filter(|arg| is_sort_key(arg)),
             )?,
-            (b'w', Op::Window(window)) => self.over(
-                node.args.get(window.arity.into()..).unwrap_or_default(),
-                window.frame,
-            )?,
+            (b'w', Op::Window(window)) => self.over(node.args.get(window.arity.into()..).unwrap_or_default(), window)?,
             (b'o' | b'w', _) => {}
             _ => return Err(Error::malformed()),
         }
@@ -162,7 +161,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn over(&mut self, keys: &[Expr], frame: Option<Frame>) -> Result<()> {
+    fn over(&mut self, keys: &[Expr], window: &Window) -> Result<()> {
         self.push(" OVER (");
         let start = self.out.len();
         let space = |writer: &Self| if writer.out.len() > start { 0 } else { 1 };
@@ -173,8 +172,12 @@ impl Writer<'_> {
             " ORDER BY ".get(space(self)..).unwrap_or_default(),
             keys.iter().filter(|key| is_sort_key(key)),
         )?;
+        let ranks = matches!(window.callee, Callee::Func(Func::Rank | Func::DenseRank | Func::Ntile | Func::Lag | Func::Lead));
+        if ranks && !self.syntax.unordered_windows && !keys.iter().any(is_sort_key) {
+            self.push(" ORDER BY NULL".get(space(self)..).unwrap_or_default());
+        }
         // With no order all rows are equals, so any RANGE is the whole partition, which is the default.
-        if let Some(frame) = frame.filter(|frame| frame.by_rows || keys.iter().any(is_sort_key)) {
+        if let Some(frame) = window.frame.filter(|frame| frame.by_rows || keys.iter().any(is_sort_key)) {
             self.push(
                 if frame.by_rows {
                     " ROWS BETWEEN "

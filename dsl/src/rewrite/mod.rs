@@ -73,7 +73,7 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
     {
         **query = for_dialect(query, target.syntax)?;
     }
-    let mut decorrelation = Decorrelation::new(target.syntax, measure.has.any(Has::DECORRELATE));
+    let mut decorrelation = Decorrelation::new(target.syntax, measure.has);
     let rows = (!matches!(write.action, Action::Insert { .. })).then_some(write.table);
     for expr in write.exprs_mut() {
         *expr = full_join::emulate_in(&decorrelation.in_write(expr, rows)?, target.syntax);
@@ -87,6 +87,6 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
 }
 
 fn for_dialect(query: &Query, syntax: &'static Syntax) -> Result<Query> {
-    let query = Decorrelation::new(syntax, query.has(Has::DECORRELATE)).query(query)?;
+    let query = Decorrelation::new(syntax, query.measure.has).query(query)?;
     Ok(full_join::emulate_all(&query, syntax))
 }

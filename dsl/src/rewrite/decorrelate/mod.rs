@@ -26,10 +26,9 @@ pub(super) struct Decorrelation {
 }
 
 impl Decorrelation {
-    /// With `always` unset, only the subqueries that the engine cannot run are rewritten.
-    pub(super) fn new(syntax: &'static Syntax, always: bool) -> Self {
-        Self {
-            policy: Policy::new(syntax, always),
+    /// Unless the statement asks for it, only the subqueries that the engine cannot run are rewritten.
+    pub(super) fn new(syntax: &'static Syntax, statement: Has) -> Self {
+        Self { policy: Policy::new(syntax, statement),
             ctes: HashMap::new(),
         }
     }

@@ -8,6 +8,7 @@ use crate::plan::block::Block;
 use crate::plan::subquery::Used;
 use crate::plan::{Expr, Func, Has, Op, Query, Step, Usage};
 use crate::rewrite::Target;
+
 use crate::rewrite::lower::{Lowering, PROBED};
 
 /// Where an expression stands.
@@ -47,21 +48,22 @@ impl Place {
 
 pub(super) struct Policy {
     pub(super) syntax: &'static Syntax,
-    always: bool,
+    /// What the whole statement has.
+    statement: Has,
     decided: HashMap<(u128, Usage, Place), bool>,
 }
 
 impl Policy {
-    pub(super) fn new(syntax: &'static Syntax, always: bool) -> Self {
-        Self {
-            syntax,
-            always,
+    pub(super) fn new(syntax: &'static Syntax, statement: Has) -> Self { Self { syntax, statement,
             decided: HashMap::new(),
         }
     }
 
     pub(super) fn rewrites(&mut self, used: Used<'_>, place: Place) -> Result<bool> {
         let syntax = self.syntax;
+        if !syntax.subqueries_in_rows && used.operands.len() > 1 && used.operands.iter().any(|operand| operand.has(Has::SUBQUERY) || self.statement.any(Has::SELECTED_SUBQUERY)) {
+            return Ok(true);
+        }
         if used.captured.is_empty() {
             return Ok(match used.usage {
                 Usage::Lateral => true,
@@ -79,7 +81,7 @@ impl Policy {
                 }
             });
         }
-        if self.always || (used.usage == Usage::Lateral && !syntax.lateral) {
+        if self.statement.any(Has::DECORRELATE) || (used.usage == Usage::Lateral && !syntax.lateral) {
             return Ok(true);
         }
         let key = (used.subquery.fingerprint(), used.usage, place);
@@ -173,9 +175,10 @@ impl Policy {
     }
 }
 
-/// Whether no subquery in a FROM reads an outer value.
+/// Whether no aggregate, HAVING or subquery in a FROM reads an outer value.
 fn is_outer_only_at_top(block: &Block) -> bool {
-    let mut clean = true;
+    let mut clean = !block.having.iter().any(|condition| condition.refers_to(PROBED));
+    block.each_expr(|expr| clean &= !(expr.has(Has::AGGREGATE) && expr.refers_to(PROBED)));
     if block.as_compound().is_some() && !block.is_paged() {
         block.each_child(|operand| clean &= is_outer_only_at_top(operand));
     } else {

@@ -149,7 +149,7 @@ impl Lowering<'_> {
         let block = match (step.recursive, step.is_shaped()) {
             (true, true) => return Err(misused_recursion()),
             (true, false) => {
-                name_outputs(&mut step.block.outputs);
+                name_outputs(&mut step.block);
                 Block {
                     order: Vec::new(),
                     ..step.block

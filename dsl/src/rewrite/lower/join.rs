@@ -229,7 +229,7 @@ impl Lowering<'_> {
             self.wrap(stage, Order::Forget)?;
         }
         stage.block.order.clear();
-        name_outputs(&mut stage.block.outputs);
+        name_outputs(&mut stage.block);
         Ok(take(&mut stage.block))
     }
 }

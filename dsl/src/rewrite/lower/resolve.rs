@@ -73,7 +73,7 @@ impl Lowering<'_> {
 
     fn fit_to_usage(&mut self, stage: &mut Stage, usage: Usage) -> Result<()> {
         let needs_wrap = match usage {
-            Usage::In { .. } => stage.block.is_paged() && !self.target.syntax.pages_in_membership,
+            Usage::In { .. } => (stage.block.is_paged() || stage.is_windowed()) && !self.target.syntax.pages_in_membership,
             // Engines drop the DISTINCT or the GROUP BY of an EXISTS, though an offset counts its rows.
             Usage::Exists => {
                 stage.block.offset.is_some()
@@ -96,7 +96,7 @@ impl Lowering<'_> {
                 slot: 0,
             }];
         }
-        super::stage::name_outputs(&mut block.outputs);
+        super::stage::name_outputs(block);
         Ok(())
     }
 }

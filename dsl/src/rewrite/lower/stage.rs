@@ -144,6 +144,8 @@ impl Stage {
                 let is_unfit = |value: &Expr| {
                     self.block.group.is_some() || value.has(Has::WINDOW) || is_costly(value)
                 };
+                let is_compared_subquery = |arg: &Expr| arg.any_column(&mut |column| output(column).is_some_and(|(_, value)| value.has(Has::SUBQUERY)));
+                fits &= !used.operands.iter().any(is_compared_subquery);
                 fits &= !used.captured.iter().any(|arg| {
                     arg.any_column(&mut |column| {
                         output(column).is_some_and(|(_, value)| is_unfit(value))
@@ -217,7 +219,11 @@ impl Lowering<'_> {
             let lifted: Vec<_> = carried
                 .map(|key| (lift(&key.expr, &mut inner.outputs), key.direction))
                 .collect();
-            name_outputs(&mut inner.outputs);
+            name_outputs(&mut inner);
+            // A generated name must not hide a group key's either.
+            let unnamed_keys = inner.group.iter().flatten().filter_map(Expr::as_column).filter(|key| key.name.is_none());
+            let first_slot = unnamed_keys.map(|key| key.index + 1).max().unwrap_or(0);
+            inner.outputs.iter_mut().for_each(|output| output.slot += first_slot);
             let columns: Vec<_> = inner
                 .outputs
                 .iter()
@@ -283,7 +289,7 @@ fn lift(key: &Expr, outputs: &mut Vec<Output>) -> Expr {
 }
 
 /// Makes the names distinct on every engine. An output that loses its name is called `c` and its slot.
-pub(super) fn name_outputs(outputs: &mut [Output]) {
+pub(super) fn name_outputs(Block { outputs, group, .. }: &mut Block) {
     const LONGEST_NAME: usize = 63;
     let (mut taken, mut aliases) = (HashSet::new(), HashSet::new());
     for (output, slot) in outputs.iter_mut().zip(0..) {
@@ -291,8 +297,9 @@ pub(super) fn name_outputs(outputs: &mut [Output]) {
         let looks_generated = name
             .strip_prefix('c')
             .is_some_and(|rest| rest.parse::<u32>().is_ok());
-        if looks_generated
-            || output.name.text.len() > LONGEST_NAME
+        // MariaDB pushes an outer filter into HAVING by name, where a group key's name would be ambiguous.
+        let hides = |key: &Expr| *key != output.expr && key.as_column().is_some_and(|key| key.name.text.eq_ignore_ascii_case(&name));
+        if looks_generated || group.iter().flatten().any(hides) || output.name.text.len() > LONGEST_NAME
             || !taken.insert(name)
             || !aliases.insert(output.name.alias)
         {

@@ -80,7 +80,7 @@ impl Lowering<'_> {
             self.wrap(&mut stage, Order::Carry)?;
             stage.block.filter.push(Expr::all([]));
         }
-        name_outputs(&mut stage.block.outputs);
+        name_outputs(&mut stage.block);
         Ok(stage.block)
     }
 }

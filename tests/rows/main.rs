@@ -1,0 +1,23 @@
+//! Rows on real engines. Each test body runs on every engine that it applies to.
+
+#[macro_use]
+#[path = "../support/mod.rs"]
+mod support;
+
+mod dates;
+mod derives;
+mod expressions;
+mod fixtures;
+mod foreign_schemas;
+mod joins;
+mod paging;
+mod prepared;
+mod reports;
+mod round_trips;
+#[cfg(feature = "servers")]
+mod servers;
+mod size;
+mod subqueries;
+mod text;
+mod tpch;
+mod writes;

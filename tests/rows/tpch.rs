@@ -1,0 +1,165 @@
+//! The TPC-H examples, against the benchmark's own SQL.
+
+use std::fmt::Debug;
+
+use dsl::prelude::*;
+
+use crate::support::{Db, Engine};
+
+#[path = "../../examples/tpch/queries.rs"]
+mod queries;
+#[path = "../../examples/tpch/schema.rs"]
+mod schema;
+
+/// Numbers agree to this fraction, since engines keep different digits of a quotient.
+const TOLERANCE: f64 = 1e-9;
+const CORRELATED: [i32; 6] = [2, 4, 17, 20, 21, 22];
+
+impl schema::Loader for Db {
+    fn load<T: Table + dsl::Insertable<T>>(&mut self, rows: Vec<T>) {
+        Db::load(self, rows);
+    }
+}
+
+fn loaded(engine: Engine) -> Db {
+    let mut db = Db::open(engine);
+    schema::load(&mut db);
+    match db.dialect() {
+        Dialect::DataFusion => {}
+        Dialect::MariaDb => db.execute(&(schema::INDEXES.join(";") + "; ANALYZE TABLE lineitem, orders, partsupp, part, customer, supplier")),
+        Dialect::Postgres => db.execute(&(schema::INDEXES.join(";") + "; ANALYZE lineitem, orders, partsupp, part, customer, supplier, nation, region")),
+        _ => db.execute(&(schema::INDEXES.join(";") + "; ANALYZE")),
+    }
+    db
+}
+
+/// A result as words, whatever its row type: text is split at the same signs on both sides.
+type Words = Vec<Vec<String>>;
+
+fn words(row: &str) -> Vec<String> {
+    row.replace("Some(", " ").split([' ', '(', ')', ',', '"']).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
+#[derive(Default)]
+struct Results(Vec<Words>);
+
+struct Runner<'a>(&'a mut Db, Results);
+
+impl queries::Visitor for Runner<'_> {
+    fn visit<R: Row + Debug>(&mut self, number: i32, query: SelectBuilder<R>) {
+        let is_correlated = query.subqueries().iter().any(|subquery| subquery.correlation_depth > 0);
+        assert_eq!(is_correlated, CORRELATED.contains(&number), "Q{number}");
+        let mut run = |query| self.0.rows(query).iter().map(|row| words(&format!("{row:?}"))).collect::<Words>();
+        let rows = run(query.clone());
+        assert!(!rows.is_empty() && !rows.concat().contains(&"None".into()), "Q{number} is empty");
+        if is_correlated {
+            assert_same(number, &run(query.decorrelate()), &rows);
+        }
+        self.1.0.push(rows);
+    }
+}
+
+fn results(db: &mut Db) -> Vec<Words> {
+    let mut runner = Runner(db, Results::default());
+    queries::each(&mut runner);
+    runner.1.0
+}
+
+fn assert_same(number: i32, found: &Words, expected: &Words) {
+    let same = |(a, b): (&String, &String)| a == b || a.parse::<f64>().ok().zip(b.parse::<f64>().ok()).is_some_and(|(a, b)| (a - b).abs() <= TOLERANCE * b.abs());
+    assert_eq!(found.len(), expected.len(), "Q{number}");
+    for (found, expected) in found.iter().zip(expected) {
+        assert!(found.len() == expected.len() && found.iter().zip(expected).all(same), "Q{number}: {found:?}, not {expected:?}");
+    }
+}
+
+#[cfg(any(feature = "servers", feature = "datafusion"))]
+fn assert_all_same(found: &[Words], expected: &[Words]) {
+    assert_eq!((found.len(), expected.len()), (22, 22));
+    (1..).zip(found.iter().zip(expected)).for_each(|(number, (found, expected))| assert_same(number, found, expected));
+}
+
+#[test]
+fn a_six_table_join_matches_hand_written_sql() {
+    use schema::*;
+    let mut db = loaded(Engine::Sqlite);
+    let query = Region::query()
+        .filter(|r| r.r_name.eq("ASIA"))
+        .join(Nation::query(), |(r, n)| n.n_regionkey.eq(r.r_regionkey))
+        .join(Customer::query(), |(_, n, c)| c.c_nationkey.eq(n.n_nationkey))
+        .join(Order::query().filter(|o| o.o_orderstatus.eq("F")), |(.., c, o)| o.o_custkey.eq(c.c_custkey))
+        .join(LineItem::query(), |(.., o, l)| l.l_orderkey.eq(o.o_orderkey))
+        .left_join(Part::query().filter(|p| p.p_size.gt(25)), |(.., l, p)| p.p_partkey.eq(l.l_partkey))
+        .order_by(|(.., l, _)| (l.l_orderkey, l.l_linenumber))
+        .select(|(_, n, c, _, l, p)| (n.n_name, c.c_name, l.l_orderkey, p.p_name));
+    let found = db.rows(query);
+    #[allow(irrefutable_let_patterns, reason = "it is the only engine without features")]
+    let Db::Sqlite(conn) = &db else { return };
+    let sql = "SELECT n_name, c_name, l_orderkey, p_name FROM region, nation, customer, orders, lineitem
+        LEFT JOIN part ON p_partkey = l_partkey AND p_size > 25
+        WHERE r_name = 'ASIA' AND n_regionkey = r_regionkey AND c_nationkey = n_nationkey AND o_custkey = c_custkey AND o_orderstatus = 'F' AND l_orderkey = o_orderkey
+        ORDER BY l_orderkey, l_linenumber";
+    let expected: Vec<_> = conn.prepare(sql).unwrap().query_map([], |row| row.try_into()).unwrap().map(Result::unwrap).collect();
+    assert!(found.len() > 5000);
+    assert_eq!(found, expected);
+}
+
+/// With servers, the next test covers this.
+#[cfg(not(feature = "servers"))]
+#[test]
+fn each_query_has_rows_and_keeps_them_decorrelated() {
+    assert_eq!(results(&mut loaded(Engine::Sqlite)).len(), 22);
+}
+
+#[cfg(feature = "servers")]
+#[test]
+fn every_database_gives_the_reference_rows() {
+    /// Each query's parameters, and its row limit.
+    const PARAMETERS: [(&str, usize); 22] = [
+        ("90", ALL),
+        ("15|BRASS|EUROPE", 100),
+        ("BUILDING|1995-03-15", 10),
+        ("1993-07-01", ALL),
+        ("ASIA|1994-01-01", ALL),
+        ("1994-01-01|0.06|24", ALL),
+        ("FRANCE|GERMANY", ALL),
+        ("CANADA|AMERICA|ECONOMY ANODIZED STEEL", ALL),
+        ("green", ALL),
+        ("1993-10-01", 20),
+        ("GERMANY|0.01", ALL),
+        ("MAIL|SHIP|1994-01-01", ALL),
+        ("special|requests", ALL),
+        ("1995-09-01", ALL),
+        ("1996-01-01", ALL),
+        ("Brand#45|MEDIUM POLISHED|49|14|23|45|19|3|36|9", ALL),
+        ("Brand#13|JUMBO PKG", ALL),
+        ("300", 100),
+        ("Brand#12|Brand#23|Brand#34|1|10|20", ALL),
+        ("forest|1994-01-01|CANADA", ALL),
+        ("SAUDI ARABIA", 100),
+        ("13|31|23|29|30|18|17", ALL),
+    ];
+    const ALL: usize = usize::MAX;
+
+    let mut db = loaded(Engine::Postgres);
+    let Db::Postgres(server) = &db else { return };
+    let reference = |((parameters, limit), number): ((&str, usize), i32)| {
+        let template = tpchgen::q_and_a::queries::query(number).unwrap().replace(" day (3)", " day").replace(":s", "");
+        let parameters: Vec<_> = parameters.split('|').collect();
+        let sql = parameters.iter().enumerate().rfold(template, |sql, (at, value)| sql.replace(&format!(":{}", at + 1), value));
+        let messages = crate::support::block_on(server.client.simple_query(&sql)).unwrap();
+        let rows = messages.iter().filter_map(|message| if let dsl::tokio_postgres::SimpleQueryMessage::Row(row) = message { Some(row) } else { None });
+        rows.take(limit).map(|row| (0..row.len()).flat_map(|at| words(row.get(at).unwrap())).collect()).collect()
+    };
+    let expected: Vec<Words> = PARAMETERS.into_iter().zip(1..).map(reference).collect();
+    assert_all_same(&results(&mut db), &expected);
+    for engine in [Engine::Sqlite, Engine::MariaDb] {
+        assert_all_same(&results(&mut loaded(engine)), &expected);
+    }
+}
+
+#[cfg(feature = "datafusion")]
+#[test]
+fn datafusion_gives_the_rows_of_sqlite() {
+    assert_all_same(&results(&mut loaded(Engine::DataFusion)), &results(&mut loaded(Engine::Sqlite)));
+}
