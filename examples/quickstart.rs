@@ -64,15 +64,35 @@ fn fill(conn: &impl dsl::sqlite::Executor) -> dsl::Result<()> {
     conn.create_table::<Line>()?;
     conn.create_table::<Product>()?;
 
-    let region = |(id, name): (i64, &str)| Region { id, name: name.into() };
-    let customer = |(id, region_id, name): (i64, i64, &str)| Customer { id, region_id, name: name.into() };
+    let region = |(id, name): (i64, &str)| Region {
+        id,
+        name: name.into(),
+    };
+    let customer = |(id, region_id, name): (i64, i64, &str)| Customer {
+        id,
+        region_id,
+        name: name.into(),
+    };
     let sale = |(id, customer_id)| Sale { id, customer_id };
-    let line = |(sale_id, product_id, quantity)| Line { sale_id, product_id, quantity };
-    let product = |(id, name): (i64, &str)| Product { id, name: name.into() };
+    let line = |(sale_id, product_id, quantity)| Line {
+        sale_id,
+        product_id,
+        quantity,
+    };
+    let product = |(id, name): (i64, &str)| Product {
+        id,
+        name: name.into(),
+    };
     conn.run(&Region::insert([(1, "North"), (2, "South")].map(region)))?;
-    conn.run(&Customer::insert([(1, 1, "Bakery"), (2, 1, "Cafe"), (3, 2, "Diner")].map(customer)))?;
+    conn.run(&Customer::insert(
+        [(1, 1, "Bakery"), (2, 1, "Cafe"), (3, 2, "Diner")].map(customer),
+    ))?;
     conn.run(&Sale::insert([(1, 1), (2, 2), (3, 3)].map(sale)))?;
-    conn.run(&Line::insert([(1, 1, 20), (1, 3, 5), (2, 2, 8), (3, 2, 1)].map(line)))?;
-    conn.run(&Product::insert([(1, "Flour"), (2, "Coffee"), (3, "Yeast")].map(product)))?;
+    conn.run(&Line::insert(
+        [(1, 1, 20), (1, 3, 5), (2, 2, 8), (3, 2, 1)].map(line),
+    ))?;
+    conn.run(&Product::insert(
+        [(1, "Flour"), (2, "Coffee"), (3, "Yeast")].map(product),
+    ))?;
     Ok(())
 }

@@ -38,15 +38,33 @@ async fn search(pool: &Pool, search: Search) -> Result<Vec<Account>, BoxError> {
     if let Some(cents) = search.least_cents {
         accounts = accounts.filter(|a| a.cents.ge(cents));
     }
-    Ok(pool.get().await?.fetch_all(&accounts.order_by(|a| a.name).limit(50)).await?)
+    Ok(pool
+        .get()
+        .await?
+        .fetch_all(&accounts.order_by(|a| a.name).limit(50))
+        .await?)
 }
 
 /// Moves money, unless the payer lacks it.
-async fn transfer(pool: &Pool, from: AccountId, to: AccountId, cents: i64) -> Result<bool, BoxError> {
+async fn transfer(
+    pool: &Pool,
+    from: AccountId,
+    to: AccountId,
+    cents: i64,
+) -> Result<bool, BoxError> {
     let mut client = pool.get().await?;
     let transaction = client.transaction().await?;
-    let add = |id: AccountId, cents: i64| Account::update().set(|a| a.cents.to(a.cents + cents)).filter(|a| a.id.eq(id));
-    if transaction.run(&add(from, -cents).filter(|a| a.cents.ge(cents))).await? == 0 || transaction.run(&add(to, cents)).await? == 0 {
+    let add = |id: AccountId, cents: i64| {
+        Account::update()
+            .set(|a| a.cents.to(a.cents + cents))
+            .filter(|a| a.id.eq(id))
+    };
+    if transaction
+        .run(&add(from, -cents).filter(|a| a.cents.ge(cents)))
+        .await?
+        == 0
+        || transaction.run(&add(to, cents)).await? == 0
+    {
         return Ok(false);
     }
     transaction.commit().await?;
@@ -56,7 +74,13 @@ async fn transfer(pool: &Pool, from: AccountId, to: AccountId, cents: i64) -> Re
 async fn demonstrate(pool: &Pool) -> Result<(), BoxError> {
     let client = pool.get().await?;
     client.create_table::<Account>().await?;
-    let open = |name: &str, cents| Account::insert([NewAccount { name: name.into(), cents }]).returning(|a| a.id);
+    let open = |name: &str, cents| {
+        Account::insert([NewAccount {
+            name: name.into(),
+            cents,
+        }])
+        .returning(|a| a.id)
+    };
     let shop = client.fetch_one(&open("shop", 500)).await?;
     let mill = client.fetch_one(&open("mill", 0)).await?;
 
@@ -69,19 +93,39 @@ async fn demonstrate(pool: &Pool) -> Result<(), BoxError> {
         println!("paid: {}", request.await??);
     }
     println!("{:?}", client.cached().fetch_one(&BY_ID.bind(mill)).await?);
-    println!("{:?}", search(pool, Search { least_cents: Some(250), ..Search::default() }).await?);
+    println!(
+        "{:?}",
+        search(
+            pool,
+            Search {
+                least_cents: Some(250),
+                ..Search::default()
+            }
+        )
+        .await?
+    );
     Ok(())
 }
 
 #[tokio::main]
 async fn main() -> Result<(), BoxError> {
     let schema = format!("dsl_service_{}", std::process::id());
-    let mut config: Config = std::env::var("DSL_POSTGRES_URL").map_err(|_| "set DSL_POSTGRES_URL")?.parse()?;
+    let mut config: Config = std::env::var("DSL_POSTGRES_URL")
+        .map_err(|_| "set DSL_POSTGRES_URL")?
+        .parse()?;
     config.options(format!("-c search_path={schema}"));
-    let pool = Pool::builder(Manager::new(config, NoTls)).max_size(4).build()?;
+    let pool = Pool::builder(Manager::new(config, NoTls))
+        .max_size(4)
+        .build()?;
 
-    pool.get().await?.batch_execute(&format!("CREATE SCHEMA {schema}")).await?;
+    pool.get()
+        .await?
+        .batch_execute(&format!("CREATE SCHEMA {schema}"))
+        .await?;
     let outcome = demonstrate(&pool).await;
-    pool.get().await?.batch_execute(&format!("DROP SCHEMA {schema} CASCADE")).await?;
+    pool.get()
+        .await?
+        .batch_execute(&format!("DROP SCHEMA {schema} CASCADE"))
+        .await?;
     outcome
 }

@@ -48,7 +48,7 @@
 //! | `postgres` | `postgres::Executor` on `tokio_postgres` |
 //! | `deadpool-postgres` | the same on its pooled clients, and `.cached()` |
 //! | `mysql` | `mysql::Executor` on `mysql_async`, for MariaDB, MySQL and Doris |
-//! | `datafusion` | `files::Executor` on DataFusion, for CSV, JSON and Parquet |
+//! | `datafusion` | `datafusion::Executor` on DataFusion, for CSV, JSON and Parquet |
 //! | `cache` | `cache::Cache`, a cache of results |
 //! | `chrono`, `uuid`, `rust_decimal`, `serde_json` | those crates' types as column types |
 //!
@@ -61,18 +61,23 @@
     clippy::unreachable,
     clippy::indexing_slicing
 )]
+// Shared code serves each driver a little. The build with all features is the one that finds dead code.
+#![cfg_attr(
+    not(all(
+        feature = "sqlite",
+        feature = "deadpool-postgres",
+        feature = "mysql",
+        feature = "datafusion",
+        feature = "cache"
+    )),
+    allow(dead_code, unused_imports, unused_macros)
+)]
 
 #[macro_use]
 mod macros;
 
 mod derives;
 mod dialect;
-#[cfg(any(
-    feature = "sqlite",
-    feature = "postgres",
-    feature = "mysql",
-    feature = "datafusion"
-))]
 mod driver;
 mod error;
 mod expr;
@@ -127,6 +132,10 @@ pub use types::value::SqlValue;
 
 #[cfg(feature = "deadpool-postgres")]
 pub use ::deadpool_postgres;
+#[cfg(feature = "cache")]
+pub use driver::cache;
+#[cfg(feature = "datafusion")]
+pub use driver::datafusion;
 #[cfg(feature = "mysql")]
 pub use {::mysql_async, driver::mysql};
 #[cfg(feature = "sqlite")]
@@ -144,6 +153,7 @@ pub mod __private {
     pub use crate::expr::selection::{Field, Items};
     pub use crate::query::insert::{InsertFrom, Values};
     pub use crate::types::column::Cursor;
+    pub use crate::types::field_check::{Check, Then, content, field};
     pub use crate::types::reader::{Cells, Decoded, Reader};
     pub use crate::types::row::{Single, column};
     pub use crate::types::schema::{ColumnDef, EnumDef, Name, TableDef, Type};

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "chrono")]
 pub use crate::DateMethods as _;
+#[cfg(feature = "datafusion")]
+pub use crate::datafusion::Executor as _;
 #[cfg(feature = "mysql")]
 pub use crate::mysql::Executor as _;
 #[cfg(feature = "postgres")]

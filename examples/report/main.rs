@@ -20,6 +20,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let report = query::spending(1_000);
     println!("{}\n", report.to_sql(Dialect::Sqlite)?);
-    conn.fetch_all(&report)?.iter().for_each(|row| println!("{row:?}"));
+    conn.fetch_all(&report)?
+        .iter()
+        .for_each(|row| println!("{row:?}"));
     Ok(())
 }

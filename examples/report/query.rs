@@ -63,14 +63,33 @@ pub fn spending(least_cents: i64) -> SelectBuilder<Spending> {
         .order_by(|row| row.cents.desc())
 }
 
-type Sample = ([Customer; 3], [Sale; 4], [Line; 5], [Product; 2], [Coupon; 1]);
+type Sample = (
+    [Customer; 3],
+    [Sale; 4],
+    [Line; 5],
+    [Product; 2],
+    [Coupon; 1],
+);
 
 pub fn sample() -> Sample {
     (
-        [(1, "Bakery"), (2, "Cafe"), (3, "Diner")].map(|(id, name)| Customer { id, name: name.into() }),
+        [(1, "Bakery"), (2, "Cafe"), (3, "Diner")].map(|(id, name)| Customer {
+            id,
+            name: name.into(),
+        }),
         [(1, 1), (2, 1), (3, 2), (4, 3)].map(|(id, customer_id)| Sale { id, customer_id }),
-        [(1, 1, 20), (1, 2, 1), (2, 1, 10), (3, 2, 8), (4, 1, 1)].map(|(sale_id, product_id, quantity)| Line { sale_id, product_id, quantity }),
-        [(1, "Flour", 120), (2, "Coffee", 900)].map(|(id, name, cents)| Product { id, name: name.into(), cents }),
+        [(1, 1, 20), (1, 2, 1), (2, 1, 10), (3, 2, 8), (4, 1, 1)].map(
+            |(sale_id, product_id, quantity)| Line {
+                sale_id,
+                product_id,
+                quantity,
+            },
+        ),
+        [(1, "Flour", 120), (2, "Coffee", 900)].map(|(id, name, cents)| Product {
+            id,
+            name: name.into(),
+            cents,
+        }),
         [Coupon { sale_id: 1 }],
     )
 }

@@ -20,7 +20,12 @@ impl schema::Loader for Printer {
 impl queries::Visitor for Printer {
     fn visit<R: Row + Debug>(&mut self, number: i32, query: SelectBuilder<R>) {
         let rows = self.0.fetch_all(&query).unwrap();
-        println!("-- Q{number}: {} rows, first {:?}\n{}\n", rows.len(), rows.first(), query.to_sql(Dialect::Sqlite).unwrap());
+        println!(
+            "-- Q{number}: {} rows, first {:?}\n{}\n",
+            rows.len(),
+            rows.first(),
+            query.to_sql(Dialect::Sqlite).unwrap()
+        );
     }
 }
 

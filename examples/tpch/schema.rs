@@ -136,7 +136,9 @@ pub fn load(loader: &mut impl Loader) {
     loader.load(rows!(NationGenerator => Nation { n_nationkey, n_name, n_regionkey }));
     loader.load(rows!(PartGenerator => Part { p_partkey, p_name, p_mfgr, p_brand, p_type, p_size, p_container }));
     loader.load(rows!(SupplierGenerator => Supplier { s_suppkey, s_name, s_address, s_nationkey, s_phone, s_acctbal, s_comment }));
-    loader.load(rows!(PartSuppGenerator => PartSupp { ps_partkey, ps_suppkey, ps_availqty, ps_supplycost }));
+    loader.load(
+        rows!(PartSuppGenerator => PartSupp { ps_partkey, ps_suppkey, ps_availqty, ps_supplycost }),
+    );
     loader.load(rows!(CustomerGenerator => Customer {
         c_custkey, c_name, c_address, c_nationkey, c_phone, c_acctbal, c_mktsegment, c_comment
     }));

@@ -41,7 +41,11 @@ pub enum SetOp {
 }
 
 /// The kinds of a run of joins with no `select` between them.
-pub const CHAINS: [&[Kind]; 3] = [&[Kind::Left, Kind::Inner, Kind::Left], &[Kind::Inner, Kind::Right], &[Kind::Full, Kind::Left]];
+pub const CHAINS: [&[Kind]; 3] = [
+    &[Kind::Left, Kind::Inner, Kind::Left],
+    &[Kind::Inner, Kind::Right],
+    &[Kind::Full, Kind::Left],
+];
 
 #[derive(Debug, Clone)]
 pub enum Step {
@@ -50,15 +54,34 @@ pub enum Step {
     ThenOrder(Vec<Key>),
     Limit(u64),
     Offset(u64),
-    Distinct { keeps_order: bool },
+    Distinct {
+        keeps_order: bool,
+    },
     Select([Term; 3]),
     /// With no right side, the query is joined to its own clone. With no condition, it is a cross join.
-    Join { kind: Kind, right: Option<Query>, on: Option<Test>, select: [Term; 3] },
+    Join {
+        kind: Kind,
+        right: Option<Query>,
+        on: Option<Test>,
+        select: [Term; 3],
+    },
     /// One of `CHAINS`, with a filter after its first join.
-    Chain { chain: usize, joins: Vec<(Query, Test)>, filter: Option<Test>, select: [Term; 3] },
-    Lateral { optional: bool, right: Query, select: [Term; 3] },
+    Chain {
+        chain: usize,
+        joins: Vec<(Query, Test)>,
+        filter: Option<Test>,
+        select: [Term; 3],
+    },
+    Lateral {
+        optional: bool,
+        right: Query,
+        select: [Term; 3],
+    },
     /// The plain items come first, and aggregates fill the row.
-    Group { plain: Vec<Term>, aggregates: Vec<(Aggregate, Term)> },
+    Group {
+        plain: Vec<Term>,
+        aggregates: Vec<(Aggregate, Term)>,
+    },
     /// Replaces the last column.
     Window(Window),
     Combine(SetOp, Query),
@@ -113,7 +136,10 @@ pub enum WindowFunction {
 
 impl WindowFunction {
     pub fn counts_rows(self) -> bool {
-        !matches!(self, Self::Rank | Self::DenseRank | Self::RunningSum | Self::RunningCount)
+        !matches!(
+            self,
+            Self::Rank | Self::DenseRank | Self::RunningSum | Self::RunningCount
+        )
     }
 }
 
@@ -136,7 +162,10 @@ pub enum Operator {
 #[derive(Debug, Clone)]
 pub enum Term {
     /// `level` 0 is the current row, and 1 the row of the enclosing query.
-    Column { level: usize, index: usize },
+    Column {
+        level: usize,
+        index: usize,
+    },
     Literal(Value),
     Binary(Operator, Box<Term>, Box<Term>),
     Neg(Box<Term>),
@@ -167,7 +196,11 @@ pub enum Test {
     Compare(Comparison, Term, Term),
     IsNull(Term),
     Between(Term, Term, Term),
-    InList { term: Term, list: Vec<i64>, negated: bool },
+    InList {
+        term: Term,
+        list: Vec<i64>,
+        negated: bool,
+    },
     /// Whether the first, as text, starts with the second.
     StartsWith(Term, Term),
     Not(Box<Test>),

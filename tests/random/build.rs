@@ -3,7 +3,10 @@
 use chrono::NaiveDate;
 use dsl::prelude::*;
 
-use crate::ast::{self, Aggregate, Comparison, Key, Kind, Operator, Query, SetOp, Source, Statement, Step, Term, Test, WindowFunction};
+use crate::ast::{
+    self, Aggregate, Comparison, Key, Kind, Operator, Query, SetOp, Source, Statement, Step, Term,
+    Test, WindowFunction,
+};
 
 macro_rules! tables {
     ($($table:ident),+) => {$(
@@ -56,8 +59,13 @@ macro_rules! with {
 pub fn statement(statement: &Statement) -> Built {
     let scope = Scope::default();
     let left = scope.query(&statement.query);
-    let Some((kind, right, on)) = &statement.ending else { return Built::Plain(left) };
-    let (right, on) = (scope.query(right), |(a, b): (TripleColumns, TripleColumns)| with!(scope, a, b).test(on));
+    let Some((kind, right, on)) = &statement.ending else {
+        return Built::Plain(left);
+    };
+    let (right, on) = (
+        scope.query(right),
+        |(a, b): (TripleColumns, TripleColumns)| with!(scope, a, b).test(on),
+    );
     match kind {
         Kind::Right => Built::Right(left.right_join(right, on)),
         Kind::Full => Built::Full(left.full_join(right, on)),
@@ -67,10 +75,26 @@ pub fn statement(statement: &Statement) -> Built {
 
 fn table(number: usize) -> Rows {
     match number {
-        0 => A::query().select(|t| TripleExprs { x: t.x, y: t.y, z: t.z }),
-        1 => B::query().select(|t| TripleExprs { x: t.x, y: t.y, z: t.z }),
-        2 => C::query().select(|t| TripleExprs { x: t.x, y: t.y, z: t.z }),
-        _ => Keyed::query().select(|t| TripleExprs { x: t.id, y: t.y, z: t.z }),
+        0 => A::query().select(|t| TripleExprs {
+            x: t.x,
+            y: t.y,
+            z: t.z,
+        }),
+        1 => B::query().select(|t| TripleExprs {
+            x: t.x,
+            y: t.y,
+            z: t.z,
+        }),
+        2 => C::query().select(|t| TripleExprs {
+            x: t.x,
+            y: t.y,
+            z: t.z,
+        }),
+        _ => Keyed::query().select(|t| TripleExprs {
+            x: t.id,
+            y: t.y,
+            z: t.z,
+        }),
     }
 }
 
@@ -92,7 +116,10 @@ impl Scope {
             Source::Table(number) => table(number),
             Source::Constants([x, y, z]) => select(TripleExprs { x, y, z }),
         };
-        query.steps.iter().fold(source, |rows, step| self.step(rows, step))
+        query
+            .steps
+            .iter()
+            .fold(source, |rows, step| self.step(rows, step))
     }
 
     fn items(&self, items: &[Term; 3]) -> TripleExprs<Number, Number, Number> {
@@ -102,8 +129,16 @@ impl Scope {
 
     fn keys(&self, keys: &[Key]) -> Vec<SortKey> {
         let key = |key: &Key| {
-            let directed = if key.descending { self.term(&key.term).desc() } else { self.term(&key.term).asc() };
-            if key.nulls_first { directed.nulls_first() } else { directed.nulls_last() }
+            let directed = if key.descending {
+                self.term(&key.term).desc()
+            } else {
+                self.term(&key.term).asc()
+            };
+            if key.nulls_first {
+                directed.nulls_first()
+            } else {
+                directed.nulls_last()
+            }
         };
         keys.iter().map(key).collect()
     }
@@ -117,15 +152,39 @@ impl Scope {
             Step::Offset(count) => rows.offset(*count),
             Step::Distinct { .. } => rows.distinct(),
             Step::Select(items) => rows.select(|r| with!(self, r).items(items)),
-            Step::Join { kind, right, on, select } => {
-                let right = right.as_ref().map_or_else(|| rows.clone(), |right| self.query(right));
+            Step::Join {
+                kind,
+                right,
+                on,
+                select,
+            } => {
+                let right = right
+                    .as_ref()
+                    .map_or_else(|| rows.clone(), |right| self.query(right));
                 self.join(rows, *kind, right, on.as_ref(), select)
             }
-            Step::Chain { chain, joins, filter, select } => self.chain(rows, *chain, joins, filter.as_ref(), select),
-            Step::Lateral { optional: false, right, select } => rows.join_lateral(|r| with!(self, r).query(right)).select(|(a, b)| with!(self, a, b).items(select)),
-            Step::Lateral { right, select, .. } => rows.left_join_lateral(|r| with!(self, r).query(right)).select(|(a, b)| with!(self, a, b).items(select)),
+            Step::Chain {
+                chain,
+                joins,
+                filter,
+                select,
+            } => self.chain(rows, *chain, joins, filter.as_ref(), select),
+            Step::Lateral {
+                optional: false,
+                right,
+                select,
+            } => rows
+                .join_lateral(|r| with!(self, r).query(right))
+                .select(|(a, b)| with!(self, a, b).items(select)),
+            Step::Lateral { right, select, .. } => rows
+                .left_join_lateral(|r| with!(self, r).query(right))
+                .select(|(a, b)| with!(self, a, b).items(select)),
             Step::Group { plain, aggregates } => self.group(rows, plain, aggregates),
-            Step::Window(window) => rows.select(|r| TripleExprs { x: r.x, y: r.y, z: with!(self, r).window(window) }),
+            Step::Window(window) => rows.select(|r| TripleExprs {
+                x: r.x,
+                y: r.y,
+                z: with!(self, r).window(window),
+            }),
             Step::Combine(SetOp::Union, right) => rows.union(self.query(right)),
             Step::Combine(SetOp::UnionAll, right) => rows.union_all(self.query(right)),
             Step::Combine(SetOp::Intersect, right) => rows.intersect(self.query(right)),
@@ -135,25 +194,63 @@ impl Scope {
             Step::Recursive(joined) => rows.recursive("sub", |previous| {
                 let previous = previous.filter(|p| p.x.between(0, 2));
                 match joined {
-                    Some(number) => previous.join(table(*number), |(p, t)| p.y.eq(t.x)).select(|(p, t)| TripleExprs { x: p.x + 1, y: t.y, z: p.z }),
-                    None => previous.select(|p| TripleExprs { x: p.x + 1, y: p.z, z: p.y }),
+                    Some(number) => {
+                        previous
+                            .join(table(*number), |(p, t)| p.y.eq(t.x))
+                            .select(|(p, t)| TripleExprs {
+                                x: p.x + 1,
+                                y: t.y,
+                                z: p.z,
+                            })
+                    }
+                    None => previous.select(|p| TripleExprs {
+                        x: p.x + 1,
+                        y: p.z,
+                        z: p.y,
+                    }),
                 }
             }),
         }
     }
 
-    fn join(&self, left: Rows, kind: Kind, right: Rows, on: Option<&Test>, select: &[Term; 3]) -> Rows {
-        let Some(on) = on else { return left.cross_join(right).select(|(a, b)| with!(self, a, b).items(select)) };
+    fn join(
+        &self,
+        left: Rows,
+        kind: Kind,
+        right: Rows,
+        on: Option<&Test>,
+        select: &[Term; 3],
+    ) -> Rows {
+        let Some(on) = on else {
+            return left
+                .cross_join(right)
+                .select(|(a, b)| with!(self, a, b).items(select));
+        };
         let on = |(a, b): (TripleColumns, TripleColumns)| with!(self, a, b).test(on);
         match kind {
-            Kind::Inner => left.join(right, on).select(|(a, b)| with!(self, a, b).items(select)),
-            Kind::Left => left.left_join(right, on).select(|(a, b)| with!(self, a, b).items(select)),
-            Kind::Right => left.right_join(right, on).select(|(a, b)| with!(self, a, b).items(select)),
-            Kind::Full => left.full_join(right, on).select(|(a, b)| with!(self, a, b).items(select)),
+            Kind::Inner => left
+                .join(right, on)
+                .select(|(a, b)| with!(self, a, b).items(select)),
+            Kind::Left => left
+                .left_join(right, on)
+                .select(|(a, b)| with!(self, a, b).items(select)),
+            Kind::Right => left
+                .right_join(right, on)
+                .select(|(a, b)| with!(self, a, b).items(select)),
+            Kind::Full => left
+                .full_join(right, on)
+                .select(|(a, b)| with!(self, a, b).items(select)),
         }
     }
 
-    fn chain(&self, rows: Rows, chain: usize, joins: &[(Query, Test)], filter: Option<&Test>, select: &[Term; 3]) -> Rows {
+    fn chain(
+        &self,
+        rows: Rows,
+        chain: usize,
+        joins: &[(Query, Test)],
+        filter: Option<&Test>,
+        select: &[Term; 3],
+    ) -> Rows {
         let side = |at: usize| self.query(&joins[at].0);
         macro_rules! first_two {
             ($first:ident, $second:ident) => {
@@ -164,10 +261,15 @@ impl Scope {
         }
         match chain {
             0 => first_two!(left_join, join)
-                .left_join(side(2), |(a, b, c, d)| with!(self, a, b, c, d).test(&joins[2].1))
+                .left_join(side(2), |(a, b, c, d)| {
+                    with!(self, a, b, c, d).test(&joins[2].1)
+                })
                 .select(|(a, b, c, d)| with!(self, a, b, c, d).items(select)),
-            1 => first_two!(join, right_join).select(|(a, b, c)| with!(self, a, b, c).items(select)),
-            _ => first_two!(full_join, left_join).select(|(a, b, c)| with!(self, a, b, c).items(select)),
+            1 => {
+                first_two!(join, right_join).select(|(a, b, c)| with!(self, a, b, c).items(select))
+            }
+            _ => first_two!(full_join, left_join)
+                .select(|(a, b, c)| with!(self, a, b, c).items(select)),
         }
     }
 
@@ -184,18 +286,37 @@ impl Scope {
                 Aggregate::Max => value.max(),
                 Aggregate::DoubleAvg => (value.avg() * 2.0).cast(),
                 Aggregate::JoinedLength => text(value).string_agg(", ").length().cast(),
-                Aggregate::DistinctJoinedLength => text(value).string_agg_distinct(", ").length().cast(),
+                Aggregate::DistinctJoinedLength => {
+                    text(value).string_agg_distinct(", ").length().cast()
+                }
             }
         };
         match plain.len() {
-            0 => rows.select(|r| TripleExprs { x: aggregate(r, 0), y: aggregate(r, 1), z: aggregate(r, 2) }),
-            1 => rows.select(|r| TripleExprs { x: key(r, 0), y: aggregate(r, 0), z: aggregate(r, 1) }),
-            _ => rows.select(|r| TripleExprs { x: key(r, 0), y: key(r, 1), z: aggregate(r, 0) }),
+            0 => rows.select(|r| TripleExprs {
+                x: aggregate(r, 0),
+                y: aggregate(r, 1),
+                z: aggregate(r, 2),
+            }),
+            1 => rows.select(|r| TripleExprs {
+                x: key(r, 0),
+                y: aggregate(r, 0),
+                z: aggregate(r, 1),
+            }),
+            _ => rows.select(|r| TripleExprs {
+                x: key(r, 0),
+                y: key(r, 1),
+                z: aggregate(r, 0),
+            }),
         }
     }
 
     fn window(&self, call: &ast::Window) -> Expr<Option<i64>, dsl::Windowed> {
-        let (value, rows) = (self.term(&call.argument), window().partition_by(self.term(&call.partition)).order_by(self.keys(&call.order)));
+        let (value, rows) = (
+            self.term(&call.argument),
+            window()
+                .partition_by(self.term(&call.partition))
+                .order_by(self.keys(&call.order)),
+        );
         match call.function {
             WindowFunction::Rank => rank().over(rows).nullable(),
             WindowFunction::DenseRank => dense_rank().over(rows).nullable(),
@@ -205,7 +326,9 @@ impl Scope {
             WindowFunction::RunningCount => value.count().over(rows).nullable(),
             WindowFunction::Lag(count) => value.lag(count).over(rows),
             WindowFunction::Lead(count) => value.lead(count).over(rows),
-            WindowFunction::MovingMax(before) => value.max().over(rows.rows(FrameBound::Preceding(before), FrameBound::Following(1))),
+            WindowFunction::MovingMax(before) => value
+                .max()
+                .over(rows.rows(FrameBound::Preceding(before), FrameBound::Following(1))),
         }
     }
 
@@ -229,7 +352,10 @@ impl Scope {
             }
             Term::Neg(a) => -self.term(a),
             Term::Abs(a) => self.term(a).abs(),
-            Term::Day(a) => lit(NaiveDate::from_ymd_opt(2024, 2, 25).unwrap()).add_days(self.term(a) % 20).day().cast(),
+            Term::Day(a) => lit(NaiveDate::from_ymd_opt(2024, 2, 25).unwrap())
+                .add_days(self.term(a) % 20)
+                .day()
+                .cast(),
             Term::Case(test, a, b) => when(self.test(test), self.term(a)).otherwise(self.term(b)),
             Term::Flag(test) => self.test(test).cast(),
             Term::Scalar(query) => self.query(query).select(|r| r.z).scalar().into(),
@@ -254,7 +380,11 @@ impl Scope {
             }
             Test::IsNull(a) => self.term(a).is_null().nullable(),
             Test::Between(a, low, high) => self.term(a).between(self.term(low), self.term(high)),
-            Test::InList { term, list, negated: false } => self.term(term).is_in(list),
+            Test::InList {
+                term,
+                list,
+                negated: false,
+            } => self.term(term).is_in(list),
             Test::InList { term, list, .. } => self.term(term).not_in(list),
             Test::StartsWith(a, b) => text(self.term(a)).starts_with(text(self.term(b))),
             Test::Not(test) => !self.test(test),
@@ -262,8 +392,12 @@ impl Scope {
             Test::Any(tests) => any(tests.iter().map(|test| self.test(test))),
             Test::Exists(query) => self.query(query).exists().nullable(),
             Test::In(a, query) => self.term(a).is_in(self.query(query).select(|r| r.z)),
-            Test::InRows([a, b], query) => (self.term(a), self.term(b)).is_in(self.query(query).select(|r| (r.x, r.y))),
-            Test::EqRow([a, b], query) => (self.term(a), self.term(b)).eq_row(self.query(query).select(|r| (r.x, r.y))),
+            Test::InRows([a, b], query) => {
+                (self.term(a), self.term(b)).is_in(self.query(query).select(|r| (r.x, r.y)))
+            }
+            Test::EqRow([a, b], query) => {
+                (self.term(a), self.term(b)).eq_row(self.query(query).select(|r| (r.x, r.y)))
+            }
         }
     }
 }

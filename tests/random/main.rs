@@ -33,11 +33,21 @@ fn setting(variable: &str, default: u32) -> u32 {
 
 /// Runs a check on random statements. A failing one is shrunk by shrinking the choices that made it.
 fn for_statements(seed: u64, cases: u32, check: impl Fn(&Statement) -> Result<(), TestCaseError>) {
-    let config = Config { cases, rng_seed: RngSeed::Fixed(seed), failure_persistence: None, max_shrink_time: 15_000, max_shrink_iters: 20_000, ..Config::default() };
-    let statements = prop::collection::vec(prop::num::u8::ANY, 0..400).prop_map(|choices| Tape::new(choices).statement());
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(seed),
+        failure_persistence: None,
+        max_shrink_time: 15_000,
+        max_shrink_iters: 20_000,
+        ..Config::default()
+    };
+    let statements = prop::collection::vec(prop::num::u8::ANY, 0..400)
+        .prop_map(|choices| Tape::new(choices).statement());
     if let Err(failure) = TestRunner::new(config).run(&statements, |statement| check(&statement)) {
         match failure {
-            proptest::test_runner::TestError::Fail(reason, statement) => panic!("{reason}\n{statement:?}"),
+            proptest::test_runner::TestError::Fail(reason, statement) => {
+                panic!("{reason}\n{statement:?}")
+            }
             aborted => panic!("{aborted}"),
         }
     }
@@ -48,7 +58,11 @@ fn loaded(engine: Engine, seed: u64, data: &Data) -> Db {
     db.load(data[0].iter().map(|&[x, y, z]| A { x, y, z }));
     db.load(data[1].iter().map(|&[x, y, z]| B { x, y, z }));
     db.load(data[2].iter().map(|&[x, y, z]| C { x, y, z }));
-    db.load(data[3].iter().map(|&[id, y, z]| Keyed { id: id.unwrap(), y, z }));
+    db.load(data[3].iter().map(|&[id, y, z]| Keyed {
+        id: id.unwrap(),
+        y,
+        z,
+    }));
     if db.dialect() == Dialect::MariaDb && seed % 2 == 1 {
         db.execute("SET sql_mode = 'ONLY_FULL_GROUP_BY,ANSI_QUOTES,NO_BACKSLASH_ESCAPES'");
     }
@@ -69,8 +83,16 @@ fn agree(expected: &[Ranked<Sides>], mut found: &[Sides]) -> bool {
         })
 }
 
-fn compare<R: Row>(db: &mut Db, query: SelectBuilder<R>, sides: fn(R) -> Sides, expected: &[Ranked<Sides>]) -> Result<bool, String> {
-    let is_correlated = query.subqueries().iter().any(|subquery| subquery.correlation_depth > 0);
+fn compare<R: Row>(
+    db: &mut Db,
+    query: SelectBuilder<R>,
+    sides: fn(R) -> Sides,
+    expected: &[Ranked<Sides>],
+) -> Result<bool, String> {
+    let is_correlated = query
+        .subqueries()
+        .iter()
+        .any(|subquery| subquery.correlation_depth > 0);
     let forms = [
         ("plain", query.clone()),
         ("decorrelated", query.clone().decorrelate()),
@@ -79,14 +101,27 @@ fn compare<R: Row>(db: &mut Db, query: SelectBuilder<R>, sides: fn(R) -> Sides, 
     ];
     let mut run = Vec::new();
     for (form, query) in forms {
-        let sql = query.to_sql(db.dialect()).map_err(|error| format!("{form}: {error}"))?;
+        let sql = query
+            .to_sql(db.dialect())
+            .map_err(|error| format!("{form}: {error}"))?;
         if run.contains(&sql) {
             continue;
         }
-        let found = db.fetch_all(&query).map(|rows| rows.into_iter().map(sides).collect::<Vec<_>>());
+        let found = db
+            .fetch_all(&query)
+            .map(|rows| rows.into_iter().map(sides).collect::<Vec<_>>());
         if !found.as_ref().is_ok_and(|found| agree(expected, found)) {
-            let mut report = format!("{form}:\n{sql}\n{:?}\nfound {:?}\nexpected", sql.params(), found.map_err(|error| format!("{error}: {:?}", std::error::Error::source(&error).map(ToString::to_string))));
-            expected.iter().for_each(|ranked| write!(report, " {}:{:?}", ranked.rank, ranked.row).unwrap());
+            let mut report = format!(
+                "{form}:\n{sql}\n{:?}\nfound {:?}\nexpected",
+                sql.params(),
+                found.map_err(|error| format!(
+                    "{error}: {:?}",
+                    std::error::Error::source(&error).map(ToString::to_string)
+                ))
+            );
+            expected
+                .iter()
+                .for_each(|ranked| write!(report, " {}:{:?}", ranked.rank, ranked.row).unwrap());
             // With the server gone, every smaller query would fail too.
             if db.fetch_one(&select(lit(1))).is_err() {
                 eprintln!("the connection was lost on {report}");
@@ -106,21 +141,43 @@ fn values(row: Triple) -> ast::Row {
 fn check(db: &mut Db, statement: &Statement, expected: &[Ranked<Sides>]) -> Result<bool, String> {
     match build::statement(statement) {
         build::Built::Plain(query) => compare(db, query, |row| [Some(values(row)), None], expected),
-        build::Built::Left(query) => compare(db, query, |(a, b)| [Some(values(a)), b.map(values)], expected),
-        build::Built::Right(query) => compare(db, query, |(a, b)| [a.map(values), Some(values(b))], expected),
-        build::Built::Full(query) => compare(db, query, |(a, b)| [a.map(values), b.map(values)], expected),
+        build::Built::Left(query) => compare(
+            db,
+            query,
+            |(a, b)| [Some(values(a)), b.map(values)],
+            expected,
+        ),
+        build::Built::Right(query) => compare(
+            db,
+            query,
+            |(a, b)| [a.map(values), Some(values(b))],
+            expected,
+        ),
+        build::Built::Full(query) => {
+            compare(db, query, |(a, b)| [a.map(values), b.map(values)], expected)
+        }
     }
 }
 
 fn agrees_with_the_evaluator(engine: Engine, default_cases: u32) {
-    let (cases, first_seed) = (setting("DSL_RANDOM_CASES", default_cases), u64::from(setting("DSL_RANDOM_SEED", 0)));
+    let (cases, first_seed) = (
+        setting("DSL_RANDOM_CASES", default_cases),
+        u64::from(setting("DSL_RANDOM_SEED", 0)),
+    );
     let counts = RefCell::new((0, 0, 0));
     for seed in (first_seed..).take(cases.div_ceil(CASES_PER_DATA_SET) as usize) {
         let data = generate::data(seed);
         let db = RefCell::new(loaded(engine, seed, &data));
         for_statements(seed, CASES_PER_DATA_SET, |statement| {
-            let Some(expected) = evaluate::statement(statement, &data) else { return Err(TestCaseError::reject("its rows depend on ties, or are too many")) };
-            let is_correlated = check(&mut db.borrow_mut(), statement, &expected).map_err(|report| TestCaseError::fail(format!("seed {seed}, {report}\ndata {data:?}")))?;
+            let Some(expected) = evaluate::statement(statement, &data) else {
+                return Err(TestCaseError::reject(
+                    "its rows depend on ties, or are too many",
+                ));
+            };
+            let is_correlated =
+                check(&mut db.borrow_mut(), statement, &expected).map_err(|report| {
+                    TestCaseError::fail(format!("seed {seed}, {report}\ndata {data:?}"))
+                })?;
             let (all, correlated, with_rows) = &mut *counts.borrow_mut();
             *all += 1;
             *correlated += u32::from(is_correlated);
@@ -154,19 +211,25 @@ fn mariadb() {
 #[test]
 fn datafusion() {
     // Unoptimised, its planner needs more stack than a test thread has.
-    let test = std::thread::Builder::new().stack_size(64 << 20).spawn(|| agrees_with_the_evaluator(Engine::DataFusion, 500));
+    let test = std::thread::Builder::new()
+        .stack_size(64 << 20)
+        .spawn(|| agrees_with_the_evaluator(Engine::DataFusion, 500));
     test.unwrap().join().unwrap();
 }
 
 #[test]
 fn rewritten_text_has_only_the_promised_forms() {
-    for_statements(setting("DSL_RANDOM_SEED", 0).into(), setting("DSL_RANDOM_CASES", 1000), |statement| {
-        let checked = match build::statement(statement) {
-            build::Built::Plain(query) => text::check(query),
-            build::Built::Left(query) => text::check(query),
-            build::Built::Right(query) => text::check(query),
-            build::Built::Full(query) => text::check(query),
-        };
-        checked.map_err(TestCaseError::fail)
-    });
+    for_statements(
+        setting("DSL_RANDOM_SEED", 0).into(),
+        setting("DSL_RANDOM_CASES", 1000),
+        |statement| {
+            let checked = match build::statement(statement) {
+                build::Built::Plain(query) => text::check(query),
+                build::Built::Left(query) => text::check(query),
+                build::Built::Right(query) => text::check(query),
+                build::Built::Full(query) => text::check(query),
+            };
+            checked.map_err(TestCaseError::fail)
+        },
+    );
 }

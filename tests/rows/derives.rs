@@ -9,7 +9,11 @@ on_databases!(hostile_scopes, every_case, hand_written_types);
 /// The library is not in scope by its name here, and the usual names mean other things.
 #[deny(warnings, missing_docs)]
 pub mod hostile {
-    #![allow(dead_code, non_upper_case_globals, reason = "these names exist only to get in the way")]
+    #![allow(
+        dead_code,
+        non_upper_case_globals,
+        reason = "these names exist only to get in the way"
+    )]
     use ::dsl as renamed;
 
     struct Ok;
@@ -63,10 +67,17 @@ pub mod hostile {
 fn hostile_scopes(db: &mut Db) {
     use hostile::*;
     db.create_table::<Thing>().unwrap();
-    db.run(&Thing::insert([NewThing { r#type: None, level: Some(Level::Low) }])).unwrap();
+    db.run(&Thing::insert([NewThing {
+        r#type: None,
+        level: Some(Level::Low),
+    }]))
+    .unwrap();
     db.execute("UPDATE thing SET type = 5");
     assert_eq!(db.rows(Thing::query())[0].id.number, 1);
-    assert_eq!(db.rows(Thing::query().select(|t| KindExprs { r#type: t.r#type }))[0].r#type, Some(5));
+    assert_eq!(
+        db.rows(Thing::query().select(|t| KindExprs { r#type: t.r#type }))[0].r#type,
+        Some(5)
+    );
 }
 
 fn every_case(db: &mut Db) {
@@ -102,7 +113,10 @@ fn hand_written_types(db: &mut Db) {
     }
     assert_eq!(db.value(lit(Letter('é'))), Letter('é'));
     let error = db.fetch_one(&lit(0xD800).cast::<Letter>()).unwrap_err();
-    assert!(std::error::Error::source(&error).is_some_and(|source| source.is::<std::char::CharTryFromError>()));
+    assert!(
+        std::error::Error::source(&error)
+            .is_some_and(|source| source.is::<std::char::CharTryFromError>())
+    );
 }
 
 macro_rules! wide {

@@ -26,18 +26,32 @@ pub struct Word {
     pub text: String,
 }
 
-pub const PARENTS: [Parent; 4] =
-    [Parent { id: 1, x: Some(10) }, Parent { id: 2, x: Some(20) }, Parent { id: 3, x: None }, Parent { id: 4, x: Some(10) }];
+pub const PARENTS: [Parent; 4] = [
+    Parent { id: 1, x: Some(10) },
+    Parent { id: 2, x: Some(20) },
+    Parent { id: 3, x: None },
+    Parent { id: 4, x: Some(10) },
+];
 
 /// Parents 1 and 2 have two children each; 3 and 4 have none; two children have no parent.
 pub fn family(db: &mut Db) {
     db.load(PARENTS);
-    let children = [(1, Some(1), Some(5)), (2, Some(1), Some(15)), (3, Some(2), Some(20)), (4, Some(2), None), (5, Some(9), Some(30)), (6, None, Some(10))];
+    let children = [
+        (1, Some(1), Some(5)),
+        (2, Some(1), Some(15)),
+        (3, Some(2), Some(20)),
+        (4, Some(2), None),
+        (5, Some(9), Some(30)),
+        (6, None, Some(10)),
+    ];
     db.load(children.map(|(id, parent, v)| Child { id, parent, v }));
 }
 
 pub fn words(db: &mut Db, texts: &[&str]) {
-    db.load(texts.iter().zip(1..).map(|(text, id)| Word { id, text: (*text).into() }));
+    db.load(texts.iter().zip(1..).map(|(text, id)| Word {
+        id,
+        text: (*text).into(),
+    }));
 }
 
 pub fn parent_ids() -> SelectBuilder<i64> {

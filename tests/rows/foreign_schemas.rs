@@ -91,7 +91,8 @@ fn sqlite_stores_the_documented_forms() {
     let sql = "SELECT CONCAT_WS(' ', QUOTE(day), QUOTE(time), QUOTE(at), QUOTE(instant), QUOTE(id), QUOTE(whole), QUOTE(price), QUOTE(done), QUOTE(state), QUOTE(document),
         UNIXEPOCH(instant), DATE(at), TIME(time), document ->> 'b') FROM http_log2_entry";
     assert_eq!(
-        conn.query_row(sql, [], |row| row.get::<_, String>(0)).unwrap(),
+        conn.query_row(sql, [], |row| row.get::<_, String>(0))
+            .unwrap(),
         r#"'2024-03-01' '04:05:06.000007' '2024-03-01 04:05:06.500' '2024-03-01 04:05:06' '00000000-0000-0000-0000-0000000000ab' 3 2.5 1 'InProgress' '{"a":[2.0],"b":1}' 1709265906 2024-03-01 04:05:06 1"#
     );
 }
@@ -103,11 +104,25 @@ fn sqlite_reads_its_own_date_forms() {
         at: DateTime<Utc>,
     }
     let conn = dsl::rusqlite::Connection::open_in_memory().unwrap();
-    let forms = ["DATETIME(?1)", "DATETIME(?1, 'subsec')", "STRFTIME('%FT%TZ', ?1)", "'2024-03-01 06:05+02:00'", "UNIXEPOCH(?1)", "JULIANDAY(?1)"];
+    let forms = [
+        "DATETIME(?1)",
+        "DATETIME(?1, 'subsec')",
+        "STRFTIME('%FT%TZ', ?1)",
+        "'2024-03-01 06:05+02:00'",
+        "UNIXEPOCH(?1)",
+        "JULIANDAY(?1)",
+    ];
     conn.execute("CREATE TABLE log (at)", []).unwrap();
-    conn.execute(&format!("INSERT INTO log VALUES ({})", forms.join("), (")), ["2024-03-01 04:05:00"]).unwrap();
+    conn.execute(
+        &format!("INSERT INTO log VALUES ({})", forms.join("), (")),
+        ["2024-03-01 04:05:00"],
+    )
+    .unwrap();
     let expected: DateTime<Utc> = "2024-03-01T04:05:00Z".parse().unwrap();
-    assert_eq!(conn.fetch_all(&Log::query().select(|l| l.at)).unwrap(), [expected; 6]);
+    assert_eq!(
+        conn.fetch_all(&Log::query().select(|l| l.at)).unwrap(),
+        [expected; 6]
+    );
 }
 
 #[cfg(feature = "servers")]
@@ -145,18 +160,62 @@ fn postgres_types() {
     );
     db.check_table::<Order>().unwrap();
     let document = serde_json::json!({"a": [1]});
-    let order = |order_id| Order { order_id, short_name: "abc".into(), code: "ab".into(), email: "a@b".into(), status: Status::PartlyPaid, plain: document.clone(), binary: document.clone() };
+    let order = |order_id| Order {
+        order_id,
+        short_name: "abc".into(),
+        code: "ab".into(),
+        email: "a@b".into(),
+        status: Status::PartlyPaid,
+        plain: document.clone(),
+        binary: document.clone(),
+    };
     db.run(&Order::insert([order(1)])).unwrap();
     db.run(&Order::insert((2..=20_000).map(order))).unwrap();
     // A large first result with a type that the driver does not know must not stall it.
-    assert_eq!(db.rows(Order::query().order_by(|o| o.order_id)), (1..=20_000).map(order).collect::<Vec<_>>());
+    assert_eq!(
+        db.rows(Order::query().order_by(|o| o.order_id)),
+        (1..=20_000).map(order).collect::<Vec<_>>()
+    );
     let found = Order::query().filter(|o| {
-        all([o.order_id.is_in([1]), o.code.eq("ab"), o.email.like("a%"), o.status.eq(Status::PartlyPaid), o.status.is_in([Status::PartlyPaid]), o.status.contains("paid"), o.plain.eq(&document)])
+        all([
+            o.order_id.is_in([1]),
+            o.code.eq("ab"),
+            o.email.like("a%"),
+            o.status.eq(Status::PartlyPaid),
+            o.status.is_in([Status::PartlyPaid]),
+            o.status.contains("paid"),
+            o.plain.eq(&document),
+        ])
     });
     assert_eq!(db.rows(found.distinct()), [order(1)]);
-    assert_eq!(db.fetch_one(&Order::update().set(|o| (o.status.to(Status::Open), o.plain.to(o.binary))).filter(|o| o.order_id.eq(1)).returning(|o| o.status)).unwrap(), Status::Open);
-    assert!(db.run(&Order::insert((1..999).map(|id| Order { short_name: "abcd".into(), ..order(id) }))).unwrap_err().to_string().contains("too long"));
-    assert_eq!(db.fetch_one(&PgNamespace::query().filter(|n| n.nspname.eq("pg_catalog")).count()).unwrap(), 1);
+    assert_eq!(
+        db.fetch_one(
+            &Order::update()
+                .set(|o| (o.status.to(Status::Open), o.plain.to(o.binary)))
+                .filter(|o| o.order_id.eq(1))
+                .returning(|o| o.status)
+        )
+        .unwrap(),
+        Status::Open
+    );
+    assert!(
+        db.run(&Order::insert((1..999).map(|id| Order {
+            short_name: "abcd".into(),
+            ..order(id)
+        })))
+        .unwrap_err()
+        .to_string()
+        .contains("too long")
+    );
+    assert_eq!(
+        db.fetch_one(
+            &PgNamespace::query()
+                .filter(|n| n.nspname.eq("pg_catalog"))
+                .count()
+        )
+        .unwrap(),
+        1
+    );
 }
 
 #[cfg(feature = "servers")]
@@ -183,16 +242,44 @@ fn mariadb_types() {
         INSERT INTO legacy VALUES (2, -1, 40000, 18446744073709551615, 'partly_paid', 'a'), (0, 0, 0, 0, 'open', 'A'); SET sql_mode = ''",
     );
     db.check_table::<Legacy>().unwrap();
-    let row = Legacy { flag: true, signed: -1, wide: 40_000, huge: u64::MAX, status: Status::PartlyPaid, name: "a".into() };
-    assert_eq!(db.rows(Legacy::query().filter(|l| l.flag.and(l.status.eq(Status::PartlyPaid)).and(l.huge.eq(u64::MAX)))), [row]);
-    assert_eq!(db.fetch_one(&Legacy::query().filter(|l| l.flag.eq(true)).count()).unwrap(), 1);
+    let row = Legacy {
+        flag: true,
+        signed: -1,
+        wide: 40_000,
+        huge: u64::MAX,
+        status: Status::PartlyPaid,
+        name: "a".into(),
+    };
+    assert_eq!(
+        db.rows(Legacy::query().filter(|l| {
+            l.flag
+                .and(l.status.eq(Status::PartlyPaid))
+                .and(l.huge.eq(u64::MAX))
+        })),
+        [row]
+    );
+    assert_eq!(
+        db.fetch_one(&Legacy::query().filter(|l| l.flag.eq(true)).count())
+            .unwrap(),
+        1
+    );
     assert!(db.error(Narrow::query()).contains("out of range"));
     // Even where the server is lenient, a value is not cut.
-    assert!(db.run(&Legacy::update().set(|l| l.name.to("abcd")).all_rows()).is_err());
+    assert!(
+        db.run(&Legacy::update().set(|l| l.name.to("abcd")).all_rows())
+            .is_err()
+    );
 
     // The collation makes `a` and `A` equal, for a list as for `eq`; a rewrite must still keep them apart.
-    let listed = prepare(|names: Param<Vec<String>>| Legacy::query().filter(|l| l.name.is_in(names)).count());
+    let listed = prepare(|names: Param<Vec<String>>| {
+        Legacy::query().filter(|l| l.name.is_in(names)).count()
+    });
     assert_eq!(db.fetch_one(&listed.bind(vec!["a".to_owned()])).unwrap(), 2);
-    let echoed = Legacy::query().join_lateral(|l| select(l.name.concat("!"))).select(|(l, echo)| (l.name, echo));
-    assert_eq!(db.sorted(echoed), [("A".into(), "A!".into()), ("a".into(), "a!".into())]);
+    let echoed = Legacy::query()
+        .join_lateral(|l| select(l.name.concat("!")))
+        .select(|(l, echo)| (l.name, echo));
+    assert_eq!(
+        db.sorted(echoed),
+        [("A".into(), "A!".into()), ("a".into(), "a!".into())]
+    );
 }

@@ -23,7 +23,9 @@ on_databases!(fields_follow_names_not_positions);
 fn a_filter_stays_inside_its_side(db: &mut Db) {
     family(db);
     let first_two = parent_ids().filter(|id| id.le(2));
-    let query = first_two.clone().left_join(first_two.filter(|id| id.eq(1)), |(a, b)| a.eq(b));
+    let query = first_two
+        .clone()
+        .left_join(first_two.filter(|id| id.eq(1)), |(a, b)| a.eq(b));
     assert_eq!(db.sorted(query), [(1, Some(1)), (2, None)]);
 }
 
@@ -43,82 +45,198 @@ const BLANK: Blank = Blank { a: None, b: None };
 
 fn a_match_of_nulls_is_some(db: &mut Db) {
     family(db);
-    db.load([Note { note: None, parent: 1 }]);
+    db.load([Note {
+        note: None,
+        parent: 1,
+    }]);
     db.load([BLANK]);
     let ids = || parent_ids().filter(|id| id.le(2));
-    assert_eq!(db.sorted(ids().left_join(Note::query(), |(id, n)| n.parent.eq(id))), [(1, Some(Note { note: None, parent: 1 })), (2, None)]);
-    assert_eq!(db.sorted(ids().left_join(Blank::query(), |(id, _)| id.eq(1))), [(1, Some(BLANK)), (2, None)]);
-    assert_eq!(db.sorted(Blank::query().right_join(ids(), |(_, id)| id.eq(1))), [(None, 2), (Some(BLANK), 1)]);
+    assert_eq!(
+        db.sorted(ids().left_join(Note::query(), |(id, n)| n.parent.eq(id))),
+        [
+            (
+                1,
+                Some(Note {
+                    note: None,
+                    parent: 1
+                })
+            ),
+            (2, None)
+        ]
+    );
+    assert_eq!(
+        db.sorted(ids().left_join(Blank::query(), |(id, _)| id.eq(1))),
+        [(1, Some(BLANK)), (2, None)]
+    );
+    assert_eq!(
+        db.sorted(Blank::query().right_join(ids(), |(_, id)| id.eq(1))),
+        [(None, 2), (Some(BLANK), 1)]
+    );
     let pair = Blank::query().select(|b| (b.a, b.b));
-    assert_eq!(db.sorted(ids().left_join(pair, |(id, _)| id.eq(1))), [(1, Some((None, None))), (2, None)]);
+    assert_eq!(
+        db.sorted(ids().left_join(pair, |(id, _)| id.eq(1))),
+        [(1, Some((None, None))), (2, None)]
+    );
     // A lone nullable column cannot tell the two apart.
-    assert_eq!(db.sorted(ids().left_join(Blank::query().select(|b| b.a), |(id, _)| id.eq(1))), [(1, None), (2, None)]);
+    assert_eq!(
+        db.sorted(ids().left_join(Blank::query().select(|b| b.a), |(id, _)| id.eq(1))),
+        [(1, None), (2, None)]
+    );
 }
 
 fn optional_rows_survive_later_steps(db: &mut Db) {
     family(db);
     db.load([BLANK]);
-    let joined = parent_ids().filter(|id| id.le(2)).left_join(Blank::query(), |(id, _)| id.eq(1));
-    let swapped = joined.clone().select(|(id, blank)| (blank, id)).order_by(|(_, id)| id).limit(5).filter(|(_, id)| id.gt(0));
+    let joined = parent_ids()
+        .filter(|id| id.le(2))
+        .left_join(Blank::query(), |(id, _)| id.eq(1));
+    let swapped = joined
+        .clone()
+        .select(|(id, blank)| (blank, id))
+        .order_by(|(_, id)| id)
+        .limit(5)
+        .filter(|(_, id)| id.gt(0));
     assert_eq!(db.rows(swapped), [(Some(BLANK), 1), (None, 2)]);
-    assert_eq!(db.sorted(joined.clone().select(|(_, blank)| (blank, count()))), [(None, 1), (Some(BLANK), 1)]);
+    assert_eq!(
+        db.sorted(joined.clone().select(|(_, blank)| (blank, count()))),
+        [(None, 1), (Some(BLANK), 1)]
+    );
 
     let nested = parent_ids().left_join(joined, |(id, (inner, _))| id.eq(inner));
-    assert_eq!(db.sorted(nested), [(1, Some((1, Some(BLANK)))), (2, Some((2, None))), (3, None), (4, None)]);
+    assert_eq!(
+        db.sorted(nested),
+        [
+            (1, Some((1, Some(BLANK)))),
+            (2, Some((2, None))),
+            (3, None),
+            (4, None)
+        ]
+    );
     let both = Blank::query().cross_join(Blank::query());
-    let inner = parent_ids().left_join(both.clone(), |(id, _)| id.eq(1)).select(|(id, (_, second))| (id, second));
+    let inner = parent_ids()
+        .left_join(both.clone(), |(id, _)| id.eq(1))
+        .select(|(id, (_, second))| (id, second));
     assert_eq!(db.sorted(inner)[..2], [(1, Some(BLANK)), (2, None)]);
-    assert_eq!(db.sorted(both.right_join(parent_ids(), |(_, _, id)| id.eq(4)))[2..], [(None, None, 3), (Some(BLANK), Some(BLANK), 4)]);
+    assert_eq!(
+        db.sorted(both.right_join(parent_ids(), |(_, _, id)| id.eq(4)))[2..],
+        [(None, None, 3), (Some(BLANK), Some(BLANK), 4)]
+    );
 }
 
 fn a_constant_on_a_missing_side_is_none(db: &mut Db) {
     family(db);
     let right = Child::query().select(|c| (c.id, lit(7), c.v.coalesce(0), c.v.is_null()));
-    let query = parent_ids().left_join(right, |(id, (child, ..))| child.eq(id * 4)).select(|(id, (_, seven, v, null))| (id, seven, v, null));
-    assert_eq!(db.sorted(query)[..2], [(1, Some(7), Some(0), Some(true)), (2, None, None, None)]);
+    let query = parent_ids()
+        .left_join(right, |(id, (child, ..))| child.eq(id * 4))
+        .select(|(id, (_, seven, v, null))| (id, seven, v, null));
+    assert_eq!(
+        db.sorted(query)[..2],
+        [(1, Some(7), Some(0), Some(true)), (2, None, None, None)]
+    );
 }
 
 fn left_joined_columns_stay_optional(db: &mut Db) {
     family(db);
-    let query: SelectBuilder<(Parent, Option<Child>, Parent)> =
-        Parent::query().left_join(Child::query(), |(p, c)| c.parent.eq(p.id)).join(Parent::query(), |(p, _, q)| q.id.eq(p.id));
-    assert_eq!(db.sorted(query.select(|(p, c, _)| (p.id, c.id)))[3..], [(2, Some(4)), (3, None), (4, None)]);
+    let query: SelectBuilder<(Parent, Option<Child>, Parent)> = Parent::query()
+        .left_join(Child::query(), |(p, c)| c.parent.eq(p.id))
+        .join(Parent::query(), |(p, _, q)| q.id.eq(p.id));
+    assert_eq!(
+        db.sorted(query.select(|(p, c, _)| (p.id, c.id)))[3..],
+        [(2, Some(4)), (3, None), (4, None)]
+    );
 }
 
 fn a_filter_between_joins_applies(db: &mut Db) {
     family(db);
-    let filtered = Parent::query().join(Child::query(), |(p, c)| c.parent.eq(p.id)).filter(|(_, c)| c.v.gt(15));
-    assert_eq!(db.sorted(filtered.clone().join(parent_ids(), |(p, _, id)| id.eq(p.id)).select(|(_, c, _)| c.id)), [3]);
-    let right = filtered.right_join(parent_ids(), |(p, _, id)| id.eq(p.id)).select(|(_, c, id)| (id, c.id));
-    assert_eq!(db.sorted(right), [(1, None), (2, Some(3)), (3, None), (4, None)]);
+    let filtered = Parent::query()
+        .join(Child::query(), |(p, c)| c.parent.eq(p.id))
+        .filter(|(_, c)| c.v.gt(15));
+    assert_eq!(
+        db.sorted(
+            filtered
+                .clone()
+                .join(parent_ids(), |(p, _, id)| id.eq(p.id))
+                .select(|(_, c, _)| c.id)
+        ),
+        [3]
+    );
+    let right = filtered
+        .right_join(parent_ids(), |(p, _, id)| id.eq(p.id))
+        .select(|(_, c, id)| (id, c.id));
+    assert_eq!(
+        db.sorted(right),
+        [(1, None), (2, Some(3)), (3, None), (4, None)]
+    );
 }
 
 fn a_clone_is_independent(db: &mut Db) {
     family(db);
     let three = parent_ids().filter(|id| id.le(3));
-    assert_eq!(db.sorted(three.clone().join(three.clone(), |(a, b)| a.eq(b))), [(1, 1), (2, 2), (3, 3)]);
-    assert_eq!(db.sorted(three.clone().filter(|a| three.filter(|b| b.gt(a)).exists())), [1, 2]);
+    assert_eq!(
+        db.sorted(three.clone().join(three.clone(), |(a, b)| a.eq(b))),
+        [(1, 1), (2, 2), (3, 3)]
+    );
+    assert_eq!(
+        db.sorted(three.clone().filter(|a| three.filter(|b| b.gt(a)).exists())),
+        [1, 2]
+    );
 }
 
 fn full_joins_take_any_condition(db: &mut Db) {
     family(db);
     let ids = || Child::query().select(|c| c.id);
     let equal = parent_ids().full_join(ids().filter(|id| id.ge(4)), |(p, c)| p.eq(c));
-    assert_eq!(db.sorted(equal), [(None, Some(5)), (None, Some(6)), (Some(1), None), (Some(2), None), (Some(3), None), (Some(4), Some(4))]);
-    let above = parent_ids().filter(|id| id.ge(3)).full_join(ids().filter(|id| id.between(3, 4)), |(p, c)| p.gt(c));
-    assert_eq!(db.sorted(above), [(None, Some(4)), (Some(3), None), (Some(4), Some(3))]);
+    assert_eq!(
+        db.sorted(equal),
+        [
+            (None, Some(5)),
+            (None, Some(6)),
+            (Some(1), None),
+            (Some(2), None),
+            (Some(3), None),
+            (Some(4), Some(4))
+        ]
+    );
+    let above = parent_ids()
+        .filter(|id| id.ge(3))
+        .full_join(ids().filter(|id| id.between(3, 4)), |(p, c)| p.gt(c));
+    assert_eq!(
+        db.sorted(above),
+        [(None, Some(4)), (Some(3), None), (Some(4), Some(3))]
+    );
     // The page ties, and an emulation reads it twice: both reads must pick one row.
-    let tied = Parent::query().filter(|p| p.x.eq(10)).order_by(|p| p.x).limit(1).full_join(parent_ids(), |(p, id)| p.id.le(id).and(p.id.ge(id)));
+    let tied = Parent::query()
+        .filter(|p| p.x.eq(10))
+        .order_by(|p| p.x)
+        .limit(1)
+        .full_join(parent_ids(), |(p, id)| p.id.le(id).and(p.id.ge(id)));
     assert_eq!(db.sorted(tied.select(|(_, id)| id)), [1, 2, 3, 4].map(Some));
 }
 
 fn joins_of_joins(db: &mut Db) {
     family(db);
-    let pairs = Child::query().join(Parent::query(), |(c, p)| c.parent.eq(p.id).and(c.v.le(p.x))).filter(|(c, _)| c.v.gt(5));
+    let pairs = Child::query()
+        .join(Parent::query(), |(c, p)| c.parent.eq(p.id).and(c.v.le(p.x)))
+        .filter(|(c, _)| c.v.gt(5));
     let query = Parent::query().left_join(pairs, |(p, (_, q))| p.id.eq(q.id));
-    assert_eq!(query.to_sql(db.dialect()).unwrap().text().matches("SELECT").count(), 1);
-    let child = Child { id: 3, parent: Some(2), v: Some(20) };
-    assert_eq!(db.sorted(query)[..2], [(PARENTS[0], None), (PARENTS[1], Some((child, PARENTS[1])))]);
+    assert_eq!(
+        query
+            .to_sql(db.dialect())
+            .unwrap()
+            .text()
+            .matches("SELECT")
+            .count(),
+        1
+    );
+    let child = Child {
+        id: 3,
+        parent: Some(2),
+        v: Some(20),
+    };
+    assert_eq!(
+        db.sorted(query)[..2],
+        [(PARENTS[0], None), (PARENTS[1], Some((child, PARENTS[1])))]
+    );
 }
 
 fn long_names_stay_apart(db: &mut Db) {
@@ -127,16 +245,35 @@ fn long_names_stay_apart(db: &mut Db) {
         aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa1: i32,
         aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa2: i32,
     }
-    let row = Long { aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa1: 1, aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa2: 2 };
+    let row = Long {
+        aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa1: 1,
+        aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa2: 2,
+    };
     db.load([row]);
-    assert_eq!(db.rows(Long::query().cross_join(Long::query()).limit(1).distinct().cte(&"n".repeat(80))), [(row, row)]);
+    assert_eq!(
+        db.rows(
+            Long::query()
+                .cross_join(Long::query())
+                .limit(1)
+                .distinct()
+                .cte(&"n".repeat(80))
+        ),
+        [(row, row)]
+    );
 }
 
 fn fields_follow_names_not_positions(db: &mut Db) {
     db.execute("CREATE TABLE child (v BIGINT, extra BIGINT, parent BIGINT, id BIGINT); INSERT INTO child VALUES (3, 9, 2, 1)");
-    let row = Child { id: 1, parent: Some(2), v: Some(3) };
+    let row = Child {
+        id: 1,
+        parent: Some(2),
+        v: Some(3),
+    };
     let filtered = Child::query().filter(|c| c.id.eq(1));
-    assert_eq!(db.rows(filtered.clone().cross_join(Child::query())), [(row, row)]);
+    assert_eq!(
+        db.rows(filtered.clone().cross_join(Child::query())),
+        [(row, row)]
+    );
     assert_eq!(db.rows(filtered.clone().limit(1).union(filtered)), [row]);
 }
 
@@ -158,8 +295,22 @@ fn odd_names_work(db: &mut Db) {
         #[dsl(rename = "a_b c")]
         f: i32,
     }
-    let row = Odd { a: 1, b: 2, c: 3, d: 4, select: 5, e: 6, f: 7 };
+    let row = Odd {
+        a: 1,
+        b: 2,
+        c: 3,
+        d: 4,
+        select: 5,
+        e: 6,
+        f: 7,
+    };
     db.load([row]);
-    let query = Odd::query().filter(|o| o.d.eq(4)).join(Odd::query(), |(l, r)| l.a.eq(r.a)).select(|(l, r)| (r.b, l.a + 1, l, r));
-    assert_eq!(db.rows(query.limit(1).filter(|(b, ..)| b.eq(2)).cte("\"`?")), [(2, 2, row, row)]);
+    let query = Odd::query()
+        .filter(|o| o.d.eq(4))
+        .join(Odd::query(), |(l, r)| l.a.eq(r.a))
+        .select(|(l, r)| (r.b, l.a + 1, l, r));
+    assert_eq!(
+        db.rows(query.limit(1).filter(|(b, ..)| b.eq(2)).cte("\"`?")),
+        [(2, 2, row, row)]
+    );
 }

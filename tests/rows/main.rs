@@ -4,9 +4,12 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod cache;
 mod dates;
 mod derives;
 mod expressions;
+#[cfg(feature = "datafusion")]
+mod datafusion_files;
 mod fixtures;
 mod foreign_schemas;
 mod joins;

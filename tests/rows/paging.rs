@@ -5,7 +5,15 @@ use dsl::prelude::*;
 use crate::fixtures::*;
 use crate::support::Db;
 
-on_all_engines!(steps_apply_in_order, an_order_survives, pages_at_the_extremes, nulls_go_where_asked, distinct_and_order, operands_keep_their_pages, single_rows);
+on_all_engines!(
+    steps_apply_in_order,
+    an_order_survives,
+    pages_at_the_extremes,
+    nulls_go_where_asked,
+    distinct_and_order,
+    operands_keep_their_pages,
+    single_rows
+);
 
 fn sorted_ids() -> SelectBuilder<i64> {
     Child::query().select(|c| c.id).order_by(|id| id)
@@ -13,37 +21,81 @@ fn sorted_ids() -> SelectBuilder<i64> {
 
 fn steps_apply_in_order(db: &mut Db) {
     family(db);
-    assert_eq!(db.rows(sorted_ids().limit(1).filter(|id| id.eq(2))), [0_i64; 0]);
+    assert_eq!(
+        db.rows(sorted_ids().limit(1).filter(|id| id.eq(2))),
+        [0_i64; 0]
+    );
     assert_eq!(db.rows(sorted_ids().limit(2).offset(2)), [3, 4]);
     assert_eq!(db.rows(sorted_ids().offset(2).limit(2)), [3, 4]);
     assert_eq!(db.rows(sorted_ids().limit(3).offset(1).offset(1)), [3, 4]);
     assert_eq!(db.rows(sorted_ids().limit(2).limit(5)), [1, 2]);
-    assert_eq!(db.rows(sorted_ids().limit(3).order_by(|id| id.desc())), [3, 2, 1]);
-    assert_eq!(db.rows(sorted_ids().order_by(|id| id % 2).then_order_by(|id| id.desc())), [6, 4, 2, 5, 3, 1]);
+    assert_eq!(
+        db.rows(sorted_ids().limit(3).order_by(|id| id.desc())),
+        [3, 2, 1]
+    );
+    assert_eq!(
+        db.rows(
+            sorted_ids()
+                .order_by(|id| id % 2)
+                .then_order_by(|id| id.desc())
+        ),
+        [6, 4, 2, 5, 3, 1]
+    );
 }
 
 fn an_order_survives(db: &mut Db) {
     family(db);
-    let by_value = Child::query().order_by(|c| c.v.desc().nulls_last()).select(|c| c.id);
-    assert_eq!(db.rows(by_value.clone().limit(5).filter(|id| id.ne(3)).offset(1)), [2, 6, 1]);
-    assert_eq!(db.rows(by_value.clone().left_join(parent_ids(), |(c, p)| c.eq(p)).select(|(c, _)| c)), [5, 3, 2, 6, 1, 4]);
+    let by_value = Child::query()
+        .order_by(|c| c.v.desc().nulls_last())
+        .select(|c| c.id);
+    assert_eq!(
+        db.rows(by_value.clone().limit(5).filter(|id| id.ne(3)).offset(1)),
+        [2, 6, 1]
+    );
+    assert_eq!(
+        db.rows(
+            by_value
+                .clone()
+                .left_join(parent_ids(), |(c, p)| c.eq(p))
+                .select(|(c, _)| c)
+        ),
+        [5, 3, 2, 6, 1, 4]
+    );
     assert_eq!(db.rows(by_value.cte("sorted").limit(2)), [5, 3]);
-    assert_eq!(db.rows(sorted_ids().order_by(|_| lit(1).desc()).then_order_by(|id| id.desc()).limit(1)), [6]);
+    assert_eq!(
+        db.rows(
+            sorted_ids()
+                .order_by(|_| lit(1).desc())
+                .then_order_by(|id| id.desc())
+                .limit(1)
+        ),
+        [6]
+    );
 }
 
 fn pages_at_the_extremes(db: &mut Db) {
     family(db);
     assert_eq!(db.rows(sorted_ids().offset(4)), [5, 6]);
-    assert_eq!(db.sorted(parent_ids().join(sorted_ids().offset(2), |(p, c)| p.eq(c))), [(3, 3), (4, 4)]);
+    assert_eq!(
+        db.sorted(parent_ids().join(sorted_ids().offset(2), |(p, c)| p.eq(c))),
+        [(3, 3), (4, 4)]
+    );
     assert_eq!(db.rows(sorted_ids().limit(0)), [0_i64; 0]);
     assert_eq!(db.rows(sorted_ids().limit(u64::MAX)).len(), 6);
     assert_eq!(db.rows(sorted_ids().limit(u64::MAX).offset(5)), [6]);
-    assert_eq!(db.rows(sorted_ids().offset(u64::MAX).offset(u64::MAX)), [0_i64; 0]);
+    assert_eq!(
+        db.rows(sorted_ids().offset(u64::MAX).offset(u64::MAX)),
+        [0_i64; 0]
+    );
 }
 
 fn nulls_go_where_asked(db: &mut Db) {
     family(db);
-    let ids = |key: fn(ParentColumns) -> SortKey| Parent::query().order_by(|p| (key(p), p.id)).select(|p| p.id);
+    let ids = |key: fn(ParentColumns) -> SortKey| {
+        Parent::query()
+            .order_by(|p| (key(p), p.id))
+            .select(|p| p.id)
+    };
     assert_eq!(db.rows(ids(|p| p.x.asc().nulls_first())), [3, 1, 4, 2]);
     assert_eq!(db.rows(ids(|p| p.x.asc().nulls_last())), [1, 4, 2, 3]);
     assert_eq!(db.rows(ids(|p| p.x.desc().nulls_first())), [3, 2, 1, 4]);
@@ -52,21 +104,49 @@ fn nulls_go_where_asked(db: &mut Db) {
 
 fn distinct_and_order(db: &mut Db) {
     family(db);
-    let kept = Parent::query().order_by(|p| (p.x + 1).desc().nulls_last()).select(|p| p.x + 1).distinct();
+    let kept = Parent::query()
+        .order_by(|p| (p.x + 1).desc().nulls_last())
+        .select(|p| p.x + 1)
+        .distinct();
     assert_eq!(db.rows(kept.limit(2)), [Some(21), Some(11)]);
-    let dropped = Parent::query().order_by(|p| p.id).select(|p| p.x).distinct();
+    let dropped = Parent::query()
+        .order_by(|p| p.id)
+        .select(|p| p.x)
+        .distinct();
     assert_eq!(db.sorted(dropped.clone()), [None, Some(10), Some(20)]);
-    assert!(db.error(dropped.clone().limit(1)).contains("`distinct` dropped the order"));
-    assert_eq!(db.rows(dropped.order_by(|x| x.asc().nulls_last()).limit(1)), [Some(10)]);
+    assert!(
+        db.error(dropped.clone().limit(1))
+            .contains("`distinct` dropped the order")
+    );
+    assert_eq!(
+        db.rows(dropped.order_by(|x| x.asc().nulls_last()).limit(1)),
+        [Some(10)]
+    );
 }
 
 fn operands_keep_their_pages(db: &mut Db) {
     family(db);
-    assert_eq!(db.sorted(sorted_ids().limit(1).union(sorted_ids().order_by(|id| id.desc()).limit(1))), [1, 6]);
+    assert_eq!(
+        db.sorted(
+            sorted_ids()
+                .limit(1)
+                .union(sorted_ids().order_by(|id| id.desc()).limit(1))
+        ),
+        [1, 6]
+    );
     let one = |value: i64| select(lit(value));
     assert_eq!(db.sorted(one(1).union(one(2)).intersect(one(2))), [2]);
     assert_eq!(db.sorted(one(1).union(one(2).intersect(one(2)))), [1, 2]);
-    assert_eq!(db.rows(sorted_ids().except(one(2)).except(one(6)).order_by(|id| id.desc()).limit(3)), [5, 4, 3]);
+    assert_eq!(
+        db.rows(
+            sorted_ids()
+                .except(one(2))
+                .except(one(6))
+                .order_by(|id| id.desc())
+                .limit(3)
+        ),
+        [5, 4, 3]
+    );
 }
 
 fn single_rows(db: &mut Db) {
@@ -75,8 +155,14 @@ fn single_rows(db: &mut Db) {
     assert!(matches!(db.fetch_one(&up_to(0)), Err(dsl::Error::NoRows)));
     assert_eq!(db.fetch_optional(&up_to(0)).unwrap(), None);
     assert_eq!(db.fetch_one(&up_to(1)).unwrap(), 1);
-    assert!(matches!(db.fetch_one(&up_to(2)), Err(dsl::Error::TooManyRows)));
-    assert!(matches!(db.fetch_optional(&up_to(6)), Err(dsl::Error::TooManyRows)));
+    assert!(matches!(
+        db.fetch_one(&up_to(2)),
+        Err(dsl::Error::TooManyRows)
+    ));
+    assert!(matches!(
+        db.fetch_optional(&up_to(6)),
+        Err(dsl::Error::TooManyRows)
+    ));
     assert_eq!(db.fetch_one(&up_to(5).limit(3).count()).unwrap(), 3);
     assert!(db.fetch_one(&up_to(1).exists()).unwrap());
     let mut streamed = Vec::new();

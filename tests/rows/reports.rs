@@ -8,7 +8,16 @@ use crate::support::Db;
 #[path = "../../examples/report/query.rs"]
 mod example;
 
-on_all_engines!(the_example, inferred_keys, later_steps_keep_a_grouping, extremes_of_any_type, windows, ctes, recursion, misuse_is_an_error);
+on_all_engines!(
+    the_example,
+    inferred_keys,
+    later_steps_keep_a_grouping,
+    extremes_of_any_type,
+    windows,
+    ctes,
+    recursion,
+    misuse_is_an_error
+);
 on_databases!(long_results_are_whole);
 
 fn the_example(db: &mut Db) {
@@ -18,8 +27,20 @@ fn the_example(db: &mut Db) {
     db.load(lines);
     db.load(products);
     db.load(coupons);
-    let row = |id, customer: &str, products: &str, cents, coupons| example::Spending { id, customer: customer.into(), products: Some(products.into()), cents: Some(cents), coupons };
-    assert_eq!(db.rows(example::spending(1_000)), [row(2, "Cafe", "Coffee", 7200, 0), row(1, "Bakery", "Coffee, Flour", 4500, 1)]);
+    let row = |id, customer: &str, products: &str, cents, coupons| example::Spending {
+        id,
+        customer: customer.into(),
+        products: Some(products.into()),
+        cents: Some(cents),
+        coupons,
+    };
+    assert_eq!(
+        db.rows(example::spending(1_000)),
+        [
+            row(2, "Cafe", "Coffee", 7200, 0),
+            row(1, "Bakery", "Coffee, Flour", 4500, 1)
+        ]
+    );
 }
 
 fn inferred_keys(db: &mut Db) {
@@ -28,25 +49,63 @@ fn inferred_keys(db: &mut Db) {
         db.execute("SET sql_mode = 'ONLY_FULL_GROUP_BY'");
     }
     let parity = Child::query().select(|c| (c.id % 2, c.v.sum()));
-    assert_eq!(db.rows(parity.clone().order_by(|(parity, _)| parity.desc())), [(1, Some(55)), (0, Some(25))]);
-    assert_eq!(db.rows(parity.clone().filter(|(parity, _)| parity.eq(1))), [(1, Some(55))]);
-    assert_eq!(db.sorted(parity.select(|(parity, sum)| parity + sum)), [Some(25), Some(56)]);
+    assert_eq!(
+        db.rows(parity.clone().order_by(|(parity, _)| parity.desc())),
+        [(1, Some(55)), (0, Some(25))]
+    );
+    assert_eq!(
+        db.rows(parity.clone().filter(|(parity, _)| parity.eq(1))),
+        [(1, Some(55))]
+    );
+    assert_eq!(
+        db.sorted(parity.select(|(parity, sum)| parity + sum)),
+        [Some(25), Some(56)]
+    );
 
     let nothing = || Child::query().filter(|c| c.id.lt(0));
-    assert_eq!(db.rows(nothing().select(|c| (lit(1), Parent::query().count(), count(), c.v.max()))), [(1, 4, 0, None)]);
-    assert_eq!(db.rows(nothing().select(|_| lit(1)).select(|one| (one, count()))), []);
-    assert_eq!(db.sorted(Parent::query().select(|p| (children_of(p).count(), count()))), [(0, 2), (2, 2)]);
-    assert_eq!(db.sorted(Parent::query().select(|p| (p.id, count() + children_of(p).count()))), [(1, 3), (2, 3), (3, 1), (4, 1)]);
+    assert_eq!(
+        db.rows(nothing().select(|c| (lit(1), Parent::query().count(), count(), c.v.max()))),
+        [(1, 4, 0, None)]
+    );
+    assert_eq!(
+        db.rows(nothing().select(|_| lit(1)).select(|one| (one, count()))),
+        []
+    );
+    assert_eq!(
+        db.sorted(Parent::query().select(|p| (children_of(p).count(), count()))),
+        [(0, 2), (2, 2)]
+    );
+    assert_eq!(
+        db.sorted(Parent::query().select(|p| (p.id, count() + children_of(p).count()))),
+        [(1, 3), (2, 3), (3, 1), (4, 1)]
+    );
 }
 
 fn later_steps_keep_a_grouping(db: &mut Db) {
     family(db);
     let sizes = || Child::query().select(|c| (c.parent, count()));
     assert_eq!(db.sorted(sizes().select(|(_, size)| size)), [1, 1, 2, 2]);
-    assert_eq!(db.sorted(sizes().select(|(_, size)| (size, count()))), [(1, 2), (2, 2)]);
-    assert_eq!(db.fetch_one(&sizes().filter(|(_, size)| size.gt(1)).count()).unwrap(), 2);
-    assert_eq!(db.sorted(parent_ids().join(sizes(), |(id, (parent, _))| parent.eq(id)).select(|(id, (_, size))| (id, size))), [(1, 2), (2, 2)]);
-    assert_eq!(db.rows(Child::query().select(|_| count()).select(|_| lit(9))), [9]);
+    assert_eq!(
+        db.sorted(sizes().select(|(_, size)| (size, count()))),
+        [(1, 2), (2, 2)]
+    );
+    assert_eq!(
+        db.fetch_one(&sizes().filter(|(_, size)| size.gt(1)).count())
+            .unwrap(),
+        2
+    );
+    assert_eq!(
+        db.sorted(
+            parent_ids()
+                .join(sizes(), |(id, (parent, _))| parent.eq(id))
+                .select(|(id, (_, size))| (id, size))
+        ),
+        [(1, 2), (2, 2)]
+    );
+    assert_eq!(
+        db.rows(Child::query().select(|_| count()).select(|_| lit(9))),
+        [9]
+    );
 }
 
 fn extremes_of_any_type(db: &mut Db) {
@@ -56,37 +115,107 @@ fn extremes_of_any_type(db: &mut Db) {
         id: uuid::Uuid,
     }
     let ids = [0x0f << 120, 0xa0 << 120].map(uuid::Uuid::from_u128);
-    db.load([Odd { flag: true, id: ids[0] }, Odd { flag: false, id: ids[1] }]);
-    assert_eq!(db.rows(Odd::query().select(|o| (o.flag.min(), o.flag.max(), o.id.min(), o.id.max()))), [(Some(false), Some(true), Some(ids[0]), Some(ids[1]))]);
+    db.load([
+        Odd {
+            flag: true,
+            id: ids[0],
+        },
+        Odd {
+            flag: false,
+            id: ids[1],
+        },
+    ]);
+    assert_eq!(
+        db.rows(Odd::query().select(|o| (o.flag.min(), o.flag.max(), o.id.min(), o.id.max()))),
+        [(Some(false), Some(true), Some(ids[0]), Some(ids[1]))]
+    );
 }
 
 fn windows(db: &mut Db) {
     family(db);
     let by_id = |c: ChildColumns| window().order_by(c.id);
-    let query = Child::query().order_by(|c| c.id.desc()).select(|c| (row_number().over(by_id(c)), c.v.sum().over(by_id(c)), c.v.lag(1).over(by_id(c)), count().over(window())));
-    assert_eq!(db.rows(query.clone().limit(2)), [(6, Some(80), Some(30), 6), (5, Some(70), None, 6)]);
-    assert_eq!(db.rows(query.filter(|(number, ..)| number.eq(2))), [(2, Some(20), Some(5), 6)]);
-    let later = Parent::query().order_by(|p| p.id).select(|p| count().over(window().order_by(p.x.asc().nulls_last()).range(FrameBound::CurrentRow, FrameBound::UnboundedFollowing)));
+    let query = Child::query().order_by(|c| c.id.desc()).select(|c| {
+        (
+            row_number().over(by_id(c)),
+            c.v.sum().over(by_id(c)),
+            c.v.lag(1).over(by_id(c)),
+            count().over(window()),
+        )
+    });
+    assert_eq!(
+        db.rows(query.clone().limit(2)),
+        [(6, Some(80), Some(30), 6), (5, Some(70), None, 6)]
+    );
+    assert_eq!(
+        db.rows(query.filter(|(number, ..)| number.eq(2))),
+        [(2, Some(20), Some(5), 6)]
+    );
+    let later = Parent::query().order_by(|p| p.id).select(|p| {
+        count().over(
+            window()
+                .order_by(p.x.asc().nulls_last())
+                .range(FrameBound::CurrentRow, FrameBound::UnboundedFollowing),
+        )
+    });
     assert_eq!(db.rows(later), [4, 2, 1, 4]);
-    assert_eq!(db.rows(parent_ids().order_by(|id| id).limit(2).select(|_| count().over(window()))), [2, 2]);
+    assert_eq!(
+        db.rows(
+            parent_ids()
+                .order_by(|id| id)
+                .limit(2)
+                .select(|_| count().over(window()))
+        ),
+        [2, 2]
+    );
 }
 
 fn ctes(db: &mut Db) {
     family(db);
-    let pairs = || Parent::query().join(Child::query(), |(p, c)| c.parent.eq(p.id)).filter(|(_, c)| c.v.gt(0)).cte("pairs");
+    let pairs = || {
+        Parent::query()
+            .join(Child::query(), |(p, c)| c.parent.eq(p.id))
+            .filter(|(_, c)| c.v.gt(0))
+            .cte("pairs")
+    };
     let totals = pairs().select(|(p, c)| (p.id, c.v.sum())).cte("child");
-    let query = pairs().join(totals, |(p, _, (id, _))| p.id.eq(id)).select(|(_, c, (_, total))| (c.id, total));
-    assert_eq!(query.to_sql(db.dialect()).unwrap().text().matches(" AS (").count(), 2);
-    assert_eq!(db.sorted(query), [(1, Some(20)), (2, Some(20)), (3, Some(20))]);
-    assert_eq!(db.rows(select(lit(1)).cte("same").cross_join(select(lit(2)).cte("SAME"))), [(1, 2)]);
+    let query = pairs()
+        .join(totals, |(p, _, (id, _))| p.id.eq(id))
+        .select(|(_, c, (_, total))| (c.id, total));
+    assert_eq!(
+        query
+            .to_sql(db.dialect())
+            .unwrap()
+            .text()
+            .matches(" AS (")
+            .count(),
+        2
+    );
+    assert_eq!(
+        db.sorted(query),
+        [(1, Some(20)), (2, Some(20)), (3, Some(20))]
+    );
+    assert_eq!(
+        db.rows(
+            select(lit(1))
+                .cte("same")
+                .cross_join(select(lit(2)).cte("SAME"))
+        ),
+        [(1, 2)]
+    );
 }
 
 fn recursion(db: &mut Db) {
     words(db, &["a"]);
     let start = Word::query().select(|w| (w.text, w.id.cast::<i64>(), null::<i64>().nullable()));
-    let grown = start.recursive("grown", |rows| rows.filter(|(text, ..)| text.length().lt(300)).select(|(text, n, _)| (text.concat(text), n * 100, n.nullable())));
+    let grown = start.recursive("grown", |rows| {
+        rows.filter(|(text, ..)| text.length().lt(300))
+            .select(|(text, n, _)| (text.concat(text), n * 100, n.nullable()))
+    });
     let last = db.rows(grown.order_by(|(_, n, _)| n.desc()).limit(1));
-    assert_eq!(last, [("a".repeat(512), 100_i64.pow(9), Some(100_i64.pow(8)))]);
+    assert_eq!(
+        last,
+        [("a".repeat(512), 100_i64.pow(9), Some(100_i64.pow(8)))]
+    );
 }
 
 fn long_results_are_whole(db: &mut Db) {
@@ -97,23 +226,70 @@ fn long_results_are_whole(db: &mut Db) {
 
     let long = |last: &str| "x".repeat(2000) + last;
     words(db, &[&long("b"), &long("c"), &long("a")]);
-    assert_eq!(db.rows(Word::query().order_by(|w| w.text).select(|w| w.id).limit(2)), [3, 1]);
+    assert_eq!(
+        db.rows(Word::query().order_by(|w| w.text).select(|w| w.id).limit(2)),
+        [3, 1]
+    );
 }
 
 fn misuse_is_an_error(db: &mut Db) {
     family(db);
     let children = Child::query;
-    assert!(db.error(Parent::query().select(|p| children().select(|_| p.x.sum()).scalar())).contains("only to outer columns"));
-    assert!(db.error(Parent::query().select(|p| count() + children_of(p).count())).contains("not grouped"));
-    assert!(db.error(children().select(|c| (c.v.sum() + 1).over(window()))).contains("bare aggregate"));
-    assert!(db.error(children().select(|c| c.v.count_distinct().over(window()))).contains("bare aggregate"));
-    assert!(db.error(children().select(|c| c.v.cast::<String>().max().order_by(c.id))).contains("bare `string_agg`"));
-    assert!(db.error(children().select(|_| rank().over(window().order_by(rank().over(window()))))).contains("inside another window"));
-    assert!(db.error(children().select(|_| count().over(window().rows(FrameBound::Following(1), FrameBound::CurrentRow)))).contains("frame"));
-    assert!(db.error(children().select(|_| ntile(0).over(window()))).contains("`ntile`"));
-    assert!(db.error(children().select(|c| raw::<i64>("{} + {}", (c.id,)))).contains("one `{}` for each operand"));
+    assert!(
+        db.error(Parent::query().select(|p| children().select(|_| p.x.sum()).scalar()))
+            .contains("only to outer columns")
+    );
+    assert!(
+        db.error(Parent::query().select(|p| count() + children_of(p).count()))
+            .contains("not grouped")
+    );
+    assert!(
+        db.error(children().select(|c| (c.v.sum() + 1).over(window())))
+            .contains("bare aggregate")
+    );
+    assert!(
+        db.error(children().select(|c| c.v.count_distinct().over(window())))
+            .contains("bare aggregate")
+    );
+    assert!(
+        db.error(children().select(|c| c.v.cast::<String>().max().order_by(c.id)))
+            .contains("bare `string_agg`")
+    );
+    assert!(
+        db.error(children().select(|_| rank().over(window().order_by(rank().over(window())))))
+            .contains("inside another window")
+    );
+    assert!(
+        db.error(children().select(|_| {
+            count().over(window().rows(FrameBound::Following(1), FrameBound::CurrentRow))
+        }))
+        .contains("frame")
+    );
+    assert!(
+        db.error(children().select(|_| ntile(0).over(window())))
+            .contains("`ntile`")
+    );
+    assert!(
+        db.error(children().select(|c| raw::<i64>("{} + {}", (c.id,))))
+            .contains("one `{}` for each operand")
+    );
     assert!(db.error(children().cte("")).contains("needs a name"));
-    assert!(db.error(parent_ids().recursive("r", |ids| ids.distinct())).contains("recursive step"));
-    assert!(db.error(parent_ids().recursive("r", |ids| ids.clone().join(ids, |(a, b)| a.gt(b)).select(|(a, _)| a))).contains("recursive step"));
-    assert!(db.error(parent_ids().filter(|id| select(id).recursive("r", |ids| ids.filter(|_| false)).exists())).contains("outer columns"));
+    assert!(
+        db.error(parent_ids().recursive("r", |ids| ids.distinct()))
+            .contains("recursive step")
+    );
+    assert!(
+        db.error(parent_ids().recursive("r", |ids| {
+            ids.clone().join(ids, |(a, b)| a.gt(b)).select(|(a, _)| a)
+        }))
+        .contains("recursive step")
+    );
+    assert!(
+        db.error(parent_ids().filter(|id| {
+            select(id)
+                .recursive("r", |ids| ids.filter(|_| false))
+                .exists()
+        }))
+        .contains("outer columns")
+    );
 }

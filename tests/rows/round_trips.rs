@@ -65,19 +65,31 @@ macro_rules! round_trips {
     };
 }
 
-
 #[derive(SqlType, Debug, Clone, PartialEq)]
 struct Port(u16);
 
 fn timestamps() -> impl Strategy<Value = DateTime<Utc>> {
-    let nanos = prop_oneof![Just(0), (0..1000_u32).prop_map(|millis| millis * 1_000_000), (0..1_000_000_u32).prop_map(|micros| micros * 1000), 0..1_000_000_000_u32];
-    (-62_135_596_800..253_402_300_800_i64, nanos).prop_map(|(seconds, nanos)| DateTime::from_timestamp(seconds, nanos).unwrap())
+    let nanos = prop_oneof![
+        Just(0),
+        (0..1000_u32).prop_map(|millis| millis * 1_000_000),
+        (0..1_000_000_u32).prop_map(|micros| micros * 1000),
+        0..1_000_000_000_u32
+    ];
+    (-62_135_596_800..253_402_300_800_i64, nanos)
+        .prop_map(|(seconds, nanos)| DateTime::from_timestamp(seconds, nanos).unwrap())
 }
 
 fn documents() -> impl Strategy<Value = Json> {
-    let leaf = prop_oneof![prop::num::i64::ANY.prop_map(Json::from), prop::num::f64::NORMAL.prop_map(Json::from), ".{0,8}".prop_map(Json::from)];
+    let leaf = prop_oneof![
+        prop::num::i64::ANY.prop_map(Json::from),
+        prop::num::f64::NORMAL.prop_map(Json::from),
+        ".{0,8}".prop_map(Json::from)
+    ];
     leaf.prop_recursive(3, 12, 3, |inner| {
-        prop_oneof![prop::collection::vec(inner.clone(), 0..3).prop_map(Json::from), prop::collection::btree_map(".{0,3}", inner, 0..3).prop_map(Json::from_iter)]
+        prop_oneof![
+            prop::collection::vec(inner.clone(), 0..3).prop_map(Json::from),
+            prop::collection::btree_map(".{0,3}", inner, 0..3).prop_map(Json::from_iter)
+        ]
     })
 }
 
@@ -109,7 +121,11 @@ round_trips! {
     json_documents: Json, [json!(null), json!({}), json!("😀\\u0000"), json!({"b": [1, 1.0, 1e16, u64::MAX], "a": true})], [json!("\0")], documents();
 }
 
-on_databases!(small_unsigned_integers, decimals_sort_as_numbers, decoding_names_the_column);
+on_databases!(
+    small_unsigned_integers,
+    decimals_sort_as_numbers,
+    decoding_names_the_column
+);
 
 fn small_unsigned_integers(db: &mut Db) {
     #[derive(Table)]
@@ -117,7 +133,14 @@ fn small_unsigned_integers(db: &mut Db) {
         value: u8,
     }
     db.load([0, 255].map(|value| Byte { value }));
-    assert_eq!(db.sorted(Byte::query().select(|b| b.value).filter(|value| value.is_in([0, 255]))), [0, 255]);
+    assert_eq!(
+        db.sorted(
+            Byte::query()
+                .select(|b| b.value)
+                .filter(|value| value.is_in([0, 255]))
+        ),
+        [0, 255]
+    );
 }
 
 fn decimals_sort_as_numbers(db: &mut Db) {
@@ -127,9 +150,21 @@ fn decimals_sort_as_numbers(db: &mut Db) {
     }
     let amounts: [Decimal; 3] = parse(["2.5", "3", "10.5"]);
     db.load(amounts.into_iter().rev().map(|amount| Price { amount }));
-    assert_eq!(db.rows(Price::query().select(|p| p.amount).order_by(|amount| amount)), amounts);
-    let long = db.run(&Price::insert([Price { amount: "0.1234567890123456789".parse().unwrap() }]));
-    assert_eq!(matches!(long, Err(Error::InvalidValue { .. })), db.dialect() == Dialect::Sqlite);
+    assert_eq!(
+        db.rows(
+            Price::query()
+                .select(|p| p.amount)
+                .order_by(|amount| amount)
+        ),
+        amounts
+    );
+    let long = db.run(&Price::insert([Price {
+        amount: "0.1234567890123456789".parse().unwrap(),
+    }]));
+    assert_eq!(
+        matches!(long, Err(Error::InvalidValue { .. })),
+        db.dialect() == Dialect::Sqlite
+    );
 }
 
 fn decoding_names_the_column(db: &mut Db) {
@@ -143,12 +178,30 @@ fn decoding_names_the_column(db: &mut Db) {
     }
     db.execute("CREATE TABLE loose (total INTEGER, mood TEXT, label TEXT)");
     let mut error_for = |row: &str| {
-        db.execute(&format!("DELETE FROM loose; INSERT INTO loose VALUES ({row})"));
+        db.execute(&format!(
+            "DELETE FROM loose; INSERT INTO loose VALUES ({row})"
+        ));
         db.error(Loose::query())
     };
-    let [null, range, variant, text] = ["NULL, NULL, NULL", "300, NULL, NULL", "1, 'Angry', NULL", "1, NULL, 'x'"].map(&mut error_for);
-    assert_eq!(null, "cannot read column `total` as `i8`: found NULL, which needs an `Option`");
-    assert!(range.starts_with("cannot read column `total` as `i8`: found INT") && range.ends_with("out of range"), "{range}");
-    assert!(variant.contains("`mood`") && variant.contains("Mood") && !variant.contains("Angry"), "{variant}");
+    let [null, range, variant, text] = [
+        "NULL, NULL, NULL",
+        "300, NULL, NULL",
+        "1, 'Angry', NULL",
+        "1, NULL, 'x'",
+    ]
+    .map(&mut error_for);
+    assert_eq!(
+        null,
+        "cannot read column `total` as `i8`: found NULL, which needs an `Option`"
+    );
+    assert!(
+        range.starts_with("cannot read column `total` as `i8`: found INT")
+            && range.ends_with("out of range"),
+        "{range}"
+    );
+    assert!(
+        variant.contains("`mood`") && variant.contains("Mood") && !variant.contains("Angry"),
+        "{variant}"
+    );
     assert_eq!(text, "cannot read column `label` as `i64`: found TEXT");
 }

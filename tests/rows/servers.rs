@@ -10,7 +10,14 @@ use dsl::prelude::*;
 use crate::fixtures::*;
 use crate::support::{Db, Engine, block_on};
 
-on_servers!(workers_take_each_row_once, locks, a_killed_stream_fails, a_killed_insert_stores_nothing, a_dropped_insert_leaves_no_transaction, open_statements_stay_bounded);
+on_servers!(
+    workers_take_each_row_once,
+    locks,
+    a_killed_stream_fails,
+    a_killed_insert_stores_nothing,
+    a_dropped_insert_leaves_no_transaction,
+    open_statements_stay_bounded
+);
 
 fn many(count: i64) -> impl Iterator<Item = Parent> {
     (0..count).map(|id| Parent { id, x: None })
@@ -21,7 +28,11 @@ fn is_postgres(db: &Db) -> bool {
 }
 
 fn number(db: &mut Db, postgres: &'static str, mariadb: &'static str) -> i64 {
-    db.fetch_one(&raw::<i64>(if is_postgres(db) { postgres } else { mariadb }, ())).unwrap()
+    db.fetch_one(&raw::<i64>(
+        if is_postgres(db) { postgres } else { mariadb },
+        (),
+    ))
+    .unwrap()
 }
 
 fn session(db: &mut Db) -> i64 {
@@ -29,7 +40,11 @@ fn session(db: &mut Db) -> i64 {
 }
 
 fn kill(db: &mut Db, session: i64) {
-    db.execute(&if is_postgres(db) { format!("SELECT pg_terminate_backend({session})") } else { format!("KILL {session}") });
+    db.execute(&if is_postgres(db) {
+        format!("SELECT pg_terminate_backend({session})")
+    } else {
+        format!("KILL {session}")
+    });
 }
 
 fn wait_until(mut holds: impl FnMut() -> bool) {
@@ -51,7 +66,11 @@ fn is_blocked(db: &mut Db, session: i64) -> bool {
 
 fn workers_take_each_row_once(db: &mut Db) {
     db.load(many(200));
-    let next = parent_ids().order_by(|id| id).limit(1).for_update().skip_locked();
+    let next = parent_ids()
+        .order_by(|id| id)
+        .limit(1)
+        .for_update()
+        .skip_locked();
     let start = std::sync::Barrier::new(2);
     let work = |mut db: Db| {
         let mut taken = Vec::new();
@@ -63,13 +82,21 @@ fn workers_take_each_row_once(db: &mut Db) {
                 start.wait();
             }
             let Some(id) = job else { return taken };
-            assert_eq!(db.run(&Parent::delete().filter(|p| p.id.eq(id))).unwrap(), 1);
+            assert_eq!(
+                db.run(&Parent::delete().filter(|p| p.id.eq(id))).unwrap(),
+                1
+            );
             db.execute("COMMIT");
             taken.push(id);
         }
     };
     let connections = [db.connect_again(), db.connect_again()];
-    let mut taken = std::thread::scope(|scope| connections.map(|db| scope.spawn(|| work(db))).map(|worker| worker.join().unwrap())).concat();
+    let mut taken = std::thread::scope(|scope| {
+        connections
+            .map(|db| scope.spawn(|| work(db)))
+            .map(|worker| worker.join().unwrap())
+    })
+    .concat();
     taken.sort();
     assert_eq!(taken, (0..200).collect::<Vec<_>>());
 }
@@ -80,17 +107,52 @@ fn locks(db: &mut Db) {
     other.execute("BEGIN");
     let first = || parent_ids().filter(|id| id.eq(1));
     other.rows(first().limit(1).filter(|id| id.gt(0)).for_update());
-    assert!(matches!(db.fetch_all(&first().for_update().nowait()), Err(Error::Database { .. })));
+    assert!(matches!(
+        db.fetch_all(&first().for_update().nowait()),
+        Err(Error::Database { .. })
+    ));
     let page = parent_ids().order_by(|id| id).limit(2);
-    assert_eq!(db.rows(page.clone().filter(|id| id.gt(0)).for_update().skip_locked()), [2, 3]);
-    assert_eq!(db.rows(page.join(Child::query(), |(id, c)| c.id.eq(id)).select(|(id, _)| id).for_update().skip_locked()), [2, 3]);
+    assert_eq!(
+        db.rows(
+            page.clone()
+                .filter(|id| id.gt(0))
+                .for_update()
+                .skip_locked()
+        ),
+        [2, 3]
+    );
+    assert_eq!(
+        db.rows(
+            page.join(Child::query(), |(id, c)| c.id.eq(id))
+                .select(|(id, _)| id)
+                .for_update()
+                .skip_locked()
+        ),
+        [2, 3]
+    );
     other.execute("ROLLBACK");
 
-    let outer = first().left_join(first(), |(a, b)| a.eq(b)).select(|(a, _)| a);
-    for query in [first().distinct(), first().select(|_| count()), first().union(first()), outer] {
-        assert!(db.error(query.for_update()).contains("`for_update` cannot lock"));
+    let outer = first()
+        .left_join(first(), |(a, b)| a.eq(b))
+        .select(|(a, _)| a);
+    for query in [
+        first().distinct(),
+        first().select(|_| count()),
+        first().union(first()),
+        outer,
+    ] {
+        assert!(
+            db.error(query.for_update())
+                .contains("`for_update` cannot lock")
+        );
     }
-    assert!(matches!(first().for_update().to_sql(Dialect::Sqlite), Err(Error::Unsupported { dialect: Dialect::Sqlite, .. })));
+    assert!(matches!(
+        first().for_update().to_sql(Dialect::Sqlite),
+        Err(Error::Unsupported {
+            dialect: Dialect::Sqlite,
+            ..
+        })
+    ));
 }
 
 fn a_killed_stream_fails(db: &mut Db) {
@@ -103,7 +165,10 @@ fn a_killed_stream_fails(db: &mut Db) {
             std::thread::scope(|scope| scope.spawn(|| kill(db, session)).join().unwrap());
         }
     });
-    assert!(matches!(outcome, Err(Error::Database { .. })) && seen < 4_000_000, "{outcome:?} after {seen}");
+    assert!(
+        matches!(outcome, Err(Error::Database { .. })) && seen < 4_000_000,
+        "{outcome:?} after {seen}"
+    );
 }
 
 /// Holds the last row of a bulk insert, so that the insert stops there with all others written.
@@ -140,18 +205,29 @@ fn a_dropped_insert_leaves_no_transaction(db: &mut Db) {
         });
         block_on(async {
             match &mut victim {
-                Db::Postgres(server) => drop(futures_util::future::select(pin!(server.client.run(&insert)), is_time).await),
-                Db::MariaDb(server) => drop(futures_util::future::select(pin!(server.conn.run(&insert)), is_time).await),
+                Db::Postgres(server) => drop(
+                    futures_util::future::select(pin!(server.client.run(&insert)), is_time).await,
+                ),
+                Db::MariaDb(server) => drop(
+                    futures_util::future::select(pin!(server.conn.run(&insert)), is_time).await,
+                ),
                 _ => panic!("not a server"),
             }
         });
     });
     blocker.execute("ROLLBACK");
     // The victim is still alive. This waits for its transaction to end, and fails if none does.
-    db.execute(if is_postgres(db) { "SET lock_timeout = '20s'; BEGIN; LOCK TABLE parent; COMMIT" } else { "SET lock_wait_timeout = 20; LOCK TABLES parent WRITE; UNLOCK TABLES" });
+    db.execute(if is_postgres(db) {
+        "SET lock_timeout = '20s'; BEGIN; LOCK TABLE parent; COMMIT"
+    } else {
+        "SET lock_wait_timeout = 20; LOCK TABLES parent WRITE; UNLOCK TABLES"
+    });
     let stored = db.fetch_one(&Parent::query().count()).unwrap();
     assert_eq!(stored, if is_postgres(db) { 20_000 } else { 0 });
-    assert_eq!(victim.fetch_one(&Parent::query().count()).ok(), is_postgres(db).then_some(stored));
+    assert_eq!(
+        victim.fetch_one(&Parent::query().count()).ok(),
+        is_postgres(db).then_some(stored)
+    );
 }
 
 fn open_statements_stay_bounded(db: &mut Db) {
@@ -168,11 +244,21 @@ fn open_statements_stay_bounded(db: &mut Db) {
             assert!((1..=256).contains(&client.fetch_one(&open).await.unwrap()));
         }),
         Db::MariaDb(server) => {
-            let uncached = dsl::mysql_async::OptsBuilder::from_opts(server.conn.opts().clone()).stmt_cache_size(0);
+            let uncached = dsl::mysql_async::OptsBuilder::from_opts(server.conn.opts().clone())
+                .stmt_cache_size(0);
             let mut uncached = crate::support::servers::MariaDb::connect(uncached.into());
-            (0..100).for_each(|n| assert_eq!(block_on(uncached.conn.fetch_one(&different(n))).unwrap(), 1));
+            (0..100).for_each(|n| {
+                assert_eq!(block_on(uncached.conn.fetch_one(&different(n))).unwrap(), 1)
+            });
             for conn in [&mut server.conn, &mut uncached.conn] {
-                let mut status = |name: &str| block_on(conn.query_first::<(String, i64), _>(format!("SHOW STATUS LIKE '{name}'"))).unwrap().unwrap().1;
+                let mut status = |name: &str| {
+                    block_on(
+                        conn.query_first::<(String, i64), _>(format!("SHOW STATUS LIKE '{name}'")),
+                    )
+                    .unwrap()
+                    .unwrap()
+                    .1
+                };
                 assert!(status("Com_stmt_prepare") - status("Com_stmt_close") <= 32);
             }
         }
@@ -189,15 +275,32 @@ fn a_cached_statement_outlives_alter_table() {
     block_on(async {
         let mut client = server.pool().get().await.unwrap();
         client.cached().fetch_one(&query).await.unwrap();
-        client.batch_execute("ALTER TABLE parent ALTER x TYPE INTEGER").await.unwrap();
+        client
+            .batch_execute("ALTER TABLE parent ALTER x TYPE INTEGER")
+            .await
+            .unwrap();
         assert_eq!(client.cached().fetch_one(&query).await.unwrap(), PARENTS[0]);
 
-        client.batch_execute("ALTER TABLE parent ALTER x TYPE BIGINT").await.unwrap();
+        client
+            .batch_execute("ALTER TABLE parent ALTER x TYPE BIGINT")
+            .await
+            .unwrap();
         let transaction = client.transaction().await.unwrap();
-        assert!(transaction.cached().fetch_one(&query).await.unwrap_err().to_string().contains("0A000"));
+        assert!(
+            transaction
+                .cached()
+                .fetch_one(&query)
+                .await
+                .unwrap_err()
+                .to_string()
+                .contains("0A000")
+        );
         transaction.rollback().await.unwrap();
         let transaction = client.transaction().await.unwrap();
-        assert_eq!(transaction.cached().fetch_one(&query).await.unwrap(), PARENTS[0]);
+        assert_eq!(
+            transaction.cached().fetch_one(&query).await.unwrap(),
+            PARENTS[0]
+        );
     });
 }
 
@@ -207,22 +310,54 @@ fn an_uncorrelated_scalar_runs_once_on_postgres() {
     family(&mut db);
     let Db::Postgres(server) = &db else { return };
     let scans_of_child = |query: SelectBuilder<Parent>| {
-        let rows = block_on(server.client.query(&format!("EXPLAIN ANALYZE {}", query.to_sql(Dialect::Postgres).unwrap()), &[])).unwrap();
-        rows.iter().map(|row| row.get::<_, String>(0)).find(|line| line.contains("on child")).unwrap()
+        let rows = block_on(server.client.query(
+            &format!(
+                "EXPLAIN ANALYZE {}",
+                query.to_sql(Dialect::Postgres).unwrap()
+            ),
+            &[],
+        ))
+        .unwrap();
+        rows.iter()
+            .map(|row| row.get::<_, String>(0))
+            .find(|line| line.contains("on child"))
+            .unwrap()
     };
-    assert!(scans_of_child(Parent::query().filter(|p| p.x.gt(Child::query().select(|c| c.v.min()).scalar()))).ends_with("loops=1)"));
-    assert!(scans_of_child(Parent::query().filter(|p| p.x.gt(children_of(p).select(|c| c.v.min()).scalar()))).ends_with("loops=4)"));
+    assert!(
+        scans_of_child(
+            Parent::query().filter(|p| p.x.gt(Child::query().select(|c| c.v.min()).scalar()))
+        )
+        .ends_with("loops=1)")
+    );
+    assert!(
+        scans_of_child(
+            Parent::query().filter(|p| p.x.gt(children_of(p).select(|c| c.v.min()).scalar()))
+        )
+        .ends_with("loops=4)")
+    );
 }
 
 #[test]
 fn mariadb_fetches_in_every_mode() {
     let mut db = Db::open(Engine::MariaDb);
     words(&mut db, &["a\\_", "ab_", "a\\_"]);
-    let query = Word::query().filter(|w| w.text.contains("\\_")).select(|w| (w.text.concat("'"), w.text.string_agg("\\"))).filter(|(text, _)| text.ne(""));
+    let query = Word::query()
+        .filter(|w| w.text.contains("\\_"))
+        .select(|w| (w.text.concat("'"), w.text.string_agg("\\")))
+        .filter(|(text, _)| text.ne(""));
     for modes in 0..8 {
-        let chosen = ["ONLY_FULL_GROUP_BY", "ANSI_QUOTES", "NO_BACKSLASH_ESCAPES"].into_iter().enumerate().filter(|(bit, _)| modes >> bit & 1 == 1);
-        db.execute(&format!("SET sql_mode = '{}'", chosen.map(|(_, mode)| mode).collect::<Vec<_>>().join(",")));
-        assert_eq!(db.rows(query.clone()), [("a\\_'".into(), Some("a\\_\\a\\_".into()))]);
+        let chosen = ["ONLY_FULL_GROUP_BY", "ANSI_QUOTES", "NO_BACKSLASH_ESCAPES"]
+            .into_iter()
+            .enumerate()
+            .filter(|(bit, _)| modes >> bit & 1 == 1);
+        db.execute(&format!(
+            "SET sql_mode = '{}'",
+            chosen.map(|(_, mode)| mode).collect::<Vec<_>>().join(",")
+        ));
+        assert_eq!(
+            db.rows(query.clone()),
+            [("a\\_'".into(), Some("a\\_\\a\\_".into()))]
+        );
     }
 }
 
@@ -233,7 +368,18 @@ fn the_doris_wrapper_renders_for_doris() {
     family(&mut db);
     let Db::MariaDb(server) = &mut db else { return };
     let mut doris = dsl::mysql::Doris::new(&mut server.conn);
-    let page = prepare(|rows: Param<u64>| Parent::query().order_by(|p| p.id).select(|p| children_of(p).count()).limit(rows));
+    let page = prepare(|rows: Param<u64>| {
+        Parent::query()
+            .order_by(|p| p.id)
+            .select(|p| children_of(p).count())
+            .limit(rows)
+    });
     assert_eq!(block_on(doris.fetch_all(&page.bind(3))).unwrap(), [2, 2, 0]);
-    assert!(matches!(block_on(doris.fetch_all(&parent_ids().for_update())), Err(Error::Unsupported { dialect: Dialect::Doris, .. })));
+    assert!(matches!(
+        block_on(doris.fetch_all(&parent_ids().for_update())),
+        Err(Error::Unsupported {
+            dialect: Dialect::Doris,
+            ..
+        })
+    ));
 }

@@ -8,31 +8,70 @@ use dsl::prelude::*;
 use crate::fixtures::*;
 use crate::support::Db;
 
-on_databases!(ten_thousand_conditions, long_lists, deep_expressions, wide_joins);
+on_databases!(
+    ten_thousand_conditions,
+    long_lists,
+    deep_expressions,
+    wide_joins
+);
 
-const DIALECTS: [Dialect; 6] = [Dialect::Postgres, Dialect::MySql, Dialect::MariaDb, Dialect::Sqlite, Dialect::Doris, Dialect::DataFusion];
+const DIALECTS: [Dialect; 6] = [
+    Dialect::Postgres,
+    Dialect::MySql,
+    Dialect::MariaDb,
+    Dialect::Sqlite,
+    Dialect::Doris,
+    Dialect::DataFusion,
+];
 
 /// Clones, shows, renders and drops a query on a small stack, and gives the limit that it exceeds, if any.
-fn limit_of<R: Row + Debug>(build: impl FnOnce() -> SelectBuilder<R> + Send) -> Option<&'static str> {
+fn limit_of<R: Row + Debug>(
+    build: impl FnOnce() -> SelectBuilder<R> + Send,
+) -> Option<&'static str> {
     let exercise = || {
         let query = build();
         assert!(!format!("{:?}", query.clone()).is_empty());
         drop((query.tables(), query.subqueries()));
         let forms = [query.clone(), query.decorrelate().optimize()];
-        let errors = DIALECTS.into_iter().flat_map(|dialect| forms.iter().filter_map(move |form| form.to_sql(dialect).err()));
-        let limits = errors.map(|error| if let Error::LimitExceeded { limit, .. } = error { limit } else { panic!("{error}") });
+        let errors = DIALECTS.into_iter().flat_map(|dialect| {
+            forms
+                .iter()
+                .filter_map(move |form| form.to_sql(dialect).err())
+        });
+        let limits = errors.map(|error| {
+            if let Error::LimitExceeded { limit, .. } = error {
+                limit
+            } else {
+                panic!("{error}")
+            }
+        });
         limits.collect::<Vec<_>>().first().copied()
     };
-    std::thread::scope(|scope| std::thread::Builder::new().stack_size(2 << 20).spawn_scoped(scope, exercise).unwrap().join().unwrap())
+    std::thread::scope(|scope| {
+        std::thread::Builder::new()
+            .stack_size(2 << 20)
+            .spawn_scoped(scope, exercise)
+            .unwrap()
+            .join()
+            .unwrap()
+    })
 }
 
 fn ten_thousand_conditions(db: &mut Db) {
     family(db);
-    let either = || parent_ids().filter(|id| (4..10_003).fold(id.eq(3), |so_far, n| so_far.or(id.eq(n))));
-    let each = || parent_ids().filter(|id| (4..10_003).fold(id.ne(3), |so_far, n| id.ne(n).and(so_far)));
+    let either =
+        || parent_ids().filter(|id| (4..10_003).fold(id.eq(3), |so_far, n| so_far.or(id.eq(n))));
+    let each =
+        || parent_ids().filter(|id| (4..10_003).fold(id.ne(3), |so_far, n| id.ne(n).and(so_far)));
     let steps = || (3..10_003).fold(parent_ids(), |query, n| query.filter(|id| id.ne(n)));
-    assert_eq!([limit_of(either), limit_of(each), limit_of(steps)], [None; 3]);
-    assert_eq!([either(), each(), steps()].map(|query| db.sorted(query)), [[3, 4], [1, 2], [1, 2]]);
+    assert_eq!(
+        [limit_of(either), limit_of(each), limit_of(steps)],
+        [None; 3]
+    );
+    assert_eq!(
+        [either(), each(), steps()].map(|query| db.sorted(query)),
+        [[3, 4], [1, 2], [1, 2]]
+    );
 }
 
 fn long_lists(db: &mut Db) {
@@ -40,21 +79,42 @@ fn long_lists(db: &mut Db) {
     words(db, &["7", "x"]);
     let numbers = |count: i64| parent_ids().filter(|id| id.is_in(3..3 + count));
     assert_eq!(db.sorted(numbers(100_000)), [3, 4]);
-    assert_eq!(db.sorted(Word::query().filter(|w| w.text.not_in((0..100_000).map(|n| n.to_string()))).select(|w| w.id)), [2]);
-    let text = |count| numbers(count).to_sql(Dialect::Postgres).unwrap().text().to_owned();
+    assert_eq!(
+        db.sorted(
+            Word::query()
+                .filter(|w| w.text.not_in((0..100_000).map(|n| n.to_string())))
+                .select(|w| w.id)
+        ),
+        [2]
+    );
+    let text = |count| {
+        numbers(count)
+            .to_sql(Dialect::Postgres)
+            .unwrap()
+            .text()
+            .to_owned()
+    };
     assert_eq!([text(0), text(1)], [text(100_000), text(100_000)]);
     assert_eq!(limit_of(|| numbers(60_000)), None);
 }
 
 fn deep_expressions(db: &mut Db) {
     family(db);
-    let sum = |depth: i64| parent_ids().filter(|id| id.eq(1)).select(|id| (0..depth).fold(id + 0, |sum, _| sum + 1));
+    let sum = |depth: i64| {
+        parent_ids()
+            .filter(|id| id.eq(1))
+            .select(|id| (0..depth).fold(id + 0, |sum, _| sum + 1))
+    };
     assert_eq!(limit_of(|| sum(250)), None);
     assert_eq!(db.rows(sum(250)), [251]);
 }
 
 fn joined(tables: usize) -> SelectBuilder<i64> {
-    (1..tables).fold(parent_ids(), |query, _| query.join(parent_ids(), |(a, b)| a.eq(b)).select(|(_, b)| b))
+    (1..tables).fold(parent_ids(), |query, _| {
+        query
+            .join(parent_ids(), |(a, b)| a.eq(b))
+            .select(|(_, b)| b)
+    })
 }
 
 fn wide_joins(db: &mut Db) {
@@ -66,38 +126,103 @@ fn wide_joins(db: &mut Db) {
 /// Subqueries inside one another, each of which compares with its parent by inequality.
 fn nested(depth: usize, outer: Option<Column<i64>>) -> SelectBuilder<i64> {
     let query = parent_ids().filter(|id| all(outer.map(|outer| id.ge(outer))));
-    if depth == 0 { query } else { query.filter(|id| nested(depth - 1, Some(id)).exists()) }
+    if depth == 0 {
+        query
+    } else {
+        query.filter(|id| nested(depth - 1, Some(id)).exists())
+    }
 }
 
 #[test]
 fn the_documented_limits_fit_a_small_stack() {
     assert_eq!(limit_of(|| joined(61)), None);
     assert_eq!(limit_of(|| nested(40, None)), None);
-    assert_eq!(limit_of(|| (0..40).fold(parent_ids(), |query, _| query.cte("c"))), None);
-    assert_eq!(limit_of(|| (0..40).fold(parent_ids(), |query, _| parent_ids().join(query, |(a, b)| a.eq(b)).select(|(a, _)| a))), None);
-    assert_eq!(limit_of(|| (0..60).fold(parent_ids(), |query, _| query.limit(9).filter(|id| id.gt(0)))), None);
-    assert_eq!(limit_of(|| (1..500).fold(parent_ids(), |query, _| query.union(parent_ids()))), None);
-    let inside = |inner: SelectBuilder<i64>, _| parent_ids().filter(|id| (0..4).fold(id + inner.count(), |sum, _| sum + 1).gt(0));
+    assert_eq!(
+        limit_of(|| (0..40).fold(parent_ids(), |query, _| query.cte("c"))),
+        None
+    );
+    assert_eq!(
+        limit_of(|| (0..40).fold(parent_ids(), |query, _| parent_ids()
+            .join(query, |(a, b)| a.eq(b))
+            .select(|(a, _)| a))),
+        None
+    );
+    assert_eq!(
+        limit_of(|| (0..60).fold(parent_ids(), |query, _| query
+            .limit(9)
+            .filter(|id| id.gt(0)))),
+        None
+    );
+    assert_eq!(
+        limit_of(|| (1..500).fold(parent_ids(), |query, _| query.union(parent_ids()))),
+        None
+    );
+    let inside = |inner: SelectBuilder<i64>, _| {
+        parent_ids().filter(|id| (0..4).fold(id + inner.count(), |sum, _| sum + 1).gt(0))
+    };
     assert_eq!(limit_of(|| (0..35).fold(parent_ids(), inside)), None);
 }
 
 #[test]
 fn past_a_limit_there_is_an_error_that_names_it() {
-    let repeated = |times: usize, step: fn(SelectBuilder<i64>) -> SelectBuilder<i64>| limit_of(move || (0..times).fold(parent_ids(), |query, _| step(query))).unwrap();
-    assert_eq!(limit_of(|| select((0..100_000).fold(lit(0), |sum, _| sum + 1))), Some("levels of nested expressions"));
-    assert_eq!(limit_of(|| select((0..100_000).fold(lit(true), |so_far, _| so_far.and(true).or(false)))), Some("levels of nested expressions"));
-    assert_eq!(limit_of(|| select((0..100).fold(lit(1), |sum, _| sum.clone() + sum))), Some("steps and operators"));
+    let repeated = |times: usize, step: fn(SelectBuilder<i64>) -> SelectBuilder<i64>| {
+        limit_of(move || (0..times).fold(parent_ids(), |query, _| step(query))).unwrap()
+    };
+    assert_eq!(
+        limit_of(|| select((0..100_000).fold(lit(0), |sum, _| sum + 1))),
+        Some("levels of nested expressions")
+    );
+    assert_eq!(
+        limit_of(|| select((0..100_000).fold(lit(true), |so_far, _| so_far.and(true).or(false)))),
+        Some("levels of nested expressions")
+    );
+    assert_eq!(
+        limit_of(|| select((0..100).fold(lit(1), |sum, _| sum.clone() + sum))),
+        Some("steps and operators")
+    );
     assert_eq!(limit_of(|| joined(62)), Some("tables in one join"));
-    assert_eq!(limit_of(|| parent_ids().filter(|id| any((0..70_000).map(|n| id.eq(n))))), Some("bound values in one statement"));
+    assert_eq!(
+        limit_of(|| parent_ids().filter(|id| any((0..70_000).map(|n| id.eq(n))))),
+        Some("bound values in one statement")
+    );
     for times in [41, 190, 10_000] {
-        assert_eq!(repeated(times, |query| query.cte("c")), "levels of nested queries");
-        assert_eq!(repeated(times, |query| parent_ids().filter(|id| id.is_in(query))), "levels of nested queries");
-        assert_eq!(repeated(times, |query| parent_ids().union(query)), "levels of nested queries");
+        assert_eq!(
+            repeated(times, |query| query.cte("c")),
+            "levels of nested queries"
+        );
+        assert_eq!(
+            repeated(times, |query| parent_ids().filter(|id| id.is_in(query))),
+            "levels of nested queries"
+        );
+        assert_eq!(
+            repeated(times, |query| parent_ids().union(query)),
+            "levels of nested queries"
+        );
     }
-    assert_eq!(repeated(10_000, |query| query.limit(9).filter(|id| id.gt(0))), "levels of nested subqueries in FROM");
-    assert_eq!(repeated(500, |query| query.union(parent_ids())), "queries in one set operation");
-    assert_eq!(repeated(10_000, |query| query.select(|id| id + 1)), "levels of nested expressions");
-    assert_eq!(repeated(10_000, |query| query.select(|id| id + id)), "levels of nested subqueries in FROM");
-    assert_eq!(repeated(100, |query| query.clone().union_all(query)), "steps and operators");
-    assert_eq!(repeated(30, |query| query.full_join(parent_ids(), |(a, b)| a.lt(b)).select(|(a, _)| a.coalesce(0))), "steps and operators");
+    assert_eq!(
+        repeated(10_000, |query| query.limit(9).filter(|id| id.gt(0))),
+        "levels of nested subqueries in FROM"
+    );
+    assert_eq!(
+        repeated(500, |query| query.union(parent_ids())),
+        "queries in one set operation"
+    );
+    assert_eq!(
+        repeated(10_000, |query| query.select(|id| id + 1)),
+        "levels of nested expressions"
+    );
+    assert_eq!(
+        repeated(10_000, |query| query.select(|id| id + id)),
+        "levels of nested subqueries in FROM"
+    );
+    assert_eq!(
+        repeated(100, |query| query.clone().union_all(query)),
+        "steps and operators"
+    );
+    assert_eq!(
+        repeated(30, |query| query
+            .full_join(parent_ids(), |(a, b)| a.lt(b))
+            .select(|(a, _)| a.coalesce(0))),
+        "steps and operators"
+    );
 }

@@ -5,12 +5,25 @@ use dsl::prelude::*;
 use crate::fixtures::*;
 use crate::support::Db;
 
-on_all_engines!(literal_matches, patterns, functions, substrings, joined_text);
+on_all_engines!(
+    literal_matches,
+    patterns,
+    functions,
+    substrings,
+    joined_text
+);
 
-const TEXTS: [&str; 11] = ["a_c", "abc", "a%c", r"a\c", "A_C", "a*c", "a?c", "a[b]c", "", "it's", "c"];
+const TEXTS: [&str; 11] = [
+    "a_c", "abc", "a%c", r"a\c", "A_C", "a*c", "a?c", "a[b]c", "", "it's", "c",
+];
 
 fn matching(db: &mut Db, condition: impl FnOnce(WordColumns) -> Expr<bool>) -> Vec<String> {
-    db.rows(Word::query().filter(condition).order_by(|w| w.id).select(|w| w.text))
+    db.rows(
+        Word::query()
+            .filter(condition)
+            .order_by(|w| w.id)
+            .select(|w| w.text),
+    )
 }
 
 fn literal_matches(db: &mut Db) {
@@ -18,16 +31,47 @@ fn literal_matches(db: &mut Db) {
     if db.dialect() == Dialect::MariaDb {
         db.execute("SET sql_mode = 'NO_BACKSLASH_ESCAPES'");
     }
-    let expected = |test: &dyn Fn(&str) -> bool| TEXTS.into_iter().filter(|text| test(text)).collect::<Vec<_>>();
-    for part in ["a_c", "%", "\\", "_", "*", "?", "[b]", "[", "A", "", "'", "c", "a", "abcd"] {
+    let expected = |test: &dyn Fn(&str) -> bool| {
+        TEXTS
+            .into_iter()
+            .filter(|text| test(text))
+            .collect::<Vec<_>>()
+    };
+    for part in [
+        "a_c", "%", "\\", "_", "*", "?", "[b]", "[", "A", "", "'", "c", "a", "abcd",
+    ] {
         // A bound pattern is escaped in Rust, and a computed one takes another path.
         let computed = || lit(part).concat("");
-        assert_eq!(matching(db, |w| w.text.contains(part)), expected(&|text| text.contains(part)), "{part}");
-        assert_eq!(matching(db, |w| w.text.contains(computed())), expected(&|text| text.contains(part)), "{part}");
-        assert_eq!(matching(db, |w| w.text.starts_with(part)), expected(&|text| text.starts_with(part)), "{part}");
-        assert_eq!(matching(db, |w| w.text.starts_with(computed())), expected(&|text| text.starts_with(part)), "{part}");
-        assert_eq!(matching(db, |w| w.text.ends_with(part)), expected(&|text| text.ends_with(part)), "{part}");
-        assert_eq!(matching(db, |w| w.text.ends_with(computed())), expected(&|text| text.ends_with(part)), "{part}");
+        assert_eq!(
+            matching(db, |w| w.text.contains(part)),
+            expected(&|text| text.contains(part)),
+            "{part}"
+        );
+        assert_eq!(
+            matching(db, |w| w.text.contains(computed())),
+            expected(&|text| text.contains(part)),
+            "{part}"
+        );
+        assert_eq!(
+            matching(db, |w| w.text.starts_with(part)),
+            expected(&|text| text.starts_with(part)),
+            "{part}"
+        );
+        assert_eq!(
+            matching(db, |w| w.text.starts_with(computed())),
+            expected(&|text| text.starts_with(part)),
+            "{part}"
+        );
+        assert_eq!(
+            matching(db, |w| w.text.ends_with(part)),
+            expected(&|text| text.ends_with(part)),
+            "{part}"
+        );
+        assert_eq!(
+            matching(db, |w| w.text.ends_with(computed())),
+            expected(&|text| text.ends_with(part)),
+            "{part}"
+        );
     }
 }
 
@@ -44,32 +88,95 @@ fn patterns(db: &mut Db) {
         ("A%", &["A_C"]),
     ];
     for (pattern, expected) in cases {
-        assert_eq!(matching(db, |w| w.text.like(pattern)), expected, "{pattern}");
-        assert_eq!(matching(db, |w| w.text.like(lit(pattern).concat(""))), expected, "{pattern}");
+        assert_eq!(
+            matching(db, |w| w.text.like(pattern)),
+            expected,
+            "{pattern}"
+        );
+        assert_eq!(
+            matching(db, |w| w.text.like(lit(pattern).concat(""))),
+            expected,
+            "{pattern}"
+        );
     }
     assert_eq!(matching(db, |w| w.text.ilike(r"A\_c")), ["a_c", "A_C"]);
-    assert!(db.error(Word::query().filter(|w| w.text.like("a\\"))).contains("escapes nothing"));
+    assert!(
+        db.error(Word::query().filter(|w| w.text.like("a\\")))
+            .contains("escapes nothing")
+    );
 }
 
 fn functions(db: &mut Db) {
-    let texts = db.value((lit("a").concat("b"), lit("aB").lower(), lit("aB").upper(), lit("  a b ").trim(), lit("aAa").replace("a", "xy"), lit("ab").replace("", "x")));
-    assert_eq!(<[String; 6]>::from(texts), ["ab", "ab", "AB", "a b", "xyAxy", "ab"]);
-    assert_eq!(db.value((lit("é😀").length(), lit("a").concat(null::<String>()))), (2, None));
+    let texts = db.value((
+        lit("a").concat("b"),
+        lit("aB").lower(),
+        lit("aB").upper(),
+        lit("  a b ").trim(),
+        lit("aAa").replace("a", "xy"),
+        lit("ab").replace("", "x"),
+    ));
+    assert_eq!(
+        <[String; 6]>::from(texts),
+        ["ab", "ab", "AB", "a b", "xyAxy", "ab"]
+    );
+    assert_eq!(
+        db.value((lit("é😀").length(), lit("a").concat(null::<String>()))),
+        (2, None)
+    );
 }
 
 fn substrings(db: &mut Db) {
-    for (start, len, expected) in [(2, 2, "é😀"), (1, 99, "aé😀d"), (0, 3, "aé"), (-2, 4, "a"), (2, -1, ""), (9, 1, ""), (2, i32::MAX, "é😀d"), (-5, 2, "")] {
+    for (start, len, expected) in [
+        (2, 2, "é😀"),
+        (1, 99, "aé😀d"),
+        (0, 3, "aé"),
+        (-2, 4, "a"),
+        (2, -1, ""),
+        (9, 1, ""),
+        (2, i32::MAX, "é😀d"),
+        (-5, 2, ""),
+    ] {
         let text = || lit("aé😀d");
-        assert_eq!(db.value(text().substring(start, len)), expected, "{start} {len}");
-        assert_eq!(db.value(text().substring(lit(start) + 0, len.min(999))), expected, "{start} {len}");
+        assert_eq!(
+            db.value(text().substring(start, len)),
+            expected,
+            "{start} {len}"
+        );
+        assert_eq!(
+            db.value(text().substring(lit(start) + 0, len.min(999))),
+            expected,
+            "{start} {len}"
+        );
     }
 }
 
 fn joined_text(db: &mut Db) {
     words(db, &["b,~c", "", "a", "b,~c", "~t"]);
-    let joined = Word::query().select(|w| (w.text.string_agg("'\\~c,").order_by(w.id.desc()), w.text.string_agg_distinct("~c, ")));
-    let expected = (["~t", "b,~c", "a", "", "b,~c"].join("'\\~c,"), ["", "a", "b,~c", "~t"].join("~c, "));
+    let joined = Word::query().select(|w| {
+        (
+            w.text.string_agg("'\\~c,").order_by(w.id.desc()),
+            w.text.string_agg_distinct("~c, "),
+        )
+    });
+    let expected = (
+        ["~t", "b,~c", "a", "", "b,~c"].join("'\\~c,"),
+        ["", "a", "b,~c", "~t"].join("~c, "),
+    );
     assert_eq!(db.rows(joined), [(Some(expected.0), Some(expected.1))]);
-    assert_eq!(db.rows(Word::query().filter(|w| w.id.gt(9)).select(|w| w.text.string_agg(","))), [None]);
-    assert_eq!(db.rows(Word::query().filter(|w| w.id.eq(2)).select(|w| w.text.string_agg_distinct(","))), [Some(String::new())]);
+    assert_eq!(
+        db.rows(
+            Word::query()
+                .filter(|w| w.id.gt(9))
+                .select(|w| w.text.string_agg(","))
+        ),
+        [None]
+    );
+    assert_eq!(
+        db.rows(
+            Word::query()
+                .filter(|w| w.id.eq(2))
+                .select(|w| w.text.string_agg_distinct(","))
+        ),
+        [Some(String::new())]
+    );
 }

@@ -26,8 +26,14 @@ fn loaded(engine: Engine) -> Db {
     schema::load(&mut db);
     match db.dialect() {
         Dialect::DataFusion => {}
-        Dialect::MariaDb => db.execute(&(schema::INDEXES.join(";") + "; ANALYZE TABLE lineitem, orders, partsupp, part, customer, supplier")),
-        Dialect::Postgres => db.execute(&(schema::INDEXES.join(";") + "; ANALYZE lineitem, orders, partsupp, part, customer, supplier, nation, region")),
+        Dialect::MariaDb => db.execute(
+            &(schema::INDEXES.join(";")
+                + "; ANALYZE TABLE lineitem, orders, partsupp, part, customer, supplier"),
+        ),
+        Dialect::Postgres => db.execute(
+            &(schema::INDEXES.join(";")
+                + "; ANALYZE lineitem, orders, partsupp, part, customer, supplier, nation, region"),
+        ),
         _ => db.execute(&(schema::INDEXES.join(";") + "; ANALYZE")),
     }
     db
@@ -37,7 +43,11 @@ fn loaded(engine: Engine) -> Db {
 type Words = Vec<Vec<String>>;
 
 fn words(row: &str) -> Vec<String> {
-    row.replace("Some(", " ").split([' ', '(', ')', ',', '"']).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+    row.replace("Some(", " ")
+        .split([' ', '(', ')', ',', '"'])
+        .filter(|word| !word.is_empty())
+        .map(str::to_owned)
+        .collect()
 }
 
 #[derive(Default)]
@@ -47,11 +57,23 @@ struct Runner<'a>(&'a mut Db, Results);
 
 impl queries::Visitor for Runner<'_> {
     fn visit<R: Row + Debug>(&mut self, number: i32, query: SelectBuilder<R>) {
-        let is_correlated = query.subqueries().iter().any(|subquery| subquery.correlation_depth > 0);
+        let is_correlated = query
+            .subqueries()
+            .iter()
+            .any(|subquery| subquery.correlation_depth > 0);
         assert_eq!(is_correlated, CORRELATED.contains(&number), "Q{number}");
-        let mut run = |query| self.0.rows(query).iter().map(|row| words(&format!("{row:?}"))).collect::<Words>();
+        let mut run = |query| {
+            self.0
+                .rows(query)
+                .iter()
+                .map(|row| words(&format!("{row:?}")))
+                .collect::<Words>()
+        };
         let rows = run(query.clone());
-        assert!(!rows.is_empty() && !rows.concat().contains(&"None".into()), "Q{number} is empty");
+        assert!(
+            !rows.is_empty() && !rows.concat().contains(&"None".into()),
+            "Q{number} is empty"
+        );
         if is_correlated {
             assert_same(number, &run(query.decorrelate()), &rows);
         }
@@ -66,17 +88,28 @@ fn results(db: &mut Db) -> Vec<Words> {
 }
 
 fn assert_same(number: i32, found: &Words, expected: &Words) {
-    let same = |(a, b): (&String, &String)| a == b || a.parse::<f64>().ok().zip(b.parse::<f64>().ok()).is_some_and(|(a, b)| (a - b).abs() <= TOLERANCE * b.abs());
+    let same = |(a, b): (&String, &String)| {
+        a == b
+            || a.parse::<f64>()
+                .ok()
+                .zip(b.parse::<f64>().ok())
+                .is_some_and(|(a, b)| (a - b).abs() <= TOLERANCE * b.abs())
+    };
     assert_eq!(found.len(), expected.len(), "Q{number}");
     for (found, expected) in found.iter().zip(expected) {
-        assert!(found.len() == expected.len() && found.iter().zip(expected).all(same), "Q{number}: {found:?}, not {expected:?}");
+        assert!(
+            found.len() == expected.len() && found.iter().zip(expected).all(same),
+            "Q{number}: {found:?}, not {expected:?}"
+        );
     }
 }
 
 #[cfg(any(feature = "servers", feature = "datafusion"))]
 fn assert_all_same(found: &[Words], expected: &[Words]) {
     assert_eq!((found.len(), expected.len()), (22, 22));
-    (1..).zip(found.iter().zip(expected)).for_each(|(number, (found, expected))| assert_same(number, found, expected));
+    (1..)
+        .zip(found.iter().zip(expected))
+        .for_each(|(number, (found, expected))| assert_same(number, found, expected));
 }
 
 #[test]
@@ -86,20 +119,38 @@ fn a_six_table_join_matches_hand_written_sql() {
     let query = Region::query()
         .filter(|r| r.r_name.eq("ASIA"))
         .join(Nation::query(), |(r, n)| n.n_regionkey.eq(r.r_regionkey))
-        .join(Customer::query(), |(_, n, c)| c.c_nationkey.eq(n.n_nationkey))
-        .join(Order::query().filter(|o| o.o_orderstatus.eq("F")), |(.., c, o)| o.o_custkey.eq(c.c_custkey))
-        .join(LineItem::query(), |(.., o, l)| l.l_orderkey.eq(o.o_orderkey))
-        .left_join(Part::query().filter(|p| p.p_size.gt(25)), |(.., l, p)| p.p_partkey.eq(l.l_partkey))
+        .join(Customer::query(), |(_, n, c)| {
+            c.c_nationkey.eq(n.n_nationkey)
+        })
+        .join(
+            Order::query().filter(|o| o.o_orderstatus.eq("F")),
+            |(.., c, o)| o.o_custkey.eq(c.c_custkey),
+        )
+        .join(LineItem::query(), |(.., o, l)| {
+            l.l_orderkey.eq(o.o_orderkey)
+        })
+        .left_join(Part::query().filter(|p| p.p_size.gt(25)), |(.., l, p)| {
+            p.p_partkey.eq(l.l_partkey)
+        })
         .order_by(|(.., l, _)| (l.l_orderkey, l.l_linenumber))
         .select(|(_, n, c, _, l, p)| (n.n_name, c.c_name, l.l_orderkey, p.p_name));
     let found = db.rows(query);
-    #[allow(irrefutable_let_patterns, reason = "it is the only engine without features")]
+    #[allow(
+        irrefutable_let_patterns,
+        reason = "it is the only engine without features"
+    )]
     let Db::Sqlite(conn) = &db else { return };
     let sql = "SELECT n_name, c_name, l_orderkey, p_name FROM region, nation, customer, orders, lineitem
         LEFT JOIN part ON p_partkey = l_partkey AND p_size > 25
         WHERE r_name = 'ASIA' AND n_regionkey = r_regionkey AND c_nationkey = n_nationkey AND o_custkey = c_custkey AND o_orderstatus = 'F' AND l_orderkey = o_orderkey
         ORDER BY l_orderkey, l_linenumber";
-    let expected: Vec<_> = conn.prepare(sql).unwrap().query_map([], |row| row.try_into()).unwrap().map(Result::unwrap).collect();
+    let expected: Vec<_> = conn
+        .prepare(sql)
+        .unwrap()
+        .query_map([], |row| row.try_into())
+        .unwrap()
+        .map(Result::unwrap)
+        .collect();
     assert!(found.len() > 5000);
     assert_eq!(found, expected);
 }
@@ -144,12 +195,32 @@ fn every_database_gives_the_reference_rows() {
     let mut db = loaded(Engine::Postgres);
     let Db::Postgres(server) = &db else { return };
     let reference = |((parameters, limit), number): ((&str, usize), i32)| {
-        let template = tpchgen::q_and_a::queries::query(number).unwrap().replace(" day (3)", " day").replace(":s", "");
+        let template = tpchgen::q_and_a::queries::query(number)
+            .unwrap()
+            .replace(" day (3)", " day")
+            .replace(":s", "");
         let parameters: Vec<_> = parameters.split('|').collect();
-        let sql = parameters.iter().enumerate().rfold(template, |sql, (at, value)| sql.replace(&format!(":{}", at + 1), value));
+        let sql = parameters
+            .iter()
+            .enumerate()
+            .rfold(template, |sql, (at, value)| {
+                sql.replace(&format!(":{}", at + 1), value)
+            });
         let messages = crate::support::block_on(server.client.simple_query(&sql)).unwrap();
-        let rows = messages.iter().filter_map(|message| if let dsl::tokio_postgres::SimpleQueryMessage::Row(row) = message { Some(row) } else { None });
-        rows.take(limit).map(|row| (0..row.len()).flat_map(|at| words(row.get(at).unwrap())).collect()).collect()
+        let rows = messages.iter().filter_map(|message| {
+            if let dsl::tokio_postgres::SimpleQueryMessage::Row(row) = message {
+                Some(row)
+            } else {
+                None
+            }
+        });
+        rows.take(limit)
+            .map(|row| {
+                (0..row.len())
+                    .flat_map(|at| words(row.get(at).unwrap()))
+                    .collect()
+            })
+            .collect()
     };
     let expected: Vec<Words> = PARAMETERS.into_iter().zip(1..).map(reference).collect();
     assert_all_same(&results(&mut db), &expected);
@@ -161,5 +232,8 @@ fn every_database_gives_the_reference_rows() {
 #[cfg(feature = "datafusion")]
 #[test]
 fn datafusion_gives_the_rows_of_sqlite() {
-    assert_all_same(&results(&mut loaded(Engine::DataFusion)), &results(&mut loaded(Engine::Sqlite)));
+    assert_all_same(
+        &results(&mut loaded(Engine::DataFusion)),
+        &results(&mut loaded(Engine::Sqlite)),
+    );
 }

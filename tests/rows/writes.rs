@@ -35,7 +35,11 @@ struct User {
 }
 
 fn user(id: i64, name: &str, age: i32) -> User {
-    User { id: UserId(id), name: name.into(), age }
+    User {
+        id: UserId(id),
+        name: name.into(),
+        age,
+    }
 }
 
 fn is_unsupported<T>(outcome: dsl::Result<T>) -> bool {
@@ -44,12 +48,24 @@ fn is_unsupported<T>(outcome: dsl::Result<T>) -> bool {
 
 fn generated_fields(db: &mut Db) {
     db.create_table::<User>().unwrap();
-    let new = ["a", "b"].map(|name| NewUser { name: name.into(), age: 1 });
-    let mut ids = db.fetch_all(&User::insert(&new).returning(|u| u.id)).unwrap();
+    let new = ["a", "b"].map(|name| NewUser {
+        name: name.into(),
+        age: 1,
+    });
+    let mut ids = db
+        .fetch_all(&User::insert(&new).returning(|u| u.id))
+        .unwrap();
     ids.sort();
     assert_eq!(ids, [UserId(1), UserId(2)]);
-    assert_eq!(db.run(&User::insert([user(0, "c", 2), user(50, "d", 2)])).unwrap(), 2);
-    assert_eq!(db.sorted(User::query().select(|u| u.id)), [0, 1, 2, 50].map(UserId));
+    assert_eq!(
+        db.run(&User::insert([user(0, "c", 2), user(50, "d", 2)]))
+            .unwrap(),
+        2
+    );
+    assert_eq!(
+        db.sorted(User::query().select(|u| u.id)),
+        [0, 1, 2, 50].map(UserId)
+    );
 }
 
 fn rows_of_only_defaults(db: &mut Db) {
@@ -69,16 +85,43 @@ fn rows_of_only_defaults(db: &mut Db) {
     assert_eq!(db.run(&Ticket::insert([NewTicket {}])).unwrap(), 1);
     assert_eq!(db.run(&Ticket::insert(vec![NewTicket {}; 3])).unwrap(), 3);
     let tickets = db.rows(Ticket::query().order_by(|t| t.id));
-    assert_eq!(tickets.iter().map(|ticket| (ticket.id, ticket.seven)).collect::<Vec<_>>(), [(1, 7), (2, 7), (3, 7), (4, 7)]);
-    assert!((chrono::DateTime::<chrono::Utc>::from(std::time::SystemTime::now()) - tickets[0].at).num_minutes().abs() < 30);
-    assert_eq!(db.fetch_one(&Ticket::query().filter(|t| t.token.eq(tickets[0].token).and(t.at.eq(tickets[0].at))).count()).unwrap(), 1);
+    assert_eq!(
+        tickets
+            .iter()
+            .map(|ticket| (ticket.id, ticket.seven))
+            .collect::<Vec<_>>(),
+        [(1, 7), (2, 7), (3, 7), (4, 7)]
+    );
+    assert!(
+        (chrono::DateTime::<chrono::Utc>::from(std::time::SystemTime::now()) - tickets[0].at)
+            .num_minutes()
+            .abs()
+            < 30
+    );
+    assert_eq!(
+        db.fetch_one(
+            &Ticket::query()
+                .filter(|t| t.token.eq(tickets[0].token).and(t.at.eq(tickets[0].at)))
+                .count()
+        )
+        .unwrap(),
+        1
+    );
 }
 
 fn bulk_inserts_are_whole(db: &mut Db) {
     db.create_table::<Parent>().unwrap();
-    let rows = || (0..70_000).map(|id| Parent { id, x: (id % 2 == 0).then_some(id) });
+    let rows = || {
+        (0..70_000).map(|id| Parent {
+            id,
+            x: (id % 2 == 0).then_some(id),
+        })
+    };
     let failing = Parent::insert(rows().chain([Parent { id: 0, x: None }]));
-    assert!(matches!(db.run(&failing), Err(Error::UniqueViolation { .. })));
+    assert!(matches!(
+        db.run(&failing),
+        Err(Error::UniqueViolation { .. })
+    ));
     assert_eq!(db.fetch_one(&Parent::query().count()).unwrap(), 0);
 
     // Inside a transaction, the failure undoes only this insert.
@@ -98,7 +141,10 @@ fn bulk_inserts_are_whole(db: &mut Db) {
         #[cfg(feature = "servers")]
         Db::Postgres(server) => in_transaction!(block_on(server.client.transaction()), block_on),
         #[cfg(feature = "servers")]
-        Db::MariaDb(server) => in_transaction!(block_on(server.conn.start_transaction(Default::default())), block_on),
+        Db::MariaDb(server) => in_transaction!(
+            block_on(server.conn.start_transaction(Default::default())),
+            block_on
+        ),
         #[cfg(feature = "datafusion")]
         Db::DataFusion(_) => panic!("files have no transactions"),
     }
@@ -107,20 +153,41 @@ fn bulk_inserts_are_whole(db: &mut Db) {
     db.execute("BEGIN");
     assert_eq!(db.run(&Parent::insert(rows())).unwrap(), 70_000);
     db.execute("ROLLBACK");
-    assert_eq!(db.fetch_all(&Parent::insert(rows()).returning(|p| p.id)).unwrap().len(), 70_000);
+    assert_eq!(
+        db.fetch_all(&Parent::insert(rows()).returning(|p| p.id))
+            .unwrap()
+            .len(),
+        70_000
+    );
     assert_eq!(db.sorted(Parent::query())[1..], rows().collect::<Vec<_>>());
 
     // More than a server takes in one packet.
-    db.load((0..20).map(|id| Word { id, text: "x".repeat(1 << 20) }));
-    assert_eq!(db.rows(Word::query().select(|w| w.text.length().sum())), [Some(20 << 20)]);
+    db.load((0..20).map(|id| Word {
+        id,
+        text: "x".repeat(1 << 20),
+    }));
+    assert_eq!(
+        db.rows(Word::query().select(|w| w.text.length().sum())),
+        [Some(20 << 20)]
+    );
 }
 
 fn empty_writes_send_nothing(db: &mut Db) {
     // The table does not exist, so any statement would fail.
     assert_eq!(db.run(&User::insert(Vec::<User>::new())).unwrap(), 0);
-    assert_eq!(db.fetch_all(&User::insert(Vec::<NewUser>::new()).returning(|u| u.id)).unwrap(), []);
-    assert_eq!(db.run(&User::update().set(|_| None::<dsl::Assignment>).all_rows()).unwrap(), 0);
-    let error = db.run(&User::delete().filter(|_| all(Vec::<Predicate>::new()))).unwrap_err();
+    assert_eq!(
+        db.fetch_all(&User::insert(Vec::<NewUser>::new()).returning(|u| u.id))
+            .unwrap(),
+        []
+    );
+    assert_eq!(
+        db.run(&User::update().set(|_| None::<dsl::Assignment>).all_rows())
+            .unwrap(),
+        0
+    );
+    let error = db
+        .run(&User::delete().filter(|_| all(Vec::<Predicate>::new())))
+        .unwrap_err();
     assert!(error.to_string().contains("`all_rows()`"));
 }
 
@@ -133,40 +200,117 @@ fn inserts_from_queries(db: &mut Db) {
     }
     family(db);
     db.create_table::<Swapped>().unwrap();
-    assert_eq!(db.run(&Swapped::insert_from(Child::query().filter(|c| c.id.eq(2)).cte("one"))).unwrap(), 1);
-    assert_eq!(db.rows(Swapped::query()), [Swapped { id: 2, v: Some(15), parent: Some(1) }]);
+    assert_eq!(
+        db.run(&Swapped::insert_from(
+            Child::query().filter(|c| c.id.eq(2)).cte("one")
+        ))
+        .unwrap(),
+        1
+    );
+    assert_eq!(
+        db.rows(Swapped::query()),
+        [Swapped {
+            id: 2,
+            v: Some(15),
+            parent: Some(1)
+        }]
+    );
 
     let sizes = Child::query().select(|c| (c.parent.coalesce(0), count().nullable()));
-    assert_eq!(db.run(&Parent::insert_from(sizes).on_conflict(|p| p.id).do_update(|old, new| old.x.to(old.x + new.x))).unwrap(), 4);
-    assert_eq!(db.rows(Parent::query().order_by(|p| p.id).select(|p| p.x)), [Some(1), Some(12), Some(22), None, Some(10), Some(1)]);
+    assert_eq!(
+        db.run(
+            &Parent::insert_from(sizes)
+                .on_conflict(|p| p.id)
+                .do_update(|old, new| old.x.to(old.x + new.x))
+        )
+        .unwrap(),
+        4
+    );
+    assert_eq!(
+        db.rows(Parent::query().order_by(|p| p.id).select(|p| p.x)),
+        [Some(1), Some(12), Some(22), None, Some(10), Some(1)]
+    );
 
     db.create_table::<User>().unwrap();
-    db.run(&User::insert_from(select((lit("a"), lit(3))))).unwrap();
+    db.run(&User::insert_from(select((lit("a"), lit(3)))))
+        .unwrap();
     assert_eq!(db.rows(User::query()), [user(1, "a", 3)]);
 }
 
 fn upserts(db: &mut Db) {
     db.load([user(1, "a", 10), user(2, "b", 20)]);
-    let upsert = |rows: &[User]| User::insert(rows).on_conflict(|u| u.id).do_update(|old, new| (old.name.to(new.name), old.age.to(old.age + new.age)));
-    assert_eq!(db.run(&upsert(&[user(1, "A", 1), user(3, "c", 3)])).unwrap(), 2);
+    let upsert = |rows: &[User]| {
+        User::insert(rows)
+            .on_conflict(|u| u.id)
+            .do_update(|old, new| (old.name.to(new.name), old.age.to(old.age + new.age)))
+    };
+    assert_eq!(
+        db.run(&upsert(&[user(1, "A", 1), user(3, "c", 3)]))
+            .unwrap(),
+        2
+    );
     assert_eq!(db.run(&upsert(&[user(2, "b", 0)])).unwrap(), 1);
-    assert_eq!(db.fetch_one(&upsert(&[user(2, "B", 2)]).returning(|u| u.age)).unwrap(), 22);
-    assert!(db.run(&upsert(&[user(7, "x", 0), user(7, "y", 0)])).unwrap_err().to_string().contains("same key"));
+    assert_eq!(
+        db.fetch_one(&upsert(&[user(2, "B", 2)]).returning(|u| u.age))
+            .unwrap(),
+        22
+    );
+    assert!(
+        db.run(&upsert(&[user(7, "x", 0), user(7, "y", 0)]))
+            .unwrap_err()
+            .to_string()
+            .contains("same key")
+    );
 
-    let skipping = User::insert([user(1, "z", 0), user(4, "d", 4)]).on_conflict(|u| u.id).do_nothing();
+    let skipping = User::insert([user(1, "z", 0), user(4, "d", 4)])
+        .on_conflict(|u| u.id)
+        .do_nothing();
     assert_eq!(db.run(&skipping).unwrap(), 1);
     let returned = db.fetch_all(&skipping.returning(|u| u.id));
-    assert!(if db.dialect() == Dialect::MariaDb { is_unsupported(returned) } else { returned.unwrap().is_empty() });
-    assert_eq!(db.sorted(User::query()), [user(1, "A", 11), user(2, "B", 22), user(3, "c", 3), user(4, "d", 4)]);
-    assert!(db.run(&User::insert([user(1, "a", 1)]).on_conflict(|u| u.id).do_update(|old, new| new.age.to(old.age))).is_err());
+    assert!(if db.dialect() == Dialect::MariaDb {
+        is_unsupported(returned)
+    } else {
+        returned.unwrap().is_empty()
+    });
+    assert_eq!(
+        db.sorted(User::query()),
+        [
+            user(1, "A", 11),
+            user(2, "B", 22),
+            user(3, "c", 3),
+            user(4, "d", 4)
+        ]
+    );
+    assert!(
+        db.run(
+            &User::insert([user(1, "a", 1)])
+                .on_conflict(|u| u.id)
+                .do_update(|old, new| new.age.to(old.age))
+        )
+        .is_err()
+    );
 }
 
 fn an_upsert_keeps_to_its_key(db: &mut Db) {
     db.load([user(1, "a", 10)]);
     let other_key = || User::insert([user(2, "a", 99)]).on_conflict(|u| u.id);
-    assert!(matches!(db.run(&other_key().do_update(|old, new| old.age.to(new.age))), Err(Error::UniqueViolation { .. })));
-    assert!(matches!(db.run(&other_key().do_nothing()), Err(Error::UniqueViolation { .. })));
-    db.run(&User::insert([NewUser { name: "a".into(), age: 11 }]).on_conflict(|u| u.name).do_update(|old, new| old.age.to(new.age))).unwrap();
+    assert!(matches!(
+        db.run(&other_key().do_update(|old, new| old.age.to(new.age))),
+        Err(Error::UniqueViolation { .. })
+    ));
+    assert!(matches!(
+        db.run(&other_key().do_nothing()),
+        Err(Error::UniqueViolation { .. })
+    ));
+    db.run(
+        &User::insert([NewUser {
+            name: "a".into(),
+            age: 11,
+        }])
+        .on_conflict(|u| u.name)
+        .do_update(|old, new| old.age.to(new.age)),
+    )
+    .unwrap();
     assert_eq!(db.rows(User::query()), [user(1, "a", 11)]);
 }
 
@@ -174,22 +318,76 @@ fn updates(db: &mut Db) {
     family(db);
     let first = || Child::update().filter(|c| c.id.eq(1));
     assert_eq!(db.run(&first().set(|c| c.v.to(5))).unwrap(), 1);
-    assert_eq!(db.run(&first().set(|c| (c.v.to(1), c.parent.to_null())).set(|c| c.v.to(Some(2)))).unwrap(), 1);
-    assert_eq!(db.run(&first().filter(|c| c.v.eq(99)).set(|c| c.v.to(None))).unwrap(), 0);
-    assert_eq!(db.sorted(Child::query())[0], Child { id: 1, parent: None, v: Some(2) });
-    let returned = db.fetch_one(&first().set(|c| c.v.to(c.v + 1)).returning(|c| (c.id, c.v * 2)));
-    assert!(if db.dialect() == Dialect::MariaDb { is_unsupported(returned) } else { returned.unwrap() == (1, Some(6)) });
+    assert_eq!(
+        db.run(
+            &first()
+                .set(|c| (c.v.to(1), c.parent.to_null()))
+                .set(|c| c.v.to(Some(2)))
+        )
+        .unwrap(),
+        1
+    );
+    assert_eq!(
+        db.run(&first().filter(|c| c.v.eq(99)).set(|c| c.v.to(None)))
+            .unwrap(),
+        0
+    );
+    assert_eq!(
+        db.sorted(Child::query())[0],
+        Child {
+            id: 1,
+            parent: None,
+            v: Some(2)
+        }
+    );
+    let returned = db.fetch_one(
+        &first()
+            .set(|c| c.v.to(c.v + 1))
+            .returning(|c| (c.id, c.v * 2)),
+    );
+    assert!(if db.dialect() == Dialect::MariaDb {
+        is_unsupported(returned)
+    } else {
+        returned.unwrap() == (1, Some(6))
+    });
 }
 
 fn assignments_read_the_old_row(db: &mut Db) {
-    db.load([Child { id: 1, parent: Some(2), v: Some(3) }]);
-    db.run(&Child::update().set(|c| (c.parent.to(c.parent + 10), c.v.to(c.parent))).all_rows()).unwrap();
-    assert_eq!(db.rows(Child::query()), [Child { id: 1, parent: Some(12), v: Some(2) }]);
-    let swapped = db.run(&Child::update().set(|c| (c.parent.to(c.v), c.v.to(c.parent))).all_rows());
+    db.load([Child {
+        id: 1,
+        parent: Some(2),
+        v: Some(3),
+    }]);
+    db.run(
+        &Child::update()
+            .set(|c| (c.parent.to(c.parent + 10), c.v.to(c.parent)))
+            .all_rows(),
+    )
+    .unwrap();
+    assert_eq!(
+        db.rows(Child::query()),
+        [Child {
+            id: 1,
+            parent: Some(12),
+            v: Some(2)
+        }]
+    );
+    let swapped = db.run(
+        &Child::update()
+            .set(|c| (c.parent.to(c.v), c.v.to(c.parent)))
+            .all_rows(),
+    );
     if db.dialect() == Dialect::MariaDb {
         assert!(is_unsupported(swapped));
     } else {
-        assert_eq!(db.rows(Child::query()), [Child { id: 1, parent: Some(2), v: Some(12) }]);
+        assert_eq!(
+            db.rows(Child::query()),
+            [Child {
+                id: 1,
+                parent: Some(2),
+                v: Some(12)
+            }]
+        );
     }
 }
 
@@ -201,7 +399,15 @@ fn deletes(db: &mut Db) {
     }
     family(db);
     db.load([1, 7].map(|id| T0 { id }));
-    assert_eq!(db.fetch_all(&T0::delete().filter(|t| parent_ids().filter(|id| id.eq(t.id)).exists()).returning(|t| t.id)).unwrap(), [1]);
+    assert_eq!(
+        db.fetch_all(
+            &T0::delete()
+                .filter(|t| parent_ids().filter(|id| id.eq(t.id)).exists())
+                .returning(|t| t.id)
+        )
+        .unwrap(),
+        [1]
+    );
     assert_eq!(db.run(&Child::delete().filter(|c| c.v.gt(15))).unwrap(), 2);
     assert_eq!(db.run(&Child::delete().all_rows()).unwrap(), 4);
 }
@@ -211,18 +417,43 @@ fn violations_are_told_apart(db: &mut Db) {
     db.execute("CREATE TABLE child (id BIGINT PRIMARY KEY, parent BIGINT, v BIGINT NOT NULL, FOREIGN KEY (parent) REFERENCES parent (id) ON DELETE RESTRICT)");
     let mut insert = |id, parent, v| db.run(&Child::insert([Child { id, parent, v }]));
     insert(1, Some(1), Some(1)).unwrap();
-    assert!(matches!(insert(1, None, Some(1)), Err(Error::UniqueViolation { .. })));
-    assert!(matches!(insert(2, Some(9), Some(1)), Err(Error::ForeignKeyViolation { .. })));
-    assert!(matches!(insert(2, None, None), Err(Error::NotNullViolation { .. })));
-    assert!(matches!(db.run(&Parent::delete().all_rows()), Err(Error::ForeignKeyViolation { .. })));
+    assert!(matches!(
+        insert(1, None, Some(1)),
+        Err(Error::UniqueViolation { .. })
+    ));
+    assert!(matches!(
+        insert(2, Some(9), Some(1)),
+        Err(Error::ForeignKeyViolation { .. })
+    ));
+    assert!(matches!(
+        insert(2, None, None),
+        Err(Error::NotNullViolation { .. })
+    ));
+    assert!(matches!(
+        db.run(&Parent::delete().all_rows()),
+        Err(Error::ForeignKeyViolation { .. })
+    ));
 }
 
 fn errors_hold_no_values(db: &mut Db) {
     db.load([user(1, "secret", 1)]);
     let repeated = db.run(&User::insert([user(2, "secret", 1)])).unwrap_err();
     assert!(std::error::Error::source(&repeated).is_some());
-    let failures = [Some(repeated), db.run(&User::update().set(|u| u.age.to(lit("secret").cast::<i32>())).all_rows()).err()];
-    assert!(failures.iter().flatten().all(|error| !error.to_string().contains("secret")));
+    let failures = [
+        Some(repeated),
+        db.run(
+            &User::update()
+                .set(|u| u.age.to(lit("secret").cast::<i32>()))
+                .all_rows(),
+        )
+        .err(),
+    ];
+    assert!(
+        failures
+            .iter()
+            .flatten()
+            .all(|error| !error.to_string().contains("secret"))
+    );
     assert!(db.error(Word::query()).contains("word"));
 }
 
@@ -230,9 +461,18 @@ fn a_failure_on_the_second_row_shows(db: &mut Db) {
     family(db);
     db.execute("BEGIN");
     // The smallest integer has no absolute value, and only parent 2 reaches it.
-    let failing = Parent::query().filter(|p| p.id.le(2)).order_by(|p| p.id).select(|p| (lit(i64::MIN + 2) - p.id).abs());
-    assert!(matches!(db.fetch_one(&failing), Err(Error::Database { .. })));
+    let failing = Parent::query()
+        .filter(|p| p.id.le(2))
+        .order_by(|p| p.id)
+        .select(|p| (lit(i64::MIN + 2) - p.id).abs());
+    assert!(matches!(
+        db.fetch_one(&failing),
+        Err(Error::Database { .. })
+    ));
     db.execute("ROLLBACK");
-    assert!(matches!(db.stream(&failing, drop), Err(Error::Database { .. })));
+    assert!(matches!(
+        db.stream(&failing, drop),
+        Err(Error::Database { .. })
+    ));
     assert_eq!(db.rows(parent_ids()).len(), 4);
 }

@@ -1,5 +1,9 @@
 //! One blocking handle on each real engine, so that one test body runs on all of them.
-#![allow(dead_code, unused_macros, reason = "each test program uses its own part")]
+#![allow(
+    dead_code,
+    unused_macros,
+    reason = "each test program uses its own part"
+)]
 
 #[cfg(feature = "datafusion")]
 mod files;
@@ -34,8 +38,13 @@ pub enum Db {
 }
 
 pub fn block_on<F: Future>(future: F) -> F::Output {
-    static RUNTIME: std::sync::LazyLock<tokio::runtime::Runtime> =
-        std::sync::LazyLock::new(|| tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(16 << 20).build().unwrap());
+    static RUNTIME: std::sync::LazyLock<tokio::runtime::Runtime> = std::sync::LazyLock::new(|| {
+        tokio::runtime::Builder::new_multi_thread()
+            .enable_all()
+            .thread_stack_size(16 << 20)
+            .build()
+            .unwrap()
+    });
     RUNTIME.block_on(future)
 }
 
@@ -167,7 +176,12 @@ impl Db {
     pub fn rows<R: Row>(&mut self, query: SelectBuilder<R>) -> Vec<R> {
         match self.fetch_all(&query) {
             Ok(rows) => rows,
-            Err(error) => panic!("{error:?}\n{}", query.to_sql(self.dialect()).map_or(String::new(), |sql| sql.to_string())),
+            Err(error) => panic!(
+                "{error:?}\n{}",
+                query
+                    .to_sql(self.dialect())
+                    .map_or(String::new(), |sql| sql.to_string())
+            ),
         }
     }
 
@@ -232,7 +246,9 @@ macro_rules! on_engine {
     ($test:ident, $name:ident, $engine:ident) => {
         #[test]
         fn $name() {
-            super::$test(&mut $crate::support::Db::open($crate::support::Engine::$engine));
+            super::$test(&mut $crate::support::Db::open(
+                $crate::support::Engine::$engine,
+            ));
         }
     };
 }

@@ -9,12 +9,17 @@ use dsl::tokio_postgres::{Client, Config, NoTls};
 use super::{Db, block_on};
 
 fn url(variable: &str) -> String {
-    std::env::var(variable).unwrap_or_else(|_| panic!("{variable} is not set; run the tests through tests/run.sh"))
+    std::env::var(variable)
+        .unwrap_or_else(|_| panic!("{variable} is not set; run the tests through tests/run.sh"))
 }
 
 fn fresh_name() -> String {
     static NEXT: AtomicU32 = AtomicU32::new(0);
-    format!("dsl_test_{}_{}", std::process::id(), NEXT.fetch_add(1, Ordering::Relaxed))
+    format!(
+        "dsl_test_{}_{}",
+        std::process::id(),
+        NEXT.fetch_add(1, Ordering::Relaxed)
+    )
 }
 
 pub struct Postgres {
@@ -29,9 +34,16 @@ impl Postgres {
         let schema = fresh_name();
         let mut config: Config = url("DSL_POSTGRES_URL").parse().unwrap();
         // A zone other than UTC shows any result that depends on it.
-        config.options(format!("-c search_path={schema} -c TimeZone=America/New_York"));
+        config.options(format!(
+            "-c search_path={schema} -c TimeZone=America/New_York"
+        ));
         let mut server = Self::connect(config);
-        block_on(server.client.batch_execute(&format!("CREATE SCHEMA {schema}"))).unwrap();
+        block_on(
+            server
+                .client
+                .batch_execute(&format!("CREATE SCHEMA {schema}")),
+        )
+        .unwrap();
         server.owned = Some(schema);
         server
     }
@@ -42,19 +54,29 @@ impl Postgres {
             tokio::spawn(connection);
             client
         });
-        Self { client, config, owned: None }
+        Self {
+            client,
+            config,
+            owned: None,
+        }
     }
 
     pub fn pool(&self) -> dsl::deadpool_postgres::Pool {
         let manager = dsl::deadpool_postgres::Manager::new(self.config.clone(), NoTls);
-        dsl::deadpool_postgres::Pool::builder(manager).max_size(2).build().unwrap()
+        dsl::deadpool_postgres::Pool::builder(manager)
+            .max_size(2)
+            .build()
+            .unwrap()
     }
 }
 
 impl Drop for Postgres {
     fn drop(&mut self) {
         if let Some(schema) = &self.owned {
-            let _ = block_on(self.client.batch_execute(&format!("ROLLBACK; DROP SCHEMA {schema} CASCADE; COMMIT")));
+            let _ = block_on(
+                self.client
+                    .batch_execute(&format!("ROLLBACK; DROP SCHEMA {schema} CASCADE; COMMIT")),
+            );
         }
     }
 }
@@ -68,13 +90,20 @@ impl MariaDb {
     pub fn open() -> Self {
         let (database, options) = (fresh_name(), Opts::from_url(&url("DSL_MYSQL_URL")).unwrap());
         Self::connect(options.clone()).execute(&format!("CREATE DATABASE {database}"));
-        let mut server = Self::connect(OptsBuilder::from_opts(options).db_name(Some(&database)).into());
+        let mut server = Self::connect(
+            OptsBuilder::from_opts(options)
+                .db_name(Some(&database))
+                .into(),
+        );
         server.owned = Some(database);
         server
     }
 
     pub fn connect(options: Opts) -> Self {
-        Self { conn: block_on(Conn::new(options)).unwrap(), owned: None }
+        Self {
+            conn: block_on(Conn::new(options)).unwrap(),
+            owned: None,
+        }
     }
 
     #[track_caller]

@@ -24,7 +24,7 @@ pub(super) fn expand(record: &Record<'_>) -> TokenStream {
         .map(|at| format_ident!("__E{at}"))
         .collect();
     let idents: Vec<_> = fields.iter().map(|field| field.ident).collect();
-    let types: Vec<_> = fields.iter().map(|field| field.ty).collect();
+    let types: Vec<_> = fields.iter().map(|field| record.checked(field)).collect();
     let docs = fields.iter().map(|field| field.doc());
     let positions = 0..fields.len();
     let kinds: Vec<_> = generics

@@ -6,8 +6,9 @@ mod sql_type;
 mod table;
 
 use proc_macro2::TokenStream;
-use quote::quote;
-use syn::{Data, DeriveInput, Error, LitStr};
+use quote::{format_ident, quote};
+use syn::ext::IdentExt;
+use syn::{Data, DeriveInput, Error, Ident, LitStr, Type};
 
 use crate::parse::{self, Derive, Options};
 use crate::validate;
@@ -89,5 +90,29 @@ fn optional(text: Option<&LitStr>, dsl: &TokenStream) -> TokenStream {
     match text {
         Some(text) => quote!(#dsl::__private::Some(#text)),
         None => quote!(#dsl::__private::None),
+    }
+}
+
+/// The name of the alias that [`type_check`] declares.
+fn checked_alias(input: &DeriveInput) -> Ident {
+    format_ident!("__{}Checked", input.ident.unraw())
+}
+
+/// Declares an alias that gives any type back, provided that each field's type passes `check`.
+/// Generated code names field types only through it, so an unsupported one is reported once: after
+/// that the alias is an error itself, and the compiler says no more about it.
+fn type_check<'a>(
+    input: &DeriveInput,
+    types: impl Iterator<Item = &'a Type>,
+    check: &TokenStream,
+    dsl: &TokenStream,
+) -> TokenStream {
+    let alias = checked_alias(input);
+    quote! {
+        #[cfg(not(doc))]
+        #[allow(dead_code)]
+        type #alias<__T> = <#dsl::__private::Check<{ #(#dsl::__private::#check::<#types>();)* true }> as #dsl::__private::Then<__T>>::Type;
+        #[cfg(doc)]
+        type #alias<__T> = __T;
     }
 }

@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 use syn::DeriveInput;
 use syn::ext::IdentExt;
 
-use super::optional;
+use super::{checked_alias, optional, type_check};
 use crate::naming::aliases;
 use crate::parse::Field;
 
@@ -28,26 +28,14 @@ impl Field<'_> {
             quote!(#(#docs)*)
         }
     }
-
-    /// Gives generated tokens the place of the field's type. Errors about an unsupported type then
-    /// share one span, which the compiler reports once.
-    pub(super) fn at_type(&self, tokens: TokenStream) -> TokenStream {
-        fn moved(tokens: TokenStream, span: proc_macro2::Span) -> TokenStream {
-            let move_token = |mut token| {
-                if let proc_macro2::TokenTree::Group(group) = &token {
-                    token = proc_macro2::Group::new(group.delimiter(), moved(group.stream(), span))
-                        .into();
-                }
-                token.set_span(token.span().located_at(span));
-                token
-            };
-            tokens.into_iter().map(move_token).collect()
-        }
-        moved(tokens, syn::spanned::Spanned::span(self.ty))
-    }
 }
 
 impl Record<'_> {
+    /// A field's type, through the alias that checks it.
+    pub(super) fn checked(&self, field: &Field<'_>) -> TokenStream {
+        let (alias, ty) = (checked_alias(self.input), field.ty);
+        quote!(#alias<#ty>)
+    }
     pub(super) fn expand(&self) -> TokenStream {
         let Self {
             input: DeriveInput {
@@ -67,18 +55,14 @@ impl Record<'_> {
         let positions: Vec<_> = (0..fields.len()).collect();
         let types = fields.iter().map(|field| field.ty);
         let declarations = fields.iter().map(|field| {
-            let (Field { ident, ty, .. }, doc) = (field, field.doc());
-            let column = field.at_type(quote!(#dsl::Column<__N::Col<#ty>>));
-            quote!(#doc #vis #ident: #column)
+            let (ident, ty, doc) = (field.ident, self.checked(field), field.doc());
+            quote!(#doc #vis #ident: #dsl::Column<__N::Col<#ty>>)
         });
         let definitions = self.definitions();
-        let decoded = fields.iter().zip(&positions).map(|(field, at)| {
-            field.at_type(quote!(__reader.field(<Self as #dsl::Row>::FIELDS, #at)?))
-        });
-        let pushed = fields
-            .iter()
-            .map(|field @ Field { ident, .. }| field.at_type(quote!(__items.column(self.#ident);)));
+        let checked = fields.iter().map(|field| self.checked(field));
+        let type_check = type_check(self.input, types.clone(), &quote!(field), dsl);
         quote! {
+            #type_check
             #[doc = #doc]
             #[allow(dead_code)]
             #vis struct #columns<__N: #dsl::Nullness = #dsl::NotNull> { #(#declarations,)* }
@@ -112,7 +96,7 @@ impl Record<'_> {
                     type Kind = #dsl::PerRow;
 
                     fn push_items(self, __items: &mut #private::Items) {
-                        #(#pushed)*
+                        #(__items.column(self.#idents);)*
                         __items.finish::<#name, __N, _>(self.#first);
                     }
                 }
@@ -138,7 +122,7 @@ impl Record<'_> {
 
                     #[inline]
                     fn decode<__C: #private::Cells>(__reader: &mut #private::Reader<'_, __C>) -> #private::Decoded<Self> {
-                        #private::Ok(Self { #(#idents: #decoded,)* })
+                        #private::Ok(Self { #(#idents: __reader.field::<#checked>(<Self as #dsl::Row>::FIELDS, #positions)?,)* })
                     }
                 }
 
@@ -151,13 +135,12 @@ impl Record<'_> {
         let dsl = self.dsl;
         let aliases = aliases(self.fields.iter().map(|field| field.name.text.as_str()));
         let define = |(field, alias): (&Field<'_>, String)| {
-            let (Field { ty, options, .. }, text) = (field, &field.name.text);
+            let (options, ty, text) = (&field.options, self.checked(field), &field.name.text);
             let plain = !text.contains(['"', '`']);
             let [primary_key, unique, generated] =
                 [options.primary_key, options.unique, options.generated].map(|flag| flag.is_some());
             let sql_type = optional(options.sql_type.as_ref(), dsl);
-            let typed = field.at_type(quote!(#dsl::__private::column::<#ty>));
-            quote!(#typed(#dsl::__private::Name { text: #text, alias: #alias, plain: #plain }, #primary_key, #unique, #generated, #sql_type))
+            quote!(#dsl::__private::column::<#ty>(#dsl::__private::Name { text: #text, alias: #alias, plain: #plain }, #primary_key, #unique, #generated, #sql_type))
         };
         self.fields.iter().zip(aliases).map(define).collect()
     }

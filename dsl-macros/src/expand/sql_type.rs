@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{DataEnum, DeriveInput, Error, Fields};
 
-use super::optional;
+use super::{checked_alias, optional, type_check};
 
 use crate::parse::Options;
 use crate::validate;
@@ -20,8 +20,11 @@ pub(super) fn newtype(
         return TokenStream::new();
     };
     Options::parse(&field.attrs, &[], errors);
-    let inner = &field.ty;
+    let (alias, ty) = (checked_alias(input), &field.ty);
+    let inner = quote!(#alias<#ty>);
+    let type_check = type_check(input, [ty].into_iter(), &quote!(content), dsl);
     quote! {
+        #type_check
         #[automatically_derived]
         #[diagnostic::do_not_recommend]
         impl #dsl::SqlType for #name {

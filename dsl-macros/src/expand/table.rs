@@ -45,9 +45,10 @@ fn insertable(record: &Record<'_>, row: &Ident, fields: &[&Field<'_>]) -> TokenS
     } = record;
     let sends_generated = row == table;
     let types = fields.iter().map(|field| field.ty);
-    let pushed = fields
-        .iter()
-        .map(|field @ Field { ident, .. }| field.at_type(quote!(__values.push(&self.#ident);)));
+    let pushed = fields.iter().map(|field| {
+        let (ident, ty) = (field.ident, record.checked(field));
+        quote!(__values.push::<#ty>(&self.#ident);)
+    });
     quote! {
         #[automatically_derived]
         #[diagnostic::do_not_recommend]
@@ -60,7 +61,7 @@ fn insertable(record: &Record<'_>, row: &Ident, fields: &[&Field<'_>]) -> TokenS
 
         #[automatically_derived]
         #[diagnostic::do_not_recommend]
-        impl #dsl::__private::InsertFrom<(#(#types,)*)> for #table {}
+        impl #dsl::__private::InsertFrom<#table> for (#(#types,)*) {}
     }
 }
 

@@ -70,6 +70,9 @@ fn function(func: Func, argument: Type, result: Type) -> Option<Template> {
         Cast if argument.is_float() && result == Type::Text => atom(
             "CASE WHEN {0=} = FLOOR({0}) AND ABS({0}) < 1e15 THEN CAST(TRY_CAST({0} AS BIGINT) AS VARCHAR) ELSE CAST({0} AS VARCHAR) END",
         ),
+        // Two STRING_AGGs cannot have different orders, but two ARRAY_AGGs can.
+        StringAgg | SortedStringAgg => atom("ARRAY_TO_STRING(ARRAY_AGG({0}{o}) FILTER (WHERE {0=} IS NOT NULL){w}, {1})"),
+        StringAggDistinct => atom("ARRAY_TO_STRING(ARRAY_AGG(DISTINCT {0} ORDER BY {0}) FILTER (WHERE {0=} IS NOT NULL), {1})"),
         Widen => atom("CAST({0} AS {t})"),
         // These are unsigned, so a difference would wrap.
         RowNumber => atom("CAST(ROW_NUMBER(){w} AS BIGINT)"),

@@ -1,5 +1,6 @@
 //! Apache Doris, from its manual.
 
+use super::Reuse;
 use super::template::{Template, atom, comparison};
 use super::values::ABOVE_I64;
 use super::{
@@ -22,6 +23,8 @@ pub(super) const SYNTAX: Syntax = Syntax {
     locks: false,
     correlation: Correlation::PlainExists,
     row_subqueries: false,
+    merges_safely: true,
+    nested_right_joins: true,
     keys_in_having: true,
     unordered_windows: true,
     function,

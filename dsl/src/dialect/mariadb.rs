@@ -1,5 +1,6 @@
 //! MariaDB. Nothing here depends on `sql_mode`'s quoting or escaping.
 
+use super::Reuse;
 use super::syntax::Tables;
 use super::template::{Template, atom, comparison, not, product};
 use super::{
@@ -42,6 +43,8 @@ pub(super) const SYNTAX: Syntax = Syntax {
     lateral: false,
     correlation: Correlation::NotInFrom,
     reuse: Reuse::WithoutLists,
+    merges_safely: false,
+    nested_right_joins: false,
     clauses_without_from: false,
     pages_in_membership: false,
     subqueries_in_rows: false,
@@ -115,7 +118,8 @@ fn typed_value(ty: Type, setting: Setting) -> Option<&'static str> {
         (Type::Decimal, _) => Some("CAST({0} AS DECIMAL(65, {s}))"),
         (
             Type::Date | Type::Time | Type::Timestamp | Type::TimestampUtc,
-            Setting::Combined | Setting::Alone | Setting::Unknown) => Some("CAST({0} AS {t})"),
+            Setting::Combined | Setting::Alone | Setting::Unknown,
+        ) => Some("CAST({0} AS {t})"),
         (_, Setting::Unknown) if ty.is_number() || ty == Type::Bool => Some("CAST({0} AS {t})"),
         _ => None,
     }

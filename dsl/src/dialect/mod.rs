@@ -11,7 +11,9 @@ mod syntax;
 pub(crate) mod template;
 mod values;
 
-pub(crate) use syntax::{Correlation, FullJoin, Lists, Rereads, Reuse, Setting, Syntax, Upsert, Writes};
+pub(crate) use syntax::{
+    Correlation, FullJoin, Lists, Rereads, Reuse, Setting, Syntax, Upsert, Writes,
+};
 
 /// The engine that a query is rendered for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

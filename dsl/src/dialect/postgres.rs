@@ -3,7 +3,9 @@
 use super::syntax::Tables;
 use super::template::{Template, atom, comparison, sum};
 use super::values::ABOVE_I64;
-use super::{Correlation, Dialect, FullJoin, Lists, Reuse, Rereads, Setting, Syntax, Upsert, Writes};
+use super::{
+    Correlation, Dialect, FullJoin, Lists, Rereads, Reuse, Setting, Syntax, Upsert, Writes,
+};
 use crate::plan::Func::{self, *};
 use crate::types::{SqlValue, Type};
 
@@ -43,6 +45,8 @@ pub(super) const SYNTAX: Syntax = Syntax {
     subqueries_in_rows: true,
     keys_in_having: true,
     unordered_windows: true,
+    merges_safely: true,
+    nested_right_joins: true,
     clauses_without_from: true,
     pages_in_membership: true,
     function,
@@ -51,7 +55,9 @@ pub(super) const SYNTAX: Syntax = Syntax {
     type_name,
     native_enums: true,
     json_suffix: "::JSONB",
-    typed_value: |_, setting| matches!(setting, Setting::Alone | Setting::Unknown).then_some("{0}::{t}"),
+    typed_value: |_, setting| {
+        matches!(setting, Setting::Alone | Setting::Unknown).then_some("{0}::{t}")
+    },
     refuses,
     microseconds: true,
     writes: Some(WRITES),

@@ -25,6 +25,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     full_join: FullJoin::Any,
     lateral: false,
     locks: false,
+    merges_safely: false,
     correlation: Correlation::NotInKeys,
     function,
     // LIKE ignores case here, and GLOB does not.

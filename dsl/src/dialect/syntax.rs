@@ -40,6 +40,11 @@ pub(crate) struct Syntax {
     pub(crate) keys_in_having: bool,
     /// A ranking function or a LAG can have a window with no ORDER BY.
     pub(crate) unordered_windows: bool,
+    /// Merging a subquery in FROM into its parent keeps the rows, even where it computes a column
+    /// by a subquery or by `raw`. If not, such a subquery gets a LIMIT, which prevents the merge.
+    pub(crate) merges_safely: bool,
+    /// A RIGHT JOIN can stand in brackets on the right of another join.
+    pub(crate) nested_right_joins: bool,
     /// A subquery with no FROM honours its other clauses.
     pub(crate) clauses_without_from: bool,
     /// The subquery of an IN can have a LIMIT or a window.
@@ -176,7 +181,11 @@ impl Syntax {
     }
 
     pub(crate) fn reuses_text(&self, arguments: &[SqlValue]) -> bool {
-        let has_list = || arguments.iter().any(|argument| matches!(argument, SqlValue::List(_)));
+        let has_list = || {
+            arguments
+                .iter()
+                .any(|argument| matches!(argument, SqlValue::List(_)))
+        };
         self.reuse == Reuse::Always || (self.reuse == Reuse::WithoutLists && !has_list())
     }
 
@@ -214,6 +223,10 @@ impl Syntax {
 impl Setting {
     /// The setting of a value that may be NULL.
     pub(crate) fn or_unknown(self) -> Self {
-        if self == Self::Alone { Self::Unknown } else { self }
+        if self == Self::Alone {
+            Self::Unknown
+        } else {
+            self
+        }
     }
 }

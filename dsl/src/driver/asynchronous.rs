@@ -18,6 +18,14 @@ impl<'a, R> RowStream<'a, R> {
         Self(Some(rows.boxed()))
     }
 
+    #[cfg(any(feature = "postgres", feature = "mysql"))]
+    pub(super) fn of(rows: Vec<R>) -> Self
+    where
+        R: Send + 'a,
+    {
+        Self::new(futures_util::stream::iter(rows).map(Ok))
+    }
+
     /// The next row, without importing a stream trait.
     pub async fn next(&mut self) -> Option<Result<R>> {
         StreamExt::next(self).await

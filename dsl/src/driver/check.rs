@@ -43,7 +43,6 @@ impl Sink for LiveTable {
     }
 }
 
-#[cfg_attr(not(any(feature = "sqlite", feature = "mysql")), expect(dead_code))]
 pub(super) fn schema_and_name(table: &TableDef) -> [SqlValue; 2] {
     [table.schema, Some(table.name)]
         .map(|name| name.map_or(SqlValue::Null, |name| SqlValue::Text(name.to_owned())))

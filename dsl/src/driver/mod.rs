@@ -3,8 +3,11 @@
 #[cfg(any(feature = "postgres", feature = "mysql", feature = "datafusion"))]
 #[macro_use]
 pub(crate) mod asynchronous;
-#[cfg(any(feature = "sqlite", feature = "postgres", feature = "mysql"))]
+#[cfg(feature = "cache")]
+pub mod cache;
 mod check;
+#[cfg(feature = "datafusion")]
+pub mod datafusion;
 #[cfg(feature = "mysql")]
 pub mod mysql;
 #[cfg(feature = "postgres")]
@@ -13,11 +16,9 @@ pub(crate) mod sink;
 #[cfg(feature = "sqlite")]
 pub mod sqlite;
 
-#[cfg(any(feature = "sqlite", feature = "postgres", feature = "mysql"))]
 use crate::error::{BoxError, Error};
 
 /// What a driver's error means, on any engine.
-#[cfg(any(feature = "sqlite", feature = "postgres", feature = "mysql"))]
 enum Failure {
     Unique,
     ForeignKey,
@@ -26,7 +27,6 @@ enum Failure {
     Other(String),
 }
 
-#[cfg(any(feature = "sqlite", feature = "postgres", feature = "mysql"))]
 impl Failure {
     fn with(self, source: impl Into<BoxError>) -> Error {
         let source = source.into();

@@ -1,9 +1,15 @@
 //! Where a driver puts the rows of a result.
 
+use std::any::TypeId;
+
 use crate::error::{Error, Result};
 use crate::types::{Cells, Reader, Row};
 
 pub trait Sink {
+    /// The type of its rows, if it gathers them all, so that a cache may too.
+    fn kept_row() -> Option<TypeId> {
+        None
+    }
     fn row(&mut self, cells: &impl Cells) -> Result<()>;
 }
 
@@ -15,6 +21,9 @@ impl Sink for () {
 }
 
 impl<R: Row> Sink for Vec<R> {
+    fn kept_row() -> Option<TypeId> {
+        Some(TypeId::of::<R>())
+    }
     #[inline]
     fn row(&mut self, cells: &impl Cells) -> Result<()> {
         self.push(Reader::read(cells)?);
@@ -23,6 +32,9 @@ impl<R: Row> Sink for Vec<R> {
 }
 
 impl<R: Row> Sink for Option<R> {
+    fn kept_row() -> Option<TypeId> {
+        Some(TypeId::of::<R>())
+    }
     #[inline]
     fn row(&mut self, cells: &impl Cells) -> Result<()> {
         if self.is_some() {

@@ -18,7 +18,7 @@ pub struct Case<T, N, K> {
 type Extended<T, N, K, C, V> = Case<
     T,
     Or<<V as Operand<T>>::Null, N>,
-    Mixed<K, Mixed<<C as Operand<bool>>::Kind, <V as Operand<T>>::Kind>>,
+    Mixed<K, Mixed<<C as Condition>::Kind, <V as Operand<T>>::Kind>>,
 >;
 
 /// Starts a `CASE`: the value of the first branch whose condition is true.
@@ -36,7 +36,7 @@ where
     C::Kind: Mix<V::Kind>,
 {
     Case {
-        branches: vec![condition.into_operand(), value.into_operand()],
+        branches: vec![condition.into_condition(), value.into_operand()],
         marker: PhantomData,
     }
 }
@@ -53,7 +53,7 @@ impl<T: SqlType, N: Nullness, K> Case<T, N, K> {
         K: Mix<Mixed<C::Kind, V::Kind>>,
     {
         self.branches
-            .extend([condition.into_operand(), value.into_operand()]);
+            .extend([condition.into_condition(), value.into_operand()]);
         Case {
             branches: self.branches,
             marker: PhantomData,

@@ -161,10 +161,9 @@ pub trait CompareMethods: Expression {
     /// The opposite of [`is_in`](Self::is_in). The set must not be nullable, since one NULL in it would hide every row.
     ///
     #[doc = example!(filter "u.age.not_in([18, 21])", r#"WHERE t0."age" <> ALL($1)"#)]
-    fn not_in<S: Set<Self::Base>>(self, set: S) -> Membership<Self, S>
+    fn not_in<S: Set<Self::Base, Null: NeverNull>>(self, set: S) -> Membership<Self, S>
     where
         Self::Kind: Mix<S::Kind>,
-        S::Null: NeverNull,
     {
         Expr::new(set.test(self.into_plan(), Self::Null::NULLABLE, true))
     }

@@ -84,9 +84,14 @@ mixes! {
     Constant, Windowed => Windowed;
     PerRow, PerRow => PerRow;
     PerRow, Windowed => Windowed;
-    Aggregate, Aggregate => Aggregate;
+
     Windowed, PerRow => Windowed;
     Windowed, Windowed => Windowed;
+}
+
+// The compiler quotes this impl, which is shorter outside the macro.
+impl Mix<Aggregate> for Aggregate {
+    type Out = Self;
 }
 
 #[diagnostic::do_not_recommend]

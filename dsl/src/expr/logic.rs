@@ -11,7 +11,7 @@ pub trait LogicMethods: Expression {
     /// Both conditions.
     ///
     #[doc = example!(filter "u.age.ge(18).and(u.boss.is_null())", r#"WHERE t0."age" >= $1 AND t0."boss" IS NULL"#)]
-    fn and<O: Condition>(self, other: O) -> Binary<bool, Self, O, bool>
+    fn and<O: Operand<bool>>(self, other: O) -> Binary<bool, Self, O, bool>
     where
         Self::Base: Boolean,
         Self::Kind: Mix<O::Kind>,
@@ -22,7 +22,7 @@ pub trait LogicMethods: Expression {
     /// Either condition.
     ///
     #[doc = example!(filter "u.age.ge(18).or(u.boss.is_null())", r#"WHERE t0."age" >= $1 OR t0."boss" IS NULL"#)]
-    fn or<O: Condition>(self, other: O) -> Binary<bool, Self, O, bool>
+    fn or<O: Operand<bool>>(self, other: O) -> Binary<bool, Self, O, bool>
     where
         Self::Base: Boolean,
         Self::Kind: Mix<O::Kind>,
@@ -40,7 +40,7 @@ pub fn all<C: Condition>(
     conditions: impl IntoIterator<Item = C>,
 ) -> Expr<Of<C::Null, bool>, C::Kind> {
     Expr::new(plan::Expr::all(
-        conditions.into_iter().map(Operand::into_operand),
+        conditions.into_iter().map(C::into_condition),
     ))
 }
 
@@ -51,6 +51,6 @@ pub fn any<C: Condition>(
     conditions: impl IntoIterator<Item = C>,
 ) -> Expr<Of<C::Null, bool>, C::Kind> {
     Expr::new(plan::Expr::any(
-        conditions.into_iter().map(Operand::into_operand),
+        conditions.into_iter().map(C::into_condition),
     ))
 }

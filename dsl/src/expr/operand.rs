@@ -1,8 +1,9 @@
 //! What can stand on the other side of an operator.
 
 use super::param::Param;
-use super::{Constant, Expr, Expression, Kind};
+use super::{Constant, Expr, Expression, Kind, PerRow};
 use crate::plan;
+use crate::types::nullness::Holds;
 use crate::types::sql_type::encode;
 use crate::types::{Column, NotNull, Nullable, Nullness, SqlType, SqlValue, Type, Value};
 
@@ -38,25 +39,85 @@ pub trait OptionalOperand<T>: Sized {
     fn into_optional_operand(self) -> plan::Expr;
 }
 
-macro_rules! operands {
-    ($(impl<$($generic:ident: $bound:path),*> $sql:ty, $rust:ty, $null:ty, $kind:ty, $equality:ty, |$this:ident| $plan:expr;)*) => {$(
+// The compiler quotes these impls in its errors, so they stand outside any macro.
+#[diagnostic::do_not_recommend]
+impl<T, V: Value + Holds<T>> Operand<T> for Column<V> {
+    type Null = V::Null;
+    type Kind = PerRow;
+    type Equality = Comparable;
+
+    #[inline]
+    fn into_operand(self) -> plan::Expr {
+        self.into_plan()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, V: Value + Holds<T>, K: Kind> Operand<T> for Expr<V, K> {
+    type Null = V::Null;
+    type Kind = K;
+    type Equality = Comparable;
+
+    #[inline]
+    fn into_operand(self) -> plan::Expr {
+        self.into_plan()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, V: Value + Holds<T>> Operand<T> for Param<V> {
+    type Null = V::Null;
+    type Kind = Constant;
+    type Equality = V::Null;
+
+    #[inline]
+    fn into_operand(self) -> plan::Expr {
+        self.into_plan()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl Operand<String> for &str {
+    type Null = NotNull;
+    type Kind = Constant;
+    type Equality = Comparable;
+
+    #[inline]
+    fn into_operand(self) -> plan::Expr {
+        plan::Expr::Value(SqlValue::Text(self.to_owned()), Type::Text)
+    }
+}
+
+macro_rules! values {
+    ($([$($generics:tt)*] $rust:ty => $sql:ty, |$value:ident| $encoded:expr;)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<$($generic: $bound),*> Operand<$sql> for $rust {
-            type Null = $null;
-            type Kind = $kind;
-            type Equality = $equality;
+        impl<$($generics)*> Operand<$sql> for $rust {
+            type Null = NotNull;
+            type Kind = Constant;
+            type Equality = Comparable;
 
             #[inline]
             fn into_operand(self) -> plan::Expr {
-                let $this = self;
-                $plan
+                let $value = self;
+                plan::Expr::Value($encoded, <$sql>::TYPE)
             }
         }
+    )*};
+}
+values! {
+    [T: SqlType] T => T, |value| encode(&value);
+    [T: SqlType] &T => T, |value| encode(value);
+    [] &&str => String, |text| SqlValue::Text((*text).to_owned());
+    [] &[u8] => Vec<u8>, |bytes| SqlValue::Bytes(bytes.to_vec());
+}
 
+/// A blanket impl over `Operand` would overlap the one for `Option`.
+macro_rules! also_optional {
+    ($([$($generics:tt)*] $rust:ty => $sql:ty;)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<$($generic: $bound),*> OptionalOperand<$sql> for $rust {
-            type Null = $null;
-            type Kind = $kind;
+        impl<$($generics)*> OptionalOperand<$sql> for $rust {
+            type Null = <Self as Operand<$sql>>::Null;
+            type Kind = <Self as Operand<$sql>>::Kind;
 
             #[inline]
             fn into_optional_operand(self) -> plan::Expr {
@@ -65,15 +126,14 @@ macro_rules! operands {
         }
     )*};
 }
-operands! {
-    impl<T: SqlType> T, T, NotNull, Constant, Comparable, |value| plan::Expr::Value(encode(&value), T::TYPE);
-    impl<T: SqlType> T, &T, NotNull, Constant, Comparable, |value| plan::Expr::Value(encode(value), T::TYPE);
-    impl<> String, &str, NotNull, Constant, Comparable, |text| plan::Expr::Value(SqlValue::Text(text.to_owned()), Type::Text);
-    impl<> String, &&str, NotNull, Constant, Comparable, |text| Operand::<String>::into_operand(*text);
-    impl<> Vec<u8>, &[u8], NotNull, Constant, Comparable, |bytes| plan::Expr::Value(SqlValue::Bytes(bytes.to_vec()), Type::Bytes);
-    impl<V: Value> V::Base, Column<V>, V::Null, super::PerRow, Comparable, |column| column.into_plan();
-    impl<V: Value, K: Kind> V::Base, Expr<V, K>, V::Null, K, Comparable, |expr| expr.plan;
-    impl<V: Value> V::Base, Param<V>, V::Null, Constant, V::Null, |param| param.into_plan();
+also_optional! {
+    [T: SqlType] T => T;
+    [T: SqlType] &T => T;
+    [] &str => String;
+    [] &[u8] => Vec<u8>;
+    [T, V: Value + Holds<T>] Column<V> => T;
+    [T, V: Value + Holds<T>, K: Kind] Expr<V, K> => T;
+    [T, V: Value + Holds<T>] Param<V> => T;
 }
 
 macro_rules! optional_operands {
@@ -109,9 +169,25 @@ impl NeverNone for Comparable {}
     label = "not a condition",
     note = "compare with methods such as `eq` and `gt`, and combine with `and` and `or`"
 )]
-pub trait Condition: Operand<bool> {}
+pub trait Condition {
+    /// Whether it can be NULL.
+    type Null: Nullness;
+    /// Where it can stand.
+    type Kind: Kind;
+    #[doc(hidden)]
+    fn into_condition(self) -> plan::Expr;
+}
+
 #[diagnostic::do_not_recommend]
-impl<C: Operand<bool>> Condition for C {}
+impl<C: Operand<bool>> Condition for C {
+    type Null = C::Null;
+    type Kind = C::Kind;
+
+    #[inline]
+    fn into_condition(self) -> plan::Expr {
+        self.into_operand()
+    }
+}
 
 /// What `lit` accepts.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not a SQL value")]

@@ -1,11 +1,5 @@
 //! Takes a statement through rewriting and rendering, for `to_sql` and for the drivers.
 
-#[cfg(any(
-    feature = "sqlite",
-    feature = "postgres",
-    feature = "mysql",
-    feature = "datafusion"
-))]
 pub(crate) mod job;
 pub(crate) mod prepared;
 pub(crate) mod sql;

@@ -161,6 +161,11 @@ impl Block {
         self.limit.is_some() || self.offset.is_some()
     }
 
+    /// A limit that no table reaches makes an engine compute the block on its own.
+    pub(crate) fn prevent_merge(&mut self) {
+        self.limit = self.limit.or(Some(Count::Fixed(i64::MAX)));
+    }
+
     pub(crate) fn is_windowed(&self) -> bool {
         let values = self.outputs.iter().map(|output| &output.expr);
         values

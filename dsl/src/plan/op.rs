@@ -48,7 +48,6 @@ impl Op {
 
 /// A function or an operator. Each dialect gives its SQL as a template.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[cfg_attr(not(feature = "chrono"), allow(dead_code))]
 pub enum Func {
     Eq,
     Ne,

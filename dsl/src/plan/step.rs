@@ -188,7 +188,9 @@ impl Step {
                 kind: JoinKind::Full,
                 ..
             } => Has::FULL_JOIN,
-            Self::Select(_) | Self::Aggregate { .. } => Has::SELECTED_SUBQUERY.only_if(self.any_expr(|expr| expr.has(Has::SUBQUERY))),
+            Self::Select(_) | Self::Aggregate { .. } => {
+                Has::SELECTED_SUBQUERY.only_if(self.any_expr(|expr| expr.has(Has::SUBQUERY)))
+            }
             _ => Has::NOTHING,
         });
         self.each_expr(|expr| measure.add(expr.measure()));

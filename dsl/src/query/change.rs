@@ -71,7 +71,7 @@ macro_rules! row_choice {
             #[doc(alias = "where")]
             pub fn filter<C: Condition<Kind: RowLevel>>(mut self, condition: impl FnOnce(T::Columns) -> C) -> $builder<T> {
                 let (scope, condition) = with_columns::<T, _>(condition);
-                let mut condition = condition.into_operand();
+                let mut condition = condition.into_condition();
                 condition.bind(scope);
                 self.write.filter.push(condition);
                 $builder { write: self.write, marker: PhantomData }

@@ -47,12 +47,12 @@ impl Values {
     }
 }
 
-/// Holds where rows with the column types `V` fill this table.
+/// Holds for the tuples of column types that fill table `T`.
 #[diagnostic::on_unimplemented(
-    message = "rows of `{V}` do not fit the table of `{Self}`",
+    message = "rows of `{Self}` do not fit the SQL table of `{T}`",
     note = "select one value for each field, in order, with or without the generated fields; `nullable()` and `cast` can align the types"
 )]
-pub trait InsertFrom<V> {}
+pub trait InsertFrom<T> {}
 
 /// An insert into table `T`, from [`Table::insert`] or [`Table::insert_from`].
 #[must_use = "a write does nothing until it is run"]

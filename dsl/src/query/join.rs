@@ -171,7 +171,7 @@ impl<L: Row> SelectBuilder<L> {
         L: Append,
     {
         let (scope, on) = with_columns::<L::Out<R>, _>(on);
-        let mut on = on.into_operand();
+        let mut on = on.into_condition();
         on.bind(scope);
         join(
             self.query,

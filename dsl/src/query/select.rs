@@ -64,7 +64,7 @@ impl<R: Row> SelectBuilder<R> {
     ) -> Self {
         let (scope, condition) = with_columns::<R, _>(condition);
         self.query
-            .push_bound(scope, Step::Filter(condition.into_operand()));
+            .push_bound(scope, Step::Filter(condition.into_condition()));
         self
     }
 

@@ -7,6 +7,7 @@ use crate::expr::membership::Set;
 use crate::expr::{Constant, Expr, Expression, Kind};
 use crate::plan::cardinality::has_at_most_one_row;
 use crate::plan::{self, Func, Problem, Query, Usage};
+use crate::types::nullness::Holds;
 use crate::types::{NotNull, Nullness, Row, SqlType, Type, Value};
 
 /// A subquery is correlated by using an outer column in one of its closures. Like a constant, it
@@ -51,11 +52,11 @@ impl<R: Row> SelectBuilder<R> {
         filter "u.age.eq(User::query().select(|u| u.age.max()).scalar())",
         r#"WHERE t0."age" = (SELECT MAX(t1."age") FROM "users" t1)"#
     )]
-    pub fn scalar(self) -> Expr<Option<R::Base>, Constant>
+    pub fn scalar<T: SqlType>(self) -> Expr<Option<T>, Constant>
     where
-        R: OneColumn,
+        R: OneColumn<T>,
     {
-        Expr::new(single(Usage::Scalar, Vec::new(), self.query, R::Base::TYPE))
+        Expr::new(single(Usage::Scalar, Vec::new(), self.query, T::TYPE))
     }
 }
 
@@ -63,13 +64,9 @@ impl<R: Row> SelectBuilder<R> {
     message = "a scalar subquery needs one column, but its rows are `{Self}`",
     note = "`select` one column first"
 )]
-pub trait OneColumn {
-    type Base: SqlType;
-}
+pub trait OneColumn<T> {}
 #[diagnostic::do_not_recommend]
-impl<V: Value> OneColumn for V {
-    type Base = V::Base;
-}
+impl<V: Value> OneColumn<V::Base> for V {}
 
 fn single(usage: Usage, operands: Vec<plan::Expr>, query: Query, ty: Type) -> plan::Expr {
     if has_at_most_one_row(&query) {
@@ -92,7 +89,7 @@ fn membership(operands: Vec<plan::Expr>, query: Query, nullable: bool) -> plan::
 }
 
 #[diagnostic::do_not_recommend]
-impl<V: Value> Set<V::Base> for SelectBuilder<V> {
+impl<T, V: Value + Holds<T>> Set<T> for SelectBuilder<V> {
     type Null = V::Null;
     type Kind = Constant;
 
@@ -175,7 +172,7 @@ macro_rules! tuple_matches {
         impl<$($E: Expression),+> TupleMethods for ($($E,)+) {}
 
         #[diagnostic::do_not_recommend]
-        impl<$($E: Expression, $V: Value<Base = $E::Base>),+> Matches<($($V,)+)> for ($($E,)+) {
+        impl<$($E: Expression, $V: Value + Holds<$E::Base>),+> Matches<($($V,)+)> for ($($E,)+) {
             type Null = either_null!($($E::Null, $V::Null,)+);
             type Kind = beside!($($E::Kind),+);
 

@@ -41,10 +41,7 @@ pub trait Table: Row {
         "let query = User::insert_from(User::query().select(|u| (u.name.upper(), u.age, u.boss)));",
         "INSERT INTO \"users\" (\"name\", \"age\", \"boss\")\nSELECT"
     )]
-    fn insert_from<R: Row>(query: SelectBuilder<R>) -> Insert<Self>
-    where
-        Self: InsertFrom<R::Values>,
-    {
+    fn insert_from<R: Row<Values: InsertFrom<Self>>>(query: SelectBuilder<R>) -> Insert<Self> {
         Insert::query(query)
     }
 

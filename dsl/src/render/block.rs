@@ -135,7 +135,12 @@ impl Writer<'_> {
         if !block.from.is_empty() {
             self.clause("FROM ");
             self.joins(&block.from)?;
-        } else if !self.syntax.clauses_without_from && (block.is_paged() || block.group.is_some() || !block.filter.is_empty() || block.is_windowed()) {
+        } else if !self.syntax.clauses_without_from
+            && (block.is_paged()
+                || block.group.is_some()
+                || !block.filter.is_empty()
+                || block.is_windowed())
+        {
             self.clause("FROM (SELECT 1) one");
         }
         self.conditions("WHERE ", &block.filter)?;
@@ -153,9 +158,14 @@ impl Writer<'_> {
             })?;
         }
         match &block.group {
-            Some(keys) if !self.syntax.keys_in_having => {
-                self.conditions("HAVING ", &block.having.iter().map(|condition| with_keys_aggregated(condition, keys)).collect::<Vec<_>>())
-            }
+            Some(keys) if !self.syntax.keys_in_having => self.conditions(
+                "HAVING ",
+                &block
+                    .having
+                    .iter()
+                    .map(|condition| with_keys_aggregated(condition, keys))
+                    .collect::<Vec<_>>(),
+            ),
             _ => self.conditions("HAVING ", &block.having),
         }
     }
@@ -351,7 +361,13 @@ fn position(block: &Block, expr: &Expr) -> Option<u64> {
 fn with_keys_aggregated(condition: &Expr, keys: &[Expr]) -> Expr {
     condition.transform(Has::COLUMN, &mut |part| match part.as_node() {
         Some(node) => matches!(node.op, Op::Aggregate(_)).then(|| part.clone()),
-        None => keys.contains(part).then(|| Expr::node(Op::Aggregate(Callee::Func(Func::Min)), vec![part.clone()], part.ty())),
+        None => keys.contains(part).then(|| {
+            Expr::node(
+                Op::Aggregate(Callee::Func(Func::Min)),
+                vec![part.clone()],
+                part.ty(),
+            )
+        }),
     })
 }
 

@@ -121,8 +121,16 @@ impl Writer<'_> {
             return Ok(self.syntax.bound_like);
         }
         // False has one form on every engine, so comparing with it needs no care, and can use an index.
-        let is_with_false = func.is_comparison() && matches!(node.args.last(), Some(Expr::Value(SqlValue::Bool(false), _)));
-        let argument = if is_with_false { Type::I32 } else { node.args.first().map_or(node.ty, Expr::ty) };
+        let is_with_false = func.is_comparison()
+            && matches!(
+                node.args.last(),
+                Some(Expr::Value(SqlValue::Bool(false), _))
+            );
+        let argument = if is_with_false {
+            Type::I32
+        } else {
+            node.args.first().map_or(node.ty, Expr::ty)
+        };
         let template = self
             .syntax
             .template(func, argument, node.ty)
@@ -146,7 +154,10 @@ impl Writer<'_> {
                 " ORDER BY ",
                 node.args.iter().filter(|arg| is_sort_key(arg)),
             )?,
-            (b'w', Op::Window(window)) => self.over(node.args.get(window.arity.into()..).unwrap_or_default(), window)?,
+            (b'w', Op::Window(window)) => self.over(
+                node.args.get(window.arity.into()..).unwrap_or_default(),
+                window,
+            )?,
             (b'o' | b'w', _) => {}
             _ => return Err(Error::malformed()),
         }
@@ -172,12 +183,18 @@ impl Writer<'_> {
             " ORDER BY ".get(space(self)..).unwrap_or_default(),
             keys.iter().filter(|key| is_sort_key(key)),
         )?;
-        let ranks = matches!(window.callee, Callee::Func(Func::Rank | Func::DenseRank | Func::Ntile | Func::Lag | Func::Lead));
+        let ranks = matches!(
+            window.callee,
+            Callee::Func(Func::Rank | Func::DenseRank | Func::Ntile | Func::Lag | Func::Lead)
+        );
         if ranks && !self.syntax.unordered_windows && !keys.iter().any(is_sort_key) {
             self.push(" ORDER BY NULL".get(space(self)..).unwrap_or_default());
         }
         // With no order all rows are equals, so any RANGE is the whole partition, which is the default.
-        if let Some(frame) = window.frame.filter(|frame| frame.by_rows || keys.iter().any(is_sort_key)) {
+        if let Some(frame) = window
+            .frame
+            .filter(|frame| frame.by_rows || keys.iter().any(is_sort_key))
+        {
             self.push(
                 if frame.by_rows {
                     " ROWS BETWEEN "

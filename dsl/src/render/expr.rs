@@ -112,7 +112,9 @@ impl<'a> Writer<'a> {
                 self.number(value.unsigned_abs());
                 Ok(())
             }
-            Op::Null => self.typed(node.ty, setting.or_unknown(), 0, |writer| writer.push("NULL")),
+            Op::Null => self.typed(node.ty, setting.or_unknown(), 0, |writer| {
+                writer.push("NULL")
+            }),
             Op::Sort(direction) => self.sort_key(
                 node.args.first().ok_or_else(Error::malformed)?,
                 *direction,
@@ -261,7 +263,11 @@ impl<'a> Writer<'a> {
     pub(super) fn placeholder(&mut self, slot: Slot, ty: Type, setting: Setting) -> Result<()> {
         let scale = slot.decimal_scale();
         let is_known = matches!(&slot, Slot::Value(value) if !matches!(value, SqlValue::Null));
-        let setting = if is_known { setting } else { setting.or_unknown() };
+        let setting = if is_known {
+            setting
+        } else {
+            setting.or_unknown()
+        };
         self.slots.push(slot);
         self.typed(ty, setting, scale, |writer| {
             if writer.syntax.numbers_placeholders {

@@ -8,7 +8,6 @@ mod list;
 mod outputs;
 mod pattern;
 pub(crate) mod slot;
-#[cfg(any(feature = "sqlite", feature = "postgres", feature = "mysql"))]
 pub(crate) mod table;
 mod write;
 mod writer;

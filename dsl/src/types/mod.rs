@@ -7,6 +7,7 @@ pub(crate) mod chrono;
 pub(crate) mod column;
 #[cfg(feature = "rust_decimal")]
 pub(crate) mod decimal;
+pub(crate) mod field_check;
 #[cfg(feature = "serde_json")]
 pub(crate) mod json;
 pub(crate) mod nullness;

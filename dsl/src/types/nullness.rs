@@ -71,12 +71,19 @@ impl Fits<Nullable> for Nullable {}
     label = "no column can hold this",
     note = "derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`"
 )]
-pub trait Value: Row + Encode {
+pub trait Value: Row + Encode + Holds<<Self as Value>::Base> {
     /// The type without its `Option`.
     type Base: SqlType;
     /// Whether there is an `Option`.
     type Null: Nullness;
 }
+
+/// `T` or `Option<T>`. As a trait, rather than an equality, it lets a mismatch be reported in our words.
+pub trait Holds<T> {}
+#[diagnostic::do_not_recommend]
+impl<T: SqlType> Holds<T> for T {}
+#[diagnostic::do_not_recommend]
+impl<T: SqlType> Holds<T> for Option<T> {}
 
 /// The private half of [`Value`].
 pub trait Encode {

@@ -1,13 +1,4 @@
 //! Decoding a driver's row, cell by cell.
-#![cfg_attr(
-    not(any(
-        feature = "sqlite",
-        feature = "postgres",
-        feature = "mysql",
-        feature = "datafusion"
-    )),
-    allow(dead_code)
-)]
 
 use super::cell::Mismatch;
 use super::sql_type::Codec;

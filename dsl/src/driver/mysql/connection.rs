@@ -36,10 +36,10 @@ pub trait Connection: Send + Sized {
         }
     }
 
-    fn send(
+    fn send<S: Sink + Send>(
         &mut self,
         request: Request<'_>,
-        sink: &mut (impl Sink + Send),
+        sink: &mut S,
     ) -> impl Future<Output = Result<u64>> + Send {
         async move {
             let job = Job::new(request, self.target())?;

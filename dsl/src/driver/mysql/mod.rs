@@ -24,9 +24,9 @@ use crate::pipeline::job::Job;
 use crate::query::Table;
 use crate::render::table::create_table;
 pub(crate) use connection::Connection;
-#[cfg(feature = "cache")]
-pub(crate) use send::{in_transaction, job};
 use server::Purpose;
+#[cfg(feature = "cache")]
+pub(crate) use {send::in_transaction, send::was_in_transaction, server::failure};
 
 /// Runs statements on a `mysql_async` connection or transaction. Statements are kept in the
 /// connection's own bounded cache.

@@ -87,12 +87,16 @@ async fn release<C: Connection>(conn: &mut C, statement: Statement) -> Result<()
 pub(crate) async fn in_transaction<C: Connection>(conn: &mut C) -> Result<bool> {
     refuse_broken(conn)?;
     conn.driver().query_drop("DO 0").await.map_err(failure)?;
+    Ok(was_in_transaction(conn.conn()))
+}
+
+/// What the server's last reply said. After an error it said nothing, and this is true.
+pub(crate) fn was_in_transaction(conn: &mysql_async::Conn) -> bool {
     let status = conn
-        .conn()
         .last_ok_packet()
         .map_or(StatusFlags::empty(), |packet| packet.status_flags());
-    Ok(status.contains(StatusFlags::SERVER_STATUS_IN_TRANS)
-        || !status.contains(StatusFlags::SERVER_STATUS_AUTOCOMMIT))
+    status.contains(StatusFlags::SERVER_STATUS_IN_TRANS)
+        || !status.contains(StatusFlags::SERVER_STATUS_AUTOCOMMIT)
 }
 
 /// After a dropped future, the next reply on the wire belongs to the statement before.
@@ -178,7 +182,7 @@ pub(super) async fn stream<'a, C: Connection, R: Row>(
     let Some(call) = whole.call(0).filter(|_| can_stream) else {
         let mut rows = Vec::new();
         job(conn, whole, purpose, &mut rows).await?;
-        return Ok(RowStream::new(stream::iter(rows.into_iter().map(Ok))));
+        return Ok(RowStream::of(rows));
     };
     let may_be_cut = call.rendered.strains.joins_text || call.rendered.strains.recurses;
     let (statement, parameters) = prepare(conn, call, purpose).await?;

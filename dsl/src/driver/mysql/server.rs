@@ -76,9 +76,11 @@ pub(super) fn with_settings(
         (joins_text, "group_concat_max_len = 1073741824"),
         (
             sorts_text,
-            "max_sort_length = 16384, sort_buffer_size = 8388608"),
+            "max_sort_length = 16384, sort_buffer_size = 8388608",
+        ),
         (recurses, "max_recursive_iterations = 4294967295"),
-        (purpose != Purpose::Read || std::env::var("MODE").is_ok(),
+        (
+            purpose != Purpose::Read,
             "sql_mode = CONCAT(@@sql_mode, ',STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO')",
         ),
     ];

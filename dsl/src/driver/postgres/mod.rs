@@ -27,6 +27,8 @@ use crate::types::SqlValue;
 #[cfg(feature = "deadpool-postgres")]
 pub use pool::{Cached, Pooled};
 pub(crate) use send::{Connection, target};
+#[cfg(feature = "cache")]
+pub(crate) use send::{Session, failure};
 
 /// Runs statements on a `tokio_postgres` client or transaction, or on those of `deadpool_postgres`.
 pub trait Executor: Connection {

@@ -22,10 +22,10 @@ use crate::types::{Reader, Row};
 pub trait Connection: Sync {
     fn session(&self) -> Session<'_>;
 
-    fn send(
+    fn send<S: Sink + Send>(
         &self,
         request: Request<'_>,
-        sink: &mut (impl Sink + Send),
+        sink: &mut S,
     ) -> impl Future<Output = Result<u64>> + Send {
         async move {
             self.session()
@@ -41,7 +41,7 @@ pub trait Connection: Sync {
         async move {
             let job = Job::new(request, target())?;
             let Some(call) = job.call(0) else {
-                return Ok(RowStream::new(futures_util::stream::empty()));
+                return Ok(RowStream::of(Vec::new()));
             };
             let rows = self.session().start(call).await?;
             Ok(RowStream::new(

@@ -30,7 +30,9 @@ use crate::pipeline::statement::{Fetch, Run};
 use crate::query::Table;
 use crate::render::table::create_table;
 use crate::types::{Cells, Reader, Row};
-pub(crate) use send::{Connection, send};
+pub(crate) use send::Connection;
+#[cfg(feature = "cache")]
+pub(crate) use send::{failure, target};
 
 /// Runs statements on a `rusqlite` connection, transaction or savepoint. Statements are kept in the
 /// connection's own bounded cache.
@@ -38,7 +40,7 @@ pub trait Executor: Connection {
     /// All rows.
     fn fetch_all<Q: Fetch>(&self, query: &Q) -> Result<Vec<Q::Row>> {
         let mut rows = Vec::new();
-        send(self.connection(), query.request(), &mut rows).map(|_| rows)
+        self.send(query.request(), &mut rows).map(|_| rows)
     }
 
     /// The only row. No row, or a second one, is an error.
@@ -49,7 +51,7 @@ pub trait Executor: Connection {
     /// The only row, if there is one. A second one is an error.
     fn fetch_optional<Q: Fetch>(&self, query: &Q) -> Result<Option<Q::Row>> {
         let mut row = None;
-        send(self.connection(), query.request(), &mut row)?;
+        self.send(query.request(), &mut row)?;
         Ok(row)
     }
 
@@ -78,13 +80,13 @@ pub trait Executor: Connection {
             stopped: None,
             row: std::marker::PhantomData,
         };
-        let sent = send(self.connection(), query.request(), &mut sink);
+        let sent = self.send(query.request(), &mut sink);
         sink.stopped.map_or_else(|| Ok(sent.map(drop)?), Err)
     }
 
     /// Runs a write, and gives the number of rows that it inserted, matched or deleted.
     fn run<W: Run>(&self, write: &W) -> Result<u64> {
-        send(self.connection(), write.request(), &mut ())
+        self.send(write.request(), &mut ())
     }
 
     /// Creates a struct's table. It is for tests and small programs, and is no migration tool.

@@ -14,6 +14,11 @@ use crate::rewrite::Target;
 /// The private half of `Executor`.
 pub trait Connection {
     fn connection(&self) -> &rusqlite::Connection;
+
+    #[inline]
+    fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
+        job(self.connection(), &Job::new(request, target())?, sink)
+    }
 }
 
 macro_rules! connections {
@@ -38,15 +43,6 @@ pub(crate) fn target() -> Target {
         syntax: Dialect::Sqlite.syntax(),
         plain_text: false,
     }
-}
-
-#[inline]
-pub(crate) fn send(
-    conn: &rusqlite::Connection,
-    request: Request<'_>,
-    sink: &mut impl Sink,
-) -> Result<u64> {
-    job(conn, &Job::new(request, target())?, sink)
 }
 
 #[inline]
@@ -116,7 +112,7 @@ impl Drop for Savepoint<'_> {
 }
 
 #[cold]
-pub(super) fn failure(error: rusqlite::Error) -> Error {
+pub(crate) fn failure(error: rusqlite::Error) -> Error {
     let summary = match &error {
         rusqlite::Error::SqlInputError { msg, .. } => msg.clone(),
         other => other.to_string(),

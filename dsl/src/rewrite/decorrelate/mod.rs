@@ -28,7 +28,8 @@ pub(super) struct Decorrelation {
 impl Decorrelation {
     /// Unless the statement asks for it, only the subqueries that the engine cannot run are rewritten.
     pub(super) fn new(syntax: &'static Syntax, statement: Has) -> Self {
-        Self { policy: Policy::new(syntax, statement),
+        Self {
+            policy: Policy::new(syntax, statement),
             ctes: HashMap::new(),
         }
     }

@@ -54,14 +54,22 @@ pub(super) struct Policy {
 }
 
 impl Policy {
-    pub(super) fn new(syntax: &'static Syntax, statement: Has) -> Self { Self { syntax, statement,
+    pub(super) fn new(syntax: &'static Syntax, statement: Has) -> Self {
+        Self {
+            syntax,
+            statement,
             decided: HashMap::new(),
         }
     }
 
     pub(super) fn rewrites(&mut self, used: Used<'_>, place: Place) -> Result<bool> {
         let syntax = self.syntax;
-        if !syntax.subqueries_in_rows && used.operands.len() > 1 && used.operands.iter().any(|operand| operand.has(Has::SUBQUERY) || self.statement.any(Has::SELECTED_SUBQUERY)) {
+        if !syntax.subqueries_in_rows
+            && used.operands.len() > 1
+            && used.operands.iter().any(|operand| {
+                operand.has(Has::SUBQUERY) || self.statement.any(Has::SELECTED_SUBQUERY)
+            })
+        {
             return Ok(true);
         }
         if used.captured.is_empty() {
@@ -81,7 +89,8 @@ impl Policy {
                 }
             });
         }
-        if self.statement.any(Has::DECORRELATE) || (used.usage == Usage::Lateral && !syntax.lateral) {
+        if self.statement.any(Has::DECORRELATE) || (used.usage == Usage::Lateral && !syntax.lateral)
+        {
             return Ok(true);
         }
         let key = (used.subquery.fingerprint(), used.usage, place);
@@ -177,7 +186,10 @@ impl Policy {
 
 /// Whether no aggregate, HAVING or subquery in a FROM reads an outer value.
 fn is_outer_only_at_top(block: &Block) -> bool {
-    let mut clean = !block.having.iter().any(|condition| condition.refers_to(PROBED));
+    let mut clean = !block
+        .having
+        .iter()
+        .any(|condition| condition.refers_to(PROBED));
     block.each_expr(|expr| clean &= !(expr.has(Has::AGGREGATE) && expr.refers_to(PROBED)));
     if block.as_compound().is_some() && !block.is_paged() {
         block.each_child(|operand| clean &= is_outer_only_at_top(operand));

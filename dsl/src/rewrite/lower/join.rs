@@ -42,6 +42,15 @@ impl Lowering<'_> {
         }
 
         let mut right = self.query(right, outer)?;
+        if !self.target.syntax.nested_right_joins
+            && right
+                .block
+                .from
+                .iter()
+                .any(|joined| joined.kind == JoinKind::Right)
+        {
+            right.block.prevent_merge();
+        }
         // What a join on the right filtered, the condition can filter instead.
         let moves_filter = right
             .block

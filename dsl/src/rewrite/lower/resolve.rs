@@ -46,6 +46,15 @@ impl Lowering<'_> {
                     ),
                 )
             }
+            // Reads better after an anti-join, and engines recognise it.
+            Op::Call(Func::Not)
+                if let Some(tested) = args
+                    .first()
+                    .and_then(|test| test.args_of(&Op::Call(Func::IsNotNull))) =>
+            {
+                args = tested.to_vec();
+                Op::Call(Func::IsNull)
+            }
             op => {
                 simplify(op, &mut args, stage);
                 op.clone()
@@ -73,7 +82,10 @@ impl Lowering<'_> {
 
     fn fit_to_usage(&mut self, stage: &mut Stage, usage: Usage) -> Result<()> {
         let needs_wrap = match usage {
-            Usage::In { .. } => (stage.block.is_paged() || stage.is_windowed()) && !self.target.syntax.pages_in_membership,
+            Usage::In { .. } => {
+                (stage.block.is_paged() || stage.is_windowed())
+                    && !self.target.syntax.pages_in_membership
+            }
             // Engines drop the DISTINCT or the GROUP BY of an EXISTS, though an offset counts its rows.
             Usage::Exists => {
                 stage.block.offset.is_some()

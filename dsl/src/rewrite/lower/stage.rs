@@ -6,6 +6,7 @@ use std::mem::take;
 use super::Lowering;
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Joined, Output, Relation};
+use crate::plan::outer_join::mark;
 use crate::plan::{ColumnRef, Expr, Has, JoinKind, Op, SortKey};
 use crate::types::{Name, Scope};
 
@@ -144,7 +145,11 @@ impl Stage {
                 let is_unfit = |value: &Expr| {
                     self.block.group.is_some() || value.has(Has::WINDOW) || is_costly(value)
                 };
-                let is_compared_subquery = |arg: &Expr| arg.any_column(&mut |column| output(column).is_some_and(|(_, value)| value.has(Has::SUBQUERY)));
+                let is_compared_subquery = |arg: &Expr| {
+                    arg.any_column(&mut |column| {
+                        output(column).is_some_and(|(_, value)| value.has(Has::SUBQUERY))
+                    })
+                };
                 fits &= !used.operands.iter().any(is_compared_subquery);
                 fits &= !used.captured.iter().any(|arg| {
                     arg.any_column(&mut |column| {
@@ -219,11 +224,22 @@ impl Lowering<'_> {
             let lifted: Vec<_> = carried
                 .map(|key| (lift(&key.expr, &mut inner.outputs), key.direction))
                 .collect();
+            if inner.outputs.is_empty() {
+                inner.outputs.push(Output { expr: mark(), name: Name::NONE, slot: 0 });
+            }
             name_outputs(&mut inner);
             // A generated name must not hide a group key's either.
-            let unnamed_keys = inner.group.iter().flatten().filter_map(Expr::as_column).filter(|key| key.name.is_none());
+            let unnamed_keys = inner
+                .group
+                .iter()
+                .flatten()
+                .filter_map(Expr::as_column)
+                .filter(|key| key.name.is_none());
             let first_slot = unnamed_keys.map(|key| key.index + 1).max().unwrap_or(0);
-            inner.outputs.iter_mut().for_each(|output| output.slot += first_slot);
+            inner
+                .outputs
+                .iter_mut()
+                .for_each(|output| output.slot += first_slot);
             let columns: Vec<_> = inner
                 .outputs
                 .iter()
@@ -245,6 +261,14 @@ impl Lowering<'_> {
         }
         if !keep_inner_order && !inner.is_paged() {
             inner.order.clear();
+        }
+        if !self.target.syntax.merges_safely
+            && inner
+                .outputs
+                .iter()
+                .any(|output| output.expr.has(Has::SUBQUERY | Has::VOLATILE))
+        {
+            inner.prevent_merge();
         }
         stage.block.from = Vec::with_capacity(4);
         stage.block.from.push(Joined {
@@ -298,8 +322,15 @@ pub(super) fn name_outputs(Block { outputs, group, .. }: &mut Block) {
             .strip_prefix('c')
             .is_some_and(|rest| rest.parse::<u32>().is_ok());
         // MariaDB pushes an outer filter into HAVING by name, where a group key's name would be ambiguous.
-        let hides = |key: &Expr| *key != output.expr && key.as_column().is_some_and(|key| key.name.text.eq_ignore_ascii_case(&name));
-        if looks_generated || group.iter().flatten().any(hides) || output.name.text.len() > LONGEST_NAME
+        let hides = |key: &Expr| {
+            *key != output.expr
+                && key
+                    .as_column()
+                    .is_some_and(|key| key.name.text.eq_ignore_ascii_case(&name))
+        };
+        if looks_generated
+            || group.iter().flatten().any(hides)
+            || output.name.text.len() > LONGEST_NAME
             || !taken.insert(name)
             || !aliases.insert(output.name.alias)
         {

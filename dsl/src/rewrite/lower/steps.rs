@@ -160,8 +160,16 @@ impl Lowering<'_> {
             .iter()
             .map(|key| self.output(key, stage, outer))
             .collect::<Result<Vec<_>>>()?;
-        let mut calls = calls.iter().map(|call| self.output(call, stage, outer)).collect::<Result<Vec<_>>>()?;
-        if keys.iter().chain(&calls).any(|output| must_precede_grouping(&output.expr)) || repeats_computed(&keys) {
+        let mut calls = calls
+            .iter()
+            .map(|call| self.output(call, stage, outer))
+            .collect::<Result<Vec<_>>>()?;
+        if keys
+            .iter()
+            .chain(&calls)
+            .any(|output| must_precede_grouping(&output.expr))
+            || repeats_computed(&keys)
+        {
             self.compute_inputs(stage, &mut keys, &mut calls)?;
         }
         let mut group: Vec<Expr> = Vec::new();
@@ -177,22 +185,48 @@ impl Lowering<'_> {
     }
 
     /// Moves the keys and the calls' arguments into a subquery.
-    fn compute_inputs(&mut self, stage: &mut Stage, keys: &mut Vec<Output>, calls: &mut [Output]) -> Result<()> {
+    fn compute_inputs(
+        &mut self,
+        stage: &mut Stage,
+        keys: &mut Vec<Output>,
+        calls: &mut [Output],
+    ) -> Result<()> {
         let mut inputs = keys.clone();
         let mut input = |arg: &Expr| {
-            let is_part_of_call = arg.as_node().is_some_and(|node| matches!(node.op, Op::Aggregate(_) | Op::Sort(_)));
+            let is_part_of_call = arg
+                .as_node()
+                .is_some_and(|node| matches!(node.op, Op::Aggregate(_) | Op::Sort(_)));
             (!is_part_of_call && !arg.is_bound()).then(|| {
-                inputs.push(Output { expr: arg.clone(), name: ColumnRef::like(arg).name, slot: 0 });
+                inputs.push(Output {
+                    expr: arg.clone(),
+                    name: ColumnRef::like(arg).name,
+                    slot: 0,
+                });
                 ColumnRef::like(arg).at(Scope::ROW, inputs.len() - 1)
             })
         };
         let wanted = Has::AGGREGATE | Has::COLUMN | Has::SUBQUERY | Has::VOLATILE | Has::BOUND;
-        calls.iter_mut().for_each(|call| call.expr = call.expr.transform(wanted, &mut input));
+        calls
+            .iter_mut()
+            .for_each(|call| call.expr = call.expr.transform(wanted, &mut input));
         stage.block.outputs = inputs;
         self.wrap(stage, Order::Forget)?;
-        let columns: Vec<_> = stage.block.outputs.iter().map(|output| output.expr.clone()).collect();
-        calls.iter_mut().for_each(|call| call.expr = call.expr.substitute(Scope::ROW, &columns));
-        *keys = stage.block.outputs.iter().take(keys.len()).cloned().collect();
+        let columns: Vec<_> = stage
+            .block
+            .outputs
+            .iter()
+            .map(|output| output.expr.clone())
+            .collect();
+        calls
+            .iter_mut()
+            .for_each(|call| call.expr = call.expr.substitute(Scope::ROW, &columns));
+        *keys = stage
+            .block
+            .outputs
+            .iter()
+            .take(keys.len())
+            .cloned()
+            .collect();
         Ok(())
     }
 
@@ -212,12 +246,18 @@ impl Lowering<'_> {
 /// A key, and the argument of a distinct `string_agg`, are written twice, and engines do not see that
 /// two placeholders or subqueries are the same. They also misjudge which query owns an aggregate of a subquery.
 fn must_precede_grouping(value: &Expr) -> bool {
-    let repeated = value.args_of(&Op::Aggregate(Callee::Func(Func::StringAggDistinct))).and_then(<[Expr]>::first);
-    value.has(Has::SUBQUERY | Has::VOLATILE) || repeated.is_some_and(|argument| argument.has(Has::BOUND))
+    let repeated = value
+        .args_of(&Op::Aggregate(Callee::Func(Func::StringAggDistinct)))
+        .and_then(<[Expr]>::first);
+    value.has(Has::SUBQUERY | Has::VOLATILE)
+        || repeated.is_some_and(|argument| argument.has(Has::BOUND))
 }
 
 fn repeats_computed(keys: &[Output]) -> bool {
-    keys.iter().enumerate().any(|(at, key)| key.expr.as_column().is_none() && keys.iter().take(at).any(|earlier| earlier.expr == key.expr))
+    keys.iter().enumerate().any(|(at, key)| {
+        key.expr.as_column().is_none()
+            && keys.iter().take(at).any(|earlier| earlier.expr == key.expr)
+    })
 }
 
 #[inline]
@@ -250,8 +290,13 @@ fn can_project(stage: &Stage, items: &[Item]) -> bool {
         let stays_grouped =
             !keys.is_empty() || exprs().any(|expr| expr.any_column(&mut reads_aggregate));
         // GROUP BY names a computed key by its one position in the list.
-        let is_kept_once = |at: usize| exprs().filter(|expr| expr.row_index() == Some(at)).count() == 1;
-        let keeps_keys = block.outputs.iter().enumerate().all(|(at, output)| !stage.is_computed_key(&output.expr) || is_kept_once(at));
+        let is_kept_once =
+            |at: usize| exprs().filter(|expr| expr.row_index() == Some(at)).count() == 1;
+        let keeps_keys = block
+            .outputs
+            .iter()
+            .enumerate()
+            .all(|(at, output)| !stage.is_computed_key(&output.expr) || is_kept_once(at));
         if !stays_grouped || !keeps_keys {
             return false;
         }

@@ -1,0 +1,41 @@
+//! Each file in `ui/` breaks one rule, and must get one short error.
+
+use std::fs;
+
+const LONGEST_ERROR: usize = 25;
+
+#[test]
+fn messages() {
+    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+}
+
+#[test]
+fn each_is_one_short_error_at_the_users_token() {
+    let paths = fs::read_dir("tests/ui")
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let cases: Vec<_> = paths
+        .filter(|path| path.extension().is_some_and(|extension| extension == "rs"))
+        .collect();
+    assert!(!cases.is_empty());
+    for case in cases {
+        let message = fs::read_to_string(case.with_extension("stderr")).unwrap();
+        assert_eq!(
+            message
+                .lines()
+                .filter(|line| line.starts_with("error"))
+                .count(),
+            1,
+            "{case:?}"
+        );
+        assert!(message.lines().count() <= LONGEST_ERROR, "{case:?}");
+        assert!(
+            message
+                .lines()
+                .nth(1)
+                .unwrap()
+                .contains(case.to_str().unwrap()),
+            "{case:?}"
+        );
+    }
+}

@@ -1,0 +1,114 @@
+//! Each rewrite, before and after.
+
+use dsl::prelude::*;
+use insta::assert_snapshot;
+
+use crate::{in_each_dialect, postgres};
+
+#[derive(Table)]
+struct Author {
+    #[dsl(primary_key)]
+    id: i64,
+    born: Option<i32>,
+}
+
+#[derive(Table)]
+struct Book {
+    #[dsl(primary_key)]
+    id: i64,
+    author_id: i64,
+    year: i32,
+}
+
+fn books_of(author: AuthorColumns) -> SelectBuilder<Book> {
+    Book::query().filter(|b| b.author_id.eq(author.id))
+}
+
+fn decorrelated<R>(query: SelectBuilder<R>) -> String {
+    format!(
+        "{}\n\n-- decorrelated\n{}",
+        postgres(query.clone()),
+        postgres(query.decorrelate())
+    )
+}
+
+fn optimized<R>(query: SelectBuilder<R>) -> String {
+    format!(
+        "{}\n\n-- optimized\n{}",
+        postgres(query.clone()),
+        postgres(query.optimize())
+    )
+}
+
+#[test]
+fn latest_row() {
+    assert_snapshot!(decorrelated(Author::query().select(|a| {
+        (
+            a.id,
+            books_of(a)
+                .order_by(|b| b.year.desc())
+                .select(|b| b.id)
+                .limit(1)
+                .scalar(),
+        )
+    })));
+}
+
+#[test]
+fn equal_aggregates_share_a_cte() {
+    assert_snapshot!(decorrelated(
+        Author::query().select(|a| (books_of(a).count(), books_of(a).count() * 2))
+    ));
+}
+
+#[test]
+fn anti_join() {
+    assert_snapshot!(decorrelated(
+        Author::query().filter(|a| !books_of(a).exists())
+    ));
+}
+
+#[test]
+fn membership_with_nulls() {
+    assert_snapshot!(decorrelated(
+        Author::query().select(|a| a.born.is_in(books_of(a).select(|b| b.year)))
+    ));
+}
+
+#[test]
+fn inequality() {
+    assert_snapshot!(decorrelated(
+        Author::query().select(|a| Book::query().filter(|b| b.year.lt(a.born)).count())
+    ));
+}
+
+#[test]
+fn lateral() {
+    assert_snapshot!(in_each_dialect!(
+        Author::query().left_join_lateral(|a| books_of(a).order_by(|b| b.year).limit(3))
+    ));
+}
+
+#[test]
+fn dead_order() {
+    assert_snapshot!(optimized(
+        Author::query()
+            .join(Book::query().order_by(|b| b.year), |(a, b)| b
+                .author_id
+                .eq(a.id))
+            .limit(1)
+    ));
+}
+
+#[test]
+fn pruning_and_pushdown() {
+    let totals = Book::query().select(|b| (b.author_id, count(), b.year.max()));
+    let query = Author::query()
+        .filter(|a| a.born.gt(1900))
+        .join(totals, |(a, (id, ..))| a.id.eq(id));
+    assert_snapshot!(optimized(
+        query
+            .filter(|(a, (_, books, _))| books.gt(2).and(a.id.lt(50)))
+            .select(|(a, _)| a.id)
+    ));
+}

@@ -1,0 +1,67 @@
+//! Tables as JSON files on DataFusion.
+
+use dsl::datafusion::prelude::{SessionConfig, SessionContext};
+use dsl::prelude::*;
+use dsl::rusqlite::types::Value;
+
+use super::block_on;
+
+pub struct Files {
+    pub context: SessionContext,
+    pub folder: tempfile::TempDir,
+}
+
+impl Default for Files {
+    fn default() -> Self {
+        Self {
+            context: SessionContext::new_with_config(
+                SessionConfig::new().with_target_partitions(2),
+            ),
+            folder: tempfile::tempdir().unwrap(),
+        }
+    }
+}
+
+impl Files {
+    /// SQLite turns any struct into named values, which are then written out.
+    pub fn load<T: Table + dsl::Insertable<T>>(&self, rows: impl IntoIterator<Item = T>) {
+        let conn = dsl::rusqlite::Connection::open_in_memory().unwrap();
+        conn.create_table::<T>().unwrap();
+        conn.run(&T::insert(rows)).unwrap();
+        let mut statement = conn
+            .prepare(&format!(
+                "SELECT * FROM \"{}\"",
+                T::query().tables()[0].name.replace('"', "\"\"")
+            ))
+            .unwrap();
+        let names: Vec<String> = statement
+            .column_names()
+            .into_iter()
+            .map(Into::into)
+            .collect();
+        let json = |value: Value| match value {
+            Value::Integer(number) => number.into(),
+            Value::Real(number) => number.into(),
+            Value::Text(text) => text.into(),
+            _ => serde_json::Value::Null,
+        };
+        let objects = statement.query_map([], |row| {
+            Ok(names
+                .iter()
+                .enumerate()
+                .map(|(at, name)| (name, json(row.get_unwrap(at))))
+                .collect::<serde_json::Value>())
+        });
+        let path = self.folder.path().join("rows.json");
+        std::fs::write(
+            &path,
+            objects
+                .unwrap()
+                .map(Result::unwrap)
+                .collect::<serde_json::Value>()
+                .to_string(),
+        )
+        .unwrap();
+        block_on(self.context.register_file::<T>(path)).unwrap();
+    }
+}

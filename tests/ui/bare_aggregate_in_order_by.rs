@@ -1,0 +1,5 @@
+include!("schema.in");
+
+fn main() {
+    let _ = User::query().order_by(|_| count());
+}

@@ -1,0 +1,8 @@
+use dsl::prelude::*;
+
+#[derive(Row)]
+struct Pair<T> {
+    left: T,
+}
+
+fn main() {}

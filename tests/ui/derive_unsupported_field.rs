@@ -1,0 +1,12 @@
+use dsl::prelude::*;
+
+#[derive(Table)]
+struct User {
+    #[dsl(generated)]
+    id: i64,
+    tags: Vec<String>,
+}
+
+fn main() {
+    let _ = User::query();
+}

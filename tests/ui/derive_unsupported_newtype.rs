@@ -1,0 +1,6 @@
+use dsl::prelude::*;
+
+#[derive(SqlType)]
+struct Letter(char);
+
+fn main() {}

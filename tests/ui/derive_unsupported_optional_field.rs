@@ -1,0 +1,10 @@
+use dsl::prelude::*;
+
+struct Money;
+
+#[derive(Row)]
+struct Spend {
+    total: Option<Money>,
+}
+
+fn main() {}

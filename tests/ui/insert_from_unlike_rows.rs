@@ -1,0 +1,5 @@
+include!("schema.in");
+
+fn main() {
+    let _ = Sale::insert_from(User::query());
+}

@@ -1,0 +1,5 @@
+include!("schema.in");
+
+fn main() {
+    let _ = User::update().set(|u| u.age.to(None));
+}

@@ -1,0 +1,5 @@
+include!("schema.in");
+
+fn main() {
+    let _ = User::query().filter(|_| row_number().over(window()).eq(1));
+}

@@ -1,0 +1,5 @@
+include!("schema.in");
+
+fn main() {
+    let _ = User::query().join(Sale::query(), |_| rank().over(window()).gt(1));
+}
