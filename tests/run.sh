@@ -12,6 +12,7 @@ cd "$(dirname "$0")/.."
 if [ "${1:-}" = --files ]; then
   shift
   cargo test --features datafusion --test rows --test random -- datafusion "$@"
+  cargo test --features datafusion --doc -- files
   exec cargo run --quiet --example files --features datafusion
 fi
 

@@ -40,10 +40,23 @@ async fn report([customers, sales, products]: [PathBuf; 3]) -> dsl::Result<()> {
     let lines = Customer::query()
         .join(Sale::query(), |(c, s)| s.customer_id.eq(c.id))
         .join(Product::query(), |(_, s, p)| s.product_id.eq(p.id))
-        .select(|(c, s, p)| (c, p.name, p.organic, s.quantity.cast::<Decimal>() * p.price * (Decimal::ONE - s.discount)))
+        .select(|(c, s, p)| {
+            (
+                c,
+                p.name,
+                p.organic,
+                s.quantity.cast::<Decimal>() * p.price * (Decimal::ONE - s.discount),
+            )
+        })
         .cte("lines");
-    for (customer, product, organic, amount) in context.fetch_all(&lines.order_by(|(.., amount)| amount.desc())).await? {
-        println!("{customer:?} bought {product:?} (organic: {organic}) for {}", amount.normalize());
+    for (customer, product, organic, amount) in context
+        .fetch_all(&lines.order_by(|(.., amount)| amount.desc()))
+        .await?
+    {
+        println!(
+            "{customer:?} bought {product:?} (organic: {organic}) for {}",
+            amount.normalize()
+        );
     }
     Ok(())
 }
@@ -51,7 +64,16 @@ async fn report([customers, sales, products]: [PathBuf; 3]) -> dsl::Result<()> {
 #[tokio::main]
 async fn main() -> std::process::ExitCode {
     let mut given = std::env::args_os().skip(1).map(PathBuf::from);
-    let sample = |name| [env!("CARGO_MANIFEST_DIR"), "examples", "files", name].iter().collect();
-    let paths = ["customers.csv", "sales.csv", "products.json"].map(|name| given.next().unwrap_or_else(|| sample(name)));
-    report(paths).await.inspect_err(|error| eprintln!("{error}")).map_or(1, |()| 0).into()
+    let sample = |name| {
+        [env!("CARGO_MANIFEST_DIR"), "examples", "files", name]
+            .iter()
+            .collect()
+    };
+    let paths = ["customers.csv", "sales.csv", "products.json"]
+        .map(|name| given.next().unwrap_or_else(|| sample(name)));
+    report(paths)
+        .await
+        .inspect_err(|error| eprintln!("{error}"))
+        .map_or(1, |()| 0)
+        .into()
 }

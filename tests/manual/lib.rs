@@ -1,1 +1,14 @@
-//! Compiles the manual.
+//! Compiles and runs the Rust samples of the README and the manual, as doc tests.
+
+macro_rules! pages {
+    ($($page:ident: $path:literal),+) => {$(
+        #[cfg(doctest)]
+        #[doc = include_str!($path)]
+        mod $page {}
+    )+};
+}
+pages!(readme: "../../README.md", tables: "../../docs/tables.md", queries: "../../docs/queries.md", rewrites: "../../docs/rewrites.md", writes: "../../docs/writes.md", cache: "../../docs/cache.md");
+#[cfg(feature = "servers")]
+pages!(engines: "../../docs/engines.md");
+#[cfg(feature = "datafusion")]
+pages!(files: "../../docs/files.md");

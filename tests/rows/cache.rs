@@ -32,7 +32,8 @@ impl Counting {
             during_read();
             Ok(1)
         };
-        conn.create_scalar_function("count_read", 0, FunctionFlags::SQLITE_UTF8, count).unwrap();
+        conn.create_scalar_function("count_read", 0, FunctionFlags::SQLITE_UTF8, count)
+            .unwrap();
         conn.execute_batch(
             "PRAGMA journal_mode = WAL; CREATE TEMP VIEW counted AS SELECT count_read() AS one;
             CREATE TABLE IF NOT EXISTS parent (id INTEGER PRIMARY KEY, x INTEGER); CREATE TABLE IF NOT EXISTS word (id INTEGER PRIMARY KEY, text TEXT)",
@@ -48,7 +49,10 @@ impl Counting {
 
     fn fetch<R: Row>(&self, cache: &Cache, query: &SelectBuilder<R>) -> (R, bool) {
         let before = self.reads.load(Ordering::SeqCst);
-        (cache.on(&self.conn).fetch_one(query).unwrap(), self.reads.load(Ordering::SeqCst) > before)
+        (
+            cache.on(&self.conn).fetch_one(query).unwrap(),
+            self.reads.load(Ordering::SeqCst) > before,
+        )
     }
 }
 
@@ -71,14 +75,32 @@ fn database() -> (tempfile::TempDir, std::path::PathBuf) {
 fn a_write_evicts_exactly_its_readers() {
     let ((_folder, path), cache) = (database(), Cache::new(1 << 20));
     let db = Counting::open(&path, || ());
-    assert_eq!([db.parents(&cache), db.parents(&cache)], [(0, true), (0, false)]);
-    cache.on(&db.conn).run(&Word::insert([Word { id: 1, text: "é".into() }])).unwrap();
+    assert_eq!(
+        [db.parents(&cache), db.parents(&cache)],
+        [(0, true), (0, false)]
+    );
+    cache
+        .on(&db.conn)
+        .run(&Word::insert([Word {
+            id: 1,
+            text: "é".into(),
+        }]))
+        .unwrap();
     assert_eq!(db.parents(&cache), (0, false));
 
-    let word = Counted::query().cross_join(Word::query()).filter(|(c, _)| c.one.eq(1)).select(|(_, w)| w.text);
+    let word = Counted::query()
+        .cross_join(Word::query())
+        .filter(|(c, _)| c.one.eq(1))
+        .select(|(_, w)| w.text);
     assert_eq!(db.fetch(&cache, &word), ("é".into(), true));
-    cache.on(&db.conn).fetch_one(&add(1).returning(|p| p.id)).unwrap();
-    assert_eq!([db.parents(&cache), db.parents(&cache)], [(1, true), (1, false)]);
+    cache
+        .on(&db.conn)
+        .fetch_one(&add(1).returning(|p| p.id))
+        .unwrap();
+    assert_eq!(
+        [db.parents(&cache), db.parents(&cache)],
+        [(1, true), (1, false)]
+    );
     assert_eq!(db.fetch(&cache, &word), ("é".into(), false));
 
     db.conn.run(&add(2)).unwrap();
@@ -92,10 +114,19 @@ fn the_key_is_the_sql_the_values_and_the_row_type() {
     let ((_folder, path), cache) = (database(), Cache::new(1 << 20));
     let db = Counting::open(&path, || ());
     let plus = |n: i64| Counted::query().select(|c| c.one + n);
-    assert_eq!([1, 2, 1].map(|n| db.fetch(&cache, &plus(n))), [(2, true), (3, true), (2, false)]);
-    assert_eq!(db.fetch(&cache, &plus(1).select(|n| n.nullable())), (Some(2), true));
+    assert_eq!(
+        [1, 2, 1].map(|n| db.fetch(&cache, &plus(n))),
+        [(2, true), (3, true), (2, false)]
+    );
+    assert_eq!(
+        db.fetch(&cache, &plus(1).select(|n| n.nullable())),
+        (Some(2), true)
+    );
     let with_raw = Counted::query().select(|c| c.one + select(raw::<i64>("1", ())).scalar());
-    assert_eq!([db.fetch(&cache, &with_raw), db.fetch(&cache, &with_raw)], [(Some(2), true); 2]);
+    assert_eq!(
+        [db.fetch(&cache, &with_raw), db.fetch(&cache, &with_raw)],
+        [(Some(2), true); 2]
+    );
 }
 
 #[test]
@@ -103,7 +134,11 @@ fn size_and_lifetime_are_bounded() {
     let (_folder, path) = database();
     let db = Counting::open(&path, || ());
     let small = Cache::new(4096);
-    let hits = || (0..200).filter(|n| !db.fetch(&small, &Counted::query().select(|c| c.one + *n)).1).count();
+    let hits = || {
+        (0..200)
+            .filter(|n| !db.fetch(&small, &Counted::query().select(|c| c.one + *n)).1)
+            .count()
+    };
     assert!((hits(), hits()).1 < 40);
     let expired = Cache::new(1 << 20).with_lifetime(Duration::ZERO);
     assert_eq!([db.parents(&expired), db.parents(&expired)], [(0, true); 2]);
@@ -118,14 +153,34 @@ fn a_transaction_keeps_its_tables_out_until_it_ends() {
         let transaction = cache.transaction(writer.conn.transaction().unwrap());
         transaction.run(&add(1)).unwrap();
         assert_eq!(transaction.fetch_one(&parents()).unwrap(), 1);
-        assert_eq!([reader.parents(&cache), reader.parents(&cache)], [(0, true); 2]);
-        if commits { transaction.commit().unwrap() } else { drop(transaction) }
-        assert_eq!([reader.parents(&cache), reader.parents(&cache)], [(after, true), (after, false)]);
+        assert_eq!(
+            [reader.parents(&cache), reader.parents(&cache)],
+            [(0, true); 2]
+        );
+        if commits {
+            transaction.commit().unwrap()
+        } else {
+            drop(transaction)
+        }
+        assert_eq!(
+            [reader.parents(&cache), reader.parents(&cache)],
+            [(after, true), (after, false)]
+        );
     }
 
-    writer.conn.execute_batch("BEGIN; DELETE FROM parent").unwrap();
+    writer
+        .conn
+        .execute_batch("BEGIN; DELETE FROM parent")
+        .unwrap();
     assert_eq!(writer.parents(&cache), (0, true));
-    assert!(cache.on(&writer.conn).run(&add(2)).unwrap_err().to_string().contains("`Cache::transaction`"));
+    assert!(
+        cache
+            .on(&writer.conn)
+            .run(&add(2))
+            .unwrap_err()
+            .to_string()
+            .contains("`Cache::transaction`")
+    );
     writer.conn.execute_batch("ROLLBACK").unwrap();
     assert_eq!(writer.parents(&cache), (1, false));
 }
@@ -135,8 +190,13 @@ fn a_read_that_raced_a_write_is_not_stored() {
     let ((_folder, path), cache) = (database(), Arc::new(Cache::new(1 << 20)));
     let (writer, shared) = (Counting::open(&path, || ()), cache.clone());
     let once = std::sync::Once::new();
-    let reader = Counting::open(&path, move || once.call_once(|| assert_eq!(shared.on(&writer.conn).run(&add(1)).unwrap(), 1)));
-    assert_eq!([(); 3].map(|()| reader.parents(&cache)), [(0, true), (1, true), (1, false)]);
+    let reader = Counting::open(&path, move || {
+        once.call_once(|| assert_eq!(shared.on(&writer.conn).run(&add(1)).unwrap(), 1))
+    });
+    assert_eq!(
+        [(); 3].map(|()| reader.parents(&cache)),
+        [(0, true), (1, true), (1, false)]
+    );
 }
 
 #[cfg(feature = "servers")]
@@ -147,8 +207,14 @@ on_servers!(on_a_server);
 fn on_a_server(db: &mut crate::support::Db) {
     use crate::support::{Db, block_on};
     db.create_table::<Parent>().unwrap();
-    let next = if db.dialect() == Dialect::Postgres { "NEXTVAL('counter')" } else { "NEXTVAL(counter)" };
-    db.execute(&format!("CREATE SEQUENCE counter; CREATE VIEW counted AS SELECT {next} AS one"));
+    let next = if db.dialect() == Dialect::Postgres {
+        "NEXTVAL('counter')"
+    } else {
+        "NEXTVAL(counter)"
+    };
+    db.execute(&format!(
+        "CREATE SEQUENCE counter; CREATE VIEW counted AS SELECT {next} AS one"
+    ));
     let cache = Cache::new(1 << 20);
     let query = Counted::query().select(|c| (c.one, Parent::query().count()));
     let mut other = db.connect_again();
@@ -161,7 +227,15 @@ fn on_a_server(db: &mut crate::support::Db) {
                     };
                 }
                 assert_eq!([read!(), read!()], [(1, 0); 2]);
-                cache.on($conn).fetch_stream(&add(1).returning(|p| p.id)).await.unwrap().next().await.unwrap().unwrap();
+                cache
+                    .on($conn)
+                    .fetch_stream(&add(1).returning(|p| p.id))
+                    .await
+                    .unwrap()
+                    .next()
+                    .await
+                    .unwrap()
+                    .unwrap();
                 assert_eq!([read!(), read!()], [(2, 1); 2]);
 
                 #[allow(unused_mut, reason = "one driver needs it")]
@@ -179,15 +253,26 @@ fn on_a_server(db: &mut crate::support::Db) {
 
                 let locking = parent_ids().order_by(|id| id).for_update();
                 assert_eq!(cache.on($conn).fetch_all(&locking).await.unwrap(), [1, 2]);
-                std::thread::scope(|scope| scope.spawn(|| other.run(&add(3)).unwrap()).join().unwrap());
-                assert_eq!(cache.on($conn).fetch_all(&locking).await.unwrap(), [1, 2, 3]);
+                std::thread::scope(|scope| {
+                    scope.spawn(|| other.run(&add(3)).unwrap()).join().unwrap()
+                });
+                assert_eq!(
+                    cache.on($conn).fetch_all(&locking).await.unwrap(),
+                    [1, 2, 3]
+                );
             })
         };
     }
     use dsl::mysql_async::prelude::Queryable;
     match db {
-        Db::Postgres(server) => scenario!(&server.client, server.client.transaction(), batch_execute),
-        Db::MariaDb(server) => scenario!(&mut server.conn, server.conn.start_transaction(Default::default()), query_drop),
+        Db::Postgres(server) => {
+            scenario!(&server.client, server.client.transaction(), batch_execute)
+        }
+        Db::MariaDb(server) => scenario!(
+            &mut server.conn,
+            server.conn.start_transaction(Default::default()),
+            query_drop
+        ),
         _ => panic!("not a server"),
     }
 }

@@ -23,8 +23,17 @@ struct Item {
 const CLEAN: &str = "item_id,code,note,price,added\n1,007,\"é, \"\"x\"\"\",1234.50,2024-02-01\n2,B,,0.125,2024-12-31\n";
 
 fn items() -> Vec<Item> {
-    let item = |item_id, code: &str, note: Option<&str>, price: &str, added: &str| Item { item_id, code: code.into(), note: note.map(Into::into), price: price.parse().unwrap(), added: added.parse().unwrap() };
-    vec![item(1, "007", Some("é, \"x\""), "1234.5", "2024-02-01"), item(2, "B", None, "0.125", "2024-12-31")]
+    let item = |item_id, code: &str, note: Option<&str>, price: &str, added: &str| Item {
+        item_id,
+        code: code.into(),
+        note: note.map(Into::into),
+        price: price.parse().unwrap(),
+        added: added.parse().unwrap(),
+    };
+    vec![
+        item(1, "007", Some("é, \"x\""), "1234.5", "2024-02-01"),
+        item(2, "B", None, "0.125", "2024-12-31"),
+    ]
 }
 
 fn read_path(path: &std::path::Path, options: FileOptions) -> Result<Vec<Item>, String> {
@@ -40,7 +49,8 @@ fn read(content: impl AsRef<[u8]>, options: FileOptions) -> Result<Vec<Item>, St
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("my [items] 100%.DAT");
     std::fs::write(&path, content).unwrap();
-    read_path(&path, options).inspect_err(|error| assert!(error.contains("my [items] 100%.DAT"), "{error}"))
+    read_path(&path, options)
+        .inspect_err(|error| assert!(error.contains("my [items] 100%.DAT"), "{error}"))
 }
 
 const GERMAN: &[u8] = b"item_id;code;note;price;added\n1;007;\"\xE9, \"\"x\"\"\";1.234,50;01.02.2024\n2;B;N/A;0,125;31.12.2024\n";
@@ -51,8 +61,15 @@ const OBJECTS: [&str; 2] = [
 
 #[test]
 fn saved_forms_give_the_clean_result() {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
-    let with = |delimiter: &str| CLEAN.replace(", ", "\0").replace(',', delimiter).replace('\0', ", ");
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
+    let with = |delimiter: &str| {
+        CLEAN
+            .replace(", ", "\0")
+            .replace(',', delimiter)
+            .replace('\0', ", ")
+    };
     let texts = [
         CLEAN.to_owned(),
         format!("\u{FEFF}{CLEAN}"),
@@ -70,40 +87,86 @@ fn saved_forms_give_the_clean_result() {
         OBJECTS.join("\n"),
         format!("\u{FEFF}[\n{}]", OBJECTS.join(",")),
     ];
-    let encoded = [utf16(&format!("\u{FEFF}{CLEAN}"), u16::to_le_bytes), utf16(CLEAN, u16::to_be_bytes), utf16(&OBJECTS.join("\n"), u16::to_le_bytes)];
+    let encoded = [
+        utf16(&format!("\u{FEFF}{CLEAN}"), u16::to_le_bytes),
+        utf16(CLEAN, u16::to_be_bytes),
+        utf16(&OBJECTS.join("\n"), u16::to_le_bytes),
+    ];
     for content in texts.map(String::into_bytes).into_iter().chain(encoded) {
-        assert_eq!(read(&content, FileOptions::new()), Ok(items()), "{}", String::from_utf8_lossy(&content));
+        assert_eq!(
+            read(&content, FileOptions::new()),
+            Ok(items()),
+            "{}",
+            String::from_utf8_lossy(&content)
+        );
     }
-    assert_eq!(read(CLEAN.lines().next().unwrap(), FileOptions::new()), Ok(vec![]));
-    assert_eq!(read(with(":"), FileOptions::new().delimiter(b':')), Ok(items()));
+    assert_eq!(
+        read(CLEAN.lines().next().unwrap(), FileOptions::new()),
+        Ok(vec![])
+    );
+    assert_eq!(
+        read(with(":"), FileOptions::new().delimiter(b':')),
+        Ok(items())
+    );
 }
 
 #[test]
 fn each_ambiguity_names_its_option() {
     let mut options = FileOptions::new().null_text("N/A");
-    assert!(read(GERMAN, options.clone()).unwrap_err().contains("line 2: the text is not UTF-8; name its encoding with `FileOptions::encoding`"));
+    assert!(
+        read(GERMAN, options.clone()).unwrap_err().contains(
+            "line 2: the text is not UTF-8; name its encoding with `FileOptions::encoding`"
+        )
+    );
     options = options.encoding("windows-1252");
-    assert!(read(GERMAN, options.clone()).unwrap_err().contains("`FileOptions::decimal_mark`"));
+    assert!(
+        read(GERMAN, options.clone())
+            .unwrap_err()
+            .contains("`FileOptions::decimal_mark`")
+    );
     options = options.decimal_mark(DecimalMark::Comma);
-    assert!(read(GERMAN, options.clone()).unwrap_err().contains("`FileOptions::date_order`"));
-    assert!(read(GERMAN, options.clone().date_order(DateOrder::MonthFirst)).unwrap_err().contains("line 3"));
-    assert_eq!(read(GERMAN, options.date_order(DateOrder::DayFirst)), Ok(items()));
+    assert!(
+        read(GERMAN, options.clone())
+            .unwrap_err()
+            .contains("`FileOptions::date_order`")
+    );
+    assert!(
+        read(GERMAN, options.clone().date_order(DateOrder::MonthFirst))
+            .unwrap_err()
+            .contains("line 3")
+    );
+    assert_eq!(
+        read(GERMAN, options.date_order(DateOrder::DayFirst)),
+        Ok(items())
+    );
 }
 
 #[test]
 fn a_faulty_file_is_refused() {
     let cases = [
-        (CLEAN.replace("price", "cost"), r#"no header matches column `price`; the headers found are ["item_id", "code", "note", "cost", "added"]"#),
-        (CLEAN.replace("added\n", "added,code\n"), "more than one header"),
+        (
+            CLEAN.replace("price", "cost"),
+            r#"no header matches column `price`; the headers found are ["item_id", "code", "note", "cost", "added"]"#,
+        ),
+        (
+            CLEAN.replace("added\n", "added,code\n"),
+            "more than one header",
+        ),
         (CLEAN.replace(",B,", ",B,b,"), "line 3: it has 6 fields"),
         (CLEAN.replace(",2024-12-31", ""), "line 3: it has 4 fields"),
-        (CLEAN.replace(",2024-12-31", ",\"2024-12-31"), "a quote is never closed"),
+        (
+            CLEAN.replace(",2024-12-31", ",\"2024-12-31"),
+            "a quote is never closed",
+        ),
         (CLEAN.replace("\n2,", "\n,"), "needs an `Option`"),
         (CLEAN.replace("\n2,", "\n3000000000,"), "out of range"),
         (CLEAN.replace("\n2,", "\n2.000,"), "decimal_mark"),
         (CLEAN.replace("\n2,", "\n1.2E+3,"), "whole number"),
         (CLEAN.replace("2024-12-31", "24-12-31"), "four-digit year"),
-        ("item_id;code;note;price;added\n1;a;;1.234;2024-01-01".to_owned(), "decimal_mark"),
+        (
+            "item_id;code;note;price;added\n1;a;;1.234;2024-01-01".to_owned(),
+            "decimal_mark",
+        ),
         (OBJECTS[1].to_owned(), "no header matches column `note`"),
         (OBJECTS[0].replace("\"007\"", "null"), "needs an `Option`"),
         (format!("[{}", OBJECTS[0]), "EOF"),
@@ -123,15 +186,31 @@ fn parquet_and_folders() {
             "COPY (SELECT DATE '2024-12-31' AS \"Added\", 2 AS item_id, 'B' AS code, CAST(NULL AS VARCHAR) AS note, {price} AS price) TO '{}' STORED AS PARQUET",
             folder.path().join(name).display()
         );
-        block_on(async { SessionContext::new().sql(&sql).await.unwrap().collect().await.unwrap() });
+        block_on(async {
+            SessionContext::new()
+                .sql(&sql)
+                .await
+                .unwrap()
+                .collect()
+                .await
+                .unwrap()
+        });
     };
     write("second.parquet", "CAST('0.125' AS DECIMAL(9, 3))");
     std::fs::write(folder.path().join("first.json"), OBJECTS[0]).unwrap();
     std::fs::write(folder.path().join(".hidden"), "junk").unwrap();
     assert_eq!(read_path(folder.path(), FileOptions::new()), Ok(items()));
     write("third.parquet", "0.125");
-    assert!(read_path(folder.path(), FileOptions::new()).unwrap_err().contains("third.parquet: column `price` holds Float64"));
-    assert!(read_path(&folder.path().join("absent"), FileOptions::new()).unwrap_err().contains("absent"));
+    assert!(
+        read_path(folder.path(), FileOptions::new())
+            .unwrap_err()
+            .contains("third.parquet: column `price` holds Float64")
+    );
+    assert!(
+        read_path(&folder.path().join("absent"), FileOptions::new())
+            .unwrap_err()
+            .contains("absent")
+    );
 }
 
 #[test]
@@ -141,7 +220,13 @@ fn only_an_untidy_file_is_copied_and_only_while_it_is_needed() {
     let copies = || scratch.path().read_dir().unwrap().count();
     for (title, expected) in [("", 0), ("Title\n", 1), ("Another\n", 1)] {
         std::fs::write(&path, format!("{title}{CLEAN}")).unwrap();
-        block_on(context.register_file_with::<Item>(&path, FileOptions::new().scratch_folder(scratch.path()))).unwrap();
+        block_on(
+            context.register_file_with::<Item>(
+                &path,
+                FileOptions::new().scratch_folder(scratch.path()),
+            ),
+        )
+        .unwrap();
         assert_eq!(copies(), expected);
     }
     drop(context);
@@ -152,13 +237,30 @@ fn only_an_untidy_file_is_copied_and_only_while_it_is_needed() {
 fn what_it_refuses_as_written_runs_decorrelated() {
     let mut db = Db::open(Engine::DataFusion);
     family(&mut db);
-    let query = Parent::query().order_by(|p| p.id).select(|p| children_of(p).order_by(|c| c.id.desc()).select(|c| c.id).limit(1).scalar());
+    let query = Parent::query().order_by(|p| p.id).select(|p| {
+        children_of(p)
+            .order_by(|c| c.id.desc())
+            .select(|c| c.id)
+            .limit(1)
+            .scalar()
+    });
     let Db::DataFusion(files) = &db else { return };
     let as_written = query.to_sql(Dialect::Postgres).unwrap();
-    assert!(block_on(async { files.context.sql(as_written.text()).await?.collect().await }).is_err());
+    assert!(
+        block_on(async { files.context.sql(as_written.text()).await?.collect().await }).is_err()
+    );
     assert_eq!(db.rows(query), [Some(2), Some(4), None, None]);
-    assert!(matches!(db.run(&Parent::delete().all_rows()), Err(Error::Unsupported { feature: "writes", .. })));
-    assert!(db.error(Word::query()).contains("call `register_file` first"));
+    assert!(matches!(
+        db.run(&Parent::delete().all_rows()),
+        Err(Error::Unsupported {
+            feature: "writes",
+            ..
+        })
+    ));
+    assert!(
+        db.error(Word::query())
+            .contains("call `register_file` first")
+    );
 }
 
 #[test]

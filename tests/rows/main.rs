@@ -5,11 +5,11 @@
 mod support;
 
 mod cache;
+#[cfg(feature = "datafusion")]
+mod datafusion_files;
 mod dates;
 mod derives;
 mod expressions;
-#[cfg(feature = "datafusion")]
-mod datafusion_files;
 mod fixtures;
 mod foreign_schemas;
 mod joins;

@@ -134,10 +134,9 @@ impl Db {
             };
         }
         match self {
-            Self::Sqlite(conn) => conn.fetch_each(query, |row| {
-                each(row);
-                Ok(())
-            }),
+            Self::Sqlite(conn) => conn
+                .fetch_stream(query)?
+                .try_for_each(|row| row.map(&mut each)),
             #[cfg(feature = "servers")]
             Self::Postgres(server) => drain!(server.client),
             #[cfg(feature = "servers")]

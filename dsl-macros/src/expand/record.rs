@@ -136,11 +136,15 @@ impl Record<'_> {
         let aliases = aliases(self.fields.iter().map(|field| field.name.text.as_str()));
         let define = |(field, alias): (&Field<'_>, String)| {
             let (options, ty, text) = (&field.options, self.checked(field), &field.name.text);
-            let plain = !text.contains(['"', '`']);
+            let listed = if text.contains(['"', '`']) {
+                String::new()
+            } else {
+                format!("t0.\"{text}\" AS t0_{alias}")
+            };
             let [primary_key, unique, generated] =
                 [options.primary_key, options.unique, options.generated].map(|flag| flag.is_some());
             let sql_type = optional(options.sql_type.as_ref(), dsl);
-            quote!(#dsl::__private::column::<#ty>(#dsl::__private::Name { text: #text, alias: #alias, plain: #plain }, #primary_key, #unique, #generated, #sql_type))
+            quote!(#dsl::__private::column::<#ty>(#dsl::__private::Name { text: #text, alias: #alias, listed: #listed }, #primary_key, #unique, #generated, #sql_type))
         };
         self.fields.iter().zip(aliases).map(define).collect()
     }

@@ -1,5 +1,6 @@
 //! Apache DataFusion. Instants are timestamps in UTC; UUIDs, enums and JSON are text.
 
+use super::Shadowing;
 use super::template::{Template, atom, comparison, product, sum};
 use super::values::ABOVE_I64;
 use super::{Correlation, Dialect, FullJoin, Lists, Reuse, Syntax, postgres};
@@ -17,6 +18,8 @@ pub(super) const SYNTAX: Syntax = Syntax {
     full_join: FullJoin::Any,
     lateral: false,
     locks: false,
+    shadowing: Shadowing::Never,
+    expressions_in_windows: false,
     correlation: Correlation::PlainExists,
     tests_anywhere: false,
     row_subqueries: false,
@@ -71,8 +74,12 @@ fn function(func: Func, argument: Type, result: Type) -> Option<Template> {
             "CASE WHEN {0=} = FLOOR({0}) AND ABS({0}) < 1e15 THEN CAST(TRY_CAST({0} AS BIGINT) AS VARCHAR) ELSE CAST({0} AS VARCHAR) END",
         ),
         // Two STRING_AGGs cannot have different orders, but two ARRAY_AGGs can.
-        StringAgg | SortedStringAgg => atom("ARRAY_TO_STRING(ARRAY_AGG({0}{o}) FILTER (WHERE {0=} IS NOT NULL){w}, {1})"),
-        StringAggDistinct => atom("ARRAY_TO_STRING(ARRAY_AGG(DISTINCT {0} ORDER BY {0}) FILTER (WHERE {0=} IS NOT NULL), {1})"),
+        StringAgg | SortedStringAgg => {
+            atom("ARRAY_TO_STRING(ARRAY_AGG({0}{o}) FILTER (WHERE {0=} IS NOT NULL){w}, {1})")
+        }
+        StringAggDistinct => atom(
+            "ARRAY_TO_STRING(ARRAY_AGG(DISTINCT {0} ORDER BY {0}) FILTER (WHERE {0=} IS NOT NULL), {1})",
+        ),
         Widen => atom("CAST({0} AS {t})"),
         // These are unsigned, so a difference would wrap.
         RowNumber => atom("CAST(ROW_NUMBER(){w} AS BIGINT)"),

@@ -1,6 +1,7 @@
 //! MariaDB. Nothing here depends on `sql_mode`'s quoting or escaping.
 
 use super::Reuse;
+use super::Shadowing;
 use super::syntax::Tables;
 use super::template::{Template, atom, comparison, not, product};
 use super::{
@@ -34,7 +35,7 @@ const LIKE: Template = comparison("{0=} LIKE {1!} ESCAPE CHAR(92 USING ascii)");
 pub(super) const SYNTAX: Syntax = Syntax {
     dialect: Dialect::MariaDb,
     name: "MariaDB",
-    quote: '`',
+    quote: b'`',
     numbers_placeholders: false,
     lists: Lists::Json(list),
     nulls_clause: false,
@@ -44,6 +45,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     correlation: Correlation::NotInFrom,
     reuse: Reuse::WithoutLists,
     merges_safely: false,
+    shadowing: Shadowing::NotOfGroupKeys,
     nested_right_joins: false,
     clauses_without_from: false,
     pages_in_membership: false,

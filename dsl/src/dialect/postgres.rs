@@ -1,5 +1,6 @@
 //! PostgreSQL.
 
+use super::Shadowing;
 use super::syntax::Tables;
 use super::template::{Template, atom, comparison, sum};
 use super::values::ABOVE_I64;
@@ -26,7 +27,7 @@ pub(super) const WRITES: Writes = Writes {
 pub(super) const SYNTAX: Syntax = Syntax {
     dialect: Dialect::Postgres,
     name: "PostgreSQL",
-    quote: '"',
+    quote: b'"',
     numbers_placeholders: true,
     max_params: 65_535,
     reuse: Reuse::Always,
@@ -46,6 +47,8 @@ pub(super) const SYNTAX: Syntax = Syntax {
     keys_in_having: true,
     unordered_windows: true,
     merges_safely: true,
+    shadowing: Shadowing::Allowed,
+    expressions_in_windows: true,
     nested_right_joins: true,
     clauses_without_from: true,
     pages_in_membership: true,

@@ -11,7 +11,7 @@ use crate::types::{ColumnDef, SqlValue, Type};
 pub(crate) struct Syntax {
     pub(crate) dialect: Dialect,
     pub(crate) name: &'static str,
-    pub(crate) quote: char,
+    pub(crate) quote: u8,
     /// `$1` rather than `?`.
     pub(crate) numbers_placeholders: bool,
     pub(crate) max_params: usize,
@@ -43,6 +43,9 @@ pub(crate) struct Syntax {
     /// Merging a subquery in FROM into its parent keeps the rows, even where it computes a column
     /// by a subquery or by `raw`. If not, such a subquery gets a LIMIT, which prevents the merge.
     pub(crate) merges_safely: bool,
+    pub(crate) shadowing: Shadowing,
+    /// A window's arguments and keys can be more than columns, and a window can be a sort key.
+    pub(crate) expressions_in_windows: bool,
     /// A RIGHT JOIN can stand in brackets on the right of another join.
     pub(crate) nested_right_joins: bool,
     /// A subquery with no FROM honours its other clauses.
@@ -93,6 +96,15 @@ pub(crate) enum Reuse {
     Always,
     /// The server keeps what it concluded from the first list, such as that it is empty.
     WithoutLists,
+    Never,
+}
+
+/// Whether an output can have the name of another column that its block reads.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Shadowing {
+    Allowed,
+    /// The engine pushes an outer filter into HAVING by name.
+    NotOfGroupKeys,
     Never,
 }
 

@@ -185,7 +185,7 @@ fn ordered(call: &plan::Expr, keys: Vec<plan::SortKey>) -> plan::Expr {
                 [value.clone(), separator.clone()]
                     .into_iter()
                     .chain(keys)
-                    .collect(),
+                    .collect::<Vec<_>>(),
                 Type::Text,
             )
         }

@@ -28,7 +28,7 @@ pub trait CompareMethods: Expression {
         Self::Equality: NeverNone,
         O::Equality: NeverNone,
     {
-        Expr::call(Func::Eq, vec![self.into_plan(), other.into_operand()])
+        Expr::call(Func::Eq, [self.into_plan(), other.into_operand()])
     }
 
     /// `<>`. A NULL is neither equal nor unequal; see [`is_distinct_from`](Self::is_distinct_from).
@@ -40,7 +40,7 @@ pub trait CompareMethods: Expression {
         Self::Equality: NeverNone,
         O::Equality: NeverNone,
     {
-        Expr::call(Func::Ne, vec![self.into_plan(), other.into_operand()])
+        Expr::call(Func::Ne, [self.into_plan(), other.into_operand()])
     }
 
     /// `<`.
@@ -50,7 +50,7 @@ pub trait CompareMethods: Expression {
     where
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::Lt, vec![self.into_plan(), other.into_operand()])
+        Expr::call(Func::Lt, [self.into_plan(), other.into_operand()])
     }
 
     /// `<=`.
@@ -60,7 +60,7 @@ pub trait CompareMethods: Expression {
     where
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::Le, vec![self.into_plan(), other.into_operand()])
+        Expr::call(Func::Le, [self.into_plan(), other.into_operand()])
     }
 
     /// `>`.
@@ -70,7 +70,7 @@ pub trait CompareMethods: Expression {
     where
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::Gt, vec![self.into_plan(), other.into_operand()])
+        Expr::call(Func::Gt, [self.into_plan(), other.into_operand()])
     }
 
     /// `>=`.
@@ -80,7 +80,7 @@ pub trait CompareMethods: Expression {
     where
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::Ge, vec![self.into_plan(), other.into_operand()])
+        Expr::call(Func::Ge, [self.into_plan(), other.into_operand()])
     }
 
     /// Whether the value lies from `low` to `high`, both included.
@@ -127,7 +127,7 @@ pub trait CompareMethods: Expression {
     {
         Expr::call(
             Func::IsDistinct,
-            vec![self.into_plan(), other.into_optional_operand()],
+            [self.into_plan(), other.into_optional_operand()],
         )
     }
 
@@ -143,7 +143,7 @@ pub trait CompareMethods: Expression {
     {
         Expr::call(
             Func::IsNotDistinct,
-            vec![self.into_plan(), other.into_optional_operand()],
+            [self.into_plan(), other.into_optional_operand()],
         )
     }
 

@@ -21,10 +21,7 @@ pub trait ValueMethods: Expression {
     where
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(
-            Func::Coalesce,
-            vec![self.into_plan(), fallback.into_operand()],
-        )
+        Expr::call(Func::Coalesce, [self.into_plan(), fallback.into_operand()])
     }
 
     /// NULL where this value equals `other`.
@@ -37,7 +34,7 @@ pub trait ValueMethods: Expression {
     where
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::NullIf, vec![self.into_plan(), other.into_operand()])
+        Expr::call(Func::NullIf, [self.into_plan(), other.into_operand()])
     }
 
     /// Converts to another SQL type. A cast to an integer truncates.

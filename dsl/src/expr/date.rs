@@ -89,10 +89,7 @@ pub trait DateMethods: Expression {
         I::Repr: Integer,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(
-            Func::AddSeconds,
-            vec![self.into_plan(), seconds.into_operand()],
-        )
+        Expr::call(Func::AddSeconds, [self.into_plan(), seconds.into_operand()])
     }
 
     /// Adds days, which may be negative.
@@ -104,7 +101,7 @@ pub trait DateMethods: Expression {
         I::Repr: Integer,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::AddDays, vec![self.into_plan(), days.into_operand()])
+        Expr::call(Func::AddDays, [self.into_plan(), days.into_operand()])
     }
 
     /// Adds months, which may be negative. A day past the end of the month becomes its last.
@@ -116,10 +113,7 @@ pub trait DateMethods: Expression {
         I::Repr: Integer,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(
-            Func::AddMonths,
-            vec![self.into_plan(), months.into_operand()],
-        )
+        Expr::call(Func::AddMonths, [self.into_plan(), months.into_operand()])
     }
 
     /// This date minus an earlier one, in calendar days. Times of day are ignored.
@@ -149,7 +143,7 @@ pub trait DateMethods: Expression {
     {
         Expr::call(
             Func::SecondsSince,
-            vec![self.into_plan(), earlier.into_operand()],
+            [self.into_plan(), earlier.into_operand()],
         )
     }
 }

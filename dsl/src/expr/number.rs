@@ -75,5 +75,9 @@ fn rounded(func: Func, value: plan::Expr, digits: Option<u32>) -> plan::Expr {
     }
     let digits =
         digits.map(|digits| plan::Expr::integer(digits.min(MOST_DIGITS).into(), Type::I32));
-    plan::Expr::call(func, std::iter::once(value).chain(digits).collect(), ty)
+    plan::Expr::call(
+        func,
+        std::iter::once(value).chain(digits).collect::<Vec<_>>(),
+        ty,
+    )
 }

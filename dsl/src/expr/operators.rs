@@ -23,7 +23,7 @@ macro_rules! arithmetic {
             type Output = Binary<V::Base, Self, O>;
 
             fn $method(self, other: O) -> Self::Output {
-                Expr::call(Func::$op, vec![self.into_plan(), other.into_operand()])
+                Expr::call(Func::$op, [self.into_plan(), other.into_operand()])
             }
         }
 

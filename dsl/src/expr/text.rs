@@ -18,10 +18,7 @@ pub trait TextMethods: Expression {
         Repr<Self>: Text,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(
-            Func::Like,
-            vec![text(self.into_plan()), pattern.into_operand()],
-        )
+        Expr::call(Func::Like, [text(self.into_plan()), pattern.into_operand()])
     }
 
     /// [`like`](Self::like), ignoring case. SQLite knows the case of ASCII letters only.
@@ -34,7 +31,7 @@ pub trait TextMethods: Expression {
     {
         Expr::call(
             Func::ILike,
-            vec![text(self.into_plan()), pattern.into_operand()],
+            [text(self.into_plan()), pattern.into_operand()],
         )
     }
 
@@ -48,7 +45,7 @@ pub trait TextMethods: Expression {
     {
         Expr::call(
             Func::Contains,
-            vec![text(self.into_plan()), part.into_operand()],
+            [text(self.into_plan()), part.into_operand()],
         )
     }
 
@@ -62,7 +59,7 @@ pub trait TextMethods: Expression {
     {
         Expr::call(
             Func::StartsWith,
-            vec![text(self.into_plan()), part.into_operand()],
+            [text(self.into_plan()), part.into_operand()],
         )
     }
 
@@ -76,7 +73,7 @@ pub trait TextMethods: Expression {
     {
         Expr::call(
             Func::EndsWith,
-            vec![text(self.into_plan()), part.into_operand()],
+            [text(self.into_plan()), part.into_operand()],
         )
     }
 
@@ -88,10 +85,7 @@ pub trait TextMethods: Expression {
         Repr<Self>: Text,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(
-            Func::Concat,
-            vec![text(self.into_plan()), other.into_operand()],
-        )
+        Expr::call(Func::Concat, [text(self.into_plan()), other.into_operand()])
     }
 
     /// Lower case. Beyond ASCII the engines differ.

@@ -172,7 +172,7 @@ fn aggregate_over(call: &plan::Expr, window: Window) -> plan::Expr {
         Some((Op::Aggregate(Callee::Func(Func::CountDistinct | Func::StringAggDistinct)), _)) => {}
         Some((Op::Aggregate(Callee::Func(Func::StringAgg)), args)) if args.len() > 2 => {}
         Some((Op::Aggregate(callee), args)) => {
-            return window.apply(*callee, args.clone(), call.ty());
+            return window.apply(*callee, args.to_vec(), call.ty());
         }
         _ => {}
     }

@@ -173,9 +173,9 @@ impl Block {
             .any(|expr| expr.has(Has::WINDOW))
     }
 
-    /// Whether the block gives exactly its one source's columns, in order.
+    /// Whether the block gives exactly the columns of its one source, whose slots these are.
     #[inline]
-    pub(crate) fn passes_through(&self, width: usize) -> bool {
+    pub(crate) fn passes_through(&self, slots: impl ExactSizeIterator<Item = u32>) -> bool {
         let [only] = self.from.as_slice() else {
             return false;
         };
@@ -186,8 +186,8 @@ impl Block {
                 .is_some_and(|column| (column.scope, column.index) == (only.scope, at))
         };
         self.group.is_none()
-            && self.outputs.len() == width
-            && self.outputs.iter().zip(0..).all(in_place)
+            && self.outputs.len() == slots.len()
+            && self.outputs.iter().zip(slots).all(in_place)
     }
 
     /// The operands, if the block adds nothing to a set operation but an order and a page.
@@ -204,7 +204,7 @@ impl Block {
         };
         let plain = self.filter.is_empty()
             && !self.distinct
-            && self.passes_through(operands.first()?.outputs.len());
+            && self.passes_through(operands.first()?.outputs.iter().map(|output| output.slot));
         plain.then_some((*op, operands))
     }
 

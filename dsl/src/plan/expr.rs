@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::args::Args;
 use super::{Func, Has, Measure, Op, Problem};
 use crate::types::{Name, Scope, SqlValue, Type};
 
@@ -36,7 +37,7 @@ pub struct ParamRef {
 #[derive(Debug, Clone)]
 pub struct Node {
     pub(crate) op: Op,
-    pub(crate) args: Vec<Expr>,
+    pub(crate) args: Args,
     pub(crate) ty: Type,
     measure: Measure,
 }
@@ -55,7 +56,7 @@ impl PartialEq for Expr {
                     || (a.measure.size == b.measure.size
                         && a.op == b.op
                         && a.ty == b.ty
-                        && a.args == b.args)
+                        && *a.args == *b.args)
             }
             _ => false,
         }
@@ -63,14 +64,48 @@ impl PartialEq for Expr {
 }
 
 impl Expr {
-    pub(crate) fn node(op: Op, args: Vec<Self>, ty: Type) -> Self {
+    #[inline]
+    pub(crate) fn node(op: Op, args: impl Into<Args>, ty: Type) -> Self {
+        match args.into() {
+            // Two leaves are the common case, and cannot exceed a limit.
+            Args::Two(args) if matches!(op, Op::Call(_)) && args.iter().all(Self::is_leaf) => {
+                let has = args.iter().fold(Has::NOTHING, |has, arg| {
+                    has | if arg.is_bound() {
+                        Has::BOUND
+                    } else {
+                        Has::COLUMN
+                    }
+                });
+                let measure = Measure {
+                    has,
+                    depth: 1,
+                    size: 3,
+                    ..Measure::default()
+                };
+                Self::Node(Arc::new(Node {
+                    op,
+                    args: Args::Two(args),
+                    ty,
+                    measure,
+                }))
+            }
+            args => Self::measured(op, args, ty),
+        }
+    }
+
+    #[inline]
+    fn is_leaf(&self) -> bool {
+        matches!(self, Self::Column(_) | Self::Value(..) | Self::Param(_))
+    }
+
+    fn measured(op: Op, args: Args, ty: Type) -> Self {
         let mut measure = Measure::leaf(op.has());
         match &op {
             Op::Subquery(_, subquery) => measure.add(subquery.query.measure.nested()),
             Op::Nested(_, nested) => measure.add(nested.measure.nested()),
             _ => {}
         }
-        for arg in &args {
+        for arg in args.iter() {
             measure.add(arg.measure());
         }
         measure.depth += 1;
@@ -85,7 +120,8 @@ impl Expr {
         }
     }
 
-    pub(crate) fn call(func: Func, args: Vec<Self>, ty: Type) -> Self {
+    #[inline]
+    pub(crate) fn call(func: Func, args: impl Into<Args>, ty: Type) -> Self {
         Self::node(Op::Call(func), args, ty)
     }
 
@@ -94,7 +130,7 @@ impl Expr {
     }
 
     pub(crate) fn compare(self, func: Func, other: Self) -> Self {
-        Self::call(func, vec![self, other], Type::Bool)
+        Self::call(func, [self, other], Type::Bool)
     }
 
     pub(crate) fn integer(value: i64, ty: Type) -> Self {
@@ -137,7 +173,7 @@ impl Expr {
         let (first, second) = match (run(&self), run(&other)) {
             (Some(0), _) => return other,
             (_, Some(0)) => return self,
-            (None, None) => return Self::node(op, vec![self, other], Type::Bool),
+            (None, None) => return Self::node(op, [self, other], Type::Bool),
             (left, right) if right > left.max(Some(LONG_RUN)) => (other, self),
             _ => (self, other),
         };

@@ -3,6 +3,7 @@
 //! Builders record a [`Query`]: a source and its steps, in the order written. Lowering packs
 //! those steps into [`block::Block`]s, one for each `SELECT`.
 
+pub(crate) mod args;
 pub(crate) mod block;
 pub(crate) mod cardinality;
 mod compose;

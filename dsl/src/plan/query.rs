@@ -124,6 +124,9 @@ impl Query {
             }
             _ => self.width,
         };
+        if self.steps.capacity() == 0 {
+            self.steps = Vec::with_capacity(6);
+        }
         self.steps.push(step);
         self.check();
     }

@@ -113,7 +113,8 @@ impl Writer<'_> {
             self.separated(&block.order, |writer, key| {
                 let is_hard_to_repeat = compound.is_some()
                     || key.expr.has(Has::BOUND | Has::SUBQUERY | Has::VOLATILE)
-                    || is_computed_key(block, &key.expr);
+                    || is_computed_key(block, &key.expr)
+                    || (block.distinct && key.expr.as_column().is_none());
                 writer.sort_key(
                     &key.expr,
                     key.direction,
@@ -249,7 +250,7 @@ impl Writer<'_> {
             }
         }
         if let Qualifier::Alias(alias) = self.qualifier(joined.scope) {
-            self.out.push(' ');
+            self.out.push(b' ');
             self.alias(alias);
         }
         Ok(())

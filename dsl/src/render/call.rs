@@ -83,6 +83,26 @@ impl Writer<'_> {
     }
 
     pub(super) fn call(&mut self, func: Func, node: &Node, loosest: Precedence) -> Result<()> {
+        // Most calls compare a column with a column or a value, in the form that all engines share.
+        if let (Some(sign), [Expr::Column(column), other], true) = (
+            comparison_sign(func),
+            node.args.as_slice(),
+            loosest <= Precedence::Comparison,
+        ) && !matches!(column.ty, Type::Bool)
+        {
+            self.column(column);
+            self.push(sign);
+            return self.operand(
+                other,
+                Precedence::Sum,
+                Setting::Compared,
+                Adapt::for_argument(func, 1),
+            );
+        }
+        self.call_by_template(func, node, loosest)
+    }
+
+    fn call_by_template(&mut self, func: Func, node: &Node, loosest: Precedence) -> Result<()> {
         let Template { text, precedence } = self.template(func, node)?;
         let setting = setting(func, &node.args);
         self.bracketed_if(precedence < loosest, |writer| {
@@ -245,6 +265,19 @@ impl Writer<'_> {
         )?;
         self.named_hole(b'w', node)
     }
+}
+
+#[inline]
+fn comparison_sign(func: Func) -> Option<&'static str> {
+    Some(match func {
+        Func::Eq => " = ",
+        Func::Ne => " <> ",
+        Func::Lt => " < ",
+        Func::Le => " <= ",
+        Func::Gt => " > ",
+        Func::Ge => " >= ",
+        _ => return None,
+    })
 }
 
 fn is_one_call(template: &str) -> bool {

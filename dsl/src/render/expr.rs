@@ -37,12 +37,21 @@ impl<'a> Writer<'a> {
 
     #[inline]
     pub(super) fn column(&mut self, column: &ColumnRef) {
+        if !self
+            .alias_digit(column.scope)
+            .is_some_and(|digit| self.copy_listed(column, digit, false))
+        {
+            self.spell_column(column);
+        }
+    }
+
+    fn spell_column(&mut self, column: &ColumnRef) {
         match self.qualifier(column.scope) {
             Qualifier::Alias(alias) => self.alias(alias),
             Qualifier::Table(table) => self.quoted(table.name),
             Qualifier::NewRow => return self.new_row_column(column),
         }
-        self.out.push('.');
+        self.out.push(b'.');
         self.output_name(column.name, column.index);
         if matches!(column.ty, Type::Json) {
             self.push(self.syntax.json_suffix);
@@ -73,11 +82,11 @@ impl<'a> Writer<'a> {
         write: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
         if needed {
-            self.out.push('(');
+            self.out.push(b'(');
         }
         write(self)?;
         if needed {
-            self.out.push(')');
+            self.out.push(b')');
         }
         Ok(())
     }
@@ -271,10 +280,10 @@ impl<'a> Writer<'a> {
         self.slots.push(slot);
         self.typed(ty, setting, scale, |writer| {
             if writer.syntax.numbers_placeholders {
-                writer.out.push('$');
+                writer.out.push(b'$');
                 writer.number(writer.slots.len() as u64);
             } else {
-                writer.out.push('?');
+                writer.out.push(b'?');
             }
         })
     }

@@ -1,6 +1,7 @@
 //! The select list.
 
 use super::writer::{Qualifier, Writer};
+use crate::dialect::Shadowing;
 use crate::dialect::template::Precedence;
 use crate::error::Result;
 use crate::plan::ColumnRef;
@@ -24,44 +25,63 @@ impl Writer<'_> {
         if outputs.is_empty() {
             self.push(" *");
         }
-        let mut line = None;
-        let mut furthest = None;
-        for (at, output) in outputs.iter().enumerate() {
+        let (mut at, mut line, mut furthest) = (0, None, None);
+        while let Some(rest @ [output, ..]) = outputs.get(at..) {
             let column = output.expr.as_column();
             let source = column.map(|column| column.scope);
+            if at > 0 {
+                self.out.push(b',');
+            }
             if self.indent.is_some() && (source.is_none() || source != line) {
-                self.push(if at > 0 { "," } else { "" });
                 self.clause("  ");
-            } else if at > 0 {
-                self.push(", ");
             } else {
-                self.push(" ");
+                self.out.push(b' ');
             }
             line = source;
-            match column {
-                Some(column) => self.column(column),
-                None => self.expr(&output.expr, Precedence::Or)?,
+            // Columns mostly come in order, which shows at no cost that none is repeated.
+            let is_new = column.map(|column| (column.scope, column.index)) > furthest;
+            if let (Labels::Result, Some(column), true) = (labels, column, is_new) {
+                let (count, last) = self.result_columns(column, rest);
+                (at, furthest) = (at + count, Some((column.scope, last)));
+                continue;
             }
-            match (labels, column) {
-                (Labels::Unread, _) => {}
-                (Labels::Named(names), _) => self.named(names.get(at).unwrap_or(output), column),
-                // Columns mostly come in order, which shows at no cost that none is repeated.
-                (Labels::Result, Some(column)) if Some((column.scope, column.index)) > furthest => {
-                    furthest = Some((column.scope, column.index));
-                    self.column_label(column);
-                }
-                (Labels::Result, _) => {
-                    self.other_label(output, outputs.get(..at).unwrap_or_default())
-                }
+            self.expr(&output.expr, Precedence::Or)?;
+            match labels {
+                Labels::Unread => {}
+                Labels::Named(names) => self.named(names.get(at).unwrap_or(output), column),
+                Labels::Result => self.other_label(output, outputs.get(..at).unwrap_or_default()),
             }
+            at += 1;
         }
         Ok(())
+    }
+
+    /// Writes a run of one source's columns in rising order, and gives its length and its last index.
+    fn result_columns(&mut self, first: &ColumnRef, outputs: &[Output]) -> (usize, u32) {
+        let digit = self.alias_digit(first.scope);
+        let (mut column, mut count) = (first, 1);
+        loop {
+            if !digit.is_some_and(|digit| self.copy_listed(column, digit, true)) {
+                self.column(column);
+                self.column_label(column);
+            }
+            match outputs
+                .get(count)
+                .and_then(|output| output.expr.as_column())
+            {
+                Some(next) if next.scope == first.scope && next.index > column.index => {
+                    (column, count) = (next, count + 1)
+                }
+                _ => return (count, column.index),
+            }
+            self.push(", ");
+        }
     }
 
     #[inline]
     pub(super) fn output_name(&mut self, name: &Name, slot: u32) {
         if name.is_none() {
-            self.out.push('c');
+            self.out.push(b'c');
             self.number(slot.into());
         } else {
             self.name(name);
@@ -86,7 +106,7 @@ impl Writer<'_> {
         if let Qualifier::Alias(alias) = self.qualifier(column.scope) {
             self.number(alias.into());
         }
-        self.out.push('_');
+        self.out.push(b'_');
         if column.name.is_none() {
             self.output_name(column.name, column.index);
         } else {
@@ -105,6 +125,11 @@ impl Writer<'_> {
         match output.expr.as_column() {
             Some(column) if earlier.iter().all(|other| other.expr != output.expr) => {
                 self.column_label(column)
+            }
+            // No column of a subquery is called this.
+            _ if self.syntax.shadowing == Shadowing::Never => {
+                self.push(" AS result");
+                self.number(earlier.len() as u64);
             }
             None if !output.name.is_none() && !looks_generated && !is_taken() => {
                 self.push(" AS ");

@@ -14,7 +14,7 @@ fn written(
     let context = Context::default();
     let mut writer = Writer::new(&context, syntax, Parameters::default(), 256);
     write(&mut writer)?;
-    Ok(writer.out)
+    Ok(writer.finish()?.text)
 }
 
 pub(crate) fn create_table(table: &TableDef, syntax: &'static Syntax) -> Result<String> {

@@ -4,8 +4,9 @@ use super::slot::Slot;
 use super::{Parameters, Rendered, Strains};
 use crate::dialect::Syntax;
 use crate::error::{Error, Result};
+use crate::plan::ColumnRef;
 use crate::plan::block::{Context, Joined, Relation};
-use crate::types::{Name, Scope, TableDef};
+use crate::types::{Name, Scope, TableDef, Type};
 
 /// Emulations repeat their operands, so nesting them can double the text at each level.
 const MAX_TEXT: usize = 32 << 20;
@@ -21,7 +22,8 @@ pub(super) enum Qualifier {
 }
 
 pub(super) struct Writer<'a> {
-    pub(super) out: String,
+    /// Bytes, so that an alias can be patched into a copied name. It is checked once, at the end.
+    pub(super) out: Vec<u8>,
     pub(super) slots: Vec<Slot>,
     pub(super) strains: Strains,
     pub(super) syntax: &'static Syntax,
@@ -49,7 +51,7 @@ impl<'a> Writer<'a> {
         capacity: usize,
     ) -> Self {
         Self {
-            out: String::with_capacity(capacity),
+            out: Vec::with_capacity(capacity),
             slots: Vec::new(),
             strains: Strains::default(),
             syntax,
@@ -73,7 +75,7 @@ impl<'a> Writer<'a> {
             });
         }
         Ok(Rendered {
-            text: self.out,
+            text: String::from_utf8(self.out).map_err(|_| Error::malformed())?,
             slots: self.slots,
             strains: self.strains,
         })
@@ -93,7 +95,7 @@ impl<'a> Writer<'a> {
 
     #[inline]
     pub(super) fn push(&mut self, text: &str) {
-        self.out.push_str(text);
+        self.out.extend_from_slice(text.as_bytes());
     }
 
     #[inline]
@@ -101,7 +103,7 @@ impl<'a> Writer<'a> {
         if number >= 10 {
             self.long_number(number / 10);
         }
-        self.out.push(char::from(b'0' + (number % 10) as u8));
+        self.out.push(b'0' + (number % 10) as u8);
     }
 
     #[inline(never)]
@@ -114,10 +116,10 @@ impl<'a> Writer<'a> {
     pub(super) fn clause(&mut self, keyword: &str) {
         match self.indent {
             Some(depth) => {
-                self.out.push('\n');
-                (0..depth).for_each(|_| self.out.push_str("  "));
+                self.out.push(b'\n');
+                (0..depth).for_each(|_| self.push("  "));
             }
-            None => self.out.push(' '),
+            None => self.out.push(b' '),
         }
         self.push(keyword);
     }
@@ -137,30 +139,58 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    #[inline]
     pub(super) fn name(&mut self, name: &Name) {
-        if name.plain {
-            // The mask tells the compiler that the quote is one byte.
-            let quote = char::from(self.syntax.quote as u8 & 0x7f);
-            self.out.push(quote);
-            self.out.push_str(name.text);
-            self.out.push(quote);
+        self.quoted(name.text);
+    }
+
+    /// Copies the start of a name's ready-made text, and patches in this alias and this dialect's quotes.
+    /// It is false, with nothing written, if the name does not allow that.
+    #[inline(always)]
+    pub(super) fn copy_listed(&mut self, column: &ColumnRef, digit: u8, labelled: bool) -> bool {
+        let (listed, close) = (column.name.listed.as_bytes(), 4 + column.name.text.len());
+        let Some(unlabelled) = listed
+            .get(..=close)
+            .filter(|_| !matches!(column.ty, Type::Json))
+        else {
+            return false;
+        };
+        let (start, quote) = (self.out.len(), self.syntax.quote);
+        self.out
+            .extend_from_slice(if labelled { listed } else { unlabelled });
+        let copy = self.out.get_mut(start..).unwrap_or_default();
+        let mut patch = |at: usize, byte: u8| copy.get_mut(at).map(|place| *place = byte);
+        patch(1, digit);
+        patch(close + 6, digit);
+        if quote != b'"' {
+            patch(3, quote);
+            patch(close, quote);
+        }
+        true
+    }
+
+    /// A source's alias, if it is a single digit.
+    #[inline]
+    pub(super) fn alias_digit(&self, scope: Scope) -> Option<u8> {
+        if let Qualifier::Alias(alias @ 0..=9) = self.qualifier(scope) {
+            Some(b'0' + alias as u8)
         } else {
-            self.quoted(name.text);
+            None
         }
     }
 
     pub(super) fn quoted(&mut self, name: &str) {
-        let quote = self.syntax.quote;
+        let (quote, name) = (self.syntax.quote, name.as_bytes());
         self.out.push(quote);
-        if name.bytes().any(|byte| char::from(byte) == quote) {
+        if name
+            .iter()
+            .fold(false, |found, byte| found | (*byte == quote))
+        {
             self.out.extend(
-                name.chars().flat_map(|letter| {
-                    std::iter::repeat_n(letter, 1 + usize::from(letter == quote))
-                }),
+                name.iter()
+                    .flat_map(|byte| std::iter::repeat_n(byte, 1 + usize::from(*byte == quote))),
             );
         } else {
-            self.out.push_str(name);
+            self.out.extend_from_slice(name);
         }
         self.out.push(quote);
     }
@@ -168,7 +198,7 @@ impl<'a> Writer<'a> {
     pub(super) fn table_name(&mut self, table: &TableDef) {
         if let Some(schema) = table.schema {
             self.quoted(schema);
-            self.out.push('.');
+            self.out.push(b'.');
         }
         self.quoted(table.name);
     }
@@ -194,7 +224,7 @@ impl<'a> Writer<'a> {
 
     #[inline]
     pub(super) fn alias(&mut self, alias: u32) {
-        self.out.push('t');
+        self.out.push(b't');
         self.number(alias.into());
     }
 

@@ -21,7 +21,7 @@ fn push(query: &mut Query, mut step: Step) {
 
 fn total(expr: &Expr) -> Option<Expr> {
     let node = expr.as_node()?;
-    let mut args = node.args.clone();
+    let mut args = node.args.to_vec();
     let op = match node.op {
         Op::Window(window) if window.depends_on_ties() => Op::Window(Window {
             total: true,

@@ -62,8 +62,8 @@ pub struct Name {
     pub text: &'static str,
     /// A short form that needs no quotes, unique in its struct.
     pub alias: &'static str,
-    /// `text` holds no quote character of any dialect.
-    pub plain: bool,
+    /// `t0."text" AS t0_alias`, or nothing if `text` holds a quote character of any dialect.
+    pub listed: &'static str,
 }
 
 impl Name {
@@ -71,7 +71,7 @@ impl Name {
     pub(crate) const NONE: &'static Self = &Self {
         text: "",
         alias: "",
-        plain: true,
+        listed: "",
     };
 
     pub(crate) fn is_none(&self) -> bool {

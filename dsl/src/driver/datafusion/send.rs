@@ -79,7 +79,11 @@ async fn start(
         .map(|value| Ok(scalar(value?.as_ref())))
         .collect::<Result<Vec<_>>>()?;
     let mut state = context.state();
-    state.config_mut().options_mut().set("datafusion.sql_parser.recursion_limit", PARSER_DEPTH).map_err(failure)?;
+    state
+        .config_mut()
+        .options_mut()
+        .set("datafusion.sql_parser.recursion_limit", PARSER_DEPTH)
+        .map_err(failure)?;
     let plan = state
         .create_logical_plan(&call.rendered.text)
         .await

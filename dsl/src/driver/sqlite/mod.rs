@@ -18,18 +18,20 @@
 //! ```
 
 mod catalog;
+mod rows;
 mod send;
 mod values;
 
 use super::check::{LiveTable, schema_and_name};
-use super::sink::{Sink, required};
+use super::sink::required;
 use crate::dialect::Dialect;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::pipeline::job::Job;
-use crate::pipeline::statement::{Fetch, Run};
+use crate::pipeline::statement::{Fetch, Request, Run};
+use crate::plan::write::Plan;
 use crate::query::Table;
 use crate::render::table::create_table;
-use crate::types::{Cells, Reader, Row};
+pub use rows::RowIter;
 pub(crate) use send::Connection;
 #[cfg(feature = "cache")]
 pub(crate) use send::{failure, target};
@@ -55,33 +57,28 @@ pub trait Executor: Connection {
         Ok(row)
     }
 
-    /// Streams the rows to a closure, in constant memory. Its first error stops the query.
+    /// The rows one by one, in constant memory.
     ///
     /// ```
     /// # use dsl::prelude::*;
     /// # let conn = dsl::rusqlite::Connection::open_in_memory()?;
     /// let numbers = select(lit(1)).recursive("n", |n| n.filter(|n| n.lt(100)).select(|n| n + 1));
     /// let mut sum = 0;
-    /// conn.fetch_each(&numbers, |n| {
-    ///     sum += n;
-    ///     dsl::Result::Ok(())
-    /// }).map_err(|error: dsl::Error| error)?;
+    /// for number in conn.fetch_stream(&numbers)? {
+    ///     sum += number?;
+    /// }
     /// assert_eq!(sum, 5050);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    #[doc(alias = "stream", alias = "fetch_stream")]
-    fn fetch_each<Q: Fetch, E: From<Error>>(
-        &self,
-        query: &Q,
-        each: impl FnMut(Q::Row) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let mut sink = Each {
-            each,
-            stopped: None,
-            row: std::marker::PhantomData,
-        };
-        let sent = self.send(query.request(), &mut sink);
-        sink.stopped.map_or_else(|| Ok(sent.map(drop)?), Err)
+    fn fetch_stream<'a, Q: Fetch>(&'a self, query: &Q) -> Result<RowIter<'a, Q::Row>> {
+        match query.request() {
+            // A write must finish, and report a failed commit, whatever the reader does.
+            Request {
+                plan: Plan::Write(_),
+                ..
+            } => self.fetch_all(query).map(RowIter::of),
+            request => RowIter::start(self.connection(), request),
+        }
     }
 
     /// Runs a write, and gives the number of rows that it inserted, matched or deleted.
@@ -99,7 +96,7 @@ pub trait Executor: Connection {
         .map(drop)
     }
 
-    /// Fails with [`Error::TableMismatch`], listing every difference, unless a struct fits its live table.
+    /// Fails with [`Error::TableMismatch`](crate::Error::TableMismatch), listing every difference, unless a struct fits its live table.
     fn check_table<T: Table>(&self) -> Result<()> {
         let mut live = LiveTable::default();
         send::job(
@@ -114,20 +111,3 @@ pub trait Executor: Connection {
 impl Executor for rusqlite::Connection {}
 impl Executor for rusqlite::Transaction<'_> {}
 impl Executor for rusqlite::Savepoint<'_> {}
-
-struct Each<F, R, E> {
-    each: F,
-    stopped: Option<E>,
-    row: std::marker::PhantomData<fn(R)>,
-}
-
-impl<F: FnMut(R) -> Result<(), E>, R: Row, E> Sink for Each<F, R, E> {
-    #[inline]
-    fn row(&mut self, cells: &impl Cells) -> Result<()> {
-        (self.each)(Reader::read(cells)?).map_err(|error| {
-            // The caller reports the closure's error; this one only stops the driver.
-            self.stopped = Some(error);
-            Error::NoRows
-        })
-    }
-}

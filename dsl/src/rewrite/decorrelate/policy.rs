@@ -156,7 +156,7 @@ impl Policy {
         let Some(node) = expr.as_node().filter(|_| expr.has(Has::SUBQUERY)) else {
             return Ok(false);
         };
-        for arg in &node.args {
+        for arg in node.args.iter() {
             if self.rewrites_in(arg, place.under(&node.op))? {
                 return Ok(true);
             }

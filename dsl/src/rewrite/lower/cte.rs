@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::stage::{Order, Stage, name_outputs};
+use super::stage::{Order, Stage};
 use super::{Lowering, lock};
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, CteBlock, Joined, Output, Relation};
@@ -149,7 +149,7 @@ impl Lowering<'_> {
         let block = match (step.recursive, step.is_shaped()) {
             (true, true) => return Err(misused_recursion()),
             (true, false) => {
-                name_outputs(&mut step.block);
+                self.name_outputs(&mut step.block);
                 Block {
                     order: Vec::new(),
                     ..step.block

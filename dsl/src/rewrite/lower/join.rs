@@ -3,11 +3,13 @@
 use std::mem::take;
 
 use super::Lowering;
-use super::stage::{Order, Stage, name_outputs};
+use super::names::align;
+use super::stage::{Order, Stage};
 use super::steps::push_conjuncts;
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Joined, Output, Relation};
-use crate::plan::{Expr, Func, Has, JoinKind, Op, Query, SetOp};
+use crate::plan::query::table_columns;
+use crate::plan::{Expr, Func, Has, JoinKind, Op, Query, SetOp, Source};
 use crate::types::Scope;
 
 /// MariaDB's limit, the lowest of the engines'.
@@ -41,6 +43,24 @@ impl Lowering<'_> {
             left.lost_order = false;
         }
 
+        // A bare table needs no block of its own.
+        if let (Source::Table(table), [], ..MAX_TABLES) =
+            (&right.source, right.steps.as_slice(), left.tables)
+        {
+            let scope = self.scope();
+            left.tables += 1;
+            left.block
+                .outputs
+                .extend(table_columns(table, scope).map(Output::column));
+            let on = on.map(|on| self.resolve(on, left, outer)).transpose()?;
+            left.block.from.push(Joined {
+                scope,
+                relation: Relation::Table(table),
+                kind,
+                on,
+            });
+            return Ok(());
+        }
         let mut right = self.query(right, outer)?;
         if !self.target.syntax.nested_right_joins
             && right
@@ -187,7 +207,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn combine(&mut self, left: &mut Stage, op: SetOp, mut right: Stage) -> Result<()> {
-        let right_block = self.operand(&mut right)?;
+        let mut right_block = self.operand(&mut right)?;
         left.lost_order = false;
         let extends = !left.block.is_paged()
             && left
@@ -210,12 +230,17 @@ impl Lowering<'_> {
                     max: MAX_OPERANDS,
                 });
             }
+            operands
+                .first()
+                .into_iter()
+                .for_each(|first| align(&mut right_block, first));
             operands.push(right_block);
             left.block.order.clear();
             left.wraps = left.wraps.max(right.wraps + 1);
             return Ok(());
         }
         let left_block = self.operand(left)?;
+        align(&mut right_block, &left_block);
         let scope = self.scope();
         let outputs = left_block
             .outputs
@@ -238,7 +263,7 @@ impl Lowering<'_> {
             self.wrap(stage, Order::Forget)?;
         }
         stage.block.order.clear();
-        name_outputs(&mut stage.block);
+        self.name_outputs(&mut stage.block);
         Ok(take(&mut stage.block))
     }
 }

@@ -6,19 +6,21 @@
 mod cte;
 mod join;
 mod lock;
+mod names;
 mod page;
 mod resolve;
 mod stage;
 mod steps;
+mod window;
 mod write;
 
 use super::Target;
 use crate::error::{Error, Result};
-use crate::plan::block::{Block, Context, Output, Relation};
+use crate::plan::block::{Block, Context, Joined, Output, Relation};
 use crate::plan::query::table_columns;
 use crate::plan::subquery::Used;
 use crate::plan::write::Plan;
-use crate::plan::{ColumnRef, Expr, Func, Item, Query, Source, Step};
+use crate::plan::{ColumnRef, Expr, Func, Item, JoinKind, Query, Source, Step};
 use crate::types::{Scope, Type};
 use stage::Stage;
 
@@ -34,6 +36,8 @@ pub(super) struct Lowering<'a> {
     ctes: cte::Ctes,
     /// Lower one subquery's own shape, and nothing that it merely contains.
     probing: bool,
+    /// Where generated names must not repeat within a statement, the first that is free.
+    next_slot: u32,
 }
 
 impl<'a> Lowering<'a> {
@@ -45,6 +49,7 @@ impl<'a> Lowering<'a> {
             context: Context::default(),
             ctes: cte::Ctes::default(),
             probing: false,
+            next_slot: 0,
         }
     }
 
@@ -90,6 +95,7 @@ impl<'a> Lowering<'a> {
             return Err(problem.into());
         }
         let mut stage = self.source(query)?;
+
         for step in &query.steps {
             self.step(&mut stage, step, outer)?;
         }
@@ -103,7 +109,20 @@ impl<'a> Lowering<'a> {
                 let scope = self.scope();
                 let mut outputs = Vec::with_capacity(query.width.max(table.columns.len()));
                 outputs.extend(table_columns(table, scope).map(Output::column));
-                Ok(Stage::reading(scope, Relation::Table(table), outputs))
+                let joins = query
+                    .steps
+                    .iter()
+                    .filter(|step| matches!(step, Step::Join { .. }))
+                    .count();
+                let mut stage = Stage::empty(scope);
+                (stage.block.from, stage.block.outputs) = (Vec::with_capacity(1 + joins), outputs);
+                stage.block.from.push(Joined {
+                    scope,
+                    relation: Relation::Table(table),
+                    kind: JoinKind::Inner,
+                    on: None,
+                });
+                Ok(stage)
             }
             Source::Cte(cte) if self.probing => Ok(self.opaque_source(&cte.columns)),
             Source::Previous(_, columns) if self.probing => Ok(self.opaque_source(columns)),

@@ -1,7 +1,7 @@
 //! LIMIT and OFFSET, for all rows or for each group.
 
 use super::Lowering;
-use super::stage::{Order, Stage, varies};
+use super::stage::{Order, Stage, can_restate, varies};
 use crate::error::{Error, Result};
 use crate::plan::block::Output;
 use crate::plan::op::Window;
@@ -11,7 +11,7 @@ use crate::types::{Name, Type};
 const ROW_NUMBER: &Name = &Name {
     text: "row_number",
     alias: "row_number",
-    plain: true,
+    listed: "",
 };
 
 impl Lowering<'_> {
@@ -43,12 +43,14 @@ impl Lowering<'_> {
 
     /// Numbers the rows of each group, and keeps those on the page.
     fn page_each_group(&mut self, stage: &mut Stage, page: Page) -> Result<()> {
+        let needs_columns = stage.computed && !self.target.syntax.expressions_in_windows;
         if stage.is_shaped()
+            || needs_columns
             || stage
                 .block
                 .order
                 .iter()
-                .any(|key| !super::stage::can_restate(&key.expr))
+                .any(|key| !can_restate(&key.expr, self.target.syntax))
         {
             self.wrap(stage, Order::Carry)?;
         }
@@ -78,7 +80,7 @@ impl Lowering<'_> {
             frame: None,
             total: false,
         };
-        let args = groups
+        let args: Vec<_> = groups
             .filter(|key| varies(key, stage.first))
             .chain(order)
             .collect();

@@ -10,7 +10,7 @@ use crate::plan::{ColumnRef, Expr, Func, Has, Node, Op, Query, SortKey, Usage};
 use crate::types::{Name, Scope};
 
 impl Lowering<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn resolve(&mut self, expr: &Expr, stage: &Stage, outer: &[Expr]) -> Result<Expr> {
         match expr {
             Expr::Column(column) => {
@@ -30,9 +30,25 @@ impl Lowering<'_> {
         }
     }
 
+    #[inline(never)]
     fn resolve_node(&mut self, node: &Node, stage: &Stage, outer: &[Expr]) -> Result<Expr> {
+        if let (Op::Call(func), [left, right]) = (&node.op, node.args.as_slice()) {
+            return checked(Expr::call(
+                *func,
+                [
+                    self.resolve(left, stage, outer)?,
+                    self.resolve(right, stage, outer)?,
+                ],
+                node.ty,
+            ));
+        }
+        self.resolve_other(node, stage, outer)
+    }
+
+    #[inline(never)]
+    fn resolve_other(&mut self, node: &Node, stage: &Stage, outer: &[Expr]) -> Result<Expr> {
         let mut args = Vec::with_capacity(node.args.len());
-        for arg in &node.args {
+        for arg in node.args.iter() {
             args.push(self.resolve(arg, stage, outer)?);
         }
         let op = match &node.op {
@@ -60,10 +76,7 @@ impl Lowering<'_> {
                 op.clone()
             }
         };
-        match Expr::node(op, args, node.ty) {
-            Expr::Invalid(problem) => Err(problem.into()),
-            expr => Ok(expr),
-        }
+        checked(Expr::node(op, args, node.ty))
     }
 
     pub(super) fn subquery_block(
@@ -108,8 +121,16 @@ impl Lowering<'_> {
                 slot: 0,
             }];
         }
-        super::stage::name_outputs(block);
+        self.name_outputs(block);
         Ok(())
+    }
+}
+
+#[inline]
+fn checked(expr: Expr) -> Result<Expr> {
+    match expr {
+        Expr::Invalid(problem) => Err(problem.into()),
+        expr => Ok(expr),
     }
 }
 

@@ -1,13 +1,13 @@
 //! The block being filled, and how it becomes a subquery.
 
-use std::collections::HashSet;
 use std::mem::take;
 
 use super::Lowering;
+use crate::dialect::Syntax;
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Joined, Output, Relation};
 use crate::plan::outer_join::mark;
-use crate::plan::{ColumnRef, Expr, Has, JoinKind, Op, SortKey};
+use crate::plan::{ColumnRef, Expr, Has, JoinKind, SortKey};
 use crate::types::{Name, Scope};
 
 /// Subqueries in FROM, one inside the next. MariaDB stops at 63.
@@ -163,7 +163,7 @@ impl Stage {
 
     /// A table with nothing but a filter, an order and a page can be read as `SELECT *`.
     #[inline]
-    fn whole_table(&self) -> Option<Scope> {
+    fn whole_table(&self, syntax: &Syntax) -> Option<Scope> {
         let [
             Joined {
                 scope,
@@ -174,15 +174,24 @@ impl Stage {
         else {
             return None;
         };
-        let keys_repeat = self.block.order.iter().all(|key| can_restate(&key.expr));
-        (keys_repeat && !self.block.distinct && self.block.passes_through(table.columns.len()))
-            .then_some(*scope)
+        let keys_repeat = self
+            .block
+            .order
+            .iter()
+            .all(|key| can_restate(&key.expr, syntax));
+        (keys_repeat
+            && !self.block.distinct
+            && self.block.passes_through(0..table.columns.len() as u32))
+        .then_some(*scope)
     }
 }
 
 /// Whether an expression gives the same value when it is written again over a subquery's columns.
-pub(super) fn can_restate(expr: &Expr) -> bool {
-    !expr.has(Has::SUBQUERY | Has::VOLATILE | Has::WINDOW | Has::AGGREGATE)
+/// A sort key may end up in a window, so it stays a column where windows take nothing else.
+pub(super) fn can_restate(expr: &Expr, syntax: &Syntax) -> bool {
+    expr.as_column().is_some()
+        || (syntax.expressions_in_windows
+            && !expr.has(Has::SUBQUERY | Has::VOLATILE | Has::WINDOW | Has::AGGREGATE))
 }
 
 /// Whether an expression can differ between the rows of the block whose scopes start at `first`.
@@ -212,7 +221,7 @@ impl Lowering<'_> {
                 max: MAX_WRAPS,
             });
         }
-        let whole_table = stage.whole_table();
+        let whole_table = stage.whole_table(self.target.syntax);
         let scope = whole_table.unwrap_or_else(|| self.scope());
         let mut inner = Box::new(take(&mut stage.block));
         let carried = inner.order.iter().filter(|_| order == Order::Carry);
@@ -222,24 +231,21 @@ impl Lowering<'_> {
         } else {
             let width = inner.outputs.len();
             let lifted: Vec<_> = carried
-                .map(|key| (lift(&key.expr, &mut inner.outputs), key.direction))
+                .map(|key| {
+                    (
+                        lift(&key.expr, &mut inner.outputs, self.target.syntax),
+                        key.direction,
+                    )
+                })
                 .collect();
             if inner.outputs.is_empty() {
-                inner.outputs.push(Output { expr: mark(), name: Name::NONE, slot: 0 });
+                inner.outputs.push(Output {
+                    expr: mark(),
+                    name: Name::NONE,
+                    slot: 0,
+                });
             }
-            name_outputs(&mut inner);
-            // A generated name must not hide a group key's either.
-            let unnamed_keys = inner
-                .group
-                .iter()
-                .flatten()
-                .filter_map(Expr::as_column)
-                .filter(|key| key.name.is_none());
-            let first_slot = unnamed_keys.map(|key| key.index + 1).max().unwrap_or(0);
-            inner
-                .outputs
-                .iter_mut()
-                .for_each(|output| output.slot += first_slot);
+            self.name_outputs(&mut inner);
             let columns: Vec<_> = inner
                 .outputs
                 .iter()
@@ -287,15 +293,12 @@ impl Lowering<'_> {
 }
 
 /// Restates a sort key over a block's outputs, adding the ones that it needs.
-fn lift(key: &Expr, outputs: &mut Vec<Output>) -> Expr {
+fn lift(key: &Expr, outputs: &mut Vec<Output>, syntax: &Syntax) -> Expr {
     key.transform(
         Has::COLUMN | Has::AGGREGATE | Has::WINDOW | Has::VOLATILE,
         &mut |part| {
             let known = outputs.iter().position(|output| output.expr == *part);
-            let is_divisible = can_restate(part)
-                && part
-                    .as_node()
-                    .is_some_and(|node| !matches!(node.op, Op::Sort(_)));
+            let is_divisible = part.as_node().is_some() && can_restate(part, syntax);
             if known.is_none() && is_divisible {
                 return None;
             }
@@ -310,32 +313,4 @@ fn lift(key: &Expr, outputs: &mut Vec<Output>) -> Expr {
             Some(ColumnRef::like(part).at(Scope::ROW, at))
         },
     )
-}
-
-/// Makes the names distinct on every engine. An output that loses its name is called `c` and its slot.
-pub(super) fn name_outputs(Block { outputs, group, .. }: &mut Block) {
-    const LONGEST_NAME: usize = 63;
-    let (mut taken, mut aliases) = (HashSet::new(), HashSet::new());
-    for (output, slot) in outputs.iter_mut().zip(0..) {
-        let name = output.name.text.to_lowercase();
-        let looks_generated = name
-            .strip_prefix('c')
-            .is_some_and(|rest| rest.parse::<u32>().is_ok());
-        // MariaDB pushes an outer filter into HAVING by name, where a group key's name would be ambiguous.
-        let hides = |key: &Expr| {
-            *key != output.expr
-                && key
-                    .as_column()
-                    .is_some_and(|key| key.name.text.eq_ignore_ascii_case(&name))
-        };
-        if looks_generated
-            || group.iter().flatten().any(hides)
-            || output.name.text.len() > LONGEST_NAME
-            || !taken.insert(name)
-            || !aliases.insert(output.name.alias)
-        {
-            output.name = Name::NONE;
-        }
-        output.slot = slot;
-    }
 }

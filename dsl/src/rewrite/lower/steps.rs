@@ -46,6 +46,9 @@ impl Lowering<'_> {
         }
         let exprs = || keys.iter().map(|key| &key.expr);
         let has_window = exprs().any(|key| key.has(Has::WINDOW));
+        if has_window && !self.target.syntax.expressions_in_windows {
+            return self.order_by_windows_apart(stage, keys, append, outer);
+        }
         let is_unselected = stage.block.distinct && exprs().any(|key| key.row_index().is_none());
         // An emulated NULLS FIRST restates its key, which a computed group key does not allow.
         let restates = !self.target.syntax.nulls_clause
@@ -96,6 +99,20 @@ impl Lowering<'_> {
     }
 
     pub(super) fn select(
+        &mut self,
+        stage: &mut Stage,
+        items: &[Item],
+        outer: &[Expr],
+    ) -> Result<()> {
+        if !self.target.syntax.expressions_in_windows
+            && items.iter().any(|item| item.expr.has(Has::WINDOW))
+        {
+            return self.select_windows_apart(stage, items, outer);
+        }
+        self.project(stage, items, outer)
+    }
+
+    pub(super) fn project(
         &mut self,
         stage: &mut Stage,
         items: &[Item],

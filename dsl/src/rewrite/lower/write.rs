@@ -1,6 +1,6 @@
 //! Writes.
 
-use super::stage::{Order, Stage, name_outputs};
+use super::stage::{Order, Stage};
 use super::{Lowering, lock, plain_text};
 use crate::error::Result;
 use crate::plan::block::{Block, Output};
@@ -80,7 +80,7 @@ impl Lowering<'_> {
             self.wrap(&mut stage, Order::Carry)?;
             stage.block.filter.push(Expr::all([]));
         }
-        name_outputs(&mut stage.block);
+        self.name_outputs(&mut stage.block);
         Ok(stage.block)
     }
 }

@@ -64,7 +64,7 @@ fn subqueries(expr: &Expr, pruning: &mut Pruning) -> Expr {
         };
         let mut block = nested.block.clone();
         optimize(&mut block, pruning);
-        let args = node
+        let args: Vec<_> = node
             .args
             .iter()
             .map(|arg| subqueries(arg, pruning))

@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# Prints every figure of docs/performance.md. Name parts to run only those:
+#   render allocations instructions fetch insert stream rewrites scaling compile files
+# `instructions` needs valgrind, and `compile` needs GNU time.
+set -euo pipefail
+cd "$(dirname "$0")"
+[ $# -gt 0 ] || set -- render allocations instructions fetch insert stream rewrites scaling compile files
+
+if [ -z "${DSL_POSTGRES_URL:-}" ] || [ -z "${DSL_MYSQL_URL:-}" ]; then
+  exec ../tests/run.sh --with benches/run.sh "$@"
+fi
+for part in "$@"; do
+  echo "## $part"
+  case $part in
+    files) cargo run --quiet --release --features files --bin files ;;
+    allocations) cargo run --quiet --release --bin allocations ;;
+    *) cargo run --quiet --release --bin timings -- "$part" ;;
+  esac
+  echo
+done

@@ -1,0 +1,177 @@
+//! `cargo check` of generated crates.
+
+use std::fmt::Write;
+use std::path::Path;
+use std::process::Command;
+
+const FIELDS: [(&str, &str, &str); 10] = [
+    ("id", "i64", "BigInt"),
+    ("parent", "i64", "BigInt"),
+    ("name", "String", "Text"),
+    ("code", "String", "Text"),
+    ("score", "i32", "Integer"),
+    ("rank", "i32", "Integer"),
+    ("price", "f64", "Double"),
+    ("active", "bool", "Bool"),
+    ("note", "Option<String>", "Nullable<Text>"),
+    ("extra", "Option<i64>", "Nullable<BigInt>"),
+];
+
+fn fields() -> String {
+    FIELDS
+        .map(|(name, rust, _)| format!("pub {name}: {rust}"))
+        .join(", ")
+}
+
+/// Each table is joined with the two after it.
+fn with_dsl(tables: usize) -> String {
+    let mut code = String::from("use dsl::prelude::*;\n");
+    for a in 0..tables {
+        let (b, c) = ((a + 1) % tables, (a + 2) % tables);
+        let query = format!(
+            "T{a}::query().join(T{b}::query(), |(a, b)| b.parent.eq(a.id)).join(T{c}::query(), |(_, b, c)| c.parent.eq(b.id)).filter(|(a, ..)| a.score.gt(5))"
+        );
+        writeln!(
+            code,
+            "#[derive(Table)] pub struct T{a} {{ #[dsl(primary_key)] {} }}",
+            fields()
+        )
+        .unwrap();
+        writeln!(code, "pub fn q{a}(conn: &dsl::rusqlite::Connection) -> dsl::Result<Vec<(T{a}, T{b}, T{c})>> {{ conn.fetch_all(&{query}) }}").unwrap();
+    }
+    code
+}
+
+/// `all_pairs` is what `diesel print-schema` writes; otherwise only the pairs that are joined are declared.
+fn with_diesel(tables: usize, all_pairs: bool) -> String {
+    let mut code = String::from("#![recursion_limit = \"1024\"]\nuse diesel::prelude::*;\n");
+    for a in 0..tables {
+        let (b, c) = ((a + 1) % tables, (a + 2) % tables);
+        let query = format!(
+            "t{a}::table.inner_join(t{b}::table.on(t{b}::parent.eq(t{a}::id))).inner_join(t{c}::table.on(t{c}::parent.eq(t{b}::id))).filter(t{a}::score.gt(5))"
+        );
+        writeln!(
+            code,
+            "diesel::table! {{ t{a} {{ {} }} }}",
+            FIELDS
+                .map(|(name, _, sql)| format!("{name} -> {sql}"))
+                .join(", ")
+        )
+        .unwrap();
+        writeln!(
+            code,
+            "#[derive(Queryable)] pub struct T{a} {{ {} }}",
+            fields()
+        )
+        .unwrap();
+        writeln!(code, "pub fn q{a}(conn: &mut SqliteConnection) -> QueryResult<Vec<(T{a}, T{b}, T{c})>> {{ {query}.load(conn) }}").unwrap();
+        if !all_pairs {
+            writeln!(code, "diesel::allow_tables_to_appear_in_same_query!(t{a}, t{b}); diesel::allow_tables_to_appear_in_same_query!(t{a}, t{c});").unwrap();
+        }
+    }
+    if all_pairs {
+        writeln!(
+            code,
+            "diesel::allow_tables_to_appear_in_same_query!({});",
+            (0..tables)
+                .map(|table| format!("t{table}"))
+                .collect::<Vec<_>>()
+                .join(", ")
+        )
+        .unwrap();
+    }
+    code
+}
+
+/// Checks a crate, and prints the seconds and the peak memory.
+fn check(title: Option<&str>, folder: &Path, dependency: &str, code: &str) {
+    std::fs::create_dir_all(folder.join("src")).unwrap();
+    std::fs::write(
+        folder.join("Cargo.toml"),
+        format!(
+            "[package]\nname = \"generated\"\nedition = \"2024\"\n[dependencies]\n{dependency}\n"
+        ),
+    )
+    .unwrap();
+    std::fs::write(folder.join("src/lib.rs"), code).unwrap();
+    assert!(
+        Command::new("cargo")
+            .args(["fetch", "--quiet"])
+            .current_dir(folder)
+            .status()
+            .unwrap()
+            .success()
+    );
+    let mut command = Command::new("time");
+    command
+        .args(["-f", "%e %M", "cargo", "check", "--quiet"])
+        .current_dir(folder)
+        .env("CARGO_INCREMENTAL", "0")
+        .env("CARGO_TARGET_DIR", folder.join("target"));
+    let output = command.output().unwrap();
+    let report = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{report}");
+    let (seconds, kilobytes) = report.lines().last().unwrap().split_once(' ').unwrap();
+    title.into_iter().for_each(|title| {
+        println!(
+            "{title}: {seconds} s, {} MB",
+            kilobytes.parse::<u64>().unwrap() / 1024
+        )
+    });
+}
+
+pub fn run() {
+    let scratch = tempfile::tempdir().unwrap();
+    let dsl = |features: &str| {
+        format!(
+            "dsl = {{ path = {:?}, features = [{features}] }}",
+            Path::new(env!("CARGO_MANIFEST_DIR")).join("../dsl")
+        )
+    };
+    let folder = scratch.path();
+    check(
+        Some("dsl with no features, from clean"),
+        folder,
+        &dsl(""),
+        "",
+    );
+
+    let dsl = dsl("\"sqlite\"");
+    check(None, folder, &dsl, "");
+    for tables in [20, 100, 200] {
+        check(
+            Some(&format!("dsl, {tables} tables")),
+            folder,
+            &dsl,
+            &with_dsl(tables),
+        );
+    }
+    let joins: String = (1..16)
+        .map(|table| format!(".join(T{table}::query(), |(.., a, b)| b.parent.eq(a.id))"))
+        .collect();
+    let wide = format!(
+        "pub fn wide(conn: &dsl::rusqlite::Connection) -> bool {{ conn.fetch_all(&T0::query(){joins}).is_ok() }}"
+    );
+    check(
+        Some("dsl, 20 tables and a 16-table join"),
+        folder,
+        &dsl,
+        &(with_dsl(20) + &wide),
+    );
+
+    let diesel =
+        "diesel = { version = \"2.4\", default-features = false, features = [\"sqlite\"] }";
+    check(None, folder, diesel, "");
+    check(
+        Some("Diesel, 200 tables"),
+        folder,
+        diesel,
+        &with_diesel(200, true),
+    );
+    check(
+        Some("Diesel, 200 tables, only joined pairs declared"),
+        folder,
+        diesel,
+        &with_diesel(200, false),
+    );
+}

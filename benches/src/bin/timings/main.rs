@@ -1,0 +1,34 @@
+//! Runs one part of the benchmarks, named by its argument.
+
+mod compile;
+mod fetch;
+mod insert;
+mod render;
+mod rewrites;
+mod scaling;
+mod stream;
+
+fn main() {
+    match std::env::args()
+        .skip(1)
+        .collect::<Vec<_>>()
+        .iter()
+        .map(String::as_str)
+        .collect::<Vec<_>>()[..]
+    {
+        ["render"] => render::times(),
+        ["instructions"] => render::instructions(),
+        ["repeat", library, shape, times] => render::repeat(
+            library.parse().unwrap(),
+            shape.parse().unwrap(),
+            times.parse().unwrap(),
+        ),
+        ["fetch"] => fetch::run(),
+        ["insert"] => insert::run(),
+        ["stream"] => stream::run(),
+        ["rewrites"] => rewrites::run(),
+        ["scaling"] => scaling::run(),
+        ["compile"] => compile::run(),
+        _ => panic!("see benches/run.sh for the parts"),
+    }
+}

@@ -1,0 +1,19 @@
+//! Time at one size and at ten times that.
+
+use std::hint::black_box;
+
+use dsl::prelude::*;
+use dsl_benches::measure::race;
+use dsl_benches::scaled::CASES;
+
+pub fn run() {
+    for (name, size, build) in CASES {
+        let work = |size| move || drop(black_box(build(size).to_sql(Dialect::Postgres).unwrap()));
+        let times = race(&mut [("", &mut work(size)), ("", &mut work(10 * size))]);
+        println!(
+            "{name}, {size} to {}: {:.1}x the time",
+            10 * size,
+            times[1] / times[0]
+        );
+    }
+}

@@ -1,0 +1,89 @@
+//! For engines whose planner loses track of a window's expressions: they get columns in, and give columns out.
+
+use super::Lowering;
+use super::stage::{Order, Stage};
+use crate::error::Result;
+use crate::plan::{ColumnRef, Expr, Has, Item, Op, SortKey};
+use crate::types::Scope;
+
+impl Lowering<'_> {
+    pub(super) fn select_windows_apart(
+        &mut self,
+        stage: &mut Stage,
+        items: &[Item],
+        outer: &[Expr],
+    ) -> Result<()> {
+        let mut inputs: Vec<_> = stage
+            .columns()
+            .map(|(column, _)| Item::from(column))
+            .collect();
+        let mut as_column = |arg: &Expr| {
+            let is_part_of_call = arg.as_node().is_some_and(|node| {
+                matches!(node.op, Op::Window(_) | Op::Sort(_) | Op::Integer(_))
+            });
+            (!is_part_of_call && arg.row_index().is_none()).then(|| {
+                inputs.push(arg.clone().into());
+                ColumnRef::like(arg).at(Scope::ROW, inputs.len() - 1)
+            })
+        };
+        let mut over_columns = |expr: &Expr| {
+            let node = expr
+                .as_node()
+                .filter(|node| matches!(node.op, Op::Window(_)))?;
+            let input =
+                |arg: &Expr| match arg.as_node().filter(|node| matches!(node.op, Op::Sort(_))) {
+                    Some(sort) => sort.with_args(
+                        sort.args
+                            .iter()
+                            .map(|key| as_column(key).unwrap_or_else(|| key.clone()))
+                            .collect(),
+                    ),
+                    None => as_column(arg).unwrap_or_else(|| arg.clone()),
+                };
+            Some(node.with_args(node.args.iter().map(input).collect()))
+        };
+        let items: Vec<_> = items
+            .iter()
+            .map(|item| Item {
+                expr: item.expr.transform(Has::WINDOW, &mut over_columns),
+                name: item.name,
+            })
+            .collect();
+        self.project(stage, &inputs, outer)?;
+        if stage.computed {
+            self.wrap(stage, Order::Carry)?;
+        }
+        self.project(stage, &items, outer)?;
+        self.wrap(stage, Order::Carry)
+    }
+
+    pub(super) fn order_by_windows_apart(
+        &mut self,
+        stage: &mut Stage,
+        keys: &[SortKey],
+        append: bool,
+        outer: &[Expr],
+    ) -> Result<()> {
+        let row: Vec<_> = stage
+            .columns()
+            .map(|(column, _)| Item::from(column))
+            .collect();
+        let items: Vec<_> = row
+            .iter()
+            .cloned()
+            .chain(keys.iter().map(|key| key.expr.clone().into()))
+            .collect();
+        self.select_windows_apart(stage, &items, outer)?;
+        let columns = stage.columns().skip(row.len());
+        let keys: Vec<_> = keys
+            .iter()
+            .zip(columns)
+            .map(|(key, (expr, _))| SortKey {
+                expr,
+                direction: key.direction,
+            })
+            .collect();
+        self.order(stage, &keys, append, outer)?;
+        self.project(stage, &row, outer)
+    }
+}
