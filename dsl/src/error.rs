@@ -14,7 +14,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// Why a query could not be rendered, run or decoded.
 ///
 /// The `Display` text holds no bound values, so it is safe to log. The driver's own error, which
-/// may hold them, is the [`source`](std::error::Error::source).
+/// may hold them, is the [`source`](std::error::Error::source). `?` converts a driver's error, such
+/// as that of a commit, into this one.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
@@ -66,18 +67,24 @@ pub enum Error {
     /// A write would repeat a primary key or a unique value.
     #[non_exhaustive]
     UniqueViolation {
+        /// The constraint or its columns, if the engine names them.
+        constraint: Option<String>,
         /// The driver's error.
         source: BoxError,
     },
     /// A write would leave a foreign key without its row.
     #[non_exhaustive]
     ForeignKeyViolation {
+        /// The constraint, if the engine names it.
+        constraint: Option<String>,
         /// The driver's error.
         source: BoxError,
     },
     /// A write would leave a `NOT NULL` column without a value.
     #[non_exhaustive]
     NotNullViolation {
+        /// The column, if the engine names it.
+        column: Option<String>,
         /// The driver's error.
         source: BoxError,
     },
@@ -150,11 +157,13 @@ impl fmt::Display for Error {
                     "cannot read column `{column}` as `{expected}`: found {found}"
                 )
             }
-            Self::UniqueViolation { .. } => f.write_str("the write violates a unique constraint"),
-            Self::ForeignKeyViolation { .. } => f.write_str("the write violates a foreign key"),
-            Self::NotNullViolation { .. } => {
-                f.write_str("the write violates a not-null constraint")
+            Self::UniqueViolation { constraint, .. } => {
+                violation(f, "a unique constraint", constraint)
             }
+            Self::ForeignKeyViolation { constraint, .. } => {
+                violation(f, "a foreign key", constraint)
+            }
+            Self::NotNullViolation { column, .. } => violation(f, "a not-null constraint", column),
             Self::TableMismatch { table, differences } => {
                 write!(
                     f,
@@ -168,12 +177,17 @@ impl fmt::Display for Error {
     }
 }
 
+fn violation(f: &mut fmt::Formatter<'_>, what: &str, name: &Option<String>) -> fmt::Result {
+    write!(f, "the write violates {what}")?;
+    name.iter().try_for_each(|name| write!(f, ": {name}"))
+}
+
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         match self {
-            Self::UniqueViolation { source }
-            | Self::ForeignKeyViolation { source }
-            | Self::NotNullViolation { source }
+            Self::UniqueViolation { source, .. }
+            | Self::ForeignKeyViolation { source, .. }
+            | Self::NotNullViolation { source, .. }
             | Self::Database { source, .. }
             | Self::Decode {
                 source: Some(source),

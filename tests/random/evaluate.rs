@@ -102,13 +102,12 @@ fn compare_keys(keys: &[Key], a: &[Value], b: &[Value]) -> Ordering {
 }
 
 fn and(truths: impl IntoIterator<Item = Truth>) -> Truth {
-    truths.into_iter().fold(Some(true), |a, b| {
-        if a == Some(false) || b == Some(false) {
-            Some(false)
-        } else {
-            a.and(b)
-        }
-    })
+    let truths: Vec<_> = truths.into_iter().collect();
+    if truths.contains(&Some(false)) {
+        Some(false)
+    } else {
+        (!truths.contains(&None)).then_some(true)
+    }
 }
 
 fn or(truths: impl IntoIterator<Item = Truth>) -> Truth {

@@ -476,7 +476,7 @@ impl Tape {
             },
             8 if self.one_in(2) => Test::StartsWith(term(self), term(self)),
             9..=11 => Test::Not(Box::new(
-                self.test(depth - usize::from(self.choices.len() % 3 == 0)),
+                self.test(depth - usize::from(self.choices.len().is_multiple_of(3))),
             )),
             12 => Test::All(tests(self)),
             13 | 14 => Test::Any(tests(self)),

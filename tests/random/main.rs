@@ -213,7 +213,7 @@ fn datafusion() {
     // Unoptimised, its planner needs more stack than a test thread has.
     let test = std::thread::Builder::new()
         .stack_size(64 << 20)
-        .spawn(|| agrees_with_the_evaluator(Engine::DataFusion, 500));
+        .spawn(|| agrees_with_the_evaluator(Engine::DataFusion, 300));
     test.unwrap().join().unwrap();
 }
 

@@ -438,7 +438,9 @@ fn violations_are_told_apart(db: &mut Db) {
 fn errors_hold_no_values(db: &mut Db) {
     db.load([user(1, "secret", 1)]);
     let repeated = db.run(&User::insert([user(2, "secret", 1)])).unwrap_err();
-    assert!(std::error::Error::source(&repeated).is_some());
+    assert!(
+        std::error::Error::source(&repeated).is_some() && repeated.to_string().contains("name")
+    );
     let failures = [
         Some(repeated),
         db.run(

@@ -34,10 +34,8 @@ impl Files {
                 T::query().tables()[0].name.replace('"', "\"\"")
             ))
             .unwrap();
-        let names: Vec<String> = statement
-            .column_names()
-            .into_iter()
-            .map(Into::into)
+        let names: Vec<String> = (0..statement.column_count())
+            .map(|at| statement.column_name(at).unwrap().into())
             .collect();
         let json = |value: Value| match value {
             Value::Integer(number) => number.into(),

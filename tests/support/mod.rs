@@ -27,6 +27,7 @@ pub enum Engine {
 }
 
 /// An empty database of the test's own.
+#[allow(clippy::large_enum_variant, reason = "a test has only a few")]
 pub enum Db {
     Sqlite(dsl::rusqlite::Connection),
     #[cfg(feature = "servers")]

@@ -20,9 +20,9 @@ use crate::error::{BoxError, Error};
 
 /// What a driver's error means, on any engine.
 enum Failure {
-    Unique,
-    ForeignKey,
-    NotNull,
+    Unique(Option<String>),
+    ForeignKey(Option<String>),
+    NotNull(Option<String>),
     /// With a summary that holds no bound value.
     Other(String),
 }
@@ -31,9 +31,9 @@ impl Failure {
     fn with(self, source: impl Into<BoxError>) -> Error {
         let source = source.into();
         match self {
-            Self::Unique => Error::UniqueViolation { source },
-            Self::ForeignKey => Error::ForeignKeyViolation { source },
-            Self::NotNull => Error::NotNullViolation { source },
+            Self::Unique(constraint) => Error::UniqueViolation { constraint, source },
+            Self::ForeignKey(constraint) => Error::ForeignKeyViolation { constraint, source },
+            Self::NotNull(column) => Error::NotNullViolation { column, source },
             Self::Other(summary) => Error::Database { summary, source },
         }
     }

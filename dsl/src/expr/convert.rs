@@ -27,6 +27,10 @@ pub trait ValueMethods: Expression {
     /// NULL where this value equals `other`.
     ///
     #[doc = example!(select "u.age.null_if(0)", r#"NULLIF(t0."age", $1)"#)]
+    #[expect(
+        clippy::type_complexity,
+        reason = "it is the rule for the result's type"
+    )]
     fn null_if<O: Operand<Self::Base>>(
         self,
         other: O,

@@ -13,7 +13,7 @@ use crate::types::{Column, NotNull, Nullable, Nullness, SqlType, SqlValue, Type,
 #[diagnostic::on_unimplemented(
     message = "expected a SQL value of type `{T}`, found `{Self}`",
     label = "not of type `{T}`",
-    note = "both sides need the same SQL type, and a newtype matches only itself; use `cast` to convert",
+    note = "both sides need the same SQL type, and a newtype matches only itself; wrap a value in it, or `cast` a column",
     note = "an `Option` is no operand, since SQL's NULL equals nothing: use `is_null()` or `is_not_distinct_from`"
 )]
 pub trait Operand<T>: Sized {
@@ -31,7 +31,7 @@ pub trait Operand<T>: Sized {
 #[diagnostic::on_unimplemented(
     message = "expected a SQL value of type `{T}`, found `{Self}`",
     label = "not of type `{T}`",
-    note = "both sides need the same SQL type, and a newtype matches only itself; use `cast` to convert"
+    note = "both sides need the same SQL type, and a newtype matches only itself; wrap a value in it, or `cast` a column"
 )]
 pub trait OptionalOperand<T>: Sized {
     type Null: Nullness;

@@ -13,6 +13,7 @@ use crate::types::{Column, ColumnDef, Name, Nullness, Row, Type, Value};
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be selected in SQL",
     label = "not a column, an expression, a struct's columns or a tuple of them",
+    note = "to build a struct that derives `Row`, write its `…Exprs` form: `SpendExprs {{ .. }}`",
     note = "`lit(value)` makes a value an expression; a `when` needs its `otherwise`, and a window function its `over`"
 )]
 pub trait Selection: Sized {

@@ -46,13 +46,13 @@ pub trait Row: Sized + Send + 'static {
     }
 }
 
-const fn first_required(fields: &[ColumnDef]) -> Option<usize> {
+const fn first_required(mut fields: &[ColumnDef]) -> Option<usize> {
     let mut at = 0;
-    while at < fields.len() {
-        if !fields[at].nullable {
+    while let [field, rest @ ..] = fields {
+        if !field.nullable {
             return Some(at);
         }
-        at += 1;
+        (fields, at) = (rest, at + 1);
     }
     None
 }

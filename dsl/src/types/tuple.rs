@@ -3,14 +3,13 @@
 use super::{Cells, Cursor, Decoded, Reader, Row};
 
 /// The first witness among rows laid end to end, each given with its width.
-const fn first_witness(rows: &[(Option<usize>, usize)]) -> Option<usize> {
-    let (mut at, mut start) = (0, 0);
-    while at < rows.len() {
-        if let Some(witness) = rows[at].0 {
+const fn first_witness(mut rows: &[(Option<usize>, usize)]) -> Option<usize> {
+    let mut start = 0;
+    while let [(witness, width), rest @ ..] = rows {
+        if let Some(witness) = *witness {
             return Some(start + witness);
         }
-        start += rows[at].1;
-        at += 1;
+        (rows, start) = (rest, start + *width);
     }
     None
 }

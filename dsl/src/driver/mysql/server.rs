@@ -54,7 +54,7 @@ impl Purpose {
     pub(super) fn failure(self, error: mysql_async::Error) -> Error {
         match (&error, self) {
             (mysql_async::Error::Server(report), Self::Upsert { .. }) if report.code == 1242 => {
-                Failure::Unique.with(error)
+                Failure::Unique(None).with(error)
             }
             _ => failure(error),
         }
@@ -123,6 +123,18 @@ pub(super) async fn refuse_cut_result<C: Connection>(conn: &mut C, strains: Stra
         })
 }
 
+/// The name of a key or a column. A repeated value comes before it.
+fn last_quoted(message: &str) -> Option<String> {
+    let is_known_form = message.starts_with("Duplicate entry")
+        || message.starts_with("Column")
+        || message.starts_with("Field");
+    message
+        .rsplit('\'')
+        .nth(1)
+        .filter(|_| is_known_form)
+        .map(str::to_owned)
+}
+
 pub(super) fn cut_short(detail: String) -> Error {
     Failure::Other(format!(
         "the server may have cut the result short: {detail}"
@@ -134,9 +146,14 @@ pub(super) fn cut_short(detail: String) -> Error {
 pub(crate) fn failure(error: mysql_async::Error) -> Error {
     match &error {
         mysql_async::Error::Server(report) => match report.code {
-            1022 | 1062 | 1586 => Failure::Unique,
-            1216 | 1217 | 1451 | 1452 => Failure::ForeignKey,
-            1048 | 1364 => Failure::NotNull,
+            1022 | 1062 | 1586 => Failure::Unique(last_quoted(&report.message)),
+            1216 | 1217 | 1451 | 1452 => Failure::ForeignKey(
+                report
+                    .message
+                    .split_once("CONSTRAINT ")
+                    .and_then(|(_, rest)| Some(rest.split(['`', '"']).nth(1)?.to_owned())),
+            ),
+            1048 | 1364 => Failure::NotNull(last_quoted(&report.message)),
             // These name a column, a lock or a limit, never a value.
             code if report.state.starts_with("42")
                 || [1205, 1213, 1264, 1265, 1365, 1406, 1927, 3572, 4025].contains(&code) =>
@@ -155,4 +172,10 @@ pub(crate) fn failure(error: mysql_async::Error) -> Error {
         _ => Failure::Other("the driver failed; the error's source says why".to_owned()),
     }
     .with(error)
+}
+
+impl From<mysql_async::Error> for Error {
+    fn from(error: mysql_async::Error) -> Self {
+        failure(error)
+    }
 }

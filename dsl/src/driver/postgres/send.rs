@@ -150,16 +150,20 @@ impl Session<'_> {
 
 #[cold]
 pub(crate) fn failure(error: tokio_postgres::Error) -> Error {
+    let name = error
+        .as_db_error()
+        .and_then(|report| report.constraint().or(report.column()))
+        .map(str::to_owned);
     match error
         .as_db_error()
         .map(|report| (report.code(), report.message()))
     {
         None => Failure::Other(error.to_string()),
-        Some((&SqlState::UNIQUE_VIOLATION, _)) => Failure::Unique,
+        Some((&SqlState::UNIQUE_VIOLATION, _)) => Failure::Unique(name),
         Some((&SqlState::FOREIGN_KEY_VIOLATION | &SqlState::RESTRICT_VIOLATION, _)) => {
-            Failure::ForeignKey
+            Failure::ForeignKey(name)
         }
-        Some((&SqlState::NOT_NULL_VIOLATION, _)) => Failure::NotNull,
+        Some((&SqlState::NOT_NULL_VIOLATION, _)) => Failure::NotNull(name),
         Some((code, message)) if cannot_quote_values(code.code()) => {
             Failure::Other(format!("{message} (SQLSTATE {})", code.code()))
         }
@@ -178,4 +182,10 @@ fn cannot_quote_values(code: &str) -> bool {
         "55", "57",
     ];
     PREFIXES.iter().any(|prefix| code.starts_with(prefix))
+}
+
+impl From<tokio_postgres::Error> for Error {
+    fn from(error: tokio_postgres::Error) -> Self {
+        failure(error)
+    }
 }

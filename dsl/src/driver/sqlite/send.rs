@@ -124,22 +124,31 @@ pub(crate) fn failure(error: rusqlite::Error) -> Error {
     let code = error
         .sqlite_error()
         .map(|error| i32::from(error.extended_code));
+    let columns = summary
+        .split_once("constraint failed: ")
+        .map(|(_, columns)| columns.to_owned());
     match code {
         Some(
             ffi::SQLITE_CONSTRAINT_UNIQUE
             | ffi::SQLITE_CONSTRAINT_PRIMARYKEY
             | ffi::SQLITE_CONSTRAINT_ROWID,
-        ) => Failure::Unique,
-        Some(ffi::SQLITE_CONSTRAINT_FOREIGNKEY) => Failure::ForeignKey,
+        ) => Failure::Unique(columns),
+        Some(ffi::SQLITE_CONSTRAINT_FOREIGNKEY) => Failure::ForeignKey(None),
         // ON DELETE RESTRICT is a trigger inside; any other trigger can put a value into its message.
         Some(ffi::SQLITE_CONSTRAINT_TRIGGER) if summary.starts_with("FOREIGN KEY") => {
-            Failure::ForeignKey
+            Failure::ForeignKey(None)
         }
         Some(ffi::SQLITE_CONSTRAINT_TRIGGER) => {
             Failure::Other("a trigger refused the write".to_owned())
         }
-        Some(ffi::SQLITE_CONSTRAINT_NOTNULL) => Failure::NotNull,
+        Some(ffi::SQLITE_CONSTRAINT_NOTNULL) => Failure::NotNull(columns),
         _ => Failure::Other(summary),
     }
     .with(error)
+}
+
+impl From<rusqlite::Error> for Error {
+    fn from(error: rusqlite::Error) -> Self {
+        failure(error)
+    }
 }
