@@ -47,7 +47,8 @@ fn read_path(path: &std::path::Path, options: FileOptions) -> Result<Vec<Item>, 
 
 fn read(content: impl AsRef<[u8]>, options: FileOptions) -> Result<Vec<Item>, String> {
     let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("my [items] 100%.DAT");
+    std::fs::create_dir(folder.path().join("beside")).unwrap();
+    let path = folder.path().join("beside/../my [items] 100%.DAT");
     std::fs::write(&path, content).unwrap();
     read_path(&path, options)
         .inspect_err(|error| assert!(error.contains("my [items] 100%.DAT"), "{error}"))
@@ -157,6 +158,20 @@ fn a_faulty_file_is_refused() {
         (
             CLEAN.replace(",2024-12-31", ",\"2024-12-31"),
             "a quote is never closed",
+        ),
+        (
+            "item_id,code,price,added,note\n1,a,1,2024-01-01,\"open\n2,b,1,2024-01-01,\"x\"\n"
+                .to_owned(),
+            "line 2: a quote is never closed",
+        ),
+        (
+            "item_id,price,added,code,note\n1,1,2024-01-01,a,b\n2,1,2024-01-01,Smith, John,\n"
+                .to_owned(),
+            "line 3: it has 6 fields",
+        ),
+        (
+            "item_id,price,added,note,code,\n2,1,2024-01-01,,Smith, John\n".to_owned(),
+            "line 2: it has 6 fields",
         ),
         (CLEAN.replace("\n2,", "\n,"), "needs an `Option`"),
         (CLEAN.replace("\n2,", "\n3000000000,"), "out of range"),

@@ -132,6 +132,24 @@ fn locks(db: &mut Db) {
     );
     other.execute("ROLLBACK");
 
+    // A join's filtered table must not be locked whole for a page of one.
+    if is_postgres(db) {
+        let next = || {
+            parent_ids()
+                .filter(|id| id.gt(0))
+                .join(Child::query(), |(id, c)| c.id.eq(id))
+                .select(|(id, _)| id)
+                .order_by(|id| id)
+                .limit(1)
+                .for_update()
+                .skip_locked()
+        };
+        other.execute("BEGIN");
+        assert_eq!(other.rows(next()), [1]);
+        assert_eq!(db.rows(next()), [2]);
+        other.execute("ROLLBACK");
+    }
+
     let outer = first()
         .left_join(first(), |(a, b)| a.eq(b))
         .select(|(a, _)| a);

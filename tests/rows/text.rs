@@ -143,7 +143,7 @@ fn substrings(db: &mut Db) {
             "{start} {len}"
         );
         assert_eq!(
-            db.value(text().substring(lit(start) + 0, len.min(999))),
+            db.value(text().substring(lit(start) + 0, len)),
             expected,
             "{start} {len}"
         );

@@ -216,6 +216,34 @@ fn inserts_from_queries(db: &mut Db) {
         }]
     );
 
+    #[derive(Table, Debug, PartialEq)]
+    struct Renamed {
+        id: i64,
+        #[dsl(rename = "amount")]
+        v: Option<i64>,
+        #[dsl(rename = "owner")]
+        parent: Option<i64>,
+    }
+    db.create_table::<Renamed>().unwrap();
+    db.run(&Renamed::insert_from(Child::query().filter(|c| c.id.eq(2))))
+        .unwrap();
+    assert_eq!(
+        db.rows(Renamed::query().select(|r| (r.v, r.parent))),
+        [(Some(15), Some(1))]
+    );
+
+    let counted = Parent::insert([PARENTS[0]])
+        .on_conflict(|p| p.id)
+        .do_update(|old, new| {
+            old.x
+                .to(Child::query().filter(|c| c.parent.eq(new.id)).count())
+        });
+    assert!(counted.to_sql(Dialect::Postgres).is_ok());
+    assert!(matches!(
+        counted.to_sql(Dialect::MariaDb),
+        Err(Error::Unsupported { .. })
+    ));
+
     let sizes = Child::query().select(|c| (c.parent.coalesce(0), count().nullable()));
     assert_eq!(
         db.run(

@@ -144,7 +144,8 @@ impl Record<'_> {
             let [primary_key, unique, generated] =
                 [options.primary_key, options.unique, options.generated].map(|flag| flag.is_some());
             let sql_type = optional(options.sql_type.as_ref(), dsl);
-            quote!(#dsl::__private::column::<#ty>(#dsl::__private::Name { text: #text, alias: #alias, listed: #listed }, #primary_key, #unique, #generated, #sql_type))
+            let field = syn::ext::IdentExt::unraw(field.ident).to_string();
+            quote!(#dsl::__private::column::<#ty>(#field, #dsl::__private::Name { text: #text, alias: #alias, listed: #listed }, #primary_key, #unique, #generated, #sql_type))
         };
         self.fields.iter().zip(aliases).map(define).collect()
     }

@@ -3,7 +3,7 @@
 use super::Shadowing;
 use super::template::{Template, atom, comparison, product, sum};
 use super::values::ABOVE_I64;
-use super::{Correlation, Dialect, FullJoin, Lists, Reuse, Syntax, postgres};
+use super::{Correlation, Dialect, FullJoin, Lists, Locks, Reuse, Syntax, postgres};
 use crate::plan::Func::{self, *};
 use crate::types::{SqlValue, Type};
 
@@ -17,7 +17,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     offset_needs_limit: true,
     full_join: FullJoin::Any,
     lateral: false,
-    locks: false,
+    locks: Locks::None,
     shadowing: Shadowing::Never,
     expressions_in_windows: false,
     correlation: Correlation::PlainExists,

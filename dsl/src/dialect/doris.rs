@@ -4,7 +4,7 @@ use super::Reuse;
 use super::template::{Template, atom, comparison};
 use super::values::ABOVE_I64;
 use super::{
-    Correlation, Dialect, FullJoin, Lists, Rereads, Setting, Syntax, Upsert, Writes, mariadb,
+    Correlation, Dialect, FullJoin, Lists, Locks, Rereads, Setting, Syntax, Upsert, Writes, mariadb,
 };
 use crate::plan::Func::{self, *};
 use crate::types::{SqlValue, Type};
@@ -20,7 +20,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     order_needs_limit: true,
     full_join: FullJoin::Any,
     recursion: false,
-    locks: false,
+    locks: Locks::None,
     correlation: Correlation::PlainExists,
     row_subqueries: false,
     merges_safely: true,

@@ -5,7 +5,8 @@ use super::Shadowing;
 use super::syntax::Tables;
 use super::template::{Template, atom, comparison, not, product};
 use super::{
-    Correlation, Dialect, FullJoin, Lists, Rereads, Setting, Syntax, Upsert, Writes, postgres,
+    Correlation, Dialect, FullJoin, Lists, Locks, Rereads, Setting, Syntax, Upsert, Writes,
+    postgres,
 };
 use crate::plan::Func::{self, *};
 use crate::types::{ColumnDef, SqlValue, Type};
@@ -44,6 +45,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     lateral: false,
     correlation: Correlation::NotInFrom,
     reuse: Reuse::WithoutLists,
+    locks: Locks::PerBlock,
     merges_safely: false,
     shadowing: Shadowing::NotOfGroupKeys,
     nested_right_joins: false,

@@ -12,7 +12,7 @@ pub(crate) mod template;
 mod values;
 
 pub(crate) use syntax::{
-    Correlation, FullJoin, Lists, Rereads, Reuse, Setting, Shadowing, Syntax, Upsert, Writes,
+    Correlation, FullJoin, Lists, Locks, Rereads, Reuse, Setting, Shadowing, Syntax, Upsert, Writes,
 };
 
 /// The engine that a query is rendered for.

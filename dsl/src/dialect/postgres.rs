@@ -5,7 +5,7 @@ use super::syntax::Tables;
 use super::template::{Template, atom, comparison, sum};
 use super::values::ABOVE_I64;
 use super::{
-    Correlation, Dialect, FullJoin, Lists, Rereads, Reuse, Setting, Syntax, Upsert, Writes,
+    Correlation, Dialect, FullJoin, Lists, Locks, Rereads, Reuse, Setting, Syntax, Upsert, Writes,
 };
 use crate::plan::Func::{self, *};
 use crate::types::{SqlValue, Type};
@@ -39,7 +39,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     full_join: FullJoin::OnEquality,
     lateral: true,
     recursion: true,
-    locks: true,
+    locks: Locks::IntoSubqueries,
     correlation: Correlation::Anywhere,
     tests_anywhere: true,
     row_subqueries: true,

@@ -3,7 +3,7 @@
 use super::syntax::Tables;
 use super::template::{Template, atom, comparison, product, sum};
 use super::values::ABOVE_I64;
-use super::{Correlation, Dialect, FullJoin, Lists, Rereads, Syntax, Writes, postgres};
+use super::{Correlation, Dialect, FullJoin, Lists, Locks, Rereads, Syntax, Writes, postgres};
 use crate::plan::Func::{self, *};
 use crate::types::{SqlValue, Type};
 
@@ -24,7 +24,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     offset_needs_limit: true,
     full_join: FullJoin::Any,
     lateral: false,
-    locks: false,
+    locks: Locks::None,
     merges_safely: false,
     correlation: Correlation::NotInKeys,
     function,

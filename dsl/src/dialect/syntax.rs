@@ -28,7 +28,7 @@ pub(crate) struct Syntax {
     pub(crate) full_join: FullJoin,
     pub(crate) lateral: bool,
     pub(crate) recursion: bool,
-    pub(crate) locks: bool,
+    pub(crate) locks: Locks,
     pub(crate) correlation: Correlation,
     /// Uncorrelated EXISTS and IN are right in any position, not just as a filter on a column.
     pub(crate) tests_anywhere: bool,
@@ -106,6 +106,14 @@ pub(crate) enum Shadowing {
     /// The engine pushes an outer filter into HAVING by name.
     NotOfGroupKeys,
     Never,
+}
+
+/// How far a `FOR UPDATE` reaches.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Locks {
+    None,
+    PerBlock,
+    IntoSubqueries,
 }
 
 /// How the values of an IN list are bound.

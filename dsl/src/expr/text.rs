@@ -206,6 +206,10 @@ fn substring(text: plan::Expr, start: plan::Expr, len: plan::Expr) -> plan::Expr
                     Type::I64,
                 )
             };
+            let capped = |value: Expr| {
+                let too_long = value.clone().compare(Func::Gt, number(LONGEST));
+                Expr::node(Op::Case, vec![too_long, number(LONGEST), value], Type::I64)
+            };
             let before = Expr::call(
                 Func::Sub,
                 vec![cast(start.clone(), Type::I64), number(1)],
@@ -218,8 +222,8 @@ fn substring(text: plan::Expr, start: plan::Expr, len: plan::Expr) -> plan::Expr
                 len,
             );
             (
-                when_below(&start, 1, number(1), start.clone()),
-                when_below(&len, 0, number(0), len.clone()),
+                when_below(&start, 1, number(1), capped(start.clone())),
+                when_below(&len, 0, number(0), capped(len.clone())),
             )
         }
     };

@@ -174,20 +174,22 @@ impl<T: Table> OnConflict<T> {
 fn insert_from(table: &'static TableDef, query: Query, fields: &[ColumnDef]) -> Write {
     let in_order =
         table.positions(|column| query.width == table.columns.len() || !column.generated);
-    let named = |field: &ColumnDef| {
-        in_order.iter().copied().find(|at| {
-            table
-                .columns
-                .get(*at)
-                .is_some_and(|column| column.name.text == field.name.text)
-        })
+    let matched_by = |name: fn(&ColumnDef) -> &str| {
+        let position = |field| {
+            in_order
+                .iter()
+                .copied()
+                .find(|at| table.columns.get(*at).map(name) == Some(name(field)))
+        };
+        fields
+            .iter()
+            .map(position)
+            .collect::<Option<Vec<_>>>()
+            .filter(|columns| !columns.is_empty())
     };
-    let by_name = fields
-        .iter()
-        .map(named)
-        .collect::<Option<Vec<_>>>()
-        .filter(|columns| !columns.is_empty());
-    let columns = by_name.unwrap_or(in_order);
+    let columns = matched_by(|column| column.field)
+        .or_else(|| matched_by(|column| column.name.text))
+        .unwrap_or(in_order);
     Write::new(
         table,
         Action::Insert {

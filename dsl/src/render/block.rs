@@ -3,8 +3,8 @@
 use super::outputs::Labels;
 use super::slot::Adapt;
 use super::writer::{Qualifier, Writer};
-use crate::dialect::Setting;
 use crate::dialect::template::Precedence;
+use crate::dialect::{Locks, Setting};
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Joined, Relation};
 use crate::plan::{Callee, Count, Direction, Expr, Func, Has, JoinKind, Lock, Op, SetOp};
@@ -325,7 +325,7 @@ impl Writer<'_> {
     }
 
     fn lock(&mut self, lock: Lock) -> Result<()> {
-        if !self.syntax.locks {
+        if self.syntax.locks == Locks::None {
             return Err(self.syntax.unsupported("row locks (`for_update`)"));
         }
         self.clause(match lock {

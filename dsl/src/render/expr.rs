@@ -64,6 +64,7 @@ impl<'a> Writer<'a> {
             .syntax
             .writes
             .is_some_and(|writes| writes.upsert == Upsert::OnDuplicateKey);
+        self.new_row_in_subquery |= is_function && self.nesting > 0;
         self.push(if is_function { "VALUES(" } else { "excluded." });
         self.name(column.name);
         self.push(if is_function {

@@ -159,7 +159,13 @@ impl Writer<'_> {
                 });
             }
         }
-        self.assignments(write, writes)
+        self.assignments(write, writes)?;
+        if self.new_row_in_subquery {
+            return Err(self
+                .syntax
+                .unsupported("a subquery that reads the new row of an upsert"));
+        }
+        Ok(())
     }
 
     /// The clause fires on any unique key, so a first assignment fails, by a subquery of two rows,

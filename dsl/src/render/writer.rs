@@ -40,6 +40,8 @@ pub(super) struct Writer<'a> {
     pub(super) nesting: usize,
     /// The statement's WITH has no place before it, so each outermost subquery holds it.
     pub(super) with_in_subqueries: bool,
+    /// `VALUES()` was written where it is not allowed.
+    pub(super) new_row_in_subquery: bool,
 }
 
 impl<'a> Writer<'a> {
@@ -63,6 +65,7 @@ impl<'a> Writer<'a> {
             indent: Some(0),
             nesting: 0,
             with_in_subqueries: false,
+            new_row_in_subquery: false,
         }
     }
 

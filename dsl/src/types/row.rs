@@ -127,6 +127,7 @@ impl<R: Row> Row for Option<R> {
 
 /// Describes a field of type `V`.
 pub const fn column<V: Value>(
+    field: &'static str,
     name: Name,
     primary_key: bool,
     unique: bool,
@@ -134,6 +135,7 @@ pub const fn column<V: Value>(
     sql_type: Option<&'static str>,
 ) -> ColumnDef {
     ColumnDef {
+        field,
         name,
         ty: V::Base::TYPE,
         nullable: V::Null::NULLABLE,

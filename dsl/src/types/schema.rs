@@ -81,6 +81,8 @@ impl Name {
 
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct ColumnDef {
+    /// Its name in Rust.
+    pub field: &'static str,
     pub name: Name,
     pub ty: Type,
     pub nullable: bool,

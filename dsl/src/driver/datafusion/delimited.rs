@@ -8,9 +8,10 @@ use super::FileOptions;
 use super::headers;
 use super::input::{NOT_UTF_8, Reading, Text, check_transcoded, trim};
 use super::parsing::{self, looks_grouped};
+use super::quotes::Recent;
 use crate::types::{SqlValue, TableDef};
 
-/// Follows the file's last line. If it is not a record of its own, an open quote swallowed it.
+/// Follows the file's last line, so that a quote left open there also spans a line break.
 const END: &str = "\0end\0";
 
 /// A file that DataFusion reads to the same values as it is.
@@ -28,7 +29,7 @@ struct Header {
     names: Vec<String>,
 }
 
-fn records(delimiter: u8, text: impl Read) -> csv::Reader<impl Read> {
+fn records<R: Read>(delimiter: u8, text: R) -> csv::Reader<R> {
     ReaderBuilder::new()
         .delimiter(delimiter)
         .has_headers(false)
@@ -123,20 +124,25 @@ pub(super) fn read(
             .map_or(0, |last| last + 1),
         names,
         is_padded: false,
+        surplus: None,
         doubts: vec![Doubt::None; table.columns.len()],
         values: Vec::new(),
     };
     let end = format!("\n{END}");
-    let mut reader = records(delimiter, text.into_reader().chain(end.as_bytes()));
+    let mut reader = records(
+        delimiter,
+        Recent::new(text.into_reader().chain(end.as_bytes())),
+    );
     let (mut record, mut number) = (ByteRecord::new(), 0);
     while reader
         .read_byte_record(&mut record)
         .map_err(|error| error.to_string())?
     {
         let line = record.position().map_or(0, csv::Position::line);
+        let end = reader.position().byte();
         if record.as_slice() == END.as_bytes() {
             return rows.finish();
-        } else if record.as_slice().ends_with(END.as_bytes()) {
+        } else if !reader.get_mut().closes_quotes(&record, end) {
             return Err(format!("line {line}: a quote is never closed"));
         } else if number == above {
             rows.is_padded =
@@ -172,6 +178,8 @@ struct Rows<'a> {
     named_width: usize,
     /// A space follows each delimiter of the header, so it is no part of a value either.
     is_padded: bool,
+    /// Empty fields past the header's. Unless every row has as many, a value held a delimiter.
+    surplus: Option<usize>,
     doubts: Vec<Doubt>,
     values: Vec<SqlValue>,
 }
@@ -190,13 +198,15 @@ impl Rows<'_> {
             self.is_plain = false;
             return Ok(false);
         }
+        let surplus = fields.len().saturating_sub(self.names.len());
         if fields.len() < self.named_width
-            || !is_blank(fields.get(self.names.len()..).unwrap_or_default())
+            || *self.surplus.get_or_insert(surplus) != surplus
+            || !is_blank(fields.get(self.named_width..).unwrap_or_default())
         {
             return Err(format!(
-                "it has {} fields, and the header has {}; a value that holds the delimiter needs quotes",
+                "it has {} fields, which does not fit the {} named in the header, or the rows above; a value that holds the delimiter needs quotes",
                 fields.len(),
-                self.names.len()
+                self.named_width
             ));
         }
         self.is_plain &= fields.len() == self.plain.width && !self.is_padded;

@@ -27,6 +27,7 @@ mod input;
 mod objects;
 mod options;
 mod parsing;
+mod quotes;
 mod register;
 mod send;
 

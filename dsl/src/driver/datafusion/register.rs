@@ -237,7 +237,7 @@ fn prepare(path: &Path, table: &TableDef, options: &FileOptions) -> Result<Prepa
 
 /// As a URL, since DataFusion would take `*`, `?` and `[` in a path for a pattern.
 fn url(path: &Path) -> Reading<ListingTableUrl> {
-    let absolute = std::path::absolute(path).map_err(|error| error.to_string())?;
+    let absolute = std::fs::canonicalize(path).map_err(|error| error.to_string())?;
     let url =
         url::Url::from_file_path(absolute).map_err(|()| "its path cannot be written as a URL")?;
     ListingTableUrl::try_new(url, None).map_err(reason)

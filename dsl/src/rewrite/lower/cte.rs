@@ -94,7 +94,7 @@ impl Lowering<'_> {
 
     fn define(&mut self, id: usize, query: &Query) -> Result<Reader> {
         let mut stage = self.query(query, &[])?;
-        lock::apply(&mut stage.block, query.lock)?;
+        lock::apply(&mut stage.block, query.lock, self.target.syntax)?;
         self.wrap(&mut stage, Order::Carry)?;
         let Some(Joined {
             relation: Relation::Derived { block, .. },

@@ -1,26 +1,34 @@
 //! FOR UPDATE.
 
+use crate::dialect::{Locks, Syntax};
 use crate::error::Result;
 use crate::plan::block::{Block, Relation, each_joined};
 use crate::plan::{JoinKind, Lock, Problem};
 
-/// Locks each block of the FROM too, since MariaDB's lock does not reach into a subquery, and a
-/// page inside one must skip locked rows first.
 #[inline]
-pub(super) fn apply(block: &mut Block, lock: Option<Lock>) -> Result<()> {
-    match lock {
-        Some(lock) if !set(block, lock) => Err(Problem::CombinedLock.into()),
-        _ => Ok(()),
+pub(super) fn apply(block: &mut Block, lock: Option<Lock>, syntax: &Syntax) -> Result<()> {
+    let Some(lock) = lock else { return Ok(()) };
+    block.lock = Some(lock);
+    if pass_down(block, lock, syntax.locks) {
+        Ok(())
+    } else {
+        Err(Problem::CombinedLock.into())
     }
 }
 
-fn set(block: &mut Block, lock: Lock) -> bool {
+/// A page in the FROM gets its own lock, to skip locked rows first. Any other block gets one only
+/// where the outer lock would not reach it, since it then locks rows that the result leaves out.
+fn pass_down(block: &mut Block, lock: Lock, locks: Locks) -> bool {
     let mut lockable = block.group.is_none() && !block.distinct && !block.is_windowed();
     each_joined(&block.from, &mut |joined| {
         lockable &= joined.kind == JoinKind::Inner
             && !matches!(joined.relation, Relation::Cte(_) | Relation::Compound(..));
     });
-    block.lock = Some(lock);
-    block.each_child_mut(|child| lockable &= set(child, lock));
+    block.each_child_mut(|child| {
+        if child.is_paged() || locks != Locks::IntoSubqueries {
+            child.lock = Some(lock);
+        }
+        lockable &= pass_down(child, lock, locks);
+    });
     lockable
 }

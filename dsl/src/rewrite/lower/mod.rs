@@ -85,7 +85,7 @@ impl<'a> Lowering<'a> {
                 .collect();
             self.select(&mut stage, &items, &[])?;
         }
-        lock::apply(&mut stage.block, query.lock)?;
+        lock::apply(&mut stage.block, query.lock, self.target.syntax)?;
         Ok(stage.block)
     }
 

@@ -88,7 +88,7 @@ impl Lowering<'_> {
         let hidden = self.ctes.hide_recursion();
         let mut stage = self.query(query, captured)?;
         self.ctes.restore_recursion(hidden);
-        lock::apply(&mut stage.block, query.lock)?;
+        lock::apply(&mut stage.block, query.lock, self.target.syntax)?;
         self.fit_to_usage(&mut stage, usage)?;
         Ok(stage.block)
     }

@@ -74,7 +74,7 @@ impl Lowering<'_> {
 
     fn inserted(&mut self, query: &Query, upserts: bool) -> Result<Block> {
         let mut stage = self.query(query, &[])?;
-        lock::apply(&mut stage.block, query.lock)?;
+        lock::apply(&mut stage.block, query.lock, self.target.syntax)?;
         if upserts {
             // Without a WHERE, SQLite would read the upsert's ON as a join's; and in MariaDB a grouped query cannot precede one.
             self.wrap(&mut stage, Order::Carry)?;
