@@ -190,6 +190,12 @@ fn agrees_with_the_evaluator(engine: Engine, default_cases: u32) {
     assert!(3 * correlated >= all && 2 * with_rows >= all);
 }
 
+/// Unoptimised, `sqlparser` and DataFusion's planner need more stack than a test thread has.
+fn on_a_large_stack(test: fn()) {
+    let thread = std::thread::Builder::new().stack_size(64 << 20).spawn(test);
+    thread.unwrap().join().unwrap();
+}
+
 #[test]
 fn sqlite() {
     agrees_with_the_evaluator(Engine::Sqlite, 3000);
@@ -210,15 +216,15 @@ fn mariadb() {
 #[cfg(feature = "datafusion")]
 #[test]
 fn datafusion() {
-    // Unoptimised, its planner needs more stack than a test thread has.
-    let test = std::thread::Builder::new()
-        .stack_size(64 << 20)
-        .spawn(|| agrees_with_the_evaluator(Engine::DataFusion, 300));
-    test.unwrap().join().unwrap();
+    on_a_large_stack(|| agrees_with_the_evaluator(Engine::DataFusion, 300));
 }
 
 #[test]
 fn rewritten_text_has_only_the_promised_forms() {
+    on_a_large_stack(check_rewritten_text);
+}
+
+fn check_rewritten_text() {
     for_statements(
         setting("DSL_RANDOM_SEED", 0).into(),
         setting("DSL_RANDOM_CASES", 1000),
