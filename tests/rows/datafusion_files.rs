@@ -173,6 +173,7 @@ fn a_faulty_file_is_refused() {
             "item_id,price,added,note,code,\n2,1,2024-01-01,,Smith, John\n".to_owned(),
             "line 2: it has 6 fields",
         ),
+        (CLEAN.replace("0.125", "NaN"), "not a number"),
         (CLEAN.replace("\n2,", "\n,"), "needs an `Option`"),
         (CLEAN.replace("\n2,", "\n3000000000,"), "out of range"),
         (CLEAN.replace("\n2,", "\n2.000,"), "decimal_mark"),

@@ -243,6 +243,17 @@ fn raw_sql(db: &mut Db) {
         db.rows(parent_ids().select(|id| raw_aggregate::<i64>("MAX({}) - MIN({})", (id, id)) * 2)),
         [6]
     );
+    // These begin or end like one call, and still need brackets.
+    assert_eq!(
+        db.fetch_one(&(raw::<i64>("abs({}) + abs({})", (-1_i64, 2_i64)) * 2))
+            .unwrap(),
+        6
+    );
+    assert_eq!(
+        db.fetch_one(&(raw::<i64>("1 + abs({})", (-2_i64,)) * 2))
+            .unwrap(),
+        6
+    );
     assert_eq!(db.fetch_one(&raw::<String>("'{{}}'", ())).unwrap(), "{}");
     assert!(
         db.error(

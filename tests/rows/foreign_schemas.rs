@@ -135,6 +135,21 @@ enum Status {
 
 #[cfg(feature = "servers")]
 #[test]
+fn postgres_enum_of_a_named_schema() {
+    #[derive(SqlType, Debug, Clone, Copy, PartialEq)]
+    #[dsl(postgres_type = "pg_temp.Size")]
+    enum Size {
+        Small,
+        Large,
+    }
+    let mut db = Db::open(crate::support::Engine::Postgres);
+    db.execute(r#"CREATE TYPE pg_temp."Size" AS ENUM ('Small', 'Large')"#);
+    // As text, they would compare the other way.
+    assert!(db.value(lit(Size::Small).lt(Size::Large)));
+}
+
+#[cfg(feature = "servers")]
+#[test]
 fn postgres_types() {
     #[derive(Table, Debug, Clone, PartialEq)]
     #[dsl(table = "Order", rename_all = "camelCase")]

@@ -142,7 +142,9 @@ fn float(number: &str, ty: Type) -> Parsed<SqlValue> {
 }
 
 fn decimal(number: &str) -> Parsed<Decimal> {
-    number.parse::<f64>().map_err(|_| NOT_A_NUMBER)?;
+    if number.parse::<f64>().is_err() || !number.contains(|sign: char| sign.is_ascii_digit()) {
+        return Err(NOT_A_NUMBER);
+    }
     if number.contains(['e', 'E']) {
         Decimal::from_scientific(number)
     } else {
