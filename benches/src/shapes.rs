@@ -31,8 +31,9 @@ macro_rules! tables {
 tables!(TableA table_a, TableB table_b, TableC table_c, TableD table_d, TableE table_e, TableF table_f, TableG table_g, TableH table_h, TableI table_i, TableJ table_j);
 
 pub const SHAPES: [&str; 3] = ["point lookup", "3 tables", "10 tables"];
-/// Each library's function for each shape.
-pub const LIBRARIES: [(&str, [fn(); 3]); 3] = [
+/// A function for each shape.
+type Builders = [fn(); 3];
+pub const LIBRARIES: [(&str, Builders); 3] = [
     ("dsl", [with_dsl::lookup, with_dsl::three, with_dsl::ten]),
     (
         "Diesel",
