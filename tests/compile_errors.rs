@@ -4,6 +4,9 @@ use std::fs;
 
 const LONGEST_ERROR: usize = 25;
 
+/// rustc shortens a path only if no dependency has an item of that name, so the exact text holds for
+/// one set of features: that of `tests/run.sh`.
+#[cfg(all(feature = "servers", not(feature = "datafusion")))]
 #[test]
 fn messages() {
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
