@@ -5,6 +5,7 @@
 mod support;
 
 mod cache;
+mod corners;
 #[cfg(feature = "datafusion")]
 mod datafusion_files;
 mod dates;
