@@ -86,8 +86,17 @@ pub enum Step {
     Window(Window),
     Combine(SetOp, Query),
     Cte,
-    /// Counts the first column up to 3, joining a table in each round if one is given.
-    Recursive(Option<usize>),
+    /// Counts the first column up to 3. Each round joins the previous rows to these tables, in turn.
+    Recursive(Vec<(Round, usize)>),
+}
+
+/// How a recursive step joins a table.
+#[derive(Debug, Clone, Copy)]
+pub enum Round {
+    PreviousJoinsTable,
+    TableJoinsPrevious,
+    PreviousLeftJoinsTable,
+    TableRightJoinsPrevious,
 }
 
 #[derive(Debug, Clone)]

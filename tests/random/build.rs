@@ -191,24 +191,15 @@ impl Scope {
             Step::Combine(SetOp::Except, right) => rows.except(self.query(right)),
             // The name is also a table's.
             Step::Cte => rows.cte("a"),
-            Step::Recursive(joined) => rows.recursive("sub", |previous| {
-                let previous = previous.filter(|p| p.x.between(0, 2));
-                match joined {
-                    Some(number) => {
-                        previous
-                            .join(table(*number), |(p, t)| p.y.eq(t.x))
-                            .select(|(p, t)| TripleExprs {
-                                x: p.x + 1,
-                                y: t.y,
-                                z: p.z,
-                            })
-                    }
-                    None => previous.select(|p| TripleExprs {
+            Step::Recursive(joins) => rows.recursive("sub", |previous| {
+                joins
+                    .iter()
+                    .fold(previous.filter(|p| p.x.between(0, 2)), follow)
+                    .select(|p| TripleExprs {
                         x: p.x + 1,
                         y: p.z,
                         z: p.y,
-                    }),
-                }
+                    })
             }),
         }
     }
@@ -399,5 +390,47 @@ impl Scope {
                 (self.term(a), self.term(b)).eq_row(self.query(query).select(|r| (r.x, r.y)))
             }
         }
+    }
+}
+
+/// Replaces the previous rows' `y` by that of the table's rows whose `x` it equals.
+fn follow(
+    previous: SelectBuilder<Triple>,
+    (way, number): &(ast::Round, usize),
+) -> SelectBuilder<Triple> {
+    let table = table(*number);
+    match way {
+        ast::Round::PreviousJoinsTable => {
+            previous
+                .join(table, |(p, t)| p.y.eq(t.x))
+                .select(|(p, t)| TripleExprs {
+                    x: p.x,
+                    y: t.y,
+                    z: p.z,
+                })
+        }
+        ast::Round::TableJoinsPrevious => {
+            table
+                .join(previous, |(t, p)| p.y.eq(t.x))
+                .select(|(t, p)| TripleExprs {
+                    x: p.x,
+                    y: t.y,
+                    z: p.z,
+                })
+        }
+        ast::Round::PreviousLeftJoinsTable => previous
+            .left_join(table, |(p, t)| p.y.eq(t.x))
+            .select(|(p, t)| TripleExprs {
+                x: p.x,
+                y: t.y,
+                z: p.z,
+            }),
+        ast::Round::TableRightJoinsPrevious => table
+            .right_join(previous, |(t, p)| p.y.eq(t.x))
+            .select(|(t, p)| TripleExprs {
+                x: p.x,
+                y: t.y,
+                z: p.z,
+            }),
     }
 }

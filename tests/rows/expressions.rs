@@ -15,7 +15,9 @@ on_all_engines!(
     lone_values_have_types,
     values_reach_their_placeholders,
     raw_sql,
-    a_stray_column_is_named
+    a_stray_column_is_named,
+    raw_negation_is_bracketed,
+    a_list_test_is_one_operand
 );
 
 fn grouping_is_as_written(db: &mut Db) {
@@ -287,4 +289,20 @@ fn a_stray_column_is_named(db: &mut Db) {
         )
         .contains("column `x`")
     );
+}
+
+fn raw_negation_is_bracketed(db: &mut Db) {
+    assert!(
+        !db.fetch_one(&raw::<bool>("not({})", (true,)).is_null())
+            .unwrap()
+    );
+}
+
+fn a_list_test_is_one_operand(db: &mut Db) {
+    family(db);
+    // Without brackets, `x = id IN (..)` would test the comparison's result.
+    let query = Parent::query()
+        .order_by(|p| p.id)
+        .select(|p| lit(false).eq(p.id.is_in([1, 2])));
+    assert_eq!(db.rows(query), [false, false, true, true]);
 }

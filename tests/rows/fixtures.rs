@@ -47,6 +47,16 @@ pub fn family(db: &mut Db) {
     db.load(children.map(|(id, parent, v)| Child { id, parent, v }));
 }
 
+/// One parent, two of whose three children have the same value.
+pub fn siblings(db: &mut Db) {
+    db.load([PARENTS[0]]);
+    db.load([(1, 5), (2, 5), (3, 7)].map(|(id, v)| Child {
+        id,
+        parent: Some(1),
+        v: Some(v),
+    }));
+}
+
 pub fn words(db: &mut Db, texts: &[&str]) {
     db.load(texts.iter().zip(1..).map(|(text, id)| Word {
         id,

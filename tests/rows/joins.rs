@@ -15,10 +15,7 @@ on_all_engines!(
     a_clone_is_independent,
     full_joins_take_any_condition,
     joins_of_joins,
-    long_names_stay_apart,
-    odd_names_work,
 );
-on_databases!(fields_follow_names_not_positions);
 
 fn a_filter_stays_inside_its_side(db: &mut Db) {
     family(db);
@@ -236,81 +233,5 @@ fn joins_of_joins(db: &mut Db) {
     assert_eq!(
         db.sorted(query)[..2],
         [(PARENTS[0], None), (PARENTS[1], Some((child, PARENTS[1])))]
-    );
-}
-
-fn long_names_stay_apart(db: &mut Db) {
-    #[derive(Table, Debug, PartialEq, Clone, Copy)]
-    struct Long {
-        aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa1: i32,
-        aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa2: i32,
-    }
-    let row = Long {
-        aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa1: 1,
-        aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa2: 2,
-    };
-    db.load([row]);
-    assert_eq!(
-        db.rows(
-            Long::query()
-                .cross_join(Long::query())
-                .limit(1)
-                .distinct()
-                .cte(&"n".repeat(80))
-        ),
-        [(row, row)]
-    );
-}
-
-fn fields_follow_names_not_positions(db: &mut Db) {
-    db.execute("CREATE TABLE child (v BIGINT, extra BIGINT, parent BIGINT, id BIGINT); INSERT INTO child VALUES (3, 9, 2, 1)");
-    let row = Child {
-        id: 1,
-        parent: Some(2),
-        v: Some(3),
-    };
-    let filtered = Child::query().filter(|c| c.id.eq(1));
-    assert_eq!(
-        db.rows(filtered.clone().cross_join(Child::query())),
-        [(row, row)]
-    );
-    assert_eq!(db.rows(filtered.clone().limit(1).union(filtered)), [row]);
-}
-
-fn odd_names_work(db: &mut Db) {
-    #[derive(Table, Debug, PartialEq, Clone, Copy)]
-    #[dsl(table = "a \"b\" `c`.d ? $1")]
-    struct Odd {
-        #[dsl(rename = "quo\"te")]
-        a: i32,
-        #[dsl(rename = "back`tick")]
-        b: i32,
-        #[dsl(rename = "a b.c")]
-        c: i32,
-        #[dsl(rename = "? $1 :x")]
-        d: i32,
-        select: i32,
-        #[dsl(rename = "C1")]
-        e: i32,
-        #[dsl(rename = "a_b c")]
-        f: i32,
-    }
-    let row = Odd {
-        a: 1,
-        b: 2,
-        c: 3,
-        d: 4,
-        select: 5,
-        e: 6,
-        f: 7,
-    };
-    db.load([row]);
-    let query = Odd::query()
-        .filter(|o| o.d.eq(4))
-        .join(Odd::query(), |(l, r)| l.a.eq(r.a))
-        .select(|(l, r)| (r.b, l.a + 1, l, r));
-    assert_eq!(
-        db.rows(query.limit(1).filter(|(b, ..)| b.eq(2)).cte("\"`?")),
-        [(2, 2, row, row)]
     );
 }

@@ -5,7 +5,6 @@
 mod support;
 
 mod cache;
-mod corners;
 #[cfg(feature = "datafusion")]
 mod datafusion_files;
 mod dates;
@@ -14,8 +13,10 @@ mod expressions;
 mod fixtures;
 mod foreign_schemas;
 mod joins;
+mod names;
 mod paging;
 mod prepared;
+mod recursion;
 mod reports;
 mod round_trips;
 #[cfg(feature = "servers")]

@@ -15,8 +15,8 @@ on_all_engines!(
     extremes_of_any_type,
     windows,
     ctes,
-    recursion,
-    misuse_is_an_error
+    misuse_is_an_error,
+    a_computed_key_can_be_selected_again
 );
 on_databases!(long_results_are_whole);
 
@@ -204,20 +204,6 @@ fn ctes(db: &mut Db) {
     );
 }
 
-fn recursion(db: &mut Db) {
-    words(db, &["a"]);
-    let start = Word::query().select(|w| (w.text, w.id.cast::<i64>(), null::<i64>().nullable()));
-    let grown = start.recursive("grown", |rows| {
-        rows.filter(|(text, ..)| text.length().lt(300))
-            .select(|(text, n, _)| (text.concat(text), n * 100, n.nullable()))
-    });
-    let last = db.rows(grown.order_by(|(_, n, _)| n.desc()).limit(1));
-    assert_eq!(
-        last,
-        [("a".repeat(512), 100_i64.pow(9), Some(100_i64.pow(8)))]
-    );
-}
-
 fn long_results_are_whole(db: &mut Db) {
     let numbers = select(lit(1_i64)).recursive("n", |n| n.filter(|n| n.lt(3000)).select(|n| n + 1));
     assert_eq!(db.fetch_one(&numbers.clone().count()).unwrap(), 3000);
@@ -292,4 +278,14 @@ fn misuse_is_an_error(db: &mut Db) {
         }))
         .contains("outer columns")
     );
+}
+
+fn a_computed_key_can_be_selected_again(db: &mut Db) {
+    family(db);
+    let sizes = Parent::query().select(|p| (p.id / 2, count()));
+    assert_eq!(
+        db.sorted(sizes.clone().select(|(key, n)| (key, key, n))),
+        [(0, 0, 1), (1, 1, 2), (2, 2, 1)]
+    );
+    assert_eq!(db.sorted(sizes.select(|(_, n)| n)), [1, 1, 2]);
 }

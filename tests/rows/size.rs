@@ -7,6 +7,7 @@ use dsl::prelude::*;
 
 use crate::fixtures::*;
 use crate::support::Db;
+use crate::support::dialects::DIALECTS;
 
 on_databases!(
     ten_thousand_conditions,
@@ -14,15 +15,6 @@ on_databases!(
     deep_expressions,
     wide_joins
 );
-
-const DIALECTS: [Dialect; 6] = [
-    Dialect::Postgres,
-    Dialect::MySql,
-    Dialect::MariaDb,
-    Dialect::Sqlite,
-    Dialect::Doris,
-    Dialect::DataFusion,
-];
 
 /// Clones, shows, renders and drops a query on a small stack, and gives the limit that it exceeds, if any.
 fn limit_of<R: Row + Debug>(

@@ -15,7 +15,9 @@ on_all_engines!(
     latest_rows,
     far_and_unequal_references,
     one_row_is_proved,
-    tuples
+    tuples,
+    exists_counts_distinct_rows,
+    a_lateral_page_counts_distinct_rows
 );
 on_databases!(in_writes);
 
@@ -348,4 +350,33 @@ fn an_uncorrelated_scalar_runs_once_on_sqlite() {
         plan(Parent::query().filter(|p| p.x.gt(children_of(p).select(|c| c.v.min()).scalar())))
             .contains("CORRELATED")
     );
+}
+
+fn exists_counts_distinct_rows(db: &mut Db) {
+    siblings(db);
+    let past = |offset: u64| {
+        Child::query()
+            .select(|c| c.v)
+            .distinct()
+            .offset(offset)
+            .exists()
+    };
+    assert_eq!(
+        [1, 2].map(|offset| db.fetch_one(&past(offset)).unwrap()),
+        [true, false]
+    );
+}
+
+fn a_lateral_page_counts_distinct_rows(db: &mut Db) {
+    siblings(db);
+    let values = Parent::query()
+        .join_lateral(|p| {
+            children_of(p)
+                .select(|c| c.v)
+                .distinct()
+                .order_by(|v| v)
+                .limit(2)
+        })
+        .select(|(_, v)| v);
+    assert_eq!(db.sorted(values.decorrelate()), [Some(5), Some(7)]);
 }

@@ -1,5 +1,7 @@
 //! The SQL text. Rows are tested in `rows` and `random`.
 
+#[path = "../support/dialects.rs"]
+mod dialects;
 #[path = "../../examples/report/query.rs"]
 #[allow(dead_code, reason = "its sample rows are not needed here")]
 mod report;
@@ -9,19 +11,10 @@ use dsl::prelude::*;
 use insta::assert_snapshot;
 use uuid::Uuid;
 
-const DIALECTS: [Dialect; 6] = [
-    Dialect::Postgres,
-    Dialect::MySql,
-    Dialect::MariaDb,
-    Dialect::Sqlite,
-    Dialect::Doris,
-    Dialect::DataFusion,
-];
-
 /// The text in each dialect, under its name.
 macro_rules! in_each_dialect {
     ($statement:expr) => {
-        $crate::DIALECTS
+        $crate::dialects::DIALECTS
             .map(|dialect| {
                 format!(
                     "-- {dialect}\n{}\n",
@@ -117,6 +110,15 @@ fn ten_tables_stay_flat() {
         text.lines().count() <= 21 && text.matches("SELECT").count() == 1 && !text.contains("WITH")
     );
     assert_snapshot!(text);
+}
+
+#[test]
+fn a_grouped_table_needs_no_subquery() {
+    assert_snapshot!(in_each_dialect!(
+        Person::query()
+            .select(|p| (p.kind, p.id / 10, count(), (p.id * 2 * 3).sum()))
+            .filter(|(kind, _, people, _)| kind.ne("SP").or(people.gt(1)))
+    ));
 }
 
 #[test]

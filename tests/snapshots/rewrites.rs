@@ -112,3 +112,46 @@ fn pruning_and_pushdown() {
             .select(|(a, _)| a.id)
     ));
 }
+
+#[test]
+fn subqueries_that_an_engine_runs_stay() {
+    let authors = || Book::query().select(|b| b.author_id);
+    assert_snapshot!(in_each_dialect!(
+        Author::query().select(|a| (books_of(a).count(), (a.id + 1).is_in(authors())))
+    ));
+}
+
+#[test]
+fn steps_after_a_total_are_computed_on_the_outer_row() {
+    assert_snapshot!(decorrelated(Author::query().select(|a| {
+        books_of(a)
+            .select(|_| count())
+            .filter(|books| books.lt(3))
+            .scalar()
+    })));
+}
+
+#[test]
+fn successive_filters_share_their_outer_values() {
+    let older = |a: AuthorColumns, years: i32| {
+        Book::query()
+            .filter(|b| (b.year + years).lt(a.born))
+            .exists()
+    };
+    assert_snapshot!(decorrelated(
+        Author::query()
+            .filter(|a| older(a, 1))
+            .order_by(|a| a.id)
+            .filter(|a| !older(a, 2))
+    ));
+}
+
+#[test]
+fn pushdown_into_the_kept_side_of_a_right_join() {
+    let recent = Book::query().filter(|b| b.year.gt(2000));
+    assert_snapshot!(optimized(
+        Author::query()
+            .right_join(recent, |(a, b)| b.author_id.eq(a.id))
+            .filter(|(a, b)| b.id.lt(50).and(a.born.is_null()))
+    ));
+}

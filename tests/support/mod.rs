@@ -5,6 +5,7 @@
     reason = "each test program uses its own part"
 )]
 
+pub mod dialects;
 #[cfg(feature = "datafusion")]
 mod files;
 #[cfg(feature = "servers")]
@@ -207,43 +208,29 @@ impl Db {
 
 /// Runs each function, which takes a `&mut Db`, once on each database.
 macro_rules! on_databases {
-    ($($test:ident),+ $(,)?) => {$(
-        mod $test {
-            on_engine!($test, sqlite, Sqlite);
-            #[cfg(feature = "servers")]
-            on_engine!($test, postgres, Postgres);
-            #[cfg(feature = "servers")]
-            on_engine!($test, mariadb, MariaDb);
-        }
-    )+};
+    ($($test:ident),+ $(,)?) => {$(on_engines!($test, sqlite: true, files: false);)+};
 }
 
 /// The same, and on files too, for tests that only read.
 macro_rules! on_all_engines {
-    ($($test:ident),+ $(,)?) => {$(
-        mod $test {
-            on_engine!($test, sqlite, Sqlite);
-            #[cfg(feature = "servers")]
-            on_engine!($test, postgres, Postgres);
-            #[cfg(feature = "servers")]
-            on_engine!($test, mariadb, MariaDb);
-            #[cfg(feature = "datafusion")]
-            on_engine!($test, datafusion, DataFusion);
-        }
-    )+};
+    ($($test:ident),+ $(,)?) => {$(on_engines!($test, sqlite: true, files: true);)+};
 }
 
 macro_rules! on_servers {
-    ($($test:ident),+ $(,)?) => {$(
-        mod $test {
-            on_engine!($test, postgres, Postgres);
-            on_engine!($test, mariadb, MariaDb);
-        }
-    )+};
+    ($($test:ident),+ $(,)?) => {$(on_engines!($test, sqlite: false, files: false);)+};
 }
 
-macro_rules! on_engine {
-    ($test:ident, $name:ident, $engine:ident) => {
+macro_rules! on_engines {
+    ($test:ident, sqlite: $sqlite:tt, files: $files:tt) => {
+        mod $test {
+            on_engines!($test, sqlite, Sqlite if $sqlite);
+            on_engines!($test, postgres, Postgres if feature = "servers");
+            on_engines!($test, mariadb, MariaDb if feature = "servers");
+            on_engines!($test, datafusion, DataFusion if all($files, feature = "datafusion"));
+        }
+    };
+    ($test:ident, $name:ident, $engine:ident if $($wanted:tt)+) => {
+        #[cfg($($wanted)+)]
         #[test]
         fn $name() {
             super::$test(&mut $crate::support::Db::open(

@@ -1,11 +1,10 @@
 //! Joins and set operations.
 
-use std::mem::take;
+use std::mem::{swap, take};
 
 use super::Lowering;
 use super::names::align;
 use super::stage::{Order, Stage};
-use super::steps::push_conjuncts;
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Joined, Output, Relation};
 use crate::plan::query::table_columns;
@@ -62,15 +61,10 @@ impl Lowering<'_> {
             return Ok(());
         }
         let mut right = self.query(right, outer)?;
-        if !self.target.syntax.nested_right_joins
-            && right
-                .block
-                .from
-                .iter()
-                .any(|joined| joined.kind == JoinKind::Right)
-        {
-            right.block.prevent_merge();
+        if right.recursive {
+            return self.join_previous(left, kind, right, on, outer);
         }
+        self.shield_right_joins(&mut right);
         // What a join on the right filtered, the condition can filter instead.
         let moves_filter = right
             .block
@@ -80,6 +74,42 @@ impl Lowering<'_> {
         let fits = moves_filter && right.can_inline(on, left.block.outputs.len(), 0);
         self.prepare_side(&mut right, kind.pads_right(), fits, Order::Forget)?;
         self.attach(left, kind, right, on, outer)
+    }
+
+    /// A recursive step's previous rows cannot stand in brackets or in a subquery, so unless they
+    /// are one table of an inner join, they lead the FROM and the left side is joined to them.
+    fn join_previous(
+        &mut self,
+        left: &mut Stage,
+        kind: JoinKind,
+        mut right: Stage,
+        on: Option<&Expr>,
+        outer: &[Expr],
+    ) -> Result<()> {
+        let fits = right.can_inline(on, left.block.outputs.len(), 0);
+        self.prepare_side(&mut right, kind.pads_right(), fits, Order::Forget)?;
+        if kind != JoinKind::Inner || right.block.from.len() > 1 {
+            self.shield_right_joins(left);
+            if left.block.is_paged() {
+                self.wrap(left, Order::Forget)?;
+            }
+            swap(&mut left.block.from, &mut right.block.from);
+        }
+        left.block.filter.append(&mut right.block.filter);
+        let kind = if kind == JoinKind::Right {
+            JoinKind::Left
+        } else {
+            kind
+        };
+        self.attach(left, kind, right, on, outer)
+    }
+
+    /// Some engines give wrong rows for a right join that is itself on the right of a join.
+    fn shield_right_joins(&self, side: &mut Stage) {
+        let is_right = |joined: &Joined| joined.kind == JoinKind::Right;
+        if !self.target.syntax.nested_right_joins && side.block.from.iter().any(is_right) {
+            side.block.prevent_merge();
+        }
     }
 
     pub(super) fn lateral(
@@ -183,13 +213,6 @@ impl Lowering<'_> {
         }
 
         let mut from = take(&mut right.block.from);
-        if from.len() > 1 && right.recursive {
-            // A recursive reference cannot stand in brackets, and an inner join does not need them.
-            left.block.from.append(&mut from);
-            on.into_iter()
-                .for_each(|on| push_conjuncts(&mut left.block.filter, on));
-            return Ok(());
-        }
         let (scope, relation) = match from.pop() {
             Some(only) if from.is_empty() => (only.scope, only.relation),
             last => (

@@ -278,7 +278,7 @@ fn repeats_computed(keys: &[Output]) -> bool {
 }
 
 #[inline]
-pub(super) fn push_conjuncts(clause: &mut Vec<Expr>, condition: Expr) {
+fn push_conjuncts(clause: &mut Vec<Expr>, condition: Expr) {
     match condition.conjuncts() {
         [_] => clause.push(condition),
         conjuncts => clause.extend_from_slice(conjuncts),
