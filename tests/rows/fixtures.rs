@@ -1,5 +1,7 @@
 //! Small tables that many tests share.
 
+use std::fmt::Debug;
+
 use dsl::prelude::*;
 
 use crate::support::Db;
@@ -70,4 +72,17 @@ pub fn parent_ids() -> SelectBuilder<i64> {
 
 pub fn children_of(parent: ParentColumns) -> SelectBuilder<Child> {
     Child::query().filter(|c| c.parent.eq(parent.id))
+}
+
+/// Checks the sorted rows of a query as written, and after each rewrite.
+#[track_caller]
+pub fn check<R: Row + Ord + Debug>(db: &mut Db, query: SelectBuilder<R>, expected: &[R]) {
+    for form in [
+        query.clone(),
+        query.clone().decorrelate(),
+        query.clone().optimize(),
+        query.decorrelate().optimize(),
+    ] {
+        assert_eq!(db.sorted(form), expected);
+    }
 }

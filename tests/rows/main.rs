@@ -5,6 +5,7 @@
 mod support;
 
 mod cache;
+mod collations;
 #[cfg(feature = "datafusion")]
 mod datafusion_files;
 mod dates;

@@ -10,6 +10,7 @@ on_all_engines!(
     every_join_in_a_step,
     previous_rows_are_never_optional
 );
+on_databases!(null_anchors_take_any_value);
 
 fn columns_outgrow_the_anchor(db: &mut Db) {
     words(db, &["a"]);
@@ -118,4 +119,18 @@ fn previous_rows_are_never_optional(db: &mut Db) {
                 .contains("recursive step")
         );
     }
+}
+
+fn null_anchors_take_any_value(db: &mut Db) {
+    let (id, bytes) = (uuid::Uuid::from_u128(7), vec![0xFF, 0]);
+    let start = select((lit(0), null::<uuid::Uuid>(), null::<Vec<u8>>()));
+    let rounds = start.recursive("rounds", |previous| {
+        previous
+            .filter(|(n, ..)| n.eq(0))
+            .select(|(n, ..)| (n + 1, lit(id).nullable(), lit(bytes.clone()).nullable()))
+    });
+    assert_eq!(
+        db.sorted(rounds),
+        [(0, None, None), (1, Some(id), Some(bytes))]
+    );
 }

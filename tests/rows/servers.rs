@@ -16,7 +16,9 @@ on_servers!(
     a_killed_stream_fails,
     a_killed_insert_stores_nothing,
     a_dropped_insert_leaves_no_transaction,
-    open_statements_stay_bounded
+    open_statements_stay_bounded,
+    a_write_takes_one_locked_page,
+    a_rewrite_refuses_a_lock
 );
 
 fn many(count: i64) -> impl Iterator<Item = Parent> {
@@ -400,4 +402,68 @@ fn the_doris_wrapper_renders_for_doris() {
             ..
         })
     ));
+}
+
+fn a_write_takes_one_locked_page(db: &mut Db) {
+    // Statistics of one row make PostgreSQL scan the subquery again for each row.
+    db.load(many(1));
+    db.execute(if is_postgres(db) {
+        "ANALYZE parent"
+    } else {
+        "ANALYZE TABLE parent"
+    });
+    db.run(&Parent::insert(many(6).skip(1))).unwrap();
+    let next = || {
+        parent_ids()
+            .order_by(|id| id)
+            .limit(1)
+            .for_update()
+            .skip_locked()
+    };
+    assert_eq!(
+        db.run(&Parent::delete().filter(|p| p.id.is_in(next())))
+            .unwrap(),
+        1
+    );
+    assert_eq!(
+        db.run(
+            &Parent::update()
+                .set(|p| p.x.to(0))
+                .filter(|p| p.id.is_in(next()))
+        )
+        .unwrap(),
+        1
+    );
+    assert_eq!(
+        db.run(&Parent::delete().filter(|p| next().filter(|id| id.eq(p.id)).exists()))
+            .unwrap(),
+        1
+    );
+    assert_eq!(db.sorted(parent_ids()), [2, 3, 4, 5]);
+}
+
+fn a_rewrite_refuses_a_lock(db: &mut Db) {
+    family(db);
+    let inside = Parent::query().select(|p| {
+        children_of(p)
+            .select(|c| c.id)
+            .limit(1)
+            .for_update()
+            .scalar()
+    });
+    assert!(
+        db.error(inside.decorrelate())
+            .contains("`for_update` cannot lock")
+    );
+    let outside = Parent::query().join_lateral(children_of).for_update();
+    assert!(
+        db.error(outside.clone().decorrelate())
+            .contains("`for_update` cannot lock")
+    );
+    let rows = db.fetch_all(&outside);
+    assert!(if is_postgres(db) {
+        rows.unwrap().len() == 4
+    } else {
+        matches!(rows, Err(Error::Unsupported { .. }))
+    });
 }

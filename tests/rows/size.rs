@@ -13,7 +13,9 @@ on_databases!(
     ten_thousand_conditions,
     long_lists,
     deep_expressions,
-    wide_joins
+    wide_joins,
+    long_values_are_told_apart,
+    a_page_of_wide_rows
 );
 
 /// Clones, shows, renders and drops a query on a small stack, and gives the limit that it exceeds, if any.
@@ -217,4 +219,61 @@ fn past_a_limit_there_is_an_error_that_names_it() {
             .select(|(a, _)| a.coalesce(0))),
         "steps and operators"
     );
+}
+
+fn long_values_are_told_apart(db: &mut Db) {
+    #[derive(Table)]
+    struct Long {
+        id: i32,
+        bytes: Vec<u8>,
+        json: serde_json::Value,
+    }
+    db.load((0..4).map(|id| {
+        let text = format!("{}{}", "x".repeat(2000), id % 2);
+        Long {
+            id,
+            bytes: text.clone().into(),
+            json: text.into(),
+        }
+    }));
+    assert_eq!(
+        db.rows(Long::query().select(|l| count().over(window().partition_by(l.bytes)))),
+        [2; 4]
+    );
+    let first_alike = Long::query().join_lateral(|l| {
+        Long::query()
+            .filter(|m| m.json.eq(l.json))
+            .order_by(|m| m.id)
+            .limit(1)
+    });
+    check(
+        db,
+        first_alike.select(|(l, m)| (l.id, m.id)),
+        &[(0, 0), (1, 1), (2, 0), (3, 1)],
+    );
+}
+
+/// A rewrite breaks the page's ties, which by all these columns would exhaust MariaDB's sort memory.
+fn a_page_of_wide_rows(db: &mut Db) {
+    macro_rules! wide {
+        ($($field:ident)+) => {
+            #[derive(Table, Default)]
+            struct Wide {
+                #[dsl(primary_key)]
+                id: i64,
+                $($field: String),+
+            }
+        };
+    }
+    wide!(a0 a1 a2 a3 a4 a5 a6 a7 a8 a9 b0 b1 b2 b3 b4 b5 b6 b7 b8 b9 c0 c1 c2 c3 c4 c5 c6 c7 c8 c9 d0 d1 d2 d3 d4 d5 d6 d7 d8 d9);
+    db.load(PARENTS);
+    db.load((1..=3).map(|id| Wide {
+        id,
+        ..Wide::default()
+    }));
+    let page = Wide::query().order_by(|w| w.a0).limit(3);
+    let earlier = page
+        .join_lateral(|w| parent_ids().filter(|id| id.lt(w.id)))
+        .select(|(w, id)| (w.id, id));
+    check(db, earlier, &[(2, 1), (3, 1), (3, 2)]);
 }

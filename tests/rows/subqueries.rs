@@ -1,7 +1,5 @@
 //! Subqueries and lateral joins, each as written, decorrelated and optimized.
 
-use std::fmt::Debug;
-
 use dsl::SubqueryKind;
 use dsl::prelude::*;
 
@@ -20,17 +18,6 @@ on_all_engines!(
     a_lateral_page_counts_distinct_rows
 );
 on_databases!(in_writes);
-
-#[track_caller]
-fn check<R: Row + Ord + Debug>(db: &mut Db, query: SelectBuilder<R>, expected: &[R]) {
-    for form in [
-        query.clone(),
-        query.clone().decorrelate(),
-        query.decorrelate().optimize(),
-    ] {
-        assert_eq!(db.sorted(form), expected);
-    }
-}
 
 fn counts_of_nothing(db: &mut Db) {
     family(db);
@@ -379,4 +366,35 @@ fn a_lateral_page_counts_distinct_rows(db: &mut Db) {
         })
         .select(|(_, v)| v);
     assert_eq!(db.sorted(values.decorrelate()), [Some(5), Some(7)]);
+}
+
+fn a_random_value_is_drawn_once(db: &mut Db) {
+    db.load((0..50).map(|id| Parent { id, x: None }));
+    let drawn = || Parent::query().select(|p| (p.id, raw::<f64>("random() * 1.0", ())));
+    let lateral =
+        drawn().join_lateral(|(_, draw)| parent_ids().filter(|id| id.eq(1).or(draw.is_null())));
+    check(db, lateral.select(|_| count()), &[50]);
+    let half = drawn()
+        .order_by(|(_, draw)| draw)
+        .limit(25)
+        .select(|(id, _)| id);
+    let full = half
+        .full_join(parent_ids(), |(a, b)| a.le(b).and(a.ge(b)))
+        .select(|(_, b)| b);
+    check(db, full, &(0..50).map(Some).collect::<Vec<_>>());
+}
+
+#[test]
+fn a_random_value_is_drawn_once_on_sqlite() {
+    a_random_value_is_drawn_once(&mut Db::open(crate::support::Engine::Sqlite));
+}
+
+/// MariaDB has no such test, since it computes even a CTE for each use.
+#[cfg(feature = "servers")]
+#[test]
+fn a_random_value_is_drawn_once_on_postgres() {
+    let mut db = Db::open(crate::support::Engine::Postgres);
+    a_random_value_is_drawn_once(&mut db);
+    let tripled = parent_ids().select(|id| (id, raw::<i32>("generate_series(1, 3)", ())));
+    check(&mut db, tripled.limit(999).select(|_| count()), &[150]);
 }

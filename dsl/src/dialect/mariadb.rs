@@ -49,6 +49,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     merges_safely: false,
     shadowing: Shadowing::NotOfGroupKeys,
     nested_right_joins: false,
+    steps_collate: false,
     clauses_without_from: false,
     pages_in_membership: false,
     subqueries_in_rows: false,
@@ -99,11 +100,11 @@ pub(super) fn function(func: Func, argument: Type, result: Type) -> Option<Templ
         Cast if argument.is_text() && result.is_text() => atom("CONCAT({0})"),
         Cast if result == Type::Uuid => atom("LOWER({0})"),
         Widen if argument.is_integer() => atom("IF(TRUE, {0}, 9223372036854775807)"),
-        Widen if argument.is_text() || argument == Type::Bytes || argument == Type::Json => {
-            atom("IF(TRUE, {0}, REPEAT(' ', 4000000))")
-        }
+        Widen if argument == Type::Bytes => atom("IF(TRUE, {0}, REPEAT(X'00', 16000000))"),
+        Widen if argument.is_unbounded() => atom("IF(TRUE, {0}, REPEAT(' ', 4000000))"),
+        Widen if argument == Type::Uuid => atom("IF(TRUE, {0}, REPEAT('0', 36))"),
         Widen if argument.is_number() || argument.is_timestamp() => atom("CAST({0} AS {t})"),
-        ExactText => atom("CAST({0} AS BINARY)"),
+        Exact if matches!(argument, Type::Text | Type::Bool) => atom("CAST({0} AS BINARY)"),
         // SEPARATOR cannot be bound, so each value is given the separator as a prefix, and the first is cut off.
         StringAgg | SortedStringAgg => {
             atom("SUBSTR(GROUP_CONCAT({1}, {0}{o} SEPARATOR ''), CHAR_LENGTH({1}) + 1)")

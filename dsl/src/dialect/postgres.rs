@@ -39,6 +39,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     full_join: FullJoin::OnEquality,
     lateral: true,
     recursion: true,
+    steps_collate: true,
     locks: Locks::IntoSubqueries,
     correlation: Correlation::Anywhere,
     tests_anywhere: true,
@@ -100,6 +101,9 @@ fn function(func: Func, argument: Type, result: Type) -> Option<Template> {
         DaysSince => sum("{0=} - {1*}"),
         SecondsSince => atom("TRUNC(EXTRACT(EPOCH FROM {0=} - {1*}))::BIGINT"),
         Cast => return cast(argument, result),
+        Exact if matches!(argument, Type::Text | Type::Decimal) => {
+            atom("CONVERT_TO({0!}::TEXT, 'UTF8')")
+        }
         Widen if !matches!(argument, Type::Enum(_)) => atom("{0c}::{t}"),
         // The sum of big integers is a NUMERIC, whose division does not truncate.
         Sum if argument.is_integer() => atom("SUM({0}){w}::BIGINT"),

@@ -90,6 +90,7 @@ fn function(func: Func, argument: Type, result: Type) -> Option<Template> {
             "CAST(UNIXEPOCH({0}) - UNIXEPOCH({1}) + (CAST(SUBSTR({0}, 20) AS REAL) - CAST(SUBSTR({1}, 20) AS REAL)) AS INTEGER)",
         ),
         Cast => return cast(argument, result),
+        Exact if argument == Type::Text => atom("CAST({0} AS BLOB)"),
         // DISTINCT allows only a comma as the separator, so commas in the data are escaped around it.
         StringAggDistinct => atom(
             "REPLACE(REPLACE(REPLACE(GROUP_CONCAT(DISTINCT REPLACE(REPLACE({0}, '~', '~t'), ',', '~c') ORDER BY {0}), ',', REPLACE(REPLACE({1}, '~', '~t'), ',', '~c')), '~c', ','), '~t', '~')",

@@ -28,6 +28,8 @@ pub(crate) struct Syntax {
     pub(crate) full_join: FullJoin,
     pub(crate) lateral: bool,
     pub(crate) recursion: bool,
+    /// A recursive column whose anchor is a plain value needs no help to compare as the step's column does.
+    pub(crate) steps_collate: bool,
     pub(crate) locks: Locks,
     pub(crate) correlation: Correlation,
     /// Uncorrelated EXISTS and IN are right in any position, not just as a filter on a column.

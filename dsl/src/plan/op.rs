@@ -103,8 +103,8 @@ pub enum Func {
     Presence,
     /// The argument in the widest form of its type, for a column of a recursive CTE.
     Widen,
-    /// A text's bytes, for an equality that no collation loosens.
-    ExactText,
+    /// A value's bytes, where the engine can call different values of its type equal.
+    Exact,
     /// A parameter that counts rows.
     RowCount,
     CountAll,

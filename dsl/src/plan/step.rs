@@ -128,6 +128,10 @@ pub enum SetOp {
 }
 
 impl Step {
+    pub(crate) fn is_correlated(&self) -> bool {
+        self.any_expr(Expr::is_correlated) || self.right().is_some_and(Query::is_correlated)
+    }
+
     /// Visits the step's own expressions, not those of its right side.
     #[inline]
     pub(crate) fn each_expr<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {

@@ -267,7 +267,7 @@ impl Writer<'_> {
         direction: Direction,
         position: Option<u64>,
     ) -> Result<()> {
-        self.strains.sorts_text |= key.ty().is_text() || key.ty() == crate::types::Type::Bytes;
+        self.strains.sorts_text |= key.ty().is_unbounded();
         if self.emulates_nulls(direction) {
             self.expr(key, Precedence::Sum)?;
             self.push(if direction.descending {

@@ -197,7 +197,7 @@ impl Writer<'_> {
         let start = self.out.len();
         let space = |writer: &Self| if writer.out.len() > start { 0 } else { 1 };
         // Some engines partition by sorting.
-        self.strains.sorts_text |= keys.iter().any(|key| key.ty().is_text());
+        self.strains.sorts_text |= keys.iter().any(|key| key.ty().is_unbounded());
         self.keys("PARTITION BY ", keys.iter().filter(|key| !is_sort_key(key)))?;
         self.keys(
             " ORDER BY ".get(space(self)..).unwrap_or_default(),

@@ -30,12 +30,14 @@ pub struct Rendered {
     pub(crate) strains: Strains,
 }
 
-/// What a statement does that a server's default limits could silently cut short.
+/// What a statement does that a server's default settings could silently get wrong.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Strains {
     pub(crate) joins_text: bool,
     pub(crate) sorts_text: bool,
     pub(crate) recurses: bool,
+    /// A subquery's result depends on outer text.
+    pub(crate) looks_up_text: bool,
 }
 
 /// The parameters that a statement may use.

@@ -74,8 +74,14 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
         **query = for_dialect(query, target.syntax)?;
     }
     let mut decorrelation = Decorrelation::new(target.syntax, measure.has);
-    let rows = (!matches!(write.action, Action::Insert { .. })).then_some(write.table);
-    for expr in write.exprs_mut() {
+    // An upsert and `returning` read values that the table may not hold.
+    let reading_stored = match write.action {
+        Action::Insert { .. } => 0,
+        _ => write.assignments.len() + write.filter.len(),
+    };
+    let table = write.table;
+    for (at, expr) in write.exprs_mut().enumerate() {
+        let rows = (at < reading_stored).then_some(table);
         *expr = full_join::emulate_in(&decorrelation.in_write(expr, rows)?, target.syntax);
     }
     let mut lowering = Lowering::new(target, Plan::Write(&write));

@@ -1,14 +1,21 @@
 //! Breaks every tie in a query that a rewrite is about to evaluate twice.
 //!
 //! A page or a row number may pick other rows on each evaluation, and engines may evaluate even a
-//! CTE once for each use. With the whole row as the last sort key, all evaluations agree.
+//! CTE once for each use. With the row's key, or all of it, as the last sort key, all evaluations agree.
 
 use super::walk::Walk;
 use crate::plan::op::Window;
 use crate::plan::{Callee, Expr, Func, Has, Op, Query, SortKey, Step};
 
 pub(super) fn stabilize(query: &Query) -> Query {
-    Walk::new(Has::TIES, &push).query(query)
+    let query = Walk::new(Has::TIES, &push).query(query);
+    // No sort key settles a `raw` call that varies. A CTE does, where the engine computes it once.
+    let varies = query.any_expr(&mut |expr| expr.has(Has::VOLATILE));
+    if varies && !query.is_correlated() && query.lock.is_none() {
+        query.into_cte("once")
+    } else {
+        query
+    }
 }
 
 fn push(query: &mut Query, mut step: Step) {

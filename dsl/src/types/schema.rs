@@ -45,6 +45,11 @@ impl Type {
         matches!(self, Self::Text | Self::Enum(_))
     }
 
+    /// Whether a value can be of any length.
+    pub(crate) fn is_unbounded(self) -> bool {
+        self.is_text() || matches!(self, Self::Bytes | Self::Json)
+    }
+
     pub(crate) fn is_timestamp(self) -> bool {
         matches!(self, Self::Timestamp | Self::TimestampUtc)
     }

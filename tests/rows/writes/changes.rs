@@ -8,7 +8,9 @@ on_databases!(
     updates,
     assignments_read_the_old_row,
     deletes,
-    a_write_reads_ctes_that_hold_subqueries
+    a_write_reads_ctes_that_hold_subqueries,
+    returning_never_looks_up_old_values,
+    a_tuple_holds_a_subquery
 );
 
 fn updates(db: &mut Db) {
@@ -144,4 +146,32 @@ fn a_write_reads_ctes_that_hold_subqueries(db: &mut Db) {
         db.rows(Word::query().order_by(|w| w.id).select(|w| w.text)),
         ["a", "b", "owned"]
     );
+}
+
+fn returning_never_looks_up_old_values(db: &mut Db) {
+    family(db);
+    let raise = Parent::update()
+        .set(|p| p.x.to(p.x + 100))
+        .filter(|p| p.id.eq(2));
+    let below = |p: ParentColumns| Child::query().filter(|c| c.v.lt(p.x));
+    assert!(
+        db.error(raise.clone().returning(|p| below(p).decorrelate().count()))
+            .contains("`returning`")
+    );
+    assert_eq!(db.sorted(Parent::query()), PARENTS);
+    if db.dialect() != Dialect::MariaDb {
+        let counts = raise.returning(|p| (below(p).count(), children_of(p).count()));
+        assert_eq!(db.fetch_one(&counts).unwrap(), (5, 2));
+    }
+}
+
+fn a_tuple_holds_a_subquery(db: &mut Db) {
+    family(db);
+    let twice = Child::query().select(|c| (c.id, c.id));
+    let deleted = db.run(&Parent::delete().filter(|p| (p.id, children_of(p).count()).is_in(twice)));
+    assert!(if db.dialect() == Dialect::MariaDb {
+        is_unsupported(deleted)
+    } else {
+        deleted.unwrap() == 1
+    });
 }

@@ -71,6 +71,7 @@ pub(super) fn with_settings(
         joins_text,
         sorts_text,
         recurses,
+        looks_up_text,
     } = rendered.strains;
     let settings = [
         (joins_text, "group_concat_max_len = 1073741824"),
@@ -79,6 +80,8 @@ pub(super) fn with_settings(
             "max_sort_length = 16384, sort_buffer_size = 8388608",
         ),
         (recurses, "max_recursive_iterations = 4294967295"),
+        // The cache would give `A` the result for `a`, where the outer column's collation calls them equal.
+        (looks_up_text, "optimizer_switch = 'subquery_cache=off'"),
         (
             purpose != Purpose::Read,
             "sql_mode = CONCAT(@@sql_mode, ',STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO')",

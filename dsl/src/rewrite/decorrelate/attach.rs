@@ -54,6 +54,8 @@ impl Host {
 
     fn outer_rows(&mut self, captured: &[Expr]) -> Query {
         self.query = stabilize(&self.query);
+        // The steps are gone if they became a CTE.
+        self.base = self.base.min(self.query.steps.len());
         let is_new =
             |value: &Expr| value.any_column(&mut |column| column.index as usize >= self.base_width);
         if captured.iter().any(is_new) {
@@ -76,13 +78,8 @@ impl Attached {
         let Some(exists) = self.conditions.into_iter().reduce(Expr::and) else {
             return self.values;
         };
-        let pad = |value: Expr| {
-            Expr::node(
-                Op::Case,
-                vec![exists.clone(), value.clone(), Expr::null(value.ty())],
-                value.ty(),
-            )
-        };
+        let pad =
+            |value: Expr| Expr::node(Op::Case, vec![exists.clone(), value.clone()], value.ty());
         self.values.into_iter().map(pad).collect()
     }
 }
@@ -212,14 +209,15 @@ impl Decorrelation {
             rows.filter(condition);
             self.exists(host, &rows, &args)
         };
-        let found = any_row(all_equal(&values, &sought))?;
+        // SQLite compares by the collation of the left operand.
+        let found = any_row(all_equal(&sought, &values))?;
         let unknown = match (values.as_slice(), operands) {
             _ if !three_valued => return Ok(found),
             ([value], [operand]) => any_row(value.clone().test(Func::IsNull))?.or(operand
                 .clone()
                 .test(Func::IsNull)
                 .and(any_row(Expr::all([]))?)),
-            _ => any_row(all_equal(&values, &sought).test(Func::IsNull))?,
+            _ => any_row(all_equal(&sought, &values).test(Func::IsNull))?,
         };
         Ok(found.or(unknown.and(Expr::null(Type::Bool))))
     }
@@ -232,7 +230,7 @@ impl Decorrelation {
         outer_rows: &mut dyn FnMut() -> Result<Query>,
     ) -> Result<Query> {
         let unnested = Unnesting {
-            syntax: self.policy.syntax,
+            policy: &self.policy,
             captured,
             ends_in_total: false,
             outer_rows,
@@ -333,7 +331,7 @@ impl Decorrelation {
         ends_in_total: bool,
     ) -> Result<Unnested> {
         Unnesting {
-            syntax: self.policy.syntax,
+            policy: &self.policy,
             captured,
             ends_in_total,
             outer_rows: &mut || Ok(host.outer_rows(captured)),

@@ -63,10 +63,7 @@ impl Decorrelation {
             }
             JoinKind::Full => full_join::emulate(&host.query, right, Some(on.clone())),
         };
-        *host = Host::new(Query {
-            lock: host.query.lock,
-            ..self.query(&equivalent)?
-        });
+        *host = Host::new(self.query(&equivalent)?);
         Ok(())
     }
 }

@@ -7,6 +7,7 @@
 mod attach;
 mod carry;
 mod condition;
+mod domain;
 mod policy;
 mod unnest;
 
@@ -70,10 +71,20 @@ impl Decorrelation {
         let Some(used) = expr.as_subquery() else {
             return Ok(node.with_args(args));
         };
+        let syntax = self.policy.syntax;
+        if !syntax.subqueries_in_rows
+            && used.operands.len() > 1
+            && used
+                .operands
+                .iter()
+                .any(|operand| operand.has(Has::SUBQUERY))
+        {
+            return Err(syntax.unsupported("a subquery inside a compared tuple, in a write"));
+        }
         let query = if !used.captured.is_empty() && self.policy.rewrites(used, Place::Value)? {
             self.lookup(used.query(), used.captured, &mut || {
                 rows.map(|table| Query::new(Source::Table(table)))
-                    .ok_or_else(|| Error::invalid("a subquery in an insert can be decorrelated only if it compares outer values by `eq` in its filters"))
+                    .ok_or_else(|| Error::invalid("this subquery must be decorrelated through the stored outer values, which an upsert and `returning` do not have; simplify it, or run it as a query of its own"))
             })?
         } else {
             self.query(used.query())?
@@ -93,6 +104,9 @@ impl Decorrelation {
     fn step(&mut self, host: &mut Host, step: &Step) -> Result<()> {
         if !self.policy.rewrites_in_step(step)? {
             return self.plain_step(host, step.clone());
+        }
+        if host.query.lock.is_some() {
+            return Err(self.policy.lock_refusal());
         }
         match step {
             Step::Join {

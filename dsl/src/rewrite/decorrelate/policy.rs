@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::dialect::{Correlation, FullJoin, Syntax};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::plan::block::Block;
 use crate::plan::subquery::Used;
 use crate::plan::{Expr, Func, Has, Op, Query, Step, Usage};
@@ -59,6 +59,16 @@ impl Policy {
             syntax,
             statement,
             decided: HashMap::new(),
+        }
+    }
+
+    /// Locks cannot reach through the joins and CTEs of a rewrite to just the right rows.
+    pub(super) fn lock_refusal(&self) -> Error {
+        if self.statement.any(Has::DECORRELATE) {
+            Error::invalid("`for_update` cannot lock a query that `decorrelate` rewrites")
+        } else {
+            self.syntax
+                .unsupported("`for_update` with a lateral join or a subquery that must be emulated")
         }
     }
 

@@ -1,7 +1,8 @@
 //! Makes a correlated query uncorrelated, by turning its outer values into key columns.
 
 use super::carry::Carrier;
-use crate::dialect::Syntax;
+use super::domain::Domain;
+use super::policy::Policy;
 use crate::error::{Error, Result};
 use crate::plan::{Callee, ColumnRef, Expr, Func, Has, JoinKind, Op, Query, Step};
 use crate::types::{Scope, Type};
@@ -33,7 +34,7 @@ impl Key {
 }
 
 pub(super) struct Unnesting<'a> {
-    pub(super) syntax: &'static Syntax,
+    pub(super) policy: &'a Policy,
     pub(super) captured: &'a [Expr],
     /// The query's last step aggregates all rows, and the caller supplies its result for outer rows with none.
     pub(super) ends_in_total: bool,
@@ -43,7 +44,10 @@ pub(super) struct Unnesting<'a> {
 
 impl Unnesting<'_> {
     pub(super) fn run(mut self, query: &Query) -> Result<Unnested> {
-        let mut unnested = match self.by_equality(query) {
+        if query.lock.is_some() {
+            return Err(self.policy.lock_refusal());
+        }
+        let mut unnested = match self.by_equality(query)? {
             Some(unnested) => unnested,
             None => self.by_domain(query)?,
         };
@@ -54,7 +58,7 @@ impl Unnesting<'_> {
     }
 
     /// Where outer values only meet `inner = outer` in filters, each inner side serves as a key.
-    fn by_equality(&self, query: &Query) -> Option<Unnested> {
+    fn by_equality(&mut self, query: &Query) -> Result<Option<Unnested>> {
         let mut carrier = Carrier {
             query: query.prefix(0),
             keys: Vec::new(),
@@ -73,71 +77,91 @@ impl Unnesting<'_> {
                         .iter()
                         .cloned()
                         .partition(Expr::is_correlated);
-                    let (inner, new_keys): (Vec<_>, Vec<_>) =
-                        correlated.iter().map(equality).collect::<Option<_>>()?;
+                    let Some(equalities) =
+                        correlated.iter().map(equality).collect::<Option<Vec<_>>>()
+                    else {
+                        return Ok(None);
+                    };
                     rest.into_iter().for_each(|rest| carrier.query.filter(rest));
-                    let columns = carrier.query.append(inner);
-                    carrier.keys.extend(columns.iter().map(ColumnRef::like));
-                    keys.extend(new_keys);
+                    for (conjunct, (inner, key)) in correlated.iter().zip(equalities) {
+                        keys.extend(self.carry_key(&mut carrier, conjunct, inner, key)?);
+                    }
                 }
-                _ if is_correlated(step) || (loses_keys && !keys.is_empty()) => return None,
+                _ if step.is_correlated() || (loses_keys && !keys.is_empty()) => return Ok(None),
                 _ => carrier.push(step.clone()),
             }
         }
-        Some(Unnested {
+        Ok(Some(Unnested {
             query: carrier.query,
             keys,
+        }))
+    }
+
+    /// Where the engine could group `inner` by another collation than the one that `conjunct`
+    /// compares by, the comparison stays, as a join to the outer values.
+    fn carry_key(
+        &mut self,
+        carrier: &mut Carrier,
+        conjunct: &Expr,
+        inner: Expr,
+        key: Key,
+    ) -> Result<Vec<Key>> {
+        let Some(exact) = self.exact(&key) else {
+            let columns = carrier.query.append([inner]);
+            carrier.keys.extend(columns.iter().map(ColumnRef::like));
+            return Ok(vec![key]);
+        };
+        let column = ColumnRef::like(&key.outer).at(Scope::ROW, carrier.query.width);
+        let on = conjunct.transform(Has::COLUMN, &mut |part| {
+            (*part == key.outer).then(|| column.clone())
+        });
+        let keys = vec![key, exact];
+        let values = self.outer_values(&keys)?;
+        carrier.keys.extend(values.shape());
+        carrier.query.join(JoinKind::Inner, values, [on]);
+        Ok(keys)
+    }
+
+    /// A second key that tells apart values that the engine calls equal, such as `a` and `A` under
+    /// some collations, so that one never gets the rows computed for the other.
+    fn exact(&self, key: &Key) -> Option<Key> {
+        self.policy
+            .syntax
+            .template(Func::Exact, key.outer.ty(), Type::Bytes)?;
+        Some(Key {
+            outer: Expr::call(Func::Exact, vec![key.outer.clone()], Type::Bytes),
+            null_safe: key.null_safe,
         })
+    }
+
+    /// A CTE of the distinct values that the keys take.
+    fn outer_values(&mut self, keys: &[Key]) -> Result<Query> {
+        let mut values = (self.outer_rows)()?;
+        values.project(
+            keys.iter()
+                .map(|key| key.outer.substitute(Scope::OUTER, self.captured)),
+        );
+        values.push(Step::Distinct);
+        values.forget_order();
+        Ok(values.into_cte("outer_values"))
     }
 
     /// Otherwise the query is joined with the distinct outer values, and those are the keys.
     fn by_domain(&mut self, query: &Query) -> Result<Unnested> {
-        let key = |outer: Expr, value: &Expr| Key {
-            outer,
+        let key = |(at, value): (usize, &Expr)| Key {
+            outer: ColumnRef::like(value).at(Scope::OUTER, at),
             null_safe: value.may_be_null(),
         };
-        let outer = || {
-            self.captured
-                .iter()
-                .enumerate()
-                .map(|(at, value)| (ColumnRef::like(value).at(Scope::OUTER, at), value))
-        };
-        let mut keys: Vec<_> = outer().map(|(outer, value)| key(outer, value)).collect();
-        // A collation that calls `a` and `A` equal must not give one the rows computed for the other.
-        let is_loose = |value: &Expr| {
-            value.ty() == Type::Text
-                && self
-                    .syntax
-                    .template(Func::ExactText, Type::Text, Type::Bytes)
-                    .is_some()
-        };
-        keys.extend(
-            outer()
-                .filter(|(_, value)| is_loose(value))
-                .map(|(outer, value)| {
-                    key(Expr::call(Func::ExactText, vec![outer], Type::Bytes), value)
-                }),
-        );
-
-        let mut domain = (self.outer_rows)()?;
-        domain.lock = None;
-        domain.project(
-            keys.iter()
-                .map(|key| key.outer.substitute(Scope::OUTER, self.captured)),
-        );
-        domain.push(Step::Distinct);
-        domain.forget_order();
+        let mut keys: Vec<_> = self.captured.iter().enumerate().map(key).collect();
+        let exact: Vec<_> = keys.iter().filter_map(|key| self.exact(key)).collect();
+        keys.extend(exact);
         let query = Domain {
-            rows: domain.into_cte("outer_values"),
+            rows: self.outer_values(&keys)?,
             keys: &keys,
         }
         .apply(query, self.ends_in_total)?;
         Ok(Unnested { query, keys })
     }
-}
-
-fn is_correlated(step: &Step) -> bool {
-    step.any_expr(Expr::is_correlated) || step.right().is_some_and(Query::is_correlated)
 }
 
 /// Splits `inner = outer`, written either way round.
@@ -176,118 +200,5 @@ pub(super) fn or_empty(call: &Expr, column: Expr) -> Result<Expr> {
             "a subquery with a `raw_aggregate` cannot be decorrelated, since its result on no rows is unknown",
         )),
         _ => Ok(column),
-    }
-}
-
-struct Domain<'a> {
-    rows: Query,
-    keys: &'a [Key],
-}
-
-impl Domain<'_> {
-    fn apply(&self, query: &Query, ends_in_total: bool) -> Result<Query> {
-        let start = query
-            .steps
-            .iter()
-            .position(is_correlated)
-            .unwrap_or(query.steps.len());
-        let mut carrier = Carrier {
-            query: query.prefix(start),
-            keys: self.rows.shape(),
-        };
-        carrier.query.join(JoinKind::Inner, self.rows.clone(), None);
-        for (step, number) in query.steps.iter().zip(1..).skip(start) {
-            match step {
-                Step::Join { kind, right, on } if kind.pads_left() || right.is_correlated() => {
-                    self.join(&mut carrier, *kind, right, on.as_ref())?
-                }
-                Step::Combine { op, right } => carrier.query.push(Step::Combine {
-                    op: *op,
-                    right: self.apply(right, false)?,
-                }),
-                Step::Aggregate { calls, .. }
-                    if step.is_total() && !(ends_in_total && number == query.steps.len()) =>
-                {
-                    carrier.push(step.clone());
-                    carrier.query = self.with_empty_groups(carrier.query, calls)?;
-                }
-                _ => carrier.push(step.clone()),
-            }
-        }
-        Ok(carrier.query)
-    }
-
-    fn same_keys(&self, left: &[Expr], right: &[Expr]) -> Vec<Expr> {
-        self.keys
-            .iter()
-            .zip(left.iter().zip(right))
-            .map(|(key, (left, right))| key.matches(left.clone(), right.clone()))
-            .collect()
-    }
-
-    /// Both sides carry keys, and only rows for the same outer values meet.
-    fn join(
-        &self,
-        carrier: &mut Carrier,
-        kind: JoinKind,
-        right: &Query,
-        on: Option<&Expr>,
-    ) -> Result<()> {
-        let (width, count) = (carrier.width(), self.keys.len());
-        let right = self.apply(right, false)?;
-        let mut right_values = right.columns(width + count);
-        let (left_keys, right_keys) = (
-            carrier.key_columns(),
-            right_values.split_off(right.width.saturating_sub(count)),
-        );
-        let on = on.map(|on| carrier.restate(on));
-        carrier.query.join(
-            kind,
-            right,
-            self.same_keys(&left_keys, &right_keys)
-                .into_iter()
-                .chain(on),
-        );
-
-        let keys = left_keys
-            .into_iter()
-            .zip(right_keys)
-            .map(|(left, right)| match kind {
-                JoinKind::Inner | JoinKind::Left => left,
-                JoinKind::Right => right,
-                JoinKind::Full => Expr::call(Func::Coalesce, vec![left, right.clone()], right.ty()),
-            });
-        let values = carrier
-            .query
-            .columns(0)
-            .into_iter()
-            .take(carrier.query.width.saturating_sub(count));
-        let values = values
-            .enumerate()
-            .filter(|(at, _)| !(width..width + count).contains(at))
-            .map(|(_, value)| value);
-        carrier.query.project(values.chain(keys));
-        Ok(())
-    }
-
-    fn with_empty_groups(&self, groups: Query, calls: &[Expr]) -> Result<Query> {
-        let mut all = self.rows.clone();
-        let keys = all.columns(0);
-        let mut results = groups.columns(keys.len());
-        let group_keys = results.split_off(calls.len().min(results.len()));
-        all.join(JoinKind::Left, groups, self.same_keys(&keys, &group_keys));
-        let padded = |result: Expr| {
-            Expr::Column(ColumnRef {
-                nullable: true,
-                ..ColumnRef::like(&result)
-            })
-        };
-        let results = calls
-            .iter()
-            .zip(results)
-            .map(|(call, result)| or_empty(call, padded(result)))
-            .collect::<Result<Vec<_>>>()?;
-        all.project(results.into_iter().chain(keys));
-        Ok(all)
     }
 }

@@ -129,8 +129,9 @@ impl Lowering<'_> {
         if anchor.lock.or(step.lock).is_some() {
             return Err(crate::plan::Problem::CombinedLock.into());
         }
-        let mut anchor = self.widened(anchor)?;
-        let anchor = self.operand(&mut anchor)?;
+        let mut first = self.widened(anchor)?;
+        let collating = self.collating_round(&first, anchor, scope, step)?;
+        let anchor = self.operand(&mut first)?;
         let own = self.scope();
         let outputs: Vec<_> = anchor
             .outputs
@@ -159,7 +160,14 @@ impl Lowering<'_> {
         };
         let block = Stage::reading(
             own,
-            Relation::Compound(SetOp::UnionAll, vec![anchor, block]),
+            Relation::Compound(
+                SetOp::UnionAll,
+                [anchor]
+                    .into_iter()
+                    .chain(collating)
+                    .chain([block])
+                    .collect(),
+            ),
             outputs,
         )
         .block;
@@ -169,6 +177,29 @@ impl Lowering<'_> {
             recursive: true,
         });
         Ok(reader)
+    }
+
+    /// Where text that comes from no column would give all rounds the connection's collation, the
+    /// anchor gains a round with no rows, which brings in the collation of the step's columns.
+    fn collating_round(
+        &mut self,
+        first: &Stage,
+        anchor: &Query,
+        scope: Scope,
+        step: &Query,
+    ) -> Result<Option<Block>> {
+        let has_no_collation = |output: &Output| {
+            output.expr.ty().is_text() && !output.expr.any_column(&mut |column| column.ty.is_text())
+        };
+        if self.target.syntax.steps_collate || !first.block.outputs.iter().any(has_no_collation) {
+            return Ok(None);
+        }
+        let id = self.name_cte("anchor");
+        self.ctes.recursion = Some((scope, self.define(id, anchor)?));
+        let mut round = self.widened(step)?;
+        round.recursive = false;
+        self.filter(&mut round, &Expr::any([]), &[])?;
+        self.operand(&mut round).map(Some)
     }
 
     /// Most engines fix a recursive column's type, and even its width, from the anchor.

@@ -3,7 +3,7 @@
 use crate::dialect::{Locks, Syntax};
 use crate::error::Result;
 use crate::plan::block::{Block, Relation, each_joined};
-use crate::plan::{JoinKind, Lock, Problem};
+use crate::plan::{JoinKind, Lock, Problem, Query, Step};
 
 #[inline]
 pub(super) fn apply(block: &mut Block, lock: Option<Lock>, syntax: &Syntax) -> Result<()> {
@@ -14,6 +14,29 @@ pub(super) fn apply(block: &mut Block, lock: Option<Lock>, syntax: &Syntax) -> R
     } else {
         Err(Problem::CombinedLock.into())
     }
+}
+
+/// PostgreSQL may scan a write's subquery again for each row, and a locking scan skips the rows just
+/// written, so its page would move through the whole table. In a CTE, the page is taken once.
+pub(super) fn page_once(query: &Query, syntax: &Syntax) -> Option<Query> {
+    query
+        .lock
+        .filter(|_| syntax.locks == Locks::IntoSubqueries)?;
+    let end = query
+        .steps
+        .iter()
+        .position(Step::is_correlated)
+        .unwrap_or(query.steps.len());
+    let (head, tail) = query.steps.split_at(end);
+    // The tables of a later join would lose their lock.
+    let joins_later = tail
+        .iter()
+        .any(|step| matches!(step, Step::Join { .. } | Step::Lateral { .. }));
+    (head.iter().any(|step| matches!(step, Step::Page(_))) && !joins_later).then(|| {
+        let mut rows = query.prefix(end).into_cte("locked");
+        tail.iter().for_each(|step| rows.push(step.clone()));
+        rows
+    })
 }
 
 /// A page in the FROM gets its own lock, to skip locked rows first. Any other block gets one only

@@ -111,17 +111,14 @@ impl Lowering<'_> {
     }
 }
 
-pub(super) fn tie_breakers(stage: &Stage) -> Vec<SortKey> {
-    let is_new = |expr: &&Expr| {
-        varies(expr, stage.first) && stage.block.order.iter().all(|key| key.expr != **expr)
+fn tie_breakers(stage: &Stage) -> Vec<SortKey> {
+    let is_new = |expr: &Expr| {
+        varies(expr, stage.first) && stage.block.order.iter().all(|key| key.expr != *expr)
     };
     stage
-        .block
-        .outputs
-        .iter()
-        .map(|output| &output.expr)
+        .identity()
+        .into_iter()
         .filter(is_new)
-        .cloned()
         .map(SortKey::ascending)
         .collect()
 }

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::plan::block::{Block, Nested, Output};
 use crate::plan::op::Window;
 use crate::plan::outer_join::mark;
+use crate::plan::write::Plan;
 use crate::plan::{ColumnRef, Expr, Func, Has, Node, Op, Query, SortKey, Usage};
 use crate::types::{Name, Scope};
 
@@ -85,6 +86,10 @@ impl Lowering<'_> {
         query: &Query,
         captured: &[Expr],
     ) -> Result<Block> {
+        let once = matches!(self.root, Plan::Write(_))
+            .then(|| lock::page_once(query, self.target.syntax))
+            .flatten();
+        let query = once.as_ref().unwrap_or(query);
         let hidden = self.ctes.hide_recursion();
         let mut stage = self.query(query, captured)?;
         self.ctes.restore_recursion(hidden);
@@ -163,10 +168,9 @@ fn tidy_window(window: &Window, args: &mut Vec<Expr>, stage: &Stage) {
     if window.total {
         keys.extend(
             stage
-                .block
-                .outputs
-                .iter()
-                .map(|output| SortKey::ascending(output.expr.clone()).into_node()),
+                .identity()
+                .into_iter()
+                .map(|key| SortKey::ascending(key).into_node()),
         );
     }
     args.extend(keys.into_iter().filter(|key| varies(key, stage.first)));

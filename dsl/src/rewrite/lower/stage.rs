@@ -5,8 +5,9 @@ use std::mem::take;
 use super::Lowering;
 use crate::dialect::Syntax;
 use crate::error::{Error, Result};
-use crate::plan::block::{Block, Joined, Output, Relation};
+use crate::plan::block::{Block, Joined, Output, Relation, each_joined};
 use crate::plan::outer_join::mark;
+use crate::plan::query::table_columns;
 use crate::plan::{ColumnRef, Expr, Has, JoinKind, SortKey};
 use crate::types::{Name, Scope};
 
@@ -87,6 +88,35 @@ impl Stage {
             || self.block.distinct
             || self.block.group.is_some()
             || self.is_windowed()
+    }
+
+    /// Values that differ between any two rows that differ. A table's key stands for its columns,
+    /// since sorting by many long ones can exhaust an engine's memory.
+    pub(super) fn identity(&self) -> Vec<Expr> {
+        let (mut identity, mut keyed) = (Vec::new(), Vec::new());
+        if self.block.group.is_none() && !self.block.distinct {
+            each_joined(&self.block.from, &mut |joined| {
+                let Relation::Table(table) = joined.relation else {
+                    return;
+                };
+                let key: Vec<_> = table_columns(table, joined.scope)
+                    .zip(table.columns)
+                    .filter_map(|(column, definition)| definition.primary_key.then_some(column))
+                    .collect();
+                if !key.is_empty() && key.iter().all(|column| !column.nullable) {
+                    identity.extend(key.into_iter().map(Expr::Column));
+                    keyed.push(joined.scope);
+                }
+            });
+        }
+        let is_keyed = |value: &Expr| {
+            value
+                .as_column()
+                .is_some_and(|column| keyed.contains(&column.scope))
+        };
+        let values = self.block.outputs.iter().map(|output| &output.expr);
+        identity.extend(values.filter(|value| !is_keyed(value)).cloned());
+        identity
     }
 
     pub(super) fn is_computed_key(&self, expr: &Expr) -> bool {

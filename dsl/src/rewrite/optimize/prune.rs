@@ -100,7 +100,7 @@ fn keep(block: &mut Block, used: &Slots) {
     block.outputs.retain(|output| needed.contains(&output.slot));
 }
 
-/// The outputs that are read, and those that the block's own rows depend on.
+/// The outputs that are read, and those that the block's own rows depend on, as they can on a `raw` call.
 fn needed(block: &Block, used: &Slots) -> Slots {
     let is_key = |output: &Output| {
         output.expr.as_column().is_none()
@@ -114,7 +114,12 @@ fn needed(block: &Block, used: &Slots) -> Slots {
     let mut needed: Vec<_> = block
         .outputs
         .iter()
-        .filter(|output| block.distinct || used.contains(&output.slot) || is_key(output))
+        .filter(|output| {
+            block.distinct
+                || used.contains(&output.slot)
+                || is_key(output)
+                || output.expr.has(Has::VOLATILE)
+        })
         .collect();
     let is_aggregate = |output: &&Output| output.expr.has(Has::AGGREGATE);
     if block.group.as_ref().is_some_and(Vec::is_empty) && !needed.iter().any(is_aggregate) {

@@ -3,7 +3,8 @@
 use std::mem::take;
 
 use crate::plan::block::{Block, Joined, Relation};
-use crate::plan::{Expr, Has, JoinKind};
+use crate::plan::{Expr, Has, JoinKind, Op};
+use crate::types::Type;
 
 pub(super) fn push_filters(block: &mut Block) {
     // A locked block keeps its conditions, since moving one changes which rows are locked.
@@ -53,6 +54,9 @@ fn reads_only(condition: &Expr, source: &Joined) -> bool {
 
 /// Pushes into all of a source's blocks, or into none.
 fn push_into(source: &mut Joined, condition: &Expr) -> bool {
+    if !sees_the_same_values(condition, &source.relation) {
+        return false;
+    }
     let restated: Option<Vec<_>> = source
         .relation
         .blocks()
@@ -78,6 +82,23 @@ fn push_into(source: &mut Joined, condition: &Expr) -> bool {
     true
 }
 
+/// Grouping merges values that the engine calls equal, such as `a` and `A` or 1.0 and 1.00, and a
+/// condition below it could tell them apart. The operands of a set operation may each have a collation.
+fn sees_the_same_values(condition: &Expr, relation: &Relation) -> bool {
+    let reads_loose = condition
+        .any_column(&mut |column| matches!(column.ty, Type::Text | Type::Decimal | Type::Json));
+    let compares_with_value = condition.as_node().is_some_and(|node| {
+        matches!((&node.op, node.args.as_slice()), (Op::Call(func), [Expr::Column(_), value]) if func.is_comparison() && value.is_bound())
+    });
+    match relation {
+        Relation::Derived { block, .. } if block.distinct || block.group.is_some() => {
+            !reads_loose || compares_with_value
+        }
+        Relation::Compound(..) => !reads_loose,
+        _ => true,
+    }
+}
+
 fn restate(condition: &Expr, block: &Block) -> Option<Expr> {
     if block.is_paged() || block.is_windowed() || block.group.as_ref().is_some_and(Vec::is_empty) {
         return None;
@@ -90,7 +111,7 @@ fn restate(condition: &Expr, block: &Block) -> Option<Expr> {
         value.as_column().is_some()
             || value
                 .as_node()
-                .is_some_and(|node| matches!(node.op, crate::plan::Op::Aggregate(_)))
+                .is_some_and(|node| matches!(node.op, Op::Aggregate(_)))
     };
     let mut fits = true;
     let restated = condition.map_columns(|column| {

@@ -1,0 +1,214 @@
+//! Different values that an engine calls equal. No rewrite may take one for the other.
+
+use dsl::prelude::*;
+
+use crate::fixtures::*;
+use crate::support::Db;
+
+on_databases!(
+    subqueries_compare_as_a_join_does,
+    equal_outer_values_get_their_own_rows,
+    a_filter_stays_above_what_merges_values,
+    a_recursion_takes_the_collation_of_its_step
+);
+
+#[derive(Table)]
+struct Loose {
+    #[dsl(primary_key)]
+    id: i32,
+    text: String,
+}
+
+type Texts = SelectBuilder<(i32, String)>;
+
+/// Both tables hold `b`, a longer twin of it, and `c`. Only `loose` calls the twins equal.
+fn loose_and_strict(db: &mut Db) -> [Texts; 2] {
+    let (column, twin) = match db.dialect() {
+        Dialect::Sqlite => ("TEXT COLLATE RTRIM", "b "),
+        Dialect::MariaDb => ("VARCHAR(9) COLLATE utf8mb4_general_ci", "b "),
+        _ => {
+            db.execute("CREATE COLLATION loose (provider = icu, locale = 'und-u-ks-level2', deterministic = false)");
+            ("TEXT COLLATE loose", "b\u{ad}")
+        }
+    };
+    words(db, &["b", twin, "c"]);
+    db.execute(&format!("CREATE TABLE loose (id INT PRIMARY KEY, text {column} NOT NULL); INSERT INTO loose SELECT id, text FROM word"));
+    let loose = Loose::query().select(|l| (l.id, l.text));
+    assert_eq!(
+        db.fetch_one(&loose.clone().filter(|(_, text)| text.eq("b")).count())
+            .unwrap(),
+        2
+    );
+    [loose, Word::query().select(|w| (w.id, w.text))]
+}
+
+fn subqueries_compare_as_a_join_does(db: &mut Db) {
+    let tables = loose_and_strict(db);
+    for case in 0..8 {
+        let (outer, inner) = (&tables[case & 1], &tables[case >> 1 & 1]);
+        let is_outer_first = case < 4;
+        let equal =
+            |a: Column<String>, b: Column<String>| if is_outer_first { a.eq(b) } else { b.eq(a) };
+        let matches = |text| {
+            inner
+                .clone()
+                .filter(|(_, other)| equal(text, other))
+                .select(|(id, _)| id)
+        };
+        let pairs = db.sorted(
+            outer
+                .clone()
+                .join(inner.clone(), |(_, a, (_, b))| equal(a, b))
+                .select(|(a, _, (b, _))| (a, b)),
+        );
+        let partners = |id: i32| pairs.iter().filter(move |pair| pair.0 == id);
+
+        check(
+            db,
+            outer
+                .clone()
+                .join_lateral(|(_, text)| matches(text))
+                .select(|(a, _, b)| (a, b)),
+            &pairs,
+        );
+        check(
+            db,
+            outer
+                .clone()
+                .join_lateral(|(_, text)| matches(text).order_by(|id| id).limit(1))
+                .select(|(a, _, b)| (a, b)),
+            &[1, 2, 3].map(|id| *partners(id).next().unwrap()),
+        );
+        check(
+            db,
+            outer.clone().select(|(id, text)| {
+                (
+                    id,
+                    matches(text).count(),
+                    matches(text).filter(|other| other.eq(2)).exists(),
+                )
+            }),
+            &[1, 2, 3].map(|id| (id, partners(id).count() as i64, pairs.contains(&(id, 2)))),
+        );
+        if is_outer_first {
+            let later = |id| {
+                inner
+                    .clone()
+                    .filter(|(other, _)| other.gt(id))
+                    .select(|(_, text)| text)
+            };
+            check(
+                db,
+                outer
+                    .clone()
+                    .select(|(id, text)| (id, text.is_in(later(id)))),
+                &[1, 2, 3].map(|id| (id, partners(id).any(|pair| pair.1 > id))),
+            );
+        }
+    }
+}
+
+fn equal_outer_values_get_their_own_rows(db: &mut Db) {
+    let [loose, strict] = loose_and_strict(db);
+    let length = |text: Column<String>| {
+        strict
+            .clone()
+            .filter(|(id, _)| id.eq(1))
+            .select(|(id, _)| id * text.length())
+    };
+    let expected = [(1, 1), (2, 2), (3, 1)];
+    check(
+        db,
+        loose
+            .clone()
+            .join_lateral(|(_, text)| length(text))
+            .select(|(id, _, length)| (id, length)),
+        &expected,
+    );
+    check(
+        db,
+        loose.select(|(id, text)| (id, length(text).limit(1).scalar().coalesce(0))),
+        &expected,
+    );
+}
+
+fn a_filter_stays_above_what_merges_values(db: &mut Db) {
+    let [loose, strict] = loose_and_strict(db);
+    let text = |id: i32| {
+        loose
+            .clone()
+            .filter(|(other, _)| other.eq(id))
+            .select(|(_, text)| text)
+    };
+    check(
+        db,
+        text(1).except(text(2)).filter(|text| text.length().eq(1)),
+        &[],
+    );
+    let groups = loose
+        .clone()
+        .select(|(_, text)| (text, count()))
+        .cross_join(select(lit(1)));
+    let twins = [1, 2].map(|length| {
+        groups
+            .clone()
+            .filter(|(text, ..)| text.length().eq(length).and(text.ne("c")))
+            .select(|(_, size, _)| size)
+    });
+    // PostgreSQL itself moves this filter below the grouping.
+    if db.dialect() != Dialect::Postgres {
+        check(db, twins[0].clone().union_all(twins[1].clone()), &[2]);
+    }
+    let mixed = loose.union_all(strict).filter(|(_, text)| text.eq("b"));
+    let expected = db.sorted(mixed.clone());
+    check(db, mixed, &expected);
+}
+
+fn a_recursion_takes_the_collation_of_its_step(db: &mut Db) {
+    words(db, &["a", "A"]);
+    let texts = select((lit(0), lit("root"))).recursive("texts", |previous| {
+        previous
+            .join(Word::query(), |(id, _, w)| w.id.eq(id + 1))
+            .select(|(_, _, w)| (w.id, w.text))
+    });
+    check(
+        db,
+        texts.filter(|(_, text)| text.eq("a")).select(|(id, _)| id),
+        &[1],
+    );
+}
+
+#[cfg(feature = "servers")]
+#[test]
+fn mariadb_booleans_other_than_one() {
+    #[derive(Table)]
+    struct Flag {
+        id: i32,
+        set: bool,
+    }
+    let mut db = Db::open(crate::support::Engine::MariaDb);
+    db.create_table::<Flag>().unwrap();
+    db.execute("INSERT INTO flag VALUES (1, 1), (2, 2), (3, 0)");
+    let alike = |f: FlagColumns| Flag::query().filter(|g| g.set.eq(f.set)).count();
+    let up_to = |f: FlagColumns| Flag::query().filter(|g| f.set.or(g.id.eq(1))).count();
+    check(
+        &mut db,
+        Flag::query().select(|f| (f.id, alike(f), up_to(f))),
+        &[(1, 2, 3), (2, 2, 3), (3, 1, 1)],
+    );
+}
+
+#[cfg(feature = "servers")]
+#[test]
+fn postgres_decimals_of_different_scales() {
+    #[derive(Table)]
+    struct Price {
+        amount: rust_decimal::Decimal,
+    }
+    let mut db = Db::open(crate::support::Engine::Postgres);
+    db.execute("CREATE TABLE price (amount NUMERIC); INSERT INTO price VALUES (1.0), (1.00)");
+    let lengths = Price::query()
+        .join_lateral(|p| select(p.amount.cast::<String>().length()))
+        .select(|(_, length)| length);
+    check(&mut db, lengths, &[3, 4]);
+}
