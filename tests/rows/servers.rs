@@ -1,6 +1,7 @@
 //! Locks, lost connections, dropped futures and statement caches.
 
 use std::pin::pin;
+use std::sync::Mutex;
 use std::time::Duration;
 
 use dsl::Error;
@@ -50,10 +51,12 @@ fn kill(db: &mut Db, session: i64) {
 }
 
 fn wait_until(mut holds: impl FnMut() -> bool) {
-    // MariaDB refreshes its lock tables only after they have gone unread for 0.1 s.
-    assert!((0..400).any(|_| holds() || {
+    // MariaDB refreshes its lock tables only after they have gone unread for 0.1 s, so tests take turns.
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock();
+    assert!((0..400).any(|_| {
         std::thread::sleep(Duration::from_millis(150));
-        false
+        holds()
     }));
 }
 
