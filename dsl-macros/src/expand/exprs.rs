@@ -27,10 +27,16 @@ pub(super) fn expand(record: &Record<'_>) -> TokenStream {
     let types: Vec<_> = fields.iter().map(|field| record.checked(field)).collect();
     let docs = fields.iter().map(|field| field.doc());
     let positions = 0..fields.len();
+    // A type for each field lets an error name that field.
+    let bounds: Vec<_> = types
+        .iter()
+        .zip(&idents)
+        .map(|(ty, ident)| quote!(#dsl::__private::Field<#ty, __field::#ident>))
+        .collect();
     let kinds: Vec<_> = generics
         .iter()
-        .zip(&types)
-        .map(|(generic, ty)| quote!(<#generic as #dsl::__private::Field<#ty>>::Kind))
+        .zip(&bounds)
+        .map(|(generic, bound)| quote!(<#generic as #bound>::Kind))
         .collect();
     let kind = combined(&kinds, dsl);
     quote! {
@@ -39,15 +45,20 @@ pub(super) fn expand(record: &Record<'_>) -> TokenStream {
         #[derive(::core::fmt::Debug, ::core::clone::Clone)]
         #vis struct #name<#(#generics),*> { #(#docs #vis #idents: #generics,)* }
 
-        #[automatically_derived]
-        impl<#(#generics: #dsl::__private::Field<#types>),*> #dsl::Selection for #name<#(#generics),*> {
-            type Row = #row;
-            type Kind = #kind;
+        const _: () = {
+            #[allow(non_camel_case_types, non_snake_case, dead_code, unreachable_pub, unnameable_types, missing_debug_implementations)]
+            mod __field { #(pub enum #idents {})* }
 
-            fn push_items(self, __items: &mut #dsl::__private::Items) {
-                #(__items.field::<#types>(self.#idents, <#row as #dsl::Row>::FIELDS, #positions);)*
+            #[automatically_derived]
+            impl<#(#generics: #bounds),*> #dsl::Selection for #name<#(#generics),*> {
+                type Row = #row;
+                type Kind = #kind;
+
+                fn push_items(self, __items: &mut #dsl::__private::Items) {
+                    #(__items.field::<#types, __field::#idents>(self.#idents, <#row as #dsl::Row>::FIELDS, #positions);)*
+                }
             }
-        }
+        };
     }
 }
 

@@ -8,7 +8,8 @@ use crate::types::{Nullness, SqlType};
 
 /// An unfinished `CASE` that gives a `T`. Start it with [`when`].
 #[must_use = "finish it with `otherwise`"]
-pub struct Case<T, N, K> {
+#[rustfmt::skip] // Compile errors quote the next line.
+pub struct Case<T, N, K> { // finish a `when` with `.otherwise(..)` first
     branches: Vec<plan::Expr>,
     #[expect(clippy::type_complexity, reason = "it only lists the parameters")]
     marker: PhantomData<fn() -> (T, N, K)>,

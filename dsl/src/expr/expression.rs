@@ -12,7 +12,8 @@ use crate::types::{Column, Nullness, Sealed, SqlType, Value};
 ///
 /// Its methods are those of every [`Expression`].
 #[must_use = "an expression does nothing until it is part of a query"]
-pub struct Expr<T, K = PerRow> {
+#[rustfmt::skip] // Compile errors quote the next line.
+pub struct Expr<T, K = PerRow> { // compare in SQL with `eq`, `lt`, `gt`, …
     pub(crate) plan: plan::Expr,
     marker: PhantomData<fn() -> (T, K)>,
 }

@@ -6,8 +6,7 @@ use super::param::Param;
 use super::{Expr, Expression, Kind};
 use crate::plan::outer_join::presence;
 use crate::plan::{self, ColumnRef, Item};
-use crate::types::nullness::Fits;
-use crate::types::{Column, ColumnDef, Name, Nullness, Row, Type, Value};
+use crate::types::{Column, ColumnDef, Name, NotNull, Nullable, Nullness, Row, Type, Value};
 
 /// What `select` accepts: an expression, a struct's columns, a `Row`'s `…Exprs`, or a tuple of them.
 #[diagnostic::on_unimplemented(
@@ -67,7 +66,12 @@ impl Items {
 
     /// Adds one field of a `Row`.
     #[inline]
-    pub fn field<T>(&mut self, value: impl Field<T>, fields: &'static [ColumnDef], at: usize) {
+    pub fn field<T, F>(
+        &mut self,
+        value: impl Field<T, F>,
+        fields: &'static [ColumnDef],
+        at: usize,
+    ) {
         self.0.push(Item {
             expr: value.into_field(),
             name: fields.get(at).map_or(Name::NONE, |field| &field.name),
@@ -75,15 +79,28 @@ impl Items {
     }
 }
 
-/// What can fill a field of type `T` in a `Row`'s `…Exprs`.
-pub trait Field<T> {
+/// Holds where a value of this nullness can fill a field of nullness `N`, which `F` is named after.
+#[diagnostic::on_unimplemented(
+    message = "the value for `{F}` can be NULL, but that field is not an `Option`",
+    label = "a value can be NULL",
+    note = "a column from the optional side of an outer join, and most aggregates, can be NULL",
+    note = "make the field an `Option`, or use `coalesce` or `assume_not_null`"
+)]
+pub trait FitsField<N, F> {}
+#[diagnostic::do_not_recommend]
+impl<N, F> FitsField<N, F> for NotNull {}
+#[diagnostic::do_not_recommend]
+impl<F> FitsField<Nullable, F> for Nullable {}
+
+/// What can fill the field `F`, of type `T`, in a `Row`'s `…Exprs`.
+pub trait Field<T, F> {
     /// Where the value can stand.
     type Kind: Kind;
     /// The value.
     fn into_field(self) -> plan::Expr;
 }
 
-impl<T: Value, O: OptionalOperand<T::Base, Null: Fits<T::Null>>> Field<T> for O {
+impl<T: Value, F, O: OptionalOperand<T::Base, Null: FitsField<T::Null, F>>> Field<T, F> for O {
     type Kind = O::Kind;
 
     #[inline]

@@ -122,7 +122,8 @@ fn runs_forward(
 /// A function that gives a `T` once [`over`](Self::over) has given it a window.
 #[must_use = "finish it with `over`"]
 #[derive(Debug, Clone)]
-pub struct WindowFunction<T> {
+#[rustfmt::skip] // Compile errors quote the next line.
+pub struct WindowFunction<T> { // give it `.over(window())` first
     func: Func,
     args: Vec<plan::Expr>,
     value: PhantomData<fn() -> T>,

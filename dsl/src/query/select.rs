@@ -141,7 +141,23 @@ impl<R: Row> SelectBuilder<R> {
         self.query.select(scope, items.into_items());
         SelectBuilder::new(self.query)
     }
+
+    /// Never compiles; it exists for its error.
+    #[doc(hidden)]
+    pub fn group_by<K>(self, _keys: impl FnOnce(R::Columns) -> K) -> Self
+    where
+        Self: ExplicitGrouping,
+    {
+        self
+    }
 }
+
+#[diagnostic::on_unimplemented(
+    message = "there is no `group_by`: SQL's GROUP BY is inferred from `select`",
+    label = "select the keys beside an aggregate instead",
+    note = "`select(|s| (s.user_id, s.total.sum()))` groups by `user_id`, and a `filter` after it is HAVING"
+)]
+pub trait ExplicitGrouping {}
 
 #[diagnostic::on_unimplemented(
     message = "`limit` and `offset` take a `u64` or a `Param<u64>`, not `{Self}`",

@@ -31,7 +31,8 @@ impl Scope {
 ///
 /// Its methods are those of every [`Expression`](crate::Expression). It is valid inside that
 /// closure, including any subquery built there; anywhere else, rendering fails and names it.
-pub struct Column<T> {
+#[rustfmt::skip] // Compile errors quote the next line.
+pub struct Column<T> { // compare in SQL with `eq`, `lt`, `gt`, …
     pub(crate) scope: Scope,
     pub(crate) index: u32,
     /// The position of a column that is NULL exactly when the enclosing optional row is `None`.

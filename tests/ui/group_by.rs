@@ -1,0 +1,5 @@
+include!("schema.in");
+
+fn main() {
+    let _ = Sale::query().group_by(|s| s.user_id);
+}

@@ -1,0 +1,5 @@
+include!("schema.in");
+
+fn main() {
+    let _ = User::query().filter(|u| u.age == 1);
+}

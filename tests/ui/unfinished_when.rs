@@ -1,0 +1,5 @@
+include!("schema.in");
+
+fn main() {
+    let _ = User::query().select(|u| when(u.age.gt(1), 1).count());
+}
