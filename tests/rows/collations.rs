@@ -9,7 +9,8 @@ on_databases!(
     subqueries_compare_as_a_join_does,
     equal_outer_values_get_their_own_rows,
     a_filter_stays_above_what_merges_values,
-    a_recursion_takes_the_collation_of_its_step
+    a_recursion_takes_the_collation_of_its_step,
+    a_witness_is_still_text
 );
 
 #[derive(Table)]
@@ -166,16 +167,51 @@ fn a_filter_stays_above_what_merges_values(db: &mut Db) {
 
 fn a_recursion_takes_the_collation_of_its_step(db: &mut Db) {
     words(db, &["a", "A"]);
-    let texts = select((lit(0), lit("root"))).recursive("texts", |previous| {
-        previous
-            .join(Word::query(), |(id, _, w)| w.id.eq(id + 1))
-            .select(|(_, _, w)| (w.id, w.text))
-    });
-    check(
-        db,
-        texts.filter(|(_, text)| text.eq("a")).select(|(id, _)| id),
-        &[1],
-    );
+    let root = |id: i32| select((lit(id), lit("root")));
+    for anchor in [root(0), root(0).union_all(root(9))] {
+        let texts = anchor.recursive("texts", |previous| {
+            previous
+                .join(Word::query(), |(id, _, w)| w.id.eq(id + 1))
+                .select(|(_, _, w)| (w.id, w.text))
+        });
+        check(
+            db,
+            texts.filter(|(_, text)| text.eq("a")).select(|(id, _)| id),
+            &[1],
+        );
+    }
+}
+
+/// The text column also tells whether the optional side matched.
+fn a_witness_is_still_text(db: &mut Db) {
+    #[derive(Row)]
+    #[expect(dead_code, reason = "it is never fetched whole")]
+    struct Blank {
+        nothing: Option<i32>,
+    }
+    let [loose, _] = loose_and_strict(db);
+    let side = loose.select(|(_, text)| (text, BlankExprs { nothing: null() }));
+    let lengths = select(lit(1))
+        .left_join(side, |_| true)
+        .join_lateral(|(_, (text, blank))| select((blank, text.length())))
+        .select(|(_, _, (blank, length))| (blank.nothing, length));
+    check(db, lengths, &[1, 1, 2].map(|length| (None, Some(length))));
+}
+
+#[cfg(feature = "servers")]
+#[test]
+fn mariadb_cast_text_yields_to_a_column() {
+    let mut db = Db::open(crate::support::Engine::MariaDb);
+    db.execute("CREATE TABLE word (id INT, text VARCHAR(9)) COLLATE utf8mb4_unicode_ci; INSERT INTO word VALUES (1, '1'), (2, 'x')");
+    let numeral = Word::query().filter(|w| w.text.eq(w.id.cast::<String>()));
+    let paths = numeral
+        .select(|w| (w.id, w.id.cast::<String>()))
+        .recursive("paths", |previous| {
+            previous
+                .join(Word::query(), |(id, _, w)| w.id.eq(id + 1))
+                .select(|(_, path, w)| (w.id, path.concat(w.text)))
+        });
+    assert_eq!(db.sorted(paths), [(1, "1".into()), (2, "1x".into())]);
 }
 
 #[cfg(feature = "servers")]
@@ -211,4 +247,12 @@ fn postgres_decimals_of_different_scales() {
         .join_lateral(|p| select(p.amount.cast::<String>().length()))
         .select(|(_, length)| length);
     check(&mut db, lengths, &[3, 4]);
+    let one = |digits: u32| {
+        select(lit(rust_decimal::Decimal::new(10_i64.pow(digits), digits)).cast::<String>())
+            .cte("one")
+    };
+    assert_eq!(
+        db.rows(one(1).cross_join(one(2))),
+        [("1.0".into(), "1.00".into())]
+    );
 }

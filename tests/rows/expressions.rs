@@ -17,7 +17,8 @@ on_all_engines!(
     raw_sql,
     a_stray_column_is_named,
     raw_negation_is_bracketed,
-    a_list_test_is_one_operand
+    a_list_test_is_one_operand,
+    bound_bytes_stay_bytes
 );
 
 fn grouping_is_as_written(db: &mut Db) {
@@ -305,4 +306,17 @@ fn a_list_test_is_one_operand(db: &mut Db) {
         .order_by(|p| p.id)
         .select(|p| lit(false).eq(p.id.is_in([1, 2])));
     assert_eq!(db.rows(query), [false, false, true, true]);
+}
+
+fn bound_bytes_stay_bytes(db: &mut Db) {
+    let values = [vec![b'A'], vec![b'a'], vec![0xFE], vec![0xFF, 1]];
+    let each = values.clone().map(|bytes| select(lit(bytes)));
+    assert_eq!(
+        db.sorted(each.into_iter().reduce(SelectBuilder::union).unwrap()),
+        values
+    );
+    family(db);
+    let sizes =
+        Parent::query().select(|p| (when(p.id.eq(1), &values[2]).otherwise(&values[3]), count()));
+    assert_eq!(db.sorted(sizes), [(vec![0xFE], 1), (vec![0xFF, 1], 3)]);
 }

@@ -10,7 +10,7 @@ on_all_engines!(
     every_join_in_a_step,
     previous_rows_are_never_optional
 );
-on_databases!(null_anchors_take_any_value);
+on_databases!(null_anchors_take_any_value, a_step_holds_subqueries);
 
 fn columns_outgrow_the_anchor(db: &mut Db) {
     words(db, &["a"]);
@@ -133,4 +133,30 @@ fn null_anchors_take_any_value(db: &mut Db) {
         db.sorted(rounds),
         [(0, None, None), (1, Some(id), Some(bytes))]
     );
+}
+
+fn a_step_holds_subqueries(db: &mut Db) {
+    family(db);
+    let next = |id: Column<Option<i64>>| {
+        Parent::query()
+            .filter(|p| p.id.gt(id))
+            .select(|p| p.id.min())
+            .scalar()
+    };
+    let ids = select(lit(1_i64).nullable())
+        .recursive("ids", |ids| ids.select(next).filter(|id| id.is_not_null()));
+    assert_eq!(db.sorted(ids.clone()), [1, 2, 3, 4].map(Some));
+    assert!(
+        db.error(ids.decorrelate())
+            .contains("a recursive step does not have")
+    );
+
+    words(db, &["a", "aa", "b"]);
+    let longer = |w: WordColumns| Word::query().filter(|next| next.text.eq(w.text.concat("a")));
+    let chain = Word::query()
+        .filter(|w| w.id.eq(1))
+        .recursive("chain", |words| {
+            words.join_lateral(longer).select(|(_, next)| next)
+        });
+    check(db, chain.select(|w| w.id), &[1, 2]);
 }

@@ -19,7 +19,8 @@ on_servers!(
     a_dropped_insert_leaves_no_transaction,
     open_statements_stay_bounded,
     a_write_takes_one_locked_page,
-    a_rewrite_refuses_a_lock
+    a_rewrite_refuses_a_lock,
+    a_write_takes_a_joined_page_once
 );
 
 fn many(count: i64) -> impl Iterator<Item = Parent> {
@@ -469,4 +470,51 @@ fn a_rewrite_refuses_a_lock(db: &mut Db) {
     } else {
         matches!(rows, Err(Error::Unsupported { .. }))
     });
+}
+
+fn a_write_takes_a_joined_page_once(db: &mut Db) {
+    let child = |id| Child {
+        id,
+        parent: Some(1),
+        v: None,
+    };
+    db.load([PARENTS[0]]);
+    db.load([child(1)]);
+    db.execute(if is_postgres(db) {
+        "ANALYZE child"
+    } else {
+        "ANALYZE TABLE child"
+    });
+    db.run(&Child::insert((2..=6).map(child))).unwrap();
+    let first =
+        |children: SelectBuilder<Child>| children.order_by(|c| c.id).limit(1).select(|c| c.id);
+    let joined = Parent::query()
+        .cross_join(first(Child::query()))
+        .select(|(_, id)| id);
+    assert_eq!(
+        db.run(&Child::delete().filter(|c| c.id.is_in(joined.for_update())))
+            .unwrap(),
+        1
+    );
+
+    let of_its_parent = |c: ChildColumns| {
+        first(Child::query().filter(|other| other.parent.eq(c.parent))).for_update()
+    };
+    let updated = db.run(
+        &Child::update()
+            .set(|c| c.v.to(0))
+            .filter(|c| c.id.eq(of_its_parent(c).scalar())),
+    );
+    assert!(if is_postgres(db) {
+        matches!(updated, Err(Error::Unsupported { .. }))
+    } else {
+        updated.unwrap() == 1
+    });
+    let locked_parent =
+        |c: ChildColumns| Parent::query().filter(|p| p.id.eq(c.parent)).for_update();
+    assert_eq!(
+        db.run(&Child::delete().filter(|c| locked_parent(c).exists()))
+            .unwrap(),
+        5
+    );
 }

@@ -271,9 +271,15 @@ fn a_page_of_wide_rows(db: &mut Db) {
         id,
         ..Wide::default()
     }));
-    let page = Wide::query().order_by(|w| w.a0).limit(3);
-    let earlier = page
-        .join_lateral(|w| parent_ids().filter(|id| id.lt(w.id)))
-        .select(|(w, id)| (w.id, id));
-    check(db, earlier, &[(2, 1), (3, 1), (3, 2)]);
+    let joined = Wide::query()
+        .filter(|w| w.id.gt(0))
+        .join(parent_ids(), |(w, id)| w.id.eq(id))
+        .select(|(w, _)| w);
+    for rows in [Wide::query(), joined] {
+        let page = rows.order_by(|w| w.a0).limit(3);
+        let earlier = page
+            .join_lateral(|w| parent_ids().filter(|id| id.lt(w.id)))
+            .select(|(w, id)| (w.id, id));
+        check(db, earlier, &[(2, 1), (3, 1), (3, 2)]);
+    }
 }

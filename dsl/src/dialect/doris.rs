@@ -65,6 +65,7 @@ fn function(func: Func, argument: Type, result: Type) -> Option<Template> {
         StringAggDistinct => atom("GROUP_CONCAT(DISTINCT {0}, {1} ORDER BY {0})"),
         Eq | Ne => return None,
         Div | Avg if argument == Type::Decimal => return None,
+        Cast if result.is_text() && !argument.is_text() => return None,
         Widen | Exact => return None,
         _ => return mariadb::function(func, argument, result),
     })

@@ -96,8 +96,10 @@ pub(super) fn function(func: Func, argument: Type, result: Type) -> Option<Templ
         Cast if result.is_integer() && argument.is_number() && !argument.is_integer() => {
             atom("CAST(TRUNCATE({0}, 0) AS {t})")
         }
-        // A cast would replace the column's collation.
-        Cast if argument.is_text() && result.is_text() => atom("CONCAT({0})"),
+        // A cast would force the connection's collation, in place of a column's or against it.
+        Cast if result.is_text() && !matches!(argument, Type::Bool | Type::Bytes) => {
+            atom("CONCAT({0})")
+        }
         Cast if result == Type::Uuid => atom("LOWER({0})"),
         Widen if argument.is_integer() => atom("IF(TRUE, {0}, 9223372036854775807)"),
         Widen if argument == Type::Bytes => atom("IF(TRUE, {0}, REPEAT(X'00', 16000000))"),
@@ -116,13 +118,13 @@ pub(super) fn function(func: Func, argument: Type, result: Type) -> Option<Templ
     })
 }
 
-/// Decimals and times travel as text.
+/// Decimals, times and bytes travel as text.
 fn typed_value(ty: Type, setting: Setting) -> Option<&'static str> {
     match (ty, setting) {
         (_, Setting::Stored) => None,
         (Type::Decimal, _) => Some("CAST({0} AS DECIMAL(65, {s}))"),
         (
-            Type::Date | Type::Time | Type::Timestamp | Type::TimestampUtc,
+            Type::Bytes | Type::Date | Type::Time | Type::Timestamp | Type::TimestampUtc,
             Setting::Combined | Setting::Alone | Setting::Unknown,
         ) => Some("CAST({0} AS {t})"),
         (_, Setting::Unknown) if ty.is_number() || ty == Type::Bool => Some("CAST({0} AS {t})"),

@@ -138,6 +138,16 @@ pub(crate) fn each_joined_mut(from: &mut [Joined], visit: &mut impl FnMut(&mut J
 }
 
 impl Relation {
+    /// The table whose columns these are: itself, or the one under a `SELECT *`.
+    pub(crate) fn whole_table(&self) -> Option<&'static TableDef> {
+        match self {
+            Self::Table(table) => Some(table),
+            Self::Derived { block, .. } if block.outputs.is_empty() => {
+                block.from.first()?.relation.whole_table()
+            }
+            _ => None,
+        }
+    }
     pub(crate) fn blocks(&self) -> &[Block] {
         match self {
             Self::Derived { block, .. } => std::slice::from_ref(block),

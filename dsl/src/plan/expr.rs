@@ -49,6 +49,10 @@ impl PartialEq for Expr {
             (Self::Value(SqlValue::Float(a), _), Self::Value(SqlValue::Float(b), _)) => {
                 a.to_bits() == b.to_bits()
             }
+            #[cfg(feature = "rust_decimal")]
+            (Self::Value(SqlValue::Decimal(a), _), Self::Value(SqlValue::Decimal(b), _)) => {
+                a == b && a.scale() == b.scale()
+            }
             (Self::Value(a, a_type), Self::Value(b, b_type)) => a == b && a_type == b_type,
             (Self::Param(a), Self::Param(b)) => a == b,
             (Self::Node(a), Self::Node(b)) => {

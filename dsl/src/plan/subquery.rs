@@ -53,7 +53,7 @@ impl Expr {
         mut query: Query,
         ty: Type,
     ) -> Self {
-        let mut positions = HashMap::new();
+        let (mut positions, first) = (HashMap::new(), operands.len());
         query.rewrite_outer(&mut |expr| {
             expr.map_columns(|column| {
                 (column.scope != Scope::ROW).then(|| {
@@ -63,6 +63,11 @@ impl Expr {
                         .or_insert(next);
                     if at == next {
                         operands.push(Self::Column(*column));
+                    } else if column.ty != Type::I32
+                        && let Some(known) = operands.get_mut(first + at)
+                    {
+                        // As the witness of an optional row, a column of any type passes for an `i32`.
+                        *known = Self::Column(*column);
                     }
                     column.at(Scope::OUTER, at)
                 })

@@ -77,8 +77,8 @@ impl<R: Row> SelectBuilder<R> {
 
     /// These rows, then what `step` makes of them, then what it makes of those, until it gives none.
     ///
-    /// `step` must read its argument once, and only filter, join and select it. A cycle in the data
-    /// never ends, so carry a depth and filter on it where one can occur.
+    /// `step` must read its argument once, and only filter, join and select it, with any `raw` value
+    /// selected last. A cycle in the data never ends, so carry a depth and filter on it where one can occur.
     ///
     #[doc = example!(
         "// User 1 and everyone below.\nlet query = User::query().filter(|u| u.id.eq(1)).recursive(\"team\", |bosses| {\n    bosses.join(User::query(), |(b, u)| u.boss.eq(b.id)).select(|(_, u)| u)\n});",

@@ -68,7 +68,7 @@ impl Hash for SqlValue {
             #[cfg(feature = "uuid")]
             Self::Uuid(value) => value.hash(state),
             #[cfg(feature = "rust_decimal")]
-            Self::Decimal(value) => value.hash(state),
+            Self::Decimal(value) => (value, value.scale()).hash(state),
             #[cfg(feature = "serde_json")]
             Self::Json(value) => value.hash(state),
             Self::List(values) => values.hash(state),

@@ -2,7 +2,7 @@
 
 use super::Decorrelation;
 use super::policy::Place;
-use super::unnest::{Unnested, Unnesting, or_empty};
+use super::unnest::{Reading, Unnested, Unnesting, or_empty};
 use crate::error::{Error, Result};
 use crate::plan::outer_join::mark;
 use crate::plan::{ColumnRef, Count, Expr, Func, Has, JoinKind, Op, Page, Query, Source, Step};
@@ -156,7 +156,7 @@ impl Decorrelation {
                 .reduce(Expr::and)
                 .map_or_else(|| Expr::all([]), or_false));
         }
-        let mut unnested = self.unnest(host, &query, captured, false)?;
+        let mut unnested = self.unnest(host, &query, captured, Reading::Keys)?;
         let keys = unnested.query.columns(0).into_iter().skip(query.width);
         let witness = unnested.keys.iter().position(|key| !key.null_safe);
         unnested
@@ -232,7 +232,7 @@ impl Decorrelation {
         let unnested = Unnesting {
             policy: &self.policy,
             captured,
-            ends_in_total: false,
+            reading: Reading::Rows,
             outer_rows,
         }
         .run(query)?;
@@ -255,7 +255,7 @@ impl Decorrelation {
         query: &Query,
         captured: &[Expr],
     ) -> Result<Vec<Expr>> {
-        let unnested = self.unnest(host, query, captured, false)?;
+        let unnested = self.unnest(host, query, captured, Reading::Rows)?;
         let mut columns = self.join_unnested(host, kind, unnested, captured)?;
         columns.truncate(query.width);
         Ok(columns)
@@ -278,7 +278,7 @@ impl Decorrelation {
         let Some(Step::Aggregate { calls, .. }) = head.last().filter(|step| step.is_total()) else {
             return Ok(None);
         };
-        let unnested = self.unnest(host, &query.prefix(end), captured, true)?;
+        let unnested = self.unnest(host, &query.prefix(end), captured, Reading::Total)?;
         let is_grouped = !unnested.keys.is_empty();
         let results =
             calls
@@ -328,12 +328,12 @@ impl Decorrelation {
         host: &mut Host,
         query: &Query,
         captured: &[Expr],
-        ends_in_total: bool,
+        reading: Reading,
     ) -> Result<Unnested> {
         Unnesting {
             policy: &self.policy,
             captured,
-            ends_in_total,
+            reading,
             outer_rows: &mut || Ok(host.outer_rows(captured)),
         }
         .run(query)

@@ -4,7 +4,7 @@ use super::carry::Carrier;
 use super::domain::Domain;
 use super::policy::Policy;
 use crate::error::{Error, Result};
-use crate::plan::{Callee, ColumnRef, Expr, Func, Has, JoinKind, Op, Query, Step};
+use crate::plan::{Callee, ColumnRef, Expr, Func, Has, JoinKind, Op, Query, Source, Step};
 use crate::types::{Scope, Type};
 
 /// A query's rows for all outer values: its own columns, then one for each key.
@@ -18,26 +18,39 @@ pub(super) struct Key {
     pub(super) outer: Expr,
     /// Whether NULL matches NULL.
     pub(super) null_safe: bool,
+    /// SQLite compares text by the collation of the left operand.
+    outer_first: bool,
 }
 
 impl Key {
     pub(super) fn matches(&self, column: Expr, outer: Expr) -> Expr {
-        column.compare(
-            if self.null_safe {
-                Func::IsNotDistinct
-            } else {
-                Func::Eq
-            },
-            outer,
-        )
+        let func = if self.null_safe {
+            Func::IsNotDistinct
+        } else {
+            Func::Eq
+        };
+        if self.outer_first {
+            outer.compare(func, column)
+        } else {
+            column.compare(func, outer)
+        }
     }
+}
+
+/// What the caller does with the unnested rows.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    Rows,
+    /// It keeps only the distinct keys.
+    Keys,
+    /// The query's last step aggregates all rows, and the caller supplies its result for outer rows with none.
+    Total,
 }
 
 pub(super) struct Unnesting<'a> {
     pub(super) policy: &'a Policy,
     pub(super) captured: &'a [Expr],
-    /// The query's last step aggregates all rows, and the caller supplies its result for outer rows with none.
-    pub(super) ends_in_total: bool,
+    pub(super) reading: Reading,
     /// Gives outer rows that hold at least all the values of `captured` that occur.
     pub(super) outer_rows: &'a mut dyn FnMut() -> Result<Query>,
 }
@@ -68,7 +81,10 @@ impl Unnesting<'_> {
             let loses_keys = match step {
                 Step::Join { kind, .. } => kind.pads_left(),
                 Step::Combine { .. } => true,
-                _ => step.is_total() && !(self.ends_in_total && number == query.steps.len()),
+                _ => {
+                    step.is_total()
+                        && !(self.reading == Reading::Total && number == query.steps.len())
+                }
             };
             match step {
                 Step::Filter(condition) if condition.is_correlated() => {
@@ -83,8 +99,10 @@ impl Unnesting<'_> {
                         return Ok(None);
                     };
                     rest.into_iter().for_each(|rest| carrier.query.filter(rest));
-                    for (conjunct, (inner, key)) in correlated.iter().zip(equalities) {
-                        keys.extend(self.carry_key(&mut carrier, conjunct, inner, key)?);
+                    let mut later = query.steps.iter().skip(number);
+                    let is_grouped = self.reading != Reading::Rows || later.any(groups_by_keys);
+                    for (inner, key) in equalities {
+                        keys.extend(self.carry_key(&mut carrier, inner, key, is_grouped)?);
                     }
                 }
                 _ if step.is_correlated() || (loses_keys && !keys.is_empty()) => return Ok(None),
@@ -97,24 +115,22 @@ impl Unnesting<'_> {
         }))
     }
 
-    /// Where the engine could group `inner` by another collation than the one that `conjunct`
-    /// compares by, the comparison stays, as a join to the outer values.
+    /// Where the engine could group `inner` by another collation than the one that it is compared by,
+    /// the comparison goes first, as a join to the outer values.
     fn carry_key(
         &mut self,
         carrier: &mut Carrier,
-        conjunct: &Expr,
         inner: Expr,
         key: Key,
+        is_grouped: bool,
     ) -> Result<Vec<Key>> {
-        let Some(exact) = self.exact(&key) else {
+        let Some(exact) = self.exact(&key).filter(|_| is_grouped) else {
             let columns = carrier.query.append([inner]);
             carrier.keys.extend(columns.iter().map(ColumnRef::like));
             return Ok(vec![key]);
         };
         let column = ColumnRef::like(&key.outer).at(Scope::ROW, carrier.query.width);
-        let on = conjunct.transform(Has::COLUMN, &mut |part| {
-            (*part == key.outer).then(|| column.clone())
-        });
+        let on = key.matches(inner, column);
         let keys = vec![key, exact];
         let values = self.outer_values(&keys)?;
         carrier.keys.extend(values.shape());
@@ -130,13 +146,18 @@ impl Unnesting<'_> {
             .template(Func::Exact, key.outer.ty(), Type::Bytes)?;
         Some(Key {
             outer: Expr::call(Func::Exact, vec![key.outer.clone()], Type::Bytes),
-            null_safe: key.null_safe,
+            ..*key
         })
     }
 
     /// A CTE of the distinct values that the keys take.
     fn outer_values(&mut self, keys: &[Key]) -> Result<Query> {
         let mut values = (self.outer_rows)()?;
+        if reads_previous_round(&values) {
+            return Err(Error::invalid(
+                "this subquery must be decorrelated through the stored outer values, which a recursive step does not have; write it as a join, or move it after the recursion",
+            ));
+        }
         values.project(
             keys.iter()
                 .map(|key| key.outer.substitute(Scope::OUTER, self.captured)),
@@ -151,6 +172,7 @@ impl Unnesting<'_> {
         let key = |(at, value): (usize, &Expr)| Key {
             outer: ColumnRef::like(value).at(Scope::OUTER, at),
             null_safe: value.may_be_null(),
+            outer_first: false,
         };
         let mut keys: Vec<_> = self.captured.iter().enumerate().map(key).collect();
         let exact: Vec<_> = keys.iter().filter_map(|key| self.exact(key)).collect();
@@ -159,9 +181,26 @@ impl Unnesting<'_> {
             rows: self.outer_values(&keys)?,
             keys: &keys,
         }
-        .apply(query, self.ends_in_total)?;
+        .apply(query, self.reading == Reading::Total)?;
         Ok(Unnested { query, keys })
     }
+}
+
+/// Whether a step, once it carries keys, gathers the rows that have equal ones.
+fn groups_by_keys(step: &Step) -> bool {
+    matches!(
+        step,
+        Step::Page(_) | Step::Distinct | Step::Aggregate { .. }
+    ) || step.any_expr(|expr| expr.has(Has::WINDOW))
+}
+
+fn reads_previous_round(query: &Query) -> bool {
+    matches!(query.source, Source::Previous(..))
+        || query
+            .steps
+            .iter()
+            .filter_map(Step::right)
+            .any(reads_previous_round)
 }
 
 /// Splits `inner = outer`, written either way round.
@@ -181,6 +220,7 @@ fn equality(conjunct: &Expr) -> Option<(Expr, Key)> {
             Key {
                 outer: outer.clone(),
                 null_safe: *func == Func::IsNotDistinct,
+                outer_first: a.is_correlated() && a.ty() == Type::Text,
             },
         )
     })

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use super::stage::{Order, Stage};
 use super::{Lowering, lock};
 use crate::error::{Error, Result};
-use crate::plan::block::{Block, CteBlock, Joined, Output, Relation};
+use crate::plan::block::{Block, CteBlock, Joined, Output, Relation, each_joined};
 use crate::plan::inspect::Survey;
 use crate::plan::write::Plan;
-use crate::plan::{Cte, Expr, Func, Item, Query, SetOp, SortKey};
+use crate::plan::{ColumnRef, Cte, Expr, Func, Item, Query, SetOp, SortKey};
 use crate::types::Scope;
 
 #[derive(Default)]
@@ -42,7 +42,7 @@ impl Ctes {
 #[cold]
 pub(super) fn misused_recursion() -> Error {
     Error::invalid(
-        "a recursive step must read the previous rows once, and only filter, join and select them: no grouping, window, `distinct`, page or set operation, no subquery or CTE around them, and not on the optional side of a join",
+        "a recursive step must read the previous rows once, and only filter, join and select them: no grouping, window, `distinct`, page or set operation, no subquery or CTE around them, not on the optional side of a join, and no `raw` value before the last `select`",
     )
 }
 
@@ -179,7 +179,7 @@ impl Lowering<'_> {
         Ok(reader)
     }
 
-    /// Where text that comes from no column would give all rounds the connection's collation, the
+    /// Where text that comes from no table could give all rounds the connection's collation, the
     /// anchor gains a round with no rows, which brings in the collation of the step's columns.
     fn collating_round(
         &mut self,
@@ -188,8 +188,14 @@ impl Lowering<'_> {
         scope: Scope,
         step: &Query,
     ) -> Result<Option<Block>> {
+        let mut tables = Vec::new();
+        each_joined(&first.block.from, &mut |joined| {
+            tables.extend(joined.relation.whole_table().map(|_| joined.scope))
+        });
+        let mut is_stored_text =
+            |column: &ColumnRef| column.ty.is_text() && tables.contains(&column.scope);
         let has_no_collation = |output: &Output| {
-            output.expr.ty().is_text() && !output.expr.any_column(&mut |column| column.ty.is_text())
+            output.expr.ty().is_text() && !output.expr.any_column(&mut is_stored_text)
         };
         if self.target.syntax.steps_collate || !first.block.outputs.iter().any(has_no_collation) {
             return Ok(None);

@@ -3,7 +3,10 @@
 use crate::dialect::{Locks, Syntax};
 use crate::error::Result;
 use crate::plan::block::{Block, Relation, each_joined};
+use crate::plan::inspect::Survey;
+use crate::plan::write::Plan;
 use crate::plan::{JoinKind, Lock, Problem, Query, Step};
+use crate::types::TableDef;
 
 #[inline]
 pub(super) fn apply(block: &mut Block, lock: Option<Lock>, syntax: &Syntax) -> Result<()> {
@@ -17,26 +20,36 @@ pub(super) fn apply(block: &mut Block, lock: Option<Lock>, syntax: &Syntax) -> R
 }
 
 /// PostgreSQL may scan a write's subquery again for each row, and a locking scan skips the rows just
-/// written, so its page would move through the whole table. In a CTE, the page is taken once.
-pub(super) fn page_once(query: &Query, syntax: &Syntax) -> Option<Query> {
-    query
-        .lock
-        .filter(|_| syntax.locks == Locks::IntoSubqueries)?;
+/// written, so a page would move through the whole table. In a CTE, the rows are taken once.
+pub(super) fn taken_once(
+    query: &Query,
+    written: &TableDef,
+    syntax: &Syntax,
+) -> Result<Option<Query>> {
+    if query.lock.is_none() || syntax.locks != Locks::IntoSubqueries {
+        return Ok(None);
+    }
     let end = query
         .steps
         .iter()
         .position(Step::is_correlated)
         .unwrap_or(query.steps.len());
     let (head, tail) = query.steps.split_at(end);
-    // The tables of a later join would lose their lock.
+    // Without a page, the head alone would lock too much; the tables of a later join would lose their lock.
+    let is_paged = head.iter().any(|step| matches!(step, Step::Page(_)));
     let joins_later = tail
         .iter()
         .any(|step| matches!(step, Step::Join { .. } | Step::Lateral { .. }));
-    (head.iter().any(|step| matches!(step, Step::Page(_))) && !joins_later).then(|| {
+    if tail.is_empty() || (is_paged && !joins_later) {
         let mut rows = query.prefix(end).into_cte("locked");
         tail.iter().for_each(|step| rows.push(step.clone()));
-        rows
-    })
+        return Ok(Some(rows));
+    }
+    let is_written = |table: &&TableDef| table.name == written.name;
+    if Survey::of(Plan::Query(query)).tables.iter().any(is_written) {
+        return Err(syntax.unsupported("a correlated subquery that locks the table being written"));
+    }
+    Ok(None)
 }
 
 /// A page in the FROM gets its own lock, to skip locked rows first. Any other block gets one only

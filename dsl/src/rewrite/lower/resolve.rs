@@ -86,9 +86,10 @@ impl Lowering<'_> {
         query: &Query,
         captured: &[Expr],
     ) -> Result<Block> {
-        let once = matches!(self.root, Plan::Write(_))
-            .then(|| lock::page_once(query, self.target.syntax))
-            .flatten();
+        let once = match self.root {
+            Plan::Write(write) => lock::taken_once(query, write.table, self.target.syntax)?,
+            _ => None,
+        };
         let query = once.as_ref().unwrap_or(query);
         let hidden = self.ctes.hide_recursion();
         let mut stage = self.query(query, captured)?;

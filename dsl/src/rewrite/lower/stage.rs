@@ -96,7 +96,7 @@ impl Stage {
         let (mut identity, mut keyed) = (Vec::new(), Vec::new());
         if self.block.group.is_none() && !self.block.distinct {
             each_joined(&self.block.from, &mut |joined| {
-                let Relation::Table(table) = joined.relation else {
+                let Some(table) = joined.relation.whole_table() else {
                     return;
                 };
                 let key: Vec<_> = table_columns(table, joined.scope)
@@ -155,8 +155,11 @@ impl Stage {
                 .filter(|_| column.scope == Scope::ROW)?;
             Some((at, &self.block.outputs.get(at)?.expr))
         };
-        let is_costly =
-            |value: &Expr| value.has(Has::SUBQUERY | Has::VOLATILE) || value.measure().size > SMALL;
+        // A recursive step cannot become a subquery, so there only what varies is not repeated.
+        let is_costly = |value: &Expr| {
+            value.has(Has::VOLATILE)
+                || (!self.recursive && (value.has(Has::SUBQUERY) || value.measure().size > SMALL))
+        };
         let mut uses = vec![0; self.block.outputs.len()];
         let mut fits = true;
         for expr in exprs {
