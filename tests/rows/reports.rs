@@ -16,7 +16,8 @@ on_all_engines!(
     windows,
     ctes,
     misuse_is_an_error,
-    a_computed_key_can_be_selected_again
+    a_computed_key_can_be_selected_again,
+    windows_over_computed_values
 );
 on_databases!(long_results_are_whole);
 
@@ -288,4 +289,14 @@ fn a_computed_key_can_be_selected_again(db: &mut Db) {
         [(0, 0, 1), (1, 1, 2), (2, 2, 1)]
     );
     assert_eq!(db.sorted(sizes.select(|(_, n)| n)), [1, 1, 2]);
+}
+
+fn windows_over_computed_values(db: &mut Db) {
+    family(db);
+    let running = Child::query().order_by(|c| c.id).select(|c| {
+        (c.id * 10)
+            .sum()
+            .over(window().partition_by(c.id % 2).order_by(-c.id))
+    });
+    assert_eq!(db.rows(running), [90, 120, 80, 100, 50, 60].map(Some));
 }
