@@ -118,6 +118,21 @@ fn equal_outer_values_get_their_own_rows(db: &mut Db) {
             .select(|(id, _)| id * text.length())
     };
     let expected = [(1, 1), (2, 2), (3, 1)];
+    let by_length = loose
+        .clone()
+        .select(|(id, text)| (id, text.length()))
+        .select(|(id, length)| {
+            (
+                id,
+                strict
+                    .clone()
+                    .filter(|(other, _)| other.le(length))
+                    .select(|(other, _)| other.max())
+                    .scalar()
+                    .coalesce(0),
+            )
+        });
+    check(db, by_length, &expected);
     check(
         db,
         loose

@@ -18,8 +18,10 @@ on_all_engines!(
     a_stray_column_is_named,
     raw_negation_is_bracketed,
     a_list_test_is_one_operand,
-    bound_bytes_stay_bytes
+    bound_bytes_stay_bytes,
+    floats_keep_their_digits
 );
+on_databases!(bound_json_keeps_its_case);
 
 fn grouping_is_as_written(db: &mut Db) {
     let (yes, no) = (|| lit(true), || lit(false));
@@ -319,4 +321,25 @@ fn bound_bytes_stay_bytes(db: &mut Db) {
     let sizes =
         Parent::query().select(|p| (when(p.id.eq(1), &values[2]).otherwise(&values[3]), count()));
     assert_eq!(db.sorted(sizes), [(vec![0xFE], 1), (vec![0xFF, 1], 3)]);
+}
+
+fn floats_keep_their_digits(db: &mut Db) {
+    assert_eq!(
+        db.value((
+            lit(12_345.67_f32).round_to(2),
+            lit(1_234_567.9_f32) % 2.0,
+            lit(16_777_216_f32).cast::<Decimal>(),
+            lit(1_234_567_890_123_456.0) % 10.0
+        )),
+        (12_345.67, 1.875, Decimal::from(16_777_216), 6.0)
+    );
+    let texts = [-1.234_567_890_123_456_7e-11, -1.234_567_890_123_400_1e-11]
+        .map(|number| select(lit(number).cast::<String>()));
+    assert_eq!(db.rows(texts[0].clone().union(texts[1].clone())).len(), 2);
+}
+
+fn bound_json_keeps_its_case(db: &mut Db) {
+    let [lower, upper] = ["x", "X"].map(|text| lit(serde_json::json!({ "k": text })));
+    assert!(!db.value(lower.clone().eq(upper.clone())));
+    assert_eq!(db.rows(select(lower).union(select(upper))).len(), 2);
 }

@@ -298,3 +298,30 @@ fn mariadb_types() {
         [("A".into(), "A!".into()), ("a".into(), "a!".into())]
     );
 }
+
+#[cfg(feature = "servers")]
+#[test]
+fn mariadb_bits() {
+    #[derive(Table)]
+    struct Flag {
+        id: i32,
+        set: bool,
+        unknown: Option<bool>,
+    }
+    let mut db = Db::open(crate::support::Engine::MariaDb);
+    db.execute("CREATE TABLE flag (id INT NOT NULL, `set` BIT(1) NOT NULL, unknown BIT(1)); INSERT INTO flag VALUES (1, 0, NULL), (2, 1, NULL)");
+    db.check_table::<Flag>().unwrap();
+    let flags = Flag::query().order_by(|f| f.id);
+    assert_eq!(
+        db.rows(
+            flags
+                .clone()
+                .select(|f| (f.set, f.unknown.coalesce(f.set), f.set.eq(true)))
+        ),
+        [(false, false, false), (true, true, true)]
+    );
+    assert_eq!(
+        db.rows(flags.select(|f| (f.set.min(), f.set.max()))),
+        [(Some(false), Some(true))]
+    );
+}

@@ -17,7 +17,7 @@ on_all_engines!(
     exists_counts_distinct_rows,
     a_lateral_page_counts_distinct_rows
 );
-on_databases!(in_writes);
+on_databases!(in_writes, a_random_value_is_not_repeated);
 
 fn counts_of_nothing(db: &mut Db) {
     family(db);
@@ -397,4 +397,15 @@ fn a_random_value_is_drawn_once_on_postgres() {
     a_random_value_is_drawn_once(&mut db);
     let tripled = parent_ids().select(|id| (id, raw::<i32>("generate_series(1, 3)", ())));
     check(&mut db, tripled.limit(999).select(|_| count()), &[150]);
+}
+
+fn a_random_value_is_not_repeated(db: &mut Db) {
+    db.load(PARENTS);
+    let draw = if db.dialect() == Dialect::MariaDb {
+        "rand()"
+    } else {
+        "random() * 1.0"
+    };
+    let drawn = Parent::query().select(|_| raw::<f64>(draw, ()));
+    check(db, drawn.select(|draw| draw.eq(draw)), &[true; 4]);
 }

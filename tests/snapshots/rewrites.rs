@@ -155,3 +155,39 @@ fn pushdown_into_the_kept_side_of_a_right_join() {
             .filter(|(a, b)| b.id.lt(50).and(a.born.is_null()))
     ));
 }
+
+/// Which rows a page holds cannot be made to vary on demand, so the text is what shows this.
+#[test]
+fn what_is_read_twice_has_no_ties() {
+    let earlier = |year: Column<i32>| Book::query().filter(|b| b.year.lt(year)).count();
+    let page = Book::query()
+        .order_by(|b| b.year)
+        .limit(5)
+        .select(|b| earlier(b.year));
+    let distinct = Book::query()
+        .select(|b| (b.year, b.author_id))
+        .distinct()
+        .order_by(|(year, _)| year)
+        .limit(5)
+        .select(|(year, _)| earlier(year));
+    let numbered = Book::query()
+        .select(|b| row_number().over(window().order_by(b.year)).cast::<i32>())
+        .select(earlier);
+    assert_snapshot!(
+        [page, distinct, numbered]
+            .map(|query| postgres(query.decorrelate()))
+            .join("\n\n")
+    );
+}
+
+#[test]
+fn text_keys() {
+    #[derive(Table)]
+    struct Tag {
+        name: String,
+        parent: String,
+    }
+    assert_snapshot!(decorrelated(Tag::query().select(|t| {
+        Tag::query().filter(|child| child.parent.eq(t.name)).count()
+    })));
+}

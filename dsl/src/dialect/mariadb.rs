@@ -96,6 +96,10 @@ pub(super) fn function(func: Func, argument: Type, result: Type) -> Option<Templ
         Cast if result.is_integer() && argument.is_number() && !argument.is_integer() => {
             atom("CAST(TRUNCATE({0}, 0) AS {t})")
         }
+        // A temporary table would keep only 22 characters.
+        Cast if argument.is_float() && result.is_text() => {
+            atom("IF(TRUE, CONCAT({0}), REPEAT(' ', 40))")
+        }
         // A cast would force the connection's collation, in place of a column's or against it.
         Cast if result.is_text() && !matches!(argument, Type::Bool | Type::Bytes) => {
             atom("CONCAT({0})")
@@ -118,7 +122,7 @@ pub(super) fn function(func: Func, argument: Type, result: Type) -> Option<Templ
     })
 }
 
-/// Decimals, times and bytes travel as text.
+/// Decimals, times, bytes and JSON travel as text, in the connection's collation.
 fn typed_value(ty: Type, setting: Setting) -> Option<&'static str> {
     match (ty, setting) {
         (_, Setting::Stored) => None,
@@ -127,6 +131,9 @@ fn typed_value(ty: Type, setting: Setting) -> Option<&'static str> {
             Type::Bytes | Type::Date | Type::Time | Type::Timestamp | Type::TimestampUtc,
             Setting::Combined | Setting::Alone | Setting::Unknown,
         ) => Some("CAST({0} AS {t})"),
+        (Type::Json, Setting::Alone | Setting::Unknown) => {
+            Some("CONVERT({0} USING utf8mb4) COLLATE utf8mb4_bin")
+        }
         (_, Setting::Unknown) if ty.is_number() || ty == Type::Bool => Some("CAST({0} AS {t})"),
         _ => None,
     }

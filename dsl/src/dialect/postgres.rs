@@ -76,8 +76,11 @@ fn function(func: Func, argument: Type, result: Type) -> Option<Template> {
     // An instant's fields and months would otherwise follow the session's time zone.
     let utc = argument == Type::TimestampUtc;
     Some(match func {
-        Rem if argument.is_float() => atom("MOD({0!}::NUMERIC, {1!}::NUMERIC)::{t}"),
-        RoundTo if argument.is_float() => atom("ROUND({0!}::NUMERIC, {1})::{t}"),
+        // A direct cast to NUMERIC keeps only 6 or 15 digits.
+        Rem if argument.is_float() => {
+            atom("MOD({0!}::FLOAT8::TEXT::NUMERIC, {1!}::FLOAT8::TEXT::NUMERIC)::{t}")
+        }
+        RoundTo if argument.is_float() => atom("ROUND({0!}::FLOAT8::TEXT::NUMERIC, {1})::{t}"),
         Substring => atom("SUBSTR({0}, {1c}::INTEGER, {2c}::INTEGER)"),
         Year if utc => atom("EXTRACT(YEAR FROM {0!} AT TIME ZONE 'UTC')::INTEGER"),
         Month if utc => atom("EXTRACT(MONTH FROM {0!} AT TIME ZONE 'UTC')::INTEGER"),
@@ -125,6 +128,7 @@ fn cast(from: Type, to: Type) -> Option<Template> {
     Some(atom(match (from, to) {
         (Type::Bool, _) if to.is_integer() => "{0!}::INTEGER",
         _ if to.is_integer() && from.is_number() && !from.is_integer() => "CAST(TRUNC({0}) AS {t})",
+        (Type::F32, Type::Decimal) => "{0!}::FLOAT8::NUMERIC",
         (Type::TimestampUtc, Type::Date) => "CAST({0!} AT TIME ZONE 'UTC' AS DATE)",
         (Type::Date, Type::TimestampUtc) => "({0!}::TIMESTAMP AT TIME ZONE 'UTC')",
         _ if from.is_timestamp() && to.is_timestamp() => "({0!} AT TIME ZONE 'UTC')",

@@ -89,6 +89,20 @@ fn an_upsert_keeps_to_its_key(db: &mut Db) {
 
 fn an_upsert_reads_another_table(db: &mut Db) {
     siblings(db);
+    let by_new_row = Parent::insert([Parent { id: 1, x: Some(6) }])
+        .on_conflict(|p| p.id)
+        .do_update(|old, new| {
+            old.x.to(Child::query()
+                .filter(|c| c.v.lt(new.x))
+                .decorrelate()
+                .count())
+        });
+    assert!(
+        db.run(&by_new_row)
+            .unwrap_err()
+            .to_string()
+            .contains("stored outer values")
+    );
     let upsert = Parent::insert([PARENTS[0]])
         .on_conflict(|p| p.id)
         .do_update(|old, _| old.x.to(Child::query().count()));

@@ -37,6 +37,12 @@ impl Cells for mysql_async::Row {
                 ColumnType::MYSQL_TYPE_NEWDECIMAL | ColumnType::MYSQL_TYPE_DECIMAL => {
                     Cell::parse_decimal(bytes)
                 }
+                // An expression over a `BIT(1)` keeps that type, but comes as a digit.
+                ColumnType::MYSQL_TYPE_BIT
+                    if column.column_length() == 1 && matches!(bytes[..], [b'0' | b'1']) =>
+                {
+                    Cell::parse_decimal(bytes)
+                }
                 ColumnType::MYSQL_TYPE_BIT => Cell::Decimal(
                     bytes
                         .iter()

@@ -45,7 +45,7 @@ pub(super) fn taken_once(
         tail.iter().for_each(|step| rows.push(step.clone()));
         return Ok(Some(rows));
     }
-    let is_written = |table: &&TableDef| table.name == written.name;
+    let is_written = |table: &&TableDef| table.may_be(written);
     if Survey::of(Plan::Query(query)).tables.iter().any(is_written) {
         return Err(syntax.unsupported("a correlated subquery that locks the table being written"));
     }

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::plan::block::{Block, Joined, Output, Relation, each_joined};
 use crate::plan::outer_join::mark;
 use crate::plan::query::table_columns;
-use crate::plan::{ColumnRef, Expr, Has, JoinKind, SortKey};
+use crate::plan::{ColumnRef, Count, Expr, Has, JoinKind, SortKey};
 use crate::types::{Name, Scope};
 
 /// Subqueries in FROM, one inside the next. MariaDB stops at 63.
@@ -301,12 +301,12 @@ impl Lowering<'_> {
         if !keep_inner_order && !inner.is_paged() {
             inner.order.clear();
         }
-        if !self.target.syntax.merges_safely
-            && inner
-                .outputs
-                .iter()
-                .any(|output| output.expr.has(Has::SUBQUERY | Has::VOLATILE))
-        {
+        let computes = |things: Has| inner.outputs.iter().any(|output| output.expr.has(things));
+        if !self.target.syntax.merges_safely && computes(Has::SUBQUERY | Has::VOLATILE) {
+            // Past a LIMIT alone, SQLite would still compute a `raw` call again for each use.
+            if computes(Has::VOLATILE) {
+                inner.offset.get_or_insert(Count::Fixed(0));
+            }
             inner.prevent_merge();
         }
         stage.block.from = Vec::with_capacity(4);
