@@ -152,7 +152,11 @@ fn a_step_holds_subqueries(db: &mut Db) {
     );
 
     words(db, &["a", "aa", "b"]);
-    let longer = |w: WordColumns| Word::query().filter(|next| next.text.eq(w.text.concat("a")));
+    let longer = |w: WordColumns| {
+        Word::query()
+            .filter(|next| next.text.eq(w.text.concat("a")))
+            .filter(|next| next.id.gt(0))
+    };
     let chain = Word::query()
         .filter(|w| w.id.eq(1))
         .recursive("chain", |words| {

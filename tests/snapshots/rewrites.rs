@@ -173,8 +173,17 @@ fn what_is_read_twice_has_no_ties() {
     let numbered = Book::query()
         .select(|b| row_number().over(window().order_by(b.year)).cast::<i32>())
         .select(earlier);
+    #[derive(Table)]
+    struct Keyless {
+        year: i32,
+        pages: i32,
+    }
+    let keyless = Keyless::query()
+        .order_by(|k| k.year)
+        .limit(5)
+        .select(|k| earlier(k.pages));
     assert_snapshot!(
-        [page, distinct, numbered]
+        [page, distinct, numbered, keyless]
             .map(|query| postgres(query.decorrelate()))
             .join("\n\n")
     );

@@ -167,6 +167,10 @@ fn returning_never_looks_up_old_values(db: &mut Db) {
 
 fn a_tuple_holds_a_subquery(db: &mut Db) {
     family(db);
+    let childless = Parent::delete().filter(|p| {
+        (children_of(p).count() + 1).is_in(Child::query().select(|c| c.id).filter(|id| id.eq(1)))
+    });
+    assert_eq!(db.run(&childless).unwrap(), 2);
     let twice = Child::query().select(|c| (c.id, c.id));
     let deleted = db.run(&Parent::delete().filter(|p| (p.id, children_of(p).count()).is_in(twice)));
     assert!(if db.dialect() == Dialect::MariaDb {
