@@ -15,6 +15,7 @@ on_all_engines!(
     a_clone_is_independent,
     full_joins_take_any_condition,
     joins_of_joins,
+    a_window_sees_a_missing_side_as_null
 );
 
 fn a_filter_stays_inside_its_side(db: &mut Db) {
@@ -234,4 +235,43 @@ fn joins_of_joins(db: &mut Db) {
         db.sorted(query)[..2],
         [(PARENTS[0], None), (PARENTS[1], Some((child, PARENTS[1])))]
     );
+}
+
+fn a_window_sees_a_missing_side_as_null(db: &mut Db) {
+    family(db);
+    let sevens = || {
+        Parent::query()
+            .filter(|p| p.id.is_in([1, 3]))
+            .select(|p| (p.id, lit(7_i64)))
+    };
+    let sides = [
+        sevens(),
+        Parent::query()
+            .filter(|p| p.id.is_in([1, 3]))
+            .select(|p| (p.id, null::<i64>().coalesce(p.id * 0).coalesce(0) + 7)),
+        sevens().cte("sevens"),
+        sevens()
+            .cte("sevens")
+            .filter(|(id, _)| id.gt(0))
+            .cte("again"),
+        parent_ids()
+            .join(sevens().cte("sevens"), |(a, (b, _))| a.eq(b))
+            .select(|(_, side)| side),
+    ];
+    for side in sides {
+        let left = parent_ids()
+            .left_join(side.clone(), |(a, (b, _))| a.eq(b))
+            .select(|(id, (_, seven))| (id, seven));
+        let right = side
+            .right_join(parent_ids(), |(a, _, b)| a.eq(b))
+            .select(|(_, seven, id)| (id, seven));
+        for rows in [left.clone(), left.cte("joined"), right] {
+            let running = rows.select(|(id, seven)| (id, seven.sum().over(window().order_by(id))));
+            check(
+                db,
+                running,
+                &[(1, Some(7)), (2, Some(7)), (3, Some(14)), (4, Some(14))],
+            );
+        }
+    }
 }

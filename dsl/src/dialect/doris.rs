@@ -25,6 +25,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     row_subqueries: false,
     merges_safely: true,
     nested_right_joins: true,
+    windows_see_padding: true,
     keys_in_having: true,
     unordered_windows: true,
     function,

@@ -49,6 +49,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     merges_safely: false,
     shadowing: Shadowing::NotOfGroupKeys,
     nested_right_joins: false,
+    windows_see_padding: false,
     steps_collate: false,
     clauses_without_from: false,
     pages_in_membership: false,

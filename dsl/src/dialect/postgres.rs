@@ -51,6 +51,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     shadowing: Shadowing::Allowed,
     expressions_in_windows: true,
     nested_right_joins: true,
+    windows_see_padding: true,
     clauses_without_from: true,
     pages_in_membership: true,
     function,

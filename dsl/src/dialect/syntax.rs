@@ -50,6 +50,8 @@ pub(crate) struct Syntax {
     pub(crate) expressions_in_windows: bool,
     /// A RIGHT JOIN can stand in brackets on the right of another join.
     pub(crate) nested_right_joins: bool,
+    /// A window reads NULL, not the value, from a computed column of an outer join's missing side.
+    pub(crate) windows_see_padding: bool,
     /// A subquery with no FROM honours its other clauses.
     pub(crate) clauses_without_from: bool,
     /// The subquery of an IN can have a LIMIT or a window.

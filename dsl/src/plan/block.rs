@@ -171,6 +171,15 @@ impl Block {
         self.limit.is_some() || self.offset.is_some()
     }
 
+    /// Whether an engine may write the block into the one that reads it.
+    pub(crate) fn can_merge(&self) -> bool {
+        !(self.is_paged()
+            || self.distinct
+            || self.group.is_some()
+            || self.is_windowed()
+            || self.as_compound().is_some())
+    }
+
     /// A limit that no table reaches makes an engine compute the block on its own.
     pub(crate) fn prevent_merge(&mut self) {
         self.limit = self.limit.or(Some(Count::Fixed(i64::MAX)));

@@ -38,7 +38,10 @@ impl Op {
             Self::Raw(_) => Has::RAW | Has::VOLATILE,
             Self::Aggregate(callee) => Has::AGGREGATE | callee.has(),
             Self::Window(window) => {
-                Has::WINDOW | window.callee.has() | Has::TIES.only_if(window.depends_on_ties())
+                Has::WINDOW
+                    | Has::ANY_WINDOW
+                    | window.callee.has()
+                    | Has::TIES.only_if(window.depends_on_ties())
             }
             Self::Subquery(..) | Self::Nested(..) => Has::SUBQUERY,
             _ => Has::NOTHING,

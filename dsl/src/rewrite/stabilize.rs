@@ -10,7 +10,7 @@ use crate::plan::{Callee, Expr, Func, Has, Op, Query, SortKey, Step};
 pub(super) fn stabilize(query: &Query) -> Query {
     let query = Walk::new(Has::TIES, &push).query(query);
     // No sort key settles a `raw` call that varies. A CTE does, where the engine computes it once.
-    let varies = query.any_expr(&mut |expr| expr.has(Has::VOLATILE));
+    let varies = query.any_expr(&mut |expr| expr.has(Has::RAW));
     if varies && !query.is_correlated() && query.lock.is_none() {
         query.into_cte("once")
     } else {

@@ -1,20 +1,17 @@
-//! Joins and set operations.
+//! Joins.
 
 use std::mem::{swap, take};
 
 use super::Lowering;
-use super::names::align;
 use super::stage::{Order, Stage};
 use crate::error::{Error, Result};
-use crate::plan::block::{Block, Joined, Output, Relation};
+use crate::plan::block::{Block, Joined, Output, Relation, each_joined};
 use crate::plan::query::table_columns;
-use crate::plan::{Expr, Func, Has, JoinKind, Op, Query, SetOp, Source};
+use crate::plan::{Expr, Func, Has, JoinKind, Op, Query, Source};
 use crate::types::Scope;
 
 /// MariaDB's limit, the lowest of the engines'.
 const MAX_TABLES: usize = 61;
-/// SQLite's limit.
-const MAX_OPERANDS: usize = 500;
 
 impl Lowering<'_> {
     pub(super) fn join(
@@ -174,6 +171,14 @@ impl Lowering<'_> {
                 || (padded && !is_null_with_its_row(&output.expr, side.first))
         };
         let computes_first = side.computed && side.block.outputs.iter().any(must_precede);
+        if padded
+            && !self.target.syntax.windows_see_padding
+            && self.root.has(Has::ANY_WINDOW)
+            && side.block.can_merge()
+            && (computes_first || self.merges_computed(&side.block))
+        {
+            side.block.prevent_merge();
+        }
         if by_core_rule || computes_first || !fits || side.is_shaped() || side.block.from.is_empty()
         {
             self.wrap_keeping(side, order, by_core_rule)?;
@@ -183,6 +188,34 @@ impl Lowering<'_> {
         } else {
             Ok(())
         }
+    }
+
+    /// Whether an engine could merge a subquery or a CTE of the FROM that may compute a column.
+    fn merges_computed(&self, block: &Block) -> bool {
+        let may_compute = |inner: &Block| {
+            inner.can_merge()
+                && (inner
+                    .outputs
+                    .iter()
+                    .any(|output| output.expr.as_column().is_none())
+                    || inner
+                        .from
+                        .iter()
+                        .any(|joined| joined.relation.whole_table().is_none()))
+        };
+        let mut found = false;
+        each_joined(&block.from, &mut |joined| {
+            found |= match &joined.relation {
+                Relation::Derived { block, .. } => may_compute(block),
+                Relation::Cte(id) => self
+                    .context
+                    .ctes
+                    .iter()
+                    .any(|cte| cte.id == *id && may_compute(&cte.block)),
+                _ => false,
+            }
+        });
+        found
     }
 
     fn attach(
@@ -227,67 +260,6 @@ impl Lowering<'_> {
             on,
         });
         Ok(())
-    }
-
-    pub(super) fn combine(&mut self, left: &mut Stage, op: SetOp, mut right: Stage) -> Result<()> {
-        let mut right_block = self.operand(&mut right)?;
-        left.lost_order = false;
-        let extends = !left.block.is_paged()
-            && left
-                .block
-                .as_compound()
-                .is_some_and(|(earlier, _)| earlier == op);
-        if let (
-            true,
-            [
-                Joined {
-                    relation: Relation::Compound(_, operands),
-                    ..
-                },
-            ],
-        ) = (extends, left.block.from.as_mut_slice())
-        {
-            if operands.len() >= MAX_OPERANDS {
-                return Err(Error::LimitExceeded {
-                    limit: "queries in one set operation",
-                    max: MAX_OPERANDS,
-                });
-            }
-            operands
-                .first()
-                .into_iter()
-                .for_each(|first| align(&mut right_block, first));
-            operands.push(right_block);
-            left.block.order.clear();
-            left.wraps = left.wraps.max(right.wraps + 1);
-            return Ok(());
-        }
-        let left_block = self.operand(left)?;
-        align(&mut right_block, &left_block);
-        let scope = self.scope();
-        let outputs = left_block
-            .outputs
-            .iter()
-            .map(|output| Output::column(output.seen_as(scope)))
-            .collect();
-        let relation = Relation::Compound(op, vec![left_block, right_block]);
-        *left = Stage {
-            first: left.first,
-            wraps: left.wraps.max(right.wraps) + 1,
-            ..Stage::reading(scope, relation, outputs)
-        };
-        Ok(())
-    }
-
-    /// Engines disagree on the precedence of set operations, and SQLite takes no brackets, so
-    /// an operand with a page or an operation of its own is a subquery.
-    pub(super) fn operand(&mut self, stage: &mut Stage) -> Result<Block> {
-        if stage.block.is_paged() || stage.recursive || stage.block.as_compound().is_some() {
-            self.wrap(stage, Order::Forget)?;
-        }
-        stage.block.order.clear();
-        self.name_outputs(&mut stage.block);
-        Ok(take(&mut stage.block))
     }
 }
 

@@ -3,6 +3,7 @@
 //! Each step goes into the current block if SQL's fixed clause order allows it. Otherwise the
 //! block is wrapped as a subquery first.
 
+mod combine;
 mod cte;
 mod join;
 mod lock;

@@ -1,0 +1,76 @@
+//! Set operations.
+
+use std::mem::take;
+
+use super::Lowering;
+use super::names::align;
+use super::stage::{Order, Stage};
+use crate::error::{Error, Result};
+use crate::plan::SetOp;
+use crate::plan::block::{Block, Joined, Output, Relation};
+
+/// SQLite's limit.
+const MAX_OPERANDS: usize = 500;
+
+impl Lowering<'_> {
+    pub(super) fn combine(&mut self, left: &mut Stage, op: SetOp, mut right: Stage) -> Result<()> {
+        let mut right_block = self.operand(&mut right)?;
+        left.lost_order = false;
+        let extends = !left.block.is_paged()
+            && left
+                .block
+                .as_compound()
+                .is_some_and(|(earlier, _)| earlier == op);
+        if let (
+            true,
+            [
+                Joined {
+                    relation: Relation::Compound(_, operands),
+                    ..
+                },
+            ],
+        ) = (extends, left.block.from.as_mut_slice())
+        {
+            if operands.len() >= MAX_OPERANDS {
+                return Err(Error::LimitExceeded {
+                    limit: "queries in one set operation",
+                    max: MAX_OPERANDS,
+                });
+            }
+            operands
+                .first()
+                .into_iter()
+                .for_each(|first| align(&mut right_block, first));
+            operands.push(right_block);
+            left.block.order.clear();
+            left.wraps = left.wraps.max(right.wraps + 1);
+            return Ok(());
+        }
+        let left_block = self.operand(left)?;
+        align(&mut right_block, &left_block);
+        let scope = self.scope();
+        let outputs = left_block
+            .outputs
+            .iter()
+            .map(|output| Output::column(output.seen_as(scope)))
+            .collect();
+        let relation = Relation::Compound(op, vec![left_block, right_block]);
+        *left = Stage {
+            first: left.first,
+            wraps: left.wraps.max(right.wraps) + 1,
+            ..Stage::reading(scope, relation, outputs)
+        };
+        Ok(())
+    }
+
+    /// Engines disagree on the precedence of set operations, and SQLite takes no brackets, so
+    /// an operand with a page or an operation of its own is a subquery.
+    pub(super) fn operand(&mut self, stage: &mut Stage) -> Result<Block> {
+        if stage.block.is_paged() || stage.recursive || stage.block.as_compound().is_some() {
+            self.wrap(stage, Order::Forget)?;
+        }
+        stage.block.order.clear();
+        self.name_outputs(&mut stage.block);
+        Ok(take(&mut stage.block))
+    }
+}
