@@ -107,12 +107,22 @@ fn compare<R: Row>(
         if run.contains(&sql) {
             continue;
         }
-        let found = db
-            .fetch_all(&query)
-            .map(|rows| rows.into_iter().map(sides).collect::<Vec<_>>());
-        if !found.as_ref().is_ok_and(|found| agree(expected, found)) {
+        // MariaDB changes a prepared statement on its first run, so the second can differ.
+        let runs = if db.dialect() == Dialect::MariaDb {
+            2
+        } else {
+            1
+        };
+        let wrong = (0..runs)
+            .map(|_| {
+                db.fetch_all(&query)
+                    .map(|rows| rows.into_iter().map(sides).collect::<Vec<_>>())
+            })
+            .enumerate()
+            .find(|(_, found)| !found.as_ref().is_ok_and(|found| agree(expected, found)));
+        if let Some((earlier_runs, found)) = wrong {
             let mut report = format!(
-                "{form}:\n{sql}\n{:?}\nfound {:?}\nexpected",
+                "{form}, after {earlier_runs} runs:\n{sql}\n{:?}\nfound {:?}\nexpected",
                 sql.params(),
                 found.map_err(|error| format!(
                     "{error}: {:?}",

@@ -385,6 +385,38 @@ fn mariadb_fetches_in_every_mode() {
     }
 }
 
+#[test]
+fn mariadb_runs_nested_queries_again() {
+    let mut db = Db::open(Engine::MariaDb);
+    family(&mut db);
+    db.execute("SET sql_mode = 'STRICT_ALL_TABLES,ONLY_FULL_GROUP_BY,ANSI_QUOTES'");
+    let total = || {
+        Parent::query()
+            .filter(|p| p.id.lt(p.x))
+            .left_join(Child::query(), |(p, c)| c.parent.eq(p.id))
+            .select(|(p, c)| (p.x + c.v).max())
+    };
+    let by_size = Parent::query()
+        .select(|p| (p.x, count()))
+        .filter(|(x, size)| x.is_in(Child::query().filter(|c| c.parent.ge(size)).select(|c| c.v)));
+    for _ in 0..2 {
+        assert_eq!(db.rows(by_size.clone()), [(Some(20), 1)]);
+        let mut streamed = Vec::new();
+        db.stream(&by_size, |row| streamed.push(row)).unwrap();
+        assert_eq!(streamed, [(Some(20), 1)]);
+        assert_eq!(db.rows(total()), [Some(40)]);
+        assert_eq!(
+            db.run(
+                &Child::update()
+                    .set(|c| c.v.to(total().scalar() - 35))
+                    .filter(|c| c.id.eq(1))
+            )
+            .unwrap(),
+            1
+        );
+    }
+}
+
 /// Doris is not at hand, but MariaDB runs this much of its SQL, which shows that the wrapper picks the dialect.
 #[test]
 fn the_doris_wrapper_renders_for_doris() {

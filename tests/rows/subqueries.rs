@@ -15,7 +15,8 @@ on_all_engines!(
     one_row_is_proved,
     tuples,
     exists_counts_distinct_rows,
-    a_lateral_page_counts_distinct_rows
+    a_lateral_page_counts_distinct_rows,
+    a_row_with_a_null_can_be_unequal
 );
 on_databases!(in_writes, a_random_value_is_not_repeated);
 
@@ -408,4 +409,17 @@ fn a_random_value_is_not_repeated(db: &mut Db) {
     };
     let drawn = Parent::query().select(|_| raw::<f64>(draw, ()));
     check(db, drawn.select(|draw| draw.eq(draw)), &[true; 4]);
+}
+
+fn a_row_with_a_null_can_be_unequal(db: &mut Db) {
+    family(db);
+    let fourth = || {
+        Child::query()
+            .filter(|c| c.id.eq(4))
+            .select(|c| (c.v, c.id))
+    };
+    let unknown = Parent::query()
+        .filter(|p| (p.x, p.id).eq_row(fourth()).is_null())
+        .select(|p| p.id);
+    check(db, unknown, &[4]);
 }

@@ -50,6 +50,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     shadowing: Shadowing::NotOfGroupKeys,
     nested_right_joins: false,
     windows_see_padding: false,
+    tests_row_equality: false,
     steps_collate: false,
     clauses_without_from: false,
     pages_in_membership: false,

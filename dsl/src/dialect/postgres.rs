@@ -52,6 +52,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     expressions_in_windows: true,
     nested_right_joins: true,
     windows_see_padding: true,
+    tests_row_equality: true,
     clauses_without_from: true,
     pages_in_membership: true,
     function,

@@ -52,6 +52,8 @@ pub(crate) struct Syntax {
     pub(crate) nested_right_joins: bool,
     /// A window reads NULL, not the value, from a computed column of an outer join's missing side.
     pub(crate) windows_see_padding: bool,
+    /// IS NULL looks at the result of `(a, b) = (SELECT ..)`, and not at its operands.
+    pub(crate) tests_row_equality: bool,
     /// A subquery with no FROM honours its other clauses.
     pub(crate) clauses_without_from: bool,
     /// The subquery of an IN can have a LIMIT or a window.

@@ -145,6 +145,11 @@ impl Writer<'_> {
             self.clause("FROM (SELECT 1) one");
         }
         self.conditions("WHERE ", &block.filter)?;
+        self.strains.nests |= block.group.is_some()
+            && block
+                .from
+                .iter()
+                .any(|joined| !matches!(joined.relation, Relation::Table(_)));
         if let Some(keys) = block.group.as_ref().filter(|keys| !keys.is_empty()) {
             self.clause("GROUP BY ");
             // Engines do not see that two copies of an expression with placeholders are the same.
@@ -228,6 +233,7 @@ impl Writer<'_> {
     }
 
     fn relation(&mut self, joined: &Joined) -> Result<()> {
+        self.strains.nests |= joined.relation.whole_table().is_none();
         match &joined.relation {
             Relation::Table(table) => self.table_name(table),
             Relation::Cte(id) => self.cte_name(*id)?,

@@ -134,6 +134,7 @@ impl<'a> Writer<'a> {
                 let reads_text = |arg: &Expr| {
                     arg.ty() == Type::Text || arg.any_column(&mut |column| column.ty == Type::Text)
                 };
+                self.strains.nests = true;
                 self.strains.looks_up_text |= node.args.iter().any(reads_text);
                 let operands = node.args.get(..usage.operands()).unwrap_or_default();
                 self.bracketed_if(

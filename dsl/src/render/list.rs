@@ -39,10 +39,12 @@ impl Writer<'_> {
         let fits = values
             .is_some_and(|values| self.slots.len() + values.len() <= self.syntax.max_params / 2);
         match (list, values, self.syntax.lists) {
-            (Some(list), _, Lists::Json(unpack)) if !fits => self
-                .fill(unpack(list.ty()), |writer, _| {
+            (Some(list), _, Lists::Json(unpack)) if !fits => {
+                self.strains.nests = true;
+                self.fill(unpack(list.ty()), |writer, _| {
                     writer.bound(list, Setting::Stored, Adapt::JsonList)
-                })?,
+                })?
+            }
             (Some(list), Some(values), _) => self.separated(values.iter(), |writer, value| {
                 writer.value(value, list.ty(), Setting::Compared, Adapt::Nothing)
             })?,

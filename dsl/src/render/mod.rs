@@ -38,6 +38,8 @@ pub(crate) struct Strains {
     pub(crate) recurses: bool,
     /// A subquery's result depends on outer text.
     pub(crate) looks_up_text: bool,
+    /// There is more nesting than a join's filtered tables, or those are grouped.
+    pub(crate) nests: bool,
 }
 
 /// The parameters that a statement may use.

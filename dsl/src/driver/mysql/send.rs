@@ -1,5 +1,7 @@
 //! Sends a job.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use futures_util::{FutureExt, stream};
 use mysql_async::consts::StatusFlags;
 use mysql_async::prelude::Queryable;
@@ -8,6 +10,7 @@ use mysql_async::{DriverError, Params, Statement};
 use super::Connection;
 use super::server::{Purpose, failure, refuse_cut_result, with_settings};
 use super::values::parameter;
+use crate::dialect::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::driver::sink::Sink;
 use crate::error::Result;
@@ -50,7 +53,7 @@ pub(crate) async fn job<C: Connection>(
         .query_drop(if changed.is_ok() { commit } else { undo })
         .await;
     if let Some(statement) = guard.statement.take().filter(|_| ended.is_ok()) {
-        release(guard.conn, statement).await?;
+        release(guard.conn, statement, true).await?;
     }
     changed.and_then(|changed| ended.map(|()| changed).map_err(failure))
 }
@@ -75,9 +78,15 @@ impl<C: Connection> Drop for CloseOnDrop<'_, C> {
     }
 }
 
+/// MariaDB rewrites a prepared statement's subqueries on its first run, and a second run can then
+/// fail to find their columns.
+fn can_run_again<C: Connection>(conn: &C, call: Call<'_>) -> bool {
+    conn.dialect() != Dialect::MariaDb || !call.rendered.strains.nests
+}
+
 /// With its cache turned off, the driver leaves closing a statement to the caller.
-async fn release<C: Connection>(conn: &mut C, statement: Statement) -> Result<()> {
-    if conn.conn().opts().stmt_cache_size() > 0 || conn.conn().is_disconnected() {
+async fn release<C: Connection>(conn: &mut C, statement: Statement, keep: bool) -> Result<()> {
+    if (keep && conn.conn().opts().stmt_cache_size() > 0) || conn.conn().is_disconnected() {
         return Ok(());
     }
     conn.driver().close(statement).await.map_err(failure)
@@ -117,30 +126,35 @@ async fn calls<C: Connection>(
     let mut changed = 0;
     for at in 0..job.len() {
         let Some(call) = job.call(at) else { break };
-        let (statement, parameters) = prepare(conn, call, purpose).await?;
+        let (statement, parameters) = prepare(conn, call, purpose, None).await?;
         let outcome = read(conn, &statement, parameters, purpose, sink).await;
         let whole = if outcome.is_ok() {
             refuse_cut_result(conn, call.rendered.strains).await
         } else {
             Ok(())
         };
-        release(conn, statement).await?;
+        release(conn, statement, can_run_again(conn, call)).await?;
         changed += whole.and(outcome)?;
     }
     Ok(changed)
 }
 
+/// With a `serial` number in a comment, the text is one that the driver has not cached.
 async fn prepare<C: Connection>(
     conn: &mut C,
     call: Call<'_>,
     purpose: Purpose,
+    serial: Option<u64>,
 ) -> Result<(Statement, Params)> {
     refuse_broken(conn)?;
     let values = call
         .values(conn.target())
         .map(|value| value.map(parameter))
         .collect::<Result<Vec<_>>>()?;
-    let text = with_settings(call.rendered, purpose, conn.dialect());
+    let mut text = with_settings(call.rendered, purpose, conn.dialect());
+    if let Some(serial) = serial {
+        text = format!("{text} /* {serial} */").into();
+    }
     let statement = conn.driver().prep(text.as_ref()).await.map_err(failure)?;
     Ok((
         statement,
@@ -185,7 +199,10 @@ pub(super) async fn stream<'a, C: Connection, R: Row>(
         return Ok(RowStream::of(rows));
     };
     let may_be_cut = call.rendered.strains.joins_text || call.rendered.strains.recurses;
-    let (statement, parameters) = prepare(conn, call, purpose).await?;
+    // The stream holds the connection, so it cannot close a statement that must not run again.
+    static STREAMS: AtomicU64 = AtomicU64::new(0);
+    let serial = (!can_run_again(conn, call)).then(|| STREAMS.fetch_add(1, Ordering::Relaxed));
+    let (statement, parameters) = prepare(conn, call, purpose, serial).await?;
     let rows = conn
         .driver()
         .exec_iter(statement, parameters)

@@ -72,6 +72,7 @@ pub(super) fn with_settings(
         sorts_text,
         recurses,
         looks_up_text,
+        nests: _,
     } = rendered.strains;
     let settings = [
         (joins_text, "group_concat_max_len = 1073741824"),
