@@ -15,7 +15,7 @@ on_all_engines!(
     a_clone_is_independent,
     full_joins_take_any_condition,
     joins_of_joins,
-    a_window_sees_a_missing_side_as_null
+    a_missing_side_stays_null_to_windows_and_joins
 );
 
 fn a_filter_stays_inside_its_side(db: &mut Db) {
@@ -237,7 +237,7 @@ fn joins_of_joins(db: &mut Db) {
     );
 }
 
-fn a_window_sees_a_missing_side_as_null(db: &mut Db) {
+fn a_missing_side_stays_null_to_windows_and_joins(db: &mut Db) {
     family(db);
     let sevens = || {
         Parent::query()
@@ -266,6 +266,16 @@ fn a_window_sees_a_missing_side_as_null(db: &mut Db) {
             .right_join(parent_ids(), |(a, _, b)| a.eq(b))
             .select(|(_, seven, id)| (id, seven));
         for rows in [left.clone(), left.cte("joined"), right] {
+            let sizes = Child::query().select(|c| (c.id + 2, count()));
+            let matched = rows
+                .clone()
+                .left_join(sizes, |(_, seven, (key, _))| seven.eq(key))
+                .select(|(id, _, (_, size))| (id, size));
+            check(
+                db,
+                matched,
+                &[(1, Some(1)), (2, None), (3, Some(1)), (4, None)],
+            );
             let running = rows.select(|(id, seven)| (id, seven.sum().over(window().order_by(id))));
             check(
                 db,

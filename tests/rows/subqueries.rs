@@ -16,7 +16,8 @@ on_all_engines!(
     tuples,
     exists_counts_distinct_rows,
     a_lateral_page_counts_distinct_rows,
-    a_row_with_a_null_can_be_unequal
+    rows_with_nulls_and_sums,
+    a_constant_subquery_in_a_correlated_one
 );
 on_databases!(in_writes, a_random_value_is_not_repeated);
 
@@ -411,7 +412,7 @@ fn a_random_value_is_not_repeated(db: &mut Db) {
     check(db, drawn.select(|draw| draw.eq(draw)), &[true; 4]);
 }
 
-fn a_row_with_a_null_can_be_unequal(db: &mut Db) {
+fn rows_with_nulls_and_sums(db: &mut Db) {
     family(db);
     let fourth = || {
         Child::query()
@@ -422,4 +423,32 @@ fn a_row_with_a_null_can_be_unequal(db: &mut Db) {
         .filter(|p| (p.x, p.id).eq_row(fourth()).is_null())
         .select(|p| p.id);
     check(db, unknown, &[4]);
+    let totals = Child::query()
+        .select(|c| (c.parent, c.v.sum()))
+        .cte("totals");
+    let own = |parent: Column<Option<i64>>| {
+        Child::query()
+            .filter(|c| c.parent.eq(parent))
+            .select(|c| (c.v.max(), count()))
+    };
+    let lone = totals
+        .filter(|(parent, total)| (total, lit(1_i64)).eq_row(own(parent)))
+        .select(|(parent, _)| parent);
+    check(db, lone, &[Some(9)]);
+}
+
+fn a_constant_subquery_in_a_correlated_one(db: &mut Db) {
+    family(db);
+    let largest = || Parent::query().select(|p| p.x.max()).scalar();
+    let query = Parent::query().select(|p| (p.id, largest().is_in(children_of(p).select(|c| c.v))));
+    check(
+        db,
+        query,
+        &[
+            (1, Some(false)),
+            (2, Some(true)),
+            (3, Some(false)),
+            (4, Some(false)),
+        ],
+    );
 }

@@ -50,10 +50,11 @@ pub(crate) struct Syntax {
     pub(crate) expressions_in_windows: bool,
     /// A RIGHT JOIN can stand in brackets on the right of another join.
     pub(crate) nested_right_joins: bool,
-    /// A window reads NULL, not the value, from a computed column of an outer join's missing side.
-    pub(crate) windows_see_padding: bool,
-    /// IS NULL looks at the result of `(a, b) = (SELECT ..)`, and not at its operands.
-    pub(crate) tests_row_equality: bool,
+    /// A computed column of an outer join's missing side is NULL to windows and later joins too,
+    /// even where its subquery is merged.
+    pub(crate) pads_merged_values: bool,
+    /// `(a, b) = (SELECT ..)` can be wrong, under IS NULL or with a decimal, so each column is compared apart.
+    pub(crate) splits_row_equality: bool,
     /// A subquery with no FROM honours its other clauses.
     pub(crate) clauses_without_from: bool,
     /// The subquery of an IN can have a LIMIT or a window.

@@ -36,8 +36,7 @@ impl Has {
     pub(crate) const OPTIMIZE: Self = Self(1 << 11);
     /// A column that a subquery computes.
     pub(crate) const SELECTED_SUBQUERY: Self = Self(1 << 12);
-    /// A window, at any depth.
-    pub(crate) const ANY_WINDOW: Self = Self(1 << 13);
+    pub(crate) const ROW_EQUALITY: Self = Self(1 << 13);
     /// These describe one query's own expressions, and mean nothing outside it.
     const LOCAL: Self = Self(0b1_1111);
 

@@ -38,11 +38,9 @@ impl Op {
             Self::Raw(_) => Has::RAW | Has::VOLATILE,
             Self::Aggregate(callee) => Has::AGGREGATE | callee.has(),
             Self::Window(window) => {
-                Has::WINDOW
-                    | Has::ANY_WINDOW
-                    | window.callee.has()
-                    | Has::TIES.only_if(window.depends_on_ties())
+                Has::WINDOW | window.callee.has() | Has::TIES.only_if(window.depends_on_ties())
             }
+            Self::Subquery(Usage::EqRow { .. }, _) => Has::SUBQUERY | Has::ROW_EQUALITY,
             Self::Subquery(..) | Self::Nested(..) => Has::SUBQUERY,
             _ => Has::NOTHING,
         }

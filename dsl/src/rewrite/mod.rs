@@ -1,9 +1,10 @@
-//! Plan to plan, in this order: decorrelate, emulate full joins, lower to blocks, optimize.
+//! Plan to plan, in this order: split row equalities, decorrelate, emulate full joins, lower to blocks, optimize.
 
 mod decorrelate;
 mod full_join;
 mod lower;
 mod optimize;
+mod row_equality;
 mod stabilize;
 mod walk;
 
@@ -82,7 +83,8 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
     let table = write.table;
     for (at, expr) in write.exprs_mut().enumerate() {
         let rows = (at < reading_stored).then_some(table);
-        *expr = full_join::emulate_in(&decorrelation.in_write(expr, rows)?, target.syntax);
+        let split = row_equality::split_in(expr, target.syntax);
+        *expr = full_join::emulate_in(&decorrelation.in_write(&split, rows)?, target.syntax);
     }
     let mut lowering = Lowering::new(target, Plan::Write(&write));
     let mut lowered = lowering.write(&write)?;
@@ -93,6 +95,7 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
 }
 
 fn for_dialect(query: &Query, syntax: &'static Syntax) -> Result<Query> {
-    let query = Decorrelation::new(syntax, query.measure.has).query(query)?;
+    let query = row_equality::split_all(query, syntax);
+    let query = Decorrelation::new(syntax, query.measure.has).query(&query)?;
     Ok(full_join::emulate_all(&query, syntax))
 }

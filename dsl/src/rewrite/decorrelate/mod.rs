@@ -19,7 +19,7 @@ use crate::error::{Error, Result};
 use crate::plan::{Cte, Expr, Has, Query, Source, Step, Usage};
 use crate::types::TableDef;
 use attach::Host;
-use policy::{Place, Policy};
+use policy::{Place, Policy, is_constant_subquery};
 
 pub(super) struct Decorrelation {
     policy: Policy,
@@ -72,14 +72,12 @@ impl Decorrelation {
             return Ok(node.with_args(args));
         };
         let syntax = self.policy.syntax;
-        if !syntax.subqueries_in_rows
-            && used.operands.len() > 1
-            && used
-                .operands
-                .iter()
-                .any(|operand| operand.has(Has::SUBQUERY))
-        {
-            return Err(syntax.unsupported("a subquery inside a compared tuple, in a write"));
+        let needs_a_join = match used.operands {
+            [operand] => !used.captured.is_empty() && is_constant_subquery(operand),
+            operands => operands.iter().any(|operand| operand.has(Has::SUBQUERY)),
+        };
+        if needs_a_join && !syntax.subqueries_in_rows {
+            return Err(syntax.unsupported("this subquery on the left of `is_in`, in a write"));
         }
         let query = if !used.captured.is_empty() && self.policy.rewrites(used, Place::Value)? {
             self.lookup(used.query(), used.captured, &mut || {

@@ -8,8 +8,8 @@ use crate::plan::block::Block;
 use crate::plan::subquery::Used;
 use crate::plan::{Expr, Func, Has, Op, Query, Step, Usage};
 use crate::rewrite::Target;
-
 use crate::rewrite::lower::{Lowering, PROBED};
+use crate::types::Scope;
 
 /// Where an expression stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -99,7 +99,9 @@ impl Policy {
                 }
             });
         }
-        if self.statement.any(Has::DECORRELATE) || (used.usage == Usage::Lateral && !syntax.lateral)
+        if self.statement.any(Has::DECORRELATE)
+            || (used.usage == Usage::Lateral && !syntax.lateral)
+            || (!syntax.subqueries_in_rows && used.operands.iter().any(is_constant_subquery))
         {
             return Ok(true);
         }
@@ -192,6 +194,11 @@ impl Policy {
         }
         Ok((rest.into_iter().reduce(Expr::and), Expr::all(rewritten)))
     }
+}
+
+/// With this on its left, MariaDB takes a correlated IN for a constant.
+pub(super) fn is_constant_subquery(operand: &Expr) -> bool {
+    operand.has(Has::SUBQUERY) && !operand.refers_to(Scope::ROW)
 }
 
 /// Whether no aggregate, HAVING or subquery in a FROM reads an outer value.

@@ -3,12 +3,12 @@
 use std::mem::{swap, take};
 
 use super::Lowering;
+use super::padding::{is_null_with_its_row, merges_a_value};
 use super::stage::{Order, Stage};
 use crate::error::{Error, Result};
-use crate::plan::block::{Block, Joined, Output, Relation, each_joined};
+use crate::plan::block::{Joined, Output, Relation};
 use crate::plan::query::table_columns;
-use crate::plan::{Expr, Func, Has, JoinKind, Op, Query, Source};
-use crate::types::Scope;
+use crate::plan::{Expr, Has, JoinKind, Query, Source};
 
 /// MariaDB's limit, the lowest of the engines'.
 const MAX_TABLES: usize = 61;
@@ -172,10 +172,8 @@ impl Lowering<'_> {
         };
         let computes_first = side.computed && side.block.outputs.iter().any(must_precede);
         if padded
-            && !self.target.syntax.windows_see_padding
-            && self.root.has(Has::ANY_WINDOW)
-            && side.block.can_merge()
-            && (computes_first || self.merges_computed(&side.block))
+            && !self.target.syntax.pads_merged_values
+            && merges_a_value(&side.block, side.first, &self.context.ctes)
         {
             side.block.prevent_merge();
         }
@@ -188,34 +186,6 @@ impl Lowering<'_> {
         } else {
             Ok(())
         }
-    }
-
-    /// Whether an engine could merge a subquery or a CTE of the FROM that may compute a column.
-    fn merges_computed(&self, block: &Block) -> bool {
-        let may_compute = |inner: &Block| {
-            inner.can_merge()
-                && (inner
-                    .outputs
-                    .iter()
-                    .any(|output| output.expr.as_column().is_none())
-                    || inner
-                        .from
-                        .iter()
-                        .any(|joined| joined.relation.whole_table().is_none()))
-        };
-        let mut found = false;
-        each_joined(&block.from, &mut |joined| {
-            found |= match &joined.relation {
-                Relation::Derived { block, .. } => may_compute(block),
-                Relation::Cte(id) => self
-                    .context
-                    .ctes
-                    .iter()
-                    .any(|cte| cte.id == *id && may_compute(&cte.block)),
-                _ => false,
-            }
-        });
-        found
     }
 
     fn attach(
@@ -260,26 +230,5 @@ impl Lowering<'_> {
             on,
         });
         Ok(())
-    }
-}
-
-/// Whether an expression is NULL when an outer join pads the block's own columns with NULL.
-fn is_null_with_its_row(expr: &Expr, first: Scope) -> bool {
-    match expr {
-        Expr::Column(column) => column.scope >= first,
-        Expr::Node(node) => match node.op {
-            Op::Call(Func::Add | Func::Sub | Func::Mul) => {
-                node.args.iter().any(|arg| is_null_with_its_row(arg, first))
-            }
-            Op::Call(func) => {
-                func.keeps_null()
-                    && node
-                        .args
-                        .first()
-                        .is_some_and(|arg| is_null_with_its_row(arg, first))
-            }
-            _ => false,
-        },
-        _ => false,
     }
 }

@@ -8,6 +8,7 @@ mod cte;
 mod join;
 mod lock;
 mod names;
+mod padding;
 mod page;
 mod resolve;
 mod stage;

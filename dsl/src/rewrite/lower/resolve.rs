@@ -77,15 +77,7 @@ impl Lowering<'_> {
                 op.clone()
             }
         };
-        let is_row_equality = matches!(op, Op::Nested(Usage::EqRow { .. }, _));
-        let resolved = Expr::node(op, args, node.ty);
-        checked(
-            if is_row_equality && !self.target.syntax.tests_row_equality {
-                Expr::call(Func::Coalesce, [resolved, Expr::null(node.ty)], node.ty)
-            } else {
-                resolved
-            },
-        )
+        checked(Expr::node(op, args, node.ty))
     }
 
     pub(super) fn subquery_block(
