@@ -17,7 +17,8 @@ on_all_engines!(
     exists_counts_distinct_rows,
     a_lateral_page_counts_distinct_rows,
     rows_with_nulls_and_sums,
-    a_constant_subquery_in_a_correlated_one
+    a_constant_subquery_in_a_correlated_one,
+    a_window_over_an_outer_value
 );
 on_databases!(in_writes, a_random_value_is_not_repeated);
 
@@ -450,5 +451,32 @@ fn a_constant_subquery_in_a_correlated_one(db: &mut Db) {
             (3, Some(false)),
             (4, Some(false)),
         ],
+    );
+}
+
+/// Written in place, this shape crashes MariaDB.
+fn a_window_over_an_outer_value(db: &mut Db) {
+    family(db);
+    let nobody = Parent::query()
+        .join(Child::query(), |(p, c)| c.parent.eq(p.id))
+        .filter(|(_, c)| c.v.is_distinct_from(c.v))
+        .select(|(_, c)| c.v);
+    let earlier = |v: Column<Option<i64>>| {
+        Child::query()
+            .filter(|c| {
+                c.v.is_not_distinct_from(v)
+                    .and(Child::query().filter(|d| d.id.le(c.id)).exists())
+            })
+            .select(|c| (c.id, v.lag(1).over(window().order_by(c.id))))
+            .order_by(|(id, lag)| (id, lag.asc().nulls_last()))
+            .select(|(_, lag)| lag)
+            .limit(1)
+            .scalar()
+    };
+    let padded = nobody.right_join(select(lit(1_i64)), |(v, one)| v.is_not_distinct_from(one));
+    check(
+        db,
+        padded.select(|(v, one)| (one, earlier(v))),
+        &[(1, None)],
     );
 }
