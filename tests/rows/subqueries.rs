@@ -18,7 +18,9 @@ on_all_engines!(
     a_lateral_page_counts_distinct_rows,
     rows_with_nulls_and_sums,
     a_constant_subquery_in_a_correlated_one,
-    a_window_over_an_outer_value
+    a_window_over_an_outer_value,
+    a_window_over_no_rows,
+    an_outer_value_that_is_bound
 );
 on_databases!(in_writes, a_random_value_is_not_repeated);
 
@@ -478,5 +480,42 @@ fn a_window_over_an_outer_value(db: &mut Db) {
         db,
         padded.select(|(v, one)| (one, earlier(v))),
         &[(1, None)],
+    );
+}
+
+fn a_window_over_no_rows(db: &mut Db) {
+    family(db);
+    let number = |p: ParentColumns| {
+        select(lit(10_i64))
+            .filter(|ten| ten.eq(p.x))
+            .select(|_| row_number().over(window()))
+            .order_by(|n| n)
+            .limit(1)
+            .scalar()
+    };
+    check(
+        db,
+        Parent::query().select(|p| (p.id, number(p))),
+        &[(1, Some(1)), (2, None), (3, None), (4, Some(1))],
+    );
+}
+
+fn an_outer_value_that_is_bound(db: &mut Db) {
+    family(db);
+    let sizes = Parent::query()
+        .select(|p| (p, lit(1_i64)))
+        .select(|(p, one)| {
+            let totals = children_of(p).select(|c| {
+                (
+                    (c.id + one).cast::<String>().string_agg_distinct(","),
+                    count(),
+                )
+            });
+            (p.id, totals.select(|(_, size)| size).scalar())
+        });
+    check(
+        db,
+        sizes,
+        &[(1, Some(2)), (2, Some(2)), (3, Some(0)), (4, Some(0))],
     );
 }

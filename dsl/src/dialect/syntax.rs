@@ -147,7 +147,7 @@ pub(crate) enum Correlation {
     Anywhere,
     /// Not in its ORDER BY or GROUP BY.
     NotInKeys,
-    /// Not in a subquery in its FROM, and not in its aggregates, its windows or its HAVING.
+    /// Not in a subquery in its FROM, not in its aggregates or its HAVING, and not beside a window.
     NotInFrom,
     /// Only in an EXISTS that filters, on one table, by equality.
     PlainExists,

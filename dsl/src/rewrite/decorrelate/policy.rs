@@ -201,15 +201,14 @@ pub(super) fn is_constant_subquery(operand: &Expr) -> bool {
     operand.has(Has::SUBQUERY) && !operand.refers_to(Scope::ROW)
 }
 
-/// Whether no aggregate, window, HAVING or subquery in a FROM reads an outer value.
+/// Whether there is no window, and no aggregate, HAVING or subquery in a FROM reads an outer value.
 fn is_outer_only_at_top(block: &Block) -> bool {
-    let mut clean = !block
-        .having
-        .iter()
-        .any(|condition| condition.refers_to(PROBED));
-    block.each_expr(|expr| {
-        clean &= !(expr.has(Has::AGGREGATE | Has::WINDOW) && expr.refers_to(PROBED))
-    });
+    let mut clean = !block.is_windowed()
+        && !block
+            .having
+            .iter()
+            .any(|condition| condition.refers_to(PROBED));
+    block.each_expr(|expr| clean &= !(expr.has(Has::AGGREGATE) && expr.refers_to(PROBED)));
     if block.as_compound().is_some() && !block.is_paged() {
         block.each_child(|operand| clean &= is_outer_only_at_top(operand));
     } else {

@@ -1,7 +1,7 @@
 //! Filters, orders, projections and aggregations.
 
-use super::Lowering;
 use super::stage::{Order, Stage, varies};
+use super::{Lowering, PROBED};
 use crate::error::Result;
 use crate::plan::block::Output;
 use crate::plan::{Callee, ColumnRef, Expr, Func, Has, Item, Op, SortKey};
@@ -262,12 +262,13 @@ impl Lowering<'_> {
 
 /// A key, and the argument of a distinct `string_agg`, are written twice, and engines do not see that
 /// two placeholders or subqueries are the same. They also misjudge which query owns an aggregate of a subquery.
+/// A probe's outer value may turn out to be a placeholder.
 fn must_precede_grouping(value: &Expr) -> bool {
     let repeated = value
         .args_of(&Op::Aggregate(Callee::Func(Func::StringAggDistinct)))
         .and_then(<[Expr]>::first);
     value.has(Has::SUBQUERY | Has::VOLATILE)
-        || repeated.is_some_and(|argument| argument.has(Has::BOUND))
+        || repeated.is_some_and(|argument| argument.has(Has::BOUND) || argument.refers_to(PROBED))
 }
 
 fn repeats_computed(keys: &[Output]) -> bool {
