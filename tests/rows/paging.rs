@@ -12,7 +12,8 @@ on_all_engines!(
     nulls_go_where_asked,
     distinct_and_order,
     operands_keep_their_pages,
-    single_rows
+    single_rows,
+    the_largest_limit_after_an_offset
 );
 
 fn sorted_ids() -> SelectBuilder<i64> {
@@ -168,4 +169,18 @@ fn single_rows(db: &mut Db) {
     let mut streamed = Vec::new();
     db.stream(&up_to(3), |id| streamed.push(id)).unwrap();
     assert_eq!(streamed, [1, 2, 3]);
+}
+
+fn the_largest_limit_after_an_offset(db: &mut Db) {
+    family(db);
+    let joined = parent_ids()
+        .order_by(|id| id)
+        .limit(3)
+        .left_join(Child::query(), |(id, c)| c.id.eq(id))
+        .select(|(id, _)| id);
+    assert_eq!(db.rows(joined.clone().offset(1).limit(u64::MAX)), [2, 3]);
+    let one = select(lit(1_i64))
+        .limit(1)
+        .left_join(joined, |(a, b)| a.eq(b));
+    assert_eq!(db.rows(one.offset(5).limit(u64::MAX)), []);
 }

@@ -303,8 +303,16 @@ impl Writer<'_> {
             .limit
             .or(needs_limit.then_some(Count::Fixed(i64::MAX)));
         if let Some(limit) = limit {
+            // An engine may add the two, and that sum must not overflow.
+            let skipped = block
+                .limit
+                .and(block.offset)
+                .map(|offset| self.known_count(offset));
             self.clause("LIMIT ");
-            self.count(limit)?;
+            self.count(
+                limit,
+                i64::MAX - skipped.transpose()?.flatten().unwrap_or(0),
+            )?;
         }
         if let Some(offset) = block.offset {
             if limit.is_some() {
@@ -312,21 +320,29 @@ impl Writer<'_> {
             } else {
                 self.clause("OFFSET ")
             }
-            self.count(offset)?;
+            self.count(offset, i64::MAX)?;
         }
         Ok(())
     }
 
-    fn count(&mut self, count: Count) -> Result<()> {
-        let rows = match count {
-            Count::Fixed(rows) => rows,
-            Count::Param(param) => match self.known_argument(param)? {
-                Some(SqlValue::Int(rows)) => *rows,
-                Some(_) => i64::MAX,
-                None => return self.bound(&Expr::Param(param), Setting::Stored, Adapt::RowCount),
-            },
-        };
-        self.number(rows.unsigned_abs());
+    fn known_count(&self, count: Count) -> Result<Option<i64>> {
+        Ok(match count {
+            Count::Fixed(rows) => Some(rows),
+            Count::Param(param) => self.known_argument(param)?.map(|value| match value {
+                SqlValue::Int(rows) => *rows,
+                _ => i64::MAX,
+            }),
+        })
+    }
+
+    fn count(&mut self, count: Count, most: i64) -> Result<()> {
+        match (self.known_count(count)?, count) {
+            (Some(rows), _) => self.number(rows.min(most).unsigned_abs()),
+            (None, Count::Param(param)) => {
+                self.bound(&Expr::Param(param), Setting::Stored, Adapt::RowCount)?
+            }
+            (None, Count::Fixed(_)) => return Err(Error::malformed()),
+        }
         Ok(())
     }
 
