@@ -54,7 +54,7 @@ pub trait NumberMethods: Expression {
 
     /// Rounds to a number of digits after the point.
     ///
-    #[doc = example!(sale "s.discount.round_to(2)", r#"ROUND(t0."discount"::NUMERIC, 2)"#)]
+    #[doc = example!(sale "s.discount.round_to(2)", r#"ROUND(t0."discount"::FLOAT8::TEXT::NUMERIC, 2)"#)]
     fn round_to(self, digits: u32) -> Unary<Self::Base, Self>
     where
         Repr<Self>: Number,
