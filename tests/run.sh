@@ -11,7 +11,7 @@ cd "$(dirname "$0")/.."
 
 if [ "${1:-}" = --files ]; then
   shift
-  cargo test --features datafusion --test rows --test random -- datafusion "$@"
+  cargo test --features datafusion --test rows --test random --test release -- datafusion "$@"
   cargo test --features datafusion --doc -- files
   exec cargo run --quiet --example files --features datafusion
 fi
@@ -112,6 +112,10 @@ if [ "${1:-}" = --with ]; then
 else
   run cargo test --workspace --features servers "$@"
   if [ $# = 0 ]; then
+    # The rows must not depend on how a session is set up. tests/support/sessions.rs has the settings.
+    for session in odd odder; do
+      run env DSL_SESSION=$session cargo test --workspace --features servers --test rows -- --skip tpch::
+    done
     for example in quickstart report tpch service; do run cargo run --quiet --features servers --example "$example"; done
   fi
 fi

@@ -27,6 +27,8 @@ pub(crate) struct Options {
     pub(crate) primary_key: Option<Span>,
     pub(crate) unique: Option<Span>,
     pub(crate) generated: Option<Span>,
+    pub(crate) computed: Option<Span>,
+    pub(crate) explicit_columns: Option<Span>,
 }
 
 /// A name in the database, and the token that chose it.
@@ -78,6 +80,8 @@ impl Options {
             Some("primary_key") => set(&mut self.primary_key, key, key.span()),
             Some("unique") => set(&mut self.unique, key, key.span()),
             Some("generated") => set(&mut self.generated, key, key.span()),
+            Some("computed") => set(&mut self.computed, key, key.span()),
+            Some("explicit_columns") => set(&mut self.explicit_columns, key, key.span()),
             _ if allowed.is_empty() => Err(meta.error("no `dsl` attribute applies here")),
             _ => Err(meta.error(format!(
                 "unknown attribute `{name}`; expected one of `{}`",
@@ -147,7 +151,14 @@ pub(crate) fn fields<'a>(
     errors: &mut Vec<Error>,
 ) -> Vec<Field<'a>> {
     let allowed: &[&str] = if derive == Derive::Table {
-        &["primary_key", "generated", "unique", "rename", "sql_type"]
+        &[
+            "primary_key",
+            "generated",
+            "computed",
+            "unique",
+            "rename",
+            "sql_type",
+        ]
     } else {
         &["rename"]
     };

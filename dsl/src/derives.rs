@@ -30,7 +30,7 @@ pub use dsl_macros::SqlType;
 /// Maps a struct to a table or a view.
 ///
 /// For `User` it generates `UserColumns`, with one [`Column`](crate::Column) for each field. If a
-/// field is `generated`, it also generates `NewUser`, without those fields. Both take the struct's
+/// field is `generated` or `computed`, it also generates `NewUser`, without those fields. Both take the struct's
 /// visibility and its fields' doc comments.
 ///
 /// | On | `#[dsl(..)]` | Meaning |
@@ -38,9 +38,11 @@ pub use dsl_macros::SqlType;
 /// | struct | `table = "users"` | The table's name. Default: the struct's, in snake case |
 /// | struct | `schema = "hr"` | Its schema |
 /// | struct | `rename_all = "camelCase"` | The case of the column names, spelled as in serde |
+/// | struct | `explicit_columns` | Never read it with `SELECT *`, which misses hidden columns and needs the right to read all |
 /// | struct | `crate = "path"` | Where `dsl` is, if it is renamed or re-exported |
 /// | field | `primary_key` | Part of the primary key |
-/// | field | `generated` | The database fills it |
+/// | field | `generated` | The database fills it, unless a value is given |
+/// | field | `computed` | The database alone fills it, so it is read and never written |
 /// | field | `unique` | No two rows share it |
 /// | field | `rename = "full_name"` | The column's name. Default: the field's |
 /// | field | `sql_type = "VARCHAR(80)"` | Its type in `create_table` |

@@ -111,7 +111,19 @@ pub enum Error {
         summary: String,
         /// The driver's error.
         source: BoxError,
+        #[doc(hidden)]
+        __cause: Cause,
     },
+}
+
+/// What the library itself needs to know about an [`Error::Database`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Cause {
+    /// No answer came, so the server may have carried the statement out, or may yet.
+    ConnectionLost,
+    /// A column does not exist, or the role may not read it.
+    UnreadableColumn,
+    Other,
 }
 
 impl Error {
@@ -120,6 +132,10 @@ impl Error {
         Self::InvalidQuery {
             reason: reason.into(),
         }
+    }
+
+    pub(crate) fn is_caused_by(&self, cause: Cause) -> bool {
+        matches!(self, Self::Database { __cause, .. } if *__cause == cause)
     }
 
     /// Stands where a panic would, for a plan that the typed builders cannot produce.

@@ -45,6 +45,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `sqlite` | `sqlite::Executor` on `rusqlite`, with SQLite bundled |
+//! | `sqlite-system` | the same, linked to the system's SQLite, which should be 3.46 or later |
 //! | `postgres` | `postgres::Executor` on `tokio_postgres` |
 //! | `deadpool-postgres` | the same on its pooled clients, and `.cached()` |
 //! | `mysql` | `mysql::Executor` on `mysql_async`, for MariaDB, MySQL and Doris |
@@ -64,7 +65,7 @@
 // Shared code serves each driver a little. The build with all features is the one that finds dead code.
 #![cfg_attr(
     not(all(
-        feature = "sqlite",
+        feature = "sqlite-system",
         feature = "deadpool-postgres",
         feature = "mysql",
         feature = "datafusion",
@@ -80,8 +81,9 @@ mod derives;
 mod dialect;
 mod driver;
 mod error;
+mod execute;
 mod expr;
-mod pipeline;
+
 mod plan;
 pub mod prelude;
 mod query;
@@ -94,6 +96,9 @@ pub use dialect::Dialect;
 #[cfg(any(feature = "postgres", feature = "mysql", feature = "datafusion"))]
 pub use driver::asynchronous::RowStream;
 pub use error::{BoxError, Error, Result};
+pub use execute::prepared::{Bound, Prepared, prepare};
+pub use execute::sql::Sql;
+pub use execute::statement::{Fetch, Run, Statement};
 pub use expr::aggregate::{AggregateMethods, count};
 pub use expr::case::{Case, when};
 pub use expr::compare::CompareMethods;
@@ -111,9 +116,6 @@ pub use expr::selection::Selection;
 pub use expr::sort::{SortKey, SortKeys};
 pub use expr::text::TextMethods;
 pub use expr::window::{Window, WindowFunction, dense_rank, ntile, rank, row_number, window};
-pub use pipeline::prepared::{Bound, Prepared, prepare};
-pub use pipeline::sql::Sql;
-pub use pipeline::statement::{Fetch, Run, Statement};
 pub use plan::inspect::{SubqueryInfo, SubqueryKind, TableName};
 pub use plan::op::FrameBound;
 pub use query::assignment::{Assignment, Assignments};
@@ -138,7 +140,7 @@ pub use driver::cache;
 pub use driver::datafusion;
 #[cfg(feature = "mysql")]
 pub use {::mysql_async, driver::mysql};
-#[cfg(feature = "sqlite")]
+#[cfg(feature = "sqlite-system")]
 pub use {::rusqlite, driver::sqlite};
 #[cfg(feature = "postgres")]
 pub use {::tokio_postgres, driver::postgres};
@@ -156,5 +158,5 @@ pub mod __private {
     pub use crate::types::field_check::{Check, Then, content, field};
     pub use crate::types::reader::{Cells, Decoded, Reader};
     pub use crate::types::row::{Single, column};
-    pub use crate::types::schema::{ColumnDef, EnumDef, Name, TableDef, Type};
+    pub use crate::types::schema::{ColumnDef, EnumDef, Filled, Name, TableDef, Type};
 }

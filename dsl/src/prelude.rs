@@ -10,7 +10,7 @@ pub use crate::mysql::Executor as _;
 pub use crate::postgres::Executor as _;
 #[cfg(feature = "deadpool-postgres")]
 pub use crate::postgres::Pooled as _;
-#[cfg(feature = "sqlite")]
+#[cfg(feature = "sqlite-system")]
 pub use crate::sqlite::Executor as _;
 pub use crate::{
     AggregateMethods as _, Column, CompareMethods as _, Dialect, Expr, FrameBound,

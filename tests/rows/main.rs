@@ -10,11 +10,16 @@ mod collations;
 mod datafusion_files;
 mod dates;
 mod derives;
+mod engine_faults;
 mod expressions;
 mod fixtures;
 mod foreign_schemas;
+mod indexes;
+#[cfg(feature = "servers")]
+mod interrupted;
 mod joins;
 mod names;
+mod others_tables;
 mod paging;
 mod prepared;
 mod recursion;
@@ -22,6 +27,8 @@ mod reports;
 mod round_trips;
 #[cfg(feature = "servers")]
 mod servers;
+#[cfg(feature = "servers")]
+mod sessions;
 mod size;
 mod subqueries;
 mod text;

@@ -1,9 +1,10 @@
-//! Each type comes back equal and can be found again, or its write is refused.
+//! Each type comes back equal and can be found again. The values that an engine refuses are stated
+//! for each type, and no others may be.
 
 use std::cell::RefCell;
 use std::fmt::Debug;
 
-use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
+use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, Timelike, Utc};
 use dsl::Error;
 use dsl::prelude::*;
 use proptest::prelude::{Just, Strategy, prop, prop_oneof};
@@ -29,7 +30,7 @@ fn same<T: PartialEq + Debug>(a: &T, b: &T) -> bool {
 
 /// `ordinary` values must be stored; `extreme` and `random` ones may be refused.
 macro_rules! round_trips {
-    ($($test:ident: $rust:ty, $ordinary:expr, $extreme:expr, $random:expr;)+) => {
+    ($($test:ident: $rust:ty, $ordinary:expr, $extreme:expr, $random:expr $(, refused: $refused:expr)?;)+) => {
         $(fn $test(db: &mut Db) {
             #[derive(Table)]
             struct Stored {
@@ -39,27 +40,29 @@ macro_rules! round_trips {
             db.create_table::<Stored>().unwrap();
             db.check_table::<Stored>().unwrap();
             let listed = prepare(|values: Param<Vec<$rust>>| Stored::query().filter(|s| s.value.is_in(values)).count());
+            let dialect = db.dialect();
+            let is_refused = |_value: &$rust| false $(|| ($refused as fn(&$rust, Dialect) -> bool)(_value, dialect))?;
+            let _ = dialect;
             let db = RefCell::new(db);
             let store = |value: $rust, copies: i32| {
                 let mut db = db.borrow_mut();
                 db.run(&Stored::delete().all_rows()).unwrap();
                 match db.run(&Stored::insert((0..copies).map(|id| Stored { id, value: (id == 0).then(|| value.clone()) }))) {
-                    Err(Error::InvalidValue { .. }) => return false,
-                    outcome => assert_eq!(outcome.unwrap(), copies as u64),
+                    outcome if is_refused(&value) => return assert!(matches!(outcome, Err(Error::InvalidValue { .. })), "{value:?} gave {outcome:?}"),
+                    outcome => assert_eq!(outcome.unwrap(), copies as u64, "{value:?}"),
                 }
                 let found = db.rows(Stored::query().filter(|s| s.value.eq(&value)).select(|s| (s.value, lit::<$rust>(&value))));
                 assert!(same(&found, &vec![(Some(value.clone()), value.clone())]), "{value:?} came back as {found:?}");
                 assert_eq!(db.fetch_one(&listed.bind(vec![value.clone()])).unwrap(), 1, "{value:?} in a list");
-                true
             };
             // Enough rows take the bulk path.
             for copies in [1, 600] {
                 let (ordinary, extreme): (Vec<$rust>, Vec<$rust>) = ($ordinary.into(), $extreme.into());
-                ordinary.into_iter().for_each(|value| assert!(store(value.clone(), copies), "{value:?} was refused"));
-                extreme.into_iter().for_each(|value| _ = store(value, copies));
+                assert!(!ordinary.iter().any(is_refused));
+                ordinary.into_iter().chain(extreme).for_each(|value| store(value, copies));
             }
             let config = Config { cases: 48, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
-            TestRunner::new(config).run(&$random, |value| Ok(_ = store(value, 1))).unwrap();
+            TestRunner::new(config).run(&$random, |value| { store(value, 1); Ok(()) }).unwrap();
         })+
         on_databases!($($test),+);
     };
@@ -97,6 +100,41 @@ fn parse<T: std::str::FromStr<Err: Debug>, const N: usize>(texts: [&str; N]) -> 
     texts.map(|text| text.parse().unwrap())
 }
 
+fn refuses_float(value: f64, dialect: Dialect) -> bool {
+    match dialect {
+        Dialect::Sqlite => value.is_nan(),
+        Dialect::MariaDb => !value.is_finite(),
+        _ => false,
+    }
+}
+
+fn refuses_date(value: &impl Datelike) -> bool {
+    !(1..=9999).contains(&value.year())
+}
+
+/// A leap second anywhere, and a part of a microsecond on the servers.
+fn refuses_time(value: &impl Timelike, dialect: Dialect) -> bool {
+    value.nanosecond() >= 1_000_000_000
+        || (!value.nanosecond().is_multiple_of(1000) && dialect != Dialect::Sqlite)
+}
+
+/// A 64-bit integer, or at most 15 significant digits.
+fn fits_sqlite(value: Decimal) -> bool {
+    let digits = value.mantissa().unsigned_abs().to_string();
+    (value.is_integer() && i64::try_from(value).is_ok()) || digits.trim_end_matches('0').len() <= 15
+}
+
+fn holds_nul(value: &Json) -> bool {
+    match value {
+        Json::String(text) => text.contains('\0'),
+        Json::Array(items) => items.iter().any(holds_nul),
+        Json::Object(fields) => fields
+            .iter()
+            .any(|(key, item)| key.contains('\0') || holds_nul(item)),
+        _ => false,
+    }
+}
+
 round_trips! {
     booleans: bool, [true, false], [], prop::bool::ANY;
     i8s: i8, [i8::MIN, 0, i8::MAX], [], prop::num::i8::ANY;
@@ -105,20 +143,30 @@ round_trips! {
     i64s: i64, [i64::MIN, i64::MAX], [], prop::num::i64::ANY;
     u16s: Port, [Port(0), Port(u16::MAX)], [], prop::num::u16::ANY.prop_map(Port);
     u32s: u32, [u32::MAX], [], prop::num::u32::ANY;
-    u64s: u64, [0, i64::MAX as u64], [u64::MAX], prop::num::u64::ANY;
-    f32s: f32, [0.1, -0.0, f32::MAX, f32::MIN_POSITIVE], [f32::NAN, f32::INFINITY, 1e-45], prop::num::f32::ANY;
-    f64s: f64, [0.1, -0.0, f64::MAX, f64::MIN_POSITIVE], [f64::NAN, f64::NEG_INFINITY, 5e-324], prop::num::f64::ANY;
-    strings: String, ["", " a ", "😀é", "'\"\\{},", "NULL", "007"].map(String::from), ["a\0b".to_owned()], ".*";
+    u64s: u64, [0, i64::MAX as u64], [u64::MAX], prop::num::u64::ANY,
+        refused: |value, dialect| *value > i64::MAX as u64 && dialect != Dialect::MariaDb;
+    f32s: f32, [0.1, -0.0, f32::MAX, f32::MIN_POSITIVE], [f32::NAN, f32::INFINITY, 1e-45], prop::num::f32::ANY,
+        refused: |value, dialect| refuses_float((*value).into(), dialect);
+    f64s: f64, [0.1, -0.0, f64::MAX, f64::MIN_POSITIVE], [f64::NAN, f64::NEG_INFINITY, 5e-324], prop::num::f64::ANY,
+        refused: |value, dialect| refuses_float(*value, dialect);
+    strings: String, ["", " a ", "😀é", "'\"\\{},", "NULL", "007"].map(String::from), ["a\0b".to_owned()], ".*",
+        refused: |value, dialect| value.contains('\0') && dialect == Dialect::Postgres;
     bytes: Vec<u8>, [vec![], vec![0], vec![255, 92, 34], vec![200; 16]], [], prop::collection::vec(prop::num::u8::ANY, 0..40);
     enums: Mood, [Mood::Calm, Mood::Odd], [], Just(Mood::Calm);
     uuids: Uuid, [Uuid::nil(), Uuid::max()], [], prop::num::u128::ANY.prop_map(Uuid::from_u128);
-    dates: NaiveDate, parse(["0001-01-01", "2024-02-29", "9999-12-31"]), [NaiveDate::MIN, NaiveDate::MAX], timestamps().prop_map(|at| at.date_naive());
-    times: NaiveTime, parse(["00:00:00", "23:59:59.999999"]), parse(["23:59:60", "01:02:03.000000001"]), timestamps().prop_map(|at| at.time());
-    naive_timestamps: NaiveDateTime, parse(["0001-01-01T00:00:00", "9999-12-31T23:59:59.999999"]), [NaiveDateTime::MAX], timestamps().prop_map(|at| at.naive_utc());
-    instants: DateTime<Utc>, parse(["1969-12-31T23:59:59.5Z", "2024-03-10T07:00:00Z"]), [DateTime::<Utc>::MIN_UTC], timestamps();
+    dates: NaiveDate, parse(["0001-01-01", "2024-02-29", "9999-12-31"]), [NaiveDate::MIN, NaiveDate::MAX], timestamps().prop_map(|at| at.date_naive()),
+        refused: |value, _| refuses_date(value);
+    times: NaiveTime, parse(["00:00:00", "23:59:59.999999"]), parse(["23:59:60", "01:02:03.000000001"]), timestamps().prop_map(|at| at.time()),
+        refused: refuses_time;
+    naive_timestamps: NaiveDateTime, parse(["0001-01-01T00:00:00", "9999-12-31T23:59:59.999999"]), [NaiveDateTime::MAX], timestamps().prop_map(|at| at.naive_utc()),
+        refused: |value, dialect| refuses_date(value) || refuses_time(value, dialect);
+    instants: DateTime<Utc>, parse(["1969-12-31T23:59:59.5Z", "2024-03-10T07:00:00Z"]), [DateTime::<Utc>::MIN_UTC], timestamps(),
+        refused: |value, dialect| refuses_date(value) || refuses_time(value, dialect);
     decimals: Decimal, parse(["0", "-10.50", "0.1", "999999999999.999", "0.0000000000000000000000000001", "9223372036854775807"]), [Decimal::MAX, Decimal::MIN],
-        (prop::num::i64::ANY, 0..50_u32, 0..29_u32).prop_map(|(digits, shift, scale)| Decimal::new(digits >> shift, scale));
-    json_documents: Json, [json!(null), json!({}), json!("😀\\u0000"), json!({"b": [1, 1.0, 1e16, u64::MAX], "a": true})], [json!("\0")], documents();
+        (prop::num::i64::ANY, 0..50_u32, 0..29_u32).prop_map(|(digits, shift, scale)| Decimal::new(digits >> shift, scale)),
+        refused: |value, dialect| dialect == Dialect::Sqlite && !fits_sqlite(*value);
+    json_documents: Json, [json!(null), json!({}), json!("😀\\u0000"), json!({"b": [1, 1.0, 1e16, u64::MAX], "a": true})], [json!("\0")], documents(),
+        refused: |value, dialect| dialect == Dialect::Postgres && holds_nul(value);
 }
 
 on_databases!(

@@ -6,6 +6,7 @@ mod dialects;
 #[allow(dead_code, reason = "its sample rows are not needed here")]
 mod report;
 mod rewrites;
+mod unrun_engines;
 
 use dsl::prelude::*;
 use insta::assert_snapshot;

@@ -10,6 +10,7 @@ pub mod dialects;
 mod files;
 #[cfg(feature = "servers")]
 pub mod servers;
+mod sessions;
 
 use std::fmt::Debug;
 
@@ -75,6 +76,18 @@ macro_rules! on_connection {
 
 impl Db {
     pub fn open(engine: Engine) -> Self {
+        Self::open_as_usual(engine).in_chosen_session()
+    }
+
+    fn in_chosen_session(mut self) -> Self {
+        if let Some(settings) = sessions::settings(self.dialect()) {
+            self.execute_as_set(settings);
+        }
+        self
+    }
+
+    /// With the engine's default settings, whatever `DSL_SESSION` says.
+    pub fn open_as_usual(engine: Engine) -> Self {
         match engine {
             Engine::Sqlite => Self::Sqlite(dsl::rusqlite::Connection::open_in_memory().unwrap()),
             #[cfg(feature = "servers")]
@@ -151,6 +164,17 @@ impl Db {
     /// Runs hand-written SQL through the driver alone.
     #[track_caller]
     pub fn execute(&mut self, sql: &str) {
+        match sessions::settings(self.dialect()).filter(|_| self.dialect() == Dialect::MariaDb) {
+            Some(settings) => [sessions::USUAL_MARIADB, sql, settings]
+                .into_iter()
+                .for_each(|sql| self.execute_as_set(sql)),
+            None => self.execute_as_set(sql),
+        }
+    }
+
+    /// Runs SQL under the session's settings as they are.
+    #[track_caller]
+    pub fn execute_as_set(&mut self, sql: &str) {
         match self {
             Self::Sqlite(conn) => conn.execute_batch(sql).unwrap(),
             #[cfg(feature = "servers")]

@@ -128,5 +128,6 @@ impl Db {
             Self::MariaDb(server) => Self::MariaDb(MariaDb::connect(server.conn.opts().clone())),
             _ => panic!("only a server has more connections"),
         }
+        .in_chosen_session()
     }
 }

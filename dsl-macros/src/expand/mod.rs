@@ -17,7 +17,7 @@ use record::Record;
 pub(crate) fn derive(input: &DeriveInput, derive: Derive) -> TokenStream {
     let mut errors = Vec::new();
     let allowed: &[&str] = match (derive, &input.data) {
-        (Derive::Table, _) => &["table", "schema", "rename_all", "crate"],
+        (Derive::Table, _) => &["table", "schema", "rename_all", "explicit_columns", "crate"],
         (Derive::Row, _) => &["rename_all", "crate"],
         (Derive::SqlType, Data::Enum(_)) => &["postgres_type", "rename_all", "crate"],
         (Derive::SqlType, _) => &["crate"],
@@ -72,7 +72,7 @@ fn stub(input: &DeriveInput, derive: Derive, dsl: &TokenStream) -> TokenStream {
     let table = (derive == Derive::Table).then(|| {
         quote! {
             impl #dsl::Table for #name {
-                const TABLE: &'static #dsl::__private::TableDef = &#dsl::__private::TableDef { schema: #dsl::__private::None, name: "", columns: &[] };
+                const TABLE: &'static #dsl::__private::TableDef = &#dsl::__private::TableDef { schema: #dsl::__private::None, name: "", columns: &[], explicit_columns: false };
             }
         }
     });

@@ -141,11 +141,16 @@ impl Record<'_> {
             } else {
                 format!("t0.\"{text}\" AS t0_{alias}")
             };
-            let [primary_key, unique, generated] =
-                [options.primary_key, options.unique, options.generated].map(|flag| flag.is_some());
+            let [primary_key, unique] =
+                [options.primary_key, options.unique].map(|flag| flag.is_some());
+            let filled = match (options.computed, options.generated) {
+                (Some(_), _) => quote!(Computed),
+                (None, Some(_)) => quote!(Generated),
+                (None, None) => quote!(Given),
+            };
             let sql_type = optional(options.sql_type.as_ref(), dsl);
             let field = syn::ext::IdentExt::unraw(field.ident).to_string();
-            quote!(#dsl::__private::column::<#ty>(#field, #dsl::__private::Name { text: #text, alias: #alias, listed: #listed }, #primary_key, #unique, #generated, #sql_type))
+            quote!(#dsl::__private::column::<#ty>(#field, #dsl::__private::Name { text: #text, alias: #alias, listed: #listed }, #primary_key, #unique, #dsl::__private::Filled::#filled, #sql_type))
         };
         self.fields.iter().zip(aliases).map(define).collect()
     }

@@ -18,20 +18,39 @@ pub(super) fn expand(record: &Record<'_>, options: &Options) -> TokenStream {
     } = record;
     let table = options.name(name, Some(Case::Snake)).text;
     let schema = optional(options.schema.as_ref(), dsl);
-    let all: Vec<_> = fields.iter().collect();
-    let given: Vec<_> = fields
+    let explicit_columns = options.explicit_columns.is_some();
+    let written: Vec<_> = fields
         .iter()
+        .filter(|field| field.options.computed.is_none())
+        .collect();
+    let given: Vec<_> = written
+        .iter()
+        .copied()
         .filter(|field| field.options.generated.is_none())
         .collect();
-    let insertable = insertable(record, name, &all);
-    let new = (given.len() < all.len()).then(|| new_struct(record, &given));
+    let insertable = insertable(record, name, &written);
+    let new = (given.len() < fields.len()).then(|| new_struct(record, &given));
+
+    // `insert_from` takes all fields, the written ones or the given ones. Lists of one length are the same list.
+    let mut lists = vec![fields.iter().collect(), written, given];
+    lists.dedup_by_key(|list| list.len());
+    let sources = lists.iter().map(|list| {
+        let types = list.iter().map(|field| field.ty);
+        quote!((#(#types,)*))
+    });
     quote! {
         #[automatically_derived]
         #[diagnostic::do_not_recommend]
         impl #dsl::Table for #name {
             const TABLE: &'static #dsl::__private::TableDef =
-                &#dsl::__private::TableDef { schema: #schema, name: #table, columns: <Self as #dsl::Row>::FIELDS };
+                &#dsl::__private::TableDef { schema: #schema, name: #table, columns: <Self as #dsl::Row>::FIELDS, explicit_columns: #explicit_columns };
         }
+
+        #(
+            #[automatically_derived]
+            #[diagnostic::do_not_recommend]
+            impl #dsl::__private::InsertFrom<#name> for #sources {}
+        )*
         #insertable
         #new
     }
@@ -44,7 +63,6 @@ fn insertable(record: &Record<'_>, row: &Ident, fields: &[&Field<'_>]) -> TokenS
         ..
     } = record;
     let sends_generated = row == table;
-    let types = fields.iter().map(|field| field.ty);
     let pushed = fields.iter().map(|field| {
         let (ident, ty) = (field.ident, record.checked(field));
         quote!(__values.push::<#ty>(&self.#ident);)
@@ -58,10 +76,6 @@ fn insertable(record: &Record<'_>, row: &Ident, fields: &[&Field<'_>]) -> TokenS
             #[inline]
             fn push_values(&self, __values: &mut #dsl::__private::Values) { #(#pushed)* }
         }
-
-        #[automatically_derived]
-        #[diagnostic::do_not_recommend]
-        impl #dsl::__private::InsertFrom<#table> for (#(#types,)*) {}
     }
 }
 

@@ -74,6 +74,6 @@ pub(super) fn function(func: Func, argument: Type, result: Type) -> Option<Templ
         Lag => atom("LAG({0}, {1}){w}"),
         Lead => atom("LEAD({0}, {1}){w}"),
         StartOfMonth | AddSeconds | AddDays | AddMonths | DaysSince | SecondsSince | Widen
-        | Exact => return None,
+        | Exact | DropNoise | AsScalar | NullSafeKey => return None,
     })
 }

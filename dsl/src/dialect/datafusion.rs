@@ -37,6 +37,10 @@ pub(super) const SYNTAX: Syntax = Syntax {
         })
     },
     refuses: |value| matches!(value, SqlValue::UInt(_)).then_some(ABOVE_I64),
+    opaque_columns: &[],
+    most_rows: 1 << 53,
+    most_expanded_tables: Some(500),
+    sorts_by_string_agg: false,
     writes: None,
     tables: None,
     ..postgres::SYNTAX
@@ -47,6 +51,29 @@ fn function(func: Func, argument: Type, result: Type) -> Option<Template> {
         // Its parser lets these swallow a following AND.
         IsDistinct => atom("({0=} IS DISTINCT FROM {1!})"),
         IsNotDistinct => atom("({0=} IS NOT DISTINCT FROM {1!})"),
+        // When it reorders joins, it forgets that a key lets NULL match NULL. Two plain keys say the same.
+        NullSafeKey => {
+            macro_rules! with_stand_in {
+                ($value:literal) => {
+                    atom(concat!(
+                        "(COALESCE({0}, ",
+                        $value,
+                        ") = COALESCE({1}, ",
+                        $value,
+                        ") AND ({0=} IS NULL) = ({1=} IS NULL))"
+                    ))
+                };
+            }
+            match argument {
+                Type::Bool => with_stand_in!("FALSE"),
+                Type::Bytes => with_stand_in!("X''"),
+                Type::Date => with_stand_in!("DATE '2000-01-01'"),
+                Type::Time => with_stand_in!("TIME '00:00:00'"),
+                Type::Timestamp | Type::TimestampUtc => with_stand_in!("CAST(0 AS TIMESTAMP(6))"),
+                _ if argument.is_number() => with_stand_in!("0"),
+                _ => with_stand_in!("''"),
+            }
+        }
         // A quotient gains only four digits, so the dividend is given more.
         Div if argument == Type::Decimal => product("CAST({0} AS {t}) / {1-}"),
         Avg if argument == Type::Decimal => atom("AVG(CAST({0} AS {t})){w}"),

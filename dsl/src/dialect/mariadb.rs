@@ -1,9 +1,9 @@
 //! MariaDB. Nothing here depends on `sql_mode`'s quoting or escaping.
 
 use super::Reuse;
-use super::Shadowing;
 use super::syntax::Tables;
 use super::template::{Template, atom, comparison, not, product};
+use super::{Booleans, Shadowing, TransactionSql};
 use super::{
     Correlation, Dialect, FullJoin, Lists, Locks, Rereads, Setting, Syntax, Upsert, Writes,
     postgres,
@@ -15,7 +15,17 @@ pub(super) const WRITES: Writes = Writes {
     upsert: Upsert::OnDuplicateKey,
     returning: [true, false, true],
     returns_by_name: true,
+    aliases_update: true,
     aliases_delete: false,
+    // START TRANSACTION would release the caller's table locks, and a plain COMMIT obeys `completion_type`.
+    transaction: TransactionSql {
+        begin: "SET autocommit = 0",
+        commit: "COMMIT AND NO CHAIN NO RELEASE; SET autocommit = 1",
+        undo: "ROLLBACK AND NO CHAIN NO RELEASE; SET autocommit = 1",
+    },
+    may_stop_half_way: false,
+    subqueries_need_join: true,
+    overriding: "",
     needs_where: false,
     leading_with: false,
     assigns_in_turn: true,
@@ -29,6 +39,9 @@ pub(super) const TABLES: Tables = Tables {
     column_type,
     generated,
     options: " DEFAULT CHARSET = utf8mb4 COLLATE = utf8mb4_nopad_bin",
+    inline_references: false,
+    computed_not_null: false,
+    system_columns: &[],
 };
 
 const LIKE: Template = comparison("{0=} LIKE {1!} ESCAPE CHAR(92 USING ascii)");
@@ -57,6 +70,12 @@ pub(super) const SYNTAX: Syntax = Syntax {
     subqueries_in_rows: false,
     keys_in_having: false,
     unordered_windows: false,
+    windows_beside_order: false,
+    timestamps_follow_session: true,
+    most_expanded_tables: Some(2000),
+    null_safe_lookups: false,
+    booleans_are: Booleans::AnyNumber,
+    opaque_columns: &[],
     function,
     bound_like: LIKE,
     type_name,
@@ -77,7 +96,9 @@ pub(super) fn function(func: Func, argument: Type, result: Type) -> Option<Templ
         // A boolean column is a TINYINT, in which any value but 0 is true.
         Eq if argument == Type::Bool => atom("(NOT {0!} XOR {1!})"),
         Ne if argument == Type::Bool => atom("({0!} XOR {1!})"),
-        IsDistinct => not("NOT {0=} <=> {1=}"),
+        // Under HIGH_NOT_PRECEDENCE, `NOT a = b` means `(NOT a) = b`.
+        Not => not("NOT {0!}"),
+        IsDistinct => not("NOT ({0=} <=> {1=})"),
         IsNotDistinct => comparison("{0=} <=> {1=}"),
         Div if argument.is_integer() => product("{0*} DIV {1-}"),
         // A quotient gains only four digits, so the dividend is given more.
@@ -156,7 +177,7 @@ fn type_name(ty: Type) -> &'static str {
     }
 }
 
-fn list(ty: Type) -> &'static str {
+pub(super) fn list(ty: Type) -> &'static str {
     macro_rules! unpack {
         ($value:literal, $column:literal) => {
             concat!(

@@ -12,7 +12,8 @@ pub(crate) mod template;
 mod values;
 
 pub(crate) use syntax::{
-    Correlation, FullJoin, Lists, Locks, Rereads, Reuse, Setting, Shadowing, Syntax, Upsert, Writes,
+    Booleans, Correlation, FullJoin, Lists, Locks, Rereads, Reuse, Setting, Shadowing, Syntax,
+    Tables, TransactionSql, Upsert, Writes,
 };
 
 /// The engine that a query is rendered for.

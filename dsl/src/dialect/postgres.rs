@@ -1,9 +1,9 @@
 //! PostgreSQL.
 
-use super::Shadowing;
 use super::syntax::Tables;
 use super::template::{Template, atom, comparison, sum};
 use super::values::ABOVE_I64;
+use super::{Booleans, Shadowing, TransactionSql};
 use super::{
     Correlation, Dialect, FullJoin, Lists, Locks, Rereads, Reuse, Setting, Syntax, Upsert, Writes,
 };
@@ -14,7 +14,16 @@ pub(super) const WRITES: Writes = Writes {
     upsert: Upsert::OnConflict,
     returning: [true; 3],
     returns_by_name: false,
+    aliases_update: true,
     aliases_delete: true,
+    transaction: TransactionSql {
+        begin: "BEGIN",
+        commit: "COMMIT",
+        undo: "ROLLBACK",
+    },
+    may_stop_half_way: false,
+    subqueries_need_join: false,
+    overriding: " OVERRIDING SYSTEM VALUE",
     needs_where: false,
     leading_with: true,
     assigns_in_turn: false,
@@ -54,6 +63,19 @@ pub(super) const SYNTAX: Syntax = Syntax {
     pads_merged_values: true,
     splits_row_equality: false,
     clauses_without_from: true,
+    windows_beside_order: true,
+    null_safe_lookups: true,
+    sorts_distinct_freely: true,
+    pages_compounds: true,
+    most_rows: i64::MAX,
+    most_expanded_tables: None,
+    sorts_by_string_agg: true,
+    decimals_are_floats: false,
+    booleans_are: Booleans::Native,
+    longest_pattern: usize::MAX,
+    utc_hint: "",
+    timestamps_follow_session: false,
+    opaque_columns: &["xmin", "xmax", "cmin", "cmax"],
     pages_in_membership: true,
     function,
     bound_like: comparison("{0=} LIKE {1c}"),
@@ -71,6 +93,9 @@ pub(super) const SYNTAX: Syntax = Syntax {
         column_type: |column| type_name(column.ty),
         generated,
         options: "",
+        inline_references: true,
+        computed_not_null: true,
+        system_columns: &["ctid", "tableoid", "xmin", "xmax", "cmin", "cmax"],
     }),
 };
 
@@ -130,6 +155,8 @@ fn cast(from: Type, to: Type) -> Option<Template> {
     Some(atom(match (from, to) {
         (Type::Bool, _) if to.is_integer() => "{0!}::INTEGER",
         _ if to.is_integer() && from.is_number() && !from.is_integer() => "CAST(TRUNC({0}) AS {t})",
+        // A cast would follow the session's `DateStyle`.
+        (Type::Date, Type::Text) => "TO_CHAR({0!}::TIMESTAMP, 'YYYY-MM-DD')",
         (Type::F32, Type::Decimal) => "{0!}::FLOAT8::NUMERIC",
         (Type::TimestampUtc, Type::Date) => "CAST({0!} AT TIME ZONE 'UTC' AS DATE)",
         (Type::Date, Type::TimestampUtc) => "({0!}::TIMESTAMP AT TIME ZONE 'UTC')",

@@ -3,6 +3,7 @@
 use super::syntax::Tables;
 use super::template::{Template, atom, comparison, product, sum};
 use super::values::ABOVE_I64;
+use super::{Booleans, TransactionSql};
 use super::{Correlation, Dialect, FullJoin, Lists, Locks, Rereads, Syntax, Writes, postgres};
 use crate::plan::Func::{self, *};
 use crate::types::{SqlValue, Type};
@@ -31,6 +32,11 @@ pub(super) const SYNTAX: Syntax = Syntax {
     // LIKE ignores case here, and GLOB does not.
     bound_like: comparison("{0=} GLOB {1=}"),
     globs: true,
+    // A pattern may have 50,000 bytes, and escaping can triple the text.
+    longest_pattern: 16_000,
+    decimals_are_floats: true,
+    booleans_are: Booleans::ZeroOrOne,
+    opaque_columns: &[],
     type_name,
     native_enums: false,
     json_suffix: "",
@@ -39,6 +45,16 @@ pub(super) const SYNTAX: Syntax = Syntax {
     microseconds: false,
     writes: Some(Writes {
         returns_by_name: true,
+        // On a view, SQLite does not know the alias.
+        aliases_update: false,
+        aliases_delete: false,
+        // `ON CONFLICT FAIL` on a column, and `RAISE(FAIL)` in a trigger, keep the earlier rows.
+        may_stop_half_way: true,
+        transaction: TransactionSql {
+            undo: "ROLLBACK",
+            ..TransactionSql::SAVEPOINT
+        },
+        overriding: "",
         rereads: Rereads::NeedFrom,
         array_inserts: false,
         ..postgres::WRITES
@@ -47,6 +63,9 @@ pub(super) const SYNTAX: Syntax = Syntax {
         column_type: |column| type_name(column.ty),
         generated,
         options: "",
+        inline_references: true,
+        computed_not_null: true,
+        system_columns: &["rowid", "_rowid_", "oid"],
     }),
     ..postgres::SYNTAX
 };
@@ -90,6 +109,10 @@ fn function(func: Func, argument: Type, result: Type) -> Option<Template> {
             "CAST(UNIXEPOCH({0}) - UNIXEPOCH({1}) + (CAST(SUBSTR({0}, 20) AS REAL) - CAST(SUBSTR({1}, 20) AS REAL)) AS INTEGER)",
         ),
         Cast => return cast(argument, result),
+        // A float holds 15 digits of a decimal, and the rest is noise. An integer is exact as it is.
+        DropNoise => atom("IIF(TYPEOF({0}) = 'real', CAST(FORMAT('%.15g', {0}) AS NUMERIC), {0})"),
+        // A scalar subquery has no collation here, and neither has a concatenation.
+        AsScalar if argument.is_text() => sum("{0=} || ''"),
         Exact if argument == Type::Text => atom("CAST({0} AS BLOB)"),
         // DISTINCT allows only a comma as the separator, so commas in the data are escaped around it.
         StringAggDistinct => atom(

@@ -55,6 +55,31 @@ pub(crate) struct Syntax {
     pub(crate) pads_merged_values: bool,
     /// `(a, b) = (SELECT ..)` can be wrong, under IS NULL or with a decimal, so each column is compared apart.
     pub(crate) splits_row_equality: bool,
+    /// A SELECT can have both a window and an ORDER BY.
+    pub(crate) windows_beside_order: bool,
+    /// An index lookup by `a <=> b` leaves a further `a = b` in force.
+    pub(crate) null_safe_lookups: bool,
+    /// A DISTINCT can be sorted by an expression over one of its computed outputs.
+    pub(crate) sorts_distinct_freely: bool,
+    /// An ORDER BY or a LIMIT after a set operation applies to all of it.
+    pub(crate) pages_compounds: bool,
+    /// The largest limit or offset. An engine that adds those of nested queries needs room for the sum.
+    pub(crate) most_rows: i64,
+    /// The most tables that a statement may read, where the engine copies a CTE into each of its uses.
+    pub(crate) most_expanded_tables: Option<usize>,
+    /// A grouped SELECT can be sorted by what it computes from a `string_agg`.
+    pub(crate) sorts_by_string_agg: bool,
+    /// Decimals are computed as floats.
+    pub(crate) decimals_are_floats: bool,
+    pub(crate) booleans_are: Booleans,
+    /// The most bytes of bound text that are sure to fit a pattern.
+    pub(crate) longest_pattern: usize,
+    /// A TIMESTAMP column is converted from and to the session's time zone.
+    pub(crate) timestamps_follow_session: bool,
+    /// What follows a statement's first keyword to make it read and write timestamps in UTC.
+    pub(crate) utc_hint: &'static str,
+    /// The columns that every table has, in a type that only compares with itself. They are read through text.
+    pub(crate) opaque_columns: &'static [&'static str],
     /// A subquery with no FROM honours its other clauses.
     pub(crate) clauses_without_from: bool,
     /// The subquery of an IN can have a LIMIT or a window.
@@ -115,6 +140,33 @@ pub(crate) enum Shadowing {
     Never,
 }
 
+/// What a boolean column holds, which decides the forms that are right and can use an index.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Booleans {
+    Native,
+    /// Any number, and all but 0 are true. An index serves `x`, `x = 0` and `x <> 0`.
+    AnyNumber,
+    /// 0 or 1, though another number is true as a condition. An index serves only comparisons.
+    ZeroOrOne,
+}
+
+/// The statements that enclose several writes of ours.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct TransactionSql {
+    pub(crate) begin: &'static str,
+    pub(crate) commit: &'static str,
+    pub(crate) undo: &'static str,
+}
+
+impl TransactionSql {
+    /// For use inside the caller's transaction.
+    pub(crate) const SAVEPOINT: Self = Self {
+        begin: "SAVEPOINT dsl",
+        commit: "RELEASE SAVEPOINT dsl",
+        undo: "ROLLBACK TO SAVEPOINT dsl; RELEASE SAVEPOINT dsl",
+    };
+}
+
 /// How far a `FOR UPDATE` reaches.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Locks {
@@ -160,7 +212,16 @@ pub(crate) struct Writes {
     pub(crate) returning: [bool; 3],
     /// RETURNING knows the table by its name alone.
     pub(crate) returns_by_name: bool,
+    pub(crate) aliases_update: bool,
     pub(crate) aliases_delete: bool,
+    /// For use outside any transaction.
+    pub(crate) transaction: TransactionSql,
+    /// A statement that fails may keep the rows that it has already written.
+    pub(crate) may_stop_half_way: bool,
+    /// Only the multi-table form of an update or a delete looks its rows up from a subquery's.
+    pub(crate) subqueries_need_join: bool,
+    /// What lets an insert give a value to a column that is `GENERATED ALWAYS AS IDENTITY`.
+    pub(crate) overriding: &'static str,
     pub(crate) needs_where: bool,
     /// WITH can precede an update or a delete. If not, it goes into each subquery.
     pub(crate) leading_with: bool,
@@ -199,6 +260,12 @@ pub(crate) struct Tables {
     /// What makes the database fill a column, given whether it is the whole primary key.
     pub(crate) generated: fn(Type, bool) -> Option<&'static str>,
     pub(crate) options: &'static str,
+    /// REFERENCES can follow a column's type. If not, it is refused or ignored there.
+    pub(crate) inline_references: bool,
+    /// A computed column can be declared NOT NULL.
+    pub(crate) computed_not_null: bool,
+    /// The columns that the engine adds to every table.
+    pub(crate) system_columns: &'static [&'static str],
 }
 
 impl Syntax {
@@ -207,13 +274,18 @@ impl Syntax {
         (self.function)(func, argument, result).or_else(|| common::function(func, argument, result))
     }
 
+    #[inline]
     pub(crate) fn reuses_text(&self, arguments: &[SqlValue]) -> bool {
-        let has_list = || {
-            arguments
-                .iter()
-                .any(|argument| matches!(argument, SqlValue::List(_)))
+        let changes_text = |argument: &SqlValue| match argument {
+            SqlValue::List(values) if matches!(values.first(), Some(SqlValue::Bool(_))) => {
+                self.booleans_are != Booleans::Native
+            }
+            SqlValue::List(_) => self.reuse == Reuse::WithoutLists,
+            SqlValue::Bool(_) => self.booleans_are != Booleans::Native,
+            SqlValue::Text(text) => text.len() > self.longest_pattern,
+            _ => false,
         };
-        self.reuse == Reuse::Always || (self.reuse == Reuse::WithoutLists && !has_list())
+        self.reuse != Reuse::Never && !arguments.iter().any(changes_text)
     }
 
     #[cold]
@@ -239,11 +311,19 @@ impl Syntax {
             SqlValue::List(values) => values.iter().try_for_each(|value| self.check(value)),
             _ => match (self.refuses)(value)
                 .or_else(|| super::values::refused_time(value, self.microseconds))
+                .or_else(|| super::values::refused_json(value))
             {
                 Some(reason) => Err(self.invalid_value(reason)),
                 None => Ok(()),
             },
         }
+    }
+}
+
+impl Writes {
+    /// Whether a subquery in an upsert or in RETURNING sees the rows that the statement has written so far.
+    pub(crate) fn shows_work_half_done(self) -> bool {
+        self.rereads != Rereads::SeeOldRows || self.assigns_in_turn
     }
 }
 

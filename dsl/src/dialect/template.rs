@@ -45,7 +45,7 @@ pub(super) const fn sum(text: &'static str) -> Template {
     }
 }
 
-pub(super) const fn comparison(text: &'static str) -> Template {
+pub(crate) const fn comparison(text: &'static str) -> Template {
     Template {
         text,
         precedence: Precedence::Comparison,

@@ -29,3 +29,31 @@ pub(super) fn refused_time(value: &SqlValue, microseconds: bool) -> Option<&'sta
 pub(super) fn refused_time(_: &SqlValue, _: bool) -> Option<&'static str> {
     None
 }
+
+/// `serde_json` writes a document of any depth, but reads only 127 levels.
+#[cfg(feature = "serde_json")]
+pub(super) fn refused_json(value: &SqlValue) -> Option<&'static str> {
+    const DEEPEST: i32 = 127;
+    let SqlValue::Json(text) = value else {
+        return None;
+    };
+    let (mut depth, mut in_string, mut bytes) = (0, false, text.bytes());
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\\' => _ = bytes.next(),
+            b'"' => in_string = !in_string,
+            b'[' | b'{' if !in_string => depth += 1,
+            b']' | b'}' if !in_string => depth -= 1,
+            _ => {}
+        }
+        if depth > DEEPEST {
+            return Some("JSON that is nested more than 127 deep, which could not be read back");
+        }
+    }
+    None
+}
+
+#[cfg(not(feature = "serde_json"))]
+pub(super) fn refused_json(_: &SqlValue) -> Option<&'static str> {
+    None
+}

@@ -18,7 +18,6 @@ impl<'a, R> RowStream<'a, R> {
         Self(Some(rows.boxed()))
     }
 
-    #[cfg(any(feature = "postgres", feature = "mysql"))]
     pub(super) fn of(rows: Vec<R>) -> Self
     where
         R: Send + 'a,
@@ -67,7 +66,7 @@ macro_rules! async_methods {
 
         /// The only row. No row, or a second one, is an error.
         fn fetch_one<Q: $crate::Fetch>(&$($exclusive)? self, query: &Q) -> impl Future<Output = $crate::Result<Q::Row>> + Send {
-            async move { $crate::driver::sink::required(self.fetch_optional(query).await) }
+            async move { $crate::execute::sink::required(self.fetch_optional(query).await) }
         }
 
         /// The only row, if there is one. A second one is an error.
@@ -78,9 +77,21 @@ macro_rules! async_methods {
             }
         }
 
-        /// The rows one by one, in constant memory. Read or drop the stream before the next call on this connection.
+        /// The rows one by one, in constant memory. Read or drop the stream before the next call on this
+        /// connection. A write with `returning` has finished before its first row is given.
+        ///
+        /// On PostgreSQL, an error among rows that you never read would abort an open transaction, and
+        /// the driver's `commit` would then roll back without saying so. On a `Transaction` the stream
+        /// runs in a savepoint, which prevents that. It cannot if the query locks rows, or if you began
+        /// the transaction with SQL of your own: there, read the stream to its end before you commit.
         fn fetch_stream<'a, Q: $crate::Fetch>(&'a $($exclusive)? self, query: &Q) -> impl Future<Output = $crate::Result<$crate::RowStream<'a, Q::Row>>> + Send {
-            self.stream(query.request())
+            async move {
+                match query.request().write() {
+                    // A write must finish, and report a failed commit, whatever the reader does.
+                    Some(_) => self.fetch_all(query).await.map($crate::RowStream::of),
+                    None => self.stream(query.request()).await,
+                }
+            }
         }
 
         /// Runs a write, and gives the number of rows that it inserted, matched or deleted.

@@ -1,8 +1,8 @@
 //! Compares a struct with its live table.
 
-use super::sink::Sink;
 use crate::error::{Error, Result};
-use crate::types::{Cells, ColumnDef, Reader, SqlValue, TableDef, Type};
+use crate::execute::sink::Sink;
+use crate::types::{Cells, ColumnDef, Filled, Reader, SqlValue, TableDef, Type};
 
 /// One row of a driver's catalog query, in this order.
 struct LiveColumn {
@@ -21,6 +21,8 @@ pub(super) struct Catalog {
     /// Whether a column of this type holds exactly the values of a field's type.
     pub(super) fits: fn(Type, &str) -> bool,
     pub(super) ignores_case: bool,
+    /// The system columns that its catalog does not list.
+    pub(super) unlisted: &'static [&'static str],
 }
 
 #[derive(Default)]
@@ -79,6 +81,10 @@ impl LiveTable {
                 Some(live) => compare_column(field, live, catalog, &mut |difference| {
                     report(field.name.text, difference)
                 }),
+                None if catalog
+                    .unlisted
+                    .iter()
+                    .any(|name| name.eq_ignore_ascii_case(field.name.text)) => {}
                 None => report(field.name.text, "does not exist"),
             }
         }
@@ -114,9 +120,11 @@ fn compare_column(
             rust_name(field.ty)
         ));
     }
+    // MariaDB cannot declare a computed column NOT NULL, and other schemas seldom do.
+    let is_computed = field.filled == Filled::Computed;
     let rules = [
         (
-            !field.nullable && !live.not_null,
+            !field.nullable && !live.not_null && !is_computed,
             "can be NULL, but its field is not an `Option`",
         ),
         (
@@ -136,8 +144,12 @@ fn compare_column(
             "is not unique, but its field is marked `unique`",
         ),
         (
-            field.generated && live.not_null && !live.has_default,
+            field.filled == Filled::Generated && live.not_null && !live.has_default,
             "has no default, but its field is marked `generated`",
+        ),
+        (
+            is_computed && live.not_null && !live.has_default,
+            "is not filled by the database, but its field is marked `computed`",
         ),
     ];
     // A view reports no constraints.

@@ -12,11 +12,11 @@ pub mod datafusion;
 pub mod mysql;
 #[cfg(feature = "postgres")]
 pub mod postgres;
-pub(crate) mod sink;
-#[cfg(feature = "sqlite")]
+
+#[cfg(feature = "sqlite-system")]
 pub mod sqlite;
 
-use crate::error::{BoxError, Error};
+use crate::error::{BoxError, Cause, Error};
 
 /// What a driver's error means, on any engine.
 enum Failure {
@@ -25,6 +25,8 @@ enum Failure {
     NotNull(Option<String>),
     /// With a summary that holds no bound value.
     Other(String),
+    /// The same, for a cause that the library acts on.
+    Caused(Cause, String),
 }
 
 impl Failure {
@@ -34,7 +36,12 @@ impl Failure {
             Self::Unique(constraint) => Error::UniqueViolation { constraint, source },
             Self::ForeignKey(constraint) => Error::ForeignKeyViolation { constraint, source },
             Self::NotNull(column) => Error::NotNullViolation { column, source },
-            Self::Other(summary) => Error::Database { summary, source },
+            Self::Other(summary) => Self::Caused(Cause::Other, summary).with(source),
+            Self::Caused(cause, summary) => Error::Database {
+                summary,
+                source,
+                __cause: cause,
+            },
         }
     }
 }

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::{ColumnRef, Count, Expr, Has, JoinKind, Lock, Measure, SetOp, SortKey, Subquery};
+use super::{ColumnRef, Count, Expr, Has, JoinKind, Lock, Measure, Op, SetOp, SortKey, Subquery};
 use crate::types::{Name, Scope, TableDef};
 
 #[derive(Debug, Clone, Default)]
@@ -116,6 +116,12 @@ pub struct Context {
     pub(crate) names: Vec<String>,
     /// No scope is above this.
     pub(crate) scopes: u64,
+    /// The statement must set its own time zone.
+    pub(crate) needs_utc_hint: bool,
+    /// Somewhere it has an `IS [NOT] DISTINCT FROM`.
+    pub(crate) compares_null_safely: bool,
+    /// No `<=>` may serve as the key of an index lookup.
+    pub(crate) hides_null_safe_keys: bool,
 }
 
 /// Visits each entry of a FROM, those in brackets too.
@@ -279,10 +285,30 @@ impl Block {
         self.each_child(|child| child.each_expr_deep(visit));
     }
 
+    /// Visits this block and all below it, in FROMs and in expressions.
+    pub(crate) fn each_block<'a>(&'a self, visit: &mut dyn FnMut(&'a Self)) {
+        visit(self);
+        self.each_expr(|expr| expr.each_block(visit));
+        self.each_child(|child| child.each_block(visit));
+    }
+
     fn measure(&self) -> Measure {
         let mut measure = Measure::leaf(Has::NOTHING);
         self.each_expr(|expr| measure.add(expr.measure()));
         self.each_child(|child| measure.add(child.measure().nested()));
         measure
+    }
+}
+
+impl Expr {
+    /// Visits the blocks of a lowered expression's subqueries, at any depth.
+    pub(crate) fn each_block<'a>(&'a self, visit: &mut dyn FnMut(&'a Block)) {
+        let Some(node) = self.as_node().filter(|_| self.has(Has::SUBQUERY)) else {
+            return;
+        };
+        node.args.iter().for_each(|arg| arg.each_block(visit));
+        if let Op::Nested(_, nested) = &node.op {
+            nested.block.each_block(visit);
+        }
     }
 }

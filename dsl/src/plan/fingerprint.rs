@@ -92,7 +92,7 @@ impl Cte {
     pub(crate) fn fingerprint(&self) -> u128 {
         *self.fingerprint.get_or_init(|| {
             Digest::of(|digest| {
-                digest.add(&self.name);
+                digest.add((&self.name, self.is_fixed));
                 self.queries().for_each(|query| digest.query(query));
             })
         })

@@ -37,6 +37,8 @@ impl Has {
     /// A column that a subquery computes.
     pub(crate) const SELECTED_SUBQUERY: Self = Self(1 << 12);
     pub(crate) const ROW_EQUALITY: Self = Self(1 << 13);
+    /// A step that keeps one of several texts that a collation may call equal, such as `a` and `A`.
+    pub(crate) const MERGES_TEXT: Self = Self(1 << 14);
     /// These describe one query's own expressions, and mean nothing outside it.
     const LOCAL: Self = Self(0b1_1111);
 
@@ -150,6 +152,7 @@ pub enum Problem {
     CorrelatedRecursion,
     EmptyName,
     NotATableColumn,
+    ComputedColumn,
     Unfiltered,
     CombinedLock,
     Malformed,
@@ -201,6 +204,9 @@ impl From<Problem> for Error {
             Problem::EmptyName => "a CTE needs a name that is not empty",
             Problem::NotATableColumn => {
                 "`to` and `on_conflict` need a column of the table being written (in an upsert, of the old row)"
+            }
+            Problem::ComputedColumn => {
+                "a `computed` field is never written; leave it out of the assignments"
             }
             Problem::Unfiltered => {
                 "this write is filtered only by an empty `all`, so it would change every row; if that is meant, use `all_rows()`"

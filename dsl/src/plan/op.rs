@@ -106,6 +106,12 @@ pub enum Func {
     Widen,
     /// A value's bytes, where the engine can call different values of its type equal.
     Exact,
+    /// A computed decimal without the noise of float arithmetic, where the engine has no other.
+    DropNoise,
+    /// A column as a scalar subquery would give it, where that differs.
+    AsScalar,
+    /// `IsNotDistinct` of two rows' values, where an engine needs another form to join on it.
+    NullSafeKey,
     /// A parameter that counts rows.
     RowCount,
     CountAll,

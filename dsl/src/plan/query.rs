@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{ColumnRef, Count, Expr, Has, Measure, Page, Problem, Step};
-use crate::types::{Scope, TableDef};
+use super::{ColumnRef, Count, Expr, Has, Measure, Page, Problem, SetOp, Step};
+use crate::types::{Scope, TableDef, Type};
 
 #[derive(Debug, Clone)]
 pub struct Query {
@@ -29,6 +29,8 @@ pub enum Lock {
     Wait,
     SkipLocked,
     NoWait,
+    /// The lock that a write takes on the rows that its subqueries read.
+    Share,
 }
 
 pub struct Cte {
@@ -37,6 +39,8 @@ pub struct Cte {
     pub(crate) query: Query,
     pub(crate) recursion: Option<(Scope, Query)>,
     pub(crate) columns: Vec<ColumnRef>,
+    /// Every use must see the very same rows, so the engine may not adapt the query to each.
+    pub(crate) is_fixed: bool,
     pub(super) fingerprint: OnceLock<u128>,
     pub(super) keys: OnceLock<super::cardinality::Keys>,
 }
@@ -49,15 +53,16 @@ impl std::fmt::Debug for Cte {
 }
 
 impl Cte {
-    pub(crate) fn new(name: &str, query: Query, recursion: Option<(Scope, Query)>) -> Arc<Self> {
-        Arc::new(Self {
+    pub(crate) fn new(name: &str, query: Query, recursion: Option<(Scope, Query)>) -> Self {
+        Self {
             name: name.to_owned(),
             columns: query.shape(),
+            is_fixed: false,
             query,
             recursion,
             fingerprint: OnceLock::new(),
             keys: OnceLock::new(),
-        })
+        }
     }
 
     pub(crate) fn queries(&self) -> impl Iterator<Item = &Query> {
@@ -74,7 +79,10 @@ impl Cte {
             .as_ref()
             .map(|(scope, step)| Ok((*scope, change(step)?)))
             .transpose()?;
-        Ok(Self::new(&self.name, change(&self.query)?, recursion))
+        Ok(Arc::new(Self {
+            is_fixed: self.is_fixed,
+            ..Self::new(&self.name, change(&self.query)?, recursion)
+        }))
     }
 }
 
@@ -94,6 +102,7 @@ impl Query {
                         ..query.measure.nested()
                     })
                 });
+                measure.has = measure.has.without(Has::MERGES_TEXT.only_if(cte.is_fixed));
                 cte.columns.len()
             }
         };
@@ -110,11 +119,29 @@ impl Query {
 
     /// Names this query as a CTE, and reads from it.
     pub(crate) fn into_cte(self, name: &str) -> Self {
-        Self::new(Source::Cte(Cte::new(name, self, None)))
+        Self::new(Source::Cte(Arc::new(Cte::new(name, self, None))))
+    }
+
+    /// The same, for rows that every use must see alike.
+    pub(crate) fn into_fixed_cte(self) -> Self {
+        Self::new(Source::Cte(Arc::new(Cte {
+            is_fixed: true,
+            ..Cte::new("once", self, None)
+        })))
     }
 
     pub(crate) fn push(&mut self, step: Step) {
         self.measure.add(step.measure());
+        let merges_text = match &step {
+            Step::Aggregate { .. } => step.any_expr(|expr| expr.ty() == Type::Text),
+            Step::Distinct
+            | Step::Combine {
+                op: SetOp::Union | SetOp::Intersect | SetOp::Except,
+                ..
+            } => self.shape().iter().any(|column| column.ty == Type::Text),
+            _ => false,
+        };
+        self.mark(Has::MERGES_TEXT.only_if(merges_text));
         self.width = match &step {
             Step::Select(items) => items.len(),
             Step::Aggregate { keys, calls } => keys.len() + calls.len(),

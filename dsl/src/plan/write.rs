@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::{Expr, Item, Measure, Problem, Query};
+use super::{Expr, Has, Item, Measure, Problem, Query};
 use crate::types::{SqlValue, TableDef};
 
 /// `Source` is a [`Query`] as built, and a block after lowering.
@@ -136,4 +136,14 @@ pub enum Plan<'a> {
     Write(&'a Write),
     /// A query of one value.
     Expr(&'a Expr),
+}
+
+impl Plan<'_> {
+    pub(crate) fn has(self, things: Has) -> bool {
+        match self {
+            Self::Query(query) => query.has(things),
+            Self::Write(write) => write.measure().has.any(things),
+            Self::Expr(expr) => expr.has(things),
+        }
+    }
 }

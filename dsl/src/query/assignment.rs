@@ -5,7 +5,7 @@ use crate::expr::{Expression, RowLevel};
 use crate::plan::write::{self, Write};
 use crate::plan::{self, Problem};
 use crate::types::nullness::Fits;
-use crate::types::{Column, Scope, SqlType, Value};
+use crate::types::{Column, Filled, Scope, SqlType, Value};
 
 /// A new value for a column, from [`Column::to`].
 #[derive(Debug, Clone)]
@@ -96,6 +96,14 @@ fn record(write: &mut Write, scope: Scope, list: Vec<Assignment>) {
         let Some(column) = table_column(write, scope, column) else {
             continue;
         };
+        if write
+            .table
+            .columns
+            .get(column)
+            .is_some_and(|column| column.filled == Filled::Computed)
+        {
+            write.problem = Some(Problem::ComputedColumn);
+        }
         value.bind(scope);
         write.assignments.retain(|earlier| earlier.column != column);
         write.assignments.push(write::Assignment { column, value });

@@ -136,7 +136,7 @@ fn define(name: &str, query: Query, recursion: Option<(Scope, Query)>) -> Query 
     } else {
         None
     };
-    let mut reader = Query::new(Source::Cte(cte));
+    let mut reader = Query::new(Source::Cte(cte.into()));
     problem.into_iter().for_each(|problem| reader.fail(problem));
     reader
 }

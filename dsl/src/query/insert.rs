@@ -73,7 +73,7 @@ write_builder!(OnConflict<T>);
 
 impl<T: Table> Insert<T> {
     pub(super) fn values<I: IntoIterator<Item: Insertable<T>>>(rows: I) -> Self {
-        let columns = T::TABLE.positions(|column| I::Item::SENDS_GENERATED || !column.generated);
+        let columns = T::TABLE.positions(|column| column.is_sent(I::Item::SENDS_GENERATED));
         let rows = rows.into_iter();
         let mut values = Values(Vec::with_capacity(
             rows.size_hint()
@@ -171,9 +171,10 @@ impl<T: Table> OnConflict<T> {
 }
 
 /// Two structs with the same names in another order must not swap their values, so names come first.
-fn insert_from(table: &'static TableDef, query: Query, fields: &[ColumnDef]) -> Write {
-    let in_order =
-        table.positions(|column| query.width == table.columns.len() || !column.generated);
+fn insert_from(table: &'static TableDef, mut query: Query, fields: &[ColumnDef]) -> Write {
+    let has_generated = query.width >= table.positions(|column| column.is_sent(true)).len();
+    let in_order = table
+        .positions(|column| query.width == table.columns.len() || column.is_sent(has_generated));
     let matched_by = |name: fn(&ColumnDef) -> &str| {
         let position = |field| {
             in_order
@@ -187,9 +188,25 @@ fn insert_from(table: &'static TableDef, query: Query, fields: &[ColumnDef]) -> 
             .collect::<Option<Vec<_>>>()
             .filter(|columns| !columns.is_empty())
     };
-    let columns = matched_by(|column| column.field)
+    let mut columns = matched_by(|column| column.field)
         .or_else(|| matched_by(|column| column.name.text))
         .unwrap_or(in_order);
+    let is_sent = |at: &usize| {
+        table
+            .columns
+            .get(*at)
+            .is_some_and(|column| column.is_sent(true))
+    };
+    if !columns.iter().all(is_sent) {
+        query.pick(
+            columns
+                .iter()
+                .enumerate()
+                .filter(|(_, at)| is_sent(at))
+                .map(|(place, _)| place),
+        );
+        columns.retain(is_sent);
+    }
     Write::new(
         table,
         Action::Insert {

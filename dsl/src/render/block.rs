@@ -103,7 +103,11 @@ impl Writer<'_> {
                 .iter()
                 .all(|key| key.expr.as_column().is_some() && !self.emulates_nulls(key.direction))
         };
-        let compound = block.as_compound().filter(|_| sorts_by_position());
+        let reaches_all =
+            || self.syntax.pages_compounds || (block.order.is_empty() && !block.is_paged());
+        let compound = block
+            .as_compound()
+            .filter(|_| sorts_by_position() && reaches_all());
         match compound {
             Some((op, operands)) => self.compound(op, operands, labels)?,
             None => self.select(block, labels)?,
@@ -127,12 +131,12 @@ impl Writer<'_> {
     }
 
     fn select(&mut self, block: &Block, labels: Labels<'_>) -> Result<()> {
-        self.push(if block.distinct {
-            "SELECT DISTINCT"
-        } else {
-            "SELECT"
-        });
-        self.outputs(&block.outputs, labels)?;
+        self.push("SELECT");
+        self.statement_hint();
+        if block.distinct {
+            self.push(" DISTINCT");
+        }
+        self.outputs(block, labels)?;
         if !block.from.is_empty() {
             self.clause("FROM ");
             self.joins(&block.from)?;
@@ -182,11 +186,11 @@ impl Writer<'_> {
             [] => Ok(()),
             [only] => {
                 self.clause(keyword);
-                self.expr(only, Precedence::Or)
+                self.condition(only, Precedence::Or)
             }
             _ => {
                 self.clause(keyword);
-                self.junction(" AND ", conditions, Precedence::And)
+                self.junction(" AND ", conditions, Precedence::And, Adapt::Condition)
             }
         }
     }
@@ -223,7 +227,7 @@ impl Writer<'_> {
             self.relation(joined)?;
             if let Some(on) = &joined.on {
                 self.push(" ON ");
-                self.expr(on, Precedence::Or)?;
+                self.condition(on, Precedence::Or)?;
             } else if joined.kind != JoinKind::Inner {
                 self.push(" ON ");
                 self.boolean(true);
@@ -337,7 +341,9 @@ impl Writer<'_> {
 
     fn count(&mut self, count: Count, most: i64) -> Result<()> {
         match (self.known_count(count)?, count) {
-            (Some(rows), _) => self.number(rows.min(most).unsigned_abs()),
+            (Some(rows), _) => {
+                self.number(rows.min(most).min(self.syntax.most_rows).unsigned_abs())
+            }
             (None, Count::Param(param)) => {
                 self.bound(&Expr::Param(param), Setting::Stored, Adapt::RowCount)?
             }
@@ -354,6 +360,7 @@ impl Writer<'_> {
             Lock::Wait => "FOR UPDATE",
             Lock::SkipLocked => "FOR UPDATE SKIP LOCKED",
             Lock::NoWait => "FOR UPDATE NOWAIT",
+            Lock::Share => "LOCK IN SHARE MODE",
         });
         Ok(())
     }

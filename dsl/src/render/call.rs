@@ -2,11 +2,11 @@
 
 use super::slot::Adapt;
 use super::writer::Writer;
-use crate::dialect::Setting;
-use crate::dialect::template::{Precedence, Template};
+use crate::dialect::template::{Precedence, Template, comparison};
+use crate::dialect::{Booleans, Setting};
 use crate::error::{Error, Result};
 use crate::plan::op::{FrameBound, Window, raw_parts};
-use crate::plan::{Callee, Expr, Func, Node, Op};
+use crate::plan::{Callee, Expr, Func, Has, Node, Op};
 use crate::types::{SqlValue, Type};
 
 /// A hole of a template: the character that names it, and the sign after that.
@@ -89,6 +89,7 @@ impl Writer<'_> {
             node.args.as_slice(),
             loosest <= Precedence::Comparison,
         ) && !matches!(column.ty, Type::Bool)
+            && !is_null_constant(other)
         {
             self.column(column);
             self.push(sign);
@@ -103,7 +104,27 @@ impl Writer<'_> {
     }
 
     fn call_by_template(&mut self, func: Func, node: &Node, loosest: Precedence) -> Result<()> {
-        let Template { text, precedence } = self.template(func, node)?;
+        if self.syntax.booleans_are != Booleans::Native
+            && let Some((column, test)) = self.boolean_comparison(func, &node.args)
+        {
+            return self.bracketed_if(Precedence::Comparison < loosest, |writer| {
+                writer.column_test(column, &test)
+            });
+        }
+        self.note_needs(func, node);
+        let matches_by_pattern = self.matches_by_pattern(func, node);
+        let Template { text, precedence } = if matches_by_pattern {
+            self.syntax.bound_like
+        } else {
+            self.template(func, node)?
+        };
+        let adapt = |writer: &Self, position: u8| match func {
+            _ if writer.is_noisy(node) => Adapt::KeepsNoise,
+            Func::Contains | Func::StartsWith | Func::EndsWith if !matches_by_pattern => {
+                Adapt::Nothing
+            }
+            _ => Adapt::for_argument(func, position),
+        };
         let setting = setting(func, &node.args);
         self.bracketed_if(precedence < loosest, |writer| {
             writer.fill(text, |writer, (name, sign)| {
@@ -118,12 +139,7 @@ impl Writer<'_> {
                         } else {
                             setting
                         };
-                        writer.operand(
-                            arg,
-                            loosest_for(sign),
-                            setting,
-                            Adapt::for_argument(func, name - b'0'),
-                        )
+                        writer.operand(arg, loosest_for(sign), setting, adapt(writer, name - b'0'))
                     }
                     None => writer.named_hole(name, node),
                 }
@@ -131,15 +147,56 @@ impl Writer<'_> {
         })
     }
 
+    fn note_needs(&mut self, func: Func, node: &Node) {
+        let reads_float = || node.args.first().is_some_and(|arg| arg.ty().is_float());
+        match func {
+            Func::Rem | Func::RoundTo => self.strains.prints_floats |= reads_float(),
+            Func::Cast => self.strains.prints_floats |= reads_float() && node.ty == Type::Text,
+            Func::AddMonths => self.strains.adds_months = true,
+            Func::Exact => self.strains.joins_on_bytes = true,
+            _ => {}
+        }
+    }
+
+    /// Bound text becomes a pattern, which an index can serve, unless it is too long for one.
+    fn matches_by_pattern(&self, func: Func, node: &Node) -> bool {
+        let Some(text) = node.args.get(1).filter(|text| text.is_bound()) else {
+            return false;
+        };
+        match func {
+            Func::Like => true,
+            Func::Contains | Func::StartsWith | Func::EndsWith => self
+                .known_value(text)
+                .is_none_or(|text| text.heap_size() <= self.syntax.longest_pattern),
+            _ => false,
+        }
+    }
+
     #[inline]
     fn template(&mut self, func: Func, node: &Node) -> Result<Template> {
-        let is_match = matches!(
-            func,
-            Func::Like | Func::Contains | Func::StartsWith | Func::EndsWith
-        );
-        if is_match && node.args.get(1).is_some_and(Expr::is_bound) {
-            return Ok(self.syntax.bound_like);
+        let could_be_key =
+            |arg: &Expr| arg.has(Has::COLUMN) && !arg.has(Has::SUBQUERY | Has::VOLATILE);
+        if func == Func::IsNotDistinct
+            && node.args.iter().all(could_be_key)
+            && let Some(template) = self.syntax.template(
+                Func::NullSafeKey,
+                node.args.first().map_or(node.ty, Expr::ty),
+                node.ty,
+            )
+        {
+            return Ok(template);
         }
+        let func = match func {
+            // Both are NULL, but PostgreSQL's `transform_null_equals` would turn the first into IS NULL.
+            Func::Eq if node.args.iter().any(is_null_constant) => Func::Ne,
+            Func::IsNotDistinct if self.context.hides_null_safe_keys => {
+                return Ok(comparison("({0=} <=> {1=}) IS TRUE"));
+            }
+            Func::IsDistinct if self.context.hides_null_safe_keys => {
+                return Ok(comparison("({0=} <=> {1=}) IS FALSE"));
+            }
+            other => other,
+        };
         // False has one form on every engine, so comparing with it needs no care, and can use an index.
         let is_with_false = func.is_comparison()
             && matches!(
@@ -278,6 +335,12 @@ fn comparison_sign(func: Func) -> Option<&'static str> {
         Func::Ge => " >= ",
         _ => return None,
     })
+}
+
+#[inline]
+fn is_null_constant(expr: &Expr) -> bool {
+    expr.as_node()
+        .is_some_and(|node| matches!(node.op, Op::Null))
 }
 
 fn is_one_call(template: &str) -> bool {

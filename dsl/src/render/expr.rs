@@ -4,10 +4,11 @@ use super::outputs::Labels;
 use super::slot::{Adapt, Slot};
 use super::writer::{Qualifier, Writer};
 use crate::dialect::template::Precedence;
-use crate::dialect::{Setting, Upsert};
+use crate::dialect::{Booleans, Setting, Upsert};
 use crate::error::{Error, Result};
-use crate::plan::block::Nested;
-use crate::plan::{Callee, ColumnRef, Expr, Node, Op, ParamRef, Usage};
+use crate::plan::block::{Block, Nested};
+use crate::plan::op::Window;
+use crate::plan::{Callee, ColumnRef, Expr, Func, Has, Node, Op, ParamRef, Usage};
 use crate::types::{SqlValue, Type};
 
 impl<'a> Writer<'a> {
@@ -15,6 +16,12 @@ impl<'a> Writer<'a> {
     #[inline]
     pub(super) fn expr(&mut self, expr: &Expr, loosest: Precedence) -> Result<()> {
         self.operand(expr, loosest, Setting::Alone, Adapt::Nothing)
+    }
+
+    /// The whole of a WHERE or an ON.
+    #[inline]
+    pub(super) fn condition(&mut self, expr: &Expr, loosest: Precedence) -> Result<()> {
+        self.operand(expr, loosest, Setting::Alone, Adapt::Condition)
     }
 
     pub(super) fn operand(
@@ -25,12 +32,16 @@ impl<'a> Writer<'a> {
         adapt: Adapt,
     ) -> Result<()> {
         match expr {
+            Expr::Column(column) if adapt == Adapt::Condition => self.is_true(column, loosest),
             Expr::Column(column) => {
                 self.column(column);
                 Ok(())
             }
             Expr::Value(..) | Expr::Param(_) => self.bound(expr, setting, adapt),
-            Expr::Node(node) => self.node(node, loosest, setting),
+            Expr::Node(node) if adapt != Adapt::KeepsNoise && self.is_noisy(node) => {
+                self.without_noise(expr)
+            }
+            Expr::Node(node) => self.node(node, loosest, setting, adapt),
             Expr::Invalid(problem) => Err((*problem).into()),
         }
     }
@@ -55,6 +66,12 @@ impl<'a> Writer<'a> {
         self.output_name(column.name, column.index);
         if matches!(column.ty, Type::Json) {
             self.push(self.syntax.json_suffix);
+        } else if self.syntax.opaque_columns.contains(&column.name.text) {
+            self.push(match column.ty {
+                Type::Text => "::TEXT",
+                ty if ty.is_integer() => "::TEXT::BIGINT",
+                _ => "",
+            });
         }
     }
 
@@ -92,9 +109,55 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    fn node(&mut self, node: &Node, loosest: Precedence, setting: Setting) -> Result<()> {
+    /// Whether a node is a decimal that the engine computes as a float. There `25 * 1.1` is a little
+    /// more than 27.5, and would neither equal a stored 27.5 nor share its group.
+    #[inline]
+    pub(super) fn is_noisy(&self, node: &Node) -> bool {
+        use Func::*;
+        self.syntax.decimals_are_floats
+            && matches!(node.ty, Type::Decimal)
+            && match node.op {
+                Op::Call(func)
+                | Op::Aggregate(Callee::Func(func))
+                | Op::Window(Window {
+                    callee: Callee::Func(func),
+                    ..
+                }) => matches!(func, Add | Sub | Mul | Div | Rem | Sum | Avg | Cast),
+                _ => false,
+            }
+    }
+
+    fn without_noise(&mut self, value: &Expr) -> Result<()> {
+        let template = self
+            .syntax
+            .template(Func::DropNoise, Type::Decimal, Type::Decimal)
+            .ok_or_else(Error::malformed)?;
+        self.fill(template.text, |writer, _| {
+            writer.operand(value, Precedence::Or, Setting::Alone, Adapt::KeepsNoise)
+        })
+    }
+
+    fn node(
+        &mut self,
+        node: &Node,
+        loosest: Precedence,
+        setting: Setting,
+        adapt: Adapt,
+    ) -> Result<()> {
         self.check_length()?;
+        let of_terms = if adapt == Adapt::Condition {
+            adapt
+        } else {
+            Adapt::Nothing
+        };
         match &node.op {
+            Op::Call(Func::Not)
+                if let (Adapt::Condition, [Expr::Column(column)]) =
+                    (adapt, node.args.as_slice())
+                    && self.syntax.booleans_are == Booleans::ZeroOrOne =>
+            {
+                self.compared_with_zero(column, " = 0", loosest)
+            }
             Op::Call(func) | Op::Aggregate(Callee::Func(func)) => self.call(*func, node, loosest),
             Op::Raw(template) | Op::Aggregate(Callee::Raw(template)) => {
                 self.raw(template, node, loosest)
@@ -108,10 +171,10 @@ impl<'a> Writer<'a> {
                 Ok(())
             }
             Op::And => self.bracketed_if(Precedence::And < loosest, |writer| {
-                writer.junction(" AND ", &node.args, Precedence::And)
+                writer.junction(" AND ", &node.args, Precedence::And, of_terms)
             }),
             Op::Or => self.bracketed_if(Precedence::Or < loosest, |writer| {
-                writer.junction(" OR ", &node.args, Precedence::Or)
+                writer.junction(" OR ", &node.args, Precedence::Or, of_terms)
             }),
             Op::Case => self.case(&node.args),
             Op::InList { negated } => self
@@ -135,6 +198,8 @@ impl<'a> Writer<'a> {
                     arg.ty() == Type::Text || arg.any_column(&mut |column| column.ty == Type::Text)
                 };
                 self.strains.nests = true;
+                self.strains.exists_holds_subquery |=
+                    *usage == Usage::Exists && nested.measure.has.any(Has::SUBQUERY);
                 self.strains.looks_up_text |= node.args.iter().any(reads_text);
                 let operands = node.args.get(..usage.operands()).unwrap_or_default();
                 self.bracketed_if(
@@ -157,6 +222,7 @@ impl<'a> Writer<'a> {
         word: &str,
         operands: &[Expr],
         loosest: Precedence,
+        adapt: Adapt,
     ) -> Result<()> {
         const LONGEST_RUN: usize = 100;
         let mut group = 1;
@@ -168,8 +234,10 @@ impl<'a> Writer<'a> {
                 self.push(word);
             }
             match operands {
-                [only] => self.expr(only, loosest)?,
-                _ => self.bracketed_if(true, |writer| writer.junction(word, operands, loosest))?,
+                [only] => self.operand(only, loosest, Setting::Alone, adapt)?,
+                _ => self.bracketed_if(true, |writer| {
+                    writer.junction(word, operands, loosest, adapt)
+                })?,
             }
         }
         Ok(())
@@ -204,24 +272,28 @@ impl<'a> Writer<'a> {
             Usage::EqRow { .. } => " = (",
             Usage::Scalar | Usage::Lateral => "(",
         });
+        // An engine may name equal expressions alike, and then refuse them.
+        let needs_names = usage == Usage::Exists && nested.block.outputs.len() > 1;
+        self.subquery_body(&nested.block, needs_names)?;
+        self.push(")");
+        Ok(())
+    }
+
+    pub(super) fn subquery_body(&mut self, block: &Block, needs_names: bool) -> Result<()> {
         let holds_with = self.with_in_subqueries && self.nesting == 0;
         self.nested(None, |writer| {
             if holds_with {
                 writer.with()?;
             }
-            // An engine may name equal expressions alike, and then refuse them.
-            let needs_names = usage == Usage::Exists && nested.block.outputs.len() > 1;
             writer.statement(
-                &nested.block,
+                block,
                 if needs_names {
-                    Labels::Named(&nested.block.outputs)
+                    Labels::Named(&block.outputs)
                 } else {
                     Labels::Unread
                 },
             )
-        })?;
-        self.push(")");
-        Ok(())
+        })
     }
 
     /// A parameter's value, if the text is written for one call alone.
@@ -235,6 +307,18 @@ impl<'a> Writer<'a> {
             .parameters
             .values
             .and_then(|values| values.get(usize::from(param.index))))
+    }
+
+    /// The value of a bound operand, if the text is written for that value alone.
+    pub(super) fn known_value<'e>(&self, expr: &'e Expr) -> Option<&'e SqlValue>
+    where
+        'a: 'e,
+    {
+        match expr {
+            Expr::Value(value, _) => Some(value),
+            Expr::Param(param) => self.known_argument(*param).ok()?,
+            _ => None,
+        }
     }
 
     /// A value or a parameter.

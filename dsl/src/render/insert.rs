@@ -3,22 +3,22 @@
 use super::outputs::Labels;
 use super::slot::Slot;
 use super::writer::{Qualifier, Writer};
-use crate::dialect::{Rereads, Setting, Upsert, Writes};
+use crate::dialect::{Setting, Upsert, Writes};
 use crate::error::{Error, Result};
 use crate::plan::ColumnRef;
 use crate::plan::block::Block;
 use crate::plan::query::table_columns;
 use crate::plan::write::{Conflict, Rows, Write};
 use crate::rewrite::{NEW_ROW, TARGET};
-use crate::types::{TableDef, Type};
+use crate::types::{Filled, TableDef, Type};
 
 /// How an insert's values are bound.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum RowLayout {
+pub(crate) enum RowLayout<'a> {
     /// One placeholder for each value of so many rows.
     Rows(usize),
-    /// One array for each column.
-    Arrays,
+    /// One array for each column. It holds the live type of each field's column, quoted.
+    Arrays(&'a [Option<String>]),
 }
 
 impl Writer<'_> {
@@ -28,21 +28,33 @@ impl Writer<'_> {
         columns: &[usize],
         rows: &Rows<Block>,
         conflict: Option<&Conflict>,
-        layout: RowLayout,
+        layout: RowLayout<'_>,
         writes: Writes,
     ) -> Result<()> {
         self.qualify(TARGET, Qualifier::Table(write.table));
         self.qualify(NEW_ROW, Qualifier::NewRow);
         // The WITH of an inserted query does not reach the clauses after it.
         self.with_in_subqueries = true;
-        self.push("INSERT INTO ");
+        self.push("INSERT");
+        self.statement_hint();
+        self.push(" INTO ");
         self.table_name(write.table);
         self.push(" ");
         if !columns.is_empty() {
             self.column_list(write.table, columns)?;
         }
+        let is_generated =
+            |at: &usize| {
+                write.table.columns.get(*at).is_some_and(|column| {
+                    column.filled == Filled::Generated && column.ty.is_integer()
+                })
+            };
+        if columns.iter().any(is_generated) {
+            self.push(writes.overriding);
+        }
         match (rows, layout) {
             (Rows::Query(block), _) => {
+                self.strains.nests = true;
                 self.clause("");
                 self.with_in_subqueries = false;
                 self.with()?;
@@ -61,7 +73,7 @@ impl Writer<'_> {
                 self.push(")");
             }
             (_, RowLayout::Rows(count)) => self.rows(columns.len(), count)?,
-            (_, RowLayout::Arrays) => self.arrays(write.table, columns)?,
+            (_, RowLayout::Arrays(live_types)) => self.arrays(write.table, columns, live_types)?,
         }
         conflict.map_or(Ok(()), |conflict| self.upsert(write, conflict, writes))
     }
@@ -84,44 +96,48 @@ impl Writer<'_> {
         })
     }
 
-    fn arrays(&mut self, table: &'static TableDef, columns: &[usize]) -> Result<()> {
+    /// Each value must reach its column as it would in a one-row insert. There, text has no type and
+    /// takes the column's, whatever that is. An element of an array has one, so it is cast.
+    fn arrays(
+        &mut self,
+        table: &TableDef,
+        columns: &[usize],
+        live_types: &[Option<String>],
+    ) -> Result<()> {
         self.clause("SELECT ");
         self.separated(columns.iter().enumerate(), |writer, (index, at)| {
-            let column = table.columns.get(*at).ok_or_else(Error::malformed)?;
-            // An enum that names no type may be text or native, so its array takes the type of its column.
-            let is_untyped =
-                matches!(column.ty, Type::Enum(_)) && writer.native_enum(column.ty).is_none();
-            writer.push(if is_untyped {
-                "UNNEST(COALESCE("
-            } else {
-                "UNNEST("
-            });
+            let ty = table.columns.get(*at).ok_or_else(Error::malformed)?.ty;
+            writer.push("UNNEST(");
             writer.placeholder(
                 Slot::InsertedColumn {
                     index,
                     width: columns.len(),
+                    ty,
                 },
-                column.ty,
+                ty,
                 Setting::Stored,
             )?;
-            if is_untyped {
-                writer.push(", ARRAY(SELECT ");
-                writer.name(&column.name);
-                writer.push(" FROM ");
-                writer.table_name(table);
-                writer.push(" LIMIT 0)))");
-            } else {
-                writer.push("::");
-                writer.type_name(column.ty);
-                writer.push("[])");
-            }
+            writer.push(")");
+            let live_type = live_types.get(*at).and_then(Option::as_deref);
+            let cast = match ty {
+                Type::Text | Type::Enum(_) | Type::Json => live_type,
+                Type::Decimal
+                | Type::Date
+                | Type::Time
+                | Type::Timestamp
+                | Type::TimestampUtc
+                | Type::Uuid => Some((writer.syntax.type_name)(ty)),
+                _ => None,
+            };
+            cast.into_iter()
+                .flat_map(|name| ["::", name])
+                .for_each(|part| writer.push(part));
             Ok(())
         })
     }
 
     fn upsert(&mut self, write: &Write<Block>, conflict: &Conflict, writes: Writes) -> Result<()> {
-        let sees_new_rows = writes.rereads != Rereads::SeeOldRows || writes.assigns_in_turn;
-        if sees_new_rows
+        if writes.shows_work_half_done()
             && write
                 .assignments
                 .iter()
@@ -159,7 +175,7 @@ impl Writer<'_> {
                 });
             }
         }
-        self.assignments(write, writes)?;
+        self.assignments(write, writes, false)?;
         if self.new_row_in_subquery {
             return Err(self
                 .syntax

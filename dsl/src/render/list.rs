@@ -5,11 +5,11 @@ use std::fmt::Write;
 use super::slot::Adapt;
 use super::writer::Writer;
 use crate::dialect::template::Precedence;
-use crate::dialect::{Lists, Setting};
+use crate::dialect::{Booleans, Lists, Setting};
 use crate::error::{Error, Result};
-use crate::plan::{Expr, Has};
-use crate::types::SqlValue;
+use crate::plan::{ColumnRef, Expr, Has};
 use crate::types::value::write_hex;
+use crate::types::{SqlValue, Type};
 
 impl Writer<'_> {
     pub(super) fn in_list(&mut self, args: &[Expr], negated: bool) -> Result<()> {
@@ -33,6 +33,14 @@ impl Writer<'_> {
             return self.in_nothing(sought, negated);
         }
 
+        if let (
+            Expr::Column(column @ ColumnRef { ty: Type::Bool, .. }),
+            Some(values),
+            Booleans::AnyNumber | Booleans::ZeroOrOne,
+        ) = (sought, values, self.syntax.booleans_are)
+        {
+            return self.boolean_list(column, values, negated);
+        }
         self.expr(sought, Precedence::Sum)?;
         self.push(if negated { " NOT IN (" } else { " IN (" });
         // Half the limit is left for the rest of the statement.

@@ -1,7 +1,9 @@
 //! Lowered plans to text: one renderer for all dialects.
 
 mod block;
+mod boolean;
 mod call;
+mod change;
 mod expr;
 mod insert;
 mod list;
@@ -40,6 +42,14 @@ pub(crate) struct Strains {
     pub(crate) looks_up_text: bool,
     /// There is more nesting than a join's filtered tables, or those are grouped.
     pub(crate) nests: bool,
+    /// An EXISTS has a subquery inside.
+    pub(crate) exists_holds_subquery: bool,
+    /// Rows are joined on the bytes of their text.
+    pub(crate) joins_on_bytes: bool,
+    pub(crate) has_timestamps: bool,
+    pub(crate) prints_floats: bool,
+    pub(crate) adds_months: bool,
+    pub(crate) selects_star: bool,
 }
 
 /// The parameters that a statement may use.
@@ -58,6 +68,7 @@ pub(crate) fn query(
     parameters: Parameters<'_>,
 ) -> Result<Rendered> {
     let mut writer = Writer::new(context, syntax, parameters, 128 + 40 * block.outputs.len());
+    writer.fetched = Some(block);
     writer.with()?;
     writer.statement(block, Labels::Result)?;
     writer.finish()
@@ -69,7 +80,7 @@ pub(crate) fn write(
     context: &Context,
     syntax: &'static Syntax,
     parameters: Parameters<'_>,
-    rows: RowLayout,
+    rows: RowLayout<'_>,
 ) -> Result<Rendered> {
     let mut writer = Writer::new(context, syntax, parameters, 256);
     writer.write(write, rows)?;

@@ -1,11 +1,12 @@
 //! The select list.
 
+use super::slot::Adapt;
 use super::writer::{Qualifier, Writer};
-use crate::dialect::Shadowing;
 use crate::dialect::template::Precedence;
+use crate::dialect::{Setting, Shadowing};
 use crate::error::Result;
 use crate::plan::ColumnRef;
-use crate::plan::block::Output;
+use crate::plan::block::{Block, Output};
 use crate::types::Name;
 
 /// What a block's outputs are called.
@@ -21,8 +22,10 @@ pub(super) enum Labels<'a> {
 
 impl Writer<'_> {
     /// On several lines, each table's columns share one.
-    pub(super) fn outputs(&mut self, outputs: &[Output], labels: Labels<'_>) -> Result<()> {
+    pub(super) fn outputs(&mut self, block: &Block, labels: Labels<'_>) -> Result<()> {
+        let outputs = block.outputs.as_slice();
         if outputs.is_empty() {
+            self.strains.selects_star = true;
             self.push(" *");
         }
         let (mut at, mut line, mut furthest) = (0, None, None);
@@ -45,7 +48,27 @@ impl Writer<'_> {
                 (at, furthest) = (at + count, Some((column.scope, last)));
                 continue;
             }
-            self.expr(&output.expr, Precedence::Or)?;
+            // Decoding drops a decimal's noise too, so a value that is only fetched can keep it.
+            let is_key = || {
+                block
+                    .group
+                    .iter()
+                    .flatten()
+                    .chain(block.order.iter().map(|key| &key.expr))
+                    .any(|key| *key == output.expr)
+            };
+            let is_only_fetched = self.syntax.decimals_are_floats
+                && self
+                    .fetched
+                    .is_some_and(|fetched| std::ptr::eq(fetched, block))
+                && !block.distinct
+                && !is_key();
+            let adapt = if is_only_fetched {
+                Adapt::KeepsNoise
+            } else {
+                Adapt::Nothing
+            };
+            self.operand(&output.expr, Precedence::Or, Setting::Alone, adapt)?;
             match labels {
                 Labels::Unread => {}
                 Labels::Named(names) => self.named(names.get(at).unwrap_or(output), column),
@@ -90,7 +113,8 @@ impl Writer<'_> {
 
     fn named(&mut self, label: &Output, column: Option<&ColumnRef>) {
         let has_the_name = column.is_some_and(|column| {
-            !column.name.is_none()
+            // SQLite would call `rowid` by the name of the table's key.
+            !column.name.listed.is_empty()
                 && column.name.text == label.name.text
                 && column.ty != crate::types::Type::Json
         });

@@ -8,7 +8,7 @@ use super::pattern::pattern;
 use crate::dialect::Syntax;
 use crate::error::{Error, Result};
 use crate::plan::Func;
-use crate::types::SqlValue;
+use crate::types::{SqlValue, Type};
 
 #[derive(Debug, Clone)]
 pub(crate) enum Slot {
@@ -19,7 +19,11 @@ pub(crate) enum Slot {
     /// One of an insert's values.
     Inserted(usize),
     /// One column of an insert's values, as an array.
-    InsertedColumn { index: usize, width: usize },
+    InsertedColumn {
+        index: usize,
+        width: usize,
+        ty: Type,
+    },
 }
 
 /// The values that a statement runs with.
@@ -40,11 +44,22 @@ impl Slot {
             Self::Value(ref value) => return Ok(Cow::Borrowed(value)),
             Self::Argument { index, adapt } => (inputs.arguments.get(index), adapt),
             Self::Inserted(index) => (inputs.inserted.get(index), Adapt::Nothing),
-            Self::InsertedColumn { index, width } => {
-                return inserted_column(inputs.inserted, index, width, syntax).map(Cow::Owned);
-            }
+            // The driver sends it as an array, without copying its values.
+            Self::InsertedColumn { .. } => return Err(Error::malformed()),
         };
         adapt.apply(value.ok_or_else(Error::malformed)?, syntax)
+    }
+
+    #[inline]
+    pub(crate) fn inserted_column<'a>(&self, inputs: Inputs<'a>) -> Option<InsertedColumn<'a>> {
+        let Self::InsertedColumn { index, width, ty } = *self else {
+            return None;
+        };
+        Some(InsertedColumn {
+            values: inputs.inserted.get(index..)?,
+            width,
+            ty,
+        })
     }
 
     /// The digits that a cast must keep after the point.
@@ -59,22 +74,19 @@ impl Slot {
     }
 }
 
-fn inserted_column(
-    values: &[SqlValue],
-    index: usize,
+/// One column of an insert's values.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct InsertedColumn<'a> {
+    /// All rows end to end, from this column's first value on.
+    values: &'a [SqlValue],
     width: usize,
-    syntax: &Syntax,
-) -> Result<SqlValue> {
-    let mut refused = Ok(());
-    let column = values.iter().skip(index).step_by(width.max(1));
-    let literal = array_literal(column.map_while(|value| {
-        syntax
-            .check(value)
-            .map_err(|error| refused = Err(error))
-            .ok()
-            .map(|()| value)
-    }));
-    refused.map(|()| SqlValue::Text(literal))
+    pub(crate) ty: Type,
+}
+
+impl<'a> InsertedColumn<'a> {
+    pub(crate) fn values(self) -> impl ExactSizeIterator<Item = &'a SqlValue> {
+        self.values.iter().step_by(self.width.max(1))
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -88,6 +100,10 @@ pub(crate) enum Adapt {
     },
     Pattern(Func),
     JsonList,
+    /// It decides which rows are read, so a boolean column takes the form that an index serves.
+    Condition,
+    /// A computed decimal is rounded later, so it need not be here.
+    KeepsNoise,
 }
 
 impl Adapt {

@@ -1,19 +1,21 @@
-//! UPDATE, DELETE, and the clauses that they share with INSERT.
+//! The clauses that INSERT, UPDATE and DELETE share.
+
+use std::collections::BTreeSet;
 
 use super::RowLayout;
 use super::slot::Adapt;
 use super::writer::{Qualifier, Writer};
 use crate::dialect::template::Precedence;
-use crate::dialect::{Rereads, Setting, Writes};
+use crate::dialect::{Setting, Writes};
 use crate::error::Result;
+use crate::plan::Expr;
 use crate::plan::block::{Block, Relation, each_joined};
 use crate::plan::write::{Action, Assignment, Write};
-use crate::plan::{Expr, Has, Op};
 use crate::rewrite::TARGET;
 use crate::types::TableDef;
 
 impl Writer<'_> {
-    pub(super) fn write(&mut self, write: &Write<Block>, rows: RowLayout) -> Result<()> {
+    pub(super) fn write(&mut self, write: &Write<Block>, rows: RowLayout<'_>) -> Result<()> {
         let writes = self
             .syntax
             .writes
@@ -48,6 +50,16 @@ impl Writer<'_> {
         if !can_return {
             return Err(self.syntax.unsupported(feature));
         }
+        if writes.shows_work_half_done()
+            && write
+                .returning
+                .iter()
+                .any(|item| self.reads(&item.expr, write.table))
+        {
+            return Err(self
+                .syntax
+                .unsupported("a subquery on the table being written, in `returning`"));
+        }
         if writes.returns_by_name {
             self.qualify(TARGET, Qualifier::Table(write.table));
         }
@@ -57,46 +69,13 @@ impl Writer<'_> {
         })
     }
 
-    fn change(&mut self, write: &Write<Block>, is_update: bool, writes: Writes) -> Result<()> {
-        let rereads = write.exprs().any(|expr| self.reads(expr, write.table));
-        if rereads && writes.rereads == Rereads::Refused {
-            return Err(self
-                .syntax
-                .unsupported("a subquery on the table being written"));
-        }
-        self.with_in_subqueries = !writes.leading_with;
-        if writes.leading_with {
-            self.with()?;
-        }
-        self.push(if is_update { "UPDATE " } else { "DELETE FROM " });
-        self.table_name(write.table);
-        if is_update || writes.aliases_delete {
-            let alias = self.take_alias();
-            self.qualify(TARGET, Qualifier::Alias(alias));
-            self.push(" AS ");
-            self.alias(alias);
-        } else {
-            self.qualify(TARGET, Qualifier::Table(write.table));
-        }
-        if is_update {
-            self.push(" SET ");
-            self.assignments(write, writes)?;
-            if rereads && writes.rereads == Rereads::NeedFrom {
-                self.clause("FROM (SELECT 1)");
-            }
-        }
-        let always = [Expr::all([])];
-        self.conditions(
-            "WHERE ",
-            if write.filter.is_empty() && writes.needs_where {
-                &always
-            } else {
-                &write.filter
-            },
-        )
-    }
-
-    pub(super) fn assignments(&mut self, write: &Write<Block>, writes: Writes) -> Result<()> {
+    /// Beside other tables, the assigned columns must be `qualified`.
+    pub(super) fn assignments(
+        &mut self,
+        write: &Write<Block>,
+        writes: Writes,
+        qualified: bool,
+    ) -> Result<()> {
         let mut pending: Vec<&Assignment> = write.assignments.iter().collect();
         while !pending.is_empty() {
             // Where each sees those before it, a column is written only after all others that read it.
@@ -122,6 +101,10 @@ impl Writer<'_> {
                 ""
             });
             let assignment = pending.remove(next);
+            if let (true, Qualifier::Alias(alias)) = (qualified, self.qualifier(TARGET)) {
+                self.alias(alias);
+                self.push(".");
+            }
             self.column_name(write.table, assignment.column)?;
             self.push(" = ");
             self.operand(
@@ -134,36 +117,23 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// Whether a subquery of an expression, or any CTE, reads a table.
+    /// Whether an expression's subqueries read a table, directly or through CTEs.
     pub(super) fn reads(&self, expr: &Expr, table: &TableDef) -> bool {
-        expr.has(Has::SUBQUERY)
-            && (expr_reads(expr, table)
-                || self
-                    .context
-                    .ctes
-                    .iter()
-                    .any(|cte| block_reads(&cte.block, table)))
+        let (mut found, mut ctes) = (false, BTreeSet::new());
+        let mut note = |block: &Block, ctes: &mut BTreeSet<usize>| {
+            each_joined(&block.from, &mut |joined| match joined.relation {
+                Relation::Table(read) => found |= read.may_be(table),
+                Relation::Cte(id) => _ = ctes.insert(id),
+                _ => {}
+            })
+        };
+        expr.each_block(&mut |block| note(block, &mut ctes));
+        // A CTE reads only those before it.
+        for cte in self.context.ctes.iter().rev() {
+            if ctes.contains(&cte.id) {
+                cte.block.each_block(&mut |block| note(block, &mut ctes));
+            }
+        }
+        found
     }
-}
-
-fn expr_reads(expr: &Expr, table: &TableDef) -> bool {
-    expr.as_node()
-        .filter(|_| expr.has(Has::SUBQUERY))
-        .is_some_and(|node| {
-            matches!(&node.op, Op::Nested(_, nested) if block_reads(&nested.block, table))
-                || node.args.iter().any(|arg| expr_reads(arg, table))
-        })
-}
-
-fn block_reads(block: &Block, table: &TableDef) -> bool {
-    let mut found = false;
-    each_joined(
-        &block.from,
-        &mut |joined| {
-            found |= matches!(joined.relation, Relation::Table(read) if read.may_be(table))
-        },
-    );
-    block.each_expr(|expr| found |= expr_reads(expr, table));
-    block.each_child(|child| found |= block_reads(child, table));
-    found
 }

@@ -5,7 +5,7 @@ use super::{Parameters, Rendered, Strains};
 use crate::dialect::Syntax;
 use crate::error::{Error, Result};
 use crate::plan::ColumnRef;
-use crate::plan::block::{Context, Joined, Relation};
+use crate::plan::block::{Block, Context, Joined, Relation};
 use crate::types::{Name, Scope, TableDef, Type};
 
 /// Emulations repeat their operands, so nesting them can double the text at each level.
@@ -42,6 +42,9 @@ pub(super) struct Writer<'a> {
     pub(super) with_in_subqueries: bool,
     /// `VALUES()` was written where it is not allowed.
     pub(super) new_row_in_subquery: bool,
+    needs_utc_hint: bool,
+    /// The block whose rows go to the caller.
+    pub(super) fetched: Option<&'a Block>,
 }
 
 impl<'a> Writer<'a> {
@@ -66,6 +69,8 @@ impl<'a> Writer<'a> {
             nesting: 0,
             with_in_subqueries: false,
             new_row_in_subquery: false,
+            needs_utc_hint: context.needs_utc_hint,
+            fetched: None,
         }
     }
 
@@ -142,6 +147,15 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
+    /// Writes the hint that sets the time zone, if this is the statement's first keyword that can have one.
+    #[inline]
+    pub(super) fn statement_hint(&mut self) {
+        if self.needs_utc_hint && self.nesting == 0 {
+            self.needs_utc_hint = false;
+            self.push(self.syntax.utc_hint);
+        }
+    }
+
     pub(super) fn name(&mut self, name: &Name) {
         self.quoted(name.text);
     }
@@ -199,6 +213,9 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn table_name(&mut self, table: &TableDef) {
+        if self.syntax.timestamps_follow_session {
+            self.strains.has_timestamps |= table.has_timestamps();
+        }
         if let Some(schema) = table.schema {
             self.quoted(schema);
             self.out.push(b'.');

@@ -1,8 +1,10 @@
 //! Plan to plan, in this order: split row equalities, decorrelate, emulate full joins, lower to blocks, optimize.
 
 mod decorrelate;
+mod expansion;
 mod full_join;
 mod lower;
+mod null_safe_keys;
 mod optimize;
 mod row_equality;
 mod stabilize;
@@ -11,8 +13,10 @@ mod walk;
 use crate::dialect::Syntax;
 use crate::error::Result;
 use crate::plan::block::{Block, Context};
+use crate::plan::inspect::Survey;
 use crate::plan::write::{Action, Plan, Rows, Write};
 use crate::plan::{Expr, Has, Query, Source};
+use crate::types::TableDef;
 use decorrelate::Decorrelation;
 use lower::Lowering;
 
@@ -38,7 +42,15 @@ pub(crate) fn query(query: &Query, target: Target) -> Result<(Block, Context)> {
     if query.has(Has::OPTIMIZE) {
         optimize::statement(&mut block, &mut lowering.context);
     }
-    Ok((block, lowering.context))
+    let mut context = lowering.context;
+    note_settings(
+        &mut context,
+        Plan::Query(query),
+        Some(&block),
+        [].iter(),
+        target.syntax,
+    )?;
+    Ok((block, context))
 }
 
 /// The one-row query of an expression. A lone `count()` runs as it is, with no subquery around it.
@@ -91,7 +103,54 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
     if measure.has.any(Has::OPTIMIZE) {
         optimize::write(&mut lowered, &mut lowering.context);
     }
-    Ok((lowered, lowering.context))
+    let mut context = lowering.context;
+    note_settings(
+        &mut context,
+        Plan::Write(&write),
+        lowered.source(),
+        lowered.exprs(),
+        target.syntax,
+    )?;
+    Ok((lowered, context))
+}
+
+/// Records what the renderer must know of the whole statement before it writes any of it.
+#[inline]
+fn note_settings<'a>(
+    context: &mut Context,
+    plan: Plan<'_>,
+    body: Option<&'a Block>,
+    exprs: impl Iterator<Item = &'a Expr>,
+    syntax: &Syntax,
+) -> Result<()> {
+    if !syntax.utc_hint.is_empty() {
+        let written = if let Plan::Write(write) = plan {
+            Some(write.table)
+        } else {
+            None
+        };
+        context.needs_utc_hint = Survey::of(plan)
+            .tables
+            .into_iter()
+            .chain(written)
+            .any(TableDef::has_timestamps);
+    }
+    let most_tables = syntax
+        .most_expanded_tables
+        .filter(|_| !context.ctes.is_empty());
+    let checks_keys = context.compares_null_safely && !syntax.null_safe_lookups;
+    if most_tables.is_none() && !checks_keys {
+        return Ok(());
+    }
+    let (exprs, mut blocks): (Vec<_>, Vec<_>) = (exprs.collect(), Vec::new());
+    body.into_iter()
+        .for_each(|body| body.each_block(&mut |block| blocks.push(block)));
+    exprs
+        .iter()
+        .for_each(|expr| expr.each_block(&mut |block| blocks.push(block)));
+    context.hides_null_safe_keys =
+        checks_keys && null_safe_keys::compares_a_pair_both_ways(&blocks, &exprs, context);
+    most_tables.map_or(Ok(()), |max| expansion::check(&blocks, context, max))
 }
 
 fn for_dialect(query: &Query, syntax: &'static Syntax) -> Result<Query> {

@@ -25,7 +25,7 @@ pub(crate) use column::{Column, Cursor, Scope};
 pub(crate) use nullness::{NotNull, Nullable, Nullness, Value};
 pub(crate) use reader::{Cells, Decoded, Reader};
 pub(crate) use row::Row;
-pub(crate) use schema::{ColumnDef, Name, TableDef, Type};
+pub(crate) use schema::{ColumnDef, Filled, Name, TableDef, Type};
 pub(crate) use sql_type::SqlType;
 pub(crate) use value::SqlValue;
 

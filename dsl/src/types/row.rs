@@ -1,6 +1,8 @@
 //! The types that a query can return.
 
-use super::{Cells, Column, ColumnDef, Cursor, Decoded, Name, Nullness, Reader, SqlType, Value};
+use super::{
+    Cells, Column, ColumnDef, Cursor, Decoded, Filled, Name, Nullness, Reader, SqlType, Value,
+};
 
 /// The type of a query's rows: a SQL value, a derived struct, or a tuple or `Option` of rows.
 ///
@@ -128,12 +130,15 @@ impl<R: Row> Row for Option<R> {
 /// Describes a field of type `V`.
 pub const fn column<V: Value>(
     field: &'static str,
-    name: Name,
+    mut name: Name,
     primary_key: bool,
     unique: bool,
-    generated: bool,
+    filled: Filled,
     sql_type: Option<&'static str>,
 ) -> ColumnDef {
+    if name.may_be_system_column() {
+        name.listed = "";
+    }
     ColumnDef {
         field,
         name,
@@ -141,7 +146,7 @@ pub const fn column<V: Value>(
         nullable: V::Null::NULLABLE,
         primary_key,
         unique,
-        generated,
+        filled,
         sql_type,
     }
 }

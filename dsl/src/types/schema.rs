@@ -67,7 +67,8 @@ pub struct Name {
     pub text: &'static str,
     /// A short form that needs no quotes, unique in its struct.
     pub alias: &'static str,
-    /// `t0."text" AS t0_alias`, or nothing if `text` holds a quote character of any dialect.
+    /// `t0."text" AS t0_alias`, or nothing if the name needs more care: it holds a quote character
+    /// of some dialect, or may be a system column.
     pub listed: &'static str,
 }
 
@@ -78,6 +79,18 @@ impl Name {
         alias: "",
         listed: "",
     };
+
+    /// Whether some engine has a system column of this name.
+    pub(super) const fn may_be_system_column(&self) -> bool {
+        let mut names = SYSTEM_COLUMNS.as_slice();
+        while let [name, rest @ ..] = names {
+            if self.text.eq_ignore_ascii_case(name) {
+                return true;
+            }
+            names = rest;
+        }
+        false
+    }
 
     pub(crate) fn is_none(&self) -> bool {
         self.text.is_empty()
@@ -93,8 +106,45 @@ pub struct ColumnDef {
     pub nullable: bool,
     pub primary_key: bool,
     pub unique: bool,
-    pub generated: bool,
+    pub filled: Filled,
     pub sql_type: Option<&'static str>,
+}
+
+/// Who gives a column its value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Filled {
+    /// Each insert does.
+    Given,
+    /// The database does, unless an insert gives one.
+    Generated,
+    /// The database always does.
+    Computed,
+}
+
+/// The columns that an engine adds to its tables, and leaves out of `SELECT *`.
+const SYSTEM_COLUMNS: [&str; 12] = [
+    // SQLite
+    "rowid",
+    "_rowid_",
+    "oid",
+    // PostgreSQL
+    "ctid",
+    "tableoid",
+    "xmin",
+    "xmax",
+    "cmin",
+    "cmax",
+    // MariaDB
+    "_rowid",
+    "row_start",
+    "row_end",
+];
+
+impl ColumnDef {
+    /// Whether a struct's own form sends it, or, without `sends_generated`, its `New…` form.
+    pub(crate) fn is_sent(&self, sends_generated: bool) -> bool {
+        self.filled == Filled::Given || (sends_generated && self.filled == Filled::Generated)
+    }
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -102,9 +152,23 @@ pub struct TableDef {
     pub schema: Option<&'static str>,
     pub name: &'static str,
     pub columns: &'static [ColumnDef],
+    pub explicit_columns: bool,
 }
 
 impl TableDef {
+    /// Whether `SELECT *` is sure to give every field's column.
+    #[inline]
+    pub(crate) fn allows_star(&self) -> bool {
+        let is_system = |column: &ColumnDef| {
+            column.name.listed.is_empty() && column.name.may_be_system_column()
+        };
+        !self.explicit_columns && !self.columns.iter().any(is_system)
+    }
+
+    pub(crate) fn has_timestamps(&self) -> bool {
+        self.columns.iter().any(|column| column.ty.is_timestamp())
+    }
+
     /// The positions of each set of columns that identifies a row, the primary key first.
     pub(crate) fn keys(&self) -> Vec<Vec<usize>> {
         let primary = self.positions(|column| column.primary_key);

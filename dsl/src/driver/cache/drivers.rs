@@ -5,9 +5,9 @@ use std::sync::PoisonError;
 use super::store::{Lookup, Recorder};
 use super::versions::Writing;
 use super::{Through, Transaction};
-use crate::driver::sink::Sink;
-use crate::error::{Error, Result};
-use crate::pipeline::statement::Request;
+use crate::error::{Cause, Error, Result};
+use crate::execute::sink::Sink;
+use crate::execute::statement::Request;
 use crate::plan::write::Plan;
 
 /// The body of `send` for a [`Through`], blocking or async. `known` says at no cost that a
@@ -21,10 +21,11 @@ macro_rules! send_through {
             let mut writing = $this.store.versions.begin_write(write.table);
             writing.may_still_commit = true;
             let changed = $this.conn.send($request, $sink)$(.$await)?;
-            writing.may_still_commit = false;
+            writing.may_still_commit = is_in_doubt(&changed);
             return changed;
         }
-        let ticket = match if $known { Lookup::Uncacheable } else { $this.store.lookup::<S>($request, $target)? } {
+        let target = $target;
+        let ticket = match if $known { Lookup::Uncacheable } else { $this.store.lookup::<S>($this.scope.as_ref(), $request, target)? } {
             Lookup::Hit(entry) => return entry.rows.replay($sink).map(|()| 0),
             Lookup::Miss(ticket) if !$asked => Some(ticket),
             _ => None,
@@ -34,6 +35,13 @@ macro_rules! send_through {
         recorder.ticket.into_iter().for_each(|ticket| $this.store.keep(ticket));
         Ok(count)
     }};
+}
+
+/// Whether a write got no answer, so that the server may still carry it out.
+fn is_in_doubt<T>(outcome: &Result<T>) -> bool {
+    outcome
+        .as_ref()
+        .is_err_and(|error| error.is_caused_by(Cause::ConnectionLost))
 }
 
 impl<'a, T> Transaction<'a, T> {
@@ -60,35 +68,22 @@ impl<'a, T> Transaction<'a, T> {
 
 /// `commit` for each type of transaction.
 macro_rules! commit {
-    ($transaction:ty, $failure:path $(, $async:tt $await:tt)?) => {
+    ($transaction:ty, $failure:path $(, $async:tt $await:tt)? $(; first $check:path)?) => {
         impl Transaction<'_, $transaction> {
             /// Commits, then lets the written tables into the cache again.
             pub $($async)? fn commit(self) -> Result<()> {
                 let (transaction, mut writes) = self.into_parts();
+                $($check(transaction.session()).await?;)?
                 writes.iter_mut().for_each(|writing| writing.may_still_commit = true);
-                let committed = transaction.commit()$(.$await)?;
-                writes.iter_mut().for_each(|writing| writing.may_still_commit = false);
-                committed.map_err($failure)
+                let committed = transaction.commit()$(.$await)?.map_err($failure);
+                writes.iter_mut().for_each(|writing| writing.may_still_commit = is_in_doubt(&committed));
+                committed
             }
         }
     };
 }
 
-/// A stream is not stored, but a write that streams its rows must still evict.
-#[cfg(any(feature = "postgres", feature = "mysql"))]
-macro_rules! stream_through {
-    ($($exclusive:ident)?) => {
-        async fn stream<'s, R: crate::Row>(&'s $($exclusive)? self, request: Request<'_>) -> Result<crate::RowStream<'s, R>> {
-            if !matches!(request.plan, Plan::Write(_)) {
-                return self.conn.stream(request).await;
-            }
-            let mut rows = Vec::new();
-            self.send(request, &mut rows).await.map(|_| crate::RowStream::of(rows))
-        }
-    };
-}
-
-#[cfg(feature = "sqlite")]
+#[cfg(feature = "sqlite-system")]
 mod sqlite {
     use super::*;
     use crate::driver::sqlite::{Connection, Executor, failure, target};
@@ -122,21 +117,15 @@ mod sqlite {
 
 #[cfg(feature = "postgres")]
 mod postgres {
-    use tokio_postgres::SimpleQueryMessage;
 
     use super::*;
     use crate::driver::postgres::{Connection, Executor, Session, failure, target};
+    use crate::execute::backend::AsyncBackend;
 
-    /// The driver does not tell, but the two times agree only in a transaction's first statement.
-    async fn in_transaction(session: Session<'_>) -> Result<bool> {
-        let answer = session
-            .client
-            .simple_query("SELECT 1 WHERE transaction_timestamp() <> statement_timestamp()")
-            .await
-            .map_err(failure)?;
-        Ok(answer
-            .iter()
-            .any(|message| matches!(message, SimpleQueryMessage::Row(_))))
+    /// After an error in a transaction, the server answers COMMIT by rolling back, and the driver takes
+    /// that for success. Any other statement fails there.
+    async fn refuse_aborted(mut session: Session<'_>) -> Result<()> {
+        session.command("SELECT").await
     }
 
     impl<C: Executor> Executor for Through<'_, &C> {}
@@ -146,10 +135,8 @@ mod postgres {
         }
 
         async fn send<S: Sink + Send>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
-            send_through!(self, request, sink, target: target(), known: self.session().in_transaction, asked: in_transaction(self.session()).await?, await)
+            send_through!(self, request, sink, target: target(), known: self.session().is_transaction, asked: self.session().in_transaction().await?, await)
         }
-
-        stream_through!();
     }
 
     macro_rules! transactions {
@@ -164,10 +151,8 @@ mod postgres {
                     self.note(request);
                     self.conn.send(request, sink).await
                 }
-
-                stream_through!();
             }
-            commit!($transaction, failure, async await);
+            commit!($transaction, failure, async await; first refuse_aborted);
         };)+};
     }
     transactions!(tokio_postgres::Transaction<'_>, #[cfg(feature = "deadpool-postgres")] deadpool_postgres::Transaction<'_>);
@@ -176,25 +161,16 @@ mod postgres {
 #[cfg(feature = "mysql")]
 mod mysql {
     use super::*;
-    use crate::driver::mysql::{Connection, Executor, failure, in_transaction, was_in_transaction};
+    use crate::driver::mysql::{Connection, Executor, Session, failure};
+    use crate::execute::backend::AsyncBackend;
 
     macro_rules! forward {
         ($inner:ty) => {
             type Driver = <$inner as Connection>::Driver;
 
-            fn driver(&mut self) -> &mut Self::Driver {
-                self.conn.driver()
+            fn session(&mut self) -> Session<'_, Self::Driver> {
+                self.conn.session()
             }
-
-            fn conn(&self) -> &mysql_async::Conn {
-                self.conn.conn()
-            }
-
-            fn dialect(&self) -> crate::Dialect {
-                self.conn.dialect()
-            }
-
-            stream_through!(mut);
         };
     }
 
@@ -207,7 +183,7 @@ mod mysql {
             request: Request<'_>,
             sink: &mut S,
         ) -> Result<u64> {
-            send_through!(self, request, sink, target: self.target(), known: was_in_transaction(self.conn()) && in_transaction(self.conn).await?, asked: in_transaction(self.conn).await?, await)
+            send_through!(self, request, sink, target: self.session().target(), known: self.session().was_in_transaction() && self.session().in_transaction().await?, asked: self.session().in_transaction().await?, await)
         }
     }
 

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::driver::sink::Sink;
 use crate::error::Result;
+use crate::execute::sink::Sink;
 use crate::types::{Cell, Cells};
 
 #[derive(Debug, Clone)]

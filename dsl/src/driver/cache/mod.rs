@@ -1,7 +1,7 @@
 //! A cache of query results, for any driver.
 //!
 //! ```
-//! # #[cfg(feature = "sqlite")] {
+//! # #[cfg(feature = "sqlite-system")] {
 //! use dsl::cache::Cache;
 //! use dsl::prelude::*;
 //! # #[derive(Table)] struct Note { id: i64 }
@@ -25,7 +25,8 @@ mod entry;
 mod store;
 mod versions;
 
-use std::sync::Mutex;
+use std::fmt::Display;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use crate::query::Table;
@@ -33,7 +34,7 @@ use store::Store;
 use versions::Writing;
 
 /// Results of one database's queries, keyed by SQL, bound values and row type. Share it between
-/// that database's connections.
+/// that database's connections, and give those that see different rows each a [`scope`](Self::scope).
 ///
 /// A write made through it evicts the entries that read its table. It never stores rows read in a
 /// transaction, by a locking query or a query with `raw`, by a stream, or while one of their tables was being written.
@@ -69,7 +70,36 @@ impl Cache {
     pub fn on<C>(&self, conn: C) -> Through<'_, C> {
         Through {
             store: &self.store,
+            scope: None,
             conn,
+        }
+    }
+
+    /// The part of the cache that belongs to one tenant, role or schema.
+    ///
+    /// The same SQL gives other rows on a connection with another `search_path`, default database or
+    /// role, and the cache cannot see that. Rows stored under one key are never served under another.
+    /// A write evicts its table's entries in every scope, since scopes may share a table.
+    ///
+    /// ```
+    /// # #[cfg(feature = "sqlite-system")] {
+    /// # use dsl::prelude::*;
+    /// # #[derive(Table)] struct Note { id: i64 }
+    /// # let open = dsl::rusqlite::Connection::open_in_memory;
+    /// # let (north, south) = (open()?, open()?);
+    /// # north.create_table::<Note>()?;
+    /// # south.create_table::<Note>()?;
+    /// let cache = dsl::cache::Cache::new(1 << 20);
+    /// north.run(&Note::insert([Note { id: 1 }]))?;
+    /// assert_eq!(cache.scope("north").on(&north).fetch_one(&Note::query().count())?, 1);
+    /// assert_eq!(cache.scope("south").on(&south).fetch_one(&Note::query().count())?, 0);
+    /// # }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn scope(&self, key: impl Display) -> Scope<'_> {
+        Scope {
+            cache: self,
+            key: key.to_string().into(),
         }
     }
 
@@ -84,10 +114,38 @@ impl Cache {
     }
 }
 
+/// One tenant's view of a cache, from [`Cache::scope`].
+#[derive(Debug, Clone)]
+pub struct Scope<'a> {
+    cache: &'a Cache,
+    key: Arc<str>,
+}
+
+impl<'a> Scope<'a> {
+    /// As [`Cache::on`], with this scope's entries.
+    pub fn on<C>(&self, conn: C) -> Through<'a, C> {
+        Through {
+            scope: Some(self.key.clone()),
+            ..self.cache.on(conn)
+        }
+    }
+
+    /// As [`Cache::transaction`].
+    pub fn transaction<T>(&self, transaction: T) -> Transaction<'a, T> {
+        self.cache.transaction(transaction)
+    }
+
+    /// As [`Cache::invalidate`], which covers every scope.
+    pub fn invalidate<T: Table>(&self) {
+        self.cache.invalidate::<T>();
+    }
+}
+
 /// A connection behind a cache, from [`Cache::on`].
 #[derive(Debug)]
 pub struct Through<'a, C> {
     store: &'a Store,
+    scope: Option<Arc<str>>,
     conn: C,
 }
 

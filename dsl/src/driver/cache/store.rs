@@ -10,18 +10,19 @@ use quick_cache::{OptionsBuilder, Weighter};
 
 use super::entry::Rows;
 use super::versions::{Seen, Versions};
-use crate::driver::sink::Sink;
 use crate::error::Result;
-use crate::pipeline::job::Job;
-use crate::pipeline::statement::Request;
+use crate::execute::job::Job;
+use crate::execute::sink::Sink;
+use crate::execute::statement::Request;
 use crate::plan::Has;
 use crate::plan::inspect::Survey;
-use crate::plan::write::Plan;
+
 use crate::rewrite::Target;
 use crate::types::{Cells, SqlValue};
 
 #[derive(Debug, Clone, PartialEq, Hash)]
 struct Key {
+    scope: Option<Arc<str>>,
     text: String,
     values: Vec<SqlValue>,
     row: TypeId,
@@ -47,7 +48,11 @@ impl Weighter<Key, Arc<Entry>> for Bytes {
             .iter()
             .map(|value| size_of::<SqlValue>() + value.heap_size())
             .sum();
-        (size_of::<(Key, Entry)>() + key.text.len() + values + entry.rows.size()) as u64
+        (size_of::<(Key, Entry)>()
+            + key.scope.as_deref().map_or(0, str::len)
+            + key.text.len()
+            + values
+            + entry.rows.size()) as u64
     }
 }
 
@@ -96,24 +101,25 @@ impl Store {
         }
     }
 
-    pub(super) fn lookup<S: Sink>(&self, request: Request<'_>, target: Target) -> Result<Lookup> {
-        let has = match request.plan {
-            Plan::Query(query) => query.measure.has,
-            Plan::Expr(expr) => expr.measure().has,
-            Plan::Write(_) => return Ok(Lookup::Uncacheable),
-        };
-        let Some(row) = S::kept_row().filter(|_| !has.any(Has::RAW | Has::LOCK)) else {
+    pub(super) fn lookup<S: Sink>(
+        &self,
+        scope: Option<&Arc<str>>,
+        request: Request<'_>,
+        target: Target,
+    ) -> Result<Lookup> {
+        let Some(row) = S::kept_row()
+            .filter(|_| request.write().is_none() && !request.plan.has(Has::RAW | Has::LOCK))
+        else {
             return Ok(Lookup::Uncacheable);
         };
-        let job = Job::new(request, target)?;
-        let Some(call) = job.call(0) else {
-            return Ok(Lookup::Uncacheable);
-        };
+        let job = Job::new(request, target, &[])?;
+        let call = job.only_call()?;
         let values = call
             .values(target)
             .map(|value| value.map(Cow::into_owned))
             .collect::<Result<_>>()?;
         let key = Key {
+            scope: scope.cloned(),
             text: call.rendered.text.clone(),
             values,
             row,

@@ -8,10 +8,10 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use super::cells::{Batch, scalar};
 use crate::dialect::Dialect;
 use crate::driver::asynchronous::RowStream;
-use crate::driver::sink::Sink;
 use crate::error::{Error, Result};
-use crate::pipeline::job::Job;
-use crate::pipeline::statement::Request;
+use crate::execute::job::Job;
+use crate::execute::sink::Sink;
+use crate::execute::statement::Request;
 use crate::rewrite::Target;
 use crate::types::{Reader, Row};
 
@@ -72,8 +72,8 @@ async fn start(
 ) -> Result<SendableRecordBatchStream> {
     /// The default of 50 is below the library's own limits.
     const PARSER_DEPTH: &str = "2000";
-    let job = Job::new(request, target())?;
-    let call = job.call(0).ok_or_else(Error::malformed)?;
+    let job = Job::new(request, target(), &[])?;
+    let call = job.only_call()?;
     let values = call
         .values(target())
         .map(|value| Ok(scalar(value?.as_ref())))
@@ -110,5 +110,6 @@ pub(super) fn failure(error: DataFusionError) -> Error {
     Error::Database {
         summary,
         source: error.into(),
+        __cause: crate::error::Cause::Other,
     }
 }

@@ -21,6 +21,7 @@ ORDER BY c.ordinal_position";
 pub(super) const CATALOG: Catalog = Catalog {
     fits,
     ignores_case: true,
+    unlisted: &["_rowid", "row_start", "row_end"],
 };
 
 fn fits(ty: Type, live: &str) -> bool {

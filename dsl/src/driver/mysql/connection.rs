@@ -1,50 +1,31 @@
 //! The private half of `Executor`.
 
-use mysql_async::prelude::Queryable;
 use mysql_async::{Conn, Transaction};
 
-use super::server::Purpose;
-use super::{Doris, send};
+use super::Doris;
+use super::send::Session;
+use super::wire::Driver;
 use crate::dialect::Dialect;
 use crate::driver::asynchronous::RowStream;
-use crate::driver::sink::Sink;
 use crate::error::Result;
-use crate::pipeline::job::Job;
-use crate::pipeline::statement::Request;
-use crate::rewrite::Target;
+use crate::execute::backend::AsyncBackend;
+use crate::execute::job::Job;
+use crate::execute::send;
+use crate::execute::sink::Sink;
+use crate::execute::statement::Request;
 use crate::types::Row;
 
 pub trait Connection: Send + Sized {
-    type Driver: Queryable;
+    type Driver: Driver;
 
-    fn driver(&mut self) -> &mut Self::Driver;
-    fn conn(&self) -> &Conn;
-
-    /// The driver keeps its own finding private, but no MySQL release has had MariaDB's numbers.
-    fn dialect(&self) -> Dialect {
-        if (10..20).contains(&self.conn().server_version().0) {
-            Dialect::MariaDb
-        } else {
-            Dialect::MySql
-        }
-    }
-
-    fn target(&self) -> Target {
-        Target {
-            syntax: self.dialect().syntax(),
-            plain_text: false,
-        }
-    }
+    fn session(&mut self) -> Session<'_, Self::Driver>;
 
     fn send<S: Sink + Send>(
         &mut self,
         request: Request<'_>,
         sink: &mut S,
     ) -> impl Future<Output = Result<u64>> + Send {
-        async move {
-            let job = Job::new(request, self.target())?;
-            send::job(self, &job, Purpose::of(request.plan), sink).await
-        }
+        async move { send::request(&mut self.session(), request, sink).await }
     }
 
     fn stream<'a, R: Row>(
@@ -52,48 +33,53 @@ pub trait Connection: Send + Sized {
         request: Request<'_>,
     ) -> impl Future<Output = Result<RowStream<'a, R>>> + Send {
         async move {
-            let job = Job::new(request, self.target())?;
-            send::stream(self, &job, Purpose::of(request.plan)).await
+            let session = self.session();
+            let job = Job::new(request, session.target(), &[])?;
+            let call = job.only_call()?;
+            session
+                .stream(call)
+                .await
+                .map_err(|error| send::explained(error, call))
         }
+    }
+}
+
+/// The driver keeps its own finding private, but no MySQL release has had MariaDB's numbers.
+fn detected<D: Driver>(driver: &mut D) -> Session<'_, D> {
+    let is_mariadb = (10..20).contains(&driver.conn().server_version().0);
+    Session {
+        driver,
+        dialect: if is_mariadb {
+            Dialect::MariaDb
+        } else {
+            Dialect::MySql
+        },
     }
 }
 
 impl Connection for Conn {
     type Driver = Self;
 
-    fn driver(&mut self) -> &mut Self {
-        self
-    }
-
-    fn conn(&self) -> &Conn {
-        self
+    fn session(&mut self) -> Session<'_, Self> {
+        detected(self)
     }
 }
 
 impl Connection for Transaction<'_> {
     type Driver = Self;
 
-    fn driver(&mut self) -> &mut Self {
-        self
-    }
-
-    fn conn(&self) -> &Conn {
-        self
+    fn session(&mut self) -> Session<'_, Self> {
+        detected(self)
     }
 }
 
 impl Connection for Doris<'_> {
     type Driver = Conn;
 
-    fn driver(&mut self) -> &mut Conn {
-        self.0
-    }
-
-    fn conn(&self) -> &Conn {
-        self.0
-    }
-
-    fn dialect(&self) -> Dialect {
-        Dialect::Doris
+    fn session(&mut self) -> Session<'_, Conn> {
+        Session {
+            driver: self.0,
+            dialect: Dialect::Doris,
+        }
     }
 }

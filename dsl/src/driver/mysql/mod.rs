@@ -14,34 +14,41 @@
 
 mod catalog;
 mod connection;
+mod errors;
+mod replies;
 mod send;
-mod server;
+mod settings;
 mod values;
+mod wire;
 
 use super::check::{LiveTable, schema_and_name};
 use crate::error::Result;
-use crate::pipeline::job::Job;
+use crate::execute::{self, job::Job};
 use crate::query::Table;
 use crate::render::table::create_table;
 pub(crate) use connection::Connection;
-use server::Purpose;
+
 #[cfg(feature = "cache")]
-pub(crate) use {send::in_transaction, send::was_in_transaction, server::failure};
+pub(crate) use {errors::failure, send::Session};
 
 /// Runs statements on a `mysql_async` connection or transaction. Statements are kept in the
 /// connection's own bounded cache.
 ///
-/// The driver cannot resume a connection whose future was dropped while it waited, so later calls
-/// on it fail. If that future was a chunked insert, the connection is closed at once, and the
-/// server rolls back.
+/// The driver cannot resume a connection whose future was dropped while it waited. Dropping a call
+/// therefore closes the connection: later calls on it fail, and the server rolls back any open
+/// transaction. A stream can be dropped freely.
+///
+/// A kept statement stays with the database in which it was prepared. Call the connection's
+/// `reset()`, which empties that cache, before you switch with `USE`.
 pub trait Executor: Connection {
     async_methods!(mut);
 
     /// Creates a struct's table, with a binary collation. It is for tests and small programs, and is no migration tool.
     fn create_table<T: Table>(&mut self) -> impl Future<Output = Result<()>> + Send {
         async move {
-            let job = Job::text(create_table(T::TABLE, self.target().syntax)?, []);
-            send::job(self, &job, Purpose::Read, &mut ())
+            let mut session = self.session();
+            let job = Job::text(create_table(T::TABLE, session.dialect.syntax())?, []);
+            execute::send::job(&mut session, &job, &mut ())
                 .await
                 .map(drop)
         }
@@ -51,10 +58,9 @@ pub trait Executor: Connection {
     fn check_table<T: Table>(&mut self) -> impl Future<Output = Result<()>> + Send {
         async move {
             let mut live = LiveTable::default();
-            send::job(
-                self,
+            execute::send::job(
+                &mut self.session(),
                 &Job::text(catalog::COLUMNS, schema_and_name(T::TABLE)),
-                Purpose::Read,
                 &mut live,
             )
             .await?;

@@ -1,224 +1,230 @@
-//! Sends a job.
+//! Carries a statement to the server, and its rows back.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use futures_util::{FutureExt, stream};
-use mysql_async::consts::StatusFlags;
-use mysql_async::prelude::Queryable;
-use mysql_async::{DriverError, Params, Statement};
+use futures_util::stream;
 
-use super::Connection;
-use super::server::{Purpose, failure, refuse_cut_result, with_settings};
+use mysql_async::{Params, Statement};
+
+use super::errors::{failure, failure_of, failure_to_prepare};
+use super::replies::{is_in_transaction, refuse_cut_result, rows_written};
+use super::settings::{OwnSettings, UNUSUAL_SESSION, with_settings};
 use super::values::parameter;
+use super::wire::{Driver, Exchange, close_socket, status};
 use crate::dialect::Dialect;
 use crate::driver::asynchronous::RowStream;
-use crate::driver::sink::Sink;
-use crate::error::Result;
-use crate::pipeline::job::{Call, Job};
+use crate::error::{Error, Result};
+use crate::execute::backend::AsyncBackend;
+use crate::execute::job::Call;
+use crate::execute::sink::{Sink, ToTheEnd};
+use crate::rewrite::Target;
 use crate::types::{Reader, Row};
 
-pub(crate) async fn job<C: Connection>(
-    conn: &mut C,
-    job: &Job<'_>,
-    purpose: Purpose,
-    sink: &mut (impl Sink + Send),
-) -> Result<u64> {
-    if job.len() <= 1 {
-        return calls(conn, job, purpose, sink).await;
-    }
-    let [begin, commit, undo] = if in_transaction(conn).await? {
-        [
-            "SAVEPOINT dsl_insert",
-            "RELEASE SAVEPOINT dsl_insert",
-            "ROLLBACK TO SAVEPOINT dsl_insert",
-        ]
-    } else {
-        ["START TRANSACTION", "COMMIT", "ROLLBACK"]
-    };
-    let statement = conn.driver().prep("DO ?").await.map_err(failure)?;
-    let mut guard = CloseOnDrop {
-        conn,
-        statement: Some(statement),
-    };
-    guard
-        .conn
-        .driver()
-        .query_drop(begin)
-        .await
-        .map_err(failure)?;
-    let changed = calls(guard.conn, job, purpose, sink).await;
-    let ended = guard
-        .conn
-        .driver()
-        .query_drop(if changed.is_ok() { commit } else { undo })
-        .await;
-    if let Some(statement) = guard.statement.take().filter(|_| ended.is_ok()) {
-        release(guard.conn, statement, true).await?;
-    }
-    changed.and_then(|changed| ended.map(|()| changed).map_err(failure))
+#[derive(Debug)]
+pub struct Session<'a, D> {
+    pub(super) driver: &'a mut D,
+    pub(super) dialect: Dialect,
 }
 
-/// Closes the socket if an insert's future is dropped, so that the server rolls back at once. The
-/// driver cannot resume such a connection anyway, and would leave its transaction open.
-struct CloseOnDrop<'a, C: Connection> {
-    conn: &'a mut C,
-    statement: Option<Statement>,
+/// How the start of a statement went.
+enum Start {
+    /// Its rows wait to be read.
+    Running(Statement),
+    /// It did nothing, and the session's settings may be why.
+    Refused(Error),
 }
 
-impl<C: Connection> Drop for CloseOnDrop<'_, C> {
-    fn drop(&mut self) {
-        // The driver has no way to close a borrowed connection, but does so itself, without waiting,
-        // when a statement is given too few values.
-        if let Some(statement) = self.statement.take() {
-            self.conn
-                .driver()
-                .exec_drop(statement, Params::Empty)
-                .now_or_never();
+impl<D: Driver> AsyncBackend for Session<'_, D> {
+    fn target(&self) -> Target {
+        Target {
+            syntax: self.dialect.syntax(),
+            plain_text: false,
         }
     }
-}
 
-/// MariaDB rewrites a prepared statement's subqueries on its first run, and a second run can then
-/// fail to find their columns.
-fn can_run_again<C: Connection>(conn: &C, call: Call<'_>) -> bool {
-    conn.dialect() != Dialect::MariaDb || !call.rendered.strains.nests
-}
-
-/// With its cache turned off, the driver leaves closing a statement to the caller.
-async fn release<C: Connection>(conn: &mut C, statement: Statement, keep: bool) -> Result<()> {
-    if (keep && conn.conn().opts().stmt_cache_size() > 0) || conn.conn().is_disconnected() {
-        return Ok(());
+    async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
+        let dialect = self.dialect;
+        let exchange = Exchange::begin(self.driver).await.map_err(failure)?;
+        let outcome = Session {
+            driver: exchange.driver,
+            dialect,
+        }
+        .run(call, sink)
+        .await;
+        exchange.finish(outcome)
     }
-    conn.driver().close(statement).await.map_err(failure)
-}
 
-/// Asks the server, since the caller may have begun a transaction by hand, or turned autocommit off.
-pub(crate) async fn in_transaction<C: Connection>(conn: &mut C) -> Result<bool> {
-    refuse_broken(conn)?;
-    conn.driver().query_drop("DO 0").await.map_err(failure)?;
-    Ok(was_in_transaction(conn.conn()))
-}
-
-/// What the server's last reply said. After an error it said nothing, and this is true.
-pub(crate) fn was_in_transaction(conn: &mysql_async::Conn) -> bool {
-    let status = conn
-        .last_ok_packet()
-        .map_or(StatusFlags::empty(), |packet| packet.status_flags());
-    status.contains(StatusFlags::SERVER_STATUS_IN_TRANS)
-        || !status.contains(StatusFlags::SERVER_STATUS_AUTOCOMMIT)
-}
-
-/// After a dropped future, the next reply on the wire belongs to the statement before.
-fn refuse_broken<C: Connection>(conn: &C) -> Result<()> {
-    if conn.conn().is_disconnected() {
-        Err(failure(DriverError::ConnectionClosed.into()))
-    } else {
-        Ok(())
+    async fn command(&mut self, sql: &'static str) -> Result<()> {
+        let exchange = Exchange::begin(self.driver).await.map_err(failure)?;
+        let outcome = exchange.driver.query_drop(sql).await;
+        exchange.finish(outcome).map_err(failure)
     }
-}
 
-async fn calls<C: Connection>(
-    conn: &mut C,
-    job: &Job<'_>,
-    purpose: Purpose,
-    sink: &mut (impl Sink + Send),
-) -> Result<u64> {
-    let mut changed = 0;
-    for at in 0..job.len() {
-        let Some(call) = job.call(at) else { break };
-        let (statement, parameters) = prepare(conn, call, purpose, None).await?;
-        let outcome = read(conn, &statement, parameters, purpose, sink).await;
-        let whole = if outcome.is_ok() {
-            refuse_cut_result(conn, call.rendered.strains).await
+    async fn in_transaction(&mut self) -> Result<bool> {
+        // Any statement makes the server report its status. Doris may not parse `DO`.
+        self.command(if self.dialect == Dialect::Doris {
+            "SELECT 1"
         } else {
-            Ok(())
-        };
-        release(conn, statement, can_run_again(conn, call)).await?;
-        changed += whole.and(outcome)?;
+            "DO 0"
+        })
+        .await?;
+        Ok(self.was_in_transaction())
     }
-    Ok(changed)
+
+    fn abandon(&mut self, _: &'static str) {
+        close_socket(self.driver);
+    }
 }
 
-/// With a `serial` number in a comment, the text is one that the driver has not cached.
-async fn prepare<C: Connection>(
-    conn: &mut C,
-    call: Call<'_>,
-    purpose: Purpose,
-    serial: Option<u64>,
-) -> Result<(Statement, Params)> {
-    refuse_broken(conn)?;
-    let values = call
-        .values(conn.target())
-        .map(|value| value.map(parameter))
-        .collect::<Result<Vec<_>>>()?;
-    let mut text = with_settings(call.rendered, purpose, conn.dialect());
-    if let Some(serial) = serial {
-        text = format!("{text} /* {serial} */").into();
+impl<'a, D: Driver> Session<'a, D> {
+    /// What the server's last reply said. After an error it said nothing, and this may be true in vain.
+    pub(crate) fn was_in_transaction(&self) -> bool {
+        is_in_transaction(status(self.driver.conn()), self.dialect)
     }
-    let statement = conn.driver().prep(text.as_ref()).await.map_err(failure)?;
-    Ok((
-        statement,
-        if values.is_empty() {
+
+    async fn run(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
+        let refusal = match self.start(call, None).await? {
+            Start::Running(statement) => return self.read(call, statement, sink).await,
+            Start::Refused(error) => error,
+        };
+        let Some(own) = OwnSettings::set_aside(self.driver).await.map_err(failure)? else {
+            return Err(refusal);
+        };
+        let outcome = match self.start(call, None).await {
+            Ok(Start::Running(statement)) => self.read(call, statement, sink).await,
+            Ok(Start::Refused(error)) | Err(error) => Err(error),
+        };
+        let restored = own.restore(self.driver).await.map_err(failure);
+        outcome.and_then(|written| restored.map(|()| written))
+    }
+
+    /// With a `serial` number in a comment, the text is one that the driver has not cached.
+    async fn start(&mut self, call: Call<'_>, serial: Option<u64>) -> Result<Start> {
+        let values = call
+            .values(self.target())
+            .map(|value| value.map(parameter))
+            .collect::<Result<Vec<_>>>()?;
+        let parameters = if values.is_empty() {
             Params::Empty
         } else {
             Params::Positional(values)
-        },
-    ))
-}
-
-async fn read<C: Connection>(
-    conn: &mut C,
-    statement: &Statement,
-    parameters: Params,
-    purpose: Purpose,
-    sink: &mut (impl Sink + Send),
-) -> Result<u64> {
-    let mut rows = conn
-        .driver()
-        .exec_iter(statement, parameters)
-        .await
-        .map_err(|error| purpose.failure(error))?;
-    let mut taken = Ok(());
-    // The rest is read even after a failure, so that a later error does not surface in the next call.
-    while let Some(row) = rows.next().await.map_err(|error| purpose.failure(error))? {
-        taken = taken.and_then(|()| sink.row(&row));
-    }
-    taken.map(|()| purpose.count(rows.affected_rows(), &rows.info()))
-}
-
-pub(super) async fn stream<'a, C: Connection, R: Row>(
-    conn: &'a mut C,
-    whole: &Job<'_>,
-    purpose: Purpose,
-) -> Result<RowStream<'a, R>> {
-    // A write must finish or roll back, and an uncached statement must be closed, whatever the reader does.
-    let can_stream = purpose == Purpose::Read && conn.conn().opts().stmt_cache_size() > 0;
-    let Some(call) = whole.call(0).filter(|_| can_stream) else {
-        let mut rows = Vec::new();
-        job(conn, whole, purpose, &mut rows).await?;
-        return Ok(RowStream::of(rows));
-    };
-    let may_be_cut = call.rendered.strains.joins_text || call.rendered.strains.recurses;
-    // The stream holds the connection, so it cannot close a statement that must not run again.
-    static STREAMS: AtomicU64 = AtomicU64::new(0);
-    let serial = (!can_run_again(conn, call)).then(|| STREAMS.fetch_add(1, Ordering::Relaxed));
-    let (statement, parameters) = prepare(conn, call, purpose, serial).await?;
-    let rows = conn
-        .driver()
-        .exec_iter(statement, parameters)
-        .await
-        .map_err(failure)?;
-    Ok(RowStream::new(stream::try_unfold(
-        rows,
-        move |mut rows| async move {
-            match rows.next().await.map_err(failure)? {
-                Some(row) => Ok(Some((Reader::read(&row)?, rows))),
-                // The stream holds the connection, so it cannot ask which warning this is.
-                None if may_be_cut && rows.warnings() > 0 => Err(super::server::cut_short(
-                    "it gave a warning; `fetch_all` can tell which".to_owned(),
-                )),
-                None => Ok(None),
+        };
+        let mut text = with_settings(call, self.dialect);
+        if let Some(serial) = serial {
+            text = format!("{text} /* {serial} */").into();
+        }
+        let tests_session = self.dialect == Dialect::MariaDb;
+        let statement = match self.driver.prep(text.as_ref()).await {
+            Ok(statement) => statement,
+            Err(error @ mysql_async::Error::Server(_)) if tests_session => {
+                return Ok(Start::Refused(failure(error)));
             }
-        },
-    )))
+            Err(error) => return Err(failure_to_prepare(error, call, self.dialect)),
+        };
+        let Err(error) = self
+            .driver
+            .exec_iter(&statement, parameters)
+            .await
+            .map(drop)
+        else {
+            return Ok(Start::Running(statement));
+        };
+        let is_unusual = tests_session
+            && matches!(&error, mysql_async::Error::Server(report) if report.code == UNUSUAL_SESSION);
+        // A statement that was parsed in an unusual session must not stay in the driver's cache.
+        self.release(statement, !is_unusual && self.can_run_again(call))
+            .await?;
+        if is_unusual {
+            Ok(Start::Refused(failure(error)))
+        } else {
+            Err(failure_of(error, call))
+        }
+    }
+
+    async fn read(
+        &mut self,
+        call: Call<'_>,
+        statement: Statement,
+        sink: &mut impl Sink,
+    ) -> Result<u64> {
+        let mut sink = ToTheEnd::new(sink);
+        let outcome = async {
+            while let Some(row) = self
+                .driver
+                .next_row()
+                .await
+                .map_err(|error| failure_of(error, call))?
+            {
+                sink.row(&row);
+            }
+            let conn = self.driver.conn();
+            let written =
+                rows_written(call.write, self.dialect, conn.affected_rows(), &conn.info());
+            refuse_cut_result(self.driver, call.rendered.strains)
+                .await
+                .map(|()| written)
+        }
+        .await;
+        self.release(statement, self.can_run_again(call)).await?;
+        outcome.and_then(|written| sink.finish().map(|()| written))
+    }
+
+    /// MariaDB rewrites a prepared statement's subqueries on its first run, and a second run can then
+    /// fail to find their columns.
+    fn can_run_again(&self, call: Call<'_>) -> bool {
+        self.dialect != Dialect::MariaDb || !call.rendered.strains.nests
+    }
+
+    /// With its cache turned off, the driver leaves closing a statement to the caller.
+    async fn release(&mut self, statement: Statement, keep: bool) -> Result<()> {
+        let conn = self.driver.conn();
+        if (keep && conn.opts().stmt_cache_size() > 0) || conn.is_disconnected() {
+            return Ok(());
+        }
+        self.driver.close(statement).await.map_err(failure)
+    }
+
+    /// Starts a read whose reader may stop at any row. `None` if that would leave something to tidy:
+    /// a statement that the driver will never close, or settings to put back.
+    async fn start_stream(&mut self, call: Call<'_>) -> Result<Option<Statement>> {
+        static STREAMS: AtomicU64 = AtomicU64::new(0);
+        if self.driver.conn().opts().stmt_cache_size() == 0 {
+            return Ok(None);
+        }
+        let (dialect, is_single_use) = (self.dialect, !self.can_run_again(call));
+        let serial = is_single_use.then(|| STREAMS.fetch_add(1, Ordering::Relaxed));
+        let exchange = Exchange::begin(self.driver).await.map_err(failure)?;
+        let started = Session {
+            driver: exchange.driver,
+            dialect,
+        }
+        .start(call, serial)
+        .await;
+        Ok(match exchange.finish(started)? {
+            Start::Running(statement) => Some(statement),
+            Start::Refused(_) => None,
+        })
+    }
+
+    pub(super) async fn stream<R: Row>(mut self, call: Call<'_>) -> Result<RowStream<'a, R>> {
+        if self.start_stream(call).await?.is_none() {
+            let mut rows = Vec::new();
+            return self
+                .call(call, &mut rows)
+                .await
+                .map(|_| RowStream::of(rows));
+        }
+        let needs = call.rendered.strains;
+        Ok(RowStream::new(stream::try_unfold(
+            self.driver,
+            move |driver| async move {
+                if let Some(row) = driver.next_row().await.map_err(failure)? {
+                    return Ok(Some((Reader::read(&row)?, driver)));
+                }
+                let exchange = Exchange::begin(driver).await.map_err(failure)?;
+                let whole = refuse_cut_result(exchange.driver, needs).await;
+                exchange.finish(whole).map(|()| None)
+            },
+        )))
+    }
 }

@@ -1,13 +1,15 @@
 //! How PostgreSQL describes a table.
 
 use crate::driver::check::Catalog;
-use crate::types::Type;
+use crate::error::Result;
+use crate::execute::sink::Sink;
+use crate::types::{Cells, Reader, TableDef, Type};
 
 /// A domain is followed to its base type, and can make its column NOT NULL.
 pub(super) const COLUMNS: &str = "
 WITH RECURSIVE c AS (
-  SELECT attrelid, attnum, attname, atttypid AS type, attnotnull AS not_null, atthasdef OR attidentity <> '' AS has_default
-  FROM pg_attribute WHERE attrelid = TO_REGCLASS($1) AND attnum > 0 AND NOT attisdropped
+  SELECT attrelid, attnum, attname, atttypid AS type, attnotnull AS not_null, atthasdef OR attidentity <> '' OR attnum < 0 AS has_default
+  FROM pg_attribute WHERE attrelid = TO_REGCLASS($1) AND attnum <> 0 AND NOT attisdropped
   UNION ALL
   SELECT attrelid, attnum, attname, t.typbasetype, not_null OR t.typnotnull, has_default OR t.typdefault IS NOT NULL
   FROM c JOIN pg_type t ON t.oid = c.type AND t.typtype = 'd'
@@ -22,11 +24,17 @@ ORDER BY c.attnum";
 pub(super) const CATALOG: Catalog = Catalog {
     fits,
     ignores_case: false,
+    unlisted: &[],
 };
 
 fn fits(ty: Type, live: &str) -> bool {
     let is_text = matches!(live, "text" | "varchar" | "bpchar" | "name" | "citext");
     match ty {
+        // The types of the system columns, such as `xmin`.
+        Type::U32 | Type::I64 | Type::U64 | Type::Text if matches!(live, "xid" | "cid" | "oid") => {
+            true
+        }
+        Type::Text if live == "tid" => true,
         Type::Bool => live == "bool",
         Type::I8 | Type::U8 | Type::I16 => live == "int2",
         Type::U16 | Type::I32 => live == "int4",
@@ -46,5 +54,42 @@ fn fits(ty: Type, live: &str) -> bool {
         Type::TimestampUtc => live == "timestamptz",
         Type::Uuid => live == "uuid",
         Type::Json => matches!(live, "json" | "jsonb"),
+    }
+}
+
+/// Each column's type without its length, and for a domain the type beneath it. A cast to
+/// `varchar(3)`, or to a domain over it, would cut a longer value where an assignment refuses it.
+pub(super) const COLUMN_TYPES: &str = "
+WITH RECURSIVE c AS (
+  SELECT attname, atttypid AS type FROM pg_attribute WHERE attrelid = TO_REGCLASS($1) AND attnum > 0
+  UNION ALL
+  SELECT attname, t.typbasetype FROM c JOIN pg_type t ON t.oid = c.type AND t.typtype = 'd'
+)
+SELECT c.attname::TEXT, QUOTE_IDENT(n.nspname) || '.\"' || REPLACE(t.typname, '\"', '\"\"') || '\"'
+FROM c JOIN pg_type t ON t.oid = c.type AND t.typtype <> 'd' JOIN pg_namespace n ON n.oid = t.typnamespace";
+
+/// The rows of [`COLUMN_TYPES`].
+#[derive(Default)]
+pub(super) struct ColumnTypes(Vec<(String, String)>);
+
+impl Sink for ColumnTypes {
+    fn row(&mut self, cells: &impl Cells) -> Result<()> {
+        Reader::read(cells).map(|column| self.0.push(column))
+    }
+}
+
+impl ColumnTypes {
+    pub(super) fn of_fields(&self, table: &TableDef) -> Vec<Option<String>> {
+        // The server cuts a name to 63 bytes.
+        let of = |name: &str| {
+            self.0
+                .iter()
+                .find(|(live, _)| name.get(..name.floor_char_boundary(63)) == Some(live))
+        };
+        table
+            .columns
+            .iter()
+            .map(|column| of(column.name.text).map(|(_, live)| live.clone()))
+            .collect()
     }
 }

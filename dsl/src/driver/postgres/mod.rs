@@ -1,6 +1,6 @@
 //! PostgreSQL, through [`tokio_postgres`].
 //!
-//! Each call is one round trip with no named statement, so it is safe behind PgBouncer.
+//! A call uses no named statement, so it is safe behind PgBouncer.
 //!
 //! ```no_run
 //! use dsl::prelude::*;
@@ -13,6 +13,8 @@
 //! ```
 
 mod catalog;
+mod errors;
+mod pipeline;
 #[cfg(feature = "deadpool-postgres")]
 mod pool;
 mod send;
@@ -20,7 +22,7 @@ mod values;
 
 use super::check::LiveTable;
 use crate::error::Result;
-use crate::pipeline::job::Job;
+use crate::execute::{self, job::Job};
 use crate::query::Table;
 use crate::render::table::{create_enums, create_table, quoted_name};
 use crate::types::SqlValue;
@@ -28,7 +30,7 @@ use crate::types::SqlValue;
 pub use pool::{Cached, Pooled};
 pub(crate) use send::{Connection, target};
 #[cfg(feature = "cache")]
-pub(crate) use send::{Session, failure};
+pub(crate) use {errors::failure, send::Session};
 
 /// Runs statements on a `tokio_postgres` client or transaction, or on those of `deadpool_postgres`.
 pub trait Executor: Connection {
@@ -38,21 +40,23 @@ pub trait Executor: Connection {
     /// programs, and is no migration tool.
     fn create_table<T: Table>(&self) -> impl Future<Output = Result<()>> + Send {
         async move {
-            let (session, syntax) = (self.session(), target().syntax);
+            let (mut session, syntax) = (self.session(), target().syntax);
             let table = create_table(T::TABLE, syntax)?;
             for (name, statement) in create_enums(T::TABLE, syntax)? {
                 let mut missing = None::<bool>;
-                session
-                    .job(
-                        &Job::text("SELECT TO_REGTYPE($1) IS NULL", [SqlValue::Text(name)]),
-                        &mut missing,
-                    )
-                    .await?;
+                execute::send::job(
+                    &mut session,
+                    &Job::text("SELECT TO_REGTYPE($1) IS NULL", [SqlValue::Text(name)]),
+                    &mut missing,
+                )
+                .await?;
                 if missing == Some(true) {
-                    session.job(&Job::text(statement, []), &mut ()).await?;
+                    execute::send::job(&mut session, &Job::text(statement, []), &mut ()).await?;
                 }
             }
-            session.job(&Job::text(table, []), &mut ()).await.map(drop)
+            execute::send::job(&mut session, &Job::text(table, []), &mut ())
+                .await
+                .map(drop)
         }
     }
 
@@ -61,9 +65,12 @@ pub trait Executor: Connection {
         async move {
             let mut live = LiveTable::default();
             let name = SqlValue::Text(quoted_name(T::TABLE, target().syntax)?);
-            self.session()
-                .job(&Job::text(catalog::COLUMNS, [name]), &mut live)
-                .await?;
+            execute::send::job(
+                &mut self.session(),
+                &Job::text(catalog::COLUMNS, [name]),
+                &mut live,
+            )
+            .await?;
             live.compare(T::TABLE, &catalog::CATALOG)
         }
     }

@@ -5,6 +5,7 @@ use tokio_postgres::error::SqlState;
 use tokio_postgres::{Client, Error, RowStream};
 
 use super::Executor;
+use super::pipeline::{Around, Ending, send_together};
 use super::send::{Connection, Session};
 use super::values::Parameter;
 
@@ -49,17 +50,25 @@ macro_rules! pooled {
 }
 pooled!(deadpool_postgres::Client => Client, deadpool_postgres::Transaction<'_> => tokio_postgres::Transaction<'_>);
 
-pub(super) async fn start(
-    session: Session<'_>,
+pub(super) async fn start<'a>(
+    session: Session<'a>,
     statements: &StatementCache,
+    around: &Around,
     text: &str,
     parameters: &[Parameter<'_>],
-) -> Result<RowStream, Error> {
+) -> Result<(RowStream, Ending<'a>), Error> {
     let types: Vec<_> = parameters.iter().map(Parameter::sql_type).collect();
     let mut outdated = None;
     loop {
         let started = match statements.prepare_typed(session.client, text, &types).await {
-            Ok(statement) => session.client.query_raw(&statement, parameters).await,
+            Ok(statement) => {
+                send_together(
+                    session.client,
+                    around,
+                    session.client.query_raw(&statement, parameters),
+                )
+                .await
+            }
             Err(error) if error.code() == Some(&SqlState::IN_FAILED_SQL_TRANSACTION) => {
                 return Err(outdated.unwrap_or(error));
             }
@@ -72,7 +81,7 @@ pub(super) async fn start(
         match started {
             Err(error) if may_be_outdated(&error) => {
                 statements.remove(text, &types);
-                if session.in_transaction || outdated.is_some() {
+                if session.is_transaction || outdated.is_some() {
                     return Err(error);
                 }
                 outdated = Some(error);

@@ -1,22 +1,27 @@
-//! Sends a job.
+//! Carries a statement to the server, and its rows back.
 
 use std::pin::pin;
 
-use futures_util::{StreamExt, TryStreamExt};
-use tokio_postgres::Client;
-use tokio_postgres::error::SqlState;
+use futures_util::{FutureExt, StreamExt, TryStreamExt};
+use tokio_postgres::{Client, SimpleQueryMessage};
 
-use super::values::Parameter;
+use super::catalog::{self, ColumnTypes};
+use super::errors::failure;
+use super::pipeline::{Around, Ending, send_together};
+use super::values::parameters;
 use crate::dialect::Dialect;
-use crate::driver::Failure;
 use crate::driver::asynchronous::RowStream;
-use crate::driver::sink::Sink;
 use crate::error::{Error, Result};
-use crate::pipeline::job::{Call, Job};
-use crate::pipeline::statement::Request;
+use crate::execute::backend::AsyncBackend;
+use crate::execute::job::{Call, Job};
+use crate::execute::send::{self, explained};
+use crate::execute::sink::{Sink, ToTheEnd};
+use crate::execute::statement::Request;
+use crate::plan::Has;
 use crate::render::slot::Slot;
+use crate::render::table::quoted_name;
 use crate::rewrite::Target;
-use crate::types::{Reader, Row};
+use crate::types::{Reader, Row, SqlValue, TableDef};
 
 /// The private half of `Executor`.
 pub trait Connection: Sync {
@@ -27,11 +32,7 @@ pub trait Connection: Sync {
         request: Request<'_>,
         sink: &mut S,
     ) -> impl Future<Output = Result<u64>> + Send {
-        async move {
-            self.session()
-                .job(&Job::new(request, target())?, sink)
-                .await
-        }
+        async move { send::request(&mut self.session(), request, sink).await }
     }
 
     fn stream<'a, R: Row>(
@@ -39,11 +40,15 @@ pub trait Connection: Sync {
         request: Request<'_>,
     ) -> impl Future<Output = Result<RowStream<'a, R>>> + Send {
         async move {
-            let job = Job::new(request, target())?;
-            let Some(call) = job.call(0) else {
-                return Ok(RowStream::of(Vec::new()));
-            };
-            let rows = self.session().start(call).await?;
+            let job = Job::new(request, target(), &[])?;
+            let call = job.only_call()?;
+            // Rolling back to a savepoint would release the locks on the rows already read.
+            let in_savepoint = !request.plan.has(Has::LOCK);
+            let (rows, _) = self
+                .session()
+                .start(call, in_savepoint)
+                .await
+                .map_err(|error| explained(error, call))?;
             Ok(RowStream::new(
                 rows.map(|row| Reader::read(&row.map_err(failure)?)),
             ))
@@ -55,7 +60,7 @@ pub trait Connection: Sync {
 pub struct Session<'a> {
     pub(crate) client: &'a Client,
     /// It came from a transaction type. A client can also be in one that its owner began by hand.
-    pub(crate) in_transaction: bool,
+    pub(crate) is_transaction: bool,
     #[cfg(feature = "deadpool-postgres")]
     pub(super) statements: Option<&'a deadpool_postgres::StatementCache>,
 }
@@ -64,7 +69,7 @@ impl Connection for Client {
     fn session(&self) -> Session<'_> {
         Session {
             client: self,
-            in_transaction: false,
+            is_transaction: false,
             #[cfg(feature = "deadpool-postgres")]
             statements: None,
         }
@@ -74,7 +79,7 @@ impl Connection for Client {
 impl Connection for tokio_postgres::Transaction<'_> {
     fn session(&self) -> Session<'_> {
         Session {
-            in_transaction: true,
+            is_transaction: true,
             ..self.client().session()
         }
     }
@@ -89,51 +94,94 @@ pub(crate) fn target() -> Target {
     }
 }
 
-impl Session<'_> {
-    /// Even a bulk insert is one statement here, so it needs no transaction of its own, and a dropped future leaves none open.
-    pub(crate) async fn job(self, job: &Job<'_>, sink: &mut (impl Sink + Send)) -> Result<u64> {
-        let Some(call) = job.call(0) else {
-            return Ok(0);
-        };
-        if !(self.in_transaction
-            && matches!(
-                call.rendered.slots.first(),
-                Some(Slot::InsertedColumn { .. })
-            ))
-        {
-            return self.call(call, sink).await;
-        }
+impl AsyncBackend for Session<'_> {
+    fn target(&self) -> Target {
+        target()
+    }
+
+    async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
         // As on the other engines, a failed bulk insert leaves the caller's transaction usable.
-        self.client
-            .batch_execute("SAVEPOINT dsl_insert")
-            .await
-            .map_err(failure)?;
-        let changed = Box::pin(self.call(call, sink)).await;
-        let end = if changed.is_ok() {
-            "RELEASE dsl_insert"
-        } else {
-            "ROLLBACK TO dsl_insert; RELEASE dsl_insert"
-        };
-        let ended = self.client.batch_execute(end).await.map_err(failure);
-        changed.and_then(|changed| ended.map(|()| changed))
-    }
-
-    async fn call(self, call: Call<'_>, sink: &mut (impl Sink + Send)) -> Result<u64> {
-        let mut rows = pin!(self.start(call).await?);
+        let is_bulk = matches!(
+            call.rendered.slots.first(),
+            Some(Slot::InsertedColumn { .. })
+        );
+        let (rows, ending) = self.start(call, is_bulk).await?;
+        let (mut rows, mut sink) = (pin!(rows), ToTheEnd::new(sink));
         while let Some(row) = rows.try_next().await.map_err(failure)? {
-            sink.row(&row)?;
+            sink.row(&row);
         }
-        Ok(rows.rows_affected().unwrap_or(0))
+        ending.wait().await.map_err(failure)?;
+        sink.finish().map(|()| rows.rows_affected().unwrap_or(0))
     }
 
-    async fn start(self, call: Call<'_>) -> Result<tokio_postgres::RowStream> {
-        let parameters = call
-            .values(target())
-            .map(|value| value.map(Parameter))
-            .collect::<Result<Vec<_>>>()?;
+    async fn command(&mut self, sql: &'static str) -> Result<()> {
+        self.client.batch_execute(sql).await.map_err(failure)
+    }
+
+    async fn in_transaction(&mut self) -> Result<bool> {
+        // The driver does not tell, but the two times agree only in a transaction's first statement.
+        const ASK: &str = "SELECT transaction_timestamp() <> statement_timestamp()";
+        Ok(self.is_transaction || self.ask(ASK).await? == "t")
+    }
+
+    fn abandon(&mut self, undo: &'static str) {
+        // The first poll hands the statement to the connection, which sends it.
+        self.client.batch_execute(undo).now_or_never();
+    }
+
+    async fn column_types(&mut self, table: &'static TableDef) -> Result<Vec<Option<String>>> {
+        let name = SqlValue::Text(quoted_name(table, target().syntax)?);
+        let mut live = ColumnTypes::default();
+        Box::pin(send::job(
+            self,
+            &Job::text(catalog::COLUMN_TYPES, [name]),
+            &mut live,
+        ))
+        .await?;
+        Ok(live.of_fields(table))
+    }
+}
+
+impl<'a> Session<'a> {
+    /// The one value of a query of ours, as text.
+    async fn ask(self, sql: &str) -> Result<String> {
+        let answer = self.client.simple_query(sql).await.map_err(failure)?;
+        let value = answer.iter().find_map(|message| match message {
+            SimpleQueryMessage::Row(row) => row.try_get(0).ok()?,
+            _ => None,
+        });
+        value.map(str::to_owned).ok_or_else(Error::malformed)
+    }
+
+    /// With `extra_float_digits` below 1, the server cuts a float to 15 digits when it turns it into
+    /// text. A statement that does so then runs with the default, which keeps every digit.
+    async fn with_all_digits(mut self, around: Around) -> Result<Around> {
+        let digits = self.ask("SHOW extra_float_digits").await?;
+        Ok(match digits.parse::<i8>() {
+            Ok(digits @ ..1) if self.in_transaction().await? => around.setting_float_digits(digits),
+            Ok(..1) => Around::own_transaction_with_float_digits(),
+            _ => around,
+        })
+    }
+
+    async fn start(
+        self,
+        call: Call<'_>,
+        in_savepoint: bool,
+    ) -> Result<(tokio_postgres::RowStream, Ending<'a>)> {
+        let parameters = parameters(call)?;
+        let mut around = if in_savepoint && self.is_transaction {
+            Around::savepoint()
+        } else {
+            Around::default()
+        };
+        if call.rendered.strains.prints_floats {
+            around = Box::pin(self.with_all_digits(around)).await?;
+        }
+        let text = &call.rendered.text;
         #[cfg(feature = "deadpool-postgres")]
         if let Some(statements) = self.statements {
-            return super::pool::start(self, statements, &call.rendered.text, &parameters)
+            return super::pool::start(self, statements, &around, text, &parameters)
                 .await
                 .map_err(failure);
         }
@@ -141,51 +189,12 @@ impl Session<'_> {
             .iter()
             .map(|parameter| (parameter, parameter.sql_type()))
             .collect();
-        self.client
-            .query_typed_raw(&call.rendered.text, typed)
-            .await
-            .map_err(failure)
-    }
-}
-
-#[cold]
-pub(crate) fn failure(error: tokio_postgres::Error) -> Error {
-    let name = error
-        .as_db_error()
-        .and_then(|report| report.constraint().or(report.column()))
-        .map(str::to_owned);
-    match error
-        .as_db_error()
-        .map(|report| (report.code(), report.message()))
-    {
-        None => Failure::Other(error.to_string()),
-        Some((&SqlState::UNIQUE_VIOLATION, _)) => Failure::Unique(name),
-        Some((&SqlState::FOREIGN_KEY_VIOLATION | &SqlState::RESTRICT_VIOLATION, _)) => {
-            Failure::ForeignKey(name)
-        }
-        Some((&SqlState::NOT_NULL_VIOLATION, _)) => Failure::NotNull(name),
-        Some((code, message)) if cannot_quote_values(code.code()) => {
-            Failure::Other(format!("{message} (SQLSTATE {})", code.code()))
-        }
-        Some((code, _)) => Failure::Other(format!(
-            "a value was refused (SQLSTATE {}); the error's source says which",
-            code.code()
-        )),
-    }
-    .with(error)
-}
-
-/// Data errors quote the value, and a trigger can quote anything.
-fn cannot_quote_values(code: &str) -> bool {
-    const PREFIXES: [&str; 16] = [
-        "08", "0A", "21", "22001", "22012", "23514", "25", "26", "28", "3", "40", "42", "53", "54",
-        "55", "57",
-    ];
-    PREFIXES.iter().any(|prefix| code.starts_with(prefix))
-}
-
-impl From<tokio_postgres::Error> for Error {
-    fn from(error: tokio_postgres::Error) -> Self {
-        failure(error)
+        send_together(
+            self.client,
+            &around,
+            self.client.query_typed_raw(text, typed),
+        )
+        .await
+        .map_err(failure)
     }
 }

@@ -21,6 +21,7 @@ FROM c, k";
 pub(super) const CATALOG: Catalog = Catalog {
     fits,
     ignores_case: true,
+    unlisted: &["rowid", "_rowid_", "oid"],
 };
 
 /// A declared type is only a hint, so this asks whether it says something else.

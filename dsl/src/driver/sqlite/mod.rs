@@ -23,11 +23,12 @@ mod send;
 mod values;
 
 use super::check::{LiveTable, schema_and_name};
-use super::sink::required;
 use crate::dialect::Dialect;
 use crate::error::Result;
-use crate::pipeline::job::Job;
-use crate::pipeline::statement::{Fetch, Request, Run};
+use crate::execute::backend::Backend;
+use crate::execute::job::Job;
+use crate::execute::sink::required;
+use crate::execute::statement::{Fetch, Request, Run};
 use crate::plan::write::Plan;
 use crate::query::Table;
 use crate::render::table::create_table;
@@ -88,22 +89,15 @@ pub trait Executor: Connection {
 
     /// Creates a struct's table. It is for tests and small programs, and is no migration tool.
     fn create_table<T: Table>(&self) -> Result<()> {
-        send::job(
-            self.connection(),
-            &Job::text(create_table(T::TABLE, Dialect::Sqlite.syntax())?, []),
-            &mut (),
-        )
-        .map(drop)
+        let job = Job::text(create_table(T::TABLE, Dialect::Sqlite.syntax())?, []);
+        self.connection().call(job.only_call()?, &mut ()).map(drop)
     }
 
     /// Fails with [`Error::TableMismatch`](crate::Error::TableMismatch), listing every difference, unless a struct fits its live table.
     fn check_table<T: Table>(&self) -> Result<()> {
         let mut live = LiveTable::default();
-        send::job(
-            self.connection(),
-            &Job::text(catalog::COLUMNS, schema_and_name(T::TABLE)),
-            &mut live,
-        )?;
+        let job = Job::text(catalog::COLUMNS, schema_and_name(T::TABLE));
+        self.connection().call(job.only_call()?, &mut live)?;
         live.compare(T::TABLE, &catalog::CATALOG)
     }
 }

@@ -3,11 +3,11 @@
 use rusqlite::CachedStatement;
 use self_cell::{MutBorrow, self_cell};
 
-use super::send::{failure, target};
-use super::values::bind;
-use crate::error::{Error, Result};
-use crate::pipeline::job::Job;
-use crate::pipeline::statement::Request;
+use super::send::{failure, prepare, target};
+use crate::error::Result;
+use crate::execute::job::Job;
+use crate::execute::send::explained;
+use crate::execute::statement::Request;
 use crate::types::{Reader, Row};
 
 type Cursor<'a> = rusqlite::Rows<'a>;
@@ -29,10 +29,10 @@ pub struct RowIter<'a, R> {
 
 impl<'a, R> RowIter<'a, R> {
     pub(super) fn start(conn: &'a rusqlite::Connection, request: Request<'_>) -> Result<Self> {
-        let job = Job::new(request, target())?;
-        let call = job.call(0).ok_or_else(Error::malformed)?;
-        let mut statement = conn.prepare_cached(&call.rendered.text).map_err(failure)?;
-        bind(&mut statement, call)?;
+        let job = Job::new(request, target(), &[])?;
+        let call = job.only_call()?;
+        let statement =
+            prepare(conn, &call.rendered.text, call).map_err(|error| explained(error, call))?;
         let running = Running::new(MutBorrow::new(statement), |statement| {
             statement.borrow_mut().raw_query()
         });

@@ -5,11 +5,13 @@ use rusqlite::ffi;
 use super::values::bind;
 use crate::dialect::Dialect;
 use crate::driver::Failure;
-use crate::driver::sink::Sink;
-use crate::error::{Error, Result};
-use crate::pipeline::job::{Call, Job};
-use crate::pipeline::statement::Request;
+use crate::error::{Cause, Error, Result};
+use crate::execute::job::Call;
+use crate::execute::sink::Sink;
+use crate::execute::statement::Request;
+use crate::execute::{self, backend::Backend};
 use crate::rewrite::Target;
+use crate::types::TableDef;
 
 /// The private half of `Executor`.
 pub trait Connection {
@@ -17,7 +19,7 @@ pub trait Connection {
 
     #[inline]
     fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
-        job(self.connection(), &Job::new(request, target())?, sink)
+        execute::send::blocking(self.connection(), request, sink)
     }
 }
 
@@ -45,70 +47,64 @@ pub(crate) fn target() -> Target {
     }
 }
 
-#[inline]
-pub(crate) fn job(conn: &rusqlite::Connection, job: &Job<'_>, sink: &mut impl Sink) -> Result<u64> {
-    if job.len() > 1 {
-        return chunks(conn, job, sink);
+impl Backend for rusqlite::Connection {
+    #[inline]
+    fn target(&self) -> Target {
+        target()
     }
-    job.call(0).map_or(Ok(0), |only| call(conn, only, sink))
-}
 
-fn chunks(conn: &rusqlite::Connection, job: &Job<'_>, sink: &mut impl Sink) -> Result<u64> {
-    let savepoint = Savepoint::begin(conn)?;
-    let changed = (0..job.len())
-        .filter_map(|at| job.call(at))
-        .map(|chunk| call(conn, chunk, sink))
-        .sum::<Result<u64>>()?;
-    savepoint.release().map(|()| changed)
-}
-
-fn call(conn: &rusqlite::Connection, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
-    let mut statement = conn.prepare_cached(&call.rendered.text).map_err(failure)?;
-    bind(&mut statement, call)?;
-    let mut rows = statement.raw_query();
-    while let Some(row) = rows.next().map_err(failure)? {
-        sink.row(row)?;
-    }
-    Ok(conn.changes())
-}
-
-/// Rolls back unless it is released. The driver's own savepoint needs the connection exclusively.
-struct Savepoint<'a> {
-    conn: &'a rusqlite::Connection,
-    undo: Option<&'static str>,
-}
-
-impl<'a> Savepoint<'a> {
-    fn begin(conn: &'a rusqlite::Connection) -> Result<Self> {
-        let undo = if conn.is_autocommit() {
-            "ROLLBACK"
+    #[inline]
+    fn call(&self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
+        // SQLite counts no rows for a write to a view, which its triggers carry out. It does return them.
+        let counts_rows = call
+            .write
+            .is_some_and(|write| write.returning.is_empty() && is_view(self, write.table));
+        let mut statement = if counts_rows {
+            prepare(self, &format!("{}\nRETURNING 1", call.rendered.text), call)?
         } else {
-            "ROLLBACK TO dsl_insert; RELEASE dsl_insert"
+            prepare(self, &call.rendered.text, call)?
         };
-        conn.execute_batch("SAVEPOINT dsl_insert")
-            .map_err(failure)?;
-        Ok(Self {
-            conn,
-            undo: Some(undo),
-        })
+        let (mut rows, mut count) = (statement.raw_query(), 0);
+        while let Some(row) = rows.next().map_err(failure)? {
+            sink.row(row)?;
+            count += 1;
+        }
+        Ok(if counts_rows { count } else { self.changes() })
     }
 
-    fn release(mut self) -> Result<()> {
-        self.conn
-            .execute_batch("RELEASE dsl_insert")
-            .map_err(failure)?;
-        self.undo = None;
-        Ok(())
+    fn command(&self, sql: &'static str) -> Result<()> {
+        sql.split(';')
+            .try_for_each(|one| self.prepare_cached(one)?.raw_execute().map(drop))
+            .map_err(failure)
+    }
+
+    fn in_transaction(&self) -> bool {
+        !self.is_autocommit()
     }
 }
 
-impl Drop for Savepoint<'_> {
-    fn drop(&mut self) {
-        if let Some(undo) = self.undo {
-            // This fails only if SQLite has already rolled back, and the first error says why.
-            let _ = self.conn.execute_batch(undo);
-        }
+/// A name that is missing altogether passes too, and then fails in the write itself.
+fn is_view(conn: &rusqlite::Connection, table: &TableDef) -> bool {
+    matches!(conn.table_exists(table.schema, table.name), Ok(false))
+}
+
+/// A statement from the connection's cache, with the call's values bound.
+#[inline]
+pub(super) fn prepare<'a>(
+    conn: &'a rusqlite::Connection,
+    text: &str,
+    call: Call<'_>,
+) -> Result<rusqlite::CachedStatement<'a>> {
+    /// Before 3.46, a date function gives NULL for the modifier that `add_months` needs.
+    const ADDS_MONTHS: i32 = 3_046_000;
+    if call.rendered.strains.adds_months && rusqlite::version_number() < ADDS_MONTHS {
+        return Err(target()
+            .syntax
+            .unsupported("`add_months` before version 3.46"));
     }
+    let mut statement = conn.prepare_cached(text).map_err(failure)?;
+    bind(&mut statement, call)?;
+    Ok(statement)
 }
 
 #[cold]
@@ -142,6 +138,9 @@ pub(crate) fn failure(error: rusqlite::Error) -> Error {
             Failure::Other("a trigger refused the write".to_owned())
         }
         Some(ffi::SQLITE_CONSTRAINT_NOTNULL) => Failure::NotNull(columns),
+        _ if summary.starts_with("no such column") => {
+            Failure::Caused(Cause::UnreadableColumn, summary)
+        }
         _ => Failure::Other(summary),
     }
     .with(error)

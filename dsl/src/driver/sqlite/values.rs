@@ -4,7 +4,7 @@ use rusqlite::types::{Null, ValueRef};
 
 use super::send::{failure, target};
 use crate::error::{Error, Result};
-use crate::pipeline::job::Call;
+use crate::execute::job::Call;
 use crate::types::{Cell, Cells, SqlValue};
 
 pub(super) fn bind(statement: &mut rusqlite::Statement<'_>, call: Call<'_>) -> Result<()> {

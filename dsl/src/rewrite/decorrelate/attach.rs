@@ -2,7 +2,7 @@
 
 use super::Decorrelation;
 use super::policy::Place;
-use super::unnest::{Reading, Unnested, Unnesting, or_empty};
+use super::unnest::{Reading, Unnested, Unnesting, or_empty, reads_previous_round};
 use crate::error::{Error, Result};
 use crate::plan::outer_join::mark;
 use crate::plan::{ColumnRef, Count, Expr, Func, Has, JoinKind, Op, Page, Query, Source, Step};
@@ -54,6 +54,14 @@ impl Host {
 
     fn outer_rows(&mut self, captured: &[Expr]) -> Query {
         self.query = stabilize(&self.query);
+        // Which of `a` and `A` stands for a group depends on the plan. If the two reads chose differently,
+        // a row would not find its own outer value.
+        if self.query.prefix(self.base).has(Has::MERGES_TEXT)
+            && captured.iter().any(|value| value.ty() == Type::Text)
+            && !reads_previous_round(&self.query)
+        {
+            self.query = self.query.clone().into_fixed_cte();
+        }
         // The steps are gone if they became a CTE.
         self.base = self.base.min(self.query.steps.len());
         let is_new =

@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use crate::dialect::Syntax;
 use crate::error::{Error, Result};
-use crate::plan::{Cte, Expr, Has, Query, Source, Step, Usage};
+use crate::plan::{Cte, Expr, Func, Has, Query, Source, Step, Usage};
 use crate::types::TableDef;
 use attach::Host;
 use policy::{Place, Policy, is_constant_subquery};
@@ -172,10 +172,22 @@ impl Decorrelation {
                 captured,
                 nullable && !place.takes_null_as_false(),
             ),
-            Usage::Scalar => self
-                .single_row(host, used.query(), captured)?
-                .pop()
-                .ok_or_else(Error::malformed),
+            Usage::Scalar => {
+                let value = self
+                    .single_row(host, used.query(), captured)?
+                    .pop()
+                    .ok_or_else(Error::malformed)?;
+                Ok(
+                    match self
+                        .policy
+                        .syntax
+                        .template(Func::AsScalar, node.ty, node.ty)
+                    {
+                        Some(_) => Expr::call(Func::AsScalar, vec![value], node.ty),
+                        None => value,
+                    },
+                )
+            }
             Usage::EqRow { .. } => Ok(attach::all_equal(
                 operands,
                 &self.single_row(host, used.query(), captured)?,

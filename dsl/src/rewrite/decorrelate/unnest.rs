@@ -194,7 +194,7 @@ fn groups_by_keys(step: &Step) -> bool {
     ) || step.any_expr(|expr| expr.has(Has::WINDOW))
 }
 
-fn reads_previous_round(query: &Query) -> bool {
+pub(super) fn reads_previous_round(query: &Query) -> bool {
     matches!(query.source, Source::Previous(..))
         || query
             .steps

@@ -55,7 +55,7 @@ impl Lowering<'_> {
                 let id = self.name_cte(&cte.name);
                 let reader = match &cte.recursion {
                     Some((scope, step)) => self.define_recursive(id, &cte.query, *scope, step)?,
-                    None => self.define(id, &cte.query)?,
+                    None => self.define(id, &cte.query, cte.is_fixed)?,
                 };
                 self.ctes.restore_recursion(hidden);
                 self.ctes.readers.insert(cte.fingerprint(), reader.clone());
@@ -92,8 +92,11 @@ impl Lowering<'_> {
         stage
     }
 
-    fn define(&mut self, id: usize, query: &Query) -> Result<Reader> {
+    fn define(&mut self, id: usize, query: &Query, is_fixed: bool) -> Result<Reader> {
         let mut stage = self.query(query, &[])?;
+        if is_fixed && !self.target.syntax.merges_safely {
+            stage.block.prevent_merge();
+        }
         lock::apply(&mut stage.block, query.lock, self.target.syntax)?;
         self.wrap(&mut stage, Order::Carry)?;
         let Some(Joined {
@@ -201,7 +204,7 @@ impl Lowering<'_> {
             return Ok(None);
         }
         let id = self.name_cte("anchor");
-        self.ctes.recursion = Some((scope, self.define(id, anchor)?));
+        self.ctes.recursion = Some((scope, self.define(id, anchor, false)?));
         let mut round = self.widened(step)?;
         round.recursive = false;
         self.filter(&mut round, &Expr::any([]), &[])?;

@@ -11,7 +11,7 @@ use crate::types::{Name, Type};
 const ROW_NUMBER: &Name = &Name {
     text: "row_number",
     alias: "row_number",
-    listed: "",
+    listed: "t0.\"row_number\" AS t0_row_number",
 };
 
 impl Lowering<'_> {
@@ -32,6 +32,10 @@ impl Lowering<'_> {
             }
         }
         if page.total {
+            if !self.target.syntax.windows_beside_order && stage.is_windowed() {
+                (limit, offset) = (page.limit, page.offset);
+                self.wrap(stage, Order::Carry)?;
+            }
             let ties = tie_breakers(stage);
             stage.block.order.extend(ties);
         }

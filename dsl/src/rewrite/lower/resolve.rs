@@ -34,6 +34,8 @@ impl Lowering<'_> {
     #[inline(never)]
     fn resolve_node(&mut self, node: &Node, stage: &Stage, outer: &[Expr]) -> Result<Expr> {
         if let (Op::Call(func), [left, right]) = (&node.op, node.args.as_slice()) {
+            self.context.compares_null_safely |=
+                matches!(func, Func::IsNotDistinct | Func::IsDistinct);
             return checked(Expr::call(
                 *func,
                 [

@@ -213,6 +213,7 @@ impl Stage {
             .iter()
             .all(|key| can_restate(&key.expr, syntax));
         (keys_repeat
+            && table.allows_star()
             && !self.block.distinct
             && self.block.passes_through(0..table.columns.len() as u32))
         .then_some(*scope)

@@ -46,15 +46,25 @@ impl Lowering<'_> {
         }
         let exprs = || keys.iter().map(|key| &key.expr);
         let has_window = exprs().any(|key| key.has(Has::WINDOW));
-        if has_window && !self.target.syntax.expressions_in_windows {
+        let syntax = self.target.syntax;
+        if has_window && !(syntax.expressions_in_windows && syntax.windows_beside_order) {
             return self.order_by_windows_apart(stage, keys, append, outer);
         }
         let is_unselected = stage.block.distinct && exprs().any(|key| key.row_index().is_none());
         // An emulated NULLS FIRST restates its key, which a computed group key does not allow.
         let restates = !self.target.syntax.nulls_clause
             && keys.iter().any(|key| key.direction.nulls_first.is_some());
+        let meets_window = !syntax.windows_beside_order && !keys.is_empty() && stage.is_windowed();
         if stage.block.is_paged()
             || is_unselected
+            || meets_window
+            || (!syntax.sorts_by_string_agg
+                && !keys.is_empty()
+                && stage
+                    .block
+                    .outputs
+                    .iter()
+                    .any(|output| holds_string_agg(&output.expr)))
             || (has_window && stage.is_shaped())
             || !stage.can_inline(exprs(), 0, usize::from(!restates))
         {
@@ -78,6 +88,20 @@ impl Lowering<'_> {
         }
         stage.computed |= has_window;
         stage.has_clauses |= !keys.is_empty();
+        self.sort_distinct_outside(stage)
+    }
+
+    /// MySQL sorts a DISTINCT only by its outputs and by expressions over its selected columns. The
+    /// `x IS NULL` that places NULLs is neither, if `x` is computed.
+    fn sort_distinct_outside(&mut self, stage: &mut Stage) -> Result<()> {
+        let places_nulls =
+            |key: &SortKey| key.direction.nulls_first.is_some() && key.expr.as_column().is_none();
+        if !self.target.syntax.sorts_distinct_freely
+            && stage.block.distinct
+            && stage.block.order.iter().any(places_nulls)
+        {
+            self.wrap(stage, Order::Carry)?;
+        }
         Ok(())
     }
 
@@ -95,7 +119,7 @@ impl Lowering<'_> {
             stage.lost_order = true;
         }
         block.distinct = true;
-        Ok(())
+        self.sort_distinct_outside(stage)
     }
 
     pub(super) fn select(
@@ -144,6 +168,13 @@ impl Lowering<'_> {
                 .is_none_or(|column| column.scope < stage.first)
         });
         stage.block.outputs = outputs;
+        // MariaDB can crash on a window beside an ORDER BY that share a column of a view or a subquery.
+        if !self.target.syntax.windows_beside_order
+            && !stage.block.order.is_empty()
+            && stage.is_windowed()
+        {
+            self.wrap(stage, Order::Carry)?;
+        }
         Ok(())
     }
 
@@ -154,6 +185,7 @@ impl Lowering<'_> {
         calls: &[Expr],
         outer: &[Expr],
     ) -> Result<()> {
+        let kept_order = self.order_of_groups(stage, keys, outer)?;
         // Written in place, a constant would stop being a key, and an outer value would move its aggregate outward.
         let mut is_fixed = |column: &ColumnRef| {
             let output = stage
@@ -198,7 +230,33 @@ impl Lowering<'_> {
         stage.block.group = Some(group);
         stage.block.outputs = keys.into_iter().chain(calls).collect();
         stage.computed = true;
-        Ok(())
+        self.order(stage, &kept_order, true, outer)
+    }
+
+    /// The leading sort keys that are also group keys, restated over the grouped row. They sort the groups too.
+    fn order_of_groups(
+        &mut self,
+        stage: &Stage,
+        keys: &[Expr],
+        outer: &[Expr],
+    ) -> Result<Vec<SortKey>> {
+        let mut comparable = Vec::new();
+        for (at, key) in keys.iter().enumerate() {
+            if !stage.block.order.is_empty() && !key.has(Has::SUBQUERY | Has::VOLATILE) {
+                comparable.push((
+                    self.resolve(key, stage, outer)?,
+                    ColumnRef::like(key).at(Scope::ROW, at),
+                ));
+            }
+        }
+        let as_group_key = |key: &SortKey| {
+            let (_, column) = comparable.iter().find(|(value, _)| *value == key.expr)?;
+            Some(SortKey {
+                expr: column.clone(),
+                direction: key.direction,
+            })
+        };
+        Ok(stage.block.order.iter().map_while(as_group_key).collect())
     }
 
     /// Moves the keys and the calls' arguments into a subquery.
@@ -269,6 +327,19 @@ fn must_precede_grouping(value: &Expr) -> bool {
         .and_then(<[Expr]>::first);
     value.has(Has::SUBQUERY | Has::VOLATILE)
         || repeated.is_some_and(|argument| argument.has(Has::BOUND) || argument.refers_to(PROBED))
+}
+
+fn holds_string_agg(expr: &Expr) -> bool {
+    expr.as_node()
+        .filter(|_| expr.has(Has::AGGREGATE))
+        .is_some_and(|node| {
+            matches!(
+                node.op,
+                Op::Aggregate(Callee::Func(
+                    Func::StringAgg | Func::SortedStringAgg | Func::StringAggDistinct
+                ))
+            ) || node.args.iter().any(holds_string_agg)
+        })
 }
 
 fn repeats_computed(keys: &[Output]) -> bool {

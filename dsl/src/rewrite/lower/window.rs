@@ -54,7 +54,10 @@ impl Lowering<'_> {
             self.wrap(stage, Order::Carry)?;
         }
         self.project(stage, &items, outer)?;
-        self.wrap(stage, Order::Carry)
+        if stage.computed {
+            self.wrap(stage, Order::Carry)?;
+        }
+        Ok(())
     }
 
     pub(super) fn order_by_windows_apart(

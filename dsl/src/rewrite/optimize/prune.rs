@@ -91,9 +91,6 @@ fn keep(block: &mut Block, used: &Slots) {
         true,
     ) = (block.from.as_slice(), block.outputs.is_empty())
     {
-        if used.len() == table.columns.len() {
-            return;
-        }
         block.outputs = table_columns(table, *scope).map(Output::column).collect();
     }
     let needed = needed(block, used);

@@ -2,19 +2,42 @@
 
 use super::prepared::Renderings;
 use crate::expr::{Expr, RowLevel};
-use crate::plan::write::Plan;
+use crate::plan::write::{Plan, Write};
 use crate::query::SelectBuilder;
 use crate::query::change::{Delete, HasFilter, Update};
 use crate::query::insert::Insert;
 use crate::query::returning::Returning;
-use crate::types::{Row, Sealed, SqlValue, Value};
+use crate::types::{Row, Scope, Sealed, SqlValue, Value};
 
 /// A statement, ready to be rendered.
 #[derive(Debug, Clone, Copy)]
 pub struct Request<'a> {
     pub(crate) plan: Plan<'a>,
-    pub(crate) prepared: Option<&'a Renderings>,
+    /// The `prepare` call that made its parameters.
+    pub(crate) scope: Option<Scope>,
+    /// Where a prepared statement keeps its text for each dialect.
+    pub(crate) renderings: Option<&'a Renderings>,
     pub(crate) arguments: &'a [SqlValue],
+}
+
+impl<'a> Request<'a> {
+    #[inline]
+    pub(crate) fn write(&self) -> Option<&'a Write> {
+        if let Plan::Write(write) = self.plan {
+            Some(write)
+        } else {
+            None
+        }
+    }
+
+    /// A part of this statement, with the same arguments.
+    pub(super) fn for_plan(self, plan: Plan<'a>) -> Self {
+        Self {
+            plan,
+            renderings: None,
+            ..self
+        }
+    }
 }
 
 /// A query, a write, or a bound prepared statement.
@@ -48,7 +71,7 @@ macro_rules! statements {
         impl<$($generics)*> Statement for $statement {
             #[inline]
             fn request(&self) -> Request<'_> {
-                Request { plan: Plan::$kind(&self.$field), prepared: None, arguments: &[] }
+                Request { plan: Plan::$kind(&self.$field), scope: None, renderings: None, arguments: &[] }
             }
         }
     )+};

@@ -1,8 +1,13 @@
-//! Takes a statement through rewriting and rendering, for `to_sql` and for the drivers.
+//! Takes a statement through rewriting and rendering, and sends it through a driver.
 
+mod atomic;
+pub(crate) mod backend;
 pub(crate) mod job;
 pub(crate) mod prepared;
+pub(crate) mod send;
+pub(crate) mod sink;
 pub(crate) mod sql;
+mod staged;
 pub(crate) mod statement;
 
 use std::collections::HashMap;
@@ -35,7 +40,7 @@ fn render_write(
     write: &Write,
     target: Target,
     parameters: Parameters<'_>,
-    rows: RowLayout,
+    rows: RowLayout<'_>,
 ) -> Result<Rendered> {
     let (lowered, context) = rewrite::write(write, target)?;
     render::write(&lowered, &context, target.syntax, parameters, rows)

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::statement::Request;
 use super::{inserted, refuse_repeated_keys, render, render_write};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::plan::write::{Plan, Write};
 use crate::render::slot::{Inputs, Slot};
 use crate::render::{Parameters, Rendered, RowLayout};
@@ -12,7 +12,13 @@ use crate::rewrite::Target;
 use crate::types::SqlValue;
 
 #[derive(Debug)]
-pub enum Job<'a> {
+pub struct Job<'a> {
+    statements: Statements<'a>,
+    write: Option<&'a Write>,
+}
+
+#[derive(Debug)]
+enum Statements<'a> {
     One(Cow<'a, Rendered>, Inputs<'a>),
     /// They must succeed or fail together.
     Chunks {
@@ -26,6 +32,8 @@ pub enum Job<'a> {
 pub(crate) struct Call<'a> {
     pub(crate) rendered: &'a Rendered,
     pub(crate) inputs: Inputs<'a>,
+    /// The write that it is, or is a chunk of.
+    pub(crate) write: Option<&'a Write>,
 }
 
 impl<'a> Call<'a> {
@@ -42,24 +50,36 @@ impl<'a> Call<'a> {
 }
 
 impl<'a> Job<'a> {
+    /// `column_types` is what the backend says of the table, if the statement [inserts arrays](Self::inserts_arrays).
     #[inline]
-    pub(crate) fn new(request: Request<'a>, target: Target) -> Result<Self> {
-        let cached = request.prepared.and_then(|prepared| {
-            prepared
-                .by_dialect
-                .get(target.syntax.dialect as usize)?
-                .get()
-        });
-        match cached {
-            Some(rendered) => Ok(Self::One(
+    pub(crate) fn new(
+        request: Request<'a>,
+        target: Target,
+        column_types: &[Option<String>],
+    ) -> Result<Self> {
+        let kept = request
+            .renderings
+            .filter(|_| target.syntax.reuses_text(request.arguments))
+            .and_then(|renderings| {
+                renderings
+                    .by_dialect
+                    .get(target.syntax.dialect as usize)?
+                    .get()
+            });
+        let statements = match kept {
+            Some(rendered) => Statements::One(
                 Cow::Borrowed(rendered),
                 Inputs {
                     arguments: request.arguments,
                     inserted: &[],
                 },
-            )),
-            None => Self::render(request, target),
-        }
+            ),
+            None => Statements::render(request, target, column_types)?,
+        };
+        Ok(Self {
+            statements,
+            write: request.write(),
+        })
     }
 
     /// A statement of the library's own.
@@ -72,18 +92,67 @@ impl<'a> Job<'a> {
             slots: values.into_iter().map(Slot::Value).collect(),
             ..Rendered::default()
         };
-        Self::One(Cow::Owned(rendered), Inputs::default())
+        Self {
+            statements: Statements::One(Cow::Owned(rendered), Inputs::default()),
+            write: None,
+        }
     }
 
-    fn render(request: Request<'a>, target: Target) -> Result<Self> {
+    /// Whether a write is an insert that is large enough to go as one array for each column.
+    pub(crate) fn inserts_arrays(write: &Write, target: Target) -> bool {
+        target.syntax.writes.is_some_and(|writes| {
+            writes.array_inserts && inserted(write).0.len() > writes.chunk_values
+        })
+    }
+
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        match &self.statements {
+            Statements::One(..) => 1,
+            Statements::Chunks { chunks, .. } => chunks.len(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn call(&self, at: usize) -> Option<Call<'_>> {
+        let (rendered, inputs) = match &self.statements {
+            Statements::One(rendered, inputs) => {
+                (at == 0).then_some((rendered.as_ref(), *inputs))?
+            }
+            Statements::Chunks { texts, chunks } => {
+                let (text, inputs) = chunks.get(at)?;
+                (texts.get(*text)?, *inputs)
+            }
+        };
+        Some(Call {
+            rendered,
+            inputs,
+            write: self.write,
+        })
+    }
+
+    /// The one statement of a read.
+    #[inline]
+    pub(crate) fn only_call(&self) -> Result<Call<'_>> {
+        self.call(0).ok_or_else(Error::malformed)
+    }
+}
+
+impl<'a> Statements<'a> {
+    fn render(
+        request: Request<'a>,
+        target: Target,
+        column_types: &[Option<String>],
+    ) -> Result<Self> {
         let Request {
             plan,
-            prepared,
+            scope,
+            renderings,
             arguments,
         } = request;
         let reuses_text = target.syntax.reuses_text(arguments);
         let parameters = Parameters {
-            scope: prepared.map(|prepared| prepared.scope),
+            scope,
             values: (!reuses_text).then_some(arguments),
         };
         match plan {
@@ -97,14 +166,14 @@ impl<'a> Job<'a> {
                 });
             }
             Plan::Write(write) if inserted(write).1 > 0 => {
-                return Self::insert(write, target, parameters, arguments);
+                return Self::insert(write, target, parameters, arguments, column_types);
             }
             _ => {}
         }
         let rendered = render(plan, target, parameters)?;
-        let rendered = match prepared
+        let rendered = match renderings
             .filter(|_| reuses_text)
-            .and_then(|prepared| prepared.by_dialect.get(target.syntax.dialect as usize))
+            .and_then(|renderings| renderings.by_dialect.get(target.syntax.dialect as usize))
         {
             Some(cache) => Cow::Borrowed(cache.get_or_init(|| rendered)),
             None => Cow::Owned(rendered),
@@ -123,6 +192,7 @@ impl<'a> Job<'a> {
         target: Target,
         parameters: Parameters<'_>,
         arguments: &'a [SqlValue],
+        column_types: &[Option<String>],
     ) -> Result<Self> {
         /// Well under the smallest packet that a server accepts by default.
         const CHUNK_BYTES: usize = 2 << 20;
@@ -141,8 +211,8 @@ impl<'a> Job<'a> {
                 },
             ))
         };
-        if array_inserts && values.len() > chunk_values {
-            return whole(RowLayout::Arrays);
+        if Job::inserts_arrays(write, target) {
+            return whole(RowLayout::Arrays(column_types));
         }
         if array_inserts || count == 1 || chunk_values == usize::MAX {
             return whole(RowLayout::Rows(count));
@@ -188,30 +258,5 @@ impl<'a> Job<'a> {
             (rest, left) = (after, left - rows);
         }
         Ok(Self::Chunks { texts, chunks })
-    }
-
-    #[inline]
-    pub(crate) fn len(&self) -> usize {
-        if let Self::Chunks { chunks, .. } = self {
-            chunks.len()
-        } else {
-            1
-        }
-    }
-
-    #[inline]
-    pub(crate) fn call(&self, at: usize) -> Option<Call<'_>> {
-        match self {
-            Self::One(rendered, inputs) => (at == 0).then_some(Call {
-                rendered,
-                inputs: *inputs,
-            }),
-            Self::Chunks { texts, chunks } => chunks.get(at).and_then(|(text, inputs)| {
-                Some(Call {
-                    rendered: texts.get(*text)?,
-                    inputs: *inputs,
-                })
-            }),
-        }
     }
 }

@@ -62,7 +62,7 @@ fn to_sql(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
         refuse_repeated_keys(write)?;
     }
     let parameters = Parameters {
-        scope: request.prepared.map(|prepared| prepared.scope),
+        scope: request.scope,
         values: (!syntax.reuses_text(request.arguments)).then_some(request.arguments),
     };
     let rendered = render(

@@ -53,3 +53,30 @@ pub(crate) fn required<R>(row: Result<Option<R>>) -> Result<R> {
         Err(error) => Err(error),
     }
 }
+
+/// Holds back the first error of a sink, so that a driver reads a server's reply to its end. Only
+/// then has a write committed, and only then is a later error of the server's seen.
+pub(crate) struct ToTheEnd<'a, S> {
+    sink: &'a mut S,
+    outcome: Result<()>,
+}
+
+impl<'a, S: Sink> ToTheEnd<'a, S> {
+    pub(crate) fn new(sink: &'a mut S) -> Self {
+        Self {
+            sink,
+            outcome: Ok(()),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn row(&mut self, cells: &impl Cells) {
+        if self.outcome.is_ok() {
+            self.outcome = self.sink.row(cells);
+        }
+    }
+
+    pub(crate) fn finish(self) -> Result<()> {
+        self.outcome
+    }
+}

@@ -75,7 +75,8 @@ impl<S: Statement, const N: usize> Statement for Bound<'_, S, N> {
     fn request(&self) -> Request<'_> {
         Request {
             plan: self.statement.request().plan,
-            prepared: Some(self.renderings),
+            scope: Some(self.renderings.scope),
+            renderings: Some(self.renderings),
             arguments: &self.arguments,
         }
     }

@@ -1,0 +1,113 @@
+//! What the server's errors mean.
+
+use crate::dialect::Dialect;
+use crate::driver::Failure;
+use crate::error::{Cause, Error};
+use crate::execute::job::Call;
+use crate::plan::write::Action;
+
+/// The error of a statement that was run.
+pub(super) fn failure_of(error: mysql_async::Error, call: Call<'_>) -> Error {
+    /// "Subquery returns more than 1 row", by which an upsert fails when it hits another unique key.
+    const KEY_GUARD: u16 = 1242;
+    let is_upsert = call.write.is_some_and(|write| {
+        matches!(
+            write.action,
+            Action::Insert {
+                conflict: Some(_),
+                ..
+            }
+        )
+    });
+    match &error {
+        mysql_async::Error::Server(report) if is_upsert && report.code == KEY_GUARD => {
+            Failure::Unique(None).with(error)
+        }
+        _ => failure(error),
+    }
+}
+
+/// Doris forwards a write from a follower node to its master, but not a prepared one. We send values
+/// only as parameters, so the error says where to connect.
+pub(super) fn failure_to_prepare(
+    error: mysql_async::Error,
+    call: Call<'_>,
+    dialect: Dialect,
+) -> Error {
+    match &error {
+        mysql_async::Error::Server(report) if dialect == Dialect::Doris && call.write.is_some() => {
+            let summary = format!(
+                "{} (error {}); only Doris's master node prepares a write, so if this is a follower, connect to the master",
+                report.message, report.code
+            );
+            Failure::Other(summary).with(error)
+        }
+        _ => failure(error),
+    }
+}
+
+/// The name of a key or a column. A repeated value comes before it.
+fn last_quoted(message: &str) -> Option<String> {
+    let is_known_form = message.starts_with("Duplicate entry")
+        || message.starts_with("Column")
+        || message.starts_with("Field");
+    message
+        .rsplit('\'')
+        .nth(1)
+        .filter(|_| is_known_form)
+        .map(str::to_owned)
+}
+
+pub(super) fn cut_short(detail: String) -> Error {
+    Failure::Other(format!(
+        "the server may have cut the result short: {detail}"
+    ))
+    .with(detail)
+}
+
+#[cold]
+pub(crate) fn failure(error: mysql_async::Error) -> Error {
+    match &error {
+        mysql_async::Error::Server(report) => match report.code {
+            1022 | 1062 | 1586 => Failure::Unique(last_quoted(&report.message)),
+            1216 | 1217 | 1451 | 1452 => Failure::ForeignKey(
+                report
+                    .message
+                    .split_once("CONSTRAINT ")
+                    .and_then(|(_, rest)| Some(rest.split(['`', '"']).nth(1)?.to_owned())),
+            ),
+            1048 | 1364 => Failure::NotNull(last_quoted(&report.message)),
+            // An unknown column, or no right to read a table or one of its columns.
+            code @ (1054 | 1142 | 1143) => Failure::Caused(
+                Cause::UnreadableColumn,
+                format!("{} (error {code})", report.message),
+            ),
+            // These name a column, a lock or a limit, never a value.
+            code if report.state.starts_with("42")
+                || [1205, 1213, 1264, 1265, 1365, 1406, 1927, 3572, 4025].contains(&code) =>
+            {
+                Failure::Other(format!("{} (error {code})", report.message))
+            }
+            code => Failure::Other(format!(
+                "error {code} (SQLSTATE {}); the error's source has the server's message",
+                report.state
+            )),
+        },
+        mysql_async::Error::Io(cause) => Failure::Caused(
+            Cause::ConnectionLost,
+            format!("the connection failed: {cause}"),
+        ),
+        mysql_async::Error::Driver(mysql_async::DriverError::ConnectionClosed) => Failure::Caused(
+            Cause::ConnectionLost,
+            "the connection is closed, or an earlier call on it was dropped half way".to_owned(),
+        ),
+        _ => Failure::Other("the driver failed; the error's source says why".to_owned()),
+    }
+    .with(error)
+}
+
+impl From<mysql_async::Error> for Error {
+    fn from(error: mysql_async::Error) -> Self {
+        failure(error)
+    }
+}

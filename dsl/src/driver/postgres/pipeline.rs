@@ -1,0 +1,107 @@
+//! Sends a statement together with the ones that must come just before and after it.
+//!
+//! A client can be shared, as in `join!`, and sends each caller's statements as they come. If we
+//! waited for one of ours before sending the next, another caller's write could land inside our
+//! savepoint and be rolled back with it, and a dropped future would leave the savepoint open. So we
+//! queue them all at once, and they are written to do the right thing whether or not ours fails.
+
+use std::future::{Ready, ready};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::pin::pin;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use futures_util::FutureExt;
+use futures_util::future::{BoxFuture, Either};
+use tokio_postgres::{Client, Error};
+
+/// The commands that go before and after a statement.
+#[derive(Default)]
+pub(super) struct Around {
+    before: Vec<String>,
+    after: Vec<String>,
+}
+
+impl Around {
+    /// After a failure the server ignores the first closing command, and the second undoes the
+    /// statement. After a success the first keeps it, and leaves the second an empty savepoint to undo.
+    pub(super) fn savepoint() -> Self {
+        Self {
+            before: vec!["SAVEPOINT dsl".to_owned()],
+            after: vec![
+                "RELEASE dsl; SAVEPOINT dsl".to_owned(),
+                "ROLLBACK TO dsl; RELEASE dsl".to_owned(),
+            ],
+        }
+    }
+
+    /// Inside a transaction. After a failure, the rollback is what restores the setting.
+    pub(super) fn setting_float_digits(mut self, own: i8) -> Self {
+        self.before
+            .push("SET LOCAL extra_float_digits = 1".to_owned());
+        self.after
+            .insert(0, format!("SET LOCAL extra_float_digits = {own}"));
+        self
+    }
+
+    /// After a failure, COMMIT rolls back.
+    pub(super) fn own_transaction_with_float_digits() -> Self {
+        Self {
+            before: vec!["BEGIN; SET LOCAL extra_float_digits = 1".to_owned()],
+            after: vec!["COMMIT".to_owned()],
+        }
+    }
+}
+
+type Queued<'a> = BoxFuture<'a, Result<(), Error>>;
+
+/// The closing commands, which are already on their way. Dropping this does not stop them.
+pub(super) struct Ending<'a>(Vec<Queued<'a>>);
+
+impl Ending<'_> {
+    pub(super) async fn wait(self) -> Result<(), Error> {
+        for command in self.0 {
+            command.await?;
+        }
+        Ok(())
+    }
+}
+
+/// Queues the statement amid its commands, and waits for its first answer.
+pub(super) async fn send_together<'a, T>(
+    client: &'a Client,
+    around: &Around,
+    statement: impl Future<Output = Result<T, Error>>,
+) -> Result<(T, Ending<'a>), Error> {
+    let statement = pin!(statement);
+    let (before, statement, after) = {
+        let _turn = turn_to_queue(client);
+        let command = |sql: &String| {
+            let sql = sql.clone();
+            queued(Box::pin(async move { client.batch_execute(&sql).await })).boxed()
+        };
+        (
+            Ending(around.before.iter().map(command).collect()),
+            queued(statement),
+            Ending(around.after.iter().map(command).collect()),
+        )
+    };
+    before.wait().await?;
+    Ok((statement.await?, after))
+}
+
+/// The driver queues a request at the first poll of its future.
+fn queued<F: Future + Unpin>(mut request: F) -> Either<Ready<F::Output>, F> {
+    match (&mut request).now_or_never() {
+        Some(answer) => Either::Left(ready(answer)),
+        None => Either::Right(request),
+    }
+}
+
+/// Keeps other threads from queueing on this client meanwhile. A client has no room for a lock of
+/// ours, so its address picks one from a fixed set.
+fn turn_to_queue(client: &Client) -> Option<MutexGuard<'static, ()>> {
+    static TURNS: [Mutex<()>; 256] = [const { Mutex::new(()) }; 256];
+    let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(std::ptr::from_ref(client));
+    let turn = TURNS.get(hash as usize % TURNS.len())?;
+    Some(turn.lock().unwrap_or_else(PoisonError::into_inner))
+}

@@ -1,0 +1,55 @@
+//! Makes several statements succeed or fail together, inside or outside the caller's transaction.
+
+use super::backend::AsyncBackend;
+use crate::dialect::TransactionSql;
+use crate::error::{Error, Result};
+
+/// An open transaction or savepoint of ours. Unless it is finished, it is rolled back when dropped.
+pub(super) struct Atomic<'a, B: AsyncBackend> {
+    pub(super) backend: &'a mut B,
+    sql: TransactionSql,
+    is_savepoint: bool,
+    is_open: bool,
+}
+
+impl<'a, B: AsyncBackend> Atomic<'a, B> {
+    pub(super) async fn begin(backend: &'a mut B) -> Result<Self> {
+        let writes = backend
+            .target()
+            .syntax
+            .writes
+            .ok_or_else(Error::malformed)?;
+        let is_savepoint = backend.in_transaction().await?;
+        let sql = if is_savepoint {
+            TransactionSql::SAVEPOINT
+        } else {
+            writes.transaction
+        };
+        backend.command(sql.begin).await?;
+        Ok(Self {
+            backend,
+            sql,
+            is_savepoint,
+            is_open: true,
+        })
+    }
+
+    /// Keeps the work if it succeeded, and otherwise undoes it and gives its error.
+    pub(super) async fn finish<T>(mut self, mut outcome: Result<T>) -> Result<T> {
+        if outcome.is_ok() {
+            outcome = self.backend.command(self.sql.commit).await.and(outcome);
+        }
+        let has_ended = outcome.is_ok() || self.backend.command(self.sql.undo).await.is_ok();
+        // A deadlock ends the caller's whole transaction, and our savepoint with it.
+        self.is_open = !has_ended && !self.is_savepoint;
+        outcome
+    }
+}
+
+impl<B: AsyncBackend> Drop for Atomic<'_, B> {
+    fn drop(&mut self) {
+        if self.is_open {
+            self.backend.abandon(self.sql.undo);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! What a driver must do: carry one statement to its engine, and the rows back.
+//!
+//! Everything above that is written once, in [`send`](super::send), for async backends. A blocking
+//! backend takes part as an async one whose futures are always ready.
+
+use std::pin::pin;
+use std::task::{Context, Poll, Waker};
+
+use super::job::Call;
+use super::sink::Sink;
+use crate::error::{Error, Result};
+use crate::rewrite::Target;
+use crate::types::TableDef;
+
+/// A connection whose calls block.
+pub(crate) trait Backend {
+    fn target(&self) -> Target;
+
+    /// Runs a statement, hands its rows to `sink`, and gives the number of rows that it wrote.
+    fn call(&self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64>;
+
+    /// Runs transaction control, such as `COMMIT`. Several statements are parted by `;`.
+    fn command(&self, sql: &'static str) -> Result<()>;
+
+    fn in_transaction(&self) -> bool;
+}
+
+/// A connection whose calls are awaited. Any of its futures may be dropped at any await, and the
+/// next call must then give its own result or an error.
+pub(crate) trait AsyncBackend {
+    fn target(&self) -> Target;
+
+    /// See [`Backend::call`].
+    async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64>;
+
+    /// See [`Backend::command`].
+    async fn command(&mut self, sql: &'static str) -> Result<()>;
+
+    /// It may ask the server, since the caller can begin a transaction with SQL of their own.
+    async fn in_transaction(&mut self) -> Result<bool>;
+
+    /// Ends a transaction or a savepoint of ours without waiting, by `undo` or by closing the connection.
+    fn abandon(&mut self, undo: &'static str);
+
+    /// The live type of each field's column, quoted. Only an engine that inserts from arrays is asked.
+    async fn column_types(&mut self, _: &'static TableDef) -> Result<Vec<Option<String>>> {
+        Err(Error::malformed())
+    }
+}
+
+/// A blocking backend in the shape of an async one.
+pub(crate) struct Blocking<'a, B>(pub(crate) &'a B);
+
+impl<B: Backend> AsyncBackend for Blocking<'_, B> {
+    #[inline]
+    fn target(&self) -> Target {
+        self.0.target()
+    }
+
+    #[inline]
+    async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
+        self.0.call(call, sink)
+    }
+
+    async fn command(&mut self, sql: &'static str) -> Result<()> {
+        self.0.command(sql)
+    }
+
+    async fn in_transaction(&mut self) -> Result<bool> {
+        Ok(self.0.in_transaction())
+    }
+
+    fn abandon(&mut self, undo: &'static str) {
+        // This fails only if the engine has already rolled back.
+        let _ = self.0.command(undo);
+    }
+}
+
+/// Finishes a future that awaits nothing but a [`Blocking`] backend, and so never has to wait.
+#[inline]
+pub(crate) fn without_waiting<T>(future: impl Future<Output = Result<T>>) -> Result<T> {
+    match pin!(future).poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(outcome) => outcome,
+        Poll::Pending => Err(Error::malformed()),
+    }
+}

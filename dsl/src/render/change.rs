@@ -1,0 +1,189 @@
+//! UPDATE and DELETE.
+
+use super::writer::{Qualifier, Writer};
+use crate::dialect::template::Precedence;
+use crate::dialect::{Rereads, Writes};
+use crate::error::{Error, Result};
+use crate::plan::block::Block;
+use crate::plan::query::table_columns;
+use crate::plan::write::Write;
+use crate::plan::{Expr, Func, Has, Op, Usage};
+use crate::rewrite::TARGET;
+
+/// How a statement finds its rows.
+///
+/// MariaDB's plain UPDATE and DELETE test `id IN (subquery)` on every row of the table, and lock them
+/// all. Only their multi-table forms can start from the subquery's rows.
+enum Form<'w> {
+    Plain,
+    /// The multi-table form with the conditions as they are, which leaves the choice to the planner.
+    MultiTable,
+    /// The condition at this position, `columns IN (subquery)`, becomes a join that starts from the subquery.
+    FromSubquery(usize, &'w [Expr], &'w Block),
+}
+
+impl Writer<'_> {
+    pub(super) fn change(
+        &mut self,
+        write: &Write<Block>,
+        is_update: bool,
+        writes: Writes,
+    ) -> Result<()> {
+        let rereads = write.exprs().any(|expr| self.reads(expr, write.table));
+        if rereads && writes.rereads == Rereads::Refused {
+            return Err(self
+                .syntax
+                .unsupported("a subquery on the table being written"));
+        }
+        self.with_in_subqueries = !writes.leading_with;
+        if writes.leading_with {
+            self.with()?;
+        }
+        // The multi-table forms have no RETURNING.
+        let form = if writes.subqueries_need_join && write.returning.is_empty() {
+            self.form(write, is_update)
+        } else {
+            Form::Plain
+        };
+        let has_alias = if is_update {
+            writes.aliases_update
+        } else {
+            writes.aliases_delete
+        };
+        let target = if has_alias {
+            Qualifier::Alias(self.take_alias())
+        } else {
+            Qualifier::Table(write.table)
+        };
+        self.qualify(TARGET, target);
+
+        self.push(if is_update { "UPDATE" } else { "DELETE" });
+        self.statement_hint();
+        self.push(" ");
+        if !is_update {
+            if !matches!(form, Form::Plain) {
+                self.table_name(write.table);
+                self.push(" ");
+            }
+            self.push("FROM ");
+        }
+        let filter = self.changed_table(write, &form, is_update)?;
+        if is_update {
+            self.push(" SET ");
+            self.assignments(write, writes, !matches!(form, Form::Plain))?;
+            if rereads && writes.rereads == Rereads::NeedFrom {
+                self.clause("FROM (SELECT 1)");
+            }
+        }
+        if filter.is_empty() && writes.needs_where {
+            return self.conditions("WHERE ", &[every_row(write)]);
+        }
+        self.conditions("WHERE ", &filter)
+    }
+
+    fn form<'w>(&self, write: &'w Write<Block>, is_update: bool) -> Form<'w> {
+        let is_lookup = |condition: &Expr| {
+            matches!(condition.args_of(&Op::Call(Func::Eq)), Some([Expr::Column(column), value])
+                if value.is_bound() && write.table.keys().contains(&vec![column.index as usize]))
+        };
+        if !write
+            .filter
+            .iter()
+            .any(|condition| condition.has(Has::SUBQUERY))
+            || write.filter.iter().any(is_lookup)
+        {
+            return Form::Plain;
+        }
+        // A multi-table DELETE may read its own table only in its FROM.
+        let allows = |joined: Option<usize>| {
+            let mut in_where = write
+                .filter
+                .iter()
+                .enumerate()
+                .filter(|(at, _)| Some(*at) != joined);
+            is_update || !in_where.any(|(_, condition)| self.reads(condition, write.table))
+        };
+        let mut can_join = false;
+        for (at, node) in write
+            .filter
+            .iter()
+            .enumerate()
+            .filter_map(|(at, condition)| Some((at, condition.as_node()?)))
+        {
+            let Op::Nested(usage @ (Usage::In { .. } | Usage::Exists), nested) = &node.op else {
+                continue;
+            };
+            can_join = true;
+            let is_uncorrelated = node.args.len() == usage.operands();
+            let of_columns =
+                !node.args.is_empty() && node.args.iter().all(|arg| arg.as_column().is_some());
+            // Left to itself, the planner may scan a small queue, and wait for another worker's rows.
+            let must_lead = nested.block.lock.is_some() || !allows(None);
+            if is_uncorrelated && of_columns && must_lead && allows(Some(at)) {
+                return Form::FromSubquery(at, &node.args, &nested.block);
+            }
+        }
+        if can_join && allows(None) {
+            Form::MultiTable
+        } else {
+            Form::Plain
+        }
+    }
+
+    /// Writes the table and what the form joins to it, and gives the conditions that are left for the WHERE.
+    fn changed_table(
+        &mut self,
+        write: &Write<Block>,
+        form: &Form<'_>,
+        is_update: bool,
+    ) -> Result<Vec<Expr>> {
+        let mut filter = write.filter.clone();
+        let Form::FromSubquery(at, columns, block) = *form else {
+            self.target_table(write);
+            if is_update && matches!(form, Form::MultiTable) {
+                self.push(", (SELECT 1) ");
+                let alias = self.take_alias();
+                self.alias(alias);
+            }
+            return Ok(filter);
+        };
+        filter.remove(at);
+        self.strains.nests = true;
+        self.push("(");
+        self.subquery_body(block, true)?;
+        self.push(") ");
+        let alias = self.take_alias();
+        self.alias(alias);
+        self.clause(if block.lock.is_some() {
+            "STRAIGHT_JOIN "
+        } else {
+            "JOIN "
+        });
+        self.target_table(write);
+        for (at, column) in columns.iter().enumerate() {
+            let output = block.outputs.get(at).ok_or_else(Error::malformed)?;
+            self.push(if at == 0 { " ON " } else { " AND " });
+            self.expr(column, Precedence::Sum)?;
+            self.push(" = ");
+            self.alias(alias);
+            self.push(".");
+            self.output_name(output.name, output.slot);
+        }
+        Ok(filter)
+    }
+
+    fn target_table(&mut self, write: &Write<Block>) {
+        self.table_name(write.table);
+        if let Qualifier::Alias(alias) = self.qualifier(TARGET) {
+            self.push(" AS ");
+            self.alias(alias);
+        }
+    }
+}
+
+/// A condition that every row meets. Doris wants one on a column, and may refuse a bare TRUE.
+fn every_row(write: &Write<Block>) -> Expr {
+    let either =
+        |column| [Func::IsNull, Func::IsNotNull].map(|test| Expr::Column(column).test(test));
+    Expr::any(table_columns(write.table, TARGET).take(1).flat_map(either))
+}
