@@ -22,7 +22,7 @@ pub(super) fn scalar(value: &SqlValue) -> ScalarValue {
         SqlValue::Bool(value) => (*value).into(),
         SqlValue::Int(value) => (*value).into(),
         SqlValue::UInt(value) => (*value).into(),
-        // Arrow tells -0.0 from 0.0, and SQL does not.
+        // In SQL -0.0 equals 0.0, but not in Arrow. Adding 0.0 turns the first into the second.
         SqlValue::Float(value) => (*value + 0.0).into(),
         SqlValue::Bytes(bytes) => ScalarValue::Binary(Some(bytes.clone())),
         SqlValue::Date(date) => ScalarValue::Date32(Some(Date32Type::from_naive_date(*date))),
@@ -39,7 +39,8 @@ pub(super) fn scalar(value: &SqlValue) -> ScalarValue {
     }
 }
 
-/// A batch whose columns each have one of the few types that cells are read from.
+/// A batch of results. Arrow has many types for one kind of value, so each column is first cast to
+/// the one that `cell` reads.
 pub(super) struct Batch {
     schema: SchemaRef,
     columns: Vec<ArrayRef>,

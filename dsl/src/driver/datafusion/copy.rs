@@ -29,10 +29,17 @@ impl Digits {
                 .checked_ilog10()
                 .unwrap_or(0)
                 + 1;
-            *self = Self {
-                whole: self.whole.max(all.saturating_sub(value.scale())),
-                fraction: self.fraction.max(value.scale()),
-            };
+            *self = self.widest(Self {
+                whole: all.saturating_sub(value.scale()),
+                fraction: value.scale(),
+            });
+        }
+    }
+
+    pub(super) fn widest(self, other: Self) -> Self {
+        Self {
+            whole: self.whole.max(other.whole),
+            fraction: self.fraction.max(other.fraction),
         }
     }
 }
@@ -129,7 +136,8 @@ impl CopyWriter {
     }
 }
 
-/// A general cast goes through an array, which is too slow for each value.
+/// Converts a value to its column's Arrow type. DataFusion's own cast would build an array for each
+/// value, which is too slow.
 fn typed(value: &SqlValue, data_type: &DataType) -> Result<ScalarValue> {
     Ok(match (scalar(value), data_type) {
         (ScalarValue::Null, _) => ScalarValue::try_from(data_type)?,

@@ -1,23 +1,26 @@
-//! Reads CSV and its kin.
+//! Reads CSV, TSV and other delimited text.
 
 use std::io::Read;
 
 use csv::{ByteRecord, ReaderBuilder};
 
-use super::FileOptions;
-use super::headers;
+use super::columns::{Column, Columns, Layout};
 use super::input::{NOT_UTF_8, Reading, Text, check_transcoded, trim};
-use super::parsing::{self, looks_grouped};
-use super::quotes::Recent;
+use super::place::{Lines, Place};
+use super::quotes::{self, Recent};
+use super::{FileOptions, headers, parsing};
 use crate::types::{SqlValue, TableDef};
 
-/// Follows the file's last line, so that a quote left open there also spans a line break.
+/// A line that we add after the file's last. An open quote is found by the line break that it takes
+/// in, and this gives a quote on the last line one to take.
 const END: &str = "\0end\0";
 
-/// A file that DataFusion reads to the same values as it is.
+/// How to scan a tidy file: one in which DataFusion's own CSV reader finds the same values as we do.
 pub(super) struct Plain {
     pub(super) delimiter: u8,
+    /// The number of fields in each row.
     pub(super) width: usize,
+    /// For each of the table's columns, its position in a row.
     pub(super) positions: Vec<usize>,
     pub(super) has_line_breaks: bool,
 }
@@ -37,7 +40,7 @@ fn records<R: Read>(delimiter: u8, text: R) -> csv::Reader<R> {
         .from_reader(text)
 }
 
-/// The header is the early record that names the most columns, under any usual delimiter.
+/// Tries each usual delimiter on the first records, and takes the record that names the most columns.
 fn find_header(start: &[u8], table: &TableDef, options: &FileOptions) -> Reading<Header> {
     const MOST_LINES_ABOVE: usize = 50;
     let mut best: Option<((usize, bool), Header)> = None;
@@ -60,6 +63,7 @@ fn find_header(start: &[u8], table: &TableDef, options: &FileOptions) -> Reading
                 .iter()
                 .filter(|found| !found.is_empty())
                 .count();
+            // If columns are missing, prefer a record that splits, so that the error lists its names.
             let score = (matched, names.len() > 1 && matched < table.columns.len());
             if best.as_ref().is_none_or(|(best, _)| score > *best) {
                 best = Some((
@@ -86,12 +90,19 @@ fn unquoted(text: &str) -> &str {
         .unwrap_or(text)
 }
 
+/// Whether the text has a header that names every column.
+pub(super) fn has_header(text: &Text, columns: &Columns<'_>) -> bool {
+    find_header(&text.start, columns.table, columns.options)
+        .is_ok_and(|header| headers::positions(columns.table, &header.names).is_ok())
+}
+
+/// Calls `each` for every row. Gives `Some` if the file is tidy.
 pub(super) fn read(
     text: Text,
-    table: &TableDef,
-    options: &FileOptions,
+    columns: &mut Columns<'_>,
     each: &mut dyn FnMut(&[SqlValue]) -> Reading<()>,
 ) -> Reading<Option<Plain>> {
+    let (table, options) = (columns.table, columns.options);
     let Header {
         delimiter,
         above,
@@ -108,8 +119,7 @@ pub(super) fn read(
         }
     })?;
     let mut rows = Rows {
-        table,
-        options,
+        columns: columns.of(Layout::Delimited(delimiter)),
         plain: Plain {
             delimiter,
             width: names.len(),
@@ -125,9 +135,9 @@ pub(super) fn read(
         names,
         is_padded: false,
         surplus: None,
-        doubts: vec![Doubt::None; table.columns.len()],
         values: Vec::new(),
     };
+    let (mut place, mut lines) = (Place::start_of(text.path.clone()), Lines::default());
     let end = format!("\n{END}");
     let mut reader = records(
         delimiter,
@@ -138,55 +148,48 @@ pub(super) fn read(
         .read_byte_record(&mut record)
         .map_err(|error| error.to_string())?
     {
-        let line = record.position().map_or(0, csv::Position::line);
         let end = reader.position().byte();
+        let written = reader.get_mut().up_to(end);
+        place.line = lines.pass_record(written);
         if record.as_slice() == END.as_bytes() {
-            return rows.finish();
-        } else if !reader.get_mut().closes_quotes(&record, end) {
-            return Err(format!("line {line}: a quote is never closed"));
+            break;
+        } else if !quotes::are_closed(&record, written) {
+            return Err(format!("{place}: a quote is never closed"));
         } else if number == above {
             rows.is_padded =
                 record.len() > 1 && record.iter().skip(1).all(|name| name.starts_with(b" "));
         } else if number > above
             && rows
-                .parse(&record, line)
-                .map_err(|reason| format!("line {line}: {reason}"))?
+                .parse(&record, &place)
+                .map_err(|reason| format!("{place}: {reason}"))?
         {
             each(&rows.values)?;
         }
         number += 1;
     }
-    rows.finish()
+    Ok(rows.is_plain.then_some(rows.plain))
 }
 
-/// Where semicolons part the fields, `1.234` may well be a thousand.
-#[derive(Clone)]
-enum Doubt {
-    None,
-    Raised(String),
-    Settled,
-}
-
-struct Rows<'a> {
-    table: &'a TableDef,
-    options: &'a FileOptions,
+struct Rows<'a, 'c> {
+    columns: &'a mut [Column<'c>],
     plain: Plain,
+    /// Whether the file has been tidy so far.
     is_plain: bool,
     was_transcoded: bool,
     names: Vec<String>,
-    /// Without the empty headers that a trailing delimiter makes.
+    /// The number of headers, not counting the empty ones that trailing delimiters make.
     named_width: usize,
-    /// A space follows each delimiter of the header, so it is no part of a value either.
+    /// Whether the header has a space after each delimiter. If so, spaces around values are dropped.
     is_padded: bool,
-    /// Empty fields past the header's. Unless every row has as many, a value held a delimiter.
+    /// How many more fields than the header the first row has. Trailing delimiters add as many to
+    /// every row, so a row that differs has a delimiter inside a value.
     surplus: Option<usize>,
-    doubts: Vec<Doubt>,
     values: Vec<SqlValue>,
 }
 
-impl Rows<'_> {
-    /// Fills `values`, unless the record holds no row.
-    fn parse(&mut self, record: &ByteRecord, line: u64) -> Reading<bool> {
+impl Rows<'_, '_> {
+    /// Fills `values`. Gives false for a record that is no row: a blank one, or a repeated header.
+    fn parse(&mut self, record: &ByteRecord, place: &Place) -> Reading<bool> {
         let fields = record
             .iter()
             .map(|field| str::from_utf8(field).map_err(|_| NOT_UTF_8))
@@ -203,8 +206,14 @@ impl Rows<'_> {
             || *self.surplus.get_or_insert(surplus) != surplus
             || !is_blank(fields.get(self.named_width..).unwrap_or_default())
         {
+            // A header of one name shows no delimiter, so we may have split `1,5` wrongly.
+            let other_fix = if self.names.len() == 1 {
+                ", or name another with `FileOptions::delimiter`"
+            } else {
+                ""
+            };
             return Err(format!(
-                "it has {} fields, which does not fit the {} named in the header, or the rows above; a value that holds the delimiter needs quotes",
+                "it has {} fields, which does not fit the {} named in the header, or the rows above; a value that holds the delimiter needs quotes{other_fix}",
                 fields.len(),
                 self.named_width
             ));
@@ -213,13 +222,7 @@ impl Rows<'_> {
         self.plain.has_line_breaks |= record.as_slice().contains(&b'\n');
 
         self.values.clear();
-        for ((column, at), doubt) in self
-            .table
-            .columns
-            .iter()
-            .zip(&self.plain.positions)
-            .zip(&mut self.doubts)
-        {
+        for (column, at) in self.columns.iter_mut().zip(&self.plain.positions) {
             let field = fields.get(*at).copied().unwrap_or_default();
             if self.was_transcoded {
                 check_transcoded(field)?;
@@ -232,37 +235,10 @@ impl Rows<'_> {
             } else {
                 field
             };
-            let value = parsing::field(field, column, self.options)?;
+            let value = column.read(field, place)?;
             self.is_plain &= parsing::is_plain(field, &value);
-            if self.plain.delimiter == b';'
-                && self.options.decimal_mark.is_none()
-                && column.ty.is_number()
-                && field.contains('.')
-            {
-                match (looks_grouped(trim(field), '.'), &doubt) {
-                    (true, Doubt::None) => {
-                        *doubt = Doubt::Raised(format!(
-                            "line {line}: {}",
-                            parsing::unfit(field, column, parsing::AMBIGUOUS_NUMBER)
-                        ))
-                    }
-                    (false, _) => *doubt = Doubt::Settled,
-                    _ => {}
-                }
-            }
             self.values.push(value);
         }
         Ok(true)
-    }
-
-    fn finish(self) -> Reading<Option<Plain>> {
-        let doubt = self.doubts.into_iter().find_map(|doubt| {
-            if let Doubt::Raised(reason) = doubt {
-                Some(reason)
-            } else {
-                None
-            }
-        });
-        doubt.map_or(Ok(self.is_plain.then_some(self.plain)), Err)
     }
 }

@@ -3,7 +3,7 @@
 use super::input::{Reading, trim};
 use crate::types::TableDef;
 
-/// `Customer ID`, `customerId` and `customer_id` are one name.
+/// Drops case, spaces, `_` and `-`, so that `Customer ID`, `customerId` and `customer_id` match.
 fn loose(name: &str) -> String {
     trim(name)
         .chars()
@@ -12,7 +12,8 @@ fn loose(name: &str) -> String {
         .collect()
 }
 
-/// For each column, the positions of the names that match it best.
+/// For each column, the positions of the names that match it. An exact match wins over a loose one,
+/// and a name that is exactly one column's is never a loose match for another.
 pub(super) fn candidates(table: &TableDef, names: &[impl AsRef<str>]) -> Vec<Vec<usize>> {
     let loose_names: Vec<_> = names.iter().map(|name| loose(name.as_ref())).collect();
     let is_exact_for_some = |name: &str| {
@@ -80,6 +81,7 @@ pub(super) fn positions(table: &TableDef, names: &[impl AsRef<str>]) -> Reading<
         .ok_or_else(|| missing(table, found.iter().map(Option::is_some), names))
 }
 
+/// The message for the columns that are not `found` among these names.
 pub(super) fn missing(
     table: &TableDef,
     found: impl Iterator<Item = bool>,

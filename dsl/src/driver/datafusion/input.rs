@@ -1,22 +1,34 @@
 //! Opens a file: its format and its encoding come from its first bytes, never from its name.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{BufReader, Cursor, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::FileOptions;
+use crate::error::Error;
 
-/// Why a file cannot be read. The caller adds its path.
+/// A result whose error says why a file cannot be read. `about` adds the file's path.
 pub(super) type Reading<T> = Result<T, String>;
+
+pub(super) fn about(path: &Path) -> impl Fn(String) -> Error {
+    move |reason| Error::File {
+        path: path.to_owned(),
+        reason,
+    }
+}
 
 pub(super) const NOT_UTF_8: &str = "the text is not UTF-8; name its encoding with `FileOptions::encoding`, such as \"windows-1252\"";
 
+/// An open text file, which reads as UTF-8.
 pub(super) struct Text {
-    /// Enough of the start to find a header in.
+    pub(super) path: PathBuf,
+    /// The first part of the text, long enough to hold the header.
     pub(super) start: Vec<u8>,
+    /// Whether the file itself is in another encoding.
     pub(super) was_transcoded: bool,
     rest: Box<dyn Read>,
 }
@@ -33,6 +45,30 @@ impl Text {
             (Some(b'{'), Some(b'"' | b'}')) | (Some(b'['), Some(b'{' | b'[' | b']'))
         )
     }
+
+    /// Whether it starts as faulty JSON might: after a comment, or with keys in the wrong quotes.
+    pub(super) fn resembles_json(&self) -> bool {
+        let start = String::from_utf8_lossy(&self.start);
+        let start = after_comments(&start);
+        match start.strip_prefix('[') {
+            Some(items) => after_comments(items)
+                .starts_with(|sign| matches!(sign, '{' | '[' | ']' | '"' | '0'..='9')),
+            None => start.starts_with('{'),
+        }
+    }
+}
+
+/// Skips white space, comments and the opening line of a Markdown code block.
+fn after_comments(mut text: &str) -> &str {
+    loop {
+        text = text.trim_start();
+        let comment_and_rest = match text.as_bytes() {
+            [b'/', b'/', ..] | [b'#', ..] | [b'`', b'`', b'`', ..] => text.split_once(['\n', '\r']),
+            [b'/', b'*', ..] => text.split_once("*/"),
+            _ => return text,
+        };
+        text = comment_and_rest.map_or("", |(_, rest)| rest);
+    }
 }
 
 fn read_start(reader: &mut impl Read, bytes: u64) -> Reading<Vec<u8>> {
@@ -44,7 +80,7 @@ fn read_start(reader: &mut impl Read, bytes: u64) -> Reading<Vec<u8>> {
     Ok(start)
 }
 
-/// Gives `None` for Parquet.
+/// Opens a text file. Gives `None` if the file is Parquet.
 pub(super) fn open(path: &Path, options: &FileOptions) -> Reading<Option<Text>> {
     let mut file = File::open(path).map_err(|error| error.to_string())?;
     let magic = read_start(&mut file, 4)?;
@@ -62,27 +98,28 @@ pub(super) fn open(path: &Path, options: &FileOptions) -> Reading<Option<Text>> 
             return Err("it is UTF-32; save it as UTF-8".into());
         }
         (_, Some((marked, _))) => marked,
-        // UTF-16 with no mark shows in its ASCII letters.
+        // In UTF-16 with no byte-order mark, each ASCII letter has a zero byte beside it.
         ([1..=127, 0, 1..=127, 0], _) => UTF_16LE,
         ([0, 1..=127, 0, 1..=127], _) => UTF_16BE,
         _ => named.transpose()?.unwrap_or(UTF_8),
     };
     let was_transcoded = encoding != UTF_8;
     let mut decoder = DecodeReaderBytesBuilder::new();
-    // UTF-8 passes through unrepaired, so that a bad byte is an error later.
+    // The decoder would replace bad UTF-8. We let it through, so that a reader can name its line.
     decoder
         .encoding(was_transcoded.then_some(encoding))
         .utf8_passthru(true)
         .strip_bom(true);
     let mut rest = Box::new(decoder.build(Cursor::new(magic).chain(file)));
     Ok(Some(Text {
+        path: path.to_owned(),
         start: read_start(&mut rest, 1 << 18)?,
         was_transcoded,
         rest,
     }))
 }
 
-/// A transcoder puts this sign for bytes that its encoding does not have.
+/// The decoder does not fail on bytes that its encoding lacks. It writes U+FFFD, so we look for that.
 pub(super) fn check_transcoded(text: &str) -> Reading<()> {
     if text.contains(char::REPLACEMENT_CHARACTER) {
         Err("the text is not valid in the file's encoding; see `FileOptions::encoding`".into())
@@ -91,7 +128,20 @@ pub(super) fn check_transcoded(text: &str) -> Reading<()> {
     }
 }
 
-/// Spaces of any kind, and the invisible signs that editors leave behind.
+/// Rewrites the full-width digits and signs of East Asian keyboards, such as `１２．５`, in ASCII.
+pub(super) fn narrow(text: &str) -> Cow<'_, str> {
+    const DISTANCE: u32 = '！' as u32 - '!' as u32;
+    if text.is_ascii() {
+        return text.into();
+    }
+    let narrowed = |sign| match sign {
+        '！'..='～' => char::from_u32(u32::from(sign) - DISTANCE).unwrap_or(sign),
+        _ => sign,
+    };
+    text.chars().map(narrowed).collect()
+}
+
+/// Trims spaces of any kind, and the invisible signs that editors leave behind.
 pub(super) fn trim(text: &str) -> &str {
     text.trim_matches(|letter: char| {
         letter.is_whitespace() || matches!(letter, '\u{FEFF}' | '\u{200B}' | '\x1A')

@@ -20,13 +20,21 @@
 //! ```
 
 mod cells;
+mod columns;
+mod conventions;
 mod copy;
+mod dates;
 mod delimited;
 mod headers;
 mod input;
+mod json_source;
+mod numbers;
 mod objects;
 mod options;
+mod parquet_files;
 mod parsing;
+mod place;
+mod prepare;
 mod quotes;
 mod register;
 mod send;

@@ -1,4 +1,4 @@
-//! What a file does not say about itself.
+//! Options for what a file's content does not show, such as its code page.
 
 use std::path::PathBuf;
 
@@ -59,13 +59,15 @@ impl FileOptions {
         self
     }
 
-    /// The decimal mark of numbers written as text.
+    /// The decimal mark of numbers written as text, in every column. Without it, each column's own
+    /// values must show its mark. A bare JSON number always has a point.
     pub fn decimal_mark(mut self, mark: DecimalMark) -> Self {
         self.decimal_mark = Some(mark);
         self
     }
 
-    /// The order of day and month.
+    /// The order of day and month, in every column. Without it, each column's own values must show
+    /// its order.
     pub fn date_order(mut self, order: DateOrder) -> Self {
         self.date_order = Some(order);
         self

@@ -1,15 +1,18 @@
-//! Finds a quote left open. The CSV reader lets it swallow rows, up to the next quote in the file.
+//! Finds a quote that is never closed. The CSV reader does not report one: it takes the rows that
+//! follow, up to the next quote in the file, for one long field.
 
 use std::io::{self, Read};
 
 use csv::ByteRecord;
 
-/// Keeps the bytes of the latest records as they were written.
+/// Keeps the bytes that the CSV reader has read, so that a record can be seen as it was written.
 pub(super) struct Recent<R> {
     source: R,
     bytes: Vec<u8>,
-    /// The place in the file of `bytes[0]`.
+    /// The position in the file of the first of `bytes`.
     offset: u64,
+    /// How many of `bytes` have been given out.
+    taken: usize,
 }
 
 impl<R> Recent<R> {
@@ -18,39 +21,23 @@ impl<R> Recent<R> {
             source,
             bytes: Vec::new(),
             offset: 0,
+            taken: 0,
         }
     }
 
-    /// Whether each field of several lines stands in the file as such a field is written.
-    pub(super) fn closes_quotes(&mut self, record: &ByteRecord, end: u64) -> bool {
-        const KEPT: usize = 1 << 16;
-        let index = |place: u64| {
-            usize::try_from(place.saturating_sub(self.offset))
-                .unwrap_or(usize::MAX)
-                .min(self.bytes.len())
-        };
-        let (from, to) = (
-            index(record.position().map_or(0, csv::Position::byte)),
-            index(end),
-        );
-        let written = self.bytes.get(from..to).unwrap_or_default();
-        let breaks_line = |field: &[u8]| field.contains(&b'\n') || field.contains(&b'\r');
-        let is_closed = !breaks_line(record.as_slice())
-            || record
-                .iter()
-                .filter(|field| breaks_line(field))
-                .all(|field| {
-                    let quoted = format!(
-                        "\"{}\"",
-                        String::from_utf8_lossy(field).replace('"', "\"\"")
-                    );
-                    String::from_utf8_lossy(written).contains(&quoted)
-                });
-        if to > KEPT {
-            self.bytes.drain(..to);
-            self.offset = end;
+    /// The bytes from where the last call stopped up to this position in the file.
+    pub(super) fn up_to(&mut self, end: u64) -> &[u8] {
+        const DISCARD_AFTER: usize = 1 << 16;
+        if self.taken > DISCARD_AFTER {
+            self.bytes.drain(..self.taken);
+            self.offset += self.taken as u64;
+            self.taken = 0;
         }
-        is_closed
+        let from = self.taken;
+        self.taken = usize::try_from(end.saturating_sub(self.offset))
+            .unwrap_or(usize::MAX)
+            .min(self.bytes.len());
+        self.bytes.get(from..self.taken).unwrap_or_default()
     }
 }
 
@@ -60,4 +47,19 @@ impl<R: Read> Read for Recent<R> {
         self.bytes.extend(buffer.iter().take(count));
         Ok(count)
     }
+}
+
+/// A field may span lines only inside a pair of quotes. So we quote each such field as a CSV writer
+/// would, and look for the result in the bytes that the record was read from.
+pub(super) fn are_closed(record: &ByteRecord, written: &[u8]) -> bool {
+    let spans_lines = |field: &[u8]| field.contains(&b'\n') || field.contains(&b'\r');
+    let is_quoted = |field: &[u8]| {
+        let escaped = String::from_utf8_lossy(field).replace('"', "\"\"");
+        String::from_utf8_lossy(written).contains(&format!("\"{escaped}\""))
+    };
+    !spans_lines(record.as_slice())
+        || record
+            .iter()
+            .filter(|field| spans_lines(field))
+            .all(is_quoted)
 }

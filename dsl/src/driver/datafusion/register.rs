@@ -13,35 +13,19 @@ use ::datafusion::catalog::MemorySchemaProvider;
 use ::datafusion::common::TableReference;
 use ::datafusion::datasource::listing::ListingTableUrl;
 use ::datafusion::error::DataFusionError;
-use ::datafusion::prelude::{
-    CsvReadOptions, DataFrame, ParquetReadOptions, SessionContext, cast, ident,
-};
+use ::datafusion::prelude::{CsvReadOptions, DataFrame, ParquetReadOptions, SessionContext, ident};
 use tempfile::TempPath;
 
-use super::copy::{self, CopyWriter, Digits, arrow_type};
-use super::delimited::{self, Plain};
-use super::input::{self, Reading};
-use super::{FileOptions, headers, objects};
-use crate::error::{Error, Result};
-use crate::types::{SqlValue, TableDef, Type};
+use super::delimited::Plain;
+use super::input::{Reading, about};
+use super::prepare::prepare;
+use super::{FileOptions, parquet_files};
+use crate::error::Result;
+use crate::types::TableDef;
 
 /// Each table's cleaned copy, which lives until the table is registered again or the context is dropped.
 #[derive(Default)]
 struct Copies(Mutex<HashMap<TableReference, Option<TempPath>>>);
-
-#[derive(Default)]
-struct Prepared {
-    parquet: Vec<PathBuf>,
-    plain: Option<(Plain, Schema)>,
-    copy: Option<TempPath>,
-}
-
-fn about(path: &Path) -> impl Fn(String) -> Error {
-    move |reason| Error::File {
-        path: path.to_owned(),
-        reason,
-    }
-}
 
 pub(super) async fn register(
     context: &SessionContext,
@@ -103,7 +87,8 @@ fn reason(error: DataFusionError) -> String {
     error.strip_backtrace()
 }
 
-/// In halves, since a plan as deep as a large folder would overflow the stack.
+/// Joins the frames as a balanced tree. Adding them one at a time would nest the plan once for each
+/// file, and a large folder would overflow the stack.
 fn union(mut frames: Vec<DataFrame>) -> Reading<DataFrame> {
     if frames.len() < 2 {
         return frames
@@ -114,6 +99,7 @@ fn union(mut frames: Vec<DataFrame>) -> Reading<DataFrame> {
     union(frames)?.union(union(second)?).map_err(reason)
 }
 
+/// Gives the frame the table's name, in place of any earlier table. Creates its schema if need be.
 fn publish(
     context: &SessionContext,
     reference: &TableReference,
@@ -132,110 +118,7 @@ fn publish(
         .map(drop)
 }
 
-/// Leaves out the hidden and bookkeeping files that systems put in folders.
-fn list(path: &Path, files: &mut Vec<PathBuf>) -> std::io::Result<()> {
-    if !path.metadata()?.is_dir() {
-        files.push(path.to_owned());
-        return Ok(());
-    }
-    let mut entries = path
-        .read_dir()?
-        .map(|entry| Ok(entry?.path()))
-        .collect::<std::io::Result<Vec<_>>>()?;
-    entries.sort();
-    let is_clutter = |name: &str| {
-        name.starts_with('.')
-            || name.starts_with("~$")
-            || [
-                "_SUCCESS",
-                "_metadata",
-                "_common_metadata",
-                "Thumbs.db",
-                "desktop.ini",
-            ]
-            .contains(&name)
-    };
-    entries
-        .iter()
-        .filter(|entry| {
-            !entry
-                .file_name()
-                .and_then(|name| name.to_str())
-                .is_some_and(is_clutter)
-        })
-        .try_for_each(|entry| list(entry, files))
-}
-
-/// Gives `None` for Parquet, which is not read here.
-fn read_text(
-    path: &Path,
-    table: &TableDef,
-    options: &FileOptions,
-    each: &mut dyn FnMut(&[SqlValue]) -> Reading<()>,
-) -> Result<Option<Option<Plain>>> {
-    let read = |text: input::Text| {
-        if text.is_json() {
-            objects::read(text, table, options, each).map(|()| None)
-        } else {
-            delimited::read(text, table, options, each)
-        }
-    };
-    input::open(path, options)
-        .and_then(|text| text.map(read).transpose())
-        .map_err(about(path))
-}
-
-fn prepare(path: &Path, table: &TableDef, options: &FileOptions) -> Result<Prepared> {
-    let mut files = Vec::new();
-    list(path, &mut files).map_err(|error| about(path)(error.to_string()))?;
-    let (mut prepared, mut texts, mut digits) = (
-        Prepared::default(),
-        Vec::new(),
-        vec![Digits::default(); table.columns.len()],
-    );
-    for file in files {
-        let mut measure = |row: &[SqlValue]| {
-            digits
-                .iter_mut()
-                .zip(row)
-                .for_each(|(digits, value)| digits.widen(value));
-            Ok(())
-        };
-        match read_text(&file, table, options, &mut measure)? {
-            Some(plain) => texts.push((file, plain)),
-            None => prepared.parquet.push(file),
-        }
-    }
-    let schema = copy::schema(table, &digits);
-    match texts.as_mut_slice() {
-        [] => {}
-        [(file, plain @ Some(_))] if file == path => {
-            prepared.plain = plain.take().map(|plain| (plain, schema))
-        }
-        _ => {
-            let folder = options
-                .scratch_folder
-                .clone()
-                .unwrap_or_else(std::env::temp_dir);
-            let copy = tempfile::Builder::new()
-                .prefix("dsl-")
-                .suffix(".parquet")
-                .tempfile_in(&folder);
-            let (copy, copy_path) = copy
-                .map_err(|error| about(&folder)(error.to_string()))?
-                .into_parts();
-            let mut writer = CopyWriter::new(copy, schema).map_err(about(path))?;
-            texts.iter().try_for_each(|(file, _)| {
-                read_text(file, table, options, &mut |row| writer.push(row)).map(drop)
-            })?;
-            writer.finish().map_err(about(path))?;
-            prepared.copy = Some(copy_path);
-        }
-    }
-    Ok(prepared)
-}
-
-/// As a URL, since DataFusion would take `*`, `?` and `[` in a path for a pattern.
+/// DataFusion takes `*`, `?` and `[` in a path for a pattern, so we give it a URL instead.
 fn url(path: &Path) -> Reading<ListingTableUrl> {
     let absolute = std::fs::canonicalize(path).map_err(|error| error.to_string())?;
     let url =
@@ -284,53 +167,6 @@ async fn read_parquet(
         )
         .await
         .map_err(reason)?;
-    let fields = frame.schema().fields().clone();
-    let positions = headers::positions(
-        table,
-        &fields.iter().map(|field| field.name()).collect::<Vec<_>>(),
-    )?;
-    let mut columns = Vec::new();
-    for (column, field) in table
-        .columns
-        .iter()
-        .zip(positions.iter().filter_map(|at| fields.get(*at)))
-    {
-        let wanted = converted(field.data_type(), column.ty);
-        let wanted = wanted.ok_or_else(|| {
-            format!(
-                "column `{}` holds {}, which its field's type cannot take",
-                column.name.text,
-                field.data_type()
-            )
-        })?;
-        columns.push(cast(ident(field.name()), wanted).alias(column.name.text));
-    }
+    let columns = parquet_files::select_list(frame.schema().fields(), table)?;
     frame.select(columns).map_err(reason)
-}
-
-/// The type to read a Parquet column as, if that keeps its meaning.
-fn converted(stored: &DataType, ty: Type) -> Option<DataType> {
-    use DataType::*;
-    let fits = match stored {
-        Dictionary(_, values) => return converted(values, ty),
-        Decimal32(precision, scale)
-        | Decimal64(precision, scale)
-        | Decimal128(precision, scale)
-            if ty == Type::Decimal =>
-        {
-            return Some(Decimal128(*precision, *scale));
-        }
-        _ if stored.is_integer() && ty == Type::Decimal => return Some(Decimal128(20, 0)),
-        _ if stored.is_integer() => ty.is_number(),
-        _ if stored.is_numeric() => ty.is_float(),
-        Null => true,
-        Boolean => ty == Type::Bool,
-        Utf8 | LargeUtf8 | Utf8View => ty.is_text() || matches!(ty, Type::Uuid | Type::Json),
-        Binary | LargeBinary | BinaryView | FixedSizeBinary(_) => ty == Type::Bytes,
-        Date32 | Date64 => ty == Type::Date,
-        Time32(_) | Time64(_) => ty == Type::Time,
-        Timestamp(..) => ty.is_timestamp(),
-        _ => false,
-    };
-    fits.then(|| arrow_type(ty, Digits::default()))
 }

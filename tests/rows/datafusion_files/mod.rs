@@ -1,5 +1,11 @@
 //! Files as people save them.
 
+mod column;
+mod dates;
+mod json;
+mod numbers;
+mod parquet;
+
 use chrono::NaiveDate;
 use dsl::Error;
 use dsl::datafusion::prelude::SessionContext;
@@ -113,24 +119,15 @@ fn saved_forms_give_the_clean_result() {
 
 #[test]
 fn each_ambiguity_names_its_option() {
-    let mut options = FileOptions::new().null_text("N/A");
+    let options = FileOptions::new().null_text("N/A");
     assert!(
         read(GERMAN, options.clone()).unwrap_err().contains(
             "line 2: the text is not UTF-8; name its encoding with `FileOptions::encoding`"
         )
     );
-    options = options.encoding("windows-1252");
-    assert!(
-        read(GERMAN, options.clone())
-            .unwrap_err()
-            .contains("`FileOptions::decimal_mark`")
-    );
-    options = options.decimal_mark(DecimalMark::Comma);
-    assert!(
-        read(GERMAN, options.clone())
-            .unwrap_err()
-            .contains("`FileOptions::date_order`")
-    );
+    let options = options.encoding("windows-1252");
+    assert_eq!(read(GERMAN, options.clone()), Ok(items()));
+    let options = options.decimal_mark(DecimalMark::Comma);
     assert!(
         read(GERMAN, options.clone().date_order(DateOrder::MonthFirst))
             .unwrap_err()
@@ -140,6 +137,16 @@ fn each_ambiguity_names_its_option() {
         read(GERMAN, options.date_order(DateOrder::DayFirst)),
         Ok(items())
     );
+}
+
+#[test]
+fn an_error_names_the_line_that_an_editor_shows() {
+    let content =
+        "item_id,code,note,price,added\n1,a,\"two\nlines\",1,2024-01-01\n\n\nx,b,,1,2024-01-01\n";
+    for ending in ["\n", "\r\n", "\r"] {
+        let error = read(content.replace('\n', ending), FileOptions::new()).unwrap_err();
+        assert!(error.contains("line 6: column `item_id`"), "{error}");
+    }
 }
 
 #[test]
