@@ -9,17 +9,18 @@ use sqlparser::ast::{
 use sqlparser::dialect::{MySqlDialect, PostgreSqlDialect};
 use sqlparser::parser::Parser;
 
+use crate::ast::Statement;
+use crate::build::{self, Form};
+
 /// The functions of Doris's manual that the random queries can reach.
 const DORIS_FUNCTIONS: &str = "ABS AVG CHAR_LENGTH COALESCE CONCAT COUNT DATE_ADD DENSE_RANK GROUP_CONCAT LAG LEAD LOCATE MAX MIN NTILE NULLIF RANK REPLACE ROW_NUMBER SUM TRUNCATE";
 
-pub fn check<R>(query: SelectBuilder<R>) -> Result<(), String> {
-    let decorrelated = query
-        .clone()
-        .decorrelate()
-        .to_sql(Dialect::Postgres)
+pub fn check(statement: &Statement) -> Result<(), String> {
+    let decorrelated = build::statement(statement, Form::Decorrelated)
+        .sql(Dialect::Postgres, None)
         .map_err(|error| error.to_string())?;
     walk(&PostgreSqlDialect {}, decorrelated.text(), false)?;
-    match query.to_sql(Dialect::Doris) {
+    match build::statement(statement, Form::Plain).sql(Dialect::Doris, None) {
         Ok(sql) => walk(&MySqlDialect {}, sql.text(), true),
         Err(dsl::Error::Unsupported {
             feature: "recursive CTEs",

@@ -1,18 +1,23 @@
-//! What a random query means, worked out over `Vec`s with nothing from the library.
+//! What a random statement means, worked out over `Vec`s with nothing from the library.
 //!
-//! Everything returns `None` for a query that has no single right answer, or is too large to bother.
+//! Everything returns `None` for a statement that has no single right answer, or is too large to bother.
 
+mod combine;
+mod compare;
+mod function;
 mod summary;
 mod term;
+mod write;
 
 use std::cell::Cell;
 use std::cmp::Ordering;
+use std::rc::Rc;
 
 use crate::ast::*;
-use term::equal;
+pub use compare::Collation;
 
 /// Rows with the same rank tie in the query's order.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Ranked<R> {
     pub rank: usize,
     pub row: R,
@@ -20,36 +25,68 @@ pub struct Ranked<R> {
 
 type Rows = Vec<Ranked<Row>>;
 /// A joined row: one entry for each side, `None` where it found no match.
-type Sides = Vec<Option<Row>>;
+pub type Sides = Vec<Option<Row>>;
+
+#[derive(PartialEq)]
+pub struct Expected {
+    /// What a query gives, or a write returns.
+    pub rows: Vec<Ranked<Sides>>,
+    pub written: Option<Written>,
+}
+
+#[derive(PartialEq)]
+pub struct Written {
+    pub count: u64,
+    /// The whole table afterwards.
+    pub table: Vec<Row>,
+    /// The write must fail, and change nothing.
+    pub violates_key: bool,
+}
 
 #[derive(Clone)]
 struct Scope<'a> {
+    family: Family,
+    collation: Collation,
     data: &'a Data,
-    rows: Vec<Vec<Value>>,
+    arguments: Option<&'a Arguments>,
+    /// The enclosing rows, the current one last.
+    rows: Vec<Rc<[Value]>>,
     fuel: &'a Cell<u32>,
 }
 
-pub fn statement(statement: &Statement, data: &Data) -> Option<Vec<Ranked<[Option<Row>; 2]>>> {
-    let scope = Scope {
-        data,
-        rows: Vec::new(),
-        fuel: &Cell::new(20_000),
+/// The outcome of each of the statement's runs. All start from the same data.
+pub fn statement(
+    statement: &Statement,
+    data: &Data,
+    collation: Collation,
+) -> Option<Vec<Expected>> {
+    let run = |arguments| {
+        let scope = Scope {
+            family: statement.family,
+            collation,
+            data,
+            arguments,
+            rows: Vec::new(),
+            fuel: &Cell::new(20_000),
+        };
+        match &statement.action {
+            Action::Write(write) => scope.write(write),
+            Action::Read { query, ending } => {
+                let mut rows = sides(scope.query(query)?);
+                if let Some((kind, right, on)) = ending {
+                    rows = scope.join(rows, 1, *kind, &scope.query(right)?, Some(on))?;
+                }
+                Some(Expected {
+                    rows,
+                    written: None,
+                })
+            }
+        }
     };
-    let mut rows = sides(scope.query(&statement.query)?);
-    if let Some((kind, right, on)) = &statement.ending {
-        rows = scope.join(rows, 1, *kind, &scope.query(right)?, Some(on))?;
-    }
-    Some(
-        rows.into_iter()
-            .map(|Ranked { rank, row }| Ranked {
-                rank,
-                row: [row[0], row.get(1).copied().flatten()],
-            })
-            .collect(),
-    )
+    statement.runs().into_iter().map(run).collect()
 }
 
-fn unordered<R>(rows: impl IntoIterator<Item = R>) -> Vec<Ranked<R>> {
+pub fn unordered<R>(rows: impl IntoIterator<Item = R>) -> Vec<Ranked<R>> {
     rows.into_iter()
         .map(|row| Ranked { rank: 0, row })
         .collect()
@@ -61,13 +98,6 @@ fn sides(rows: Rows) -> Vec<Ranked<Sides>> {
             rank,
             row: vec![Some(row)],
         })
-        .collect()
-}
-
-fn distinct(rows: Rows) -> Rows {
-    let mut seen = std::collections::HashSet::new();
-    rows.into_iter()
-        .filter(|ranked| seen.insert(ranked.row))
         .collect()
 }
 
@@ -87,16 +117,11 @@ fn page(mut rows: Rows, offset: u64, limit: u64) -> Option<Rows> {
 }
 
 fn compare_keys(keys: &[Key], a: &[Value], b: &[Value]) -> Ordering {
-    let compare = |(key, (a, b)): (&Key, (&Value, &Value))| match (a, b) {
-        (Some(a), Some(b)) => {
-            if key.descending {
-                b.cmp(a)
-            } else {
-                a.cmp(b)
-            }
-        }
-        _ if key.nulls_first => a.is_some().cmp(&b.is_some()),
-        _ => a.is_none().cmp(&b.is_none()),
+    let compare = |(key, (a, b)): (&Key, (&Value, &Value))| match (a.is_null(), b.is_null()) {
+        (false, false) if key.descending => b.cmp(a),
+        (false, false) => a.cmp(b),
+        (a, b) if key.nulls_first => b.cmp(&a),
+        (a, b) => a.cmp(&b),
     };
     keys.iter()
         .zip(a.iter().zip(b))
@@ -108,45 +133,54 @@ impl Scope<'_> {
     fn with(&self, row: &[Value]) -> Option<Self> {
         self.fuel.set(self.fuel.get().checked_sub(1)?);
         let mut inner = self.clone();
-        inner.rows.push(row.to_vec());
+        inner.rows.push(row.into());
         Some(inner)
     }
 
     fn with_sides(&self, sides: &Sides) -> Option<Self> {
-        self.with(
-            &sides
-                .iter()
-                .flat_map(|side| side.unwrap_or_default())
-                .collect::<Vec<_>>(),
-        )
+        let nulls = vec![Value::Null; self.family.columns().len()];
+        let values = sides
+            .iter()
+            .flat_map(|side| side.as_ref().unwrap_or(&nulls));
+        self.with(&values.cloned().collect::<Row>())
+    }
+
+    fn count(&self, count: &Count) -> u64 {
+        match count {
+            Count::Fixed(count) => *count,
+            Count::Param(at) => self.arguments.unwrap().counts[*at],
+        }
     }
 
     fn query(&self, query: &Query) -> Option<Rows> {
-        let mut rows = match query.source {
-            Source::Table(number) => unordered(self.data[number].clone()),
-            Source::Constants(row) => unordered([row]),
+        let mut rows = match &query.source {
+            Source::Table(number) => unordered(self.data[*number].clone()),
+            Source::Constants(row) => unordered([row.clone()]),
         };
         let mut steps = query.steps.as_slice();
         while let [step, rest @ ..] = steps {
             (rows, steps) = match steps {
                 [Step::Limit(limit), Step::Offset(offset), rest @ ..]
                 | [Step::Offset(offset), Step::Limit(limit), rest @ ..] => {
-                    (page(rows, *offset, *limit)?, rest)
+                    (page(rows, self.count(offset), self.count(limit))?, rest)
                 }
-                _ => (self.step(rows, step)?, rest),
+                _ => {
+                    let before = &query.steps[..query.steps.len() - steps.len()];
+                    (self.step(rows, before, step)?, rest)
+                }
             };
         }
         Some(rows)
     }
 
-    fn step(&self, rows: Rows, step: &Step) -> Option<Rows> {
+    fn step(&self, rows: Rows, before: &[Step], step: &Step) -> Option<Rows> {
         match step {
             Step::Filter(test) => Some(
                 self.filter(sides(rows), test)?
                     .into_iter()
                     .map(|Ranked { rank, row }| Ranked {
                         rank,
-                        row: row[0].unwrap(),
+                        row: row[0].clone().unwrap(),
                     })
                     .collect(),
             ),
@@ -154,11 +188,11 @@ impl Scope<'_> {
                 self.sort(unordered(rows.into_iter().map(|ranked| ranked.row)), keys)
             }
             Step::ThenOrder(keys) => self.sort(rows, keys),
-            Step::Limit(limit) => page(rows, 0, *limit),
-            Step::Offset(offset) => page(rows, *offset, u64::MAX),
-            Step::Distinct { keeps_order: true } => Some(distinct(rows)),
+            Step::Limit(limit) => page(rows, 0, self.count(limit)),
+            Step::Offset(offset) => page(rows, self.count(offset), u64::MAX),
+            Step::Distinct { keeps_order: true } => self.distinct(rows),
             Step::Distinct { .. } => Some(unordered(
-                distinct(rows).into_iter().map(|ranked| ranked.row),
+                self.distinct(rows)?.into_iter().map(|ranked| ranked.row),
             )),
             Step::Select(items) => self.select(sides(rows), items),
             Step::Join {
@@ -197,70 +231,17 @@ impl Scope<'_> {
             } => {
                 let kind = if *optional { Kind::Left } else { Kind::Inner };
                 let each = rows.into_iter().map(|left| {
-                    self.join(
-                        sides(vec![left]),
-                        1,
-                        kind,
-                        &self.with(&left.row)?.query(right)?,
-                        None,
-                    )
+                    let right = self.with(&left.row)?.query(right)?;
+                    self.join(sides(vec![left]), 1, kind, &right, None)
                 });
                 self.select(each.collect::<Option<Vec<_>>>()?.concat(), select)
             }
-            Step::Group { plain, aggregates } => self.group(&rows, plain, aggregates),
+            Step::Group(items) => self.group(&rows, items),
             Step::Window(window) => self.window(&rows, window),
-            Step::Combine(op, right) => {
-                let (left, right) = (
-                    unordered(rows.into_iter().map(|ranked| ranked.row)),
-                    unordered(self.query(right)?.into_iter().map(|ranked| ranked.row)),
-                );
-                let is_in_right =
-                    |ranked: &Ranked<Row>| right.iter().any(|other| other.row == ranked.row);
-                Some(match op {
-                    SetOp::UnionAll => [left, right].concat(),
-                    SetOp::Union => distinct([left, right].concat()),
-                    SetOp::Intersect => distinct(left.into_iter().filter(is_in_right).collect()),
-                    SetOp::Except => distinct(
-                        left.into_iter()
-                            .filter(|ranked| !is_in_right(ranked))
-                            .collect(),
-                    ),
-                })
-            }
+            Step::Combine(op, right) => self.combine(rows, before, *op, right),
             Step::Cte => Some(rows),
-            Step::Recursive(joins) => self.recursive(&rows, joins),
+            Step::Recursive(joins) => self.recursive(rows, joins),
         }
-    }
-
-    fn recursive(&self, start: &Rows, joins: &[(Round, usize)]) -> Option<Rows> {
-        let mut all: Vec<Row> = start.iter().map(|ranked| ranked.row).collect();
-        let mut next = 0;
-        while let Some(&[x, y, z]) = all.get(next) {
-            self.with(&[])?;
-            next += 1;
-            let Some(x @ 0..=2) = x else { continue };
-            let mut reached = vec![y];
-            for (way, table) in joins {
-                let keeps_unmatched = matches!(
-                    way,
-                    Round::PreviousLeftJoinsTable | Round::TableRightJoinsPrevious
-                );
-                let follow = |y: Value| {
-                    let matches = self.data[*table]
-                        .iter()
-                        .filter(|t| equal(y, t[0]) == Some(true));
-                    let found: Vec<_> = matches.map(|t| t[1]).collect();
-                    if found.is_empty() && keeps_unmatched {
-                        vec![None]
-                    } else {
-                        found
-                    }
-                };
-                reached = reached.into_iter().flat_map(follow).collect();
-            }
-            all.extend(reached.into_iter().map(|y| [Some(x + 1), z, y]));
-        }
-        Some(unordered(all))
     }
 
     fn filter(&self, rows: Vec<Ranked<Sides>>, test: &Test) -> Option<Vec<Ranked<Sides>>> {
@@ -277,14 +258,14 @@ impl Scope<'_> {
         )
     }
 
-    fn select(&self, rows: Vec<Ranked<Sides>>, [x, y, z]: &[Term; 3]) -> Option<Rows> {
+    fn select(&self, rows: Vec<Ranked<Sides>>, items: &[Term]) -> Option<Rows> {
         let project = |Ranked { rank, row }| {
-            self.with_sides(&row).and_then(|scope| {
-                Some(Ranked {
-                    rank,
-                    row: [scope.term(x)?, scope.term(y)?, scope.term(z)?],
-                })
-            })
+            let scope = self.with_sides(&row)?;
+            let row = items
+                .iter()
+                .map(|item| scope.term(item))
+                .collect::<Option<_>>()?;
+            Some(Ranked { rank, row })
         };
         rows.into_iter().map(project).collect()
     }
@@ -293,10 +274,8 @@ impl Scope<'_> {
         let mut keyed = rows
             .into_iter()
             .map(|ranked| {
-                Some((
-                    ranked,
-                    self.terms(&ranked.row, keys.iter().map(|key| &key.term))?,
-                ))
+                let values = self.terms(&ranked.row, keys.iter().map(|key| &key.term))?;
+                Some((ranked, self.keys(&values)?))
             })
             .collect::<Option<Vec<_>>>()?;
         keyed.sort_by(|a, b| a.0.rank.cmp(&b.0.rank).then(compare_keys(keys, &a.1, &b.1)));
@@ -307,7 +286,7 @@ impl Scope<'_> {
             ties.flat_map(|(rank, ties)| {
                 ties.iter().map(move |(ranked, _)| Ranked {
                     rank,
-                    row: ranked.row,
+                    row: ranked.row.clone(),
                 })
             })
             .collect(),
@@ -326,7 +305,7 @@ impl Scope<'_> {
         for Ranked { rank, row } in left {
             let before = joined.len();
             for (other, matched) in right.iter().zip(&mut matched) {
-                let row = [row.as_slice(), &[Some(other.row)]].concat();
+                let row = [row.as_slice(), &[Some(other.row.clone())]].concat();
                 let scope = self.with_sides(&row)?;
                 if on.map_or(Some(Some(true)), |on| scope.test(on))? == Some(true) {
                     *matched = true;
@@ -347,7 +326,7 @@ impl Scope<'_> {
             .iter()
             .zip(matched)
             .filter(|(_, matched)| !matched)
-            .map(|(other, _)| [vec![None; width], vec![Some(other.row)]].concat());
+            .map(|(other, _)| [vec![None; width], vec![Some(other.row.clone())]].concat());
         Some(unordered(
             joined.into_iter().map(|ranked| ranked.row).chain(unmatched),
         ))

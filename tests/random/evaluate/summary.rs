@@ -1,143 +1,161 @@
 //! Groups and windows.
 
-use super::{Ranked, Rows, Scope, compare_keys, unordered};
+use std::collections::BTreeMap;
+
+use super::compare::{merge, merge_rows};
+use super::{Ranked, Rows, Scope, compare_keys, function, unordered};
 use crate::ast::*;
 
-fn aggregate(function: Aggregate, values: &[Value]) -> Value {
-    let present: Vec<i64> = values.iter().flatten().copied().collect();
-    let different: Vec<i64> = std::collections::BTreeSet::from_iter(present.clone())
-        .into_iter()
-        .collect();
-    let sum = present.iter().copied().reduce(|a, b| a + b);
-    let joined = |values: &[i64]| {
-        sum.map(|_| {
-            values
-                .iter()
-                .map(i64::to_string)
-                .collect::<Vec<_>>()
-                .join(", ")
-                .len() as i64
-        })
-    };
-    match function {
-        Aggregate::CountAll => Some(values.len() as i64),
-        Aggregate::Count => Some(present.len() as i64),
-        Aggregate::CountDistinct => Some(different.len() as i64),
-        Aggregate::Sum => sum,
-        Aggregate::Min => different.first().copied(),
-        Aggregate::Max => different.last().copied(),
-        Aggregate::DoubleAvg => sum.map(|sum| 2 * sum / present.len() as i64),
-        Aggregate::JoinedLength => joined(&present),
-        Aggregate::DistinctJoinedLength => joined(&different),
-    }
+fn joined_length(values: &[Value]) -> Value {
+    let texts: Vec<_> = values.iter().map(|value| format!("{value:?}")).collect();
+    Value::Int(texts.join(", ").len() as i64)
 }
 
 impl Scope<'_> {
-    pub(super) fn group(
-        &self,
-        rows: &Rows,
-        plain: &[Term],
-        aggregates: &[(Aggregate, Term)],
-    ) -> Option<Rows> {
-        let mut groups = std::collections::BTreeMap::<Vec<Value>, Vec<Vec<Value>>>::new();
-        // The generator makes each plain item a literal, or a term that reads the row.
-        if plain.iter().all(|term| matches!(term, Term::Literal(_))) {
-            groups.insert(self.terms(&[None; 3], plain)?, Vec::new());
+    fn aggregate(&self, aggregate: Aggregate, values: &[Value]) -> Option<Value> {
+        let present: Row = values.iter().filter(|v| !v.is_null()).cloned().collect();
+        let different = || {
+            let mut sorted = BTreeMap::new();
+            for value in &present {
+                merge(
+                    sorted.entry(self.key(value)?).or_insert(value.clone()),
+                    value,
+                );
+            }
+            Some(sorted.into_values().collect::<Row>())
+        };
+        let sum = || {
+            present[1..]
+                .iter()
+                .try_fold(present[0].clone(), |sum, value| {
+                    function::apply(Function::Add, &[sum, value.clone()])
+                })
+        };
+        let count = |values: &[Value]| Value::Int(values.len() as i64);
+        Some(match aggregate {
+            Aggregate::CountAll => count(values),
+            Aggregate::Count => count(&present),
+            Aggregate::CountDistinct => count(&different()?),
+            _ if present.is_empty() => Value::Null,
+            Aggregate::Sum => sum()?,
+            Aggregate::Min => different()?.swap_remove(0),
+            Aggregate::Max => different()?.pop()?,
+            Aggregate::DoubleAvg => {
+                let double = function::apply(Function::Mul, &[sum()?, Value::Int(2)])?;
+                function::apply(Function::Div, &[double, count(&present)])?
+            }
+            Aggregate::JoinedLength => joined_length(&present),
+            Aggregate::DistinctJoinedLength => joined_length(&different()?),
+        })
+    }
+
+    pub(super) fn group(&self, rows: &Rows, items: &[(Option<Aggregate>, Term)]) -> Option<Rows> {
+        let keys = || {
+            items
+                .iter()
+                .filter(|item| item.0.is_none())
+                .map(|item| &item.1)
+        };
+        // For each group: its keys as they are spelled, and every item's value in each of its rows.
+        let mut groups = BTreeMap::<Row, (Row, Vec<Row>)>::new();
+        if keys().all(|term| matches!(term, Term::Literal(..))) {
+            let values = self.terms(&[], keys())?;
+            groups.insert(values.clone(), (values, Vec::new()));
         }
         for Ranked { row, .. } in rows {
-            groups
-                .entry(self.terms(row, plain)?)
-                .or_default()
-                .push(self.terms(row, aggregates.iter().map(|(_, term)| term))?);
+            let values = self.terms(row, keys())?;
+            let (spelled, inputs) = groups
+                .entry(self.keys(&values)?)
+                .or_insert((values.clone(), Vec::new()));
+            merge_rows(spelled, &values);
+            inputs.push(self.terms(row, items.iter().map(|(_, term)| term))?);
         }
-        Some(unordered(groups.into_iter().map(|(mut row, inputs)| {
-            row.extend(aggregates.iter().enumerate().map(|(at, (function, _))| {
-                aggregate(
-                    *function,
-                    &inputs.iter().map(|input| input[at]).collect::<Vec<_>>(),
-                )
-            }));
-            [row[0], row[1], row[2]]
-        })))
+        let summary = |(spelled, inputs): (Row, Vec<Row>)| {
+            let mut spelled = spelled.into_iter();
+            let item = |(at, ty): (usize, &Type)| {
+                let Some(aggregate) = items[at].0 else {
+                    return spelled.next();
+                };
+                let values: Row = inputs.iter().map(|input| input[at].clone()).collect();
+                Some(self.aggregate(aggregate, &values)?.computed(*ty))
+            };
+            self.family.columns().iter().enumerate().map(item).collect()
+        };
+        let rows: Option<Vec<Row>> = groups.into_values().map(summary).collect();
+        rows.map(unordered)
     }
 
     pub(super) fn window(&self, rows: &Rows, window: &Window) -> Option<Rows> {
-        if window.function.counts_rows()
-            && rows
-                .iter()
-                .any(|a| rows.iter().any(|b| a.row == b.row && a.rank != b.rank))
-        {
-            return None;
-        }
         let terms = || {
-            [&window.partition, &window.argument]
+            [&window.argument, &window.partition]
                 .into_iter()
                 .chain(window.order.iter().map(|key| &key.term))
         };
-        let inputs = rows
-            .iter()
-            .map(|ranked| self.terms(&ranked.row, terms()))
-            .collect::<Option<Vec<_>>>()?;
-        let order =
-            |a: usize, b: usize| compare_keys(&window.order, &inputs[a][2..], &inputs[b][2..]);
+        // For each row: the argument, and the keys of its partition and of its order.
+        let input = |ranked: &Ranked<Row>| {
+            let values = self.terms(&ranked.row, terms())?;
+            Some((values[0].clone(), self.keys(&values[1..])?))
+        };
+        let (arguments, keys): (Row, Vec<Row>) = rows.iter().map(input).collect::<Option<_>>()?;
+        let places = || 0..rows.len();
+        let is_unsettled = |a: usize, b: usize| keys[a] == keys[b] && rows[a] != rows[b];
+        if window.function.counts_rows() && places().any(|a| places().any(|b| is_unsettled(a, b))) {
+            return None;
+        }
+        let order = |a: usize, b: usize| compare_keys(&window.order, &keys[a][1..], &keys[b][1..]);
         let result = |this: usize| {
-            let mut partition: Vec<usize> = (0..rows.len())
-                .filter(|other| inputs[*other][0] == inputs[this][0])
+            let mut partition: Vec<usize> = places()
+                .filter(|other| keys[*other][0] == keys[this][0])
                 .collect();
             partition.sort_by(|a, b| order(*a, *b));
-            let values: Vec<Value> = partition.iter().map(|other| inputs[*other][1]).collect();
+            let values: Row = partition.iter().map(|at| arguments[*at].clone()).collect();
             let place = partition.iter().position(|other| *other == this).unwrap();
             let (before, through) = (
                 partition.partition_point(|other| order(*other, this).is_lt()),
                 partition.partition_point(|other| order(*other, this).is_le()),
             );
+            let number = |number: usize| Some(Value::Int(number as i64));
+            let value_at = |at: Option<usize>| {
+                Some(
+                    at.and_then(|at| values.get(at))
+                        .map_or(Value::Null, Value::clone),
+                )
+            };
             match window.function {
-                WindowFunction::RowNumber => Some(place as i64 + 1),
-                WindowFunction::Rank => Some(before as i64 + 1),
-                WindowFunction::DenseRank => Some(
+                WindowFunction::RowNumber => number(place + 1),
+                WindowFunction::Rank => number(before + 1),
+                WindowFunction::DenseRank => number(
                     partition[..through]
                         .chunk_by(|a, b| order(*a, *b).is_eq())
-                        .count() as i64,
+                        .count(),
                 ),
-                WindowFunction::RunningSum => aggregate(Aggregate::Sum, &values[..through]),
-                WindowFunction::RunningCount => aggregate(Aggregate::Count, &values[..through]),
+                WindowFunction::RunningSum => self.aggregate(Aggregate::Sum, &values[..through]),
+                WindowFunction::RunningCount => {
+                    self.aggregate(Aggregate::Count, &values[..through])
+                }
                 WindowFunction::Ntile(tiles) => {
                     let size = |tile: usize| {
                         values.len() / tiles as usize
                             + usize::from(tile < values.len() % tiles as usize)
                     };
                     (0..tiles as usize)
-                        .flat_map(|tile| vec![tile as i64 + 1; size(tile)])
+                        .flat_map(|tile| vec![tile + 1; size(tile)])
                         .nth(place)
+                        .and_then(number)
                 }
-                WindowFunction::Lag(count) => place
-                    .checked_sub(count as usize)
-                    .and_then(|other| values[other]),
-                WindowFunction::Lead(count) => {
-                    values.get(place + count as usize).copied().flatten()
-                }
-                WindowFunction::MovingMax(count) => aggregate(
+                WindowFunction::Lag(count) => value_at(place.checked_sub(count as usize)),
+                WindowFunction::Lead(count) => value_at(Some(place + count as usize)),
+                WindowFunction::MovingMax(count) => self.aggregate(
                     Aggregate::Max,
                     &values[place.saturating_sub(count as usize)..values.len().min(place + 2)],
                 ),
             }
         };
-        Some(
-            rows.iter()
-                .enumerate()
-                .map(
-                    |(
-                        at,
-                        &Ranked {
-                            rank,
-                            row: [x, y, _],
-                        },
-                    )| Ranked {
-                        rank,
-                        row: [x, y, result(at)],
-                    },
-                )
-                .collect(),
-        )
+        let replaced = |at: usize| {
+            let mut ranked = rows[at].clone();
+            ranked.row[window.column] = result(at)?.computed(self.family.columns()[window.column]);
+            Some(ranked)
+        };
+        places().map(replaced).collect()
     }
 }

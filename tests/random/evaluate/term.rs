@@ -2,10 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::Scope;
+use super::compare::Truth;
+use super::{Scope, function};
 use crate::ast::*;
-
-type Truth = Option<bool>;
 
 fn and(truths: impl IntoIterator<Item = Truth>) -> Truth {
     let truths: Vec<_> = truths.into_iter().collect();
@@ -20,52 +19,71 @@ fn or(truths: impl IntoIterator<Item = Truth>) -> Truth {
     and(truths.into_iter().map(|truth| truth.map(|truth| !truth))).map(|truth| !truth)
 }
 
-pub(super) fn equal(a: Value, b: Value) -> Truth {
-    a.zip(b).map(|(a, b)| a == b)
-}
-
 impl Scope<'_> {
     pub(super) fn terms<'t>(
         &self,
-        row: &Row,
+        row: &[Value],
         terms: impl IntoIterator<Item = &'t Term>,
-    ) -> Option<Vec<Value>> {
+    ) -> Option<Row> {
         let scope = self.with(row)?;
         terms.into_iter().map(|term| scope.term(term)).collect()
     }
 
     pub(super) fn term(&self, term: &Term) -> Option<Value> {
         let value = match term {
-            Term::Column { level, index } => self.rows[self.rows.len() - 1 - level][*index],
-            Term::Literal(value) => *value,
-            Term::Binary(operator, a, b) => {
-                let (a, b) = (self.term(a)?, self.term(b)?);
-                match operator {
-                    Operator::Coalesce => a.or(b),
-                    Operator::NullIf => a.filter(|_| a != b),
-                    Operator::Add => a.zip(b).map(|(a, b)| a + b),
-                    Operator::Sub | Operator::RawSub => a.zip(b).map(|(a, b)| a - b),
-                    Operator::Mul => a.zip(b).map(|(a, b)| a * b),
-                    Operator::Div => a.zip(b).and_then(|(a, b)| a.checked_div(b)),
-                    Operator::Rem => a.zip(b).and_then(|(a, b)| a.checked_rem(b)),
-                    Operator::Digits => a
-                        .zip(b)
-                        .map(|(a, b)| format!("{}{}", a.abs(), b.abs()).len() as i64),
-                }
-            }
-            Term::Neg(a) => self.term(a)?.map(|a| -a),
-            Term::Abs(a) => self.term(a)?.map(i64::abs),
-            Term::Day(a) => self.term(a)?.map(|days| (24 + days % 20) % 29 + 1),
-            Term::Case(test, a, b) => {
-                self.term(if self.test(test)? == Some(true) { a } else { b })?
-            }
-            Term::Flag(test) => self.test(test)?.map(i64::from),
-            Term::Scalar(query) => self.query(query)?.first().and_then(|ranked| ranked.row[2]),
-            Term::Count(query) => Some(self.query(query)?.len() as i64),
+            Term::Column { level, index } => self.rows[self.rows.len() - 1 - level][*index].clone(),
+            Term::Literal(_, value) => value.clone(),
+            Term::Param(at) => self.arguments.unwrap().values[*at].clone(),
+            Term::Call(function, ty, arguments) => self.call(*function, arguments)?.computed(*ty),
+            Term::Case(ty, test, a, b) => self
+                .term(if self.test(test)? == Some(true) { a } else { b })?
+                .computed(*ty),
+            Term::Flag(test) => self
+                .test(test)?
+                .map(i64::from)
+                .map_or(Value::Null, Value::Int),
+            Term::Truth(test) => self.test(test)?.map_or(Value::Null, Value::Bool),
+            Term::Scalar(query, at) => self
+                .query(query)?
+                .first()
+                .map_or(Value::Null, |ranked| ranked.row[*at].clone())
+                .computed(term.ty(self.family)),
+            Term::Count(query) => Value::Int(self.query(query)?.len() as i64),
         };
-        value
-            .is_none_or(|value| value.abs() < 100_000)
-            .then_some(value)
+        function::is_in_range(&value).then_some(value)
+    }
+
+    fn call(&self, function: Function, arguments: &[Term]) -> Option<Value> {
+        let values = arguments.iter().map(|argument| self.term(argument));
+        match (function, values.collect::<Option<Row>>()?.as_slice()) {
+            (Function::Coalesce, [Value::Null, value] | [value, _]) => Some(value.clone()),
+            (Function::NullIf, [a, b]) => Some(match self.equal(a, b)? {
+                Some(true) => Value::Null,
+                _ => a.clone(),
+            }),
+            (_, values) => function::apply(function, values),
+        }
+    }
+
+    fn comparison(&self, comparison: Comparison, a: &Value, b: &Value) -> Option<Truth> {
+        let is_same = || Some(self.equal(a, b)?.unwrap_or(a.is_null() && b.is_null()));
+        let wanted = match comparison {
+            Comparison::Eq => Ordering::is_eq,
+            Comparison::Ne => Ordering::is_ne,
+            Comparison::Lt => Ordering::is_lt,
+            Comparison::Le => Ordering::is_le,
+            Comparison::Gt => Ordering::is_gt,
+            Comparison::Ge => Ordering::is_ge,
+            Comparison::Distinct => return Some(Some(!is_same()?)),
+            Comparison::NotDistinct => return Some(Some(is_same()?)),
+        };
+        self.compare(a, b, wanted)
+    }
+
+    fn is_among<'v>(&self, term: &Term, items: impl Iterator<Item = &'v Value>) -> Option<Truth> {
+        let value = self.term(term)?;
+        let matches = items.map(|item| self.equal(&value, item));
+        Some(or(matches.collect::<Option<Vec<_>>>()?))
     }
 
     pub(super) fn test(&self, test: &Test) -> Option<Truth> {
@@ -75,36 +93,25 @@ impl Scope<'_> {
                 .map(|test| self.test(test))
                 .collect::<Option<Vec<_>>>()
         };
-        let row_equals = |[a, b]: &[Term; 2], query: &Query| {
+        let row_equals = |[a, b]: &[Term; 2], query: &Query, at: usize| {
             let (a, b) = (self.term(a)?, self.term(b)?);
-            Some(
-                self.query(query)?
-                    .iter()
-                    .map(|ranked| and([equal(a, ranked.row[0]), equal(b, ranked.row[1])]))
-                    .collect::<Vec<_>>(),
-            )
+            let equals =
+                |row: &Row| Some(and([self.equal(&a, &row[at])?, self.equal(&b, &row[1])?]));
+            self.query(query)?
+                .iter()
+                .map(|ranked| equals(&ranked.row))
+                .collect::<Option<Vec<_>>>()
         };
         Some(match test {
             Test::Compare(comparison, a, b) => {
-                let (a, b) = (self.term(a)?, self.term(b)?);
-                let order = a.zip(b).map(|(a, b)| a.cmp(&b));
-                match comparison {
-                    Comparison::Eq => order.map(Ordering::is_eq),
-                    Comparison::Ne => order.map(Ordering::is_ne),
-                    Comparison::Lt => order.map(Ordering::is_lt),
-                    Comparison::Le => order.map(Ordering::is_le),
-                    Comparison::Gt => order.map(Ordering::is_gt),
-                    Comparison::Ge => order.map(Ordering::is_ge),
-                    Comparison::Distinct => Some(a != b),
-                    Comparison::NotDistinct => Some(a == b),
-                }
+                self.comparison(*comparison, &self.term(a)?, &self.term(b)?)?
             }
-            Test::IsNull(a) => Some(self.term(a)?.is_none()),
+            Test::IsNull(a) => Some(self.term(a)?.is_null()),
             Test::Between(a, low, high) => {
                 let a = self.term(a)?;
                 and([
-                    a.zip(self.term(low)?).map(|(a, low)| a >= low),
-                    a.zip(self.term(high)?).map(|(a, high)| a <= high),
+                    self.compare(&a, &self.term(low)?, Ordering::is_ge)?,
+                    self.compare(&a, &self.term(high)?, Ordering::is_le)?,
                 ])
             }
             Test::InList {
@@ -112,26 +119,28 @@ impl Scope<'_> {
                 list,
                 negated,
             } => {
-                let a = self.term(term)?;
-                or(list.iter().map(|item| equal(a, Some(*item)))).map(|found| found != *negated)
+                let items = match list {
+                    List::Values(values) => values,
+                    List::Param(ty) => &self.arguments.unwrap().lists[*ty as usize],
+                };
+                self.is_among(term, items.iter())?
+                    .map(|found| found != *negated)
             }
-            Test::StartsWith(a, b) => self
-                .term(a)?
-                .zip(self.term(b)?)
-                .map(|(a, b)| a.to_string().starts_with(&b.to_string())),
+            Test::StartsWith(a, b) => match (self.term(a)?, self.term(b)?) {
+                (Value::Int(a), Value::Int(b)) => Some(a.to_string().starts_with(&b.to_string())),
+                _ => None,
+            },
+            Test::Holds(term) => self.equal(&self.term(term)?, &Value::Bool(true))?,
             Test::Not(test) => self.test(test)?.map(|truth| !truth),
             Test::All(all) => and(tests(all)?),
             Test::Any(any) => or(tests(any)?),
             Test::Exists(query) => Some(!self.query(query)?.is_empty()),
-            Test::In(a, query) => {
-                let a = self.term(a)?;
-                or(self
-                    .query(query)?
-                    .iter()
-                    .map(|ranked| equal(a, ranked.row[2])))
+            Test::In(term, query, at) => {
+                let rows = self.query(query)?;
+                self.is_among(term, rows.iter().map(|ranked| &ranked.row[*at]))?
             }
-            Test::InRows(terms, query) => or(row_equals(terms, query)?),
-            Test::EqRow(terms, query) => row_equals(terms, query)?.pop().flatten(),
+            Test::InRows(terms, query, at) => or(row_equals(terms, query, *at)?),
+            Test::EqRow(terms, query, at) => row_equals(terms, query, *at)?.pop().flatten(),
         })
     }
 }

@@ -1,53 +1,51 @@
-//! Turns a tape of random choices into a query. Choice 0 is always the simplest, so shorter tapes give smaller queries.
+//! Turns a tape of random choices into a statement. Choice 0 is always the simplest.
 
+mod choices;
+mod integer;
 mod step;
+mod summary;
 mod term;
-
-use proptest::prelude::*;
-use proptest::strategy::ValueTree;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
+mod typed;
+mod value;
+mod write;
 
 use crate::ast::*;
+pub use choices::Choices;
 use step::Order;
+pub use value::data;
 
-pub fn data(seed: u64) -> Data {
-    let value = || prop::option::weighted(0.8, -1..4_i64);
-    let table = || prop_oneof![1 => Just(Vec::new()), 12 => prop::collection::vec([value(), value(), value()], 2..7)];
-    let mut runner = TestRunner::new(Config {
-        rng_seed: RngSeed::Fixed(seed),
-        ..Config::default()
-    });
-    let mut data = [table(), table(), table(), table()]
-        .new_tree(&mut runner)
-        .unwrap()
-        .current();
-    data[3]
-        .iter_mut()
-        .zip(0..)
-        .for_each(|(row, id)| row[0] = Some(id));
-    data[0].extend_from_within(..data[0].len().min(1));
-    data
+/// Also gives the choices back, with a record of the parts that they made.
+pub fn statement(family: Family, choices: Choices) -> (Statement, Choices) {
+    let mut tape = Tape::new(family, choices);
+    (tape.statement(), tape.choices)
 }
 
-pub struct Tape {
-    choices: std::vec::IntoIter<u8>,
+struct Tape {
+    family: Family,
+    choices: Choices,
     /// The number of columns in each enclosing row, the current one last.
     widths: Vec<usize>,
     /// Further queries allowed, which keeps a statement within every engine's limits.
     queries: usize,
+    is_prepared: bool,
+    /// The table that the statement changes.
+    written: Option<usize>,
 }
 
 impl Tape {
-    pub fn new(choices: Vec<u8>) -> Self {
+    fn new(family: Family, choices: Choices) -> Self {
         Self {
-            choices: choices.into_iter(),
+            family,
+            choices,
             widths: Vec::new(),
-            queries: 6,
+            queries: if family == Family::Typed { 5 } else { 6 },
+            is_prepared: false,
+            written: None,
         }
     }
 
     fn below(&mut self, count: usize) -> usize {
-        usize::from(self.choices.next().unwrap_or(0)) * count / 256
+        usize::from(self.choices.next()) * count / 256
     }
 
     fn one_in(&mut self, count: usize) -> bool {
@@ -58,8 +56,20 @@ impl Tape {
         options[self.below(options.len())]
     }
 
-    fn number(&mut self) -> i64 {
-        self.pick(&[1, 2, 0, 3, -1])
+    fn is_typed(&self) -> bool {
+        self.family == Family::Typed
+    }
+
+    fn width(&self) -> usize {
+        self.family.columns().len()
+    }
+
+    fn table_number(&mut self) -> usize {
+        let written = self.written;
+        match written {
+            Some(table) if self.one_in(3) => table,
+            _ => self.below(self.family.keyed_table() + 1),
+        }
     }
 
     fn with_row<T>(&mut self, width: usize, make: impl FnOnce(&mut Self) -> T) -> T {
@@ -69,16 +79,30 @@ impl Tape {
         made
     }
 
-    pub fn statement(&mut self) -> Statement {
+    fn statement(&mut self) -> Statement {
+        self.is_prepared = self.is_typed() && self.one_in(3);
+        let runs = if self.is_prepared { 2 } else { 0 };
+        Statement {
+            family: self.family,
+            arguments: (0..runs).map(|_| self.part(Self::arguments)).collect(),
+            action: if self.is_typed() && self.below(10) >= 7 {
+                Action::Write(self.write())
+            } else {
+                self.read()
+            },
+        }
+    }
+
+    fn read(&mut self) -> Action {
         let query = self.query(5);
         let ending = self.one_in(6).then(|| {
             (
                 self.pick(&[Kind::Left, Kind::Right, Kind::Full]),
                 self.query(2),
-                self.on(3),
+                self.on(self.width()),
             )
         });
-        Statement { query, ending }
+        Action::Read { query, ending }
     }
 
     fn query(&mut self, most_steps: usize) -> Query {
@@ -87,10 +111,14 @@ impl Tape {
 
     fn query_and_order(&mut self, most_steps: usize, correlated: bool) -> (Query, Order) {
         self.queries = self.queries.saturating_sub(1);
-        let source = if self.one_in(24) {
-            Source::Constants([Some(self.number()), None, Some(self.number())])
+        let source = if !self.is_typed() && self.one_in(24) {
+            Source::Constants(vec![
+                self.value(Type::Int),
+                Value::Null,
+                self.value(Type::Int),
+            ])
         } else {
-            Source::Table(self.below(4))
+            Source::Table(self.table_number())
         };
         let (mut steps, mut order) = (Vec::new(), Order::default());
         let count = if self.widths.is_empty() && most_steps > 2 {
@@ -101,10 +129,14 @@ impl Tape {
         let correlation = self.below(count + 1) * usize::from(self.one_in(3));
         for at in 0..=count {
             if correlated && at == correlation {
-                steps.push(Step::Filter(self.with_row(3, Self::correlation)));
+                steps.push(Step::Filter(self.with_row(self.width(), Self::correlation)));
             }
             if at < count {
-                self.step(&mut steps, &mut order);
+                self.part(|tape| {
+                    if !tape.choices.is_muted() {
+                        tape.step(&mut steps, &mut order);
+                    }
+                });
             }
         }
         (Query { source, steps }, order)
@@ -124,7 +156,14 @@ impl Tape {
         } else {
             1
         };
-        Test::Compare(comparison, self.column_at(0), self.column_at(level))
+        let [inner, outer] = self.compared_types();
+        let (inner, outer) = (self.column_at(inner, 0), self.column_at(outer, level));
+        // On SQLite the left side's collation wins.
+        if self.is_typed() && self.one_in(3) {
+            Test::Compare(comparison, outer, inner)
+        } else {
+            Test::Compare(comparison, inner, outer)
+        }
     }
 
     fn subquery(&mut self) -> Query {
@@ -140,13 +179,15 @@ impl Tape {
                 query.steps.push(self.group(0));
                 query.steps.extend(
                     self.one_in(4)
-                        .then(|| Step::Filter(self.with_row(3, |tape| tape.test(1)))),
+                        .then(|| Step::Filter(self.with_row(self.width(), |tape| tape.test(1)))),
                 );
             }
             way => {
                 self.order(&mut query.steps, &mut order, true);
-                query.steps.push(Step::Limit(1));
-                query.steps.extend((way == 2).then_some(Step::Offset(1)));
+                query.steps.push(Step::Limit(Count::Fixed(1)));
+                query
+                    .steps
+                    .extend((way == 2).then_some(Step::Offset(Count::Fixed(1))));
             }
         }
         query

@@ -1,6 +1,7 @@
 //! A query's steps.
 
 use super::Tape;
+use super::term::column;
 use crate::ast::*;
 
 /// What is known of a query's order without running it.
@@ -8,7 +9,7 @@ use crate::ast::*;
 pub(super) struct Order {
     /// Where each sort key is in the row, if it is.
     keys: Vec<Option<usize>>,
-    /// `distinct` may have dropped it.
+    /// `distinct` or a grouping may have dropped it.
     lost: bool,
 }
 
@@ -25,19 +26,19 @@ impl Order {
     }
 }
 
-fn column(index: usize) -> Term {
-    Term::Column { level: 0, index }
-}
-
 impl Tape {
     pub(super) fn step(&mut self, steps: &mut Vec<Step>, order: &mut Order) {
-        let can_nest = self.queries > 0;
+        let (can_nest, width) = (self.queries > 0, self.width());
         let step = match self.below(26) {
-            0..=4 => Step::Filter(self.with_row(3, |tape| tape.test(2))),
+            0..=4 => Step::Filter(self.with_row(width, |tape| tape.test(2))),
             5 => return self.order(steps, order, false),
             6 if !order.lost => Step::ThenOrder(self.keys(order, false)),
             6..=9 => return self.page(steps, order),
-            10 => {
+            way @ (10 | 11) if way == 10 || self.is_typed() => {
+                if let Some(items) = self.narrowing() {
+                    order.select(&items);
+                    steps.push(Step::Select(items));
+                }
                 let keeps_order = order.keys.iter().all(Option::is_some);
                 order.lost |= !keeps_order;
                 Step::Distinct { keeps_order }
@@ -47,37 +48,46 @@ impl Tape {
             19 if can_nest => {
                 let (optional, right) = (
                     self.one_in(2),
-                    self.with_row(3, |tape| tape.query_and_order(3, true).0),
+                    self.with_row(width, |tape| tape.query_and_order(3, true).0),
                 );
                 Step::Lateral {
                     optional,
                     right,
-                    select: self.select(6, order),
+                    select: self.select(2, order),
                 }
             }
             20 | 21 => {
-                *order = Order::default();
+                *order = Order {
+                    keys: Vec::new(),
+                    lost: self.is_typed(),
+                };
                 let keys = self.pick(&[1, 2, 0, 1]);
                 self.group(keys)
             }
             22 => {
-                order.select(&[column(0), column(1)]);
-                Step::Window(self.window())
+                let window = self.window();
+                for key in &mut order.keys {
+                    key.take_if(|at| *at == window.column);
+                }
+                Step::Window(window)
             }
-            23 if can_nest => {
+            way @ (23 | 25) if can_nest && (way == 23 || self.is_typed()) => {
                 *order = Order::default();
-                Step::Combine(
-                    self.pick(&[
-                        SetOp::UnionAll,
-                        SetOp::Union,
-                        SetOp::Except,
-                        SetOp::Intersect,
-                    ]),
-                    self.query(2),
-                )
+                let op = self.pick(&[
+                    SetOp::UnionAll,
+                    SetOp::Union,
+                    SetOp::Except,
+                    SetOp::Intersect,
+                ]);
+                let mut right = self.query(2);
+                if let Some(items) = self.narrowing() {
+                    steps.push(Step::Select(items.clone()));
+                    right.steps.push(Step::Select(items));
+                }
+                Step::Combine(op, right)
             }
             24 => Step::Cte,
-            25 if self.widths.is_empty() && self.one_in(2) => {
+            25 if !self.is_typed() && self.widths.is_empty() && self.one_in(2) => {
                 *order = Order::default();
                 let ways = [
                     Round::PreviousJoinsTable,
@@ -91,14 +101,14 @@ impl Tape {
                         .collect(),
                 )
             }
-            _ => Step::Select(self.select(3, order)),
+            _ => Step::Select(self.select(1, order)),
         };
         steps.push(step);
     }
 
-    fn keys(&mut self, order: &mut Order, total: bool) -> Vec<Key> {
-        let mut terms = vec![self.with_row(3, |tape| tape.simple_term())];
-        terms.extend((0..3).filter(|_| total).map(column));
+    pub(super) fn keys(&mut self, order: &mut Order, total: bool) -> Vec<Key> {
+        let mut terms = vec![self.with_row(self.width(), Self::any_simple_term)];
+        terms.extend((0..self.width()).filter(|_| total).map(column));
         order.keys.extend(terms.iter().map(|term| {
             if let Term::Column { level: 0, index } = term {
                 Some(*index)
@@ -122,30 +132,65 @@ impl Tape {
         steps.push(Step::Order(self.keys(order, total)));
     }
 
-    fn page(&mut self, steps: &mut Vec<Step>, order: &mut Order) {
-        if order.lost || order.keys.len() < 3 {
+    pub(super) fn page(&mut self, steps: &mut Vec<Step>, order: &mut Order) {
+        if order.lost || order.keys.len() < self.width() {
             self.order(steps, order, true);
         }
         for _ in 0..self.pick(&[1, 1, 2, 2, 3]) {
-            steps.push(if self.one_in(3) {
-                Step::Offset(self.pick(&[1, 2, 0, 1]))
-            } else {
-                Step::Limit(self.pick(&[2, 3, 1, 4, 3, 2, u64::MAX, 0]))
-            });
+            steps.push(
+                match (self.one_in(3), self.is_prepared && !self.one_in(3)) {
+                    (true, true) => Step::Offset(Count::Param(1)),
+                    (true, false) => Step::Offset(Count::Fixed(self.offset())),
+                    (false, true) => Step::Limit(Count::Param(0)),
+                    (false, false) => Step::Limit(Count::Fixed(self.limit())),
+                },
+            );
         }
     }
 
-    fn select(&mut self, width: usize, order: &mut Order) -> [Term; 3] {
-        let items = self.with_row(width, |tape| {
-            [tape.simple_term(), tape.simple_term(), tape.term(2)]
+    /// A new row from one of so many sides. One item is deeper than the others.
+    fn select(&mut self, sides: usize, order: &mut Order) -> Vec<Term> {
+        let deep = if self.is_typed() {
+            self.below(self.width())
+        } else {
+            2
+        };
+        let items: Vec<_> = self.with_row(sides * self.width(), |tape| {
+            let columns = tape.family.columns().iter().enumerate();
+            let item = |(at, &ty): (usize, &Type)| {
+                if at == deep {
+                    tape.term(ty, 2)
+                } else if tape.is_typed() && !tape.one_in(2) {
+                    tape.column_at(ty, 0)
+                } else {
+                    tape.simple_term(ty)
+                }
+            };
+            columns.map(item).collect()
         });
         order.select(&items);
         items
     }
 
+    /// Typed rows are seldom equal, so this often makes most columns NULL before they are merged.
+    fn narrowing(&mut self) -> Option<Vec<Term>> {
+        if !self.is_typed() || self.below(3) == 0 {
+            return None;
+        }
+        let kept = self.below(self.width());
+        let item = |(at, &ty): (usize, &Type)| match ty {
+            _ if at == kept => column(at),
+            // A text column must keep its collation, which a NULL literal lacks.
+            Type::Loose => column(at),
+            Type::Text => Term::Call(Function::NullIf, ty, vec![column(at), column(at)]),
+            _ => Term::Literal(ty, Value::Null),
+        };
+        Some(self.family.columns().iter().enumerate().map(item).collect())
+    }
+
     /// A condition on a row whose first `left` columns come before the join.
     pub(super) fn on(&mut self, left: usize) -> Test {
-        self.with_row(left + 3, |tape| {
+        self.with_row(left + self.width(), |tape| {
             let comparison = tape.pick(&[
                 Comparison::Eq,
                 Comparison::Eq,
@@ -153,10 +198,11 @@ impl Tape {
                 Comparison::Le,
                 Comparison::NotDistinct,
             ]);
+            let [a, b] = tape.compared_types();
             let link = Test::Compare(
                 comparison,
-                column(tape.below(left)),
-                column(left + tape.below(3)),
+                column(tape.index_of(a, left)),
+                column(left + tape.slot(b)),
             );
             match tape.below(7) {
                 0..=3 => link,
@@ -175,7 +221,7 @@ impl Tape {
             .queries
             .saturating_sub(2 * usize::from(is_clone) + usize::from(kind == Kind::Full));
         let right = (!is_clone).then(|| self.query(2));
-        let on = (kind != Kind::Inner || !self.one_in(5)).then(|| self.on(3));
+        let on = (kind != Kind::Inner || !self.one_in(5)).then(|| self.on(self.width()));
         if matches!(kind, Kind::Right | Kind::Full) {
             *order = Order::default();
         }
@@ -183,82 +229,26 @@ impl Tape {
             kind,
             right,
             on,
-            select: self.select(6, order),
+            select: self.select(2, order),
         }
     }
 
     fn chain(&mut self, order: &mut Order) -> Step {
         let chain = self.below(CHAINS.len());
         let joins: Vec<_> = (1..=CHAINS[chain].len())
-            .map(|sides| (self.query(1), self.on(3 * sides)))
+            .map(|sides| (self.query(1), self.on(sides * self.width())))
             .collect();
         let filter = self
             .one_in(2)
-            .then(|| self.with_row(6, |tape| tape.test(1)));
+            .then(|| self.with_row(2 * self.width(), |tape| tape.test(1)));
         if chain > 0 {
             *order = Order::default();
         }
         Step::Chain {
             chain,
-            select: self.select(3 + 3 * joins.len(), order),
+            select: self.select(1 + joins.len(), order),
             joins,
             filter,
-        }
-    }
-
-    pub(super) fn group(&mut self, keys: usize) -> Step {
-        use Aggregate::*;
-        self.with_row(3, |tape| {
-            let plain = (0..keys)
-                .map(|_| {
-                    if tape.one_in(8) {
-                        Term::Literal(Some(tape.number()))
-                    } else {
-                        tape.row_term()
-                    }
-                })
-                .collect();
-            let functions = [
-                CountAll,
-                Sum,
-                Count,
-                Min,
-                Max,
-                Sum,
-                CountDistinct,
-                DoubleAvg,
-                JoinedLength,
-                DistinctJoinedLength,
-            ];
-            Step::Group {
-                plain,
-                aggregates: (keys..3)
-                    .map(|_| (tape.pick(&functions), tape.row_term()))
-                    .collect(),
-            }
-        })
-    }
-
-    fn window(&mut self) -> Window {
-        use WindowFunction::*;
-        let function = self.pick(&[
-            RowNumber,
-            Rank,
-            DenseRank,
-            RunningSum,
-            RunningCount,
-            Ntile(2),
-            Lag(1),
-            Lead(2),
-            MovingMax(1),
-        ]);
-        let (argument, partition) =
-            self.with_row(3, |tape| (tape.simple_term(), tape.simple_term()));
-        Window {
-            function,
-            argument,
-            partition,
-            order: self.keys(&mut Order::default(), function.counts_rows()),
         }
     }
 }

@@ -1,99 +1,113 @@
-//! Values and conditions.
+//! Columns, and the terms and tests that a step asks for in either family.
 
 use super::Tape;
 use crate::ast::*;
 
+pub(super) fn column(index: usize) -> Term {
+    Term::Column { level: 0, index }
+}
+
 fn reads_row(term: &Term) -> bool {
     match term {
         Term::Column { level, .. } => *level == 0,
-        Term::Binary(_, a, b) | Term::Case(_, a, b) => reads_row(a) || reads_row(b),
-        Term::Neg(a) | Term::Abs(a) | Term::Day(a) => reads_row(a),
+        Term::Call(_, _, arguments) => arguments.iter().any(reads_row),
+        Term::Case(_, _, a, b) => reads_row(a) || reads_row(b),
         _ => false,
     }
 }
 
 impl Tape {
-    /// A term that is sure to read the current row.
-    pub(super) fn row_term(&mut self) -> Term {
-        let term = self.simple_term();
-        if reads_row(&term) {
-            term
-        } else {
-            Term::Binary(Operator::Add, Box::new(term), Box::new(self.column_at(0)))
+    pub(super) fn some_type(&mut self) -> Type {
+        use Type::*;
+        match self.family {
+            Family::Integers => Int,
+            Family::Typed => self.pick(&[Int, Loose, Text, Decimal, Date, Bool, Loose]),
         }
     }
 
-    pub(super) fn column_at(&mut self, level: usize) -> Term {
-        let row = self.widths.len() - 1 - level;
+    /// The types of a comparison's sides. Now and then two texts differ in collation.
+    pub(super) fn compared_types(&mut self) -> [Type; 2] {
+        match self.some_type() {
+            Type::Text if self.one_in(5) => [Type::Text, Type::Loose],
+            Type::Loose if self.one_in(8) => [Type::Loose, Type::Text],
+            ty => [ty, ty],
+        }
+    }
+
+    /// The position of a column of this type, in a row that may join several sides.
+    pub(super) fn index_of(&mut self, ty: Type, width: usize) -> usize {
+        let types = self.family.columns().iter().cycle();
+        let fitting = (0..width).zip(types).filter(|(_, other)| **other == ty);
+        self.pick(&fitting.map(|(at, _)| at).collect::<Vec<_>>())
+    }
+
+    pub(super) fn slot(&mut self, ty: Type) -> usize {
+        self.index_of(ty, self.width())
+    }
+
+    pub(super) fn column_at(&mut self, ty: Type, level: usize) -> Term {
+        let width = self.widths[self.widths.len() - 1 - level];
         Term::Column {
             level,
-            index: self.below(self.widths[row]),
+            index: self.index_of(ty, width),
         }
     }
 
-    pub(super) fn simple_term(&mut self) -> Term {
+    pub(super) fn outer_column(&mut self, ty: Type) -> Term {
+        let level = 1 + self.below(self.widths.len() - 1);
+        self.column_at(ty, level)
+    }
+
+    /// A term that is sure to read the current row.
+    pub(super) fn row_term(&mut self, ty: Type) -> Term {
+        let term = self.simple_term(ty);
+        if reads_row(&term) {
+            return term;
+        }
+        let function = match ty {
+            Type::Int => Function::Add,
+            _ => Function::Coalesce,
+        };
+        Term::Call(function, ty, vec![term, self.column_at(ty, 0)])
+    }
+
+    pub(super) fn simple_term(&mut self, ty: Type) -> Term {
         let depth = usize::from(self.one_in(3));
-        self.term(depth)
+        self.term(ty, depth)
     }
 
-    pub(super) fn term(&mut self, depth: usize) -> Term {
-        use Operator::*;
-        let inner = |tape: &mut Self| Box::new(tape.term(depth - 1));
-        match self.below(if depth == 0 { 8 } else { 22 }) {
-            6 if self.widths.len() > 1 => {
-                let level = 1 + self.below(self.widths.len() - 1);
-                self.column_at(level)
-            }
-            7 => Term::Literal((!self.one_in(6)).then(|| self.number())),
-            8..=12 => Term::Binary(
-                self.pick(&[
-                    Add, Coalesce, Sub, Mul, Div, Rem, NullIf, Coalesce, Digits, RawSub,
-                ]),
-                inner(self),
-                inner(self),
-            ),
-            13 => self.pick(&[Term::Neg, Term::Abs, Term::Day])(inner(self)),
-            14 => Term::Case(Box::new(self.test(depth - 1)), inner(self), inner(self)),
-            15 | 16 => Term::Flag(Box::new(self.test(depth))),
-            17..=19 if self.queries > 0 => Term::Scalar(self.single_row()),
-            20 | 21 if self.queries > 0 => Term::Count(self.subquery()),
-            _ => self.column_at(0),
-        }
+    pub(super) fn any_simple_term(&mut self) -> Term {
+        let ty = self.some_type();
+        self.simple_term(ty)
+    }
+
+    pub(super) fn term(&mut self, ty: Type, depth: usize) -> Term {
+        self.part(|tape| match tape.family {
+            Family::Integers => tape.integer_term(depth),
+            Family::Typed => tape.typed_term(ty, depth),
+        })
     }
 
     pub(super) fn test(&mut self, depth: usize) -> Test {
+        self.part(|tape| match tape.family {
+            Family::Integers => tape.integer_test(depth),
+            Family::Typed => tape.typed_test(depth),
+        })
+    }
+
+    pub(super) fn tests(&mut self, depth: usize) -> Vec<Test> {
+        (0..self.pick(&[2, 2, 3, 2, 2, 0]))
+            .map(|_| self.test(depth))
+            .collect()
+    }
+
+    pub(super) fn negation(&mut self, depth: usize) -> Test {
+        let depth = depth - usize::from(self.choices.remaining().is_multiple_of(3));
+        Test::Not(Box::new(self.test(depth)))
+    }
+
+    pub(super) fn comparison(&mut self) -> Comparison {
         use Comparison::*;
-        let term = |tape: &mut Self| tape.term(depth.saturating_sub(1));
-        let tests = |tape: &mut Self| {
-            (0..tape.pick(&[2, 2, 3, 2, 2, 0]))
-                .map(|_| tape.test(depth - 1))
-                .collect()
-        };
-        match self.below(if depth == 0 { 9 } else { 22 }) {
-            5 => Test::IsNull(term(self)),
-            6 => Test::Between(term(self), term(self), term(self)),
-            7 => Test::InList {
-                term: term(self),
-                list: (0..self.pick(&[2, 3, 1, 0]))
-                    .map(|_| self.number())
-                    .collect(),
-                negated: self.one_in(2),
-            },
-            8 if self.one_in(2) => Test::StartsWith(term(self), term(self)),
-            9..=11 => Test::Not(Box::new(
-                self.test(depth - usize::from(self.choices.len().is_multiple_of(3))),
-            )),
-            12 => Test::All(tests(self)),
-            13 | 14 => Test::Any(tests(self)),
-            15..=17 if self.queries > 0 => Test::Exists(self.subquery()),
-            18 | 19 if self.queries > 0 => Test::In(term(self), self.subquery()),
-            20 if self.queries > 0 => Test::InRows([term(self), term(self)], self.subquery()),
-            21 if self.queries > 0 => Test::EqRow([term(self), term(self)], self.single_row()),
-            _ => Test::Compare(
-                self.pick(&[Le, Ne, Eq, Lt, Gt, Ge, Distinct, NotDistinct]),
-                term(self),
-                term(self),
-            ),
-        }
+        self.pick(&[Le, Ne, Eq, Lt, Gt, Ge, Distinct, NotDistinct])
     }
 }

@@ -1,16 +1,8 @@
-//! A random query, over rows of three nullable integers.
+//! Queries and their steps.
 
-pub type Value = Option<i64>;
-pub type Row = [Value; 3];
-/// Three tables with no key, and one whose first column is its key.
-pub type Data = [Vec<Row>; 4];
+use std::fmt;
 
-#[derive(Debug, Clone)]
-pub struct Statement {
-    pub query: Query,
-    /// A last outer join that is not selected away, so that its `Option`s are decoded.
-    pub ending: Option<(Kind, Query, Test)>,
-}
+use super::{Row, Term, Test};
 
 #[derive(Debug, Clone)]
 pub struct Query {
@@ -52,42 +44,46 @@ pub enum Step {
     Filter(Test),
     Order(Vec<Key>),
     ThenOrder(Vec<Key>),
-    Limit(u64),
-    Offset(u64),
+    Limit(Count),
+    Offset(Count),
     Distinct {
         keeps_order: bool,
     },
-    Select([Term; 3]),
+    Select(Vec<Term>),
     /// With no right side, the query is joined to its own clone. With no condition, it is a cross join.
     Join {
         kind: Kind,
         right: Option<Query>,
         on: Option<Test>,
-        select: [Term; 3],
+        select: Vec<Term>,
     },
     /// One of `CHAINS`, with a filter after its first join.
     Chain {
         chain: usize,
         joins: Vec<(Query, Test)>,
         filter: Option<Test>,
-        select: [Term; 3],
+        select: Vec<Term>,
     },
     Lateral {
         optional: bool,
         right: Query,
-        select: [Term; 3],
+        select: Vec<Term>,
     },
-    /// The plain items come first, and aggregates fill the row.
-    Group {
-        plain: Vec<Term>,
-        aggregates: Vec<(Aggregate, Term)>,
-    },
-    /// Replaces the last column.
+    /// For each column, an aggregate or else a key. A key is a literal, or reads the row.
+    Group(Vec<(Option<Aggregate>, Term)>),
     Window(Window),
     Combine(SetOp, Query),
     Cte,
-    /// Counts the first column up to 3. Each round joins the previous rows to these tables, in turn.
+    /// For integers only. Counts the first column up to 3.
+    /// Each round joins the previous rows to these tables, in turn.
     Recursive(Vec<(Round, usize)>),
+}
+
+/// A number of rows.
+#[derive(Debug, Clone, Copy)]
+pub enum Count {
+    Fixed(u64),
+    Param(usize),
 }
 
 /// How a recursive step joins a table.
@@ -99,11 +95,19 @@ pub enum Round {
     TableRightJoinsPrevious,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Key {
     pub term: Term,
     pub descending: bool,
     pub nulls_first: bool,
+}
+
+impl fmt::Debug for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let direction = if self.descending { " desc" } else { "" };
+        let nulls = if self.nulls_first { " nulls first" } else { "" };
+        write!(f, "{:?}{direction}{nulls}", self.term)
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -123,6 +127,8 @@ pub enum Aggregate {
 
 #[derive(Debug, Clone)]
 pub struct Window {
+    /// The column that the result replaces.
+    pub column: usize,
     pub function: WindowFunction,
     pub argument: Term,
     pub partition: Term,
@@ -150,75 +156,4 @@ impl WindowFunction {
             Self::Rank | Self::DenseRank | Self::RunningSum | Self::RunningCount
         )
     }
-}
-
-#[derive(Debug, Clone, Copy)]
-pub enum Operator {
-    Add,
-    Sub,
-    Mul,
-    /// NULL for a divisor of 0, as is `Rem`.
-    Div,
-    Rem,
-    Coalesce,
-    NullIf,
-    /// The length of both, written one after the other, with minus signs removed.
-    Digits,
-    /// `raw` SQL for `a - b`.
-    RawSub,
-}
-
-#[derive(Debug, Clone)]
-pub enum Term {
-    /// `level` 0 is the current row, and 1 the row of the enclosing query.
-    Column {
-        level: usize,
-        index: usize,
-    },
-    Literal(Value),
-    Binary(Operator, Box<Term>, Box<Term>),
-    Neg(Box<Term>),
-    Abs(Box<Term>),
-    /// The day of the month so many days, modulo 20, after 25 February 2024.
-    Day(Box<Term>),
-    Case(Box<Test>, Box<Term>, Box<Term>),
-    Flag(Box<Test>),
-    /// The last column of a query with at most one row.
-    Scalar(Query),
-    Count(Query),
-}
-
-#[derive(Debug, Clone, Copy)]
-pub enum Comparison {
-    Eq,
-    Lt,
-    Ne,
-    Le,
-    Gt,
-    Ge,
-    Distinct,
-    NotDistinct,
-}
-
-#[derive(Debug, Clone)]
-pub enum Test {
-    Compare(Comparison, Term, Term),
-    IsNull(Term),
-    Between(Term, Term, Term),
-    InList {
-        term: Term,
-        list: Vec<i64>,
-        negated: bool,
-    },
-    /// Whether the first, as text, starts with the second.
-    StartsWith(Term, Term),
-    Not(Box<Test>),
-    All(Vec<Test>),
-    Any(Vec<Test>),
-    Exists(Query),
-    /// Among the query's last column.
-    In(Term, Query),
-    /// Among its first two columns.
-    InRows([Term; 2], Query),
-    EqRow([Term; 2], Query),
 }

@@ -1,0 +1,174 @@
+//! Values and conditions.
+
+use std::fmt;
+
+use super::{Family, PARAMETERS, Query, Type, Value};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Function {
+    Add,
+    Sub,
+    Mul,
+    /// NULL for a divisor of 0, as is `Rem`.
+    Div,
+    Rem,
+    Neg,
+    Abs,
+    RoundTo(u32),
+    ToDecimal,
+    Coalesce,
+    NullIf,
+    /// The length of two integers, written one after the other, with minus signs removed.
+    Digits,
+    /// `raw` SQL for `a - b`.
+    RawSub,
+    /// The day of the month so many days, modulo 20, after 25 February 2024.
+    DayAfter,
+    Concat,
+    Lower,
+    Upper,
+    Length,
+    Like,
+    ILike,
+    Contains,
+    StartsWith,
+    EndsWith,
+    AddDays,
+    AddMonths,
+    StartOfMonth,
+    Year,
+    Month,
+    Day,
+    DaysSince,
+}
+
+/// What the typed family calls: a result, the arguments, and the functions of that signature.
+pub const SIGNATURES: &[(Type, &[Type], &[Function])] = {
+    use Function::*;
+    use Type::*;
+    &[
+        (Int, &[Int, Int], &[Add, Sub, Mul, Coalesce, NullIf]),
+        (Int, &[Text], &[Length]),
+        (Int, &[Loose], &[Length]),
+        (Int, &[Date], &[Year, Month, Day]),
+        (Int, &[Date, Date], &[DaysSince]),
+        (Text, &[Text], &[Lower, Upper]),
+        (Text, &[Text, Text], &[Concat, Coalesce, NullIf]),
+        (Loose, &[Loose], &[Lower, Upper]),
+        (Loose, &[Loose, Loose], &[Concat, Coalesce, NullIf]),
+        (
+            Decimal,
+            &[Decimal, Decimal],
+            &[Add, Sub, Mul, Coalesce, NullIf],
+        ),
+        (Decimal, &[Decimal], &[Neg, Abs, RoundTo(0), RoundTo(1)]),
+        (Decimal, &[Int], &[ToDecimal]),
+        (Date, &[Date, Int], &[AddDays, AddMonths]),
+        (Date, &[Date], &[StartOfMonth]),
+        (Date, &[Date, Date], &[Coalesce, NullIf]),
+        (Bool, &[Bool, Bool], &[Coalesce, NullIf]),
+        // PostgreSQL cannot search text under a case-insensitive collation.
+        (
+            Bool,
+            &[Text, Text],
+            &[Like, ILike, Contains, StartsWith, EndsWith],
+        ),
+    ]
+};
+
+#[derive(Clone)]
+pub enum Term {
+    /// `level` 0 is the current row, and 1 the row of the enclosing query.
+    Column {
+        level: usize,
+        index: usize,
+    },
+    Literal(Type, Value),
+    /// One of `PARAMETERS`.
+    Param(usize),
+    /// The type is the result's.
+    Call(Function, Type, Vec<Term>),
+    Case(Type, Box<Test>, Box<Term>, Box<Term>),
+    /// A condition as 0 or 1.
+    Flag(Box<Test>),
+    /// A condition as a boolean.
+    Truth(Box<Test>),
+    /// One column of a query with at most one row.
+    Scalar(Query, usize),
+    Count(Query),
+}
+
+impl Term {
+    pub fn ty(&self, family: Family) -> Type {
+        let columns = family.columns();
+        match self {
+            Self::Column { index, .. } | Self::Scalar(_, index) => columns[index % columns.len()],
+            Self::Literal(ty, _) | Self::Call(_, ty, _) | Self::Case(ty, ..) => *ty,
+            Self::Param(at) => PARAMETERS[*at].0,
+            Self::Flag(_) | Self::Count(_) => Type::Int,
+            Self::Truth(_) => Type::Bool,
+        }
+    }
+}
+
+/// Short, since a report has many. `c3` is a column of the current row, and `up1.c3` of the one around it.
+impl fmt::Debug for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Column { level: 0, index } => write!(f, "c{index}"),
+            Self::Column { level, index } => write!(f, "up{level}.c{index}"),
+            Self::Literal(_, value) => write!(f, "{value:?}"),
+            Self::Param(at) => write!(f, "Param({at})"),
+            Self::Call(function, _, arguments) => write!(f, "{function:?}{arguments:?}"),
+            Self::Case(_, test, a, b) => write!(f, "Case({test:?}, {a:?}, {b:?})"),
+            Self::Flag(test) => write!(f, "Flag({test:?})"),
+            Self::Truth(test) => write!(f, "Truth({test:?})"),
+            Self::Scalar(query, at) => write!(f, "Scalar({query:?}, {at})"),
+            Self::Count(query) => write!(f, "Count({query:?})"),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Comparison {
+    Eq,
+    Lt,
+    Ne,
+    Le,
+    Gt,
+    Ge,
+    Distinct,
+    NotDistinct,
+}
+
+#[derive(Debug, Clone)]
+pub enum List {
+    Values(Vec<Value>),
+    /// The list parameter of this type.
+    Param(Type),
+}
+
+#[derive(Debug, Clone)]
+pub enum Test {
+    Compare(Comparison, Term, Term),
+    IsNull(Term),
+    Between(Term, Term, Term),
+    InList {
+        term: Term,
+        list: List,
+        negated: bool,
+    },
+    /// Whether one integer, as text, starts with another.
+    StartsWith(Term, Term),
+    /// A boolean, as it is.
+    Holds(Term),
+    Not(Box<Test>),
+    All(Vec<Test>),
+    Any(Vec<Test>),
+    Exists(Query),
+    /// Among one column of the query.
+    In(Term, Query, usize),
+    /// Among pairs of that column and column 1, which is an integer in every family.
+    InRows([Term; 2], Query, usize),
+    EqRow([Term; 2], Query, usize),
+}

@@ -1,0 +1,120 @@
+//! Column types and their values.
+
+use std::fmt;
+use std::rc::Rc;
+
+use chrono::NaiveDate;
+use rust_decimal::Decimal;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Type {
+    Int,
+    /// Text under a case-sensitive collation.
+    Text,
+    /// Text under a case-insensitive one. It holds only letters, which all engines sort alike.
+    Loose,
+    Decimal,
+    Date,
+    Bool,
+}
+
+impl Type {
+    pub const ALL: [Self; 6] = [
+        Self::Int,
+        Self::Text,
+        Self::Loose,
+        Self::Decimal,
+        Self::Date,
+        Self::Bool,
+    ];
+
+    pub fn is_text(self) -> bool {
+        matches!(self, Self::Text | Self::Loose)
+    }
+}
+
+pub type Row = Vec<Value>;
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Value {
+    Null,
+    Int(i64),
+    /// The spellings that an engine may give. There are several only once `a` and `A` were merged.
+    Text(Rc<[String]>, Origin),
+    Decimal(Decimal),
+    Date(NaiveDate),
+    Bool(bool),
+}
+
+/// Where a text comes from, which decides its collation.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Origin {
+    /// A literal or an argument. It takes the collation of what it meets.
+    Bound,
+    /// A case-sensitive column, or a function of one.
+    Strict,
+    /// A case-insensitive column, as it is.
+    Loose,
+    /// A function of one, a `CASE`, an aggregate or a scalar subquery.
+    Computed,
+    /// `Loose` or `Computed`, as after a union of both.
+    Either,
+}
+
+impl Value {
+    pub fn text(text: &str) -> Self {
+        Self::Text([text.to_owned()].into(), Origin::Bound)
+    }
+
+    pub fn is_null(&self) -> bool {
+        *self == Self::Null
+    }
+
+    pub fn with_origin(self, origin: Origin) -> Self {
+        match self {
+            Self::Text(spellings, _) => Self::Text(spellings, origin),
+            other => other,
+        }
+    }
+
+    /// The value as a column of this type holds it.
+    pub fn stored(self, ty: Type) -> Self {
+        self.with_origin(match ty {
+            Type::Loose => Origin::Loose,
+            _ => Origin::Strict,
+        })
+    }
+
+    /// The value as a function of this type gives it.
+    pub fn computed(self, ty: Type) -> Self {
+        self.with_origin(match ty {
+            Type::Loose => Origin::Computed,
+            _ => Origin::Strict,
+        })
+    }
+
+    /// Whether an engine may give `found` where this value is expected.
+    pub fn allows(&self, found: &Self) -> bool {
+        match (self, found) {
+            (Self::Text(spellings, _), Self::Text(found, _)) => spellings.contains(&found[0]),
+            _ => self == found,
+        }
+    }
+
+    pub fn has_several_spellings(&self) -> bool {
+        matches!(self, Self::Text(spellings, _) if spellings.len() > 1)
+    }
+}
+
+impl fmt::Debug for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Null => write!(f, "NULL"),
+            Self::Int(value) => write!(f, "{value}"),
+            Self::Text(spellings, _) => write!(f, "'{}'", spellings.join("' or '")),
+            Self::Decimal(value) => write!(f, "{value}"),
+            Self::Date(value) => write!(f, "{value}"),
+            Self::Bool(value) => write!(f, "{value}"),
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Functions, aggregates and windows.
+
+use chrono::NaiveDate;
+use dsl::prelude::*;
+
+use super::Scope;
+use super::dynamic::{Any, Scalar};
+use crate::ast::{self, Aggregate, Function, WindowFunction};
+
+pub(super) fn text(number: Expr<Option<i64>>) -> Expr<Option<String>> {
+    number.cast()
+}
+
+pub(super) fn unary(function: Function, a: Any) -> Any {
+    use Any::{Date, Decimal, Int, Text};
+    use Function::*;
+    match (function, a) {
+        (Neg, Int(a)) => Int(-a),
+        (Abs, Int(a)) => Int(a.abs()),
+        (DayAfter, Int(a)) => Int(lit(NaiveDate::from_ymd_opt(2024, 2, 25).unwrap())
+            .add_days(a % 20)
+            .day()
+            .cast()),
+        (ToDecimal, Int(a)) => Decimal(a.cast()),
+        (Neg, Decimal(a)) => Decimal(-a),
+        (Abs, Decimal(a)) => Decimal(a.abs()),
+        (RoundTo(digits), Decimal(a)) => Decimal(a.round_to(digits)),
+        (Lower, Text(a)) => Text(a.lower()),
+        (Upper, Text(a)) => Text(a.upper()),
+        (Length, Text(a)) => Int(a.length().cast()),
+        (StartOfMonth, Date(a)) => Date(a.start_of_month()),
+        (Year, Date(a)) => Int(a.year().cast()),
+        (Month, Date(a)) => Int(a.month().cast()),
+        (Day, Date(a)) => Int(a.day().cast()),
+        _ => unreachable!("{function:?} of this type"),
+    }
+}
+
+pub(super) fn binary(function: Function, a: Any, b: Any) -> Any {
+    use Any::{Bool, Date, Decimal, Int, Text};
+    use Function::*;
+    match (function, a, b) {
+        (Coalesce, a, b) => typed!(a, |a: T| T::any(a.coalesce(b.typed::<T>()))),
+        (NullIf, a, b) => typed!(a, |a: T| T::any(a.null_if(b.typed::<T>()))),
+        (Add, Int(a), Int(b)) => Int(a + b),
+        (Sub, Int(a), Int(b)) => Int(a - b),
+        (Mul, Int(a), Int(b)) => Int(a * b),
+        (Div, Int(a), Int(b)) => Int(a / b.null_if(0)),
+        (Rem, Int(a), Int(b)) => Int(a % b.null_if(0)),
+        (Digits, Int(a), Int(b)) => Int(text(a).concat(text(b)).replace("-", "").length().cast()),
+        (RawSub, Int(a), Int(b)) => Int(raw("{} - {}", (a, b))),
+        (Add, Decimal(a), Decimal(b)) => Decimal(a + b),
+        (Sub, Decimal(a), Decimal(b)) => Decimal(a - b),
+        (Mul, Decimal(a), Decimal(b)) => Decimal(a * b),
+        (Concat, Text(a), Text(b)) => Text(a.concat(b)),
+        (Like, Text(a), Text(b)) => Bool(a.like(b)),
+        (ILike, Text(a), Text(b)) => Bool(a.ilike(b)),
+        (Contains, Text(a), Text(b)) => Bool(a.contains(b)),
+        (StartsWith, Text(a), Text(b)) => Bool(a.starts_with(b)),
+        (EndsWith, Text(a), Text(b)) => Bool(a.ends_with(b)),
+        (AddDays, Date(a), Int(b)) => Date(a.add_days(b)),
+        (AddMonths, Date(a), Int(b)) => Date(a.add_months(b)),
+        (DaysSince, Date(a), Date(b)) => Int(a.days_since(b)),
+        _ => unreachable!("{function:?} of these types"),
+    }
+}
+
+impl Any {
+    pub(super) fn aggregate(self, aggregate: Aggregate) -> Any<dsl::Aggregate> {
+        use Aggregate::*;
+        use Any::{Decimal, Int};
+        match (aggregate, self) {
+            (CountAll, _) => Int(count().nullable()),
+            (Count, a) => Int(typed!(a, |a: _T| a.count()).nullable()),
+            (CountDistinct, a) => Int(typed!(a, |a: _T| a.count_distinct()).nullable()),
+            (Min, a) => typed!(a, |a: T| T::any(a.min())),
+            (Max, a) => typed!(a, |a: T| T::any(a.max())),
+            (Sum, Int(a)) => Int(a.sum()),
+            (Sum, Decimal(a)) => Decimal(a.sum()),
+            (DoubleAvg, Int(a)) => Int((a.avg() * 2.0).cast()),
+            (JoinedLength, Int(a)) => Int(text(a).string_agg(", ").length().cast()),
+            (DistinctJoinedLength, Int(a)) => {
+                Int(text(a).string_agg_distinct(", ").length().cast())
+            }
+            _ => unreachable!("{aggregate:?} of this type"),
+        }
+    }
+}
+
+impl Scope {
+    pub(super) fn window(&self, call: &ast::Window) -> Any<dsl::Windowed> {
+        use WindowFunction::*;
+        let value = self.term(&call.argument);
+        let rows = typed!(self.term(&call.partition), |key: _T| window()
+            .partition_by(key))
+        .order_by(self.keys(&call.order));
+        let (aggregate, rows) = match call.function {
+            Rank => return rank().over(rows).nullable().into(),
+            DenseRank => return dense_rank().over(rows).nullable().into(),
+            RowNumber => return row_number().over(rows).nullable().into(),
+            Ntile(tiles) => return ntile(tiles).over(rows).nullable().into(),
+            Lag(count) => return typed!(value, |a: T| T::any(a.lag(count).over(rows))),
+            Lead(count) => return typed!(value, |a: T| T::any(a.lead(count).over(rows))),
+            RunningSum => (Aggregate::Sum, rows),
+            RunningCount => (Aggregate::Count, rows),
+            MovingMax(before) => (
+                Aggregate::Max,
+                rows.rows(FrameBound::Preceding(before), FrameBound::Following(1)),
+            ),
+        };
+        typed!(value.aggregate(aggregate), |a: T| T::any(a.over(rows)))
+    }
+}

@@ -1,0 +1,169 @@
+//! A built statement behind one interface, whatever its type, and prepared or not.
+
+use std::rc::Rc;
+
+use chrono::NaiveDate;
+use dsl::prelude::*;
+use dsl::{Bound, Fetch, Prepared, Result, Run, Sql};
+use rust_decimal::Decimal;
+
+use super::dynamic::{Any, Decode, Scalar};
+use super::{Form, Scope};
+use crate::ast::{self, Arguments, Statement};
+use crate::support::Db;
+
+#[derive(Debug)]
+pub enum Found {
+    Rows(Vec<Vec<Option<ast::Row>>>),
+    Count(u64),
+}
+
+impl Found {
+    pub fn into_rows(self) -> Vec<Vec<Option<ast::Row>>> {
+        let Self::Rows(rows) = self else {
+            panic!("a count has no rows")
+        };
+        rows
+    }
+}
+
+/// A prepared statement needs arguments, and any other takes none.
+pub trait Runnable {
+    fn sql(&self, dialect: Dialect, arguments: Option<&Arguments>) -> Result<Sql>;
+    fn run(&self, db: &mut Db, arguments: Option<&Arguments>) -> Result<Found>;
+}
+
+/// Tests whether a value is in a list parameter, or if the flag is set, that it is not.
+type Membership = Rc<dyn Fn(Any, bool) -> Predicate>;
+
+/// The parameters that stand for `Arguments`.
+#[derive(Clone)]
+pub struct Params {
+    pub values: Vec<Any>,
+    pub lists: Vec<Membership>,
+    pub counts: [Param<u64>; 2],
+}
+
+macro_rules! parameters {
+    (
+        required: $($required:ident $R:ty),+;
+        optional: $($optional:ident $O:ty),+;
+        lists: $($list:ident $L:ty),+;
+    ) => {
+        type Signature = ($($R,)+ $(Option<$O>,)+ $(Vec<$L>,)+ u64, u64);
+
+        fn prepared<S: dsl::Statement>(make: impl FnOnce(Params) -> S) -> Prepared<Signature, S> {
+            prepare(
+                |$($required: Param<$R>,)+
+                 $($optional: Param<Option<$O>>,)+
+                 $($list: Param<Vec<$L>>,)+
+                 limit: Param<u64>,
+                 offset: Param<u64>| {
+                    make(Params {
+                        values: vec![$($required.nullable().into(),)+ $($optional.nullable().into()),+],
+                        lists: vec![$(Rc::new(move |value: Any, negated| match negated {
+                            true => value.typed::<$L>().not_in($list),
+                            false => value.typed::<$L>().is_in($list),
+                        })),+],
+                        counts: [limit, offset],
+                    })
+                },
+            )
+        }
+
+        fn bind<'a, S>(prepared: &'a Prepared<Signature, S>, arguments: &Arguments) -> Bound<'a, S, 16> {
+            let (mut values, mut lists) = (arguments.values.iter(), arguments.lists.iter());
+            prepared.bind(
+                $(<$R>::of(values.next().unwrap()).unwrap(),)+
+                $(<$O>::of(values.next().unwrap()),)+
+                $(<$L>::list(lists.next().unwrap()),)+
+                arguments.counts[0],
+                arguments.counts[1],
+            )
+        }
+    };
+}
+// In the order of `PARAMETERS` and of `Type::ALL`. With the two counts they make 16, which is all
+// that `prepare` takes: a new type needs the places of the required ones.
+parameters! {
+    required: one_int i64, one_text String;
+    optional: int i64, text String, loose String, decimal Decimal, date NaiveDate, flag bool;
+    lists: ints i64, texts String, looses String, decimals Decimal, dates NaiveDate, flags bool;
+}
+
+enum Built<S> {
+    Plain(S),
+    Prepared(Box<Prepared<Signature, S>>),
+}
+
+impl<S: dsl::Statement + Clone> Built<S> {
+    fn new(statement: &Statement, make: impl FnOnce(&Scope) -> S) -> Self {
+        let scope = |params| Scope {
+            family: statement.family,
+            rows: Vec::new(),
+            params,
+            form: Form::Plain,
+        };
+        if statement.arguments.is_empty() {
+            Self::Plain(make(&scope(None)))
+        } else {
+            Self::Prepared(Box::new(prepared(|params| make(&scope(Some(params))))))
+        }
+    }
+
+    fn sql(&self, dialect: Dialect, arguments: Option<&Arguments>) -> Result<Sql> {
+        match self {
+            // No trait has `to_sql`, but any statement has it once it is bound.
+            Self::Plain(plain) => prepare(|| plain.clone()).bind().to_sql(dialect),
+            Self::Prepared(prepared) => bind(prepared, arguments.unwrap()).to_sql(dialect),
+        }
+    }
+}
+
+struct Fetching<S>(Built<S>);
+
+/// A query, or a write with `returning`.
+pub(super) fn fetching<S: Fetch<Row: Decode> + Clone + 'static>(
+    statement: &Statement,
+    make: impl FnOnce(&Scope) -> S,
+) -> Box<dyn Runnable> {
+    Box::new(Fetching(Built::new(statement, make)))
+}
+
+impl<S: Fetch<Row: Decode> + Clone> Runnable for Fetching<S> {
+    fn sql(&self, dialect: Dialect, arguments: Option<&Arguments>) -> Result<Sql> {
+        self.0.sql(dialect, arguments)
+    }
+
+    fn run(&self, db: &mut Db, arguments: Option<&Arguments>) -> Result<Found> {
+        let rows = match &self.0 {
+            Built::Plain(plain) => db.fetch_all(plain),
+            Built::Prepared(prepared) => db.fetch_all(&bind(prepared, arguments.unwrap())),
+        }?;
+        Ok(Found::Rows(rows.into_iter().map(Decode::sides).collect()))
+    }
+}
+
+struct Counting<S>(Built<S>);
+
+/// A write with no `returning`.
+pub(super) fn counting<S: Run + Clone + 'static>(
+    statement: &Statement,
+    make: impl FnOnce(&Scope) -> S,
+) -> Box<dyn Runnable> {
+    Box::new(Counting(Built::new(statement, make)))
+}
+
+impl<S: Run + Clone> Runnable for Counting<S> {
+    fn sql(&self, dialect: Dialect, arguments: Option<&Arguments>) -> Result<Sql> {
+        self.0.sql(dialect, arguments)
+    }
+
+    fn run(&self, db: &mut Db, arguments: Option<&Arguments>) -> Result<Found> {
+        match &self.0 {
+            Built::Plain(plain) => db.run(plain),
+            Built::Prepared(prepared) => db.run(&bind(prepared, arguments.unwrap())),
+        }
+        .map(Found::Count)
+    }
+}

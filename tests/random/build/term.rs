@@ -1,0 +1,143 @@
+//! Values and conditions.
+
+use dsl::prelude::*;
+
+use super::dynamic::{Any, Columns, Scalar, literal};
+use super::function::{binary, text, unary};
+use super::{Scope, integers, typed};
+use crate::ast::{Comparison, Family, Key, List, Query, Term, Test};
+
+/// Evaluates the body with a subquery, whose row type depends on the family.
+macro_rules! subquery {
+    ($scope:expr, $query:expr, |$rows:ident| $body:expr) => {
+        match $scope.family {
+            Family::Integers => {
+                let $rows = integers::query($scope, $query);
+                $body
+            }
+            Family::Typed => {
+                let $rows = typed::query($scope, $query);
+                $body
+            }
+        }
+    };
+}
+
+fn column<T: Scalar>(row: impl Columns, at: usize) -> Expr<Option<T>> {
+    row.all().swap_remove(at).typed()
+}
+
+impl Scope {
+    pub(super) fn keys(&self, keys: &[Key]) -> Vec<SortKey> {
+        let key = |key: &Key| {
+            let directed = typed!(self.term(&key.term), |value: _T| match key.descending {
+                true => value.desc(),
+                false => value.asc(),
+            });
+            if key.nulls_first {
+                directed.nulls_first()
+            } else {
+                directed.nulls_last()
+            }
+        };
+        keys.iter().map(key).collect()
+    }
+
+    fn column_of<T: Scalar>(&self, query: &Query, at: usize) -> SelectBuilder<Option<T>> {
+        subquery!(self, query, |rows| rows.select(|r| column::<T>(r, at)))
+    }
+
+    fn pairs_of<T: Scalar>(
+        &self,
+        query: &Query,
+        at: usize,
+    ) -> SelectBuilder<(Option<T>, Option<i64>)> {
+        subquery!(self, query, |rows| rows
+            .select(|r| (column::<T>(r, at), column::<i64>(r, 1))))
+    }
+
+    pub(super) fn term(&self, term: &Term) -> Any {
+        match term {
+            Term::Column { level, index } => self.rows[self.rows.len() - 1 - level][*index].clone(),
+            Term::Literal(ty, value) => literal(*ty, value),
+            Term::Param(at) => self.params().values[*at].clone(),
+            Term::Call(function, _, arguments) => match arguments.as_slice() {
+                [a] => unary(*function, self.term(a)),
+                [a, b] => binary(*function, self.term(a), self.term(b)),
+                _ => unreachable!("{function:?} with this many arguments"),
+            },
+            Term::Case(_, test, a, b) => {
+                let (test, b) = (self.test(test), self.term(b));
+                typed!(self.term(a), |a: T| T::any(
+                    when::<T, _, _>(test, a).otherwise(b.typed::<T>())
+                ))
+            }
+            Term::Flag(test) => Any::Int(self.test(test).cast()),
+            Term::Truth(test) => Any::Bool(self.test(test)),
+            Term::Scalar(query, at) => {
+                let of_its_type = literal(term.ty(self.family), &crate::ast::Value::Null);
+                typed!(of_its_type, |_null: T| T::any(
+                    self.column_of::<T>(query, *at).scalar().into()
+                ))
+            }
+            Term::Count(query) => Any::Int(subquery!(self, query, |rows| rows.count()).nullable()),
+        }
+    }
+
+    pub(super) fn test(&self, test: &Test) -> Predicate {
+        match test {
+            Test::Compare(comparison, a, b) => typed!(self.term(a), |a: T| {
+                let b = self.term(b).typed::<T>();
+                match comparison {
+                    Comparison::Eq => a.eq(b),
+                    Comparison::Ne => a.ne(b),
+                    Comparison::Lt => a.lt(b),
+                    Comparison::Le => a.le(b),
+                    Comparison::Gt => a.gt(b),
+                    Comparison::Ge => a.ge(b),
+                    Comparison::Distinct => a.is_distinct_from(b).nullable(),
+                    Comparison::NotDistinct => a.is_not_distinct_from(b).nullable(),
+                }
+            }),
+            Test::IsNull(a) => typed!(self.term(a), |a: _T| a.is_null()).nullable(),
+            Test::Between(a, low, high) => {
+                let (low, high) = (self.term(low), self.term(high));
+                typed!(self.term(a), |a: T| a
+                    .between(low.typed::<T>(), high.typed::<T>()))
+            }
+            Test::InList {
+                term,
+                list,
+                negated,
+            } => match list {
+                List::Values(values) => typed!(self.term(term), |a: T| match negated {
+                    true => a.not_in(T::list(values)),
+                    false => a.is_in(T::list(values)),
+                }),
+                List::Param(ty) => self.params().lists[*ty as usize](self.term(term), *negated),
+            },
+            Test::StartsWith(a, b) => {
+                text(self.term(a).typed()).starts_with(text(self.term(b).typed()))
+            }
+            Test::Holds(term) => self.term(term).typed(),
+            Test::Not(test) => !self.test(test),
+            Test::All(tests) => all(tests.iter().map(|test| self.test(test))),
+            Test::Any(tests) => any(tests.iter().map(|test| self.test(test))),
+            Test::Exists(query) => subquery!(self, query, |rows| rows.exists()).nullable(),
+            Test::In(a, query, at) => {
+                typed!(self.term(a), |a: T| a
+                    .is_in(self.column_of::<T>(query, *at)))
+            }
+            Test::InRows([a, b], query, at) => {
+                let b = self.term(b).typed::<i64>();
+                typed!(self.term(a), |a: T| (a, b)
+                    .is_in(self.pairs_of::<T>(query, *at)))
+            }
+            Test::EqRow([a, b], query, at) => {
+                let b = self.term(b).typed::<i64>();
+                typed!(self.term(a), |a: T| (a, b)
+                    .eq_row(self.pairs_of::<T>(query, *at)))
+            }
+        }
+    }
+}

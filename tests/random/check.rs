@@ -1,0 +1,210 @@
+//! Runs one statement in every form, and compares each outcome with the evaluator's.
+
+use dsl::Error;
+use dsl::prelude::*;
+
+use crate::ast::{Action, Arguments, Data, Family, Statement, Value};
+use crate::build::{self, Form, Found, Runnable};
+use crate::evaluate::{self, Collation, Expected, Ranked, Sides};
+use crate::refusals;
+use crate::support::{Db, Engine};
+
+/// A database, and the rows that it holds between statements.
+pub struct Bench {
+    db: Db,
+    pub data: Data,
+}
+
+pub enum Verdict {
+    /// It has no single right answer, and was not run.
+    Undefined,
+    /// Some or all of its forms were refused, just as its shape foretold. Any others agreed.
+    Refused,
+    /// The outcome of each run.
+    Agreed(Vec<Expected>),
+}
+
+impl Bench {
+    pub fn new(engine: Engine, family: Family, seed: u64, data: Data) -> Self {
+        let mut db = Db::open(engine);
+        build::load(&mut db, family, &data);
+        // MariaDB expands a CTE at each use, and would take all the machine's memory to do so.
+        if db.dialect() == Dialect::MariaDb {
+            db.execute("SET max_session_mem_used = 1073741824, max_statement_time = 60");
+        }
+        if db.dialect() == Dialect::MariaDb && seed % 2 == 1 {
+            db.execute("SET sql_mode = 'ONLY_FULL_GROUP_BY,ANSI_QUOTES,NO_BACKSLASH_ESCAPES'");
+        }
+        Self { db, data }
+    }
+
+    /// An error is a report of what went wrong.
+    pub fn check(&mut self, statement: &Statement) -> Result<Verdict, String> {
+        let dialect = self.db.dialect();
+        let collation = match dialect {
+            Dialect::Sqlite => Collation::LeftColumn,
+            Dialect::MariaDb => Collation::StrictWins,
+            _ => Collation::LooseWins,
+        };
+        let Some(expected) = evaluate::statement(statement, &self.data, collation) else {
+            return Ok(Verdict::Undefined);
+        };
+        let runs = statement.runs();
+        // MariaDB changes a prepared statement on its first run, so the second can differ.
+        let rounds = if dialect == Dialect::MariaDb { 2 } else { 1 };
+        let (mut seen, mut is_refused) = (Vec::new(), false);
+        for form in Form::ALL {
+            let built = build::statement(statement, form);
+            let refusals = refusals::predicted(statement, form, dialect);
+            let sql = match built.sql(dialect, runs[0]) {
+                Err(error) if refusals::is_among(&error, &refusals) => {
+                    is_refused = true;
+                    continue;
+                }
+                Err(error) => return Err(format!("{form:?}: {error}")),
+                Ok(sql) if refusals.is_empty() => sql,
+                Ok(sql) => return Err(format!("{form:?}: not refused for {refusals:?}\n{sql}")),
+            };
+            if seen.contains(&sql) {
+                continue;
+            }
+            seen.push(sql);
+            let each = runs.iter().zip(&expected).cycle().take(rounds * runs.len());
+            for (earlier, (arguments, expected)) in each.enumerate() {
+                if let Err(fault) = self.run(statement, &*built, *arguments, expected) {
+                    let sql = built.sql(dialect, *arguments);
+                    let sql = sql.map_or_else(
+                        |e| e.to_string(),
+                        |sql| format!("{sql}\nvalues {:?}", sql.params()),
+                    );
+                    let report = format!("{form:?}, after {earlier} runs:\n{sql}\n{fault}");
+                    // With the server gone, every smaller statement would fail too.
+                    if self.db.fetch_one(&select(lit(1))).is_err() {
+                        eprintln!(
+                            "the connection was lost on {report}\n{statement:?}\ndata {:?}",
+                            self.data
+                        );
+                        std::process::exit(1);
+                    }
+                    return Err(report);
+                }
+            }
+        }
+        Ok(if is_refused {
+            Verdict::Refused
+        } else {
+            Verdict::Agreed(expected)
+        })
+    }
+
+    /// Runs it once, and puts a written table back as it was.
+    fn run(
+        &mut self,
+        statement: &Statement,
+        built: &dyn Runnable,
+        arguments: Option<&Arguments>,
+        expected: &Expected,
+    ) -> Result<(), String> {
+        let found = built.run(&mut self.db, arguments);
+        let (Action::Write(write), Some(written)) = (&statement.action, &expected.written) else {
+            return compare("rows", &expected.rows, found.map(Found::into_rows));
+        };
+        let table = build::contents(&mut self.db, write.table);
+        if table.is_ok() || self.db.fetch_one(&select(lit(1))).is_ok() {
+            build::refill(&mut self.db, write.table, &self.data[write.table]);
+        }
+        match found {
+            Err(Error::UniqueViolation { .. }) if written.violates_key => {}
+            Ok(found) if written.violates_key => {
+                return Err(format!("found {found:?}\nexpected a unique violation"));
+            }
+            Ok(Found::Count(count)) if count == written.count => {}
+            Ok(Found::Count(count)) => {
+                return Err(format!(
+                    "found a count of {count}\nexpected {}",
+                    written.count
+                ));
+            }
+            returned => compare("rows", &expected.rows, returned.map(Found::into_rows))?,
+        }
+        let rows = written.table.iter().map(|row| vec![Some(row.clone())]);
+        compare("the table", &evaluate::unordered(rows), table)
+    }
+}
+
+fn compare(
+    what: &str,
+    expected: &[Ranked<Sides>],
+    found: dsl::Result<Vec<Sides>>,
+) -> Result<(), String> {
+    let found = match found {
+        Ok(found) if agree(expected, &found) => return Ok(()),
+        Ok(found) => found.iter().map(|row| format!("\n  {row:?}")).collect(),
+        Err(error) => {
+            let source = std::error::Error::source(&error).map(|source| format!("{source:?}"));
+            format!(" {error}: {}", source.unwrap_or_default())
+        }
+    };
+    let line = |Ranked { rank, row }: &Ranked<Sides>| format!("\n  {rank}: {row:?}");
+    let expected: String = expected.iter().map(line).collect();
+    Err(format!(
+        "found {what}:{found}\nexpected, by rank:{expected}"
+    ))
+}
+
+/// Rows of equal rank may come in any order; ranks must come in theirs.
+fn agree(expected: &[Ranked<Sides>], mut found: &[Sides]) -> bool {
+    expected.len() == found.len()
+        && expected.chunk_by(|a, b| a.rank == b.rank).all(|ties| {
+            let found = found.split_off(..ties.len()).unwrap();
+            let mut partners = vec![None; ties.len()];
+            (0..ties.len())
+                .all(|at| pair(at, ties, found, &mut partners, &mut vec![false; ties.len()]))
+        })
+}
+
+/// Gives a found row an expected row of its own. An expected row may allow several spellings, so
+/// one that is taken can be freed by finding its partner another.
+fn pair(
+    at: usize,
+    expected: &[Ranked<Sides>],
+    found: &[Sides],
+    partners: &mut [Option<usize>],
+    tried: &mut [bool],
+) -> bool {
+    let fits = |other: &usize| allows(&expected[*other].row, &found[at]);
+    let free = (0..expected.len())
+        .filter(|other| partners[*other].is_none())
+        .find(fits);
+    let chosen = free.or_else(|| {
+        (0..expected.len()).filter(fits).find(|other| {
+            !std::mem::replace(&mut tried[*other], true)
+                && pair(partners[*other].unwrap(), expected, found, partners, tried)
+        })
+    });
+    chosen
+        .inspect(|other| partners[*other] = Some(at))
+        .is_some()
+}
+
+fn allows(expected: &Sides, found: &Sides) -> bool {
+    expected.iter().zip(found).all(|sides| match sides {
+        (Some(expected), Some(found)) => expected.iter().zip(found).all(|(a, b)| a.allows(b)),
+        (expected, found) => expected == found,
+    })
+}
+
+#[test]
+fn only_a_merged_text_may_change_its_case() {
+    let row = |spellings: &[&str]| {
+        let spellings = spellings.iter().map(ToString::to_string).collect();
+        vec![Some(vec![Value::Text(
+            spellings,
+            crate::ast::Origin::Loose,
+        )])]
+    };
+    let expected = evaluate::unordered([row(&["A", "a"]), row(&["a"])]);
+    let accepts = |found: [&str; 2]| agree(&expected, &found.map(|text| row(&[text])));
+    assert!(accepts(["a", "A"]) && accepts(["A", "a"]) && accepts(["a", "a"]));
+    assert!(!accepts(["A", "A"]) && !accepts(["a", "b"]));
+}

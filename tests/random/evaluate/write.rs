@@ -1,0 +1,106 @@
+//! Writes. Every filter, assignment and subquery reads the tables as they were before.
+
+use super::{Expected, Scope, Written, unordered};
+use crate::ast::*;
+
+/// A write's table afterwards, and the rows that it inserted, updated or deleted.
+type Changed = (Vec<Row>, Vec<Row>);
+
+/// An insert met a key that is taken.
+struct Violation;
+
+impl Scope<'_> {
+    pub(super) fn write(&self, write: &Write) -> Option<Expected> {
+        let outcome = match &write.change {
+            Change::Insert(rows, conflict) => self.insert(write, rows, conflict)?,
+            _ => Ok(self.update_or_delete(write)?),
+        };
+        let violates_key = outcome.is_err();
+        let (table, touched) = outcome.unwrap_or((self.data[write.table].clone(), Vec::new()));
+        let mut returned = Vec::new();
+        if let Some(items) = &write.returning {
+            for row in &touched {
+                returned.push(vec![Some(self.terms(row, items)?)]);
+            }
+        }
+        Some(Expected {
+            rows: unordered(returned),
+            written: Some(Written {
+                count: touched.len() as u64,
+                table,
+                violates_key,
+            }),
+        })
+    }
+
+    fn stored(&self, row: Row) -> Row {
+        let typed = row.into_iter().zip(self.family.columns());
+        typed.map(|(value, ty)| value.stored(*ty)).collect()
+    }
+
+    /// `new` is the row that an upsert could not insert.
+    fn assigned(&self, write: &Write, old: &[Value], new: &[Value]) -> Option<Row> {
+        let (scope, mut row) = (self.with(&[old, new].concat())?, old.to_vec());
+        for (at, term) in write.assignments() {
+            row[*at] = scope.term(term)?;
+        }
+        Some(self.stored(row))
+    }
+
+    fn update_or_delete(&self, write: &Write) -> Option<Changed> {
+        let (mut table, mut touched) = (Vec::new(), Vec::new());
+        for row in &self.data[write.table] {
+            let is_chosen = match write.filter() {
+                Some(filter) => self.with(row)?.test(filter)? == Some(true),
+                None => true,
+            };
+            if !is_chosen {
+                table.push(row.clone());
+            } else if let Change::Delete(_) = write.change {
+                touched.push(row.clone());
+            } else {
+                let row = self.assigned(write, row, &[])?;
+                table.push(row.clone());
+                touched.push(row);
+            }
+        }
+        Some((table, touched))
+    }
+
+    fn insert(
+        &self,
+        write: &Write,
+        inserted: &Inserted,
+        conflict: &Conflict,
+    ) -> Option<Result<Changed, Violation>> {
+        let rows = match inserted {
+            Inserted::Values(rows) => rows.clone(),
+            Inserted::Query(query) => self.query(query)?.into_iter().map(|r| r.row).collect(),
+        };
+        let is_keyed = write.table == self.family.keyed_table();
+        let (mut table, mut touched) = (self.data[write.table].clone(), Vec::<Row>::new());
+        for new in rows.into_iter().map(|row| self.stored(row)) {
+            let has_its_key = |other: &Row| is_keyed && other[0] == new[0];
+            match (table.iter().position(has_its_key), conflict) {
+                (None, _) => {
+                    table.push(new.clone());
+                    touched.push(new);
+                }
+                (_, Conflict::Fail) => return Some(Err(Violation)),
+                (_, Conflict::Skip) => {}
+                // An upsert must not give one key twice.
+                _ if touched.iter().any(has_its_key) => return None,
+                (Some(at), Conflict::Update(_)) => {
+                    // The new row is in no table, so it need not have a column's collation.
+                    let unstored = new.iter().map(|value| match value {
+                        Value::Text(_, Origin::Loose) => value.clone().with_origin(Origin::Either),
+                        _ => value.clone(),
+                    });
+                    table[at] = self.assigned(write, &table[at], &unstored.collect::<Row>())?;
+                    touched.push(table[at].clone());
+                }
+            }
+        }
+        Some(Ok((table, touched)))
+    }
+}

@@ -1,0 +1,144 @@
+//! Inserts, upserts, updates and deletes.
+
+use super::Tape;
+use super::term::column;
+use crate::ast::*;
+
+impl Tape {
+    pub(super) fn write(&mut self) -> Write {
+        let (keyed, kind) = (self.family.keyed_table(), self.below(10));
+        let is_upsert = kind >= 8;
+        let table = if is_upsert {
+            keyed
+        } else {
+            self.pick(&[keyed, 0])
+        };
+        self.written = Some(table);
+        let change = match kind {
+            0 | 1 => Change::Delete(self.written_rows()),
+            2..=5 => Change::Update(
+                self.with_row(self.width(), |tape| {
+                    tape.assignments(|tape, ty| tape.assigned(ty, 2))
+                }),
+                self.written_rows(),
+            ),
+            _ => Change::Insert(self.inserted(is_upsert), self.conflict(is_upsert)),
+        };
+        let returning = self.one_in(3).then(|| {
+            self.with_row(self.width(), |tape| {
+                let columns = tape.family.columns().iter();
+                columns.map(|ty| tape.unstored(*ty, Self::term)).collect()
+            })
+        });
+        Write {
+            table,
+            change,
+            returning,
+        }
+    }
+
+    fn is_keyed(&self) -> bool {
+        self.written == Some(self.family.keyed_table())
+    }
+
+    fn written_rows(&mut self) -> Option<Test> {
+        self.with_row(self.width(), |tape| match tape.below(10) {
+            0 => None,
+            1..=6 => Some(tape.test(2)),
+            // The rows of a page, as a queue takes them.
+            _ => {
+                let correlated = tape.one_in(3);
+                let (mut page, mut order) = tape.query_and_order(1, correlated);
+                tape.page(&mut page.steps, &mut order);
+                let ty = tape.some_type();
+                let at = if tape.one_in(2) { tape.slot(ty) } else { 0 };
+                Some(Test::In(column(at), page, at))
+            }
+        })
+    }
+
+    fn assignments(&mut self, value: fn(&mut Self, Type) -> Term) -> Vec<Assignment> {
+        // A key stays: whether two rows clash on the way would depend on the order of the visits.
+        let first = usize::from(self.is_keyed());
+        if first == 0 && self.one_in(8) {
+            return vec![(0, column(1)), (1, column(0))];
+        }
+        let count = self.pick(&[1, 2, 3, 2]);
+        let assignment = |_| {
+            let at = first + self.below(self.width() - first);
+            (at, value(self, self.family.columns()[at]))
+        };
+        (0..count).map(assignment).collect()
+    }
+
+    fn assigned(&mut self, ty: Type, depth: usize) -> Term {
+        if self.one_in(4) {
+            self.operand(ty, depth)
+        } else {
+            self.term(ty, depth)
+        }
+    }
+
+    /// A value for an upsert or `returning`. Their rows may not be stored, which limits what can be
+    /// decorrelated there. So subqueries are plain lookups, for which the refusal can be foreseen.
+    fn unstored(&mut self, ty: Type, plain: fn(&mut Self, Type, usize) -> Term) -> Term {
+        self.queries = 0;
+        self.part(|tape| match ty {
+            Type::Int if tape.one_in(6) => Term::Count(tape.lookup()),
+            Type::Bool if tape.one_in(6) => Term::Truth(Box::new(Test::Exists(tape.lookup()))),
+            _ => {
+                let depth = tape.below(2);
+                plain(tape, ty, depth)
+            }
+        })
+    }
+
+    fn lookup(&mut self) -> Query {
+        let source = Source::Table(self.table_number());
+        let link = self.with_row(self.width(), |tape| {
+            let [inner, outer] = [0, 1].map(|level| tape.column_at(Type::Int, level));
+            Test::Compare(Comparison::Eq, inner, outer)
+        });
+        Query {
+            source,
+            steps: vec![Step::Filter(link)],
+        }
+    }
+
+    fn conflict(&mut self, is_upsert: bool) -> Conflict {
+        if !is_upsert {
+            Conflict::Fail
+        } else if self.one_in(3) {
+            Conflict::Skip
+        } else {
+            Conflict::Update(self.with_row(2 * self.width(), |tape| {
+                tape.assignments(|tape, ty| tape.unstored(ty, Self::assigned))
+            }))
+        }
+    }
+
+    fn inserted(&mut self, is_upsert: bool) -> Inserted {
+        // Stored keys count from 0. An upsert should meet some, and a plain insert mostly none.
+        let shift = if is_upsert || self.one_in(3) { 2 } else { 10 };
+        if !self.one_in(2) {
+            let mut rows: Vec<Row> = (0..=self.below(4)).map(|_| self.row()).collect();
+            if self.is_keyed() {
+                for row in &mut rows {
+                    row[0] = Value::Int(shift - 2 + self.below(10) as i64);
+                }
+            }
+            return Inserted::Values(rows);
+        }
+        let mut query = self.query(3);
+        if self.is_keyed() {
+            // Grouping by the key makes it unique.
+            let int = |value| Term::Literal(Type::Int, Value::Int(value));
+            let filled = Term::Call(Function::Coalesce, Type::Int, vec![column(0), int(4)]);
+            let key = Term::Call(Function::Add, Type::Int, vec![filled, int(shift)]);
+            let others = (1..self.width()).map(|at| (Some(Aggregate::Max), column(at)));
+            let items = [(None, key)].into_iter().chain(others);
+            query.steps.push(Step::Group(items.collect()));
+        }
+        Inserted::Query(query)
+    }
+}

@@ -1,0 +1,282 @@
+//! Counts what the statements that agreed were made of, so that no kind of draw can vanish unseen.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::ast::walk::Node;
+use crate::ast::*;
+use crate::check::Verdict;
+use crate::evaluate::Expected;
+
+/// In a shorter run, a rare kind may be missing by chance.
+const ENOUGH_STATEMENTS: u32 = 1000;
+
+/// Each of these must meet every type.
+const USES: [&str; 10] = [
+    "compared",
+    "in a list",
+    "in a subquery",
+    "outer value",
+    "sort key",
+    "group key",
+    "min or max",
+    "window",
+    "case",
+    "assigned",
+];
+
+/// The least share of each kind, in statements per thousand.
+fn minimums(family: Family) -> Vec<(String, u32)> {
+    let named: &[(&str, u32)] = match family {
+        Family::Integers => &[("correlated", 333), ("has rows", 500)],
+        Family::Typed => &[
+            ("correlated", 250),
+            ("has rows", 350),
+            ("join", 100),
+            ("lateral join", 20),
+            ("page", 100),
+            ("distinct", 40),
+            ("set operation", 40),
+            ("either spelling", 10),
+            ("two collations compared", 10),
+            ("computed decimal compared", 30),
+            ("computed decimal key", 2),
+            ("decimal sum", 30),
+            ("bare boolean", 30),
+            ("negated boolean", 20),
+            ("value parameter", 30),
+            ("optional parameter", 80),
+            ("list parameter", 20),
+            ("page parameter", 30),
+            ("arguments matter", 40),
+            ("insert of values", 30),
+            ("insert of a query", 20),
+            ("upsert that updates", 10),
+            ("upsert that skips", 5),
+            ("unique violation", 1),
+            ("update", 40),
+            ("delete", 30),
+            ("changes rows", 100),
+            ("returns rows", 20),
+            ("prepared write", 40),
+            ("write reads its table", 30),
+            ("write reads a page of its table", 10),
+            ("write reads its table, correlated", 15),
+        ],
+    };
+    let mut all: Vec<_> = named
+        .iter()
+        .map(|(kind, least)| (kind.to_string(), *least))
+        .collect();
+    if family == Family::Typed {
+        for ty in Type::ALL {
+            all.extend(USES.map(|usage| (format!("{ty:?} {usage}"), 2)));
+        }
+        for (_, types, functions) in SIGNATURES {
+            all.extend(
+                functions
+                    .iter()
+                    .map(|one| (format!("{one:?} of {:?}", types[0]), 2)),
+            );
+        }
+    }
+    all
+}
+
+#[derive(Default)]
+pub struct Tally {
+    agreed: u32,
+    refused: u32,
+    undefined: u32,
+    kinds: BTreeMap<String, u32>,
+}
+
+impl Tally {
+    pub fn add(&mut self, statement: &Statement, verdict: &Verdict) {
+        match verdict {
+            Verdict::Undefined => self.undefined += 1,
+            Verdict::Refused => self.refused += 1,
+            Verdict::Agreed(expected) => {
+                self.agreed += 1;
+                let mut kinds = Kinds(BTreeSet::new(), statement.family);
+                kinds.of_statement(statement, expected);
+                for kind in kinds.0 {
+                    *self.kinds.entry(kind).or_default() += 1;
+                }
+            }
+        }
+    }
+
+    pub fn finish(&self, title: &str, family: Family) {
+        let Self {
+            agreed,
+            refused,
+            undefined,
+            ..
+        } = self;
+        let count = |kind: &str| self.kinds.get(kind).copied().unwrap_or(0);
+        let minimums = minimums(family);
+        let counts: Vec<_> = minimums
+            .iter()
+            .map(|(kind, _)| format!("{kind} {}", count(kind)))
+            .collect();
+        println!(
+            "{title}: {agreed} statements agree, {refused} are refused as predicted, {undefined} have no single answer\n  {}",
+            counts.join("; ")
+        );
+        let is_rare = |(kind, least): &&(String, u32)| match family {
+            Family::Typed if *agreed < ENOUGH_STATEMENTS => false,
+            _ => u64::from(count(kind)) * 1000 < u64::from(*least) * u64::from(*agreed),
+        };
+        let rare: Vec<_> = minimums.iter().filter(is_rare).collect();
+        assert!(rare.is_empty(), "below their share per thousand: {rare:?}");
+    }
+}
+
+struct Kinds(BTreeSet<String>, Family);
+
+impl Kinds {
+    fn add(&mut self, kind: &str) {
+        self.0.insert(kind.to_owned());
+    }
+
+    fn add_if(&mut self, applies: bool, kind: &str) {
+        if applies {
+            self.add(kind);
+        }
+    }
+
+    fn add_use(&mut self, term: &Term, usage: &str) {
+        self.add(&format!("{:?} {usage}", term.ty(self.1)));
+    }
+
+    fn of_statement(&mut self, statement: &Statement, expected: &[Expected]) {
+        for node in statement.nodes() {
+            match node {
+                Node::Query(_) => {}
+                Node::Step(step) => self.of_step(step),
+                Node::Term(term) => self.of_term(term),
+                Node::Test(test) => self.of_test(test),
+            }
+        }
+        let rows = &expected[0].rows;
+        let mut values = rows
+            .iter()
+            .flat_map(|ranked| &ranked.row)
+            .flatten()
+            .flatten();
+        self.add_if(!rows.is_empty(), "has rows");
+        self.add_if(values.any(Value::has_several_spellings), "either spelling");
+        self.add_if(
+            expected.iter().any(|other| *other != expected[0]),
+            "arguments matter",
+        );
+        if let (Action::Write(write), Some(written)) = (&statement.action, &expected[0].written) {
+            self.of_write(write);
+            self.add_if(written.count > 0, "changes rows");
+            self.add_if(written.violates_key, "unique violation");
+            self.add_if(!rows.is_empty(), "returns rows");
+            self.add_if(!statement.arguments.is_empty(), "prepared write");
+        }
+    }
+
+    fn of_write(&mut self, write: &Write) {
+        match &write.change {
+            Change::Insert(rows, conflict) => {
+                self.add(match rows {
+                    Inserted::Values(_) => "insert of values",
+                    Inserted::Query(_) => "insert of a query",
+                });
+                self.add_if(
+                    matches!(conflict, Conflict::Update(_)),
+                    "upsert that updates",
+                );
+                self.add_if(matches!(conflict, Conflict::Skip), "upsert that skips");
+            }
+            Change::Update(..) => self.add("update"),
+            Change::Delete(_) => self.add("delete"),
+        }
+        for (_, value) in write.assignments() {
+            self.add_use(value, "assigned");
+        }
+        for node in write.expressions().into_iter().flat_map(Node::surface) {
+            if matches!(node, Node::Query(_)) && node.reads_table(write.table) {
+                let is_paged = node.any(|node| matches!(node, Node::Step(Step::Limit(_))));
+                self.add("write reads its table");
+                self.add_if(is_paged, "write reads a page of its table");
+                self.add_if(
+                    !node.columns_read().is_empty(),
+                    "write reads its table, correlated",
+                );
+            }
+        }
+    }
+
+    fn of_step(&mut self, step: &Step) {
+        match step {
+            Step::Join { .. } | Step::Chain { .. } => self.add("join"),
+            Step::Lateral { .. } => self.add("lateral join"),
+            Step::Distinct { .. } => self.add("distinct"),
+            Step::Combine(..) => self.add("set operation"),
+            Step::Limit(count) | Step::Offset(count) => {
+                self.add("page");
+                self.add_if(matches!(count, Count::Param(_)), "page parameter");
+            }
+            Step::Order(keys) | Step::ThenOrder(keys) => self.add_use(&keys[0].term, "sort key"),
+            Step::Window(window) => self.add_use(&window.argument, "window"),
+            Step::Group(items) => {
+                for (aggregate, term) in items {
+                    match aggregate {
+                        None => {
+                            self.add_use(term, "group key");
+                            self.add_if(is_computed_decimal(term), "computed decimal key");
+                        }
+                        Some(Aggregate::Min | Aggregate::Max) => self.add_use(term, "min or max"),
+                        Some(Aggregate::Sum) => {
+                            self.add_if(term.ty(self.1) == Type::Decimal, "decimal sum")
+                        }
+                        _ => {}
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn of_term(&mut self, term: &Term) {
+        match term {
+            Term::Column { level: 1.., .. } => {
+                self.add("correlated");
+                self.add_use(term, "outer value");
+            }
+            Term::Param(at) if PARAMETERS[*at].1 => self.add("optional parameter"),
+            Term::Param(_) => self.add("value parameter"),
+            Term::Call(function, _, arguments) => {
+                self.add(&format!("{function:?} of {:?}", arguments[0].ty(self.1)));
+            }
+            Term::Case(..) => self.add_use(term, "case"),
+            _ => {}
+        }
+    }
+
+    fn of_test(&mut self, test: &Test) {
+        match test {
+            Test::Compare(_, a, b) => {
+                self.add_use(a, "compared");
+                self.add_if(a.ty(self.1) != b.ty(self.1), "two collations compared");
+                self.add_if(is_computed_decimal(a), "computed decimal compared");
+            }
+            Test::InList { term, list, .. } => {
+                self.add_use(term, "in a list");
+                self.add_if(matches!(list, List::Param(_)), "list parameter");
+            }
+            Test::In(term, ..) => self.add_use(term, "in a subquery"),
+            Test::Holds(Term::Column { .. }) => self.add("bare boolean"),
+            Test::Not(test) => self.add_if(matches!(**test, Test::Holds(_)), "negated boolean"),
+            _ => {}
+        }
+    }
+}
+
+fn is_computed_decimal(term: &Term) -> bool {
+    matches!(term, Term::Call(_, Type::Decimal, _))
+}
