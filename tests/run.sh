@@ -35,15 +35,19 @@ trap 'exit 143' TERM
 
 # install PROGRAM PACKAGE
 install() {
-  command -v "$1" >/dev/null && return
+  command -v "$1" >/dev/null || install_package "$2" "$1"
+}
+
+# install_package PACKAGE WHAT
+install_package() {
   local sudo=()
   [ "$(id -u)" = 0 ] || sudo=(sudo -n)
   if ! command -v apt-get >/dev/null || ! "${sudo[@]}" true 2>/dev/null; then
-    echo "$1 is missing. Install it (on Debian: sudo apt-get install $2), or set DSL_POSTGRES_URL and DSL_MYSQL_URL." >&2
+    echo "$2 is missing. Install it (on Debian: sudo apt-get install $1). DSL_POSTGRES_URL and DSL_MYSQL_URL can name existing servers." >&2
     exit 1
   fi
   "${sudo[@]}" apt-get update -qq
-  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$2" >/dev/null
+  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$1" >/dev/null
   PATH=$PATH:$(find /usr/lib/postgresql -maxdepth 2 -name bin 2>/dev/null | sort -V | tail -n 1 || true)
 }
 
@@ -113,9 +117,14 @@ else
   run cargo test --workspace --features servers "$@"
   if [ $# = 0 ]; then
     # The rows must not depend on how a session is set up. tests/support/sessions.rs has the settings.
+    # Left out are the slow reports, and the tests of plans and connections, which drive a session themselves.
     for session in odd odder; do
-      run env DSL_SESSION=$session cargo test --workspace --features servers --test rows -- --skip tpch::
+      run env DSL_SESSION=$session cargo test --workspace --features servers --test rows -- \
+        --skip tpch:: --skip indexes:: --skip interrupted:: --skip servers:: --skip sessions:: --skip cache::on_a_server
     done
+    # Alone, so that no other feature brings in the bundled SQLite.
+    [ -e /usr/include/sqlite3.h ] || install_package libsqlite3-dev "SQLite's library"
+    run cargo test -p dsl --features sqlite-system,chrono --test system_sqlite
     for example in quickstart report tpch service; do run cargo run --quiet --features servers --example "$example"; done
   fi
 fi

@@ -20,6 +20,8 @@ pub enum Verdict {
     Undefined,
     /// Some or all of its forms were refused, just as its shape foretold. Any others agreed.
     Refused,
+    /// Its CTEs multiply past the engine's limit. That is too rare to predict, so its share is bounded instead.
+    TooLarge,
     /// The outcome of each run.
     Agreed(Vec<Expected>),
 }
@@ -60,6 +62,11 @@ impl Bench {
                 Err(error) if refusals::is_among(&error, &refusals) => {
                     is_refused = true;
                     continue;
+                }
+                Err(Error::LimitExceeded { limit, .. })
+                    if refusals::is_for_multiplied_ctes(limit, dialect) =>
+                {
+                    return Ok(Verdict::TooLarge);
                 }
                 Err(error) => return Err(format!("{form:?}: {error}")),
                 Ok(sql) if refusals.is_empty() => sql,

@@ -74,6 +74,15 @@ pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'s
                 && assigned().any(|value| value.reads_table(write.table)),
         ),
         (
+            "a subquery on the table being written, in `returning`",
+            dialect != Dialect::Postgres
+                && write
+                    .returning
+                    .iter()
+                    .flatten()
+                    .any(|value| Node::Term(value).reads_table(write.table)),
+        ),
+        (
             "a subquery that reads the new row of an upsert",
             is_mariadb && is_upsert && assigned().flat_map(Node::surface).any(reads_new_row),
         ),
@@ -107,4 +116,10 @@ fn needs_a_join(node: Node) -> bool {
         }
         _ => false,
     }
+}
+
+/// Whether a limit is the one on CTEs that read one another, on an engine that has it.
+pub fn is_for_multiplied_ctes(limit: &str, dialect: Dialect) -> bool {
+    limit.contains("a CTE's at each of its uses")
+        && matches!(dialect, Dialect::MariaDb | Dialect::DataFusion)
 }

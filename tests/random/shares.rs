@@ -87,6 +87,7 @@ pub struct Tally {
     agreed: u32,
     refused: u32,
     undefined: u32,
+    too_large: u32,
     kinds: BTreeMap<String, u32>,
 }
 
@@ -94,6 +95,7 @@ impl Tally {
     pub fn add(&mut self, statement: &Statement, verdict: &Verdict) {
         match verdict {
             Verdict::Undefined => self.undefined += 1,
+            Verdict::TooLarge => self.too_large += 1,
             Verdict::Refused => self.refused += 1,
             Verdict::Agreed(expected) => {
                 self.agreed += 1;
@@ -111,6 +113,7 @@ impl Tally {
             agreed,
             refused,
             undefined,
+            too_large,
             ..
         } = self;
         let count = |kind: &str| self.kinds.get(kind).copied().unwrap_or(0);
@@ -120,8 +123,12 @@ impl Tally {
             .map(|(kind, _)| format!("{kind} {}", count(kind)))
             .collect();
         println!(
-            "{title}: {agreed} statements agree, {refused} are refused as predicted, {undefined} have no single answer\n  {}",
+            "{title}: {agreed} statements agree, {refused} are refused as predicted, {too_large} as too large, {undefined} have no single answer\n  {}",
             counts.join("; ")
+        );
+        assert!(
+            *too_large <= 1 + agreed / 1000,
+            "{too_large} statements were refused as too large"
         );
         let is_rare = |(kind, least): &&(String, u32)| match family {
             Family::Typed if *agreed < ENOUGH_STATEMENTS => false,
@@ -223,7 +230,7 @@ impl Kinds {
             }
             Step::Order(keys) | Step::ThenOrder(keys) => self.add_use(&keys[0].term, "sort key"),
             Step::Window(window) => self.add_use(&window.argument, "window"),
-            Step::Group(items) => {
+            Step::Group { items, .. } => {
                 for (aggregate, term) in items {
                     match aggregate {
                         None => {

@@ -248,7 +248,15 @@ fn on_a_server(db: &mut crate::support::Db) {
                 cache.invalidate::<Parent>();
                 $conn.$by_hand("BEGIN; DELETE FROM parent").await.unwrap();
                 assert_eq!([read!(), read!()], [(5, 0), (6, 0)]);
-                assert!(cache.on($conn).run(&add(3)).await.is_err());
+                assert!(
+                    cache
+                        .on($conn)
+                        .run(&add(3))
+                        .await
+                        .unwrap_err()
+                        .to_string()
+                        .contains("`Cache::transaction`")
+                );
                 $conn.$by_hand("ROLLBACK").await.unwrap();
 
                 let locking = parent_ids().order_by(|id| id).for_update();

@@ -194,7 +194,10 @@ fn casts(db: &mut Db) {
         (Cents(6), 2)
     );
     assert!(db.error(select(lit(true).cast::<f64>())).contains("`cast`"));
-    assert!(db.fetch_all(&select(lit(300).cast::<u8>())).is_err());
+    assert!(
+        db.error(select(lit(300).cast::<u8>()))
+            .contains("out of range")
+    );
 }
 
 fn lone_values_have_types(db: &mut Db) {

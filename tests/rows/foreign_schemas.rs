@@ -282,7 +282,9 @@ fn mariadb_types() {
     // Even where the server is lenient, a value is not cut.
     assert!(
         db.run(&Legacy::update().set(|l| l.name.to("abcd")).all_rows())
-            .is_err()
+            .unwrap_err()
+            .to_string()
+            .contains("too long")
     );
 
     // The collation makes `a` and `A` equal, for a list as for `eq`; a rewrite must still keep them apart.

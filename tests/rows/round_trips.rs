@@ -41,8 +41,8 @@ macro_rules! round_trips {
             db.check_table::<Stored>().unwrap();
             let listed = prepare(|values: Param<Vec<$rust>>| Stored::query().filter(|s| s.value.is_in(values)).count());
             let dialect = db.dialect();
-            let is_refused = |_value: &$rust| false $(|| ($refused as fn(&$rust, Dialect) -> bool)(_value, dialect))?;
-            let _ = dialect;
+            let refusals: &[fn(&$rust, Dialect) -> bool] = &[$($refused)?];
+            let is_refused = |value: &$rust| refusals.iter().any(|refuses| refuses(value, dialect));
             let db = RefCell::new(db);
             let store = |value: $rust, copies: i32| {
                 let mut db = db.borrow_mut();

@@ -211,7 +211,10 @@ fn a_killed_insert_stores_nothing(db: &mut Db) {
         let inserting = scope.spawn(|| victim.run(&insert));
         wait_until(|| is_blocked(db, session));
         kill(db, session);
-        assert!(inserting.join().unwrap().is_err());
+        assert!(matches!(
+            inserting.join().unwrap(),
+            Err(Error::Database { .. })
+        ));
     });
     blocker.execute("ROLLBACK");
     assert_eq!(db.fetch_one(&Parent::query().count()).unwrap(), 0);
@@ -294,7 +297,9 @@ fn open_statements_stay_bounded(db: &mut Db) {
 fn a_cached_statement_outlives_alter_table() {
     let mut db = Db::open(Engine::Postgres);
     db.load(PARENTS);
-    let Db::Postgres(server) = &db else { return };
+    let Db::Postgres(server) = &db else {
+        panic!("another engine")
+    };
     let query = Parent::query().filter(|p| p.id.eq(1));
     block_on(async {
         let mut client = server.pool().get().await.unwrap();
@@ -332,7 +337,9 @@ fn a_cached_statement_outlives_alter_table() {
 fn an_uncorrelated_scalar_runs_once_on_postgres() {
     let mut db = Db::open(Engine::Postgres);
     family(&mut db);
-    let Db::Postgres(server) = &db else { return };
+    let Db::Postgres(server) = &db else {
+        panic!("another engine")
+    };
     let scans_of_child = |query: SelectBuilder<Parent>| {
         let rows = block_on(server.client.query(
             &format!(
@@ -422,7 +429,9 @@ fn mariadb_runs_nested_queries_again() {
 fn the_doris_wrapper_renders_for_doris() {
     let mut db = Db::open(Engine::MariaDb);
     family(&mut db);
-    let Db::MariaDb(server) = &mut db else { return };
+    let Db::MariaDb(server) = &mut db else {
+        panic!("another engine")
+    };
     let mut doris = dsl::mysql::Doris::new(&mut server.conn);
     let page = prepare(|rows: Param<u64>| {
         Parent::query()

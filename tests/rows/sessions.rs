@@ -148,7 +148,7 @@ fn each_mariadb_setting() {
     let others = [
         "time_zone = '+05:00'",
         "completion_type = CHAIN",
-        "completion_type = RELEASE",
+        "completion_type = 'RELEASE'",
         "sql_select_limit = 0",
         "sql_auto_is_null = 1",
         "NAMES latin1",
@@ -157,7 +157,9 @@ fn each_mariadb_setting() {
         "character_set_results = NULL",
         "collation_connection = utf8mb4_unicode_ci",
     ];
-    let Db::MariaDb(server) = &db else { return };
+    let Db::MariaDb(server) = &db else {
+        panic!("another engine")
+    };
     let options = server.conn.opts().clone();
     for setting in modes
         .split(',')
@@ -253,7 +255,9 @@ fn after_a_reset_a_statement_follows_use() {
     second.create_table::<Parent>().unwrap();
     let [here, there] = [&mut first, &mut second].map(|db| mariadb_value(db, "DATABASE()"));
     let switch = |db: &mut Db, database: &str| {
-        let Db::MariaDb(server) = db else { return };
+        let Db::MariaDb(server) = db else {
+            panic!("another engine")
+        };
         assert!(block_on(server.conn.reset()).unwrap());
         server.execute(&format!("USE {database}"));
     };

@@ -317,7 +317,9 @@ fn an_uncorrelated_scalar_runs_once_on_sqlite() {
         irrefutable_let_patterns,
         reason = "it is the only engine without features"
     )]
-    let Db::Sqlite(conn) = &db else { return };
+    let Db::Sqlite(conn) = &db else {
+        panic!("another engine")
+    };
     let plan = |query: SelectBuilder<Parent>| {
         let mut statement = conn
             .prepare(&format!(

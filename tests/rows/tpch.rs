@@ -139,7 +139,9 @@ fn a_six_table_join_matches_hand_written_sql() {
         irrefutable_let_patterns,
         reason = "it is the only engine without features"
     )]
-    let Db::Sqlite(conn) = &db else { return };
+    let Db::Sqlite(conn) = &db else {
+        panic!("another engine")
+    };
     let sql = "SELECT n_name, c_name, l_orderkey, p_name FROM region, nation, customer, orders, lineitem
         LEFT JOIN part ON p_partkey = l_partkey AND p_size > 25
         WHERE r_name = 'ASIA' AND n_regionkey = r_regionkey AND c_nationkey = n_nationkey AND o_custkey = c_custkey AND o_orderstatus = 'F' AND l_orderkey = o_orderkey
@@ -193,7 +195,9 @@ fn every_database_gives_the_reference_rows() {
     const ALL: usize = usize::MAX;
 
     let mut db = loaded(Engine::Postgres);
-    let Db::Postgres(server) = &db else { return };
+    let Db::Postgres(server) = &db else {
+        panic!("another engine")
+    };
     let reference = |((parameters, limit), number): ((&str, usize), i32)| {
         let template = tpchgen::q_and_a::queries::query(number)
             .unwrap()

@@ -7,7 +7,7 @@ pub fn settings(dialect: Dialect) -> Option<&'static str> {
     let name = std::env::var("DSL_SESSION").ok()?;
     Some(match (name.as_str(), dialect) {
         ("odd", Dialect::Sqlite) => "PRAGMA reverse_unordered_selects = ON; PRAGMA case_sensitive_like = ON",
-        ("odder", Dialect::Sqlite) => "PRAGMA full_column_names = ON; PRAGMA short_column_names = OFF; PRAGMA recursive_triggers = ON",
+        ("odder", Dialect::Sqlite) => "PRAGMA automatic_index = OFF; PRAGMA recursive_triggers = ON",
         ("odd", Dialect::Postgres) => {
             "SET TimeZone = 'Asia/Kathmandu'; SET DateStyle = 'SQL, DMY'; SET IntervalStyle = sql_standard;
              SET extra_float_digits = 0; SET bytea_output = escape"

@@ -76,6 +76,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     null_safe_lookups: false,
     booleans_are: Booleans::AnyNumber,
     opaque_columns: &[],
+    indexes_null_safe_equality: true,
     function,
     bound_like: LIKE,
     type_name,

@@ -71,6 +71,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     most_expanded_tables: None,
     sorts_by_string_agg: true,
     decimals_are_floats: false,
+    indexes_null_safe_equality: false,
     booleans_are: Booleans::Native,
     longest_pattern: usize::MAX,
     utc_hint: "",

@@ -32,11 +32,13 @@ pub(super) const SYNTAX: Syntax = Syntax {
     // LIKE ignores case here, and GLOB does not.
     bound_like: comparison("{0=} GLOB {1=}"),
     globs: true,
+    reuse: super::Reuse::WithoutShortLists,
     // A pattern may have 50,000 bytes, and escaping can triple the text.
     longest_pattern: 16_000,
     decimals_are_floats: true,
     booleans_are: Booleans::ZeroOrOne,
     opaque_columns: &[],
+    indexes_null_safe_equality: true,
     type_name,
     native_enums: false,
     json_suffix: "",

@@ -63,12 +63,14 @@ pub(crate) struct Syntax {
     pub(crate) sorts_distinct_freely: bool,
     /// An ORDER BY or a LIMIT after a set operation applies to all of it.
     pub(crate) pages_compounds: bool,
-    /// The largest limit or offset. An engine that adds those of nested queries needs room for the sum.
+    /// The largest offset, and limit beside it. An engine that adds those of nested queries needs room for the sum.
     pub(crate) most_rows: i64,
     /// The most tables that a statement may read, where the engine copies a CTE into each of its uses.
     pub(crate) most_expanded_tables: Option<usize>,
     /// A grouped SELECT can be sorted by what it computes from a `string_agg`.
     pub(crate) sorts_by_string_agg: bool,
+    /// An index serves `IS NOT DISTINCT FROM`.
+    pub(crate) indexes_null_safe_equality: bool,
     /// Decimals are computed as floats.
     pub(crate) decimals_are_floats: bool,
     pub(crate) booleans_are: Booleans,
@@ -128,6 +130,9 @@ pub(crate) enum Reuse {
     Always,
     /// The server keeps what it concluded from the first list, such as that it is empty.
     WithoutLists,
+    /// The planner takes a list that it cannot see for 25 values. On a column with few distinct values it
+    /// would then scan the table, so a short list is spelled out.
+    WithoutShortLists,
     Never,
 }
 
@@ -280,7 +285,10 @@ impl Syntax {
             SqlValue::List(values) if matches!(values.first(), Some(SqlValue::Bool(_))) => {
                 self.booleans_are != Booleans::Native
             }
-            SqlValue::List(_) => self.reuse == Reuse::WithoutLists,
+            SqlValue::List(values) => {
+                self.reuse == Reuse::WithoutLists
+                    || (self.reuse == Reuse::WithoutShortLists && values.len() <= 8)
+            }
             SqlValue::Bool(_) => self.booleans_are != Booleans::Native,
             SqlValue::Text(text) => text.len() > self.longest_pattern,
             _ => false,

@@ -313,9 +313,14 @@ impl Writer<'_> {
                 .and(block.offset)
                 .map(|offset| self.known_count(offset));
             self.clause("LIMIT ");
+            let most = if block.offset.is_some() {
+                self.syntax.most_rows
+            } else {
+                i64::MAX
+            };
             self.count(
                 limit,
-                i64::MAX - skipped.transpose()?.flatten().unwrap_or(0),
+                most.min(i64::MAX - skipped.transpose()?.flatten().unwrap_or(0)),
             )?;
         }
         if let Some(offset) = block.offset {
@@ -324,7 +329,7 @@ impl Writer<'_> {
             } else {
                 self.clause("OFFSET ")
             }
-            self.count(offset, i64::MAX)?;
+            self.count(offset, self.syntax.most_rows)?;
         }
         Ok(())
     }
@@ -341,9 +346,7 @@ impl Writer<'_> {
 
     fn count(&mut self, count: Count, most: i64) -> Result<()> {
         match (self.known_count(count)?, count) {
-            (Some(rows), _) => {
-                self.number(rows.min(most).min(self.syntax.most_rows).unsigned_abs())
-            }
+            (Some(rows), _) => self.number(rows.min(most).unsigned_abs()),
             (None, Count::Param(param)) => {
                 self.bound(&Expr::Param(param), Setting::Stored, Adapt::RowCount)?
             }

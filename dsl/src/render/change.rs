@@ -4,7 +4,7 @@ use super::writer::{Qualifier, Writer};
 use crate::dialect::template::Precedence;
 use crate::dialect::{Rereads, Writes};
 use crate::error::{Error, Result};
-use crate::plan::block::Block;
+use crate::plan::block::{Block, Nested};
 use crate::plan::query::table_columns;
 use crate::plan::write::Write;
 use crate::plan::{Expr, Func, Has, Op, Usage};
@@ -18,8 +18,8 @@ enum Form<'w> {
     Plain,
     /// The multi-table form with the conditions as they are, which leaves the choice to the planner.
     MultiTable,
-    /// The condition at this position, `columns IN (subquery)`, becomes a join that starts from the subquery.
-    FromSubquery(usize, &'w [Expr], &'w Block),
+    /// The condition at this position, `columns IN (subquery)`, becomes a join.
+    Join(usize, &'w [Expr], &'w Nested),
 }
 
 impl Writer<'_> {
@@ -118,9 +118,16 @@ impl Writer<'_> {
             let of_columns =
                 !node.args.is_empty() && node.args.iter().all(|arg| arg.as_column().is_some());
             // Left to itself, the planner may scan a small queue, and wait for another worker's rows.
-            let must_lead = nested.block.lock.is_some() || !allows(None);
-            if is_uncorrelated && of_columns && must_lead && allows(Some(at)) {
-                return Form::FromSubquery(at, &node.args, &nested.block);
+            let must_join = takes_locks(nested) || !allows(None);
+            // After a WITH, a DELETE no longer finds its table.
+            let can_lead = is_update || self.context.ctes.is_empty();
+            if is_uncorrelated
+                && of_columns
+                && must_join
+                && allows(Some(at))
+                && (can_lead || !takes_locks(nested))
+            {
+                return Form::Join(at, &node.args, nested);
             }
         }
         if can_join && allows(None) {
@@ -138,7 +145,7 @@ impl Writer<'_> {
         is_update: bool,
     ) -> Result<Vec<Expr>> {
         let mut filter = write.filter.clone();
-        let Form::FromSubquery(at, columns, block) = *form else {
+        let Form::Join(at, columns, nested) = *form else {
             self.target_table(write);
             if is_update && matches!(form, Form::MultiTable) {
                 self.push(", (SELECT 1) ");
@@ -149,17 +156,21 @@ impl Writer<'_> {
         };
         filter.remove(at);
         self.strains.nests = true;
+        let (block, subquery_leads) = (&nested.block, takes_locks(nested));
+        self.strains.seeks_locked_rows = subquery_leads;
+        if !subquery_leads {
+            self.target_table(write);
+            self.clause("JOIN ");
+        }
         self.push("(");
         self.subquery_body(block, true)?;
         self.push(") ");
         let alias = self.take_alias();
         self.alias(alias);
-        self.clause(if block.lock.is_some() {
-            "STRAIGHT_JOIN "
-        } else {
-            "JOIN "
-        });
-        self.target_table(write);
+        if subquery_leads {
+            self.clause("STRAIGHT_JOIN ");
+            self.target_table(write);
+        }
         for (at, column) in columns.iter().enumerate() {
             let output = block.outputs.get(at).ok_or_else(Error::malformed)?;
             self.push(if at == 0 { " ON " } else { " AND " });
@@ -179,6 +190,10 @@ impl Writer<'_> {
             self.alias(alias);
         }
     }
+}
+
+fn takes_locks(subquery: &Nested) -> bool {
+    subquery.origin.query.lock.is_some()
 }
 
 /// A condition that every row meets. Doris wants one on a column, and may refuse a bare TRUE.

@@ -127,6 +127,24 @@ impl<'a> Writer<'a> {
             }
     }
 
+    /// `IS NOT DISTINCT FROM` as a filter, in a form that PostgreSQL's indexes serve. It can be NULL where
+    /// the original is false, which a filter does not tell apart.
+    fn equal_or_both_null(
+        &mut self,
+        column: &Expr,
+        value: &Expr,
+        loosest: Precedence,
+    ) -> Result<()> {
+        let equal = || column.clone().compare(Func::Eq, value.clone());
+        let is_null = |side: &Expr| side.clone().test(Func::IsNull);
+        let test = match self.known_value(value) {
+            Some(SqlValue::Null) => is_null(column),
+            Some(_) => equal(),
+            None => equal().or(is_null(column).and(is_null(value))),
+        };
+        self.expr(&test, loosest)
+    }
+
     fn without_noise(&mut self, value: &Expr) -> Result<()> {
         let template = self
             .syntax
@@ -151,6 +169,16 @@ impl<'a> Writer<'a> {
             Adapt::Nothing
         };
         match &node.op {
+            Op::Call(Func::IsNotDistinct)
+                if let (
+                    Adapt::Condition,
+                    [column @ Expr::Column(_), value] | [value, column @ Expr::Column(_)],
+                ) = (adapt, node.args.as_slice())
+                    && value.is_bound()
+                    && !self.syntax.indexes_null_safe_equality =>
+            {
+                self.equal_or_both_null(column, value, loosest)
+            }
             Op::Call(Func::Not)
                 if let (Adapt::Condition, [Expr::Column(column)]) =
                     (adapt, node.args.as_slice())

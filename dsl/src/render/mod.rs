@@ -46,6 +46,8 @@ pub(crate) struct Strains {
     pub(crate) exists_holds_subquery: bool,
     /// Rows are joined on the bytes of their text.
     pub(crate) joins_on_bytes: bool,
+    /// A write must reach its rows by their keys, and touch no others.
+    pub(crate) seeks_locked_rows: bool,
     pub(crate) has_timestamps: bool,
     pub(crate) prints_floats: bool,
     pub(crate) adds_months: bool,

@@ -70,7 +70,11 @@ pub enum Step {
         select: Vec<Term>,
     },
     /// For each column, an aggregate or else a key. A key is a literal, or reads the row.
-    Group(Vec<(Option<Aggregate>, Term)>),
+    Group {
+        items: Vec<(Option<Aggregate>, Term)>,
+        /// Every sort key is a group key.
+        keeps_order: bool,
+    },
     Window(Window),
     Combine(SetOp, Query),
     Cte,

@@ -86,7 +86,9 @@ impl<'a> Node<'a> {
                 Step::Lateral { right, select, .. } => {
                     terms(select).chain([Self::Query(right)]).collect()
                 }
-                Step::Group(items) => items.iter().map(|(_, term)| Self::Term(term)).collect(),
+                Step::Group { items, .. } => {
+                    items.iter().map(|(_, term)| Self::Term(term)).collect()
+                }
                 Step::Window(window) => keys(&window.order)
                     .chain([&window.argument, &window.partition].map(Self::Term))
                     .collect(),

@@ -74,7 +74,7 @@ macro_rules! steps {
                 Step::Lateral { right, select, .. } => rows
                     .left_join_lateral(|r| query(&scope.seeing(r), right))
                     .select(|row| items(&scope.seeing(row), select)),
-                Step::Group(terms) => group(scope, rows, terms),
+                Step::Group { items: terms, .. } => group(scope, rows, terms),
                 Step::Window(call) => windowed(scope, rows, call),
                 Step::Combine(SetOp::Union, right) => rows.union(query(scope, right)),
                 Step::Combine(SetOp::UnionAll, right) => rows.union_all(query(scope, right)),

@@ -17,7 +17,7 @@ fn keep_column(steps: &[Step], at: usize) -> bool {
             is_column(&select[at]) && joins.iter().all(|(right, _)| keeps(right))
         }
         Step::Lateral { right, select, .. } => is_column(&select[at]) && keeps(right),
-        Step::Group(items) => items[at].0.is_none() && is_column(&items[at].1),
+        Step::Group { items, .. } => items[at].0.is_none() && is_column(&items[at].1),
         Step::Window(window) => window.column != at,
         Step::Combine(_, right) => keeps(right),
         _ => true,

@@ -20,8 +20,8 @@ pub(super) fn apply(function: Function, arguments: &[Value]) -> Option<Value> {
         (Digits, [Int(a), Int(b)]) => Int(format!("{}{}", a.abs(), b.abs()).len() as i64),
         (DayAfter, [Int(days)]) => Int((24 + days % 20) % 29 + 1),
         (ToDecimal, [Int(a)]) => Decimal((*a).into()),
-        (Add, [Decimal(a), Decimal(b)]) => Decimal(a + b),
-        (Sub, [Decimal(a), Decimal(b)]) => Decimal(a - b),
+        (Add, [Decimal(a), Decimal(b)]) => Decimal(add(*a, *b)?),
+        (Sub, [Decimal(a), Decimal(b)]) => Decimal(add(*a, -*b)?),
         (Mul, [Decimal(a), Decimal(b)]) => Decimal(a * b),
         (Neg, [Decimal(a)]) => Decimal(-a),
         (Abs, [Decimal(a)]) => Decimal(a.abs()),
@@ -52,6 +52,14 @@ pub(super) fn is_in_range(value: &Value) -> bool {
         Value::Date(date) => (1600..9000).contains(&date.year()),
         _ => true,
     }
+}
+
+/// SQLite's 15 digits are those of the operands. Where leading digits cancel, as in 27.5 - 27.4, the
+/// result has fewer, and its last ones are the engine's own.
+fn add(a: Decimal, b: Decimal) -> Option<Decimal> {
+    let is_exact_as_float = |value: Decimal| (value * Decimal::from(64)).is_integer();
+    let keeps_digits = (a + b).abs() * Decimal::TWO >= a.abs().max(b.abs());
+    (keeps_digits || (is_exact_as_float(a) && is_exact_as_float(b))).then_some(a + b)
 }
 
 /// Which way a half goes is the engine's choice.

@@ -236,7 +236,7 @@ impl Scope<'_> {
                 });
                 self.select(each.collect::<Option<Vec<_>>>()?.concat(), select)
             }
-            Step::Group(items) => self.group(&rows, items),
+            Step::Group { items, keeps_order } => self.group(&rows, items, *keeps_order),
             Step::Window(window) => self.window(&rows, window),
             Step::Combine(op, right) => self.combine(rows, before, *op, right),
             Step::Cte => Some(rows),

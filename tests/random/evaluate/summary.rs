@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::compare::{merge, merge_rows};
-use super::{Ranked, Rows, Scope, compare_keys, function, unordered};
+use super::{Ranked, Rows, Scope, compare_keys, function};
 use crate::ast::*;
 
 fn joined_length(values: &[Value]) -> Value {
@@ -49,28 +49,35 @@ impl Scope<'_> {
         })
     }
 
-    pub(super) fn group(&self, rows: &Rows, items: &[(Option<Aggregate>, Term)]) -> Option<Rows> {
+    pub(super) fn group(
+        &self,
+        rows: &Rows,
+        items: &[(Option<Aggregate>, Term)],
+        keeps_order: bool,
+    ) -> Option<Rows> {
         let keys = || {
             items
                 .iter()
                 .filter(|item| item.0.is_none())
                 .map(|item| &item.1)
         };
-        // For each group: its keys as they are spelled, and every item's value in each of its rows.
-        let mut groups = BTreeMap::<Row, (Row, Vec<Row>)>::new();
+        // For each group: its place in the order, its keys as they are spelled, and every item's value in each of its rows.
+        let mut groups = BTreeMap::<Row, (usize, Row, Vec<Row>)>::new();
         if keys().all(|term| matches!(term, Term::Literal(..))) {
             let values = self.terms(&[], keys())?;
-            groups.insert(values.clone(), (values, Vec::new()));
+            groups.insert(values.clone(), (0, values, Vec::new()));
         }
-        for Ranked { row, .. } in rows {
+        for Ranked { rank, row } in rows {
             let values = self.terms(row, keys())?;
-            let (spelled, inputs) = groups
-                .entry(self.keys(&values)?)
-                .or_insert((values.clone(), Vec::new()));
+            let (_, spelled, inputs) = groups.entry(self.keys(&values)?).or_insert((
+                if keeps_order { *rank } else { 0 },
+                values.clone(),
+                Vec::new(),
+            ));
             merge_rows(spelled, &values);
             inputs.push(self.terms(row, items.iter().map(|(_, term)| term))?);
         }
-        let summary = |(spelled, inputs): (Row, Vec<Row>)| {
+        let summary = |(rank, spelled, inputs): (usize, Row, Vec<Row>)| {
             let mut spelled = spelled.into_iter();
             let item = |(at, ty): (usize, &Type)| {
                 let Some(aggregate) = items[at].0 else {
@@ -79,10 +86,18 @@ impl Scope<'_> {
                 let values: Row = inputs.iter().map(|input| input[at].clone()).collect();
                 Some(self.aggregate(aggregate, &values)?.computed(*ty))
             };
-            self.family.columns().iter().enumerate().map(item).collect()
+            let row = self
+                .family
+                .columns()
+                .iter()
+                .enumerate()
+                .map(item)
+                .collect::<Option<_>>()?;
+            Some(Ranked { rank, row })
         };
-        let rows: Option<Vec<Row>> = groups.into_values().map(summary).collect();
-        rows.map(unordered)
+        let mut rows: Rows = groups.into_values().map(summary).collect::<Option<_>>()?;
+        rows.sort_by_key(|ranked| ranked.rank);
+        Some(rows)
     }
 
     pub(super) fn window(&self, rows: &Rows, window: &Window) -> Option<Rows> {

@@ -13,7 +13,33 @@ pub(super) struct Order {
     lost: bool,
 }
 
+/// The column that a grouping's item is, if it is a key and nothing more.
+fn plain_key(item: &(Option<Aggregate>, Term)) -> Option<usize> {
+    match item {
+        (None, Term::Column { level: 0, index }) => Some(*index),
+        _ => None,
+    }
+}
+
 impl Order {
+    /// Follows a grouping, and says whether the order is sure to survive it whole.
+    fn group(&mut self, items: &[(Option<Aggregate>, Term)]) -> bool {
+        let moved = |key: &Option<usize>| {
+            items
+                .iter()
+                .position(|item| key.is_some() && plain_key(item) == *key)
+        };
+        self.keys = self.keys.iter().map(moved).collect();
+        let is_kept = !self.lost && self.keys.iter().all(Option::is_some);
+        if !is_kept {
+            *self = Self {
+                keys: Vec::new(),
+                lost: true,
+            };
+        }
+        is_kept
+    }
+
     fn select(&mut self, items: &[Term]) {
         let moved = |key: usize| {
             items
@@ -27,6 +53,29 @@ impl Order {
 }
 
 impl Tape {
+    /// Sorts by those of a grouping's keys that are plain columns.
+    fn sort_by_keys(
+        &mut self,
+        items: &[(Option<Aggregate>, Term)],
+        steps: &mut Vec<Step>,
+        order: &mut Order,
+    ) {
+        let columns: Vec<usize> = items.iter().filter_map(plain_key).collect();
+        if columns.is_empty() {
+            return;
+        }
+        *order = Order {
+            keys: columns.iter().copied().map(Some).collect(),
+            lost: false,
+        };
+        let key = |at| Key {
+            term: column(at),
+            descending: self.one_in(2),
+            nulls_first: self.one_in(2),
+        };
+        steps.push(Step::Order(columns.into_iter().map(key).collect()));
+    }
+
     pub(super) fn step(&mut self, steps: &mut Vec<Step>, order: &mut Order) {
         let (can_nest, width) = (self.queries > 0, self.width());
         let step = match self.below(26) {
@@ -57,12 +106,16 @@ impl Tape {
                 }
             }
             20 | 21 => {
-                *order = Order {
-                    keys: Vec::new(),
-                    lost: self.is_typed(),
-                };
                 let keys = self.pick(&[1, 2, 0, 1]);
-                self.group(keys)
+                let mut group = self.group(keys);
+                if let Step::Group { items, keeps_order } = &mut group {
+                    if self.one_in(3) {
+                        self.sort_by_keys(items, steps, order);
+                    }
+                    *keeps_order = order.group(items);
+                    order.lost |= self.is_typed() && order.keys.is_empty();
+                }
+                group
             }
             22 => {
                 let window = self.window();

@@ -26,7 +26,10 @@ impl Tape {
                     (None, tape.row_term(ty))
                 }
             };
-            Step::Group(columns.map(item).collect())
+            Step::Group {
+                items: columns.map(item).collect(),
+                keeps_order: false,
+            }
         })
     }
 

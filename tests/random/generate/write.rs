@@ -137,7 +137,10 @@ impl Tape {
             let key = Term::Call(Function::Add, Type::Int, vec![filled, int(shift)]);
             let others = (1..self.width()).map(|at| (Some(Aggregate::Max), column(at)));
             let items = [(None, key)].into_iter().chain(others);
-            query.steps.push(Step::Group(items.collect()));
+            query.steps.push(Step::Group {
+                items: items.collect(),
+                keeps_order: false,
+            });
         }
         Inserted::Query(query)
     }

@@ -267,10 +267,15 @@ fn what_it_refuses_as_written_runs_decorrelated() {
             .limit(1)
             .scalar()
     });
-    let Db::DataFusion(files) = &db else { return };
+    let Db::DataFusion(files) = &db else {
+        panic!("another engine")
+    };
     let as_written = query.to_sql(Dialect::Postgres).unwrap();
     assert!(
-        block_on(async { files.context.sql(as_written.text()).await?.collect().await }).is_err()
+        block_on(async { files.context.sql(as_written.text()).await?.collect().await })
+            .unwrap_err()
+            .to_string()
+            .contains("ubquery")
     );
     assert_eq!(db.rows(query), [Some(2), Some(4), None, None]);
     assert!(matches!(
@@ -292,7 +297,9 @@ fn a_cache_serves_files_until_it_is_told() {
     let cache = dsl::cache::Cache::new(1 << 20);
     let mut count_after_loading = |rows: usize| {
         db.load(PARENTS.into_iter().take(rows));
-        let Db::DataFusion(files) = &db else { return 0 };
+        let Db::DataFusion(files) = &db else {
+            panic!("another engine")
+        };
         block_on(cache.on(&files.context).fetch_one(&Parent::query().count())).unwrap()
     };
     assert_eq!([4, 1].map(&mut count_after_loading), [4, 4]);

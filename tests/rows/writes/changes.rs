@@ -8,6 +8,7 @@ on_databases!(
     updates,
     assignments_read_the_old_row,
     deletes,
+    a_delete_reads_its_own_table_through_a_cte,
     a_write_reads_ctes_that_hold_subqueries,
     returning_never_looks_up_old_values,
     a_tuple_holds_a_subquery
@@ -146,6 +147,18 @@ fn a_write_reads_ctes_that_hold_subqueries(db: &mut Db) {
         db.rows(Word::query().order_by(|w| w.id).select(|w| w.text)),
         ["a", "b", "owned"]
     );
+}
+
+/// MariaDB's multi-table DELETE loses its table behind a WITH.
+fn a_delete_reads_its_own_table_through_a_cte(db: &mut Db) {
+    family(db);
+    let first = parent_ids().cte("ids").order_by(|id| id).limit(2);
+    assert_eq!(
+        db.run(&Parent::delete().filter(|p| p.id.is_in(first)))
+            .unwrap(),
+        2
+    );
+    assert_eq!(db.sorted(parent_ids()), [3, 4]);
 }
 
 fn returning_never_looks_up_old_values(db: &mut Db) {

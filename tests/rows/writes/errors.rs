@@ -59,21 +59,19 @@ fn errors_hold_no_values(db: &mut Db) {
     assert!(
         std::error::Error::source(&repeated).is_some() && repeated.to_string().contains("name")
     );
-    let failures = [
-        Some(repeated),
-        db.run(
-            &User::update()
-                .set(|u| u.age.to(lit("secret").cast::<i32>()))
-                .all_rows(),
-        )
-        .err(),
-    ];
-    assert!(
-        failures
-            .iter()
-            .flatten()
-            .all(|error| !error.to_string().contains("secret"))
+    assert!(!repeated.to_string().contains("secret"));
+    let malformed = db.run(
+        &User::update()
+            .set(|u| u.age.to(lit("secret").cast::<i32>()))
+            .all_rows(),
     );
+    if db.dialect() == Dialect::Sqlite {
+        // It casts any text.
+        assert_eq!(malformed.unwrap(), 1);
+    } else {
+        let error = malformed.unwrap_err();
+        assert!(format!("{error:?}").contains("secret") && !error.to_string().contains("secret"));
+    }
     assert!(db.error(Word::query()).contains("word"));
 }
 

@@ -60,7 +60,9 @@ fn upserts(db: &mut Db) {
                 .on_conflict(|u| u.id)
                 .do_update(|old, new| new.age.to(old.age))
         )
-        .is_err()
+        .unwrap_err()
+        .to_string()
+        .contains("of the old row")
     );
 }
 

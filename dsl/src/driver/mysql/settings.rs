@@ -63,6 +63,11 @@ pub(super) fn with_settings(call: Call<'_>, dialect: Dialect) -> Cow<'_, str> {
     let settings = [
         // A TIMESTAMP column is converted from and to the session's zone.
         (needs.has_timestamps, ", time_zone = '+00:00'"),
+        // The planner would rather scan a small table, and so wait for rows that others hold.
+        (
+            needs.seeks_locked_rows,
+            ", max_seeks_for_key = 1, join_cache_level = 0",
+        ),
         (needs.joins_text, ", group_concat_max_len = 1073741824"),
         (
             needs.sorts_text,
