@@ -11,7 +11,7 @@ cd "$(dirname "$0")/.."
 
 if [ "${1:-}" = --files ]; then
   shift
-  cargo test --features datafusion --test rows --test random --test release -- datafusion "$@"
+  cargo test --features datafusion --test rows --test random --test engine_bugs --test release -- datafusion "$@"
   cargo test --features datafusion --doc -- files
   exec cargo run --quiet --example files --features datafusion
 fi

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use crate::dialect::Dialect;
+use crate::dialect_name::Dialect;
 
 /// Any error that a driver or a hand-written [`SqlType`](crate::SqlType) can report.
 pub type BoxError = Box<dyn std::error::Error + Send + Sync>;

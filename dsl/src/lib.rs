@@ -79,20 +79,28 @@ mod macros;
 
 mod derives;
 mod dialect;
+mod dialect_name;
+#[macro_use]
 mod driver;
+#[cfg(feature = "cache")]
+pub mod cache;
 mod error;
 mod execute;
 mod expr;
 
+#[cfg(feature = "datafusion")]
+#[path = "files/mod.rs"]
+pub mod datafusion;
 mod plan;
 pub mod prelude;
 mod query;
 mod render;
 mod rewrite;
+mod schema;
 mod types;
 
 pub use derives::{Row, SqlType, Table};
-pub use dialect::Dialect;
+pub use dialect_name::Dialect;
 #[cfg(any(feature = "postgres", feature = "mysql", feature = "datafusion"))]
 pub use driver::asynchronous::RowStream;
 pub use error::{BoxError, Error, Result};
@@ -116,8 +124,8 @@ pub use expr::selection::Selection;
 pub use expr::sort::{SortKey, SortKeys};
 pub use expr::text::TextMethods;
 pub use expr::window::{Window, WindowFunction, dense_rank, ntile, rank, row_number, window};
+pub use plan::call::FrameBound;
 pub use plan::inspect::{SubqueryInfo, SubqueryKind, TableName};
-pub use plan::op::FrameBound;
 pub use query::assignment::{Assignment, Assignments};
 pub use query::change::{Delete, Filtered, Unfiltered, Update};
 pub use query::insert::{Insert, Insertable, OnConflict};
@@ -134,10 +142,7 @@ pub use types::value::SqlValue;
 
 #[cfg(feature = "deadpool-postgres")]
 pub use ::deadpool_postgres;
-#[cfg(feature = "cache")]
-pub use driver::cache;
-#[cfg(feature = "datafusion")]
-pub use driver::datafusion;
+
 #[cfg(feature = "mysql")]
 pub use {::mysql_async, driver::mysql};
 #[cfg(feature = "sqlite-system")]
@@ -154,9 +159,10 @@ pub mod __private {
 
     pub use crate::expr::selection::{Field, Items};
     pub use crate::query::insert::{InsertFrom, Values};
+    pub use crate::schema::TableDef;
     pub use crate::types::column::Cursor;
+    pub use crate::types::definition::{ColumnDef, Filled, Name, Type, TypeDef};
     pub use crate::types::field_check::{Check, Then, content, field};
     pub use crate::types::reader::{Cells, Decoded, Reader};
     pub use crate::types::row::{Single, column};
-    pub use crate::types::schema::{ColumnDef, EnumDef, Filled, Name, TableDef, Type};
 }

@@ -136,11 +136,7 @@ impl Record<'_> {
         let aliases = aliases(self.fields.iter().map(|field| field.name.text.as_str()));
         let define = |(field, alias): (&Field<'_>, String)| {
             let (options, ty, text) = (&field.options, self.checked(field), &field.name.text);
-            let listed = if text.contains(['"', '`']) {
-                String::new()
-            } else {
-                format!("t0.\"{text}\" AS t0_{alias}")
-            };
+
             let [primary_key, unique] =
                 [options.primary_key, options.unique].map(|flag| flag.is_some());
             let filled = match (options.computed, options.generated) {
@@ -150,7 +146,7 @@ impl Record<'_> {
             };
             let sql_type = optional(options.sql_type.as_ref(), dsl);
             let field = syn::ext::IdentExt::unraw(field.ident).to_string();
-            quote!(#dsl::__private::column::<#ty>(#field, #dsl::__private::Name { text: #text, alias: #alias, listed: #listed }, #primary_key, #unique, #dsl::__private::Filled::#filled, #sql_type))
+            quote!(#dsl::__private::column::<#ty>(#field, #dsl::__private::Name::new(#text, #alias), #primary_key, #unique, #dsl::__private::Filled::#filled, #sql_type))
         };
         self.fields.iter().zip(aliases).map(define).collect()
     }

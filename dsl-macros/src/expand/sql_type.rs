@@ -71,7 +71,7 @@ pub(super) fn text_enum(
         #[diagnostic::do_not_recommend]
         impl #dsl::SqlType for #name {
             type Repr = #private::String;
-            const TYPE: #private::Type = #private::Type::Enum(&#private::EnumDef { postgres_type: #postgres_type, labels: &[#(#labels),*] });
+            const TYPE: #private::Type = #private::Type::Defined(&#private::TypeDef::text_enum(#postgres_type, &[#(#labels),*]));
 
             fn to_repr(&self) -> #private::String {
                 ::core::convert::From::from(match self { #(Self::#variants { .. } => #labels,)* })

@@ -1,57 +1,93 @@
-//! What differs between engines: one table of facts and templates for each.
+//! What differs between engines: how each spells things, what it can do, and which bugs it has.
+//!
+//! How each spells a function is in that function's definition, in `plan::function`.
 
-mod common;
-mod datafusion;
-mod doris;
-mod mariadb;
-mod mysql;
-mod postgres;
-pub(crate) mod sqlite;
-mod syntax;
-pub(crate) mod template;
+mod bugs;
+mod capabilities;
+mod engines;
+mod spelling;
 mod values;
 
-pub(crate) use syntax::{
-    Booleans, Correlation, FullJoin, Lists, Locks, Rereads, Reuse, Setting, Shadowing, Syntax,
-    Tables, TransactionSql, Upsert, Writes,
+pub(crate) use bugs::Bug;
+pub(crate) use capabilities::{
+    Booleans, Capabilities, Correlation, FullJoin, Locks, Rereads, Upsert, Writes,
 };
+#[cfg(feature = "rust_decimal")]
+pub(crate) use engines::sqlite::stored_decimal;
+pub(crate) use spelling::{Lists, Spelling, Surroundings, TransactionSql};
 
-/// The engine that a query is rendered for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Dialect {
-    /// PostgreSQL 15.
-    Postgres,
-    /// MySQL 8.0.31 or later. Its output follows the manual, and has not been run.
-    MySql,
-    /// MariaDB 10.11.
-    MariaDb,
-    /// SQLite 3.46 or later.
-    Sqlite,
-    /// Apache Doris. Its output follows the manual, and has not been run.
-    Doris,
-    /// Apache DataFusion 55, and Ballista.
-    DataFusion,
+use crate::dialect_name::Dialect;
+use crate::error::{Error, Result};
+use crate::schema::ddl::Ddl;
+use crate::types::SqlValue;
+
+/// All that the library knows of one engine.
+#[derive(Debug)]
+pub(crate) struct Engine {
+    pub(crate) dialect: Dialect,
+    pub(crate) spelling: Spelling,
+    pub(crate) can: Capabilities,
+    /// Only those seen on this very engine, or read in its source.
+    bugs: &'static [Bug],
 }
 
-impl Dialect {
-    pub(crate) const COUNT: usize = Self::DataFusion as usize + 1;
-
+impl Engine {
     #[inline]
-    pub(crate) fn syntax(self) -> &'static Syntax {
-        match self {
-            Self::Postgres => &postgres::SYNTAX,
-            Self::MySql => &mysql::SYNTAX,
-            Self::MariaDb => &mariadb::SYNTAX,
-            Self::Sqlite => &sqlite::SYNTAX,
-            Self::Doris => &doris::SYNTAX,
-            Self::DataFusion => &datafusion::SYNTAX,
+    pub(crate) fn of(dialect: Dialect) -> &'static Self {
+        match dialect {
+            Dialect::Postgres => &engines::postgres::ENGINE,
+            Dialect::MySql => &engines::mysql::ENGINE,
+            Dialect::MariaDb => &engines::mariadb::ENGINE,
+            Dialect::Sqlite => &engines::sqlite::ENGINE,
+            Dialect::Doris => &engines::doris::ENGINE,
+            Dialect::DataFusion => &engines::datafusion::ENGINE,
         }
     }
-}
 
-impl std::fmt::Display for Dialect {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.syntax().name)
+    /// Only `rewrite::workarounds` asks this.
+    #[inline]
+    pub(crate) fn has(&self, bug: Bug) -> bool {
+        self.bugs.contains(&bug)
+    }
+
+    pub(crate) fn ddl(&self) -> Result<Ddl> {
+        Ok(Ddl {
+            dialect: self.dialect,
+            quote: self.spelling.quote.into(),
+            has_named_types: self.can.named_types,
+            tables: self
+                .spelling
+                .tables
+                .ok_or_else(|| self.unsupported("`create_table`"))?,
+        })
+    }
+
+    #[cold]
+    pub(crate) fn unsupported(&self, feature: &'static str) -> Error {
+        Error::Unsupported {
+            feature,
+            dialect: self.dialect,
+        }
+    }
+
+    #[cold]
+    pub(crate) fn invalid_value(&self, reason: &'static str) -> Error {
+        Error::InvalidValue {
+            reason,
+            dialect: self.dialect,
+        }
+    }
+
+    /// Refuses a value that would not come back from the engine as it was sent.
+    #[inline]
+    pub(crate) fn check(&self, value: &SqlValue) -> Result<()> {
+        match value {
+            SqlValue::Null | SqlValue::Bool(_) | SqlValue::Int(_) | SqlValue::Bytes(_) => Ok(()),
+            SqlValue::List(values) => values.iter().try_for_each(|value| self.check(value)),
+            _ => (self.can.refuses)(value)
+                .or_else(|| values::refused_time(value, self.can.ends_at_microseconds))
+                .or_else(|| values::refused_json(value))
+                .map_or(Ok(()), |reason| Err(self.invalid_value(reason))),
+        }
     }
 }

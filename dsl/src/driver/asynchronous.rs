@@ -14,11 +14,11 @@ use crate::error::Result;
 pub struct RowStream<'a, R>(Option<BoxStream<'a, Result<R>>>);
 
 impl<'a, R> RowStream<'a, R> {
-    pub(super) fn new(rows: impl Stream<Item = Result<R>> + Send + 'a) -> Self {
+    pub(crate) fn new(rows: impl Stream<Item = Result<R>> + Send + 'a) -> Self {
         Self(Some(rows.boxed()))
     }
 
-    pub(super) fn of(rows: Vec<R>) -> Self
+    pub(crate) fn of(rows: Vec<R>) -> Self
     where
         R: Send + 'a,
     {

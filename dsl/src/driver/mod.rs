@@ -1,13 +1,11 @@
-//! Runs statements on each driver crate's own connections.
+//! Transport: one module for each driver crate, which carries statements and rows over its connections.
 
 #[cfg(any(feature = "postgres", feature = "mysql", feature = "datafusion"))]
 #[macro_use]
 pub(crate) mod asynchronous;
-#[cfg(feature = "cache")]
-pub mod cache;
-mod check;
+
 #[cfg(feature = "datafusion")]
-pub mod datafusion;
+pub(crate) mod datafusion;
 #[cfg(feature = "mysql")]
 pub mod mysql;
 #[cfg(feature = "postgres")]

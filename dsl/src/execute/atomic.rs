@@ -2,7 +2,7 @@
 
 use super::backend::AsyncBackend;
 use crate::dialect::TransactionSql;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// An open transaction or savepoint of ours. Unless it is finished, it is rolled back when dropped.
 pub(super) struct Atomic<'a, B: AsyncBackend> {
@@ -14,16 +14,11 @@ pub(super) struct Atomic<'a, B: AsyncBackend> {
 
 impl<'a, B: AsyncBackend> Atomic<'a, B> {
     pub(super) async fn begin(backend: &'a mut B) -> Result<Self> {
-        let writes = backend
-            .target()
-            .syntax
-            .writes
-            .ok_or_else(Error::malformed)?;
         let is_savepoint = backend.in_transaction().await?;
         let sql = if is_savepoint {
             TransactionSql::SAVEPOINT
         } else {
-            writes.transaction
+            backend.target().engine.spelling.transaction
         };
         backend.command(sql.begin).await?;
         Ok(Self {

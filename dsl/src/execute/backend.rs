@@ -10,7 +10,6 @@ use super::job::Call;
 use super::sink::Sink;
 use crate::error::{Error, Result};
 use crate::rewrite::Target;
-use crate::types::TableDef;
 
 /// A connection whose calls block.
 pub(crate) trait Backend {
@@ -41,11 +40,6 @@ pub(crate) trait AsyncBackend {
 
     /// Ends a transaction or a savepoint of ours without waiting, by `undo` or by closing the connection.
     fn abandon(&mut self, undo: &'static str);
-
-    /// The live type of each field's column, quoted. Only an engine that inserts from arrays is asked.
-    async fn column_types(&mut self, _: &'static TableDef) -> Result<Vec<Option<String>>> {
-        Err(Error::malformed())
-    }
 }
 
 /// A blocking backend in the shape of an async one.

@@ -45,7 +45,7 @@ impl<'a> Call<'a> {
         self.rendered
             .slots
             .iter()
-            .map(move |slot| slot.resolve(self.inputs, target.syntax))
+            .map(move |slot| slot.resolve(self.inputs, target.engine))
     }
 }
 
@@ -59,11 +59,11 @@ impl<'a> Job<'a> {
     ) -> Result<Self> {
         let kept = request
             .renderings
-            .filter(|_| target.syntax.reuses_text(request.arguments))
+            .filter(|_| super::reuses_text(request.arguments, target.engine))
             .and_then(|renderings| {
                 renderings
                     .by_dialect
-                    .get(target.syntax.dialect as usize)?
+                    .get(target.engine.dialect as usize)?
                     .get()
             });
         let statements = match kept {
@@ -100,7 +100,7 @@ impl<'a> Job<'a> {
 
     /// Whether a write is an insert that is large enough to go as one array for each column.
     pub(crate) fn inserts_arrays(write: &Write, target: Target) -> bool {
-        target.syntax.writes.is_some_and(|writes| {
+        target.engine.can.writes.is_some_and(|writes| {
             writes.array_inserts && inserted(write).0.len() > writes.chunk_values
         })
     }
@@ -150,17 +150,17 @@ impl<'a> Statements<'a> {
             renderings,
             arguments,
         } = request;
-        let reuses_text = target.syntax.reuses_text(arguments);
+        let reuses_text = super::reuses_text(arguments, target.engine);
         let parameters = Parameters {
             scope,
             values: (!reuses_text).then_some(arguments),
         };
         match plan {
-            Plan::Write(_) if target.syntax.writes.is_none() => {
-                return Err(target.syntax.unsupported("writes"));
+            Plan::Write(_) if target.engine.can.writes.is_none() => {
+                return Err(target.engine.unsupported("writes"));
             }
             Plan::Write(write) if write.is_empty() => {
-                return write.measure().check().map(|()| Self::Chunks {
+                return write.facts().check().map(|()| Self::Chunks {
                     texts: Vec::new(),
                     chunks: Vec::new(),
                 });
@@ -173,7 +173,7 @@ impl<'a> Statements<'a> {
         let rendered = render(plan, target, parameters)?;
         let rendered = match renderings
             .filter(|_| reuses_text)
-            .and_then(|renderings| renderings.by_dialect.get(target.syntax.dialect as usize))
+            .and_then(|renderings| renderings.by_dialect.get(target.engine.dialect as usize))
         {
             Some(cache) => Cow::Borrowed(cache.get_or_init(|| rendered)),
             None => Cow::Owned(rendered),
@@ -198,8 +198,11 @@ impl<'a> Statements<'a> {
         const CHUNK_BYTES: usize = 2 << 20;
         refuse_repeated_keys(write)?;
         let (values, count) = inserted(write);
-        let (array_inserts, chunk_values) =
-            target.syntax.writes.map_or((false, usize::MAX), |writes| {
+        let (array_inserts, chunk_values) = target
+            .engine
+            .can
+            .writes
+            .map_or((false, usize::MAX), |writes| {
                 (writes.array_inserts, writes.chunk_values)
             });
         let whole = |layout| {

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::sync::OnceLock;
 
 use super::statement::{Fetch, Request, Run, Statement};
-use crate::dialect::Dialect;
+use crate::dialect_name::Dialect;
 use crate::expr::param::{Argument, Param};
 use crate::render::Rendered;
 use crate::types::{Scope, Sealed, SqlValue};
@@ -39,7 +39,7 @@ pub struct Prepared<Params, S> {
 #[derive(Debug, Clone)]
 pub struct Renderings {
     pub(super) scope: Scope,
-    pub(super) by_dialect: [OnceLock<Rendered>; Dialect::COUNT],
+    pub(super) by_dialect: [OnceLock<Rendered>; Dialect::ALL.len()],
 }
 
 impl<Params, S: Clone> Clone for Prepared<Params, S> {

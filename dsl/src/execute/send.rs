@@ -7,6 +7,7 @@ use super::sink::Sink;
 use super::staged::StagedDelete;
 use super::statement::Request;
 use crate::error::{Cause, Error, Result};
+use crate::plan::Needs;
 use crate::plan::write::{Plan, Write};
 
 /// [`request`], on a blocking backend.
@@ -55,13 +56,14 @@ async fn write<B: AsyncBackend>(
         return atomic.finish(deleted).await;
     }
     let column_types = if Job::inserts_arrays(write, target) {
-        backend.column_types(write.table).await?
+        super::tables::column_types(backend, write.table).await?
     } else {
         Vec::new()
     };
     let statements = Job::new(request, target, &column_types)?;
     let may_stop_half_way = target
-        .syntax
+        .engine
+        .can
         .writes
         .is_some_and(|writes| writes.may_stop_half_way);
     if statements.len() == 0 || (statements.len() == 1 && !may_stop_half_way) {
@@ -96,7 +98,7 @@ pub(crate) fn explained(mut error: Error, call: Call<'_>) -> Error {
     let is_unreadable = error.is_caused_by(Cause::UnreadableColumn);
     if let (Error::Database { summary, .. }, true) = (
         &mut error,
-        is_unreadable && call.rendered.strains.selects_star,
+        is_unreadable && call.rendered.needs.contains(Needs::EVERY_COLUMN),
     ) {
         summary.push_str("; the SQL reads a table with `SELECT *`, so if that table has a hidden column, or one that this role may not read, add `#[dsl(explicit_columns)]` to its struct");
     }

@@ -1,12 +1,13 @@
 //! `to_sql`.
 
+use crate::dialect::Engine;
 use std::borrow::Cow;
 use std::fmt;
 
 use super::prepared::Bound;
 use super::statement::{Request, Statement};
 use super::{inserted, refuse_repeated_keys, render};
-use crate::dialect::Dialect;
+use crate::dialect_name::Dialect;
 use crate::error::{Error, Result};
 use crate::plan::write::Plan;
 use crate::query::SelectBuilder;
@@ -44,7 +45,7 @@ impl fmt::Display for Sql {
 }
 
 fn to_sql(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
-    let syntax = dialect.syntax();
+    let engine = Engine::of(dialect);
     let inputs = Inputs {
         arguments: request.arguments,
         inserted: if let Plan::Write(write) = request.plan {
@@ -63,19 +64,19 @@ fn to_sql(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
     }
     let parameters = Parameters {
         scope: request.scope,
-        values: (!syntax.reuses_text(request.arguments)).then_some(request.arguments),
+        values: (!super::reuses_text(request.arguments, engine)).then_some(request.arguments),
     };
     let rendered = render(
         request.plan,
         Target {
-            syntax,
+            engine,
             plain_text: false,
         },
         parameters,
     )?;
     let value = |slot: Slot| match slot {
         Slot::Value(value) => Ok(value),
-        slot => slot.resolve(inputs, syntax).map(Cow::into_owned),
+        slot => slot.resolve(inputs, engine).map(Cow::into_owned),
     };
     Ok(Sql {
         params: rendered

@@ -11,7 +11,7 @@ use super::sink::Sink;
 use super::statement::Request;
 use crate::error::{Error, Result};
 use crate::plan::write::{Action, Plan, Write};
-use crate::plan::{Expr, Has, Lock, Op, Query, Source, Usage};
+use crate::plan::{Contents, Expr, Lock, Op, Query, Source, Usage};
 use crate::rewrite::Target;
 use crate::types::{Cell, Cells, Reader, SqlValue, Type};
 
@@ -32,7 +32,8 @@ impl<'a> StagedDelete<'a> {
             matches!(write.action, Action::Delete { .. })
                 && !write.returning.is_empty()
                 && target
-                    .syntax
+                    .engine
+                    .can
                     .writes
                     .is_some_and(|writes| writes.subqueries_need_join)
         })?;
@@ -52,8 +53,9 @@ impl<'a> StagedDelete<'a> {
             ..write.clone()
         };
         let is_key = write.table.keys().contains(&vec![column.row_index()?]);
-        let one_by_one =
-            subquery.lock.is_some() && is_key && !rest.exprs().any(|expr| expr.has(Has::SUBQUERY));
+        let one_by_one = subquery.lock.is_some()
+            && is_key
+            && !rest.exprs().any(|expr| expr.has(Contents::SUBQUERY));
         // Inside a DELETE the subquery would see the latest rows and keep them from changing. A
         // SELECT does that only with a lock, so one that cannot take a lock stays in the DELETE.
         subquery.lock.get_or_insert(Lock::Share);
@@ -126,7 +128,7 @@ fn membership(condition: &Expr, write: &Write) -> Option<(Expr, Query)> {
         || column.ty() == Type::Uuid
         || (column.ty() == Type::Text && keeps_collation());
     // A lock does not reach into a further subquery.
-    (fits && !query.has(Has::SUBQUERY)).then(|| (column.clone(), query.clone()))
+    (fits && !query.has(Contents::SUBQUERY)).then(|| (column.clone(), query.clone()))
 }
 
 /// Gathers a one-column result, without its NULLs, which match nothing.

@@ -7,7 +7,7 @@ use super::sort::SortKeys;
 use super::text::text;
 use super::window::WindowFunction;
 use super::{Aggregate, Constant, Expr, Expression, Operand, Repr};
-use crate::plan::{self, Callee, Func, Has, Op, Problem};
+use crate::plan::{self, AggregateCall, Contents, Func, Problem, function};
 use crate::types::{NotNull, SqlType, Type, Value};
 
 /// Aggregates and their kin among the window functions, on every [`Expression`].
@@ -22,7 +22,7 @@ pub trait AggregateMethods: Expression {
     where
         Self::Kind: Aggregable,
     {
-        aggregate(Func::Count, vec![self.into_plan()])
+        aggregate(function::COUNT, vec![self.into_plan()])
     }
 
     /// The number of different values that are not NULL.
@@ -32,7 +32,7 @@ pub trait AggregateMethods: Expression {
     where
         Self::Kind: Aggregable,
     {
-        aggregate(Func::CountDistinct, vec![self.into_plan()])
+        distinct(function::COUNT, vec![self.into_plan()])
     }
 
     /// The sum: an `i64` for integers, an `f64` for floats, a decimal for decimals.
@@ -45,7 +45,7 @@ pub trait AggregateMethods: Expression {
     {
         let value = self.into_plan();
         aggregate(
-            Func::Sum,
+            function::SUM,
             vec![if value.ty().is_float() {
                 cast(value, Type::F64)
             } else {
@@ -63,7 +63,7 @@ pub trait AggregateMethods: Expression {
         Self::Kind: Aggregable,
     {
         aggregate(
-            Func::Avg,
+            function::AVG,
             vec![cast(
                 self.into_plan(),
                 <Repr<Self> as Number>::Average::TYPE,
@@ -78,7 +78,7 @@ pub trait AggregateMethods: Expression {
     where
         Self::Kind: Aggregable,
     {
-        aggregate(Func::Min, vec![self.into_plan()])
+        aggregate(function::MIN, vec![self.into_plan()])
     }
 
     /// The largest value.
@@ -88,7 +88,7 @@ pub trait AggregateMethods: Expression {
     where
         Self::Kind: Aggregable,
     {
-        aggregate(Func::Max, vec![self.into_plan()])
+        aggregate(function::MAX, vec![self.into_plan()])
     }
 
     /// The texts joined by a separator, in no set order unless [`Expr::order_by`] follows.
@@ -103,7 +103,7 @@ pub trait AggregateMethods: Expression {
         Self::Kind: Aggregable,
     {
         aggregate(
-            Func::StringAgg,
+            function::STRING_AGG,
             vec![text(self.into_plan()), separator.into_operand()],
         )
     }
@@ -119,8 +119,8 @@ pub trait AggregateMethods: Expression {
         Repr<Self>: Text,
         Self::Kind: Aggregable,
     {
-        aggregate(
-            Func::StringAggDistinct,
+        distinct(
+            function::STRING_AGG,
             vec![text(self.into_plan()), separator.into_operand()],
         )
     }
@@ -132,7 +132,7 @@ pub trait AggregateMethods: Expression {
     where
         Self::Kind: Aggregable,
     {
-        WindowFunction::new(Func::Lag, Some(self.into_plan()), Some(rows))
+        WindowFunction::new(function::LAG, Some(self.into_plan()), Some(rows))
     }
 
     /// The value `rows` rows after this one in a window, or NULL if there is none.
@@ -142,7 +142,7 @@ pub trait AggregateMethods: Expression {
     where
         Self::Kind: Aggregable,
     {
-        WindowFunction::new(Func::Lead, Some(self.into_plan()), Some(rows))
+        WindowFunction::new(function::LEAD, Some(self.into_plan()), Some(rows))
     }
 }
 
@@ -152,15 +152,21 @@ impl<E: Expression> AggregateMethods for E {}
 ///
 #[doc = example!(select "(u.age, count())", r#"GROUP BY t0."age""#)]
 pub fn count() -> Expr<i64, Aggregate> {
-    aggregate(Func::CountAll, Vec::new())
+    aggregate(function::COUNT_ALL, Vec::new())
 }
 
-fn aggregate<T: Value>(func: Func, args: Vec<plan::Expr>) -> Expr<T, Aggregate> {
-    Expr::new(plan::Expr::node(
-        Op::Aggregate(Callee::Func(func)),
-        args,
-        T::Base::TYPE,
-    ))
+fn aggregate<T>(func: Func, arguments: Vec<plan::Expr>) -> Expr<T, Aggregate> {
+    Expr::new(AggregateCall::new(func, arguments).into_expr())
+}
+
+fn distinct<T>(func: Func, arguments: Vec<plan::Expr>) -> Expr<T, Aggregate> {
+    Expr::new(
+        AggregateCall {
+            distinct: true,
+            ..AggregateCall::new(func, arguments)
+        }
+        .into_expr(),
+    )
 }
 
 impl Expr<Option<String>, Aggregate> {
@@ -173,22 +179,17 @@ impl Expr<Option<String>, Aggregate> {
 }
 
 fn ordered(call: &plan::Expr, keys: Vec<plan::SortKey>) -> plan::Expr {
-    let op = Op::Aggregate(Callee::Func(Func::StringAgg));
-    match call.args_of(&op) {
-        _ if keys.iter().any(|key| key.expr.has(Has::WINDOW)) => {
+    match call.as_aggregate_call() {
+        _ if keys.iter().any(|key| key.expr.has(Contents::WINDOW)) => {
             plan::Expr::Invalid(Problem::NestedWindow)
         }
-        Some([value, separator, ..]) => {
-            let keys = keys.into_iter().map(plan::SortKey::into_node);
-            plan::Expr::node(
-                op,
-                [value.clone(), separator.clone()]
-                    .into_iter()
-                    .chain(keys)
-                    .collect::<Vec<_>>(),
-                Type::Text,
-            )
+        Some(bare) if call.aggregates_with(function::STRING_AGG) && !bare.distinct => {
+            AggregateCall {
+                order: keys,
+                ..bare
+            }
+            .into_expr()
         }
-        _ => plan::Expr::Invalid(call.measure().problem.unwrap_or(Problem::NotAStringAgg)),
+        _ => plan::Expr::Invalid(call.facts().problem.unwrap_or(Problem::NotAStringAgg)),
     }
 }

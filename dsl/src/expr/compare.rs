@@ -3,7 +3,7 @@
 use super::membership::{NeverNull, Set};
 use super::operand::{NeverNone, OptionalOperand};
 use super::{Binary, Expr, Expression, Mix, Mixed, Of, Operand, Or, Ternary};
-use crate::plan::Func;
+use crate::plan::{Func, function};
 use crate::types::Nullness;
 
 /// The result of testing `E` against a set `S`.
@@ -28,7 +28,7 @@ pub trait CompareMethods: Expression {
         Self::Equality: NeverNone,
         O::Equality: NeverNone,
     {
-        Expr::call(Func::Eq, [self.into_plan(), other.into_operand()])
+        Expr::call(function::EQ, [self.into_plan(), other.into_operand()])
     }
 
     /// `<>`. A NULL is neither equal nor unequal; see [`is_distinct_from`](Self::is_distinct_from).
@@ -40,7 +40,7 @@ pub trait CompareMethods: Expression {
         Self::Equality: NeverNone,
         O::Equality: NeverNone,
     {
-        Expr::call(Func::Ne, [self.into_plan(), other.into_operand()])
+        Expr::call(function::NE, [self.into_plan(), other.into_operand()])
     }
 
     /// `<`.
@@ -50,7 +50,7 @@ pub trait CompareMethods: Expression {
     where
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::Lt, [self.into_plan(), other.into_operand()])
+        Expr::call(function::LT, [self.into_plan(), other.into_operand()])
     }
 
     /// `<=`.
@@ -60,7 +60,7 @@ pub trait CompareMethods: Expression {
     where
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::Le, [self.into_plan(), other.into_operand()])
+        Expr::call(function::LE, [self.into_plan(), other.into_operand()])
     }
 
     /// `>`.
@@ -70,7 +70,7 @@ pub trait CompareMethods: Expression {
     where
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::Gt, [self.into_plan(), other.into_operand()])
+        Expr::call(function::GT, [self.into_plan(), other.into_operand()])
     }
 
     /// `>=`.
@@ -80,7 +80,7 @@ pub trait CompareMethods: Expression {
     where
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::Ge, [self.into_plan(), other.into_operand()])
+        Expr::call(function::GE, [self.into_plan(), other.into_operand()])
     }
 
     /// Whether the value lies from `low` to `high`, both included.
@@ -96,7 +96,7 @@ pub trait CompareMethods: Expression {
         Mixed<Self::Kind, O::Kind>: Mix<P::Kind>,
     {
         Expr::call(
-            Func::Between,
+            function::BETWEEN,
             vec![self.into_plan(), low.into_operand(), high.into_operand()],
         )
     }
@@ -105,14 +105,14 @@ pub trait CompareMethods: Expression {
     ///
     #[doc = example!(filter "u.boss.is_null()", r#"WHERE t0."boss" IS NULL"#)]
     fn is_null(self) -> Expr<bool, Self::Kind> {
-        Expr::call(Func::IsNull, vec![self.into_plan()])
+        Expr::call(function::IS_NULL, vec![self.into_plan()])
     }
 
     /// Whether the value is not NULL. Never NULL itself.
     ///
     #[doc = example!(filter "u.boss.is_not_null()", r#"WHERE t0."boss" IS NOT NULL"#)]
     fn is_not_null(self) -> Expr<bool, Self::Kind> {
-        Expr::call(Func::IsNotNull, vec![self.into_plan()])
+        Expr::call(function::IS_NOT_NULL, vec![self.into_plan()])
     }
 
     /// Like `ne`, but NULL equals NULL and nothing else. It also takes an `Option`, and is never NULL.
@@ -126,7 +126,7 @@ pub trait CompareMethods: Expression {
         Self::Kind: Mix<O::Kind>,
     {
         Expr::call(
-            Func::IsDistinct,
+            function::IS_DISTINCT,
             [self.into_plan(), other.into_optional_operand()],
         )
     }
@@ -142,7 +142,7 @@ pub trait CompareMethods: Expression {
         Self::Kind: Mix<O::Kind>,
     {
         Expr::call(
-            Func::IsNotDistinct,
+            function::IS_NOT_DISTINCT,
             [self.into_plan(), other.into_optional_operand()],
         )
     }

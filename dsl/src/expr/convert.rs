@@ -3,7 +3,7 @@
 use super::kind::Sortable;
 use super::sort::SortKey;
 use super::{Expr, Expression, Kind, Mix, Mixed, Of, Operand, Unary};
-use crate::plan::{self, Func, Problem};
+use crate::plan::{self, Func, Problem, function};
 use crate::types::{Nullness, SqlType, Type};
 
 /// The result of `coalesce`, which can be NULL only if both sides can.
@@ -21,7 +21,10 @@ pub trait ValueMethods: Expression {
     where
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::Coalesce, [self.into_plan(), fallback.into_operand()])
+        Expr::call(
+            function::COALESCE,
+            [self.into_plan(), fallback.into_operand()],
+        )
     }
 
     /// NULL where this value equals `other`.
@@ -38,7 +41,7 @@ pub trait ValueMethods: Expression {
     where
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::NullIf, [self.into_plan(), other.into_operand()])
+        Expr::call(function::NULL_IF, [self.into_plan(), other.into_operand()])
     }
 
     /// Converts to another SQL type. A cast to an integer truncates.
@@ -97,14 +100,14 @@ pub(super) fn cast(value: plan::Expr, to: Type) -> plan::Expr {
     let is_portable = match (from, to) {
         _ if from == to => return value,
         (_, Type::Bool) if from.is_integer() => {
-            return value.compare(Func::Ne, plan::Expr::integer(0, from));
+            return value.compare(function::NE, plan::Expr::integer(0, from));
         }
         (Type::Bool, _) => to.is_integer() || to == Type::Text,
         (Type::Text, other) | (other, Type::Text) => has_one_text(other),
         _ => (from.is_number() && to.is_number()) || (is_dated(from) && is_dated(to)),
     };
     if is_portable {
-        plan::Expr::call(Func::Cast, vec![value], to)
+        value.cast(to)
     } else {
         plan::Expr::Invalid(Problem::Cast)
     }

@@ -1,11 +1,11 @@
 //! Functions of dates and times.
 
+use crate::plan::{Func, function};
 use chrono::NaiveDate;
 
 use super::class::{HasDate, HasTime, Integer, Timestamp};
 use super::convert::cast;
 use super::{Binary, Expr, Expression, Mix, Operand, Repr, Unary};
-use crate::plan::Func;
 use crate::types::{SqlType, Type};
 
 /// Functions of dates and times, on every [`Expression`]. A `DateTime<Utc>` is read in UTC.
@@ -17,7 +17,7 @@ pub trait DateMethods: Expression {
     where
         Repr<Self>: HasDate,
     {
-        Expr::call(Func::Year, vec![self.into_plan()])
+        Expr::call(function::YEAR, vec![self.into_plan()])
     }
 
     /// The month, from 1.
@@ -27,7 +27,7 @@ pub trait DateMethods: Expression {
     where
         Repr<Self>: HasDate,
     {
-        Expr::call(Func::Month, vec![self.into_plan()])
+        Expr::call(function::MONTH, vec![self.into_plan()])
     }
 
     /// The day of the month, from 1.
@@ -37,7 +37,7 @@ pub trait DateMethods: Expression {
     where
         Repr<Self>: HasDate,
     {
-        Expr::call(Func::Day, vec![self.into_plan()])
+        Expr::call(function::DAY, vec![self.into_plan()])
     }
 
     /// The hour, from 0 to 23.
@@ -47,7 +47,7 @@ pub trait DateMethods: Expression {
     where
         Repr<Self>: HasTime,
     {
-        Expr::call(Func::Hour, vec![self.into_plan()])
+        Expr::call(function::HOUR, vec![self.into_plan()])
     }
 
     /// The minute, from 0 to 59.
@@ -57,7 +57,7 @@ pub trait DateMethods: Expression {
     where
         Repr<Self>: HasTime,
     {
-        Expr::call(Func::Minute, vec![self.into_plan()])
+        Expr::call(function::MINUTE, vec![self.into_plan()])
     }
 
     /// The date, without its time.
@@ -77,7 +77,10 @@ pub trait DateMethods: Expression {
     where
         Repr<Self>: HasDate,
     {
-        Expr::call(Func::StartOfMonth, vec![cast(self.into_plan(), Type::Date)])
+        Expr::call(
+            function::START_OF_MONTH,
+            vec![cast(self.into_plan(), Type::Date)],
+        )
     }
 
     /// Adds seconds, which may be negative.
@@ -89,7 +92,10 @@ pub trait DateMethods: Expression {
         I::Repr: Integer,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::AddSeconds, [self.into_plan(), seconds.into_operand()])
+        Expr::call(
+            function::ADD_SECONDS,
+            [self.into_plan(), seconds.into_operand()],
+        )
     }
 
     /// Adds days, which may be negative.
@@ -101,7 +107,7 @@ pub trait DateMethods: Expression {
         I::Repr: Integer,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::AddDays, [self.into_plan(), days.into_operand()])
+        Expr::call(function::ADD_DAYS, [self.into_plan(), days.into_operand()])
     }
 
     /// Adds months, which may be negative. A day past the end of the month becomes its last.
@@ -113,7 +119,10 @@ pub trait DateMethods: Expression {
         I::Repr: Integer,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::AddMonths, [self.into_plan(), months.into_operand()])
+        Expr::call(
+            function::ADD_MONTHS,
+            [self.into_plan(), months.into_operand()],
+        )
     }
 
     /// This date minus an earlier one, in calendar days. Times of day are ignored.
@@ -125,7 +134,7 @@ pub trait DateMethods: Expression {
         Self::Kind: Mix<O::Kind>,
     {
         Expr::call(
-            Func::DaysSince,
+            function::DAYS_SINCE,
             vec![
                 cast(self.into_plan(), Type::Date),
                 cast(earlier.into_operand(), Type::Date),
@@ -142,7 +151,7 @@ pub trait DateMethods: Expression {
         Self::Kind: Mix<O::Kind>,
     {
         Expr::call(
-            Func::SecondsSince,
+            function::SECONDS_SINCE,
             [self.into_plan(), earlier.into_operand()],
         )
     }

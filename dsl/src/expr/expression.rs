@@ -35,7 +35,7 @@ impl<T, K> Expr<T, K> {
 impl<T: Value, K> Expr<T, K> {
     #[inline]
     pub(super) fn call(func: Func, args: impl Into<plan::args::Args>) -> Self {
-        Self::new(plan::Expr::call(func, args, T::Base::TYPE))
+        Self::new(plan::Expr::call(func, args))
     }
 }
 

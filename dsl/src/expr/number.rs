@@ -2,7 +2,7 @@
 
 use super::class::Number;
 use super::{Expr, Expression, Repr, Unary};
-use crate::plan::{self, Func};
+use crate::plan::{self, Func, function};
 use crate::types::Type;
 
 /// Functions of numbers, on every [`Expression`]. The result has the argument's type.
@@ -19,7 +19,7 @@ pub trait NumberMethods: Expression {
     where
         Repr<Self>: Number,
     {
-        Expr::call(Func::Abs, vec![self.into_plan()])
+        Expr::call(function::ABS, vec![self.into_plan()])
     }
 
     /// The nearest whole number. Which way a half goes is the engine's choice.
@@ -29,7 +29,7 @@ pub trait NumberMethods: Expression {
     where
         Repr<Self>: Number,
     {
-        Expr::new(rounded(Func::Round, self.into_plan(), None))
+        Expr::new(rounded(function::ROUND, self.into_plan(), None))
     }
 
     /// The largest whole number that is not greater.
@@ -39,7 +39,7 @@ pub trait NumberMethods: Expression {
     where
         Repr<Self>: Number,
     {
-        Expr::new(rounded(Func::Floor, self.into_plan(), None))
+        Expr::new(rounded(function::FLOOR, self.into_plan(), None))
     }
 
     /// The smallest whole number that is not less.
@@ -49,7 +49,7 @@ pub trait NumberMethods: Expression {
     where
         Repr<Self>: Number,
     {
-        Expr::new(rounded(Func::Ceil, self.into_plan(), None))
+        Expr::new(rounded(function::CEIL, self.into_plan(), None))
     }
 
     /// Rounds to a number of digits after the point.
@@ -59,7 +59,7 @@ pub trait NumberMethods: Expression {
     where
         Repr<Self>: Number,
     {
-        Expr::new(rounded(Func::RoundTo, self.into_plan(), Some(digits)))
+        Expr::new(rounded(function::ROUND_TO, self.into_plan(), Some(digits)))
     }
 }
 
@@ -78,6 +78,5 @@ fn rounded(func: Func, value: plan::Expr, digits: Option<u32>) -> plan::Expr {
     plan::Expr::call(
         func,
         std::iter::once(value).chain(digits).collect::<Vec<_>>(),
-        ty,
     )
 }

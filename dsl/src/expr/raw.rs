@@ -3,7 +3,7 @@
 use super::param::Param;
 use super::{Aggregate, Constant, Expr, Expression, Operand, PerRow};
 use crate::plan::op::raw_parts;
-use crate::plan::{self, Callee, Op, Problem};
+use crate::plan::{self, AggregateCall, Callee, Op, Problem};
 use crate::types::{Column, SqlType, Value};
 
 /// SQL of your own that gives a `T`, with one `{}` for each operand; `{{` and `}}` are braces.
@@ -13,12 +13,9 @@ use crate::types::{Column, SqlType, Value};
 ///
 #[doc = example!(select r#"raw::<String>("soundex({})", (u.name,))"#, r#"soundex(t0."name")"#)]
 pub fn raw<T: Value>(template: &'static str, operands: impl RawOperands) -> Expr<T> {
-    Expr::new(checked(
-        Op::Raw(template),
-        template,
-        operands.into_args(),
-        T::Base::TYPE,
-    ))
+    Expr::new(checked(template, operands.into_args(), |args| {
+        plan::Expr::node(Op::Raw(template), args, T::Base::TYPE)
+    }))
 }
 
 /// Like [`raw`], for SQL that aggregates its operands.
@@ -28,22 +25,18 @@ pub fn raw_aggregate<T: Value>(
     template: &'static str,
     operands: impl RawOperands,
 ) -> Expr<T, Aggregate> {
-    Expr::new(checked(
-        Op::Aggregate(Callee::Raw(template)),
-        template,
-        operands.into_args(),
-        T::Base::TYPE,
-    ))
+    Expr::new(checked(template, operands.into_args(), |args| {
+        AggregateCall::of_type(Callee::Raw(template), T::Base::TYPE, args).into_expr()
+    }))
 }
 
 fn checked(
-    op: Op,
     template: &'static str,
     args: Vec<plan::Expr>,
-    ty: crate::types::Type,
+    call: impl FnOnce(Vec<plan::Expr>) -> plan::Expr,
 ) -> plan::Expr {
     if raw_parts(template).filter(Option::is_none).count() == args.len() {
-        plan::Expr::node(op, args, ty)
+        call(args)
     } else {
         plan::Expr::Invalid(Problem::RawOperands)
     }

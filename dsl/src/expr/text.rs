@@ -3,7 +3,7 @@
 use super::class::{Integer, Text};
 use super::convert::cast;
 use super::{Binary, Expr, Expression, Mix, Mixed, Operand, Repr, Ternary, Unary};
-use crate::plan::{self, Func, Op};
+use crate::plan::{self, Func, Op, function};
 use crate::types::{SqlType, SqlValue, Type};
 
 /// Functions of text, on every [`Expression`].
@@ -18,7 +18,10 @@ pub trait TextMethods: Expression {
         Repr<Self>: Text,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::Like, [text(self.into_plan()), pattern.into_operand()])
+        Expr::call(
+            function::LIKE,
+            [text(self.into_plan()), pattern.into_operand()],
+        )
     }
 
     /// [`like`](Self::like), ignoring case. SQLite knows the case of ASCII letters only.
@@ -30,7 +33,7 @@ pub trait TextMethods: Expression {
         Self::Kind: Mix<O::Kind>,
     {
         Expr::call(
-            Func::ILike,
+            function::ILIKE,
             [text(self.into_plan()), pattern.into_operand()],
         )
     }
@@ -44,7 +47,7 @@ pub trait TextMethods: Expression {
         Self::Kind: Mix<O::Kind>,
     {
         Expr::call(
-            Func::Contains,
+            function::CONTAINS,
             [text(self.into_plan()), part.into_operand()],
         )
     }
@@ -58,7 +61,7 @@ pub trait TextMethods: Expression {
         Self::Kind: Mix<O::Kind>,
     {
         Expr::call(
-            Func::StartsWith,
+            function::STARTS_WITH,
             [text(self.into_plan()), part.into_operand()],
         )
     }
@@ -72,7 +75,7 @@ pub trait TextMethods: Expression {
         Self::Kind: Mix<O::Kind>,
     {
         Expr::call(
-            Func::EndsWith,
+            function::ENDS_WITH,
             [text(self.into_plan()), part.into_operand()],
         )
     }
@@ -85,7 +88,10 @@ pub trait TextMethods: Expression {
         Repr<Self>: Text,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(Func::Concat, [text(self.into_plan()), other.into_operand()])
+        Expr::call(
+            function::CONCAT,
+            [text(self.into_plan()), other.into_operand()],
+        )
     }
 
     /// Lower case. Beyond ASCII the engines differ.
@@ -95,7 +101,7 @@ pub trait TextMethods: Expression {
     where
         Repr<Self>: Text,
     {
-        Expr::call(Func::Lower, vec![text(self.into_plan())])
+        Expr::call(function::LOWER, vec![text(self.into_plan())])
     }
 
     /// Upper case. Beyond ASCII the engines differ.
@@ -105,7 +111,7 @@ pub trait TextMethods: Expression {
     where
         Repr<Self>: Text,
     {
-        Expr::call(Func::Upper, vec![text(self.into_plan())])
+        Expr::call(function::UPPER, vec![text(self.into_plan())])
     }
 
     /// Removes spaces from both ends.
@@ -115,7 +121,7 @@ pub trait TextMethods: Expression {
     where
         Repr<Self>: Text,
     {
-        Expr::call(Func::Trim, vec![text(self.into_plan())])
+        Expr::call(function::TRIM, vec![text(self.into_plan())])
     }
 
     /// The number of characters.
@@ -125,7 +131,7 @@ pub trait TextMethods: Expression {
     where
         Repr<Self>: Text,
     {
-        Expr::call(Func::Length, vec![text(self.into_plan())])
+        Expr::call(function::LENGTH, vec![text(self.into_plan())])
     }
 
     /// Replaces each `from` by `to`.
@@ -142,7 +148,7 @@ pub trait TextMethods: Expression {
         Mixed<Self::Kind, O::Kind>: Mix<P::Kind>,
     {
         Expr::call(
-            Func::Replace,
+            function::REPLACE,
             vec![
                 text(self.into_plan()),
                 from.into_operand(),
@@ -199,7 +205,7 @@ fn substring(text: plan::Expr, start: plan::Expr, len: plan::Expr) -> plan::Expr
                 Expr::node(
                     Op::Case,
                     vec![
-                        value.clone().compare(Func::Lt, number(least)),
+                        value.clone().compare(function::LT, number(least)),
                         then,
                         otherwise,
                     ],
@@ -207,18 +213,17 @@ fn substring(text: plan::Expr, start: plan::Expr, len: plan::Expr) -> plan::Expr
                 )
             };
             let capped = |value: Expr| {
-                let too_long = value.clone().compare(Func::Gt, number(LONGEST));
+                let too_long = value.clone().compare(function::GT, number(LONGEST));
                 Expr::node(Op::Case, vec![too_long, number(LONGEST), value], Type::I64)
             };
             let before = Expr::call(
-                Func::Sub,
+                function::SUB,
                 vec![cast(start.clone(), Type::I64), number(1)],
-                Type::I64,
             );
             let len = when_below(
                 &start,
                 1,
-                Expr::call(Func::Add, vec![len.clone(), before], Type::I64),
+                Expr::call(function::ADD, vec![len.clone(), before]),
                 len,
             );
             (
@@ -227,5 +232,5 @@ fn substring(text: plan::Expr, start: plan::Expr, len: plan::Expr) -> plan::Expr
             )
         }
     };
-    Expr::call(Func::Substring, vec![text, start, len], Type::Text)
+    Expr::call(function::SUBSTRING, vec![text, start, len])
 }

@@ -1,13 +1,13 @@
 //! Window functions.
 
+use crate::plan::{self, AggregateCall, Callee, Contents, Func, Op, Problem, function};
 use std::marker::PhantomData;
 
 use super::kind::Sortable;
 use super::selection::Selection;
 use super::sort::SortKeys;
 use super::{Aggregate, Expr, Windowed};
-use crate::plan::op::{self, Frame, FrameBound};
-use crate::plan::{self, Callee, Func, Has, Op, Problem};
+use crate::plan::call::{Frame, FrameBound, Over};
 use crate::types::Type;
 
 /// The rows that a window function sees. Start it with [`window`].
@@ -76,25 +76,32 @@ impl Window {
         self
     }
 
-    fn apply(self, callee: Callee, mut args: Vec<plan::Expr>, ty: Type) -> plan::Expr {
+    fn apply(self, call: AggregateCall) -> plan::Expr {
         if self.frame.is_some_and(|frame| !runs_forward(frame)) {
             return plan::Expr::Invalid(Problem::BackwardFrame);
         }
-        let window = op::Window {
-            callee,
-            arity: args.len() as u8,
-            frame: self.frame,
-            total: false,
-        };
-        args.extend(
-            self.partition
-                .into_iter()
-                .chain(self.order.into_iter().map(plan::SortKey::into_node)),
-        );
-        if args.iter().any(|arg| arg.has(Has::WINDOW)) {
+        let keys = self
+            .partition
+            .iter()
+            .chain(self.order.iter().map(|key| &key.expr));
+        if call
+            .arguments
+            .iter()
+            .chain(keys)
+            .any(|part| part.has(Contents::WINDOW))
+        {
             return plan::Expr::Invalid(Problem::NestedWindow);
         }
-        plan::Expr::node(Op::Window(window), args, ty)
+        let window = Some(Over {
+            partition: self.partition,
+            frame: self.frame,
+        });
+        AggregateCall {
+            order: self.order,
+            window,
+            ..call
+        }
+        .into_expr()
     }
 }
 
@@ -132,7 +139,7 @@ pub struct WindowFunction<T> { // give it `.over(window())` first
 impl<T> WindowFunction<T> {
     pub(super) fn new(func: Func, value: Option<plan::Expr>, count: Option<u32>) -> Self {
         let count = count.map(|count| match count {
-            0 if func == Func::Ntile => plan::Expr::Invalid(Problem::NoTiles),
+            0 if func == function::NTILE => plan::Expr::Invalid(Problem::NoTiles),
             _ => plan::Expr::integer(i32::try_from(count).unwrap_or(i32::MAX).into(), Type::I32),
         });
         Self {
@@ -144,17 +151,12 @@ impl<T> WindowFunction<T> {
 
     /// Applies the function to a window. As in SQL, a frame has no effect on it.
     pub fn over(self, window: Window) -> Expr<T, Windowed> {
-        let ty = self
-            .args
-            .first()
-            .filter(|_| self.func != Func::Ntile)
-            .map_or(Type::I64, plan::Expr::ty);
         Expr::new(
             Window {
                 frame: None,
                 ..window
             }
-            .apply(Callee::Func(self.func), self.args, ty),
+            .apply(AggregateCall::new(self.func, self.args)),
         )
     }
 }
@@ -169,41 +171,38 @@ impl<T> Expr<T, Aggregate> {
 }
 
 fn aggregate_over(call: &plan::Expr, window: Window) -> plan::Expr {
-    match call.as_node().map(|node| (&node.op, &node.args)) {
-        Some((Op::Aggregate(Callee::Func(Func::CountDistinct | Func::StringAggDistinct)), _)) => {}
-        Some((Op::Aggregate(Callee::Func(Func::StringAgg)), args)) if args.len() > 2 => {}
-        Some((Op::Aggregate(callee), args)) => {
-            return window.apply(*callee, args.to_vec(), call.ty());
+    match call.as_aggregate_call() {
+        Some(bare) if !bare.distinct && bare.order.is_empty() && bare.window.is_none() => {
+            window.apply(bare)
         }
-        _ => {}
+        _ => plan::Expr::Invalid(call.facts().problem.unwrap_or(Problem::NotABareAggregate)),
     }
-    plan::Expr::Invalid(call.measure().problem.unwrap_or(Problem::NotABareAggregate))
 }
 
 /// The row's number in its partition, from 1.
 ///
 #[doc = example!(select "row_number().over(window().order_by(u.age))", r#"ROW_NUMBER() OVER (ORDER BY t0."age")"#)]
 pub fn row_number() -> WindowFunction<i64> {
-    WindowFunction::new(Func::RowNumber, None, None)
+    WindowFunction::new(function::ROW_NUMBER, None, None)
 }
 
 /// The row's rank from 1, with gaps after ties: 1, 1, 3.
 ///
 #[doc = example!(select "rank().over(window().order_by(u.age))", r#"RANK() OVER (ORDER BY t0."age")"#)]
 pub fn rank() -> WindowFunction<i64> {
-    WindowFunction::new(Func::Rank, None, None)
+    WindowFunction::new(function::RANK, None, None)
 }
 
 /// The row's rank from 1, with no gaps: 1, 1, 2.
 ///
 #[doc = example!(select "dense_rank().over(window().order_by(u.age))", r#"DENSE_RANK() OVER (ORDER BY t0."age")"#)]
 pub fn dense_rank() -> WindowFunction<i64> {
-    WindowFunction::new(Func::DenseRank, None, None)
+    WindowFunction::new(function::DENSE_RANK, None, None)
 }
 
 /// Which of `tiles` nearly equal parts of its partition the row is in, from 1.
 ///
 #[doc = example!(select "ntile(4).over(window().order_by(u.age))", r#"NTILE(4) OVER (ORDER BY t0."age")"#)]
 pub fn ntile(tiles: u32) -> WindowFunction<i64> {
-    WindowFunction::new(Func::Ntile, None, Some(tiles))
+    WindowFunction::new(function::NTILE, None, Some(tiles))
 }

@@ -4,8 +4,11 @@
 
 use std::sync::Arc;
 
-use super::{ColumnRef, Count, Expr, Has, JoinKind, Lock, Measure, Op, SetOp, SortKey, Subquery};
-use crate::types::{Name, Scope, TableDef};
+use super::{
+    ColumnRef, Contents, Count, Expr, JoinKind, Lock, Op, SetOp, SortKey, Subquery, TreeFacts,
+};
+use crate::schema::TableDef;
+use crate::types::{Name, Scope};
 
 #[derive(Debug, Clone, Default)]
 pub struct Block {
@@ -80,14 +83,14 @@ pub enum Relation {
 #[derive(Debug)]
 pub struct Nested {
     pub(crate) block: Block,
-    pub(crate) measure: Measure,
+    pub(crate) facts: TreeFacts,
     pub(crate) origin: Arc<Subquery>,
 }
 
 impl Nested {
     pub(crate) fn new(block: Block, origin: Arc<Subquery>) -> Arc<Self> {
         Arc::new(Self {
-            measure: block.measure(),
+            facts: block.facts(),
             block,
             origin,
         })
@@ -145,11 +148,11 @@ pub(crate) fn each_joined_mut(from: &mut [Joined], visit: &mut impl FnMut(&mut J
 
 impl Relation {
     /// The table whose columns these are: itself, or the one under a `SELECT *`.
-    pub(crate) fn whole_table(&self) -> Option<&'static TableDef> {
+    pub(crate) fn underlying_table(&self) -> Option<&'static TableDef> {
         match self {
             Self::Table(table) => Some(table),
             Self::Derived { block, .. } if block.outputs.is_empty() => {
-                block.from.first()?.relation.whole_table()
+                block.from.first()?.relation.underlying_table()
             }
             _ => None,
         }
@@ -179,11 +182,7 @@ impl Block {
 
     /// Whether an engine may write the block into the one that reads it.
     pub(crate) fn can_merge(&self) -> bool {
-        !(self.is_paged()
-            || self.distinct
-            || self.group.is_some()
-            || self.is_windowed()
-            || self.as_compound().is_some())
+        !self.has_any(super::Clauses::all()) && self.as_compound().is_none()
     }
 
     /// A limit that no table reaches makes an engine compute the block on its own.
@@ -195,7 +194,7 @@ impl Block {
         let values = self.outputs.iter().map(|output| &output.expr);
         values
             .chain(self.order.iter().map(|key| &key.expr))
-            .any(|expr| expr.has(Has::WINDOW))
+            .any(|expr| expr.has(Contents::WINDOW))
     }
 
     /// Whether the block gives exactly the columns of its one source, whose slots these are.
@@ -292,18 +291,18 @@ impl Block {
         self.each_child(|child| child.each_block(visit));
     }
 
-    fn measure(&self) -> Measure {
-        let mut measure = Measure::leaf(Has::NOTHING);
-        self.each_expr(|expr| measure.add(expr.measure()));
-        self.each_child(|child| measure.add(child.measure().nested()));
-        measure
+    fn facts(&self) -> TreeFacts {
+        let mut facts = TreeFacts::leaf(Contents::empty());
+        self.each_expr(|expr| facts.add(expr.facts()));
+        self.each_child(|child| facts.add(child.facts().nested()));
+        facts
     }
 }
 
 impl Expr {
     /// Visits the blocks of a lowered expression's subqueries, at any depth.
     pub(crate) fn each_block<'a>(&'a self, visit: &mut dyn FnMut(&'a Block)) {
-        let Some(node) = self.as_node().filter(|_| self.has(Has::SUBQUERY)) else {
+        let Some(node) = self.as_node().filter(|_| self.has(Contents::SUBQUERY)) else {
             return;
         };
         node.args.iter().for_each(|arg| arg.each_block(visit));

@@ -1,6 +1,7 @@
 //! Proves that a query has at most one row, by following its keys.
 
-use super::{Count, Expr, Func, Has, JoinKind, Op, Page, Query, Source, Step};
+use super::function;
+use super::{Contents, Count, Expr, Func, JoinKind, Op, Page, Query, Source, Step};
 use crate::types::Scope;
 
 /// Sets of columns that each identify a row. The empty set identifies the only row.
@@ -121,7 +122,7 @@ fn without(keys: &Keys, pinned: &[usize]) -> Keys {
 /// The columns that a condition sets equal to a value that depends only on `known` columns.
 fn pinned(condition: &Expr, known: impl Fn(usize) -> bool) -> Vec<usize> {
     let is_given = |expr: &Expr| {
-        !expr.has(Has::VOLATILE)
+        !expr.has(Contents::VOLATILE)
             && !expr.any_column(&mut |column| {
                 column.scope == Scope::ROW && !known(column.index as usize)
             })
@@ -133,7 +134,7 @@ fn pinned(condition: &Expr, known: impl Fn(usize) -> bool) -> Vec<usize> {
     };
     let conjuncts = condition.conjuncts().iter();
     conjuncts
-        .filter_map(|conjunct| match conjunct.args_of(&Op::Call(Func::Eq))? {
+        .filter_map(|conjunct| match conjunct.call_of(function::EQ)? {
             [a, b] => pin(a, b).or_else(|| pin(b, a)),
             _ => None,
         })

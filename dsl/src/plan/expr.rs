@@ -1,9 +1,10 @@
 //! Expressions.
 
+use super::function;
 use std::sync::Arc;
 
 use super::args::Args;
-use super::{Func, Has, Measure, Op, Problem};
+use super::{Contents, Func, Op, Problem, TreeFacts};
 use crate::types::{Name, Scope, SqlValue, Type};
 
 #[derive(Debug, Clone)]
@@ -39,7 +40,7 @@ pub struct Node {
     pub(crate) op: Op,
     pub(crate) args: Args,
     pub(crate) ty: Type,
-    measure: Measure,
+    facts: TreeFacts,
 }
 
 impl PartialEq for Expr {
@@ -57,7 +58,7 @@ impl PartialEq for Expr {
             (Self::Param(a), Self::Param(b)) => a == b,
             (Self::Node(a), Self::Node(b)) => {
                 Arc::ptr_eq(a, b)
-                    || (a.measure.size == b.measure.size
+                    || (a.facts.size == b.facts.size
                         && a.op == b.op
                         && a.ty == b.ty
                         && *a.args == *b.args)
@@ -73,27 +74,28 @@ impl Expr {
         match args.into() {
             // Two leaves are the common case, and cannot exceed a limit.
             Args::Two(args) if matches!(op, Op::Call(_)) && args.iter().all(Self::is_leaf) => {
-                let has = args.iter().fold(Has::NOTHING, |has, arg| {
-                    has | if arg.is_bound() {
-                        Has::BOUND
-                    } else {
-                        Has::COLUMN
-                    }
+                let contents = args.iter().fold(op.contents(), |contents, arg| {
+                    contents
+                        | if arg.is_bound() {
+                            Contents::BOUND
+                        } else {
+                            Contents::COLUMN
+                        }
                 });
-                let measure = Measure {
-                    has,
+                let facts = TreeFacts {
+                    contents,
                     depth: 1,
                     size: 3,
-                    ..Measure::default()
+                    ..TreeFacts::default()
                 };
                 Self::Node(Arc::new(Node {
                     op,
                     args: Args::Two(args),
                     ty,
-                    measure,
+                    facts,
                 }))
             }
-            args => Self::measured(op, args, ty),
+            args => Self::with_facts(op, args, ty),
         }
     }
 
@@ -102,39 +104,51 @@ impl Expr {
         matches!(self, Self::Column(_) | Self::Value(..) | Self::Param(_))
     }
 
-    fn measured(op: Op, args: Args, ty: Type) -> Self {
-        let mut measure = Measure::leaf(op.has());
+    fn with_facts(op: Op, args: Args, ty: Type) -> Self {
+        let mut facts = TreeFacts::leaf(op.contents());
         match &op {
-            Op::Subquery(_, subquery) => measure.add(subquery.query.measure.nested()),
-            Op::Nested(_, nested) => measure.add(nested.measure.nested()),
+            Op::Subquery(_, subquery) => facts.add(subquery.query.facts.nested()),
+            Op::Nested(_, nested) => facts.add(nested.facts.nested()),
             _ => {}
         }
         for arg in args.iter() {
-            measure.add(arg.measure());
+            facts.add(arg.facts());
         }
-        measure.depth += 1;
-        match measure.fault() {
+        facts.depth += 1;
+        match facts.fault() {
             Some(problem) => Self::Invalid(problem),
             None => Self::Node(Arc::new(Node {
                 op,
                 args,
                 ty,
-                measure,
+                facts,
             })),
         }
     }
 
     #[inline]
-    pub(crate) fn call(func: Func, args: impl Into<Args>, ty: Type) -> Self {
+    pub(crate) fn call(func: Func, args: impl Into<Args>) -> Self {
+        let args = args.into();
+        let ty = func.result_type(&args);
         Self::node(Op::Call(func), args, ty)
     }
 
+    pub(crate) fn cast(self, to: Type) -> Self {
+        Self::node(Op::Call(function::CAST), vec![self], to)
+    }
+
+    /// The arguments, if it is a call of this function.
+    #[inline]
+    pub(crate) fn call_of(&self, func: Func) -> Option<&[Self]> {
+        self.args_of(&Op::Call(func))
+    }
+
     pub(crate) fn test(self, func: Func) -> Self {
-        Self::call(func, vec![self], Type::Bool)
+        Self::call(func, vec![self])
     }
 
     pub(crate) fn compare(self, func: Func, other: Self) -> Self {
-        Self::call(func, [self, other], Type::Bool)
+        Self::call(func, [self, other])
     }
 
     pub(crate) fn integer(value: i64, ty: Type) -> Self {
@@ -191,34 +205,32 @@ impl Expr {
         };
         let node = Arc::make_mut(&mut shared);
         for operand in second.args_of(&op).unwrap_or(std::slice::from_ref(&second)) {
-            let measure = operand.measure();
-            node.measure.add(Measure {
-                depth: measure.depth + 1,
-                ..measure
+            let facts = operand.facts();
+            node.facts.add(TreeFacts {
+                depth: facts.depth + 1,
+                ..facts
             });
             node.args.push(operand.clone());
         }
-        node.measure
-            .fault()
-            .map_or(Self::Node(shared), Self::Invalid)
+        node.facts.fault().map_or(Self::Node(shared), Self::Invalid)
     }
 
     #[inline]
-    pub(crate) fn measure(&self) -> Measure {
+    pub(crate) fn facts(&self) -> TreeFacts {
         match self {
-            Self::Column(_) => Measure::leaf(Has::COLUMN),
-            Self::Value(..) | Self::Param(_) => Measure::leaf(Has::BOUND),
-            Self::Node(node) => node.measure,
-            Self::Invalid(problem) => Measure {
+            Self::Column(_) => TreeFacts::leaf(Contents::COLUMN),
+            Self::Value(..) | Self::Param(_) => TreeFacts::leaf(Contents::BOUND),
+            Self::Node(node) => node.facts,
+            Self::Invalid(problem) => TreeFacts {
                 problem: Some(*problem),
-                ..Measure::default()
+                ..TreeFacts::default()
             },
         }
     }
 
     #[inline]
-    pub(crate) fn has(&self, things: Has) -> bool {
-        self.measure().has.any(things)
+    pub(crate) fn has(&self, things: Contents) -> bool {
+        self.facts().contents.intersects(things)
     }
 
     #[inline]
@@ -288,7 +300,7 @@ impl Expr {
     pub(crate) fn any_column(&self, test: &mut impl FnMut(&ColumnRef) -> bool) -> bool {
         match self {
             Self::Column(column) => test(column),
-            Self::Node(node) if self.has(Has::COLUMN) => {
+            Self::Node(node) if self.has(Contents::COLUMN) => {
                 node.args.iter().any(|arg| arg.any_column(test))
             }
             _ => false,
@@ -309,7 +321,7 @@ impl Expr {
     /// Replaces the outermost parts for which `replace` gives something. Parts without `wanted` are shared.
     pub(crate) fn transform(
         &self,
-        wanted: Has,
+        wanted: Contents,
         replace: &mut dyn FnMut(&Self) -> Option<Self>,
     ) -> Self {
         if !self.has(wanted) {
@@ -328,7 +340,7 @@ impl Expr {
     }
 
     pub(crate) fn map_columns(&self, mut replace: impl FnMut(&ColumnRef) -> Option<Self>) -> Self {
-        self.transform(Has::COLUMN, &mut |expr| {
+        self.transform(Contents::COLUMN, &mut |expr| {
             expr.as_column().and_then(&mut replace)
         })
     }
@@ -349,7 +361,7 @@ impl Expr {
     pub(crate) fn bind(&mut self, scope: Scope) {
         match self {
             Self::Column(column) if column.scope == scope => column.scope = Scope::ROW,
-            Self::Node(node) if node.measure.has.any(Has::COLUMN) => {
+            Self::Node(node) if node.facts.contents.intersects(Contents::COLUMN) => {
                 Arc::make_mut(node).bind(scope)
             }
             _ => {}
@@ -368,6 +380,12 @@ impl Node {
 }
 
 impl ColumnRef {
+    /// Whether every engine reads it as its name in quotes, with no cast or escape.
+    #[inline]
+    pub(crate) fn is_plain(&self) -> bool {
+        self.name.is_plain && !matches!(self.ty, Type::Json)
+    }
+
     pub(crate) fn at(self, scope: Scope, index: usize) -> Expr {
         Expr::Column(Self {
             scope,

@@ -71,9 +71,7 @@ impl Digest {
             Op::InList { negated } => self.add(negated),
             Op::Integer(value) => self.add(value),
             Op::Raw(template) => self.add(template),
-            Op::Aggregate(callee) => self.add(callee),
-            Op::Window(window) => self.add(window),
-            Op::Sort(direction) => self.add(direction),
+            Op::Aggregate(shape) | Op::Window(shape) => self.add(shape),
             Op::Subquery(usage, subquery) => self.add((usage, subquery.fingerprint())),
             Op::Nested(usage, nested) => self.add((usage, nested.origin.fingerprint())),
         }

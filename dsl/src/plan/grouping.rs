@@ -1,12 +1,12 @@
 //! Infers GROUP BY: a `select` that holds an aggregate becomes an aggregation and a projection.
 
-use super::{ColumnRef, Expr, Has, Item, Op, Problem, Query, Step};
+use super::{ColumnRef, Contents, Expr, Item, Op, Problem, Query, Step};
 use crate::types::Scope;
 
 impl Query {
     pub(crate) fn select(&mut self, scope: Scope, mut items: Vec<Item>) {
         items.iter_mut().for_each(|item| item.expr.bind(scope));
-        if !items.iter().any(|item| item.expr.has(Has::AGGREGATE)) {
+        if !items.iter().any(|item| item.expr.has(Contents::AGGREGATE)) {
             return self.push(Step::Select(items));
         }
         let mut grouping = Grouping {
@@ -29,9 +29,9 @@ fn keys(items: &[Item]) -> Vec<Expr> {
     let mut keys = Vec::new();
     for Item { expr, .. } in items {
         // A subquery that only reads other keys splits no group, so it runs once a group instead.
-        let follows_keys = expr.has(Has::SUBQUERY)
+        let follows_keys = expr.has(Contents::SUBQUERY)
             && !expr.any_column(&mut |column| column.scope == Scope::ROW && !selected(column));
-        if !expr.has(Has::AGGREGATE) && expr.refers_to(Scope::ROW) && !follows_keys {
+        if !expr.has(Contents::AGGREGATE) && expr.refers_to(Scope::ROW) && !follows_keys {
             position(&mut keys, expr);
         }
     }
@@ -55,7 +55,7 @@ struct Grouping {
 impl Grouping {
     /// Restates an item over the aggregation's row.
     fn after(&mut self, item: &Expr) -> Expr {
-        item.transform(Has::AGGREGATE | Has::COLUMN, &mut |expr| {
+        item.transform(Contents::AGGREGATE | Contents::COLUMN, &mut |expr| {
             if let Some(at) = self.keys.iter().position(|key| key == expr) {
                 return Some(ColumnRef::like(expr).at(Scope::ROW, at));
             }
@@ -63,7 +63,7 @@ impl Grouping {
                 return Some(Expr::Invalid(Problem::UngroupedColumn));
             }
             matches!(expr.as_node()?.op, Op::Aggregate(_)).then(|| {
-                if expr.has(Has::COLUMN) && !expr.refers_to(Scope::ROW) {
+                if expr.has(Contents::COLUMN) && !expr.refers_to(Scope::ROW) {
                     return Expr::Invalid(Problem::OuterAggregate);
                 }
                 ColumnRef::like(expr).at(

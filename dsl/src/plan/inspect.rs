@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use super::subquery::Used;
 use super::write::Plan;
 use super::{Expr, Query, Source, Usage};
-use crate::types::{Scope, TableDef};
+use crate::schema::TableDef;
+use crate::types::Scope;
 
 /// A table that a query reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -5,13 +5,17 @@
 
 pub(crate) mod args;
 pub(crate) mod block;
+pub(crate) mod call;
 pub(crate) mod cardinality;
+mod clauses;
 mod compose;
 pub(crate) mod expr;
+pub(crate) mod facts;
 mod fingerprint;
+pub(crate) mod function;
 mod grouping;
 pub(crate) mod inspect;
-pub(crate) mod measure;
+mod needs;
 pub(crate) mod op;
 pub(crate) mod outer_join;
 pub(crate) mod query;
@@ -19,9 +23,13 @@ pub(crate) mod step;
 pub(crate) mod subquery;
 pub(crate) mod write;
 
+pub(crate) use call::{AggregateCall, Callee};
+pub(crate) use clauses::Clauses;
 pub(crate) use expr::{ColumnRef, Expr, Node, ParamRef};
-pub(crate) use measure::{Has, Measure, Problem};
-pub(crate) use op::{Callee, Direction, Func, Op, Usage};
+pub(crate) use facts::{Contents, Problem, TreeFacts};
+pub(crate) use function::Func;
+pub(crate) use needs::Needs;
+pub(crate) use op::{Direction, Op, Usage};
 pub(crate) use query::{Cte, Lock, Query, Source};
 pub(crate) use step::{Count, Item, JoinKind, Page, SetOp, SortKey, Step};
 pub(crate) use subquery::Subquery;

@@ -1,5 +1,10 @@
-//! Marks that tell a matched row of NULLs from no match.
+//! Tells a matched row of NULLs from no match.
+//!
+//! An outer join fills the missing side with NULLs, which looks like a real row whose columns are all
+//! NULL. So a side can carry a mark: a column that is 1 in each of its real rows.
 
+use super::function;
+use super::function::Nulls;
 use super::{ColumnRef, Expr, Func, JoinKind, Op, Query, Step};
 use crate::types::{Scope, Type};
 
@@ -10,7 +15,7 @@ pub(crate) fn mark() -> Expr {
 
 /// A mark derived from a column that is NULL exactly where the row is absent.
 pub(crate) fn presence(witness: Expr) -> Expr {
-    Expr::call(Func::Presence, vec![witness], Type::I32)
+    Expr::call(function::PRESENCE, vec![witness])
 }
 
 /// A column in `side` that cannot be NULL where `on` holds.
@@ -91,4 +96,19 @@ pub(crate) fn shifted(expr: &Expr, from: usize, by: usize) -> Expr {
     expr.map_columns(|column| {
         moves(column).then(|| column.at(Scope::ROW, column.index as usize + by))
     })
+}
+
+/// Whether an expression is NULL once an outer join has set its block's columns to NULL. Columns with
+/// a scope below `first` belong to outer queries, and keep their values.
+pub(crate) fn is_null_with_its_row(expr: &Expr, first: Scope) -> bool {
+    let is_null = |arg: &Expr| is_null_with_its_row(arg, first);
+    match expr {
+        Expr::Column(column) => column.scope >= first,
+        Expr::Node(node) if let Op::Call(func) = node.op => match func.nulls {
+            Nulls::IfAnyArgumentIs => node.args.iter().any(is_null),
+            Nulls::IfFirstArgumentIs => node.args.first().is_some_and(is_null),
+            Nulls::NotAlways | Nulls::OverNoRows | Nulls::Never => false,
+        },
+        _ => false,
+    }
 }

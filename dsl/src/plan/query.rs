@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{ColumnRef, Count, Expr, Has, Measure, Page, Problem, SetOp, Step};
-use crate::types::{Scope, TableDef, Type};
+use super::{ColumnRef, Contents, Count, Expr, Page, Problem, SetOp, Step, TreeFacts};
+use crate::schema::TableDef;
+use crate::types::{Scope, Type};
 
 #[derive(Debug, Clone)]
 pub struct Query {
@@ -11,7 +12,7 @@ pub struct Query {
     pub(crate) steps: Vec<Step>,
     pub(crate) width: usize,
     pub(crate) lock: Option<Lock>,
-    pub(crate) measure: Measure,
+    pub(crate) facts: TreeFacts,
 }
 
 #[derive(Debug, Clone)]
@@ -89,7 +90,7 @@ impl Cte {
 impl Query {
     #[inline]
     pub(crate) fn new(source: Source) -> Self {
-        let mut measure = Measure::leaf(Has::NOTHING);
+        let mut facts = TreeFacts::leaf(Contents::empty());
         let width = match &source {
             Source::Unit => 0,
             Source::Table(table) => table.columns.len(),
@@ -97,12 +98,14 @@ impl Query {
             Source::Cte(cte) => {
                 // A definition is written once, so its size does not add up with each use.
                 cte.queries().for_each(|query| {
-                    measure.add(Measure {
+                    facts.add(TreeFacts {
                         size: 0,
-                        ..query.measure.nested()
+                        ..query.facts.nested()
                     })
                 });
-                measure.has = measure.has.without(Has::MERGES_TEXT.only_if(cte.is_fixed));
+                facts.contents = facts
+                    .contents
+                    .difference(Contents::MERGES_TEXT.only_if(cte.is_fixed));
                 cte.columns.len()
             }
         };
@@ -111,7 +114,7 @@ impl Query {
             steps: Vec::new(),
             width,
             lock: None,
-            measure,
+            facts,
         };
         query.check();
         query
@@ -131,7 +134,7 @@ impl Query {
     }
 
     pub(crate) fn push(&mut self, step: Step) {
-        self.measure.add(step.measure());
+        self.facts.add(step.facts());
         let merges_text = match &step {
             Step::Aggregate { .. } => step.any_expr(|expr| expr.ty() == Type::Text),
             Step::Distinct
@@ -141,7 +144,7 @@ impl Query {
             } => self.shape().iter().any(|column| column.ty == Type::Text),
             _ => false,
         };
-        self.mark(Has::MERGES_TEXT.only_if(merges_text));
+        self.mark(Contents::MERGES_TEXT.only_if(merges_text));
         self.width = match &step {
             Step::Select(items) => items.len(),
             Step::Aggregate { keys, calls } => keys.len() + calls.len(),
@@ -181,20 +184,20 @@ impl Query {
         }
     }
 
-    pub(crate) fn mark(&mut self, mark: Has) {
-        self.measure.has = self.measure.has | mark;
+    pub(crate) fn mark(&mut self, mark: Contents) {
+        self.facts.contents |= mark;
     }
 
-    pub(crate) fn has(&self, things: Has) -> bool {
-        self.measure.has.any(things)
+    pub(crate) fn has(&self, things: Contents) -> bool {
+        self.facts.contents.intersects(things)
     }
 
     /// Keeps only the fault, so that a tree can never grow deep enough to overflow the stack.
     #[cold]
     pub(crate) fn fail(&mut self, problem: Problem) {
-        self.measure = Measure {
+        self.facts = TreeFacts {
             problem: Some(problem),
-            ..Measure::default()
+            ..TreeFacts::default()
         };
         self.source = Source::Unit;
         self.steps.clear();
@@ -202,7 +205,7 @@ impl Query {
 
     #[inline]
     fn check(&mut self) {
-        if let Some(problem) = self.measure.fault() {
+        if let Some(problem) = self.facts.fault() {
             self.fail(problem);
         }
     }
@@ -213,8 +216,8 @@ impl Query {
             lock: self.lock,
             ..Self::new(source)
         };
-        query.mark(self.measure.has.marks());
-        if let Some(problem) = self.measure.problem {
+        query.mark(self.facts.contents.marks());
+        if let Some(problem) = self.facts.problem {
             query.fail(problem);
         }
         query
@@ -308,4 +311,14 @@ pub(crate) fn table_columns(
             ty: column.ty,
             name: &column.name,
         })
+}
+
+impl Query {
+    /// The position of the first step that reads an outer value, or the number of steps if none does.
+    pub(crate) fn first_correlated_step(&self) -> usize {
+        self.steps
+            .iter()
+            .position(Step::is_correlated)
+            .unwrap_or(self.steps.len())
+    }
 }

@@ -1,6 +1,7 @@
 //! The steps of a query.
 
-use super::{Direction, Expr, Func, Has, Measure, Op, ParamRef, Query};
+use super::function;
+use super::{Contents, Direction, Expr, Func, Op, ParamRef, Query, TreeFacts};
 use crate::types::{Name, Type};
 
 /// One operation on the rows so far. Its expressions read that row by position.
@@ -65,12 +66,6 @@ impl SortKey {
             direction: Direction::default(),
         }
     }
-
-    /// The form that windows and aggregates hold.
-    pub(crate) fn into_node(self) -> Expr {
-        let ty = self.expr.ty();
-        Expr::node(Op::Sort(self.direction), vec![self.expr], ty)
-    }
 }
 
 #[derive(Debug, Clone, Copy, Default, Hash)]
@@ -80,7 +75,7 @@ pub struct Page {
     /// Page each group of rows that agree in this many last columns.
     pub(crate) per_last: usize,
     /// Break ties by the whole row, so that two evaluations agree.
-    pub(crate) total: bool,
+    pub(crate) breaks_ties: bool,
 }
 
 /// A number of rows.
@@ -95,7 +90,7 @@ impl Count {
     pub(crate) fn to_expr(self) -> Expr {
         match self {
             Self::Fixed(count) => Expr::integer(count, Type::I64),
-            Self::Param(param) => Expr::call(Func::RowCount, vec![Expr::Param(param)], Type::I64),
+            Self::Param(param) => Expr::call(function::ROW_COUNT, vec![Expr::Param(param)]),
         }
     }
 }
@@ -180,27 +175,26 @@ impl Step {
     }
 
     /// An aggregation of all rows into one.
-    pub(crate) fn is_total(&self) -> bool {
+    pub(crate) fn aggregates_all_rows(&self) -> bool {
         matches!(self, Self::Aggregate { keys, .. } if keys.is_empty())
     }
 
     #[inline]
-    pub(super) fn measure(&self) -> Measure {
-        let mut measure = Measure::leaf(match self {
-            Self::Page(page) => Has::TIES.only_if(!page.total),
+    pub(super) fn facts(&self) -> TreeFacts {
+        let mut facts = TreeFacts::leaf(match self {
+            Self::Page(page) => Contents::TIES.only_if(!page.breaks_ties),
             Self::Join {
                 kind: JoinKind::Full,
                 ..
-            } => Has::FULL_JOIN,
-            Self::Select(_) | Self::Aggregate { .. } => {
-                Has::SELECTED_SUBQUERY.only_if(self.any_expr(|expr| expr.has(Has::SUBQUERY)))
-            }
-            _ => Has::NOTHING,
+            } => Contents::FULL_JOIN,
+            Self::Select(_) | Self::Aggregate { .. } => Contents::SELECTED_SUBQUERY
+                .only_if(self.any_expr(|expr| expr.has(Contents::SUBQUERY))),
+            _ => Contents::empty(),
         });
-        self.each_expr(|expr| measure.add(expr.measure()));
+        self.each_expr(|expr| facts.add(expr.facts()));
         if let Some(right) = self.right() {
-            measure.add(right.measure.nested());
+            facts.add(right.facts.nested());
         }
-        measure
+        facts
     }
 }

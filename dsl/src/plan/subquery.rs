@@ -97,7 +97,10 @@ impl Expr {
 
     /// Visits the subquery nodes of this expression, but not those inside them.
     pub(crate) fn each_subquery<'a>(&'a self, visit: &mut dyn FnMut(Used<'a>)) {
-        if let Some(node) = self.as_node().filter(|_| self.has(super::Has::SUBQUERY)) {
+        if let Some(node) = self
+            .as_node()
+            .filter(|_| self.has(super::Contents::SUBQUERY))
+        {
             node.args.iter().for_each(|arg| arg.each_subquery(visit));
             self.as_subquery().into_iter().for_each(visit);
         }

@@ -4,8 +4,9 @@
 
 use std::sync::Arc;
 
-use super::{Expr, Has, Item, Measure, Problem, Query};
-use crate::types::{SqlValue, TableDef};
+use super::{Contents, Expr, Item, Problem, Query, TreeFacts};
+use crate::schema::TableDef;
+use crate::types::SqlValue;
 
 /// `Source` is a [`Query`] as built, and a block after lowering.
 #[derive(Debug, Clone)]
@@ -104,15 +105,15 @@ impl<Source> Write<Source> {
 }
 
 impl Write {
-    pub(crate) fn measure(&self) -> Measure {
-        let mut measure = Measure {
+    pub(crate) fn facts(&self) -> TreeFacts {
+        let mut facts = TreeFacts {
             problem: self.problem,
-            ..Measure::default()
+            ..TreeFacts::default()
         };
-        self.exprs().for_each(|expr| measure.add(expr.measure()));
+        self.exprs().for_each(|expr| facts.add(expr.facts()));
         self.source()
             .into_iter()
-            .for_each(|query| measure.add(query.measure));
+            .for_each(|query| facts.add(query.facts));
         let needs_filter = matches!(
             self.action,
             Action::Update { all_rows: false } | Action::Delete { all_rows: false }
@@ -123,9 +124,9 @@ impl Write {
                 .iter()
                 .all(|condition| condition.conjuncts().is_empty())
         {
-            measure.problem = measure.problem.or(Some(Problem::Unfiltered));
+            facts.problem = facts.problem.or(Some(Problem::Unfiltered));
         }
-        measure
+        facts
     }
 }
 
@@ -139,10 +140,10 @@ pub enum Plan<'a> {
 }
 
 impl Plan<'_> {
-    pub(crate) fn has(self, things: Has) -> bool {
+    pub(crate) fn has(self, things: Contents) -> bool {
         match self {
             Self::Query(query) => query.has(things),
-            Self::Write(write) => write.measure().has.any(things),
+            Self::Write(write) => write.facts().contents.intersects(things),
             Self::Expr(expr) => expr.has(things),
         }
     }

@@ -1,7 +1,7 @@
 //! Set operations and CTEs.
 
 use super::SelectBuilder;
-use crate::plan::{Cte, Has, Problem, Query, SetOp, Source, Step};
+use crate::plan::{Contents, Cte, Problem, Query, SetOp, Source, Step};
 use crate::types::{Row, Scope};
 
 #[diagnostic::on_unimplemented(
@@ -130,7 +130,7 @@ fn define(name: &str, query: Query, recursion: Option<(Scope, Query)>) -> Query 
     } else if cte.recursion.is_some()
         && cte
             .queries()
-            .any(|query| query.has(Has::COLUMN) && query.is_correlated())
+            .any(|query| query.has(Contents::COLUMN) && query.is_correlated())
     {
         Some(Problem::CorrelatedRecursion)
     } else {

@@ -11,7 +11,8 @@ use crate::expr::RowLevel;
 use crate::expr::selection::Selection;
 use crate::plan::Query;
 use crate::plan::write::{Action, Conflict, Rows, Write};
-use crate::types::{ColumnDef, Row, SqlValue, TableDef, Value};
+use crate::schema::TableDef;
+use crate::types::{ColumnDef, Row, SqlValue, Value};
 
 /// A row that can be inserted into table `T`: a `T` or its `New…` struct, owned or borrowed.
 #[diagnostic::on_unimplemented(

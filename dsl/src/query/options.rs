@@ -3,7 +3,7 @@
 use super::SelectBuilder;
 use crate::plan::inspect::{SubqueryInfo, Survey, TableName};
 use crate::plan::write::Plan;
-use crate::plan::{Has, Lock};
+use crate::plan::{Contents, Lock};
 
 impl<R> SelectBuilder<R> {
     /// Locks the statement's rows until the transaction ends.
@@ -32,7 +32,7 @@ impl<R> SelectBuilder<R> {
 
     fn locked(mut self, lock: Lock) -> Self {
         self.query.lock = Some(lock);
-        self.query.mark(Has::LOCK);
+        self.query.mark(Contents::LOCK);
         self
     }
 
@@ -44,7 +44,7 @@ impl<R> SelectBuilder<R> {
         r#"LEFT JOIN "sub" t2 ON t2."user_id" = t1."id""#
     )]
     pub fn decorrelate(mut self) -> Self {
-        self.query.mark(Has::DECORRELATE);
+        self.query.mark(Contents::DECORRELATE);
         self
     }
 
@@ -56,7 +56,7 @@ impl<R> SelectBuilder<R> {
         r#"JOIN "sales" t1 ON"#
     )]
     pub fn optimize(mut self) -> Self {
-        self.query.mark(Has::OPTIMIZE);
+        self.query.mark(Contents::OPTIMIZE);
         self
     }
 

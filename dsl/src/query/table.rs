@@ -4,7 +4,8 @@ use super::SelectBuilder;
 use super::change::{Delete, Unfiltered, Update};
 use super::insert::{Insert, InsertFrom, Insertable};
 use crate::plan::{Query, Source};
-use crate::types::{Row, TableDef};
+use crate::schema::TableDef;
+use crate::types::Row;
 
 /// A struct that maps a table or a view. Implement it only by deriving it.
 #[diagnostic::on_unimplemented(

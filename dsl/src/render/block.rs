@@ -3,12 +3,12 @@
 use super::outputs::Labels;
 use super::slot::Adapt;
 use super::writer::{Qualifier, Writer};
-use crate::dialect::template::Precedence;
-use crate::dialect::{Locks, Setting};
+use crate::dialect::Locks;
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Joined, Relation};
-use crate::plan::{Callee, Count, Direction, Expr, Func, Has, JoinKind, Lock, Op, SetOp};
-use crate::types::SqlValue;
+use crate::plan::function::template::Precedence;
+use crate::plan::{Contents, Direction, Expr, JoinKind, Lock, Needs, SetOp};
+use crate::rewrite::workarounds::{names, pages, subqueries};
 
 /// MariaDB stops at 63.
 const MAX_NESTING: usize = 62;
@@ -25,12 +25,9 @@ impl Writer<'_> {
 
     fn ctes(&mut self) -> Result<()> {
         let context = self.context;
-        self.strains.recurses = context.ctes.iter().any(|cte| cte.recursive);
-        self.push(if self.strains.recurses {
-            "WITH RECURSIVE "
-        } else {
-            "WITH "
-        });
+        let recurses = context.ctes.iter().any(|cte| cte.recursive);
+        self.need(Needs::LONG_RECURSION, recurses);
+        self.push(if recurses { "WITH RECURSIVE " } else { "WITH " });
         self.separated(&context.ctes, |writer, cte| {
             writer.cte_name(cte.id)?;
             writer.push(" AS ");
@@ -103,11 +100,10 @@ impl Writer<'_> {
                 .iter()
                 .all(|key| key.expr.as_column().is_some() && !self.emulates_nulls(key.direction))
         };
-        let reaches_all =
-            || self.syntax.pages_compounds || (block.order.is_empty() && !block.is_paged());
+
         let compound = block
             .as_compound()
-            .filter(|_| sorts_by_position() && reaches_all());
+            .filter(|_| sorts_by_position() && !pages::pages_only_last_operand(block, self.engine));
         match compound {
             Some((op, operands)) => self.compound(op, operands, labels)?,
             None => self.select(block, labels)?,
@@ -116,7 +112,9 @@ impl Writer<'_> {
             self.clause("ORDER BY ");
             self.separated(&block.order, |writer, key| {
                 let is_hard_to_repeat = compound.is_some()
-                    || key.expr.has(Has::BOUND | Has::SUBQUERY | Has::VOLATILE)
+                    || key
+                        .expr
+                        .has(Contents::BOUND | Contents::SUBQUERY | Contents::VOLATILE)
                     || is_computed_key(block, &key.expr)
                     || (block.distinct && key.expr.as_column().is_none());
                 writer.sort_key(
@@ -140,20 +138,20 @@ impl Writer<'_> {
         if !block.from.is_empty() {
             self.clause("FROM ");
             self.joins(&block.from)?;
-        } else if !self.syntax.clauses_without_from
-            && (block.is_paged()
-                || block.group.is_some()
-                || !block.filter.is_empty()
-                || block.is_windowed())
-        {
+        } else if subqueries::needs_a_from(block, self.engine) {
             self.clause("FROM (SELECT 1) one");
         }
         self.conditions("WHERE ", &block.filter)?;
-        self.strains.nests |= block.group.is_some()
-            && block
+        let reads_subquery = || {
+            block
                 .from
                 .iter()
-                .any(|joined| !matches!(joined.relation, Relation::Table(_)));
+                .any(|joined| !matches!(joined.relation, Relation::Table(_)))
+        };
+        self.need(
+            Needs::NESTED_QUERIES,
+            block.group.is_some() && reads_subquery(),
+        );
         if let Some(keys) = block.group.as_ref().filter(|keys| !keys.is_empty()) {
             self.clause("GROUP BY ");
             // Engines do not see that two copies of an expression with placeholders are the same.
@@ -167,17 +165,7 @@ impl Writer<'_> {
                 }
             })?;
         }
-        match &block.group {
-            Some(keys) if !self.syntax.keys_in_having => self.conditions(
-                "HAVING ",
-                &block
-                    .having
-                    .iter()
-                    .map(|condition| with_keys_aggregated(condition, keys))
-                    .collect::<Vec<_>>(),
-            ),
-            _ => self.conditions("HAVING ", &block.having),
-        }
+        self.conditions("HAVING ", &names::having(block, self.engine))
     }
 
     #[inline]
@@ -237,7 +225,10 @@ impl Writer<'_> {
     }
 
     fn relation(&mut self, joined: &Joined) -> Result<()> {
-        self.strains.nests |= joined.relation.whole_table().is_none();
+        self.need(
+            Needs::NESTED_QUERIES,
+            joined.relation.underlying_table().is_none(),
+        );
         match &joined.relation {
             Relation::Table(table) => self.table_name(table),
             Relation::Cte(id) => self.cte_name(*id)?,
@@ -268,7 +259,7 @@ impl Writer<'_> {
 
     #[inline]
     fn emulates_nulls(&self, direction: Direction) -> bool {
-        !self.syntax.nulls_clause && direction.nulls_first == Some(direction.descending)
+        !self.engine.can.nulls_clause && direction.nulls_first == Some(direction.descending)
     }
 
     pub(super) fn sort_key(
@@ -277,7 +268,7 @@ impl Writer<'_> {
         direction: Direction,
         position: Option<u64>,
     ) -> Result<()> {
-        self.strains.sorts_text |= key.ty().is_unbounded();
+        self.need(Needs::LONG_SORT_KEYS, key.ty().is_unbounded());
         if self.emulates_nulls(direction) {
             self.expr(key, Precedence::Sum)?;
             self.push(if direction.descending {
@@ -293,71 +284,18 @@ impl Writer<'_> {
         if direction.descending {
             self.push(" DESC");
         }
-        if let Some(first) = direction.nulls_first.filter(|_| self.syntax.nulls_clause) {
+        if let Some(first) = direction
+            .nulls_first
+            .filter(|_| self.engine.can.nulls_clause)
+        {
             self.push(if first { " NULLS FIRST" } else { " NULLS LAST" });
         }
         Ok(())
     }
 
-    #[inline]
-    fn page(&mut self, block: &Block) -> Result<()> {
-        let needs_limit = (block.offset.is_some() && self.syntax.offset_needs_limit)
-            || (!block.order.is_empty() && self.syntax.order_needs_limit);
-        let limit = block
-            .limit
-            .or(needs_limit.then_some(Count::Fixed(i64::MAX)));
-        if let Some(limit) = limit {
-            // An engine may add the two, and that sum must not overflow.
-            let skipped = block
-                .limit
-                .and(block.offset)
-                .map(|offset| self.known_count(offset));
-            self.clause("LIMIT ");
-            let most = if block.offset.is_some() {
-                self.syntax.most_rows
-            } else {
-                i64::MAX
-            };
-            self.count(
-                limit,
-                most.min(i64::MAX - skipped.transpose()?.flatten().unwrap_or(0)),
-            )?;
-        }
-        if let Some(offset) = block.offset {
-            if limit.is_some() {
-                self.push(" OFFSET ")
-            } else {
-                self.clause("OFFSET ")
-            }
-            self.count(offset, self.syntax.most_rows)?;
-        }
-        Ok(())
-    }
-
-    fn known_count(&self, count: Count) -> Result<Option<i64>> {
-        Ok(match count {
-            Count::Fixed(rows) => Some(rows),
-            Count::Param(param) => self.known_argument(param)?.map(|value| match value {
-                SqlValue::Int(rows) => *rows,
-                _ => i64::MAX,
-            }),
-        })
-    }
-
-    fn count(&mut self, count: Count, most: i64) -> Result<()> {
-        match (self.known_count(count)?, count) {
-            (Some(rows), _) => self.number(rows.min(most).unsigned_abs()),
-            (None, Count::Param(param)) => {
-                self.bound(&Expr::Param(param), Setting::Stored, Adapt::RowCount)?
-            }
-            (None, Count::Fixed(_)) => return Err(Error::malformed()),
-        }
-        Ok(())
-    }
-
     fn lock(&mut self, lock: Lock) -> Result<()> {
-        if self.syntax.locks == Locks::None {
-            return Err(self.syntax.unsupported("row locks (`for_update`)"));
+        if self.engine.can.locks == Locks::None {
+            return Err(self.engine.unsupported("row locks (`for_update`)"));
         }
         self.clause(match lock {
             Lock::Wait => "FOR UPDATE",
@@ -388,20 +326,6 @@ fn position(block: &Block, expr: &Expr) -> Option<u64> {
         .zip(1..)
         .find(|(output, _)| output.expr == *expr)
         .map(|(_, position)| position)
-}
-
-/// A key has one value in each group, so its minimum is itself.
-fn with_keys_aggregated(condition: &Expr, keys: &[Expr]) -> Expr {
-    condition.transform(Has::COLUMN, &mut |part| match part.as_node() {
-        Some(node) => matches!(node.op, Op::Aggregate(_)).then(|| part.clone()),
-        None => keys.contains(part).then(|| {
-            Expr::node(
-                Op::Aggregate(Callee::Func(Func::Min)),
-                vec![part.clone()],
-                part.ty(),
-            )
-        }),
-    })
 }
 
 fn is_computed_key(block: &Block, expr: &Expr) -> bool {

@@ -5,19 +5,20 @@
 
 use super::writer::Writer;
 use crate::dialect::Booleans;
-use crate::dialect::template::Precedence;
 use crate::error::Result;
-use crate::plan::{ColumnRef, Expr, Func};
+use crate::plan::function::template::Precedence;
+use crate::plan::function::{Comparison, Role};
+use crate::plan::{ColumnRef, Expr};
 use crate::types::SqlValue;
 
 impl Writer<'_> {
     /// A column that is a condition by itself. SQLite would test it on every row, as it would `x <> 0`.
     pub(super) fn is_true(&mut self, column: &ColumnRef, loosest: Precedence) -> Result<()> {
-        if self.syntax.booleans_are != Booleans::ZeroOrOne {
+        if self.engine.can.booleans != Booleans::NumbersByRange {
             self.column(column);
             return Ok(());
         }
-        // The bare column comes last for a partial index, which serves only its own spelling.
+        // An index serves the two ranges. A partial index `WHERE x` serves only a query that says `x` too.
         self.bracketed_if(Precedence::And < loosest, |writer| {
             writer.column_test(column, "({0} > 0 OR {0} < 0) AND {0}")
         })
@@ -47,9 +48,12 @@ impl Writer<'_> {
     /// For a comparison of a column with a known boolean: the column, and a template that tests it.
     pub(super) fn boolean_comparison<'e>(
         &self,
-        func: Func,
+        role: Role,
         args: &'e [Expr],
     ) -> Option<(&'e ColumnRef, String)> {
+        let (Role::Compares(comparison) | Role::ComparesWithNulls(comparison)) = role else {
+            return None;
+        };
         let (column, value, is_swapped) = match args {
             [Expr::Column(column), value] => (column, self.known_boolean(value)?, false),
             [value, Expr::Column(column)] => (column, self.known_boolean(value)?, true),
@@ -61,22 +65,16 @@ impl Writer<'_> {
             } else {
                 stored.cmp(&value)
             };
-            Some(match func {
-                Func::Eq | Func::IsNotDistinct => order.is_eq(),
-                Func::Ne | Func::IsDistinct => order.is_ne(),
-                Func::Lt => order.is_lt(),
-                Func::Le => order.is_le(),
-                Func::Gt => order.is_gt(),
-                Func::Ge => order.is_ge(),
-                _ => return None,
-            })
+            comparison.holds(order)
         };
-        let test = self.by_truth(holds_for(false)?, holds_for(true)?);
+        let test = self.by_truth(holds_for(false), holds_for(true));
         Some((
             column,
-            match func {
-                Func::IsNotDistinct => format!("({test} AND {{0}} IS NOT NULL)"),
-                Func::IsDistinct => format!("({test} OR {{0}} IS NULL)"),
+            match role {
+                Role::ComparesWithNulls(Comparison::Equal) => {
+                    format!("({test} AND {{0}} IS NOT NULL)")
+                }
+                Role::ComparesWithNulls(_) => format!("({test} OR {{0}} IS NULL)"),
                 _ => test.to_owned(),
             },
         ))
@@ -86,7 +84,7 @@ impl Writer<'_> {
     fn by_truth(&self, for_false: bool, for_true: bool) -> &'static str {
         match (for_false, for_true) {
             (true, false) => "{0} = 0",
-            (false, true) if self.syntax.booleans_are == Booleans::ZeroOrOne => {
+            (false, true) if self.engine.can.booleans == Booleans::NumbersByRange => {
                 "({0} > 0 OR {0} < 0)"
             }
             (false, true) => "{0} <> 0",

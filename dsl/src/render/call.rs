@@ -2,11 +2,13 @@
 
 use super::slot::Adapt;
 use super::writer::Writer;
-use crate::dialect::template::{Precedence, Template, comparison};
-use crate::dialect::{Booleans, Setting};
+use crate::dialect::{Booleans, Surroundings};
 use crate::error::{Error, Result};
-use crate::plan::op::{FrameBound, Window, raw_parts};
-use crate::plan::{Callee, Expr, Func, Has, Node, Op};
+use crate::plan::function::template::Precedence;
+use crate::plan::function::{Pattern, Role, Site, Written};
+use crate::plan::op::raw_parts;
+use crate::plan::{AggregateCall, Expr, Func, Node, Op, function};
+use crate::rewrite::workarounds::null_safe_keys;
 use crate::types::{SqlValue, Type};
 
 /// A hole of a template: the character that names it, and the sign after that.
@@ -45,11 +47,11 @@ impl Writer<'_> {
     pub(super) fn typed(
         &mut self,
         ty: Type,
-        setting: Setting,
+        surroundings: Surroundings,
         scale: u32,
         mut value: impl FnMut(&mut Self),
     ) -> Result<()> {
-        let Some(template) = (self.syntax.typed_value)(ty, setting) else {
+        let Some(template) = (self.engine.spelling.typed_value)(ty, surroundings) else {
             value(self);
             return Ok(());
         };
@@ -64,242 +66,164 @@ impl Writer<'_> {
     }
 
     pub(super) fn type_name(&mut self, ty: Type) {
-        match self.native_enum(ty) {
+        match self.native_type(ty) {
             Some(name) => name.split('.').enumerate().for_each(|(at, part)| {
                 self.push(if at > 0 { "." } else { "" });
                 self.quoted(part);
             }),
-            None => self.push((self.syntax.type_name)(ty)),
+            None => self.push((self.engine.spelling.type_name)(ty)),
         }
     }
 
-    pub(super) fn native_enum(&self, ty: Type) -> Option<&'static str> {
-        let Type::Enum(definition) = ty else {
-            return None;
-        };
-        definition
-            .postgres_type
-            .filter(|_| self.syntax.native_enums)
+    pub(super) fn native_type(&self, ty: Type) -> Option<&'static str> {
+        ty.postgres_type().filter(|_| self.engine.can.named_types)
     }
 
-    pub(super) fn call(&mut self, func: Func, node: &Node, loosest: Precedence) -> Result<()> {
+    pub(super) fn call(
+        &mut self,
+        func: Func,
+        node: &Node,
+        loosest: Precedence,
+        adapt: Adapt,
+    ) -> Result<()> {
         // Most calls compare a column with a column or a value, in the form that all engines share.
-        if let (Some(sign), [Expr::Column(column), other], true) = (
-            comparison_sign(func),
-            node.args.as_slice(),
-            loosest <= Precedence::Comparison,
-        ) && !matches!(column.ty, Type::Bool)
+        if let (Role::Compares(comparison), [Expr::Column(column), other]) =
+            (func.role, node.args.as_slice())
+            && loosest <= Precedence::Comparison
+            && !matches!(column.ty, Type::Bool)
             && !is_null_constant(other)
         {
             self.column(column);
-            self.push(sign);
+            self.push(comparison.sign());
             return self.operand(
                 other,
                 Precedence::Sum,
-                Setting::Compared,
-                Adapt::for_argument(func, 1),
+                Surroundings::Compared,
+                Adapt::for_argument(func.role, 1),
             );
         }
-        self.call_by_template(func, node, loosest)
+        self.call_by_template(func, node, loosest, adapt)
     }
 
-    fn call_by_template(&mut self, func: Func, node: &Node, loosest: Precedence) -> Result<()> {
-        if self.syntax.booleans_are != Booleans::Native
-            && let Some((column, test)) = self.boolean_comparison(func, &node.args)
+    fn call_by_template(
+        &mut self,
+        func: Func,
+        node: &Node,
+        loosest: Precedence,
+        adapt: Adapt,
+    ) -> Result<()> {
+        if self.engine.can.booleans != Booleans::Native
+            && let Some((column, test)) = self.boolean_comparison(func.role, &node.args)
         {
             return self.bracketed_if(Precedence::Comparison < loosest, |writer| {
                 writer.column_test(column, &test)
             });
         }
-        self.note_needs(func, node);
-        let matches_by_pattern = self.matches_by_pattern(func, node);
-        let Template { text, precedence } = if matches_by_pattern {
-            self.syntax.bound_like
-        } else {
-            self.template(func, node)?
-        };
-        let adapt = |writer: &Self, position: u8| match func {
-            _ if writer.is_noisy(node) => Adapt::KeepsNoise,
-            Func::Contains | Func::StartsWith | Func::EndsWith if !matches_by_pattern => {
-                Adapt::Nothing
+        let parts = AggregateCall::of(node);
+        let site = self.site(func, node, parts.as_ref());
+        let surroundings = surroundings(func.role, &node.args);
+        let template = match self.written(func, node, site) {
+            Written::As(template) => template,
+            Written::Unchanged => {
+                return self.expr(node.args.first().ok_or_else(Error::malformed)?, loosest);
             }
-            _ => Adapt::for_argument(func, position),
+            Written::Unsupported(feature) => return Err(self.engine.unsupported(feature)),
         };
-        let setting = setting(func, &node.args);
-        self.bracketed_if(precedence < loosest, |writer| {
-            writer.fill(text, |writer, (name, sign)| {
-                match node
-                    .args
-                    .get(usize::from(name.wrapping_sub(b'0')))
-                    .filter(|_| name.is_ascii_digit())
-                {
-                    Some(arg) => {
-                        let setting = if sign == b'c' {
-                            Setting::Stored
-                        } else {
-                            setting
-                        };
-                        writer.operand(arg, loosest_for(sign), setting, adapt(writer, name - b'0'))
-                    }
-                    None => writer.named_hole(name, node),
+        if template.is_noisy && adapt != Adapt::KeepsNoise {
+            return self.without_noise(func, node);
+        }
+        self.needs |= template.needs;
+        let adapt = |position: u8| match func.role {
+            _ if template.is_noisy => Adapt::KeepsNoise,
+            Role::Matches(_) if !site.has_bound_pattern => Adapt::Nothing,
+            role => Adapt::for_argument(role, position),
+        };
+        self.bracketed_if(template.precedence < loosest, |writer| {
+            writer.fill(template.text, |writer, (name, sign)| match (name, &parts) {
+                (b'0'..=b'9', _) => {
+                    let position = name - b'0';
+                    let argument = node
+                        .args
+                        .get(usize::from(position))
+                        .ok_or_else(Error::malformed)?;
+                    let surroundings = if sign == b'c' {
+                        Surroundings::Stored
+                    } else {
+                        surroundings
+                    };
+                    writer.operand(argument, loosest_for(sign), surroundings, adapt(position))
                 }
+                (b't', _) => {
+                    writer.type_name(node.ty);
+                    Ok(())
+                }
+                (b'o', Some(call)) if call.window.is_some() => Ok(()),
+                (b'o', Some(call)) => writer.sort_keys(" ORDER BY ", &call.order),
+                (b'w' | b'W', Some(call)) => writer.over(call, name == b'W'),
+                _ => Err(Error::malformed()),
             })
         })
     }
 
-    fn note_needs(&mut self, func: Func, node: &Node) {
-        let reads_float = || node.args.first().is_some_and(|arg| arg.ty().is_float());
-        match func {
-            Func::Rem | Func::RoundTo => self.strains.prints_floats |= reads_float(),
-            Func::Cast => self.strains.prints_floats |= reads_float() && node.ty == Type::Text,
-            Func::AddMonths => self.strains.adds_months = true,
-            Func::Exact => self.strains.joins_on_bytes = true,
-            _ => {}
-        }
+    /// A decimal that the engine computes as a float. There `25 * 1.1` is a little more than 27.5, and would
+    /// neither equal a stored 27.5 nor share its group. We round it as reading it back would.
+    fn without_noise(&mut self, func: Func, node: &Node) -> Result<()> {
+        let Written::As(template) =
+            function::DROP_NOISE.written(Site::new(self.engine.dialect, node.ty, node.ty))
+        else {
+            return Err(Error::malformed());
+        };
+        self.fill(template.text, |writer, _| {
+            writer.check_length()?;
+            writer.call(func, node, Precedence::Or, Adapt::KeepsNoise)
+        })
     }
 
-    /// Bound text becomes a pattern, which an index can serve, unless it is too long for one.
-    fn matches_by_pattern(&self, func: Func, node: &Node) -> bool {
-        let Some(text) = node.args.get(1).filter(|text| text.is_bound()) else {
-            return false;
-        };
-        match func {
-            Func::Like => true,
-            Func::Contains | Func::StartsWith | Func::EndsWith => self
-                .known_value(text)
-                .is_none_or(|text| text.heap_size() <= self.syntax.longest_pattern),
-            _ => false,
-        }
-    }
-
-    #[inline]
-    fn template(&mut self, func: Func, node: &Node) -> Result<Template> {
-        let could_be_key =
-            |arg: &Expr| arg.has(Has::COLUMN) && !arg.has(Has::SUBQUERY | Has::VOLATILE);
-        if func == Func::IsNotDistinct
-            && node.args.iter().all(could_be_key)
-            && let Some(template) = self.syntax.template(
-                Func::NullSafeKey,
-                node.args.first().map_or(node.ty, Expr::ty),
-                node.ty,
-            )
-        {
-            return Ok(template);
-        }
-        let func = match func {
-            // Both are NULL, but PostgreSQL's `transform_null_equals` would turn the first into IS NULL.
-            Func::Eq if node.args.iter().any(is_null_constant) => Func::Ne,
-            Func::IsNotDistinct if self.context.hides_null_safe_keys => {
-                return Ok(comparison("({0=} <=> {1=}) IS TRUE"));
-            }
-            Func::IsDistinct if self.context.hides_null_safe_keys => {
-                return Ok(comparison("({0=} <=> {1=}) IS FALSE"));
-            }
-            other => other,
-        };
+    fn site(&self, func: Func, node: &Node, parts: Option<&AggregateCall>) -> Site {
+        let arguments = parts.map_or(node.args.as_slice(), |call| &call.arguments);
         // False has one form on every engine, so comparing with it needs no care, and can use an index.
         let is_with_false = func.is_comparison()
             && matches!(
-                node.args.last(),
+                arguments.last(),
                 Some(Expr::Value(SqlValue::Bool(false), _))
             );
         let argument = if is_with_false {
             Type::I32
         } else {
-            node.args.first().map_or(node.ty, Expr::ty)
+            arguments.first().map_or(node.ty, Expr::ty)
         };
-        let template = self
-            .syntax
-            .template(func, argument, node.ty)
-            .ok_or_else(Error::malformed)?;
-        if matches!(
-            func,
-            Func::StringAgg | Func::SortedStringAgg | Func::StringAggDistinct
-        ) {
-            self.strains.joins_text = true;
-            if matches!(node.op, Op::Window(_)) && !template.text.contains("{w}") {
-                return Err(self.syntax.unsupported("`string_agg` over a window"));
-            }
+        Site {
+            has_bound_pattern: self.has_bound_pattern(func.role, arguments),
+            is_distinct: parts.is_some_and(|call| call.distinct),
+            is_over_window: parts.is_some_and(|call| call.window.is_some()),
+            ..Site::new(self.engine.dialect, argument, node.ty)
         }
-        Ok(template)
     }
 
-    fn named_hole(&mut self, name: u8, node: &Node) -> Result<()> {
-        match (name, &node.op) {
-            (b't', _) => self.type_name(node.ty),
-            (b'o', Op::Aggregate(_)) => self.keys(
-                " ORDER BY ",
-                node.args.iter().filter(|arg| is_sort_key(arg)),
-            )?,
-            (b'w', Op::Window(window)) => self.over(
-                node.args.get(window.arity.into()..).unwrap_or_default(),
-                window,
-            )?,
-            (b'o' | b'w', _) => {}
-            _ => return Err(Error::malformed()),
-        }
-        Ok(())
+    /// Bound text becomes a pattern, which an index can serve, unless it is too long for one.
+    fn has_bound_pattern(&self, role: Role, arguments: &[Expr]) -> bool {
+        let (Role::Matches(pattern), [_, text]) = (role, arguments) else {
+            return false;
+        };
+        let fits = || {
+            self.known_value(text)
+                .is_none_or(|text| text.heap_size() <= self.engine.can.longest_pattern)
+        };
+        text.is_bound() && (matches!(pattern, Pattern::Like | Pattern::LikeIgnoringCase) || fits())
     }
 
-    fn keys<'e>(&mut self, keyword: &str, keys: impl Iterator<Item = &'e Expr>) -> Result<()> {
-        for (at, key) in keys.enumerate() {
-            self.push(if at == 0 { keyword } else { ", " });
-            self.expr(key, Precedence::Or)?;
-        }
-        Ok(())
-    }
-
-    fn over(&mut self, keys: &[Expr], window: &Window) -> Result<()> {
-        self.push(" OVER (");
-        let start = self.out.len();
-        let space = |writer: &Self| if writer.out.len() > start { 0 } else { 1 };
-        // Some engines partition by sorting.
-        self.strains.sorts_text |= keys.iter().any(|key| key.ty().is_unbounded());
-        self.keys("PARTITION BY ", keys.iter().filter(|key| !is_sort_key(key)))?;
-        self.keys(
-            " ORDER BY ".get(space(self)..).unwrap_or_default(),
-            keys.iter().filter(|key| is_sort_key(key)),
-        )?;
-        let ranks = matches!(
-            window.callee,
-            Callee::Func(Func::Rank | Func::DenseRank | Func::Ntile | Func::Lag | Func::Lead)
-        );
-        if ranks && !self.syntax.unordered_windows && !keys.iter().any(is_sort_key) {
-            self.push(" ORDER BY NULL".get(space(self)..).unwrap_or_default());
-        }
-        // With no order all rows are equals, so any RANGE is the whole partition, which is the default.
-        if let Some(frame) = window
-            .frame
-            .filter(|frame| frame.by_rows || keys.iter().any(is_sort_key))
+    fn written(&self, func: Func, node: &Node, site: Site) -> Written {
+        if func.is_null_safe_comparison()
+            && let Some(form) =
+                null_safe_keys::safe_form(func, &node.args, self.context, self.engine)
         {
-            self.push(
-                if frame.by_rows {
-                    " ROWS BETWEEN "
-                } else {
-                    " RANGE BETWEEN "
-                }
-                .get(space(self)..)
-                .unwrap_or_default(),
-            );
-            self.frame_bound(frame.start);
-            self.push(" AND ");
-            self.frame_bound(frame.end);
+            return form;
         }
-        self.push(")");
-        Ok(())
-    }
-
-    fn frame_bound(&mut self, bound: FrameBound) {
-        if let FrameBound::Preceding(rows) | FrameBound::Following(rows) = bound {
-            self.number(rows.into());
+        // `x = NULL` and `x <> NULL` are both NULL, but PostgreSQL's `transform_null_equals` turns the first into IS NULL.
+        if func == function::EQ && node.args.iter().any(is_null_constant) {
+            return function::NE.written(site);
         }
-        self.push(match bound {
-            FrameBound::UnboundedPreceding => "UNBOUNDED PRECEDING",
-            FrameBound::Preceding(_) => " PRECEDING",
-            FrameBound::CurrentRow => "CURRENT ROW",
-            FrameBound::Following(_) => " FOLLOWING",
-            FrameBound::UnboundedFollowing => "UNBOUNDED FOLLOWING",
-        });
+        func.written(site)
     }
 
     /// A user's SQL could hold any operator, so it and its operands are bracketed unless they are plainly one term.
@@ -320,21 +244,8 @@ impl Writer<'_> {
                 })
             },
         )?;
-        self.named_hole(b'w', node)
+        AggregateCall::of(node).map_or(Ok(()), |call| self.over(&call, false))
     }
-}
-
-#[inline]
-fn comparison_sign(func: Func) -> Option<&'static str> {
-    Some(match func {
-        Func::Eq => " = ",
-        Func::Ne => " <> ",
-        Func::Lt => " < ",
-        Func::Le => " <= ",
-        Func::Gt => " > ",
-        Func::Ge => " >= ",
-        _ => return None,
-    })
 }
 
 #[inline]
@@ -353,11 +264,6 @@ fn is_one_call(template: &str) -> bool {
     is_named && arguments.starts_with('(') && arguments.find(')') == Some(arguments.len() - 1)
 }
 
-fn is_sort_key(expr: &Expr) -> bool {
-    expr.as_node()
-        .is_some_and(|node| matches!(node.op, Op::Sort(_)))
-}
-
 #[inline]
 fn loosest_for(sign: u8) -> Precedence {
     match sign {
@@ -371,15 +277,14 @@ fn loosest_for(sign: u8) -> Precedence {
 }
 
 #[inline]
-fn setting(func: Func, args: &[Expr]) -> Setting {
-    use Func::*;
+fn surroundings(role: Role, args: &[Expr]) -> Surroundings {
     let has_type = |arg: &Expr| !arg.is_bound() && arg.args_of(&Op::Null).is_none();
-    match func {
-        Eq | Ne | Lt | Le | Gt | Ge | IsDistinct | IsNotDistinct if args.iter().any(has_type) => {
-            Setting::Compared
+    match role {
+        Role::Compares(_) | Role::ComparesWithNulls(_) if args.iter().any(has_type) => {
+            Surroundings::Compared
         }
-        Between if args.first().is_some_and(has_type) => Setting::Compared,
-        Add | Sub | Mul | Div | Coalesce | NullIf if args.iter().any(has_type) => Setting::Combined,
-        _ => Setting::Alone,
+        Role::Between if args.first().is_some_and(has_type) => Surroundings::Compared,
+        Role::Combines if args.iter().any(has_type) => Surroundings::Combined,
+        _ => Surroundings::Alone,
     }
 }

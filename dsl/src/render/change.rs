@@ -1,14 +1,15 @@
 //! UPDATE and DELETE.
 
 use super::writer::{Qualifier, Writer};
-use crate::dialect::template::Precedence;
 use crate::dialect::{Rereads, Writes};
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Nested};
+use crate::plan::function::template::Precedence;
 use crate::plan::query::table_columns;
 use crate::plan::write::Write;
-use crate::plan::{Expr, Func, Has, Op, Usage};
+use crate::plan::{Contents, Expr, Func, Needs, Op, Usage, function};
 use crate::rewrite::TARGET;
+use crate::rewrite::workarounds::statements;
 
 /// How a statement finds its rows.
 ///
@@ -32,11 +33,11 @@ impl Writer<'_> {
         let rereads = write.exprs().any(|expr| self.reads(expr, write.table));
         if rereads && writes.rereads == Rereads::Refused {
             return Err(self
-                .syntax
+                .engine
                 .unsupported("a subquery on the table being written"));
         }
-        self.with_in_subqueries = !writes.leading_with;
-        if writes.leading_with {
+        self.with_in_subqueries = !self.engine.spelling.with_precedes_write;
+        if self.engine.spelling.with_precedes_write {
             self.with()?;
         }
         // The multi-table forms have no RETURNING.
@@ -45,11 +46,8 @@ impl Writer<'_> {
         } else {
             Form::Plain
         };
-        let has_alias = if is_update {
-            writes.aliases_update
-        } else {
-            writes.aliases_delete
-        };
+        let has_alias = (is_update || self.engine.spelling.aliases_delete)
+            && statements::can_alias_written_table(self.engine);
         let target = if has_alias {
             Qualifier::Alias(self.take_alias())
         } else {
@@ -75,7 +73,7 @@ impl Writer<'_> {
                 self.clause("FROM (SELECT 1)");
             }
         }
-        if filter.is_empty() && writes.needs_where {
+        if filter.is_empty() && self.engine.spelling.write_needs_where {
             return self.conditions("WHERE ", &[every_row(write)]);
         }
         self.conditions("WHERE ", &filter)
@@ -83,13 +81,13 @@ impl Writer<'_> {
 
     fn form<'w>(&self, write: &'w Write<Block>, is_update: bool) -> Form<'w> {
         let is_lookup = |condition: &Expr| {
-            matches!(condition.args_of(&Op::Call(Func::Eq)), Some([Expr::Column(column), value])
+            matches!(condition.call_of(function::EQ), Some([Expr::Column(column), value])
                 if value.is_bound() && write.table.keys().contains(&vec![column.index as usize]))
         };
         if !write
             .filter
             .iter()
-            .any(|condition| condition.has(Has::SUBQUERY))
+            .any(|condition| condition.has(Contents::SUBQUERY))
             || write.filter.iter().any(is_lookup)
         {
             return Form::Plain;
@@ -119,8 +117,9 @@ impl Writer<'_> {
                 !node.args.is_empty() && node.args.iter().all(|arg| arg.as_column().is_some());
             // Left to itself, the planner may scan a small queue, and wait for another worker's rows.
             let must_join = takes_locks(nested) || !allows(None);
-            // After a WITH, a DELETE no longer finds its table.
-            let can_lead = is_update || self.context.ctes.is_empty();
+            let can_lead = is_update
+                || self.context.ctes.is_empty()
+                || !statements::deleted_table_precedes_with(self.engine);
             if is_uncorrelated
                 && of_columns
                 && must_join
@@ -155,9 +154,9 @@ impl Writer<'_> {
             return Ok(filter);
         };
         filter.remove(at);
-        self.strains.nests = true;
+        self.needs |= Needs::NESTED_QUERIES;
         let (block, subquery_leads) = (&nested.block, takes_locks(nested));
-        self.strains.seeks_locked_rows = subquery_leads;
+        self.need(Needs::KEY_LOOKUPS, subquery_leads);
         if !subquery_leads {
             self.target_table(write);
             self.clause("JOIN ");
@@ -198,7 +197,8 @@ fn takes_locks(subquery: &Nested) -> bool {
 
 /// A condition that every row meets. Doris wants one on a column, and may refuse a bare TRUE.
 fn every_row(write: &Write<Block>) -> Expr {
-    let either =
-        |column| [Func::IsNull, Func::IsNotNull].map(|test| Expr::Column(column).test(test));
+    let either = |column| {
+        [function::IS_NULL, function::IS_NOT_NULL].map(|test| Expr::Column(column).test(test))
+    };
     Expr::any(table_columns(write.table, TARGET).take(1).flat_map(either))
 }

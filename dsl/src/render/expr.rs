@@ -3,32 +3,33 @@
 use super::outputs::Labels;
 use super::slot::{Adapt, Slot};
 use super::writer::{Qualifier, Writer};
-use crate::dialect::template::Precedence;
-use crate::dialect::{Booleans, Setting, Upsert};
+use crate::dialect::{Booleans, Surroundings, Upsert};
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Nested};
-use crate::plan::op::Window;
-use crate::plan::{Callee, ColumnRef, Expr, Func, Has, Node, Op, ParamRef, Usage};
+use crate::plan::function::template::Precedence;
+use crate::plan::{
+    Callee, ColumnRef, Contents, Expr, Func, Needs, Node, Op, ParamRef, Usage, function,
+};
 use crate::types::{SqlValue, Type};
 
 impl<'a> Writer<'a> {
     /// `loosest` is the loosest operator that can stand here without brackets.
     #[inline]
     pub(super) fn expr(&mut self, expr: &Expr, loosest: Precedence) -> Result<()> {
-        self.operand(expr, loosest, Setting::Alone, Adapt::Nothing)
+        self.operand(expr, loosest, Surroundings::Alone, Adapt::Nothing)
     }
 
     /// The whole of a WHERE or an ON.
     #[inline]
     pub(super) fn condition(&mut self, expr: &Expr, loosest: Precedence) -> Result<()> {
-        self.operand(expr, loosest, Setting::Alone, Adapt::Condition)
+        self.operand(expr, loosest, Surroundings::Alone, Adapt::Condition)
     }
 
     pub(super) fn operand(
         &mut self,
         expr: &Expr,
         loosest: Precedence,
-        setting: Setting,
+        surroundings: Surroundings,
         adapt: Adapt,
     ) -> Result<()> {
         match expr {
@@ -37,22 +38,18 @@ impl<'a> Writer<'a> {
                 self.column(column);
                 Ok(())
             }
-            Expr::Value(..) | Expr::Param(_) => self.bound(expr, setting, adapt),
-            Expr::Node(node) if adapt != Adapt::KeepsNoise && self.is_noisy(node) => {
-                self.without_noise(expr)
-            }
-            Expr::Node(node) => self.node(node, loosest, setting, adapt),
+            Expr::Value(..) | Expr::Param(_) => self.bound(expr, surroundings, adapt),
+
+            Expr::Node(node) => self.node(node, loosest, surroundings, adapt),
             Expr::Invalid(problem) => Err((*problem).into()),
         }
     }
 
     #[inline]
     pub(super) fn column(&mut self, column: &ColumnRef) {
-        if !self
-            .alias_digit(column.scope)
-            .is_some_and(|digit| self.copy_listed(column, digit, false))
-        {
-            self.spell_column(column);
+        match self.alias_digit(column.scope) {
+            Some(digit) if column.is_plain() => self.plain_column(digit, column.name),
+            _ => self.spell_column(column),
         }
     }
 
@@ -65,8 +62,13 @@ impl<'a> Writer<'a> {
         self.out.push(b'.');
         self.output_name(column.name, column.index);
         if matches!(column.ty, Type::Json) {
-            self.push(self.syntax.json_suffix);
-        } else if self.syntax.opaque_columns.contains(&column.name.text) {
+            self.push(self.engine.spelling.json_suffix);
+        } else if self
+            .engine
+            .spelling
+            .opaque_columns
+            .contains(&column.name.text)
+        {
             self.push(match column.ty {
                 Type::Text => "::TEXT",
                 ty if ty.is_integer() => "::TEXT::BIGINT",
@@ -78,7 +80,8 @@ impl<'a> Writer<'a> {
     #[cold]
     fn new_row_column(&mut self, column: &ColumnRef) {
         let is_function = self
-            .syntax
+            .engine
+            .can
             .writes
             .is_some_and(|writes| writes.upsert == Upsert::OnDuplicateKey);
         self.new_row_in_subquery |= is_function && self.nesting > 0;
@@ -87,7 +90,7 @@ impl<'a> Writer<'a> {
         self.push(if is_function {
             ")"
         } else if column.ty == Type::Json {
-            self.syntax.json_suffix
+            self.engine.spelling.json_suffix
         } else {
             ""
         });
@@ -109,24 +112,6 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    /// Whether a node is a decimal that the engine computes as a float. There `25 * 1.1` is a little
-    /// more than 27.5, and would neither equal a stored 27.5 nor share its group.
-    #[inline]
-    pub(super) fn is_noisy(&self, node: &Node) -> bool {
-        use Func::*;
-        self.syntax.decimals_are_floats
-            && matches!(node.ty, Type::Decimal)
-            && match node.op {
-                Op::Call(func)
-                | Op::Aggregate(Callee::Func(func))
-                | Op::Window(Window {
-                    callee: Callee::Func(func),
-                    ..
-                }) => matches!(func, Add | Sub | Mul | Div | Rem | Sum | Avg | Cast),
-                _ => false,
-            }
-    }
-
     /// `IS NOT DISTINCT FROM` as a filter, in a form that PostgreSQL's indexes serve. It can be NULL where
     /// the original is false, which a filter does not tell apart.
     fn equal_or_both_null(
@@ -135,8 +120,8 @@ impl<'a> Writer<'a> {
         value: &Expr,
         loosest: Precedence,
     ) -> Result<()> {
-        let equal = || column.clone().compare(Func::Eq, value.clone());
-        let is_null = |side: &Expr| side.clone().test(Func::IsNull);
+        let equal = || column.clone().compare(function::EQ, value.clone());
+        let is_null = |side: &Expr| side.clone().test(function::IS_NULL);
         let test = match self.known_value(value) {
             Some(SqlValue::Null) => is_null(column),
             Some(_) => equal(),
@@ -145,21 +130,11 @@ impl<'a> Writer<'a> {
         self.expr(&test, loosest)
     }
 
-    fn without_noise(&mut self, value: &Expr) -> Result<()> {
-        let template = self
-            .syntax
-            .template(Func::DropNoise, Type::Decimal, Type::Decimal)
-            .ok_or_else(Error::malformed)?;
-        self.fill(template.text, |writer, _| {
-            writer.operand(value, Precedence::Or, Setting::Alone, Adapt::KeepsNoise)
-        })
-    }
-
     fn node(
         &mut self,
         node: &Node,
         loosest: Precedence,
-        setting: Setting,
+        surroundings: Surroundings,
         adapt: Adapt,
     ) -> Result<()> {
         self.check_length()?;
@@ -169,29 +144,29 @@ impl<'a> Writer<'a> {
             Adapt::Nothing
         };
         match &node.op {
-            Op::Call(Func::IsNotDistinct)
-                if let (
-                    Adapt::Condition,
-                    [column @ Expr::Column(_), value] | [value, column @ Expr::Column(_)],
-                ) = (adapt, node.args.as_slice())
+            Op::Call(func)
+                if *func == function::IS_NOT_DISTINCT
+                    && let (
+                        Adapt::Condition,
+                        [column @ Expr::Column(_), value] | [value, column @ Expr::Column(_)],
+                    ) = (adapt, node.args.as_slice())
                     && value.is_bound()
-                    && !self.syntax.indexes_null_safe_equality =>
+                    && !self.engine.can.indexes_null_safe_equality =>
             {
                 self.equal_or_both_null(column, value, loosest)
             }
-            Op::Call(Func::Not)
-                if let (Adapt::Condition, [Expr::Column(column)]) =
-                    (adapt, node.args.as_slice())
-                    && self.syntax.booleans_are == Booleans::ZeroOrOne =>
+            Op::Call(func)
+                if *func == function::NOT
+                    && let (Adapt::Condition, [Expr::Column(column)]) =
+                        (adapt, node.args.as_slice())
+                    && self.engine.can.booleans == Booleans::NumbersByRange =>
             {
                 self.compared_with_zero(column, " = 0", loosest)
             }
-            Op::Call(func) | Op::Aggregate(Callee::Func(func)) => self.call(*func, node, loosest),
-            Op::Raw(template) | Op::Aggregate(Callee::Raw(template)) => {
-                self.raw(template, node, loosest)
-            }
-            Op::Window(window) => match window.callee {
-                Callee::Func(func) => self.call(func, node, loosest),
+            Op::Call(func) => self.call(func, node, loosest, adapt),
+            Op::Raw(template) => self.raw(template, node, loosest),
+            Op::Aggregate(shape) | Op::Window(shape) => match shape.callee {
+                Callee::Func(func) => self.call(func, node, loosest, adapt),
                 Callee::Raw(template) => self.raw(template, node, loosest),
             },
             Op::And | Op::Or if node.args.is_empty() => {
@@ -213,22 +188,23 @@ impl<'a> Writer<'a> {
                 self.number(value.unsigned_abs());
                 Ok(())
             }
-            Op::Null => self.typed(node.ty, setting.or_unknown(), 0, |writer| {
+            Op::Null => self.typed(node.ty, surroundings.or_unknown(), 0, |writer| {
                 writer.push("NULL")
             }),
-            Op::Sort(direction) => self.sort_key(
-                node.args.first().ok_or_else(Error::malformed)?,
-                *direction,
-                None,
-            ),
+
             Op::Nested(usage, nested) => {
                 let reads_text = |arg: &Expr| {
                     arg.ty() == Type::Text || arg.any_column(&mut |column| column.ty == Type::Text)
                 };
-                self.strains.nests = true;
-                self.strains.exists_holds_subquery |=
-                    *usage == Usage::Exists && nested.measure.has.any(Has::SUBQUERY);
-                self.strains.looks_up_text |= node.args.iter().any(reads_text);
+                self.needs |= Needs::NESTED_QUERIES;
+                self.need(
+                    Needs::SUBQUERY_IN_EXISTS,
+                    *usage == Usage::Exists && nested.facts.contents.intersects(Contents::SUBQUERY),
+                );
+                self.need(
+                    Needs::SUBQUERY_ON_OUTER_TEXT,
+                    node.args.iter().any(reads_text),
+                );
                 let operands = node.args.get(..usage.operands()).unwrap_or_default();
                 self.bracketed_if(
                     !operands.is_empty() && Precedence::Comparison < loosest,
@@ -240,7 +216,7 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn boolean(&mut self, value: bool) {
-        let [no, yes] = self.syntax.booleans;
+        let [no, yes] = self.engine.spelling.booleans;
         self.push(if value { yes } else { no });
     }
 
@@ -262,7 +238,7 @@ impl<'a> Writer<'a> {
                 self.push(word);
             }
             match operands {
-                [only] => self.operand(only, loosest, Setting::Alone, adapt)?,
+                [only] => self.operand(only, loosest, Surroundings::Alone, adapt)?,
                 _ => self.bracketed_if(true, |writer| {
                     writer.junction(word, operands, loosest, adapt)
                 })?,
@@ -350,7 +326,12 @@ impl<'a> Writer<'a> {
     }
 
     /// A value or a parameter.
-    pub(super) fn bound(&mut self, expr: &Expr, setting: Setting, adapt: Adapt) -> Result<()> {
+    pub(super) fn bound(
+        &mut self,
+        expr: &Expr,
+        surroundings: Surroundings,
+        adapt: Adapt,
+    ) -> Result<()> {
         let value = match expr {
             Expr::Value(value, _) => value,
             Expr::Param(param) => match self.known_argument(*param)? {
@@ -362,13 +343,13 @@ impl<'a> Writer<'a> {
                             adapt,
                         },
                         param.ty,
-                        setting,
+                        surroundings,
                     );
                 }
             },
             _ => return Err(Error::malformed()),
         };
-        self.value(value, expr.ty(), setting, adapt)
+        self.value(value, expr.ty(), surroundings, adapt)
     }
 
     #[inline]
@@ -376,28 +357,33 @@ impl<'a> Writer<'a> {
         &mut self,
         value: &SqlValue,
         ty: Type,
-        setting: Setting,
+        surroundings: Surroundings,
         adapt: Adapt,
     ) -> Result<()> {
         self.placeholder(
-            Slot::Value(adapt.apply(value, self.syntax)?.into_owned()),
+            Slot::Value(adapt.apply(value, self.engine)?.into_owned()),
             ty,
-            setting,
+            surroundings,
         )
     }
 
     #[inline]
-    pub(super) fn placeholder(&mut self, slot: Slot, ty: Type, setting: Setting) -> Result<()> {
+    pub(super) fn placeholder(
+        &mut self,
+        slot: Slot,
+        ty: Type,
+        surroundings: Surroundings,
+    ) -> Result<()> {
         let scale = slot.decimal_scale();
         let is_known = matches!(&slot, Slot::Value(value) if !matches!(value, SqlValue::Null));
-        let setting = if is_known {
-            setting
+        let surroundings = if is_known {
+            surroundings
         } else {
-            setting.or_unknown()
+            surroundings.or_unknown()
         };
         self.slots.push(slot);
-        self.typed(ty, setting, scale, |writer| {
-            if writer.syntax.numbers_placeholders {
+        self.typed(ty, surroundings, scale, |writer| {
+            if writer.engine.spelling.numbers_placeholders {
                 writer.out.push(b'$');
                 writer.number(writer.slots.len() as u64);
             } else {

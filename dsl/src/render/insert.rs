@@ -3,14 +3,15 @@
 use super::outputs::Labels;
 use super::slot::Slot;
 use super::writer::{Qualifier, Writer};
-use crate::dialect::{Setting, Upsert, Writes};
+use crate::dialect::{Surroundings, Upsert, Writes};
 use crate::error::{Error, Result};
-use crate::plan::ColumnRef;
 use crate::plan::block::Block;
 use crate::plan::query::table_columns;
 use crate::plan::write::{Conflict, Rows, Write};
+use crate::plan::{ColumnRef, Needs};
 use crate::rewrite::{NEW_ROW, TARGET};
-use crate::types::{Filled, TableDef, Type};
+use crate::schema::TableDef;
+use crate::types::{Filled, Type};
 
 /// How an insert's values are bound.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -50,21 +51,23 @@ impl Writer<'_> {
                 })
             };
         if columns.iter().any(is_generated) {
-            self.push(writes.overriding);
+            self.push(self.engine.spelling.overriding);
         }
         match (rows, layout) {
             (Rows::Query(block), _) => {
-                self.strains.nests = true;
+                self.needs |= Needs::NESTED_QUERIES;
                 self.clause("");
                 self.with_in_subqueries = false;
                 self.with()?;
                 self.statement(block, Labels::Result)?;
                 self.with_in_subqueries = true;
             }
-            (_, RowLayout::Rows(1)) if columns.is_empty() => self.push(writes.default_row),
+            (_, RowLayout::Rows(1)) if columns.is_empty() => {
+                self.push(self.engine.spelling.default_row)
+            }
             (_, RowLayout::Rows(_)) if columns.is_empty() && !writes.array_inserts => {
                 return Err(self
-                    .syntax
+                    .engine
                     .unsupported("several rows of only defaults in one statement"));
             }
             (Rows::Values { count, .. }, _) if columns.is_empty() => {
@@ -90,7 +93,7 @@ impl Writer<'_> {
             let values = row * width..(row + 1) * width;
             writer.bracketed_if(true, |writer| {
                 writer.separated(values, |writer, at| {
-                    writer.placeholder(Slot::Inserted(at), Type::Text, Setting::Stored)
+                    writer.placeholder(Slot::Inserted(at), Type::Text, Surroundings::Stored)
                 })
             })
         })
@@ -115,18 +118,18 @@ impl Writer<'_> {
                     ty,
                 },
                 ty,
-                Setting::Stored,
+                Surroundings::Stored,
             )?;
             writer.push(")");
             let live_type = live_types.get(*at).and_then(Option::as_deref);
             let cast = match ty {
-                Type::Text | Type::Enum(_) | Type::Json => live_type,
+                Type::Text | Type::Defined(_) | Type::Json => live_type,
                 Type::Decimal
                 | Type::Date
                 | Type::Time
                 | Type::Timestamp
                 | Type::TimestampUtc
-                | Type::Uuid => Some((writer.syntax.type_name)(ty)),
+                | Type::Uuid => Some((writer.engine.spelling.type_name)(ty)),
                 _ => None,
             };
             cast.into_iter()
@@ -144,11 +147,11 @@ impl Writer<'_> {
                 .any(|assignment| self.reads(&assignment.value, write.table))
         {
             return Err(self
-                .syntax
+                .engine
                 .unsupported("a subquery on the table being written, in an upsert"));
         }
         match writes.upsert {
-            Upsert::Missing => return Err(self.syntax.unsupported("upserts")),
+            Upsert::Missing => return Err(self.engine.unsupported("upserts")),
             Upsert::OnConflict => {
                 self.clause("ON CONFLICT ");
                 self.column_list(write.table, &conflict.key)?;
@@ -161,7 +164,7 @@ impl Writer<'_> {
             Upsert::OnDuplicateKey
                 if write.assignments.is_empty() && !write.returning.is_empty() =>
             {
-                return Err(self.syntax.unsupported(
+                return Err(self.engine.unsupported(
                     "`returning` after `do_nothing`, which would give skipped rows too",
                 ));
             }
@@ -178,7 +181,7 @@ impl Writer<'_> {
         self.assignments(write, writes, false)?;
         if self.new_row_in_subquery {
             return Err(self
-                .syntax
+                .engine
                 .unsupported("a subquery that reads the new row of an upsert"));
         }
         Ok(())

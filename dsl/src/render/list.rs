@@ -4,10 +4,10 @@ use std::fmt::Write;
 
 use super::slot::Adapt;
 use super::writer::Writer;
-use crate::dialect::template::Precedence;
-use crate::dialect::{Booleans, Lists, Setting};
+use crate::dialect::{Booleans, Lists, Surroundings};
 use crate::error::{Error, Result};
-use crate::plan::{ColumnRef, Expr, Has};
+use crate::plan::function::template::Precedence;
+use crate::plan::{ColumnRef, Contents, Expr, Needs};
 use crate::types::value::write_hex;
 use crate::types::{SqlValue, Type};
 
@@ -22,11 +22,11 @@ impl Writer<'_> {
             },
             _ => (None, None),
         };
-        if let (Some(list), Lists::Array) = (list, self.syntax.lists) {
+        if let (Some(list), Lists::Array) = (list, self.engine.spelling.lists) {
             self.expr(sought, Precedence::Sum)?;
             self.push(if negated { " <> ALL(" } else { " = ANY(" });
             return self
-                .bound(list, Setting::Stored, Adapt::Nothing)
+                .bound(list, Surroundings::Stored, Adapt::Nothing)
                 .map(|()| self.push(")"));
         }
         if values.is_some_and(|values| values.is_empty()) {
@@ -36,28 +36,29 @@ impl Writer<'_> {
         if let (
             Expr::Column(column @ ColumnRef { ty: Type::Bool, .. }),
             Some(values),
-            Booleans::AnyNumber | Booleans::ZeroOrOne,
-        ) = (sought, values, self.syntax.booleans_are)
+            Booleans::Numbers | Booleans::NumbersByRange,
+        ) = (sought, values, self.engine.can.booleans)
         {
             return self.boolean_list(column, values, negated);
         }
         self.expr(sought, Precedence::Sum)?;
         self.push(if negated { " NOT IN (" } else { " IN (" });
         // Half the limit is left for the rest of the statement.
-        let fits = values
-            .is_some_and(|values| self.slots.len() + values.len() <= self.syntax.max_params / 2);
-        match (list, values, self.syntax.lists) {
+        let fits = values.is_some_and(|values| {
+            self.slots.len() + values.len() <= self.engine.can.max_params / 2
+        });
+        match (list, values, self.engine.spelling.lists) {
             (Some(list), _, Lists::Json(unpack)) if !fits => {
-                self.strains.nests = true;
+                self.needs |= Needs::NESTED_QUERIES;
                 self.fill(unpack(list.ty()), |writer, _| {
-                    writer.bound(list, Setting::Stored, Adapt::JsonList)
+                    writer.bound(list, Surroundings::Stored, Adapt::JsonList)
                 })?
             }
             (Some(list), Some(values), _) => self.separated(values.iter(), |writer, value| {
-                writer.value(value, list.ty(), Setting::Compared, Adapt::Nothing)
+                writer.value(value, list.ty(), Surroundings::Compared, Adapt::Nothing)
             })?,
             _ => self.separated(items, |writer, item| {
-                writer.operand(item, Precedence::Or, Setting::Compared, Adapt::Nothing)
+                writer.operand(item, Precedence::Or, Surroundings::Compared, Adapt::Nothing)
             })?,
         }
         self.push(")");
@@ -66,7 +67,7 @@ impl Writer<'_> {
 
     /// An aggregate stays in the text, since it may be all that makes the query give one row.
     fn in_nothing(&mut self, sought: &Expr, negated: bool) -> Result<()> {
-        if sought.has(Has::AGGREGATE) {
+        if sought.has(Contents::AGGREGATE) {
             self.push("CASE WHEN ");
             self.expr(sought, Precedence::Sum)?;
             self.push(" IS NULL THEN 1 ELSE 1 END");

@@ -2,11 +2,12 @@
 
 use super::slot::Adapt;
 use super::writer::{Qualifier, Writer};
-use crate::dialect::template::Precedence;
-use crate::dialect::{Setting, Shadowing};
+use crate::dialect::Surroundings;
 use crate::error::Result;
-use crate::plan::ColumnRef;
 use crate::plan::block::{Block, Output};
+use crate::plan::function::template::Precedence;
+use crate::plan::{ColumnRef, Needs};
+use crate::rewrite::workarounds::names;
 use crate::types::Name;
 
 /// What a block's outputs are called.
@@ -25,7 +26,7 @@ impl Writer<'_> {
     pub(super) fn outputs(&mut self, block: &Block, labels: Labels<'_>) -> Result<()> {
         let outputs = block.outputs.as_slice();
         if outputs.is_empty() {
-            self.strains.selects_star = true;
+            self.needs |= Needs::EVERY_COLUMN;
             self.push(" *");
         }
         let (mut at, mut line, mut furthest) = (0, None, None);
@@ -57,7 +58,7 @@ impl Writer<'_> {
                     .chain(block.order.iter().map(|key| &key.expr))
                     .any(|key| *key == output.expr)
             };
-            let is_only_fetched = self.syntax.decimals_are_floats
+            let is_only_fetched = matches!(output.expr.ty(), crate::types::Type::Decimal)
                 && self
                     .fetched
                     .is_some_and(|fetched| std::ptr::eq(fetched, block))
@@ -68,7 +69,7 @@ impl Writer<'_> {
             } else {
                 Adapt::Nothing
             };
-            self.operand(&output.expr, Precedence::Or, Setting::Alone, adapt)?;
+            self.operand(&output.expr, Precedence::Or, Surroundings::Alone, adapt)?;
             match labels {
                 Labels::Unread => {}
                 Labels::Named(names) => self.named(names.get(at).unwrap_or(output), column),
@@ -84,9 +85,12 @@ impl Writer<'_> {
         let digit = self.alias_digit(first.scope);
         let (mut column, mut count) = (first, 1);
         loop {
-            if !digit.is_some_and(|digit| self.copy_listed(column, digit, true)) {
-                self.column(column);
-                self.column_label(column);
+            match digit {
+                Some(digit) if column.is_plain() => self.labelled_column(digit, column.name),
+                _ => {
+                    self.column(column);
+                    self.column_label(column);
+                }
             }
             match outputs
                 .get(count)
@@ -114,9 +118,7 @@ impl Writer<'_> {
     fn named(&mut self, label: &Output, column: Option<&ColumnRef>) {
         let has_the_name = column.is_some_and(|column| {
             // SQLite would call `rowid` by the name of the table's key.
-            !column.name.listed.is_empty()
-                && column.name.text == label.name.text
-                && column.ty != crate::types::Type::Json
+            column.is_plain() && column.name.text == label.name.text
         });
         if !has_the_name {
             self.push(" AS ");
@@ -150,8 +152,7 @@ impl Writer<'_> {
             Some(column) if earlier.iter().all(|other| other.expr != output.expr) => {
                 self.column_label(column)
             }
-            // No column of a subquery is called this.
-            _ if self.syntax.shadowing == Shadowing::Never => {
+            _ if names::results_need_own_names(self.engine) => {
                 self.push(" AS result");
                 self.number(earlier.len() as u64);
             }

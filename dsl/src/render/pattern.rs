@@ -1,20 +1,20 @@
 //! Bound patterns for LIKE and GLOB.
 
-use crate::dialect::Syntax;
+use crate::dialect::Engine;
 use crate::error::{Error, Result};
-use crate::plan::Func;
+use crate::plan::function::Pattern;
 
 /// The engine's pattern for a user's `like` pattern, or for literal text.
-pub(super) fn pattern(func: Func, text: &str, syntax: &Syntax) -> Result<String> {
-    if syntax.globs && text.contains('\0') {
-        return Err(syntax.invalid_value("a NUL character in a pattern"));
+pub(super) fn pattern(meaning: Pattern, text: &str, engine: &Engine) -> Result<String> {
+    if engine.spelling.globs && text.contains('\0') {
+        return Err(engine.invalid_value("a NUL character in a pattern"));
     }
-    let is_glob = syntax.globs && func != Func::ILike;
+    let is_glob = engine.spelling.globs && meaning != Pattern::LikeIgnoringCase;
     let (any_run, any_one) = if is_glob { ('*', '?') } else { ('%', '_') };
-    let has_wildcards = matches!(func, Func::Like | Func::ILike);
+    let has_wildcards = matches!(meaning, Pattern::Like | Pattern::LikeIgnoringCase);
 
     let mut out = String::with_capacity(text.len() + 2);
-    out.extend(matches!(func, Func::Contains | Func::EndsWith).then_some(any_run));
+    out.extend(matches!(meaning, Pattern::Part | Pattern::End).then_some(any_run));
     let mut letters = text.chars();
     while let Some(letter) = letters.next() {
         match letter {
@@ -29,7 +29,7 @@ pub(super) fn pattern(func: Func, text: &str, syntax: &Syntax) -> Result<String>
             _ => push_literal(letter, is_glob, &mut out),
         }
     }
-    out.extend(matches!(func, Func::Contains | Func::StartsWith).then_some(any_run));
+    out.extend(matches!(meaning, Pattern::Part | Pattern::Start).then_some(any_run));
     Ok(out)
 }
 

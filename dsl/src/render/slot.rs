@@ -5,9 +5,9 @@ use std::borrow::Cow;
 pub(crate) use super::list::array_literal;
 use super::list::json_array;
 use super::pattern::pattern;
-use crate::dialect::Syntax;
+use crate::dialect::Engine;
 use crate::error::{Error, Result};
-use crate::plan::Func;
+use crate::plan::function::{Comparison, Pattern, Role};
 use crate::types::{SqlValue, Type};
 
 #[derive(Debug, Clone)]
@@ -38,7 +38,7 @@ impl Slot {
     pub(crate) fn resolve<'a>(
         &'a self,
         inputs: Inputs<'a>,
-        syntax: &Syntax,
+        engine: &Engine,
     ) -> Result<Cow<'a, SqlValue>> {
         let (value, adapt) = match *self {
             Self::Value(ref value) => return Ok(Cow::Borrowed(value)),
@@ -47,7 +47,7 @@ impl Slot {
             // The driver sends it as an array, without copying its values.
             Self::InsertedColumn { .. } => return Err(Error::malformed()),
         };
-        adapt.apply(value.ok_or_else(Error::malformed)?, syntax)
+        adapt.apply(value.ok_or_else(Error::malformed)?, engine)
     }
 
     #[inline]
@@ -98,7 +98,7 @@ pub(crate) enum Adapt {
     RoundTime {
         up: bool,
     },
-    Pattern(Func),
+    Pattern(Pattern),
     JsonList,
     /// It decides which rows are read, so a boolean column takes the form that an index serves.
     Condition,
@@ -108,13 +108,17 @@ pub(crate) enum Adapt {
 
 impl Adapt {
     #[inline]
-    pub(super) fn for_argument(func: Func, position: u8) -> Self {
-        use Func::*;
-        match (func, position) {
-            (Lt | Ge | Between, 1) | (Le | Gt, 0) => Self::RoundTime { up: true },
-            (Le | Gt, 1) | (Lt | Ge, 0) | (Between, 2) => Self::RoundTime { up: false },
-            (Like | ILike | Contains | StartsWith | EndsWith, 1) => Self::Pattern(func),
-            (RowCount, _) => Self::RowCount,
+    pub(super) fn for_argument(role: Role, position: u8) -> Self {
+        use Comparison::*;
+        match (role, position) {
+            (Role::Compares(Less | GreaterOrEqual), _) | (Role::Between, 1) => {
+                Self::RoundTime { up: position == 1 }
+            }
+            (Role::Compares(LessOrEqual | Greater), _) | (Role::Between, 2) => {
+                Self::RoundTime { up: position == 0 }
+            }
+            (Role::Matches(meaning), 1) => Self::Pattern(meaning),
+            (Role::CountsRows, _) => Self::RowCount,
             _ => Self::Nothing,
         }
     }
@@ -123,30 +127,30 @@ impl Adapt {
     pub(super) fn apply<'v>(
         self,
         value: &'v SqlValue,
-        syntax: &Syntax,
+        engine: &Engine,
     ) -> Result<Cow<'v, SqlValue>> {
         if self == Self::Nothing || matches!(value, SqlValue::Int(_)) {
-            return syntax.check(value).map(|()| Cow::Borrowed(value));
+            return engine.check(value).map(|()| Cow::Borrowed(value));
         }
-        self.change(value, syntax)
+        self.change(value, engine)
     }
 
-    fn change<'v>(self, value: &'v SqlValue, syntax: &Syntax) -> Result<Cow<'v, SqlValue>> {
+    fn change<'v>(self, value: &'v SqlValue, engine: &Engine) -> Result<Cow<'v, SqlValue>> {
         let changed = match (self, value) {
             (Self::RowCount, SqlValue::UInt(_)) => Some(SqlValue::Int(i64::MAX)),
-            (Self::Pattern(func), SqlValue::Text(text)) => {
-                Some(SqlValue::Text(pattern(func, text, syntax)?))
+            (Self::Pattern(meaning), SqlValue::Text(text)) => {
+                Some(SqlValue::Text(pattern(meaning, text, engine)?))
             }
             (Self::JsonList, SqlValue::List(values)) => Some(
-                syntax
+                engine
                     .check(value)
                     .map(|()| SqlValue::Text(json_array(values)))?,
             ),
-            (Self::RoundTime { up }, _) if syntax.microseconds => round_time(value, up),
+            (Self::RoundTime { up }, _) if engine.can.ends_at_microseconds => round_time(value, up),
             _ => None,
         };
         let value = changed.map_or(Cow::Borrowed(value), Cow::Owned);
-        syntax.check(&value).map(|()| value)
+        engine.check(&value).map(|()| value)
     }
 }
 

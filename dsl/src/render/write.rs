@@ -5,27 +5,28 @@ use std::collections::BTreeSet;
 use super::RowLayout;
 use super::slot::Adapt;
 use super::writer::{Qualifier, Writer};
-use crate::dialect::template::Precedence;
-use crate::dialect::{Setting, Writes};
+use crate::dialect::{Surroundings, Writes};
 use crate::error::Result;
 use crate::plan::Expr;
 use crate::plan::block::{Block, Relation, each_joined};
+use crate::plan::function::template::Precedence;
 use crate::plan::write::{Action, Assignment, Write};
 use crate::rewrite::TARGET;
-use crate::types::TableDef;
+use crate::schema::TableDef;
 
 impl Writer<'_> {
     pub(super) fn write(&mut self, write: &Write<Block>, rows: RowLayout<'_>) -> Result<()> {
         let writes = self
-            .syntax
+            .engine
+            .can
             .writes
-            .ok_or_else(|| self.syntax.unsupported("writes"))?;
+            .ok_or_else(|| self.engine.unsupported("writes"))?;
         self.reserved_alias = write
             .table
             .name
             .strip_prefix(['t', 'T'])
             .and_then(|number| number.parse().ok());
-        let [on_insert, on_update, on_delete] = writes.returning;
+
         let (can_return, feature) = match &write.action {
             Action::Insert {
                 columns,
@@ -33,22 +34,22 @@ impl Writer<'_> {
                 conflict,
             } => {
                 self.insert(write, columns, source, conflict.as_ref(), rows, writes)?;
-                (on_insert, "`returning` on an insert")
+                (writes.returning_on_insert, "`returning` on an insert")
             }
             Action::Update { .. } => {
                 self.change(write, true, writes)?;
-                (on_update, "`returning` on an update")
+                (writes.returning_on_update, "`returning` on an update")
             }
             Action::Delete { .. } => {
                 self.change(write, false, writes)?;
-                (on_delete, "`returning` on a delete")
+                (writes.returning_on_delete, "`returning` on a delete")
             }
         };
         if write.returning.is_empty() {
             return Ok(());
         }
         if !can_return {
-            return Err(self.syntax.unsupported(feature));
+            return Err(self.engine.unsupported(feature));
         }
         if writes.shows_work_half_done()
             && write
@@ -57,10 +58,10 @@ impl Writer<'_> {
                 .any(|item| self.reads(&item.expr, write.table))
         {
             return Err(self
-                .syntax
+                .engine
                 .unsupported("a subquery on the table being written, in `returning`"));
         }
-        if writes.returns_by_name {
+        if self.engine.spelling.returns_by_name {
             self.qualify(TARGET, Qualifier::Table(write.table));
         }
         self.clause("RETURNING ");
@@ -78,7 +79,7 @@ impl Writer<'_> {
     ) -> Result<()> {
         let mut pending: Vec<&Assignment> = write.assignments.iter().collect();
         while !pending.is_empty() {
-            // Where each sees those before it, a column is written only after all others that read it.
+            // In MariaDB's `SET a = 1, b = a`, `b` gets the new `a`. So we assign a column only after all that read it.
             let is_read = |column: usize| {
                 let reads = |other: &&Assignment| {
                     other.column != column
@@ -92,7 +93,7 @@ impl Writer<'_> {
                 .iter()
                 .position(|assignment| !is_read(assignment.column));
             let next = next.ok_or_else(|| {
-                self.syntax
+                self.engine
                     .unsupported("assignments that read one another in a circle, such as a swap")
             })?;
             self.push(if pending.len() < write.assignments.len() {
@@ -110,7 +111,7 @@ impl Writer<'_> {
             self.operand(
                 &assignment.value,
                 Precedence::Or,
-                Setting::Stored,
+                Surroundings::Stored,
                 Adapt::Nothing,
             )?;
         }

@@ -1,12 +1,13 @@
 //! The renderer's state, and its smallest pieces: names, aliases, numbers and line breaks.
 
 use super::slot::Slot;
-use super::{Parameters, Rendered, Strains};
-use crate::dialect::Syntax;
+use super::{Parameters, Rendered};
+use crate::dialect::Engine;
 use crate::error::{Error, Result};
-use crate::plan::ColumnRef;
+use crate::plan::Needs;
 use crate::plan::block::{Block, Context, Joined, Relation};
-use crate::types::{Name, Scope, TableDef, Type};
+use crate::schema::TableDef;
+use crate::types::{Name, Scope};
 
 /// Emulations repeat their operands, so nesting them can double the text at each level.
 const MAX_TEXT: usize = 32 << 20;
@@ -22,11 +23,11 @@ pub(super) enum Qualifier {
 }
 
 pub(super) struct Writer<'a> {
-    /// Bytes, so that an alias can be patched into a copied name. It is checked once, at the end.
+    /// The text so far. It is only ever added to. As bytes it is cheaper to extend, and is checked once, at the end.
     pub(super) out: Vec<u8>,
     pub(super) slots: Vec<Slot>,
-    pub(super) strains: Strains,
-    pub(super) syntax: &'static Syntax,
+    pub(super) needs: Needs,
+    pub(super) engine: &'static Engine,
     pub(super) context: &'a Context,
     pub(super) parameters: Parameters<'a>,
     /// By scope.
@@ -51,15 +52,15 @@ impl<'a> Writer<'a> {
     #[inline]
     pub(super) fn new(
         context: &'a Context,
-        syntax: &'static Syntax,
+        engine: &'static Engine,
         parameters: Parameters<'a>,
         capacity: usize,
     ) -> Self {
         Self {
             out: Vec::with_capacity(capacity),
             slots: Vec::new(),
-            strains: Strains::default(),
-            syntax,
+            needs: Needs::empty(),
+            engine,
             context,
             parameters,
             qualifiers: vec![Qualifier::Alias(0); context.scopes as usize + 1],
@@ -76,16 +77,16 @@ impl<'a> Writer<'a> {
 
     #[inline]
     pub(super) fn finish(self) -> Result<Rendered> {
-        if self.slots.len() > self.syntax.max_params {
+        if self.slots.len() > self.engine.can.max_params {
             return Err(Error::LimitExceeded {
                 limit: "bound values in one statement",
-                max: self.syntax.max_params,
+                max: self.engine.can.max_params,
             });
         }
         Ok(Rendered {
             text: String::from_utf8(self.out).map_err(|_| Error::malformed())?,
             slots: self.slots,
-            strains: self.strains,
+            needs: self.needs,
         })
     }
 
@@ -152,7 +153,7 @@ impl<'a> Writer<'a> {
     pub(super) fn statement_hint(&mut self) {
         if self.needs_utc_hint && self.nesting == 0 {
             self.needs_utc_hint = false;
-            self.push(self.syntax.utc_hint);
+            self.push(self.engine.spelling.utc_hint);
         }
     }
 
@@ -160,29 +161,12 @@ impl<'a> Writer<'a> {
         self.quoted(name.text);
     }
 
-    /// Copies the start of a name's ready-made text, and patches in this alias and this dialect's quotes.
-    /// It is false, with nothing written, if the name does not allow that.
-    #[inline(always)]
-    pub(super) fn copy_listed(&mut self, column: &ColumnRef, digit: u8, labelled: bool) -> bool {
-        let (listed, close) = (column.name.listed.as_bytes(), 4 + column.name.text.len());
-        let Some(unlabelled) = listed
-            .get(..=close)
-            .filter(|_| !matches!(column.ty, Type::Json))
-        else {
-            return false;
-        };
-        let (start, quote) = (self.out.len(), self.syntax.quote);
-        self.out
-            .extend_from_slice(if labelled { listed } else { unlabelled });
-        let copy = self.out.get_mut(start..).unwrap_or_default();
-        let mut patch = |at: usize, byte: u8| copy.get_mut(at).map(|place| *place = byte);
-        patch(1, digit);
-        patch(close + 6, digit);
-        if quote != b'"' {
-            patch(3, quote);
-            patch(close, quote);
+    /// Notes what the statement needs from its session.
+    #[inline]
+    pub(super) fn need(&mut self, needs: Needs, is_needed: bool) {
+        if is_needed {
+            self.needs |= needs;
         }
-        true
     }
 
     /// A source's alias, if it is a single digit.
@@ -195,8 +179,28 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// `t0."name"`, for a name that needs no escaping. Most of a statement's text is this, so it is written in few pieces.
+    #[inline(always)]
+    pub(super) fn plain_column(&mut self, digit: u8, name: &Name) {
+        let quote = self.engine.spelling.quote;
+        self.out.extend_from_slice(&[b't', digit, b'.', quote]);
+        self.push(name.text);
+        self.out.push(quote);
+    }
+
+    /// The same with its label in a result: `t0."name" AS t0_name`.
+    #[inline(always)]
+    pub(super) fn labelled_column(&mut self, digit: u8, name: &Name) {
+        let quote = self.engine.spelling.quote;
+        self.out.extend_from_slice(&[b't', digit, b'.', quote]);
+        self.push(name.text);
+        self.out
+            .extend_from_slice(&[quote, b' ', b'A', b'S', b' ', b't', digit, b'_']);
+        self.push(name.alias);
+    }
+
     pub(super) fn quoted(&mut self, name: &str) {
-        let (quote, name) = (self.syntax.quote, name.as_bytes());
+        let (quote, name) = (self.engine.spelling.quote, name.as_bytes());
         self.out.push(quote);
         if name
             .iter()
@@ -213,8 +217,8 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn table_name(&mut self, table: &TableDef) {
-        if self.syntax.timestamps_follow_session {
-            self.strains.has_timestamps |= table.has_timestamps();
+        if self.engine.can.timestamps_follow_session {
+            self.need(Needs::UTC, table.has_timestamps());
         }
         if let Some(schema) = table.schema {
             self.quoted(schema);

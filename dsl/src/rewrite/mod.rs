@@ -1,45 +1,47 @@
-//! Plan to plan, in this order: split row equalities, decorrelate, emulate full joins, lower to blocks, optimize.
+//! Turns a query as it was written into the blocks that one engine can run.
+//!
+//! The passes, in order: split row equalities, decorrelate, emulate full joins, lower to blocks, optimize.
 
 mod decorrelate;
+mod emulate;
 mod expansion;
-mod full_join;
 mod lower;
-mod null_safe_keys;
 mod optimize;
-mod row_equality;
-mod stabilize;
 mod walk;
+pub(crate) mod workarounds;
 
-use crate::dialect::Syntax;
+use crate::dialect::Engine;
 use crate::error::Result;
 use crate::plan::block::{Block, Context};
 use crate::plan::inspect::Survey;
 use crate::plan::write::{Action, Plan, Rows, Write};
-use crate::plan::{Expr, Has, Query, Source};
-use crate::types::TableDef;
+use crate::plan::{Contents, Expr, Query, Source};
+use crate::schema::TableDef;
 use decorrelate::Decorrelation;
+use emulate::full_join;
 use lower::Lowering;
+use workarounds::{null_safe_keys, row_equality};
 
 pub(crate) use lower::{NEW_ROW, TARGET};
 
 /// What a statement is rendered for.
 #[derive(Debug, Clone, Copy)]
 pub struct Target {
-    pub(crate) syntax: &'static Syntax,
+    pub(crate) engine: &'static Engine,
     /// Cast each text result to the engine's own text type, so that a driver never meets an unknown one.
     pub(crate) plain_text: bool,
 }
 
 pub(crate) fn query(query: &Query, target: Target) -> Result<(Block, Context)> {
-    query.measure.check()?;
+    query.facts.check()?;
     let rewritten = query
-        .has(Has::SUBQUERY | Has::FULL_JOIN)
-        .then(|| for_dialect(query, target.syntax))
+        .has(Contents::SUBQUERY | Contents::FULL_JOIN)
+        .then(|| for_dialect(query, target.engine))
         .transpose()?;
     let query = rewritten.as_ref().unwrap_or(query);
     let mut lowering = Lowering::new(target, Plan::Query(query));
     let mut block = lowering.statement(query)?;
-    if query.has(Has::OPTIMIZE) {
+    if query.has(Contents::OPTIMIZE) {
         optimize::statement(&mut block, &mut lowering.context);
     }
     let mut context = lowering.context;
@@ -48,7 +50,7 @@ pub(crate) fn query(query: &Query, target: Target) -> Result<(Block, Context)> {
         Plan::Query(query),
         Some(&block),
         [].iter(),
-        target.syntax,
+        target.engine,
     )?;
     Ok((block, context))
 }
@@ -72,35 +74,43 @@ pub(crate) fn query_of(expr: &Expr) -> Query {
 }
 
 fn always_has_a_row(query: &Query) -> bool {
-    matches!(query.steps.as_slice(), [.., total, crate::plan::Step::Select(_)] if total.is_total())
+    matches!(query.steps.as_slice(), [.., total, crate::plan::Step::Select(_)] if total.aggregates_all_rows())
 }
 
 pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Context)> {
-    let measure = write.measure();
-    measure.check()?;
+    let facts = write.facts();
+    facts.check()?;
     let mut write = write.clone();
     if let Action::Insert {
         rows: Rows::Query(query),
         ..
     } = &mut write.action
     {
-        **query = for_dialect(query, target.syntax)?;
+        **query = for_dialect(query, target.engine)?;
     }
-    let mut decorrelation = Decorrelation::new(target.syntax, measure.has);
-    // An upsert and `returning` read values that the table may not hold.
-    let reading_stored = match write.action {
-        Action::Insert { .. } => 0,
-        _ => write.assignments.len() + write.filter.len(),
+    let mut decorrelation = Decorrelation::new(target.engine, facts.contents);
+    let mut for_engine = |expr: &mut Expr, rows| {
+        let split = row_equality::split_in(expr, target.engine);
+        decorrelation
+            .in_write(&split, rows)
+            .map(|joined| *expr = full_join::emulate_in(&joined, target.engine))
     };
-    let table = write.table;
-    for (at, expr) in write.exprs_mut().enumerate() {
-        let rows = (at < reading_stored).then_some(table);
-        let split = row_equality::split_in(expr, target.syntax);
-        *expr = full_join::emulate_in(&decorrelation.in_write(&split, rows)?, target.syntax);
+    // An upsert and `returning` read values that the table may not hold.
+    let stored = (!matches!(write.action, Action::Insert { .. })).then_some(write.table);
+    for expr in write
+        .assignments
+        .iter_mut()
+        .map(|assignment| &mut assignment.value)
+        .chain(&mut write.filter)
+    {
+        for_engine(expr, stored)?;
+    }
+    for item in &mut write.returning {
+        for_engine(&mut item.expr, None)?;
     }
     let mut lowering = Lowering::new(target, Plan::Write(&write));
     let mut lowered = lowering.write(&write)?;
-    if measure.has.any(Has::OPTIMIZE) {
+    if facts.contents.intersects(Contents::OPTIMIZE) {
         optimize::write(&mut lowered, &mut lowering.context);
     }
     let mut context = lowering.context;
@@ -109,7 +119,7 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
         Plan::Write(&write),
         lowered.source(),
         lowered.exprs(),
-        target.syntax,
+        target.engine,
     )?;
     Ok((lowered, context))
 }
@@ -121,9 +131,9 @@ fn note_settings<'a>(
     plan: Plan<'_>,
     body: Option<&'a Block>,
     exprs: impl Iterator<Item = &'a Expr>,
-    syntax: &Syntax,
+    engine: &Engine,
 ) -> Result<()> {
-    if !syntax.utc_hint.is_empty() {
+    if !engine.spelling.utc_hint.is_empty() {
         let written = if let Plan::Write(write) = plan {
             Some(write.table)
         } else {
@@ -135,10 +145,11 @@ fn note_settings<'a>(
             .chain(written)
             .any(TableDef::has_timestamps);
     }
-    let most_tables = syntax
+    let most_tables = engine
+        .can
         .most_expanded_tables
         .filter(|_| !context.ctes.is_empty());
-    let checks_keys = context.compares_null_safely && !syntax.null_safe_lookups;
+    let checks_keys = null_safe_keys::may_drop_equality(context, engine);
     if most_tables.is_none() && !checks_keys {
         return Ok(());
     }
@@ -153,8 +164,8 @@ fn note_settings<'a>(
     most_tables.map_or(Ok(()), |max| expansion::check(&blocks, context, max))
 }
 
-fn for_dialect(query: &Query, syntax: &'static Syntax) -> Result<Query> {
-    let query = row_equality::split_all(query, syntax);
-    let query = Decorrelation::new(syntax, query.measure.has).query(&query)?;
-    Ok(full_join::emulate_all(&query, syntax))
+fn for_dialect(query: &Query, engine: &'static Engine) -> Result<Query> {
+    let query = row_equality::split_all(query, engine);
+    let query = Decorrelation::new(engine, query.facts.contents).query(&query)?;
+    Ok(full_join::emulate_all(&query, engine))
 }

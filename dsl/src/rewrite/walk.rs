@@ -4,18 +4,18 @@ use std::collections::HashMap;
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use crate::plan::{Cte, Expr, Has, Query, Source, Step};
+use crate::plan::{Contents, Cte, Expr, Query, Source, Step};
 
 pub(super) struct Walk<'a> {
     /// Parts that have none of this are left alone.
-    wanted: Has,
+    wanted: Contents,
     /// Adds a step, whose inner queries are done, to the query so far.
     push: &'a dyn Fn(&mut Query, Step),
     ctes: HashMap<u128, Arc<Cte>>,
 }
 
 impl<'a> Walk<'a> {
-    pub(super) fn new(wanted: Has, push: &'a dyn Fn(&mut Query, Step)) -> Self {
+    pub(super) fn new(wanted: Contents, push: &'a dyn Fn(&mut Query, Step)) -> Self {
         Self {
             wanted,
             push,

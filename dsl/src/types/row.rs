@@ -130,15 +130,12 @@ impl<R: Row> Row for Option<R> {
 /// Describes a field of type `V`.
 pub const fn column<V: Value>(
     field: &'static str,
-    mut name: Name,
+    name: Name,
     primary_key: bool,
     unique: bool,
     filled: Filled,
     sql_type: Option<&'static str>,
 ) -> ColumnDef {
-    if name.may_be_system_column() {
-        name.listed = "";
-    }
     ColumnDef {
         field,
         name,

@@ -65,11 +65,11 @@ pub(crate) fn encode<T: SqlType>(value: &T) -> SqlValue {
 }
 
 macro_rules! builtin {
-    ($rust:ty, $sql:ident) => {
+    ($rust:ty, $sql:ident $(($definition:expr))?) => {
         #[diagnostic::do_not_recommend]
         impl $crate::types::SqlType for $rust {
             type Repr = Self;
-            const TYPE: $crate::types::Type = $crate::types::Type::$sql;
+            const TYPE: $crate::types::Type = $crate::types::Type::$sql $(($definition))?;
 
             #[inline]
             fn to_repr(&self) -> Self {

@@ -9,11 +9,11 @@ use ::datafusion::arrow::datatypes::{
 use ::datafusion::scalar::ScalarValue;
 use chrono::Timelike;
 
-use super::send::failure;
+use super::failure;
 use crate::error::Result;
 use crate::types::{Cell, Cells, SqlValue};
 
-pub(super) fn scalar(value: &SqlValue) -> ScalarValue {
+pub(crate) fn scalar(value: &SqlValue) -> ScalarValue {
     let timestamp = |at: chrono::DateTime<chrono::Utc>| {
         ScalarValue::TimestampMicrosecond(Some(at.timestamp_micros()), None)
     };

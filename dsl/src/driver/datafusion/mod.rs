@@ -1,78 +1,139 @@
-//! CSV, JSON and Parquet files, through Apache DataFusion, on one machine or on a Ballista cluster.
-//!
-//! This module also re-exports the `datafusion` crate.
-//!
-//! ```no_run
-//! use dsl::datafusion::prelude::SessionContext;
-//! use dsl::prelude::*;
-//!
-//! #[derive(Table)]
-//! struct Customer {
-//!     id: i64,
-//!     postcode: String,
-//! }
-//!
-//! # async fn example() -> dsl::Result<()> {
-//! let context = SessionContext::new();
-//! context.register_file::<Customer>("customers.csv").await?;
-//! let found = context.fetch_all(&Customer::query().filter(|c| c.postcode.eq("00123"))).await?;
-//! # Ok(()) }
-//! ```
+//! Carries a query to DataFusion, and its rows back. The public `Executor` is in `files`, beside `register_file`.
 
-mod cells;
-mod columns;
-mod conventions;
-mod copy;
-mod dates;
-mod delimited;
-mod headers;
-mod input;
-mod json_source;
-mod numbers;
-mod objects;
-mod options;
-mod parquet_files;
-mod parsing;
-mod place;
-mod prepare;
-mod quotes;
-mod register;
-mod send;
+pub(crate) mod cells;
 
-use std::path::Path;
+use crate::dialect::Engine;
+use ::datafusion::error::DataFusionError;
+use ::datafusion::execution::SendableRecordBatchStream;
+use ::datafusion::prelude::{DataFrame, SessionContext};
+use futures_util::{StreamExt, TryStreamExt, stream};
 
-#[doc(no_inline)]
-pub use ::datafusion::*;
+use crate::dialect_name::Dialect;
+use crate::driver::asynchronous::RowStream;
+use crate::error::{Error, Result};
+use crate::execute::backend::AsyncBackend;
+use crate::execute::job::{Call, Job};
+use crate::execute::send;
+use crate::execute::sink::Sink;
+use crate::execute::statement::Request;
+use crate::rewrite::Target;
+use crate::rewrite::workarounds::statements;
+use crate::types::{Reader, Row};
+use cells::{Batch, scalar};
 
-use crate::error::Result;
-use crate::query::Table;
-pub use options::{DateOrder, DecimalMark, FileOptions};
-pub(crate) use send::{Connection, target};
+/// The private half of `Executor`.
+pub trait Connection: Sync {
+    fn context(&self) -> &SessionContext;
 
-/// Runs queries on a DataFusion `SessionContext`. Writes are unsupported.
-pub trait Executor: Connection {
-    async_methods!();
-
-    /// Makes a CSV, TSV, JSON, JSON Lines or Parquet file, or a folder of them, a struct's table.
-    ///
-    /// The format comes from the content, the types from the struct, and columns are matched by name.
-    /// A text file is checked whole, so a value that does not fit is an [`Error::File`](crate::Error::File)
-    /// here. Register a file again after it changes.
-    fn register_file<T: Table>(
+    fn send<S: Sink + Send>(
         &self,
-        path: impl AsRef<Path>,
-    ) -> impl Future<Output = Result<()>> + Send {
-        self.register_file_with::<T>(path, FileOptions::new())
+        request: Request<'_>,
+        sink: &mut S,
+    ) -> impl Future<Output = Result<u64>> + Send {
+        async move { send::request(&mut self.context(), request, sink).await }
     }
 
-    /// The same, with options that settle what a file leaves ambiguous.
-    fn register_file_with<T: Table>(
-        &self,
-        path: impl AsRef<Path>,
-        options: FileOptions,
-    ) -> impl Future<Output = Result<()>> + Send {
-        register::register(self.context(), T::TABLE, path.as_ref().to_owned(), options)
+    fn stream<'a, R: Row>(
+        &'a self,
+        request: Request<'_>,
+    ) -> impl Future<Output = Result<RowStream<'a, R>>> + Send {
+        async move {
+            let job = Job::new(request, target(), &[])?;
+            let batches = start(self.context(), job.only_call()?)
+                .await?
+                .map(|batch| Batch::new(&batch.map_err(failure)?));
+            Ok(RowStream::new(
+                batches
+                    .map_ok(|batch| {
+                        stream::iter((0..batch.rows).map(move |row| Reader::read(&batch.row(row))))
+                    })
+                    .try_flatten(),
+            ))
+        }
     }
 }
 
-impl Executor for ::datafusion::prelude::SessionContext {}
+impl Connection for SessionContext {
+    fn context(&self) -> &SessionContext {
+        self
+    }
+}
+
+impl AsyncBackend for &SessionContext {
+    fn target(&self) -> Target {
+        target()
+    }
+
+    async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
+        let mut batches = start(self, call).await?;
+        while let Some(batch) = batches.try_next().await.map_err(failure)? {
+            let batch = Batch::new(&batch)?;
+            (0..batch.rows).try_for_each(|row| sink.row(&batch.row(row)))?;
+        }
+        Ok(0)
+    }
+
+    async fn command(&mut self, _: &'static str) -> Result<()> {
+        Err(target().engine.unsupported("transactions"))
+    }
+
+    async fn in_transaction(&mut self) -> Result<bool> {
+        Ok(false)
+    }
+
+    fn abandon(&mut self, _: &'static str) {}
+}
+
+fn target() -> Target {
+    Target {
+        engine: Engine::of(Dialect::DataFusion),
+        plain_text: false,
+    }
+}
+
+async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecordBatchStream> {
+    /// The default of 50 is below the library's own limits.
+    const PARSER_DEPTH: &str = "2000";
+
+    let values = call
+        .values(target())
+        .map(|value| Ok(scalar(value?.as_ref())))
+        .collect::<Result<Vec<_>>>()?;
+    let mut state = context.state();
+    let options = state.config_mut().options_mut();
+    options
+        .set("datafusion.sql_parser.recursion_limit", PARSER_DEPTH)
+        .map_err(failure)?;
+    for optimization in statements::optimizations_to_turn_off(call.rendered.needs, target().engine)
+    {
+        options.set(optimization, "false").map_err(failure)?;
+    }
+    let plan = state
+        .create_logical_plan(&call.rendered.text)
+        .await
+        .and_then(|plan| plan.with_param_values(values))
+        .map_err(failure)?;
+    DataFrame::new(state, plan)
+        .execute_stream()
+        .await
+        .map_err(failure)
+}
+
+#[cold]
+pub(crate) fn failure(error: DataFusionError) -> Error {
+    let summary = match error.find_root() {
+        // These come from planning, before any value is in the plan.
+        root @ (DataFusionError::SQL(..)
+        | DataFusionError::SchemaError(..)
+        | DataFusionError::IoError(_)) => root.strip_backtrace(),
+        DataFusionError::Plan(message) if message.starts_with("table ") => {
+            format!("{message}; call `register_file` first")
+        }
+        _ => "DataFusion failed; the error's source says why".to_owned(),
+    };
+    Error::Database {
+        summary,
+        source: error.into(),
+        __cause: crate::error::Cause::Other,
+    }
+}

@@ -5,7 +5,7 @@ use mysql_async::{Conn, Transaction};
 use super::Doris;
 use super::send::Session;
 use super::wire::Driver;
-use crate::dialect::Dialect;
+use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::Result;
 use crate::execute::backend::AsyncBackend;

@@ -1,6 +1,6 @@
 //! What the server's errors mean.
 
-use crate::dialect::Dialect;
+use crate::dialect_name::Dialect;
 use crate::driver::Failure;
 use crate::error::{Cause, Error};
 use crate::execute::job::Call;

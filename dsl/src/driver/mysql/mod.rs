@@ -12,7 +12,6 @@
 //! }
 //! ```
 
-mod catalog;
 mod connection;
 mod errors;
 mod replies;
@@ -21,11 +20,9 @@ mod settings;
 mod values;
 mod wire;
 
-use super::check::{LiveTable, schema_and_name};
 use crate::error::Result;
-use crate::execute::{self, job::Job};
+use crate::execute::tables;
 use crate::query::Table;
-use crate::render::table::create_table;
 pub(crate) use connection::Connection;
 
 #[cfg(feature = "cache")]
@@ -45,27 +42,12 @@ pub trait Executor: Connection {
 
     /// Creates a struct's table, with a binary collation. It is for tests and small programs, and is no migration tool.
     fn create_table<T: Table>(&mut self) -> impl Future<Output = Result<()>> + Send {
-        async move {
-            let mut session = self.session();
-            let job = Job::text(create_table(T::TABLE, session.dialect.syntax())?, []);
-            execute::send::job(&mut session, &job, &mut ())
-                .await
-                .map(drop)
-        }
+        async move { tables::create(&mut self.session(), T::TABLE).await }
     }
 
     /// Fails with [`Error::TableMismatch`](crate::Error::TableMismatch), listing every difference, unless a struct fits its live table.
     fn check_table<T: Table>(&mut self) -> impl Future<Output = Result<()>> + Send {
-        async move {
-            let mut live = LiveTable::default();
-            execute::send::job(
-                &mut self.session(),
-                &Job::text(catalog::COLUMNS, schema_and_name(T::TABLE)),
-                &mut live,
-            )
-            .await?;
-            live.compare(T::TABLE, &catalog::CATALOG)
-        }
+        async move { tables::check(&mut self.session(), T::TABLE).await }
     }
 }
 

@@ -4,10 +4,10 @@ use mysql_async::consts::StatusFlags;
 
 use super::errors::{cut_short, failure};
 use super::wire::Driver;
-use crate::dialect::Dialect;
+use crate::dialect_name::Dialect;
 use crate::error::Result;
+use crate::plan::Needs;
 use crate::plan::write::{Action, Write};
-use crate::render::Strains;
 
 /// MariaDB and MySQL count an unchanged row as 0, and an upserted one as 2. Their summary, in any
 /// language, starts with the rows matched or sent. Doris counts right, and starts with a label.
@@ -40,10 +40,12 @@ pub(super) fn is_in_transaction(status: StatusFlags, dialect: Dialect) -> bool {
 }
 
 /// The server cuts some results with a mere warning, which we turn into an error.
-pub(super) async fn refuse_cut_result(driver: &mut impl Driver, strains: Strains) -> Result<()> {
+pub(super) async fn refuse_cut_result(driver: &mut impl Driver, needs: Needs) -> Result<()> {
     /// GROUP_CONCAT was cut, a result outgrew the packet, or a recursion was stopped.
     const CUT: [u16; 3] = [1260, 1301, 1931];
-    if !(strains.joins_text || strains.recurses) || driver.conn().get_warnings() == 0 {
+    if !needs.intersects(Needs::LONG_JOINED_TEXT | Needs::LONG_RECURSION)
+        || driver.conn().get_warnings() == 0
+    {
         return Ok(());
     }
     let warnings: Vec<mysql_async::Row> = driver.query("SHOW WARNINGS").await.map_err(failure)?;
@@ -64,7 +66,7 @@ mod tests {
     use super::*;
     use crate::plan::Expr;
     use crate::plan::write::Assignment;
-    use crate::types::TableDef;
+    use crate::schema::TableDef;
 
     #[test]
     fn the_label_in_a_doris_summary_is_no_count() {

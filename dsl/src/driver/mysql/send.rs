@@ -1,5 +1,6 @@
 //! Carries a statement to the server, and its rows back.
 
+use crate::dialect::Engine;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use futures_util::stream;
@@ -11,13 +12,14 @@ use super::replies::{is_in_transaction, refuse_cut_result, rows_written};
 use super::settings::{OwnSettings, UNUSUAL_SESSION, with_settings};
 use super::values::parameter;
 use super::wire::{Driver, Exchange, close_socket, status};
-use crate::dialect::Dialect;
+use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::{Error, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::execute::job::Call;
 use crate::execute::sink::{Sink, ToTheEnd};
 use crate::rewrite::Target;
+use crate::rewrite::workarounds::statements;
 use crate::types::{Reader, Row};
 
 #[derive(Debug)]
@@ -37,7 +39,7 @@ enum Start {
 impl<D: Driver> AsyncBackend for Session<'_, D> {
     fn target(&self) -> Target {
         Target {
-            syntax: self.dialect.syntax(),
+            engine: Engine::of(self.dialect),
             plain_text: false,
         }
     }
@@ -160,7 +162,7 @@ impl<'a, D: Driver> Session<'a, D> {
             let conn = self.driver.conn();
             let written =
                 rows_written(call.write, self.dialect, conn.affected_rows(), &conn.info());
-            refuse_cut_result(self.driver, call.rendered.strains)
+            refuse_cut_result(self.driver, call.rendered.needs)
                 .await
                 .map(|()| written)
         }
@@ -169,10 +171,8 @@ impl<'a, D: Driver> Session<'a, D> {
         outcome.and_then(|written| sink.finish().map(|()| written))
     }
 
-    /// MariaDB rewrites a prepared statement's subqueries on its first run, and a second run can then
-    /// fail to find their columns.
     fn can_run_again(&self, call: Call<'_>) -> bool {
-        self.dialect != Dialect::MariaDb || !call.rendered.strains.nests
+        statements::can_run_again(call.rendered.needs, Engine::of(self.dialect))
     }
 
     /// With its cache turned off, the driver leaves closing a statement to the caller.
@@ -214,7 +214,7 @@ impl<'a, D: Driver> Session<'a, D> {
                 .await
                 .map(|_| RowStream::of(rows));
         }
-        let needs = call.rendered.strains;
+        let needs = call.rendered.needs;
         Ok(RowStream::new(stream::try_unfold(
             self.driver,
             move |driver| async move {

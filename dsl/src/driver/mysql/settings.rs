@@ -6,13 +6,16 @@
 //! it has done anything, in a session where they are unusual. We then set them, run it again and
 //! put them back.
 
+use crate::dialect::Engine;
 use std::borrow::Cow;
 
 use mysql_async::prelude::Queryable;
 use mysql_async::{Error, Params, Value};
 
-use crate::dialect::Dialect;
+use crate::dialect_name::Dialect;
 use crate::execute::job::Call;
+use crate::plan::Needs;
+use crate::rewrite::workarounds::statements;
 
 /// The error of a statement whose test has failed: "variable can't be set to the value".
 pub(super) const UNUSUAL_SESSION: u16 = 1231;
@@ -33,7 +36,7 @@ pub(super) fn with_settings(call: Call<'_>, dialect: Dialect) -> Cow<'_, str> {
     if dialect != Dialect::MariaDb {
         return Cow::Borrowed(&call.rendered.text);
     }
-    let needs = call.rendered.strains;
+    let needs = call.rendered.needs;
     let mut text = String::with_capacity(call.rendered.text.len() + 400);
     text.push_str(concat!(
         "SET STATEMENT sql_mode = IF(",
@@ -45,45 +48,41 @@ pub(super) fn with_settings(call: Call<'_>, dialect: Dialect) -> Cow<'_, str> {
         Some(_) => "CONCAT(@@sql_mode, ',STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO'))",
         None => "@@sql_mode)",
     });
-    let switches = [
-        // The subquery cache would give `A` the result for `a`, where the outer column's collation calls them equal.
-        (needs.looks_up_text, "subquery_cache=off"),
-        // An EXISTS that holds subqueries may be turned into an IN that the server cannot run.
-        (needs.exists_holds_subquery, "exists_to_in=off"),
-        // An index of a subquery's rows would test the bytes of `a` for `A`.
-        (needs.joins_on_bytes, "index_condition_pushdown=off"),
-    ];
-    let switches: Vec<_> = switches
-        .into_iter()
-        .filter_map(|(needed, switch)| needed.then_some(switch))
-        .collect();
+    let switches: Vec<_> =
+        statements::optimizations_to_turn_off(needs, Engine::of(dialect)).collect();
     if !switches.is_empty() {
-        text.extend([", optimizer_switch = '", &switches.join(","), "'"]);
+        text.extend([", optimizer_switch = '", &switches.join("=off,"), "=off'"]);
     }
     let settings = [
         // A TIMESTAMP column is converted from and to the session's zone.
-        (needs.has_timestamps, ", time_zone = '+00:00'"),
+        (Needs::UTC, ", time_zone = '+00:00'"),
         // The planner would rather scan a small table, and so wait for rows that others hold.
         (
-            needs.seeks_locked_rows,
+            Needs::KEY_LOOKUPS,
             ", max_seeks_for_key = 1, join_cache_level = 0",
         ),
-        (needs.joins_text, ", group_concat_max_len = 1073741824"),
         (
-            needs.sorts_text,
+            Needs::LONG_JOINED_TEXT,
+            ", group_concat_max_len = 1073741824",
+        ),
+        (
+            Needs::LONG_SORT_KEYS,
             ", max_sort_length = 16384, sort_buffer_size = 8388608",
         ),
-        (needs.recurses, ", max_recursive_iterations = 4294967295"),
+        (
+            Needs::LONG_RECURSION,
+            ", max_recursive_iterations = 4294967295",
+        ),
         // A result that is cut all the same shows only as a warning.
         (
-            needs.joins_text || needs.recurses,
+            Needs::LONG_JOINED_TEXT | Needs::LONG_RECURSION,
             ", max_error_count = 65535",
         ),
     ];
     text.extend(
         settings
             .into_iter()
-            .filter_map(|(needed, setting)| needed.then_some(setting)),
+            .filter_map(|(trigger, setting)| needs.intersects(trigger).then_some(setting)),
     );
     text.extend([" FOR ", &call.rendered.text]);
     Cow::Owned(text)

@@ -1,15 +1,15 @@
 //! Carries a statement to the server, and its rows back.
 
+use crate::dialect::Engine;
 use std::pin::pin;
 
 use futures_util::{FutureExt, StreamExt, TryStreamExt};
 use tokio_postgres::{Client, SimpleQueryMessage};
 
-use super::catalog::{self, ColumnTypes};
 use super::errors::failure;
 use super::pipeline::{Around, Ending, send_together};
 use super::values::parameters;
-use crate::dialect::Dialect;
+use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::{Error, Result};
 use crate::execute::backend::AsyncBackend;
@@ -17,11 +17,12 @@ use crate::execute::job::{Call, Job};
 use crate::execute::send::{self, explained};
 use crate::execute::sink::{Sink, ToTheEnd};
 use crate::execute::statement::Request;
-use crate::plan::Has;
+use crate::plan::{Contents, Needs};
 use crate::render::slot::Slot;
-use crate::render::table::quoted_name;
+
 use crate::rewrite::Target;
-use crate::types::{Reader, Row, SqlValue, TableDef};
+
+use crate::types::{Reader, Row};
 
 /// The private half of `Executor`.
 pub trait Connection: Sync {
@@ -43,7 +44,7 @@ pub trait Connection: Sync {
             let job = Job::new(request, target(), &[])?;
             let call = job.only_call()?;
             // Rolling back to a savepoint would release the locks on the rows already read.
-            let in_savepoint = !request.plan.has(Has::LOCK);
+            let in_savepoint = !request.plan.has(Contents::LOCK);
             let (rows, _) = self
                 .session()
                 .start(call, in_savepoint)
@@ -89,7 +90,7 @@ impl Connection for tokio_postgres::Transaction<'_> {
 /// unread ahead of the answer; a large result then never ends. So results hold only plain text.
 pub(crate) fn target() -> Target {
     Target {
-        syntax: Dialect::Postgres.syntax(),
+        engine: Engine::of(Dialect::Postgres),
         plain_text: true,
     }
 }
@@ -128,18 +129,6 @@ impl AsyncBackend for Session<'_> {
         // The first poll hands the statement to the connection, which sends it.
         self.client.batch_execute(undo).now_or_never();
     }
-
-    async fn column_types(&mut self, table: &'static TableDef) -> Result<Vec<Option<String>>> {
-        let name = SqlValue::Text(quoted_name(table, target().syntax)?);
-        let mut live = ColumnTypes::default();
-        Box::pin(send::job(
-            self,
-            &Job::text(catalog::COLUMN_TYPES, [name]),
-            &mut live,
-        ))
-        .await?;
-        Ok(live.of_fields(table))
-    }
 }
 
 impl<'a> Session<'a> {
@@ -175,7 +164,7 @@ impl<'a> Session<'a> {
         } else {
             Around::default()
         };
-        if call.rendered.strains.prints_floats {
+        if call.rendered.needs.contains(Needs::ALL_FLOAT_DIGITS) {
             around = Box::pin(self.with_all_digits(around)).await?;
         }
         let text = &call.rendered.text;

@@ -1,11 +1,12 @@
 //! Values to and from PostgreSQL.
 
+use crate::dialect::Engine;
 use std::borrow::Cow;
 
 use bytes::{BufMut, BytesMut};
 use tokio_postgres::types::{Format, FromSql, IsNull, ToSql, Type, to_sql_checked};
 
-use crate::dialect::Dialect;
+use crate::dialect_name::Dialect;
 use crate::error::{BoxError, Result};
 use crate::execute::job::Call;
 use crate::render::slot::{InsertedColumn, array_literal};
@@ -19,16 +20,16 @@ pub(super) enum Parameter<'a> {
 }
 
 pub(super) fn parameters(call: Call<'_>) -> Result<Vec<Parameter<'_>>> {
-    let syntax = Dialect::Postgres.syntax();
+    let engine = Engine::of(Dialect::Postgres);
     call.rendered
         .slots
         .iter()
         .map(|slot| match slot.inserted_column(call.inputs) {
             Some(column) => column
                 .values()
-                .try_for_each(|value| syntax.check(value))
+                .try_for_each(|value| engine.check(value))
                 .map(|()| Parameter::Column(column)),
-            None => slot.resolve(call.inputs, syntax).map(Parameter::Value),
+            None => slot.resolve(call.inputs, engine).map(Parameter::Value),
         })
         .collect()
 }

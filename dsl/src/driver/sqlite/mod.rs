@@ -17,25 +17,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod catalog;
 mod rows;
 mod send;
 mod values;
 
-use super::check::{LiveTable, schema_and_name};
-use crate::dialect::Dialect;
 use crate::error::Result;
-use crate::execute::backend::Backend;
-use crate::execute::job::Job;
+use crate::execute::backend::{Blocking, without_waiting};
 use crate::execute::sink::required;
 use crate::execute::statement::{Fetch, Request, Run};
+use crate::execute::tables;
 use crate::plan::write::Plan;
 use crate::query::Table;
-use crate::render::table::create_table;
+
 pub use rows::RowIter;
 pub(crate) use send::Connection;
 #[cfg(feature = "cache")]
-pub(crate) use send::{failure, target};
+pub(crate) use send::failure;
 
 /// Runs statements on a `rusqlite` connection, transaction or savepoint. Statements are kept in the
 /// connection's own bounded cache.
@@ -89,16 +86,12 @@ pub trait Executor: Connection {
 
     /// Creates a struct's table. It is for tests and small programs, and is no migration tool.
     fn create_table<T: Table>(&self) -> Result<()> {
-        let job = Job::text(create_table(T::TABLE, Dialect::Sqlite.syntax())?, []);
-        self.connection().call(job.only_call()?, &mut ()).map(drop)
+        without_waiting(tables::create(&mut Blocking(self.connection()), T::TABLE))
     }
 
     /// Fails with [`Error::TableMismatch`](crate::Error::TableMismatch), listing every difference, unless a struct fits its live table.
     fn check_table<T: Table>(&self) -> Result<()> {
-        let mut live = LiveTable::default();
-        let job = Job::text(catalog::COLUMNS, schema_and_name(T::TABLE));
-        self.connection().call(job.only_call()?, &mut live)?;
-        live.compare(T::TABLE, &catalog::CATALOG)
+        without_waiting(tables::check(&mut Blocking(self.connection()), T::TABLE))
     }
 }
 

@@ -1,17 +1,19 @@
 //! Sends a job.
 
+use crate::dialect::Engine;
 use rusqlite::ffi;
 
 use super::values::bind;
-use crate::dialect::Dialect;
+use crate::dialect_name::Dialect;
 use crate::driver::Failure;
 use crate::error::{Cause, Error, Result};
 use crate::execute::job::Call;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
 use crate::execute::{self, backend::Backend};
+use crate::plan::Needs;
 use crate::rewrite::Target;
-use crate::types::TableDef;
+use crate::schema::TableDef;
 
 /// The private half of `Executor`.
 pub trait Connection {
@@ -42,7 +44,7 @@ connections!(
 #[inline]
 pub(crate) fn target() -> Target {
     Target {
-        syntax: Dialect::Sqlite.syntax(),
+        engine: Engine::of(Dialect::Sqlite),
         plain_text: false,
     }
 }
@@ -97,9 +99,10 @@ pub(super) fn prepare<'a>(
 ) -> Result<rusqlite::CachedStatement<'a>> {
     /// Before 3.46, a date function gives NULL for the modifier that `add_months` needs.
     const ADDS_MONTHS: i32 = 3_046_000;
-    if call.rendered.strains.adds_months && rusqlite::version_number() < ADDS_MONTHS {
+    if call.rendered.needs.contains(Needs::SQLITE_3_46) && rusqlite::version_number() < ADDS_MONTHS
+    {
         return Err(target()
-            .syntax
+            .engine
             .unsupported("`add_months` before version 3.46"));
     }
     let mut statement = conn.prepare_cached(text).map_err(failure)?;

@@ -34,7 +34,7 @@ fn bind_one(
         SqlValue::Text(text) => statement.raw_bind_parameter(at, text),
         SqlValue::Bytes(bytes) => statement.raw_bind_parameter(at, bytes),
         #[cfg(feature = "rust_decimal")]
-        SqlValue::Decimal(value) => match crate::dialect::sqlite::stored_decimal(*value) {
+        SqlValue::Decimal(value) => match crate::dialect::stored_decimal(*value) {
             Some(SqlValue::Int(whole)) => statement.raw_bind_parameter(at, whole),
             Some(SqlValue::Float(float)) => statement.raw_bind_parameter(at, float),
             _ => Err(rusqlite::Error::InvalidQuery),

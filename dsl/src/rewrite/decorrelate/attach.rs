@@ -5,8 +5,10 @@ use super::policy::Place;
 use super::unnest::{Reading, Unnested, Unnesting, or_empty, reads_previous_round};
 use crate::error::{Error, Result};
 use crate::plan::outer_join::mark;
-use crate::plan::{ColumnRef, Count, Expr, Func, Has, JoinKind, Op, Page, Query, Source, Step};
-use crate::rewrite::stabilize::stabilize;
+use crate::plan::{
+    ColumnRef, Contents, Count, Expr, Func, JoinKind, Op, Page, Query, Source, Step, function,
+};
+use crate::rewrite::emulate::stabilize::stabilize;
 use crate::types::{Scope, Type};
 
 /// The query that holds the subqueries, as rewritten so far.
@@ -46,7 +48,7 @@ impl Host {
 
     /// Computes a value into a column, unless it can stand in a join's condition as it is.
     pub(super) fn settle(&mut self, value: Expr) -> Expr {
-        if !value.has(Has::WINDOW | Has::SUBQUERY | Has::VOLATILE) {
+        if !value.has(Contents::WINDOW | Contents::SUBQUERY | Contents::VOLATILE) {
             return value;
         }
         self.query.append([value.clone()]).pop().unwrap_or(value)
@@ -56,7 +58,7 @@ impl Host {
         self.query = stabilize(&self.query);
         // Which of `a` and `A` stands for a group depends on the plan. If the two reads chose differently,
         // a row would not find its own outer value.
-        if self.query.prefix(self.base).has(Has::MERGES_TEXT)
+        if self.query.prefix(self.base).has(Contents::MERGES_TEXT)
             && captured.iter().any(|value| value.ty() == Type::Text)
             && !reads_previous_round(&self.query)
         {
@@ -96,7 +98,7 @@ pub(super) fn all_equal(left: &[Expr], right: &[Expr]) -> Expr {
     Expr::all(
         left.iter()
             .zip(right)
-            .map(|(left, right)| left.clone().compare(Func::Eq, right.clone())),
+            .map(|(left, right)| left.clone().compare(function::EQ, right.clone())),
     )
 }
 
@@ -107,7 +109,7 @@ impl Decorrelation {
         query: &Query,
         captured: &[Expr],
     ) -> Result<Vec<Expr>> {
-        match self.total(host, query, captured)? {
+        match self.whole_aggregate(host, query, captured)? {
             Some(attached) => Ok(attached.padded()),
             None => self.rows(host, JoinKind::Left, query, captured),
         }
@@ -116,7 +118,7 @@ impl Decorrelation {
     pub(super) fn lateral(&mut self, host: &mut Host, optional: bool, right: &Expr) -> Result<()> {
         let used = right.as_subquery().ok_or_else(Error::malformed)?;
         let left = host.query.columns(0);
-        let values = match self.total(host, used.query(), used.captured)? {
+        let values = match self.whole_aggregate(host, used.query(), used.captured)? {
             Some(attached) if optional => attached.padded(),
             Some(attached) => {
                 attached
@@ -155,9 +157,8 @@ impl Decorrelation {
                 .rposition(can_change_existence)
                 .map_or(0, |last| last + 1),
         );
-        if let Some(attached) = self.total(host, &query, captured)? {
-            let or_false =
-                |exists| Expr::call(Func::Coalesce, vec![exists, Expr::any([])], Type::Bool);
+        if let Some(attached) = self.whole_aggregate(host, &query, captured)? {
+            let or_false = |exists| Expr::call(function::COALESCE, vec![exists, Expr::any([])]);
             return Ok(attached
                 .conditions
                 .into_iter()
@@ -172,7 +173,7 @@ impl Decorrelation {
             .project(witness.is_none().then(mark).into_iter().chain(keys));
         let first_row = Page {
             limit: Some(Count::Fixed(1)),
-            total: true,
+            breaks_ties: true,
             ..Page::default()
         };
         unnested.query.forget_order();
@@ -186,7 +187,7 @@ impl Decorrelation {
             .into_iter()
             .nth(witness.unwrap_or(0))
             .ok_or_else(Error::malformed)?
-            .test(Func::IsNotNull))
+            .test(function::IS_NOT_NULL))
     }
 
     /// IN is true if a row matches. Where NULL must differ from false, it is NULL if a comparison is.
@@ -221,11 +222,11 @@ impl Decorrelation {
         let found = any_row(all_equal(&sought, &values))?;
         let unknown = match (values.as_slice(), operands) {
             _ if !three_valued => return Ok(found),
-            ([value], [operand]) => any_row(value.clone().test(Func::IsNull))?.or(operand
+            ([value], [operand]) => any_row(value.clone().test(function::IS_NULL))?.or(operand
                 .clone()
-                .test(Func::IsNull)
+                .test(function::IS_NULL)
                 .and(any_row(Expr::all([]))?)),
-            _ => any_row(all_equal(&sought, &values).test(Func::IsNull))?,
+            _ => any_row(all_equal(&sought, &values).test(function::IS_NULL))?,
         };
         Ok(found.or(unknown.and(Expr::null(Type::Bool))))
     }
@@ -271,7 +272,7 @@ impl Decorrelation {
 
     /// An aggregation of all rows has a row even where the join finds none, so the steps after it
     /// are computed on the outer row.
-    fn total(
+    fn whole_aggregate(
         &mut self,
         host: &mut Host,
         query: &Query,
@@ -283,10 +284,12 @@ impl Decorrelation {
             .rposition(|step| !keeps_to_one_row(step))
             .map_or(0, |last| last + 1);
         let (head, tail) = query.steps.split_at(end);
-        let Some(Step::Aggregate { calls, .. }) = head.last().filter(|step| step.is_total()) else {
+        let Some(Step::Aggregate { calls, .. }) =
+            head.last().filter(|step| step.aggregates_all_rows())
+        else {
             return Ok(None);
         };
-        let unnested = self.unnest(host, &query.prefix(end), captured, Reading::Total)?;
+        let unnested = self.unnest(host, &query.prefix(end), captured, Reading::WholeAggregate)?;
         let is_grouped = !unnested.keys.is_empty();
         let results =
             calls
@@ -358,7 +361,7 @@ impl Decorrelation {
         let rows = self.query(&unnested.query)?.into_cte("sub");
         let Source::Cte(cte) = &rows.source else {
             return Err(rows
-                .measure
+                .facts
                 .problem
                 .map_or_else(Error::malformed, Error::from));
         };
@@ -411,7 +414,7 @@ fn can_change_existence(step: &Step) -> bool {
 fn keeps_to_one_row(step: &Step) -> bool {
     match step {
         Step::Filter(_) | Step::Order { .. } | Step::Distinct => true,
-        Step::Select(_) => !step.any_expr(|expr| expr.has(Has::WINDOW | Has::VOLATILE)),
+        Step::Select(_) => !step.any_expr(|expr| expr.has(Contents::WINDOW | Contents::VOLATILE)),
         Step::Page(page) => ![page.limit, page.offset]
             .iter()
             .any(|count| matches!(count, Some(Count::Param(_)))),

@@ -1,7 +1,7 @@
 //! Runs a subquery's steps for all outer values at once, by carrying key columns at the end of its row.
 
 use crate::plan::outer_join::shifted;
-use crate::plan::{ColumnRef, Expr, Has, Item, Op, Page, Query, Step};
+use crate::plan::{ColumnRef, Contents, Expr, Item, Page, Query, Step};
 use crate::types::Scope;
 
 pub(super) struct Carrier {
@@ -28,13 +28,13 @@ impl Carrier {
     pub(super) fn restate(&self, expr: &Expr) -> Expr {
         let keys = self.key_columns();
         let expr = shifted(expr, self.width(), keys.len()).substitute(Scope::OUTER, &keys);
-        expr.transform(Has::WINDOW, &mut |expr| {
-            let node = expr.as_node()?;
-            let Op::Window(window) = node.op else {
-                return None;
-            };
-            let (call, rest) = node.args.split_at_checked(window.arity.into())?;
-            Some(node.with_args([call, &keys, rest].concat()))
+        expr.transform(Contents::WINDOW, &mut |expr| {
+            let mut call = expr.as_aggregate_call()?;
+            call.window
+                .as_mut()?
+                .partition
+                .splice(..0, keys.iter().cloned());
+            Some(call.into_expr())
         })
     }
 

@@ -5,7 +5,7 @@ use super::attach::Host;
 use super::policy::Place;
 use crate::error::Result;
 use crate::plan::{Expr, JoinKind, Query, Step, Usage};
-use crate::rewrite::full_join;
+use crate::rewrite::emulate::full_join;
 use crate::types::{Scope, Type};
 
 impl Decorrelation {
@@ -51,7 +51,7 @@ impl Decorrelation {
             }
             JoinKind::Right => {
                 let mut swapped = right.clone();
-                swapped.mark(host.query.measure.has.marks());
+                swapped.mark(host.query.facts.contents.marks());
                 swapped.join(
                     JoinKind::Left,
                     host.query.clone(),

@@ -3,7 +3,7 @@
 use super::carry::Carrier;
 use super::unnest::{Key, or_empty};
 use crate::error::Result;
-use crate::plan::{ColumnRef, Expr, Func, JoinKind, Query, Step};
+use crate::plan::{ColumnRef, Expr, Func, JoinKind, Query, Step, function};
 
 pub(super) struct Domain<'a> {
     pub(super) rows: Query,
@@ -11,12 +11,8 @@ pub(super) struct Domain<'a> {
 }
 
 impl Domain<'_> {
-    pub(super) fn apply(&self, query: &Query, ends_in_total: bool) -> Result<Query> {
-        let start = query
-            .steps
-            .iter()
-            .position(Step::is_correlated)
-            .unwrap_or(query.steps.len());
+    pub(super) fn apply(&self, query: &Query, ends_in_whole_aggregate: bool) -> Result<Query> {
+        let start = query.first_correlated_step();
         let mut carrier = Carrier {
             query: query.prefix(start),
             keys: self.rows.shape(),
@@ -32,7 +28,8 @@ impl Domain<'_> {
                     right: self.apply(right, false)?,
                 }),
                 Step::Aggregate { calls, .. }
-                    if step.is_total() && !(ends_in_total && number == query.steps.len()) =>
+                    if step.aggregates_all_rows()
+                        && !(ends_in_whole_aggregate && number == query.steps.len()) =>
                 {
                     carrier.push(step.clone());
                     carrier.query = self.with_empty_groups(carrier.query, calls)?;
@@ -81,7 +78,7 @@ impl Domain<'_> {
             .map(|(left, right)| match kind {
                 JoinKind::Inner | JoinKind::Left => left,
                 JoinKind::Right => right,
-                JoinKind::Full => Expr::call(Func::Coalesce, vec![left, right.clone()], right.ty()),
+                JoinKind::Full => Expr::call(function::COALESCE, vec![left, right.clone()]),
             });
         let values = carrier
             .query

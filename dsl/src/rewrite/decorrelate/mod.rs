@@ -11,15 +11,16 @@ mod domain;
 mod policy;
 mod unnest;
 
+use crate::plan::{Contents, Cte, Expr, Func, Query, Source, Step, Usage, function};
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::dialect::Syntax;
+use super::workarounds::subqueries;
+use crate::dialect::Engine;
 use crate::error::{Error, Result};
-use crate::plan::{Cte, Expr, Func, Has, Query, Source, Step, Usage};
-use crate::types::TableDef;
+use crate::schema::TableDef;
 use attach::Host;
-use policy::{Place, Policy, is_constant_subquery};
+use policy::{Place, Policy};
 
 pub(super) struct Decorrelation {
     policy: Policy,
@@ -28,15 +29,15 @@ pub(super) struct Decorrelation {
 
 impl Decorrelation {
     /// Unless the statement asks for it, only the subqueries that the engine cannot run are rewritten.
-    pub(super) fn new(syntax: &'static Syntax, statement: Has) -> Self {
+    pub(super) fn new(engine: &'static Engine, statement: Contents) -> Self {
         Self {
-            policy: Policy::new(syntax, statement),
+            policy: Policy::new(engine, statement),
             ctes: HashMap::new(),
         }
     }
 
     pub(super) fn query(&mut self, query: &Query) -> Result<Query> {
-        if !query.has(Has::SUBQUERY) {
+        if !query.has(Contents::SUBQUERY) {
             return Ok(query.clone());
         }
         let source = match &query.source {
@@ -46,7 +47,7 @@ impl Decorrelation {
         let mut host = Host::new(query.restart(source));
         for step in &query.steps {
             self.step(&mut host, step)?;
-            if let Some(problem) = host.query.measure.problem {
+            if let Some(problem) = host.query.facts.problem {
                 return Err(problem.into());
             }
         }
@@ -60,7 +61,7 @@ impl Decorrelation {
         expr: &Expr,
         rows: Option<&'static TableDef>,
     ) -> Result<Expr> {
-        let Some(node) = expr.as_node().filter(|_| expr.has(Has::SUBQUERY)) else {
+        let Some(node) = expr.as_node().filter(|_| expr.has(Contents::SUBQUERY)) else {
             return Ok(expr.clone());
         };
         let args = node
@@ -71,13 +72,16 @@ impl Decorrelation {
         let Some(used) = expr.as_subquery() else {
             return Ok(node.with_args(args));
         };
-        let syntax = self.policy.syntax;
-        let needs_a_join = match used.operands {
-            [operand] => !used.captured.is_empty() && is_constant_subquery(operand),
-            operands => operands.iter().any(|operand| operand.has(Has::SUBQUERY)),
-        };
-        if needs_a_join && !syntax.subqueries_in_rows {
-            return Err(syntax.unsupported("this subquery on the left of `is_in`, in a write"));
+        let engine = self.policy.engine;
+        let is_row_of_subqueries = used.operands.len() > 1
+            && used
+                .operands
+                .iter()
+                .any(|operand| operand.has(Contents::SUBQUERY));
+        if subqueries::takes_for_constant(used, engine)
+            || (is_row_of_subqueries && !engine.can.subqueries_in_rows)
+        {
+            return Err(engine.unsupported("this subquery on the left of `is_in`, in a write"));
         }
         let query = if !used.captured.is_empty() && self.policy.rewrites(used, Place::Value)? {
             self.lookup(used.query(), used.captured, &mut || {
@@ -140,7 +144,7 @@ impl Decorrelation {
     }
 
     fn expr(&mut self, host: &mut Host, expr: &Expr, place: Place) -> Result<Expr> {
-        let Some(node) = expr.as_node().filter(|_| expr.has(Has::SUBQUERY)) else {
+        let Some(node) = expr.as_node().filter(|_| expr.has(Contents::SUBQUERY)) else {
             return Ok(expr.clone());
         };
         let args: Vec<_> = node
@@ -178,13 +182,10 @@ impl Decorrelation {
                     .pop()
                     .ok_or_else(Error::malformed)?;
                 Ok(
-                    match self
-                        .policy
-                        .syntax
-                        .template(Func::AsScalar, node.ty, node.ty)
-                    {
-                        Some(_) => Expr::call(Func::AsScalar, vec![value], node.ty),
-                        None => value,
+                    if function::AS_SCALAR.changes(self.policy.engine.dialect, node.ty) {
+                        Expr::call(function::AS_SCALAR, vec![value])
+                    } else {
+                        value
                     },
                 )
             }

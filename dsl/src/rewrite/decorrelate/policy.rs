@@ -1,14 +1,15 @@
 //! Decides which subqueries are rewritten.
 
+use crate::plan::{Contents, Expr, Func, Op, Query, Step, Usage, function};
 use std::collections::HashMap;
 
-use crate::dialect::{Correlation, FullJoin, Syntax};
+use crate::dialect::{Correlation, Engine, FullJoin};
 use crate::error::{Error, Result};
 use crate::plan::block::Block;
 use crate::plan::subquery::Used;
-use crate::plan::{Expr, Func, Has, Op, Query, Step, Usage};
 use crate::rewrite::Target;
 use crate::rewrite::lower::{Lowering, PROBED};
+use crate::rewrite::workarounds::subqueries;
 use crate::types::Scope;
 
 /// Where an expression stands.
@@ -36,7 +37,7 @@ impl Place {
         match (self, op) {
             (Self::Filter | Self::Alternative, Op::And) => self,
             (Self::Filter | Self::Alternative, Op::Or) => Self::Alternative,
-            (Self::Filter, Op::Call(Func::Not)) => Self::NegatedFilter,
+            (Self::Filter, Op::Call(func)) if *func == function::NOT => Self::NegatedFilter,
             _ => Self::Value,
         }
     }
@@ -47,16 +48,16 @@ impl Place {
 }
 
 pub(super) struct Policy {
-    pub(super) syntax: &'static Syntax,
+    pub(super) engine: &'static Engine,
     /// What the whole statement has.
-    statement: Has,
+    statement: Contents,
     decided: HashMap<(u128, Usage, Place), bool>,
 }
 
 impl Policy {
-    pub(super) fn new(syntax: &'static Syntax, statement: Has) -> Self {
+    pub(super) fn new(engine: &'static Engine, statement: Contents) -> Self {
         Self {
-            syntax,
+            engine,
             statement,
             decided: HashMap::new(),
         }
@@ -64,20 +65,21 @@ impl Policy {
 
     /// Locks cannot reach through the joins and CTEs of a rewrite to just the right rows.
     pub(super) fn lock_refusal(&self) -> Error {
-        if self.statement.any(Has::DECORRELATE) {
+        if self.statement.intersects(Contents::DECORRELATE) {
             Error::invalid("`for_update` cannot lock a query that `decorrelate` rewrites")
         } else {
-            self.syntax
+            self.engine
                 .unsupported("`for_update` with a lateral join or a subquery that must be emulated")
         }
     }
 
     pub(super) fn rewrites(&mut self, used: Used<'_>, place: Place) -> Result<bool> {
-        let syntax = self.syntax;
-        if !syntax.subqueries_in_rows
+        let engine = self.engine;
+        if !engine.can.subqueries_in_rows
             && used.operands.len() > 1
             && used.operands.iter().any(|operand| {
-                operand.has(Has::SUBQUERY) || self.statement.any(Has::SELECTED_SUBQUERY)
+                operand.has(Contents::SUBQUERY)
+                    || self.statement.intersects(Contents::SELECTED_SUBQUERY)
             })
         {
             return Ok(true);
@@ -86,22 +88,17 @@ impl Policy {
             return Ok(match used.usage {
                 Usage::Lateral => true,
                 Usage::Scalar => false,
-                Usage::In { width: 2.., .. } | Usage::EqRow { .. } if !syntax.row_subqueries => {
+                Usage::In { width: 2.., .. } | Usage::EqRow { .. }
+                    if !engine.can.row_subqueries =>
+                {
                     true
                 }
-                _ => {
-                    !syntax.tests_anywhere
-                        && (place != Place::Filter
-                            || used
-                                .operands
-                                .iter()
-                                .any(|operand| operand.row_index().is_none()))
-                }
+                _ => subqueries::misjudges_test(used, place == Place::Filter, engine),
             });
         }
-        if self.statement.any(Has::DECORRELATE)
-            || (used.usage == Usage::Lateral && !syntax.lateral)
-            || (!syntax.subqueries_in_rows && used.operands.iter().any(is_constant_subquery))
+        if self.statement.intersects(Contents::DECORRELATE)
+            || (used.usage == Usage::Lateral && !engine.can.lateral)
+            || subqueries::takes_for_constant(used, engine)
         {
             return Ok(true);
         }
@@ -120,18 +117,18 @@ impl Policy {
             Lowering::probe(
                 used,
                 Target {
-                    syntax: self.syntax,
+                    engine: self.engine,
                     plain_text: false,
                 },
             )
         };
-        Ok(match self.syntax.correlation {
+        Ok(match self.engine.can.correlation {
             Correlation::Anywhere => true,
             Correlation::NotInKeys => !sorts_by_outer(&probe()?),
             Correlation::NotInFrom => {
-                let emulates =
-                    self.syntax.full_join != FullJoin::Any && used.query().has(Has::FULL_JOIN);
-                !emulates && is_outer_only_at_top(&probe()?)
+                let emulates = self.engine.can.full_join != FullJoin::Any
+                    && used.query().has(Contents::FULL_JOIN);
+                !emulates && is_outer_only_at_top(&probe()?, self.engine)
             }
             Correlation::PlainExists => {
                 used.usage == Usage::Exists
@@ -142,7 +139,7 @@ impl Policy {
     }
 
     fn rewrites_in_query(&mut self, query: &Query) -> Result<bool> {
-        for step in query.steps.iter().filter(|_| query.has(Has::SUBQUERY)) {
+        for step in query.steps.iter().filter(|_| query.has(Contents::SUBQUERY)) {
             if self.rewrites_in_step(step)?
                 || step
                     .right()
@@ -165,7 +162,7 @@ impl Policy {
     }
 
     fn rewrites_in(&mut self, expr: &Expr, place: Place) -> Result<bool> {
-        let Some(node) = expr.as_node().filter(|_| expr.has(Has::SUBQUERY)) else {
+        let Some(node) = expr.as_node().filter(|_| expr.has(Contents::SUBQUERY)) else {
             return Ok(false);
         };
         for arg in node.args.iter() {
@@ -196,21 +193,11 @@ impl Policy {
     }
 }
 
-/// With this on its left, MariaDB takes a correlated IN for a constant.
-pub(super) fn is_constant_subquery(operand: &Expr) -> bool {
-    operand.has(Has::SUBQUERY) && !operand.refers_to(Scope::ROW)
-}
-
-/// Whether there is no window, and no aggregate, HAVING or subquery in a FROM reads an outer value.
-fn is_outer_only_at_top(block: &Block) -> bool {
-    let mut clean = !block.is_windowed()
-        && !block
-            .having
-            .iter()
-            .any(|condition| condition.refers_to(PROBED));
-    block.each_expr(|expr| clean &= !(expr.has(Has::AGGREGATE) && expr.refers_to(PROBED)));
+/// Whether outer values stand only in the subquery's own SELECT, and only where the engine gets them right.
+fn is_outer_only_at_top(block: &Block, engine: &Engine) -> bool {
+    let mut clean = !subqueries::mishandles_outer_values(block, PROBED, engine);
     if block.as_compound().is_some() && !block.is_paged() {
-        block.each_child(|operand| clean &= is_outer_only_at_top(operand));
+        block.each_child(|operand| clean &= is_outer_only_at_top(operand, engine));
     } else {
         block
             .each_child(|child| child.each_expr_deep(&mut |expr| clean &= !expr.refers_to(PROBED)));
@@ -230,14 +217,14 @@ fn sorts_by_outer(block: &Block) -> bool {
     found
 }
 
-/// One table, filtered by equalities between its columns and outer ones, and by nothing else that is outer.
+/// Whether a subquery only filters one table, and reads outer values only as in `inner.a = outer.b`.
 fn is_plain_filter(query: &Query) -> bool {
-    let is_key = |conjunct: &Expr| match conjunct.args_of(&Op::Call(Func::Eq)) {
+    let is_key = |conjunct: &Expr| match conjunct.call_of(function::EQ) {
         Some([Expr::Column(a), Expr::Column(b)]) => a.scope != b.scope,
         _ => false,
     };
     let is_plain = |conjunct: &Expr| {
-        !conjunct.has(Has::SUBQUERY) && (!conjunct.is_correlated() || is_key(conjunct))
+        !conjunct.has(Contents::SUBQUERY) && (!conjunct.is_correlated() || is_key(conjunct))
     };
     let is_table = matches!(query.source, crate::plan::Source::Table(_));
     is_table && query.steps.iter().all(|step| matches!(step, Step::Filter(condition) if condition.conjuncts().iter().all(is_plain)))

@@ -4,7 +4,9 @@ use super::carry::Carrier;
 use super::domain::Domain;
 use super::policy::Policy;
 use crate::error::{Error, Result};
-use crate::plan::{Callee, ColumnRef, Expr, Func, Has, JoinKind, Op, Query, Source, Step};
+use crate::plan::{
+    Callee, ColumnRef, Contents, Expr, Func, JoinKind, Op, Query, Source, Step, function,
+};
 use crate::types::{Scope, Type};
 
 /// A query's rows for all outer values: its own columns, then one for each key.
@@ -25,9 +27,9 @@ pub(super) struct Key {
 impl Key {
     pub(super) fn matches(&self, column: Expr, outer: Expr) -> Expr {
         let func = if self.null_safe {
-            Func::IsNotDistinct
+            function::IS_NOT_DISTINCT
         } else {
-            Func::Eq
+            function::EQ
         };
         if self.outer_first {
             outer.compare(func, column)
@@ -44,7 +46,7 @@ pub(super) enum Reading {
     /// It keeps only the distinct keys.
     Keys,
     /// The query's last step aggregates all rows, and the caller supplies its result for outer rows with none.
-    Total,
+    WholeAggregate,
 }
 
 pub(super) struct Unnesting<'a> {
@@ -82,8 +84,8 @@ impl Unnesting<'_> {
                 Step::Join { kind, .. } => kind.pads_left(),
                 Step::Combine { .. } => true,
                 _ => {
-                    step.is_total()
-                        && !(self.reading == Reading::Total && number == query.steps.len())
+                    step.aggregates_all_rows()
+                        && !(self.reading == Reading::WholeAggregate && number == query.steps.len())
                 }
             };
             match step {
@@ -141,13 +143,12 @@ impl Unnesting<'_> {
     /// A second key that tells apart values that the engine calls equal, such as `a` and `A` under
     /// some collations, so that one never gets the rows computed for the other.
     fn exact(&self, key: &Key) -> Option<Key> {
-        self.policy
-            .syntax
-            .template(Func::Exact, key.outer.ty(), Type::Bytes)?;
-        Some(Key {
-            outer: Expr::call(Func::Exact, vec![key.outer.clone()], Type::Bytes),
-            ..*key
-        })
+        function::EXACT
+            .changes(self.policy.engine.dialect, key.outer.ty())
+            .then(|| Key {
+                outer: Expr::call(function::EXACT, vec![key.outer.clone()]),
+                ..*key
+            })
     }
 
     /// A CTE of the distinct values that the keys take.
@@ -181,7 +182,7 @@ impl Unnesting<'_> {
             rows: self.outer_values(&keys)?,
             keys: &keys,
         }
-        .apply(query, self.reading == Reading::Total)?;
+        .apply(query, self.reading == Reading::WholeAggregate)?;
         Ok(Unnested { query, keys })
     }
 }
@@ -191,7 +192,7 @@ fn groups_by_keys(step: &Step) -> bool {
     matches!(
         step,
         Step::Page(_) | Step::Distinct | Step::Aggregate { .. }
-    ) || step.any_expr(|expr| expr.has(Has::WINDOW))
+    ) || step.any_expr(|expr| expr.has(Contents::WINDOW))
 }
 
 pub(super) fn reads_previous_round(query: &Query) -> bool {
@@ -207,19 +208,20 @@ pub(super) fn reads_previous_round(query: &Query) -> bool {
 fn equality(conjunct: &Expr) -> Option<(Expr, Key)> {
     let node = conjunct
         .as_node()
-        .filter(|_| !conjunct.has(Has::SUBQUERY | Has::VOLATILE))?;
-    let (Op::Call(func @ (Func::Eq | Func::IsNotDistinct)), [a, b]) =
-        (&node.op, node.args.as_slice())
-    else {
+        .filter(|_| !conjunct.has(Contents::SUBQUERY | Contents::VOLATILE))?;
+    let (Op::Call(func), [a, b]) = (&node.op, node.args.as_slice()) else {
         return None;
     };
     let (inner, outer) = if a.is_correlated() { (b, a) } else { (a, b) };
-    (!inner.is_correlated() && !outer.refers_to(Scope::ROW)).then(|| {
+    ([function::EQ, function::IS_NOT_DISTINCT].contains(func)
+        && !inner.is_correlated()
+        && !outer.refers_to(Scope::ROW))
+    .then(|| {
         (
             inner.clone(),
             Key {
                 outer: outer.clone(),
-                null_safe: *func == Func::IsNotDistinct,
+                null_safe: *func == function::IS_NOT_DISTINCT,
                 outer_first: a.is_correlated() && a.ty() == Type::Text,
             },
         )
@@ -228,15 +230,12 @@ fn equality(conjunct: &Expr) -> Option<(Expr, Key)> {
 
 /// What an aggregate gives on no rows, where `column` is its result or NULL for none.
 pub(super) fn or_empty(call: &Expr, column: Expr) -> Result<Expr> {
-    match call.as_node().map(|node| &node.op) {
-        Some(Op::Aggregate(Callee::Func(Func::CountAll | Func::Count | Func::CountDistinct))) => {
-            Ok(Expr::call(
-                Func::Coalesce,
-                vec![column, Expr::integer(0, Type::I64)],
-                Type::I64,
-            ))
-        }
-        Some(Op::Aggregate(Callee::Raw(_))) => Err(Error::invalid(
+    match call.as_aggregate_call().map(|call| call.callee) {
+        Some(Callee::Func(func)) if func.nulls == function::Nulls::Never => Ok(Expr::call(
+            function::COALESCE,
+            vec![column, Expr::integer(0, Type::I64)],
+        )),
+        Some(Callee::Raw(_)) => Err(Error::invalid(
             "a subquery with a `raw_aggregate` cannot be decorrelated, since its result on no rows is unknown",
         )),
         _ => Ok(column),

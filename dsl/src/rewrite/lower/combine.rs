@@ -3,8 +3,9 @@
 use std::mem::take;
 
 use super::Lowering;
+use super::boundary::Next;
 use super::names::align;
-use super::stage::{Order, Stage};
+use super::stage::Stage;
 use crate::error::{Error, Result};
 use crate::plan::SetOp;
 use crate::plan::block::{Block, Joined, Output, Relation};
@@ -63,12 +64,9 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    /// Engines disagree on the precedence of set operations, and SQLite takes no brackets, so
-    /// an operand with a page or an operation of its own is a subquery.
+    /// Takes the block out of a stage, as an operand of a set operation.
     pub(super) fn operand(&mut self, stage: &mut Stage) -> Result<Block> {
-        if stage.block.is_paged() || stage.recursive || stage.block.as_compound().is_some() {
-            self.wrap(stage, Order::Forget)?;
-        }
+        self.make_room(stage, Next::SetOperation)?;
         stage.block.order.clear();
         self.name_outputs(&mut stage.block);
         Ok(take(&mut stage.block))

@@ -1,14 +1,16 @@
 //! CTEs: each distinct definition is lowered once, under a name that nothing else has.
 
+use crate::plan::{Clauses, ColumnRef, Cte, Expr, Func, Item, Query, SetOp, SortKey, function};
 use std::collections::BTreeMap;
 
-use super::stage::{Order, Stage};
+use super::boundary::{Next, Order};
+use super::stage::Stage;
 use super::{Lowering, lock};
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, CteBlock, Joined, Output, Relation, each_joined};
 use crate::plan::inspect::Survey;
 use crate::plan::write::Plan;
-use crate::plan::{ColumnRef, Cte, Expr, Func, Item, Query, SetOp, SortKey};
+use crate::rewrite::workarounds::merging;
 use crate::types::Scope;
 
 #[derive(Default)]
@@ -94,11 +96,11 @@ impl Lowering<'_> {
 
     fn define(&mut self, id: usize, query: &Query, is_fixed: bool) -> Result<Reader> {
         let mut stage = self.query(query, &[])?;
-        if is_fixed && !self.target.syntax.merges_safely {
-            stage.block.prevent_merge();
+        if is_fixed {
+            merging::compute_cte_once(&mut stage.block, self.target.engine);
         }
-        lock::apply(&mut stage.block, query.lock, self.target.syntax)?;
-        self.wrap(&mut stage, Order::Carry)?;
+        lock::apply(&mut stage.block, query.lock, self.target.engine)?;
+        self.make_room(&mut stage, Next::Reader(Order::Carry))?;
         let Some(Joined {
             relation: Relation::Derived { block, .. },
             ..
@@ -126,7 +128,7 @@ impl Lowering<'_> {
         scope: Scope,
         step: &Query,
     ) -> Result<Reader> {
-        if !self.target.syntax.recursion {
+        if !self.target.engine.can.recursion {
             return Err(self.unsupported("recursive CTEs"));
         }
         if anchor.lock.or(step.lock).is_some() {
@@ -150,7 +152,7 @@ impl Lowering<'_> {
 
         self.ctes.recursion = Some((scope, reader.clone()));
         let mut step = self.widened(step)?;
-        let block = match (step.recursive, step.is_shaped()) {
+        let block = match (step.recursive, step.has_any(Clauses::all())) {
             (true, true) => return Err(misused_recursion()),
             (true, false) => {
                 self.name_outputs(&mut step.block);
@@ -182,8 +184,8 @@ impl Lowering<'_> {
         Ok(reader)
     }
 
-    /// Where text that comes from no table could give all rounds the connection's collation, the
-    /// anchor gains a round with no rows, which brings in the collation of the step's columns.
+    /// MariaDB takes a recursive CTE's collation from its first SELECT, so a literal there forces the
+    /// connection's on every round. We add a branch with no rows, which brings in the table's.
     fn collating_round(
         &mut self,
         first: &Stage,
@@ -191,16 +193,19 @@ impl Lowering<'_> {
         scope: Scope,
         step: &Query,
     ) -> Result<Option<Block>> {
+        if self.target.engine.can.step_sets_collation {
+            return Ok(None);
+        }
         let mut tables = Vec::new();
         each_joined(&first.block.from, &mut |joined| {
-            tables.extend(joined.relation.whole_table().map(|_| joined.scope))
+            tables.extend(joined.relation.underlying_table().map(|_| joined.scope))
         });
         let mut is_stored_text =
             |column: &ColumnRef| column.ty.is_text() && tables.contains(&column.scope);
         let has_no_collation = |output: &Output| {
             output.expr.ty().is_text() && !output.expr.any_column(&mut is_stored_text)
         };
-        if self.target.syntax.steps_collate || !first.block.outputs.iter().any(has_no_collation) {
+        if !first.block.outputs.iter().any(has_no_collation) {
             return Ok(None);
         }
         let id = self.name_cte("anchor");
@@ -216,8 +221,8 @@ impl Lowering<'_> {
         let mut stage = self.query(query, &[])?;
         let widen = |value: Expr| {
             let ty = value.ty();
-            if self.target.syntax.template(Func::Widen, ty, ty).is_some() {
-                Expr::call(Func::Widen, vec![value], ty)
+            if function::WIDEN.changes(self.target.engine.dialect, ty) {
+                Expr::call(function::WIDEN, vec![value])
             } else {
                 value
             }

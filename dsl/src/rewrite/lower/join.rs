@@ -3,12 +3,13 @@
 use std::mem::{swap, take};
 
 use super::Lowering;
-use super::padding::{is_null_with_its_row, merges_a_value};
-use super::stage::{Order, Stage};
+use super::boundary::{Next, Order};
+use super::stage::Stage;
 use crate::error::{Error, Result};
 use crate::plan::block::{Joined, Output, Relation};
 use crate::plan::query::table_columns;
-use crate::plan::{Expr, Has, JoinKind, Query, Source};
+use crate::plan::{Contents, Expr, JoinKind, Query, Source};
+use crate::rewrite::workarounds::merging;
 
 /// MariaDB's limit, the lowest of the engines'.
 const MAX_TABLES: usize = 61;
@@ -61,20 +62,20 @@ impl Lowering<'_> {
         if right.recursive {
             return self.join_previous(left, kind, right, on, outer);
         }
-        self.shield_right_joins(&mut right);
-        // What a join on the right filtered, the condition can filter instead.
+        merging::shield_right_joins(&mut right.block, self.target.engine);
+        // If the right side is itself a join, its WHERE can move into our ON, unless we keep its unmatched rows.
         let moves_filter = right
             .block
             .filter
             .iter()
-            .all(|condition| keeps_filter && !condition.has(Has::SUBQUERY));
+            .all(|condition| keeps_filter && !condition.has(Contents::SUBQUERY));
         let fits = moves_filter && right.can_inline(on, left.block.outputs.len(), 0);
         self.prepare_side(&mut right, kind.pads_right(), fits, Order::Forget)?;
         self.attach(left, kind, right, on, outer)
     }
 
-    /// A recursive step's previous rows cannot stand in brackets or in a subquery, so unless they
-    /// are one table of an inner join, they lead the FROM and the left side is joined to them.
+    /// Joins a right side that reads a recursive CTE's previous round. Engines allow that neither in brackets
+    /// nor in a subquery. So unless it is one table of an inner join, we swap the sides and put it first.
     fn join_previous(
         &mut self,
         left: &mut Stage,
@@ -86,10 +87,8 @@ impl Lowering<'_> {
         let fits = right.can_inline(on, left.block.outputs.len(), 0);
         self.prepare_side(&mut right, kind.pads_right(), fits, Order::Forget)?;
         if kind != JoinKind::Inner || right.block.from.len() > 1 {
-            self.shield_right_joins(left);
-            if left.block.is_paged() {
-                self.wrap(left, Order::Forget)?;
-            }
+            merging::shield_right_joins(&mut left.block, self.target.engine);
+            self.make_room(left, Next::Brackets)?;
             swap(&mut left.block.from, &mut right.block.from);
         }
         left.block.filter.append(&mut right.block.filter);
@@ -99,14 +98,6 @@ impl Lowering<'_> {
             kind
         };
         self.attach(left, kind, right, on, outer)
-    }
-
-    /// Some engines give wrong rows for a right join that is itself on the right of a join.
-    fn shield_right_joins(&self, side: &mut Stage) {
-        let is_right = |joined: &Joined| joined.kind == JoinKind::Right;
-        if !self.target.syntax.nested_right_joins && side.block.from.iter().any(is_right) {
-            side.block.prevent_merge();
-        }
     }
 
     pub(super) fn lateral(
@@ -124,7 +115,7 @@ impl Lowering<'_> {
             .map(|value| self.resolve(value, left, outer))
             .collect::<Result<Vec<_>>>()?;
         let mut right = self.query(used.query(), &captured)?;
-        self.wrap(&mut right, Order::Forget)?;
+        self.make_room(&mut right, Next::Reader(Order::Forget))?;
         if let [
             Joined {
                 relation: Relation::Derived { lateral, .. },
@@ -147,8 +138,7 @@ impl Lowering<'_> {
         )
     }
 
-    /// The core rule: a table with clauses of its own becomes a subquery. Anything else does only
-    /// where the rows require it.
+    /// Makes a block fit to be one side of a join. [`Next::Join`] explains the arguments.
     #[inline]
     fn prepare_side(
         &mut self,
@@ -157,30 +147,22 @@ impl Lowering<'_> {
         fits: bool,
         order: Order,
     ) -> Result<()> {
-        let is_table = matches!(
-            side.block.from.as_slice(),
-            [Joined {
-                relation: Relation::Table(_) | Relation::Cte(_),
-                ..
-            }]
-        );
-        let by_core_rule = is_table && side.has_clauses && !side.recursive;
-        // Written after the join, a constant would outlive a missing match, and a volatile value would differ between copies of its row.
-        let must_precede = |output: &Output| {
-            output.expr.has(Has::VOLATILE)
-                || (padded && !is_null_with_its_row(&output.expr, side.first))
-        };
-        let computes_first = side.computed && side.block.outputs.iter().any(must_precede);
-        if padded
-            && !self.target.syntax.pads_merged_values
-            && merges_a_value(&side.block, side.first, &self.context.ctes)
-        {
-            side.block.prevent_merge();
+        if padded {
+            merging::keep_missing_side_null(
+                &mut side.block,
+                side.first,
+                &self.context.ctes,
+                self.target.engine,
+            );
         }
-        if by_core_rule || computes_first || !fits || side.is_shaped() || side.block.from.is_empty()
-        {
-            self.wrap_keeping(side, order, by_core_rule)?;
-        }
+        self.make_room(
+            side,
+            Next::Join {
+                is_padded: padded,
+                fits,
+                order,
+            },
+        )?;
         if padded && side.recursive {
             Err(super::cte::misused_recursion())
         } else {

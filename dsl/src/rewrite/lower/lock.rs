@@ -1,18 +1,18 @@
 //! FOR UPDATE.
 
-use crate::dialect::{Locks, Syntax};
+use crate::dialect::{Engine, Locks};
 use crate::error::Result;
 use crate::plan::block::{Block, Relation, each_joined};
 use crate::plan::inspect::Survey;
 use crate::plan::write::Plan;
-use crate::plan::{JoinKind, Lock, Problem, Query, Step};
-use crate::types::TableDef;
+use crate::plan::{Clauses, JoinKind, Lock, Problem, Query, Step};
+use crate::schema::TableDef;
 
 #[inline]
-pub(super) fn apply(block: &mut Block, lock: Option<Lock>, syntax: &Syntax) -> Result<()> {
+pub(super) fn apply(block: &mut Block, lock: Option<Lock>, engine: &Engine) -> Result<()> {
     let Some(lock) = lock else { return Ok(()) };
     block.lock = Some(lock);
-    if pass_down(block, lock, syntax.locks) {
+    if pass_down(block, lock, engine.can.locks) {
         Ok(())
     } else {
         Err(Problem::CombinedLock.into())
@@ -24,16 +24,12 @@ pub(super) fn apply(block: &mut Block, lock: Option<Lock>, syntax: &Syntax) -> R
 pub(super) fn taken_once(
     query: &Query,
     written: &TableDef,
-    syntax: &Syntax,
+    engine: &Engine,
 ) -> Result<Option<Query>> {
-    if query.lock.is_none() || syntax.locks != Locks::IntoSubqueries {
+    if query.lock.is_none() || engine.can.locks != Locks::IntoSubqueries {
         return Ok(None);
     }
-    let end = query
-        .steps
-        .iter()
-        .position(Step::is_correlated)
-        .unwrap_or(query.steps.len());
+    let end = query.first_correlated_step();
     let (head, tail) = query.steps.split_at(end);
     // Without a page, the head alone would lock too much; the tables of a later join would lose their lock.
     let is_paged = head.iter().any(|step| matches!(step, Step::Page(_)));
@@ -47,15 +43,17 @@ pub(super) fn taken_once(
     }
     let is_written = |table: &&TableDef| table.may_be(written);
     if Survey::of(Plan::Query(query)).tables.iter().any(is_written) {
-        return Err(syntax.unsupported("a correlated subquery that locks the table being written"));
+        return Err(engine.unsupported("a correlated subquery that locks the table being written"));
     }
     Ok(None)
 }
 
-/// A page in the FROM gets its own lock, to skip locked rows first. Any other block gets one only
-/// where the outer lock would not reach it, since it then locks rows that the result leaves out.
+/// Passes a lock to the subqueries in the FROM that need their own, and tells whether all can be locked.
+///
+/// One with a LIMIT needs it, so that locked rows are skipped before they are counted. On MariaDB all do,
+/// since a lock covers only its own SELECT. Elsewhere an inner lock would hold rows that the result leaves out.
 fn pass_down(block: &mut Block, lock: Lock, locks: Locks) -> bool {
-    let mut lockable = block.group.is_none() && !block.distinct && !block.is_windowed();
+    let mut lockable = !block.has_any(Clauses::GROUP | Clauses::DISTINCT | Clauses::WINDOW);
     each_joined(&block.from, &mut |joined| {
         lockable &= joined.kind == JoinKind::Inner
             && !matches!(joined.relation, Relation::Cte(_) | Relation::Compound(..));

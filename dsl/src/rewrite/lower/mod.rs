@@ -1,14 +1,15 @@
 //! Packs a query's steps into as few `SELECT`s as give the same rows.
 //!
 //! Each step goes into the current block if SQL's fixed clause order allows it. Otherwise the
-//! block is wrapped as a subquery first.
+//! block becomes a subquery first. [`boundary`] decides which.
 
+mod boundary;
 mod combine;
 mod cte;
 mod join;
 mod lock;
 mod names;
-mod padding;
+
 mod page;
 mod resolve;
 mod stage;
@@ -28,7 +29,7 @@ use stage::Stage;
 
 pub(crate) use write::{NEW_ROW, TARGET};
 
-/// The scope of every outer value in a probe.
+/// The scope of every outer value in a [probe](Lowering::probe).
 pub(super) const PROBED: Scope = Scope(0);
 
 pub(super) struct Lowering<'a> {
@@ -36,9 +37,9 @@ pub(super) struct Lowering<'a> {
     root: Plan<'a>,
     pub(super) context: Context,
     ctes: cte::Ctes,
-    /// Lower one subquery's own shape, and nothing that it merely contains.
+    /// This is a probe, so the subqueries and CTEs inside are left as they are.
     probing: bool,
-    /// Where generated names must not repeat within a statement, the first that is free.
+    /// The number for the next column without a name, on engines that number them through the whole statement.
     next_slot: u32,
 }
 
@@ -87,13 +88,13 @@ impl<'a> Lowering<'a> {
                 .collect();
             self.select(&mut stage, &items, &[])?;
         }
-        lock::apply(&mut stage.block, query.lock, self.target.syntax)?;
+        lock::apply(&mut stage.block, query.lock, self.target.engine)?;
         Ok(stage.block)
     }
 
     /// `outer` holds the values that the enclosing subquery captured.
     fn query(&mut self, query: &Query, outer: &[Expr]) -> Result<Stage> {
-        if let Some(problem) = query.measure.problem {
+        if let Some(problem) = query.facts.problem {
             return Err(problem.into());
         }
         let mut stage = self.source(query)?;
@@ -169,13 +170,13 @@ impl<'a> Lowering<'a> {
     }
 
     fn unsupported(&self, feature: &'static str) -> Error {
-        self.target.syntax.unsupported(feature)
+        self.target.engine.unsupported(feature)
     }
 }
 
 fn plain_text(value: Expr) -> Expr {
     if value.ty().is_text() {
-        Expr::call(Func::Cast, vec![value], Type::Text)
+        value.cast(Type::Text)
     } else {
         value
     }

@@ -3,45 +3,28 @@
 use std::collections::HashSet;
 
 use super::Lowering;
-use crate::dialect::Shadowing;
-use crate::plan::Expr;
 use crate::plan::block::Block;
+use crate::rewrite::workarounds::names::must_be_numbered;
 use crate::types::Name;
 
 impl Lowering<'_> {
     /// Makes the names distinct on every engine. An output that loses its name is called `c` and its slot.
     pub(super) fn name_outputs(&mut self, Block { outputs, group, .. }: &mut Block) {
         const LONGEST_NAME: usize = 63;
-        let shadowing = self.target.syntax.shadowing;
-        let first_slot = if shadowing == Shadowing::Allowed {
-            0
-        } else {
+        let engine = self.target.engine;
+        let first_slot = if engine.spelling.numbers_columns_throughout {
             self.next_slot
+        } else {
+            0
         };
         self.next_slot += outputs.len() as u32;
         let (mut taken, mut aliases) = (HashSet::new(), HashSet::new());
         for (output, slot) in outputs.iter_mut().zip(first_slot..) {
             let name = output.name.text.to_lowercase();
-            let has_the_name = |value: &Expr| {
-                value
-                    .as_column()
-                    .is_some_and(|column| column.name.text.eq_ignore_ascii_case(&name))
-            };
-            let may_shadow = match shadowing {
-                Shadowing::Allowed => false,
-                Shadowing::NotOfGroupKeys => group
-                    .iter()
-                    .flatten()
-                    .any(|key| *key != output.expr && has_the_name(key)),
-                Shadowing::Never => output
-                    .expr
-                    .as_column()
-                    .is_none_or(|column| column.name.text != output.name.text),
-            };
             let looks_generated = name
                 .strip_prefix('c')
                 .is_some_and(|rest| rest.parse::<u32>().is_ok());
-            if may_shadow
+            if must_be_numbered(output, group.as_deref().unwrap_or_default(), engine)
                 || looks_generated
                 || output.name.text.len() > LONGEST_NAME
                 || !taken.insert(name)

@@ -1,18 +1,15 @@
 //! LIMIT and OFFSET, for all rows or for each group.
 
 use super::Lowering;
-use super::stage::{Order, Stage, can_restate, varies};
+use super::boundary::{Next, Order};
+use super::stage::{Stage, varies};
 use crate::error::{Error, Result};
 use crate::plan::block::Output;
-use crate::plan::op::Window;
-use crate::plan::{Callee, Count, Expr, Func, Op, Page, SortKey};
-use crate::types::{Name, Type};
+use crate::plan::call::Over;
+use crate::plan::{AggregateCall, Count, Expr, Func, Page, SortKey, function};
+use crate::types::Name;
 
-const ROW_NUMBER: &Name = &Name {
-    text: "row_number",
-    alias: "row_number",
-    listed: "t0.\"row_number\" AS t0_row_number",
-};
+const ROW_NUMBER: &Name = &Name::new("row_number", "row_number");
 
 impl Lowering<'_> {
     pub(super) fn page(&mut self, stage: &mut Stage, page: Page) -> Result<()> {
@@ -28,13 +25,12 @@ impl Lowering<'_> {
         if stage.block.is_paged() {
             match narrowed((stage.block.limit, stage.block.offset), page) {
                 Some(both) => (limit, offset) = both,
-                None => self.wrap(stage, Order::Carry)?,
+                None => _ = self.make_room(stage, Next::Page)?,
             }
         }
-        if page.total {
-            if !self.target.syntax.windows_beside_order && stage.is_windowed() {
+        if page.breaks_ties {
+            if self.make_room(stage, Next::TieBreakers)? {
                 (limit, offset) = (page.limit, page.offset);
-                self.wrap(stage, Order::Carry)?;
             }
             let ties = tie_breakers(stage);
             stage.block.order.extend(ties);
@@ -47,17 +43,7 @@ impl Lowering<'_> {
 
     /// Numbers the rows of each group, and keeps those on the page.
     fn page_each_group(&mut self, stage: &mut Stage, page: Page) -> Result<()> {
-        let needs_columns = stage.computed && !self.target.syntax.expressions_in_windows;
-        if stage.is_shaped()
-            || needs_columns
-            || stage
-                .block
-                .order
-                .iter()
-                .any(|key| !can_restate(&key.expr, self.target.syntax))
-        {
-            self.wrap(stage, Order::Carry)?;
-        }
+        self.make_room(stage, Next::RowNumbers)?;
         let groups = stage
             .block
             .outputs
@@ -66,34 +52,25 @@ impl Lowering<'_> {
             .take(page.per_last)
             .rev()
             .map(|output| output.expr.clone());
-        let ties = if page.total {
+        let ties = if page.breaks_ties {
             tie_breakers(stage)
         } else {
             Vec::new()
         };
-        let order = stage
-            .block
-            .order
-            .iter()
-            .cloned()
-            .chain(ties)
-            .map(SortKey::into_node);
-        let window = Window {
-            callee: Callee::Func(Func::RowNumber),
-            arity: 0,
-            frame: None,
-            total: false,
+        let numbering = AggregateCall {
+            order: stage.block.order.iter().cloned().chain(ties).collect(),
+            window: Some(Over {
+                partition: groups.filter(|key| varies(key, stage.first)).collect(),
+                frame: None,
+            }),
+            ..AggregateCall::new(function::ROW_NUMBER, Vec::new())
         };
-        let args: Vec<_> = groups
-            .filter(|key| varies(key, stage.first))
-            .chain(order)
-            .collect();
         stage.block.outputs.push(Output {
-            expr: Expr::node(Op::Window(window), args, Type::I64),
+            expr: numbering.into_expr(),
             name: ROW_NUMBER,
             slot: 0,
         });
-        self.wrap(stage, Order::Carry)?;
+        self.make_room(stage, Next::Reader(Order::Carry))?;
 
         let number = stage.block.outputs.pop().ok_or_else(Error::malformed)?.expr;
         let (offset, limit) = (
@@ -101,16 +78,16 @@ impl Lowering<'_> {
             page.limit.map(Count::to_expr),
         );
         let on_page = offset.clone().map_or(number.clone(), |offset| {
-            Expr::call(Func::Sub, vec![number.clone(), offset], Type::I64)
+            Expr::call(function::SUB, vec![number.clone(), offset])
         });
         stage
             .block
             .filter
-            .extend(offset.map(|offset| number.compare(Func::Gt, offset)));
+            .extend(offset.map(|offset| number.compare(function::GT, offset)));
         stage
             .block
             .filter
-            .extend(limit.map(|limit| on_page.compare(Func::Le, limit)));
+            .extend(limit.map(|limit| on_page.compare(function::LE, limit)));
         Ok(())
     }
 }
@@ -127,7 +104,7 @@ fn tie_breakers(stage: &Stage) -> Vec<SortKey> {
         .collect()
 }
 
-/// A page of a page is one page, where all its numbers are known.
+/// The one limit and offset that give a page of a page, as in `limit(10).offset(4)`. `None` if a parameter is among them.
 fn narrowed(
     (limit, offset): (Option<Count>, Option<Count>),
     page: Page,

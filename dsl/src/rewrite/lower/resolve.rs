@@ -1,13 +1,18 @@
-//! Restates a step's expression over the sources of a block.
+//! Rewrites a step's expression in terms of a block's FROM.
+//!
+//! A step says "column 2 of my row". Here that becomes the block's second output, such as `t0.price * 2`.
 
-use super::stage::{Order, Stage, varies};
+use super::boundary::Next;
+use super::stage::{Stage, varies};
 use super::{Lowering, lock};
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Nested, Output};
-use crate::plan::op::Window;
 use crate::plan::outer_join::mark;
 use crate::plan::write::Plan;
-use crate::plan::{ColumnRef, Expr, Func, Has, Node, Op, Query, SortKey, Usage};
+use crate::plan::{
+    AggregateCall, ColumnRef, Contents, Expr, Func, Node, Op, Query, SortKey, Usage, function,
+};
+use crate::rewrite::workarounds::subqueries;
 use crate::types::{Name, Scope};
 
 impl Lowering<'_> {
@@ -23,7 +28,9 @@ impl Lowering<'_> {
                 };
                 value.cloned().ok_or_else(Error::malformed)
             }
-            Expr::Node(node) if expr.has(Has::COLUMN | Has::SUBQUERY | Has::WINDOW) => {
+            Expr::Node(node)
+                if expr.has(Contents::COLUMN | Contents::SUBQUERY | Contents::WINDOW) =>
+            {
                 self.resolve_node(node, stage, outer)
             }
             Expr::Invalid(problem) => Err((*problem).into()),
@@ -34,10 +41,9 @@ impl Lowering<'_> {
     #[inline(never)]
     fn resolve_node(&mut self, node: &Node, stage: &Stage, outer: &[Expr]) -> Result<Expr> {
         if let (Op::Call(func), [left, right]) = (&node.op, node.args.as_slice()) {
-            self.context.compares_null_safely |=
-                matches!(func, Func::IsNotDistinct | Func::IsDistinct);
-            return checked(Expr::call(
-                *func,
+            self.context.compares_null_safely |= func.is_null_safe_comparison();
+            return checked(Expr::node(
+                Op::Call(func),
                 [
                     self.resolve(left, stage, outer)?,
                     self.resolve(right, stage, outer)?,
@@ -65,19 +71,34 @@ impl Lowering<'_> {
                     ),
                 )
             }
-            // Reads better after an anti-join, and engines recognise it.
-            Op::Call(Func::Not)
-                if let Some(tested) = args
-                    .first()
-                    .and_then(|test| test.args_of(&Op::Call(Func::IsNotNull))) =>
+            // `NOT x IS NOT NULL` becomes `x IS NULL`, which engines recognise as an anti-join.
+            Op::Call(func)
+                if *func == function::NOT
+                    && let Some(tested) = args
+                        .first()
+                        .and_then(|test| test.call_of(function::IS_NOT_NULL)) =>
             {
                 args = tested.to_vec();
-                Op::Call(Func::IsNull)
+                Op::Call(function::IS_NULL)
             }
-            op => {
-                simplify(op, &mut args, stage);
-                op.clone()
+            // A mark is NULL exactly where the column that it comes from is, so we test that column.
+            Op::Call(func)
+                if [function::IS_NULL, function::IS_NOT_NULL, function::PRESENCE]
+                    .contains(func)
+                    && let Some(witness) = args
+                        .first()
+                        .and_then(|mark| mark.call_of(function::PRESENCE)) =>
+            {
+                args = witness.to_vec();
+                Op::Call(func)
             }
+            Op::Aggregate(_) | Op::Window(_) => {
+                let call = checked(node.with_args(args))?
+                    .as_aggregate_call()
+                    .ok_or_else(Error::malformed)?;
+                return checked(with_final_keys(call, stage).into_expr());
+            }
+            op => op.clone(),
         };
         checked(Expr::node(op, args, node.ty))
     }
@@ -89,34 +110,23 @@ impl Lowering<'_> {
         captured: &[Expr],
     ) -> Result<Block> {
         let once = match self.root {
-            Plan::Write(write) => lock::taken_once(query, write.table, self.target.syntax)?,
+            Plan::Write(write) => lock::taken_once(query, write.table, self.target.engine)?,
             _ => None,
         };
         let query = once.as_ref().unwrap_or(query);
         let hidden = self.ctes.hide_recursion();
-        let mut stage = self.query(query, captured)?;
+        let mut stage = self.query(
+            query,
+            &subqueries::outer_values(captured, self.target.engine),
+        )?;
         self.ctes.restore_recursion(hidden);
-        lock::apply(&mut stage.block, query.lock, self.target.syntax)?;
+        lock::apply(&mut stage.block, query.lock, self.target.engine)?;
         self.fit_to_usage(&mut stage, usage)?;
         Ok(stage.block)
     }
 
     fn fit_to_usage(&mut self, stage: &mut Stage, usage: Usage) -> Result<()> {
-        let needs_wrap = match usage {
-            Usage::In { .. } => {
-                (stage.block.is_paged() || stage.is_windowed())
-                    && !self.target.syntax.pages_in_membership
-            }
-            // Engines drop the DISTINCT or the GROUP BY of an EXISTS, though an offset counts its rows.
-            Usage::Exists => {
-                stage.block.offset.is_some()
-                    && (stage.block.distinct || stage.block.group.is_some())
-            }
-            _ => false,
-        };
-        if needs_wrap {
-            self.wrap(stage, Order::Forget)?;
-        }
+        self.make_room(stage, Next::Use(usage))?;
         let block = &mut stage.block;
         if usage == Usage::Exists || !block.is_paged() {
             block.order.clear();
@@ -142,41 +152,17 @@ fn checked(expr: Expr) -> Result<Expr> {
     }
 }
 
-fn simplify(op: &Op, args: &mut Vec<Expr>, stage: &Stage) {
-    match op {
-        Op::Window(window) => tidy_window(window, args, stage),
-        Op::Aggregate(crate::plan::Callee::Func(_)) => {
-            args.retain(|arg| !is_sort_key(arg) || varies(arg, stage.first))
+/// Adds a window's tie-breakers, and drops constant keys, which an engine could take for a column's number.
+fn with_final_keys(mut call: AggregateCall, stage: &Stage) -> AggregateCall {
+    if let Some(over) = &mut call.window {
+        over.partition.retain(|key| varies(key, stage.first));
+        if call.breaks_ties {
+            call.order
+                .extend(stage.identity().into_iter().map(SortKey::ascending));
         }
-        Op::Call(Func::IsNull | Func::IsNotNull | Func::Presence) => {
-            if let Some(witness) = args
-                .first()
-                .and_then(|mark| mark.args_of(&Op::Call(Func::Presence)))
-            {
-                *args = witness.to_vec();
-            }
-        }
-        _ => {}
     }
-}
-
-fn is_sort_key(expr: &Expr) -> bool {
-    expr.as_node()
-        .is_some_and(|node| matches!(node.op, Op::Sort(_)))
-}
-
-/// Drops constant keys, which an engine could take for a column's number, and adds any tie-breakers.
-fn tidy_window(window: &Window, args: &mut Vec<Expr>, stage: &Stage) {
-    let mut keys = args.split_off(usize::from(window.arity).min(args.len()));
-    if window.total {
-        keys.extend(
-            stage
-                .identity()
-                .into_iter()
-                .map(|key| SortKey::ascending(key).into_node()),
-        );
-    }
-    args.extend(keys.into_iter().filter(|key| varies(key, stage.first)));
+    call.order.retain(|key| varies(&key.expr, stage.first));
+    call
 }
 
 #[cold]

@@ -1,18 +1,13 @@
-//! The block being filled, and how it becomes a subquery.
+//! The block being filled, and what lowering must remember about it.
 
-use std::mem::take;
+use crate::dialect::Engine;
+use crate::rewrite::workarounds::windows;
 
-use super::Lowering;
-use crate::dialect::Syntax;
-use crate::error::{Error, Result};
 use crate::plan::block::{Block, Joined, Output, Relation, each_joined};
-use crate::plan::outer_join::mark;
-use crate::plan::query::table_columns;
-use crate::plan::{ColumnRef, Count, Expr, Has, JoinKind, SortKey};
-use crate::types::{Name, Scope};
 
-/// Subqueries in FROM, one inside the next. MariaDB stops at 63.
-const MAX_WRAPS: usize = 60;
+use crate::plan::query::table_columns;
+use crate::plan::{Clauses, ColumnRef, Contents, Expr, JoinKind};
+use crate::types::{Name, Scope};
 
 pub(super) struct Stage {
     pub(super) block: Block,
@@ -28,14 +23,6 @@ pub(super) struct Stage {
     pub(super) recursive: bool,
     pub(super) wraps: usize,
     pub(super) tables: usize,
-}
-
-/// What becomes of a block's order when it is wrapped.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Order {
-    /// The enclosing block repeats it.
-    Carry,
-    Forget,
 }
 
 impl Stage {
@@ -81,13 +68,14 @@ impl Stage {
         self.computed && self.block.is_windowed()
     }
 
-    /// Whether the rows are fixed by a clause that SQL applies after joins and windows' input.
+    /// As [`Block::has_any`], without a search for a window where all outputs are columns.
     #[inline]
-    pub(super) fn is_shaped(&self) -> bool {
-        self.block.is_paged()
-            || self.block.distinct
-            || self.block.group.is_some()
-            || self.is_windowed()
+    pub(super) fn has_any(&self, clauses: Clauses) -> bool {
+        self.block.has_any(if self.computed {
+            clauses
+        } else {
+            clauses.difference(Clauses::WINDOW)
+        })
     }
 
     /// Values that differ between any two rows that differ. A table's key stands for its columns,
@@ -96,7 +84,7 @@ impl Stage {
         let (mut identity, mut keyed) = (Vec::new(), Vec::new());
         if self.block.group.is_none() && !self.block.distinct {
             each_joined(&self.block.from, &mut |joined| {
-                let Some(table) = joined.relation.whole_table() else {
+                let Some(table) = joined.relation.underlying_table() else {
                     return;
                 };
                 let key: Vec<_> = table_columns(table, joined.scope)
@@ -128,9 +116,14 @@ impl Stage {
                 .is_some_and(|keys| keys.contains(expr))
     }
 
-    /// Whether expressions can take this block's outputs written out in place. They cannot when that
-    /// would evaluate something costly or volatile more than `allowed` times, restate a computed
-    /// group key (engines would not recognise it), or carry a group's values into a subquery.
+    /// Whether a step's expressions can be written with this block's outputs in place of their columns.
+    /// After `select(a + b)`, a filter on the sum can become `WHERE a + b > 0`. It cannot where that would:
+    ///
+    /// - evaluate a subquery, a large expression or a volatile call more than `allowed` times;
+    /// - spell a computed group key again, which engines would not recognise as the key;
+    /// - carry an aggregate or a window into a subquery, which would take it for its own.
+    ///
+    /// The block's outputs are the row's columns from `start` on.
     #[inline]
     pub(super) fn can_inline<'e>(
         &self,
@@ -157,8 +150,9 @@ impl Stage {
         };
         // A recursive step cannot become a subquery, so there only what varies is not repeated.
         let is_costly = |value: &Expr| {
-            value.has(Has::VOLATILE)
-                || (!self.recursive && (value.has(Has::SUBQUERY) || value.measure().size > SMALL))
+            value.has(Contents::VOLATILE)
+                || (!self.recursive
+                    && (value.has(Contents::SUBQUERY) || value.facts().size > SMALL))
         };
         let mut uses = vec![0; self.block.outputs.len()];
         let mut fits = true;
@@ -176,11 +170,11 @@ impl Stage {
             });
             expr.each_subquery(&mut |used| {
                 let is_unfit = |value: &Expr| {
-                    self.block.group.is_some() || value.has(Has::WINDOW) || is_costly(value)
+                    self.block.group.is_some() || value.has(Contents::WINDOW) || is_costly(value)
                 };
                 let is_compared_subquery = |arg: &Expr| {
                     arg.any_column(&mut |column| {
-                        output(column).is_some_and(|(_, value)| value.has(Has::SUBQUERY))
+                        output(column).is_some_and(|(_, value)| value.has(Contents::SUBQUERY))
                     })
                 };
                 fits &= !used.operands.iter().any(is_compared_subquery);
@@ -193,158 +187,20 @@ impl Stage {
         }
         fits
     }
-
-    /// A table with nothing but a filter, an order and a page can be read as `SELECT *`.
-    #[inline]
-    fn whole_table(&self, syntax: &Syntax) -> Option<Scope> {
-        let [
-            Joined {
-                scope,
-                relation: Relation::Table(table),
-                ..
-            },
-        ] = self.block.from.as_slice()
-        else {
-            return None;
-        };
-        let keys_repeat = self
-            .block
-            .order
-            .iter()
-            .all(|key| can_restate(&key.expr, syntax));
-        (keys_repeat
-            && table.allows_star()
-            && !self.block.distinct
-            && self.block.passes_through(0..table.columns.len() as u32))
-        .then_some(*scope)
-    }
 }
 
 /// Whether an expression gives the same value when it is written again over a subquery's columns.
 /// A sort key may end up in a window, so it stays a column where windows take nothing else.
-pub(super) fn can_restate(expr: &Expr, syntax: &Syntax) -> bool {
+pub(super) fn can_restate(expr: &Expr, engine: &Engine) -> bool {
     expr.as_column().is_some()
-        || (syntax.expressions_in_windows
-            && !expr.has(Has::SUBQUERY | Has::VOLATILE | Has::WINDOW | Has::AGGREGATE))
+        || (!windows::take_only_columns(engine)
+            && !expr.has(
+                Contents::SUBQUERY | Contents::VOLATILE | Contents::WINDOW | Contents::AGGREGATE,
+            ))
 }
 
 /// Whether an expression can differ between the rows of the block whose scopes start at `first`.
 pub(super) fn varies(expr: &Expr, first: Scope) -> bool {
-    expr.has(Has::VOLATILE | Has::WINDOW | Has::AGGREGATE)
+    expr.has(Contents::VOLATILE | Contents::WINDOW | Contents::AGGREGATE)
         || expr.any_column(&mut |column| column.scope >= first)
-}
-
-impl Lowering<'_> {
-    /// Makes the block a subquery of a new one. Inside, its order stays only if a page depends on it.
-    pub(super) fn wrap(&mut self, stage: &mut Stage, order: Order) -> Result<()> {
-        self.wrap_keeping(stage, order, false)
-    }
-
-    pub(super) fn wrap_keeping(
-        &mut self,
-        stage: &mut Stage,
-        order: Order,
-        keep_inner_order: bool,
-    ) -> Result<()> {
-        if stage.recursive {
-            return Err(super::cte::misused_recursion());
-        }
-        if stage.wraps >= MAX_WRAPS {
-            return Err(Error::LimitExceeded {
-                limit: "levels of nested subqueries in FROM",
-                max: MAX_WRAPS,
-            });
-        }
-        let whole_table = stage.whole_table(self.target.syntax);
-        let scope = whole_table.unwrap_or_else(|| self.scope());
-        let mut inner = Box::new(take(&mut stage.block));
-        let carried = inner.order.iter().filter(|_| order == Order::Carry);
-        if whole_table.is_some() {
-            stage.block.order = carried.cloned().collect();
-            stage.block.outputs = take(&mut inner.outputs);
-        } else {
-            let width = inner.outputs.len();
-            let lifted: Vec<_> = carried
-                .map(|key| {
-                    (
-                        lift(&key.expr, &mut inner.outputs, self.target.syntax),
-                        key.direction,
-                    )
-                })
-                .collect();
-            if inner.outputs.is_empty() {
-                inner.outputs.push(Output {
-                    expr: mark(),
-                    name: Name::NONE,
-                    slot: 0,
-                });
-            }
-            self.name_outputs(&mut inner);
-            let columns: Vec<_> = inner
-                .outputs
-                .iter()
-                .map(|output| Expr::Column(output.seen_as(scope)))
-                .collect();
-            stage.block.order = lifted
-                .into_iter()
-                .map(|(key, direction)| SortKey {
-                    expr: key.substitute(Scope::ROW, &columns),
-                    direction,
-                })
-                .collect();
-            stage.block.outputs = inner
-                .outputs
-                .iter()
-                .take(width)
-                .map(|output| Output::column(output.seen_as(scope)))
-                .collect();
-        }
-        if !keep_inner_order && !inner.is_paged() {
-            inner.order.clear();
-        }
-        let computes = |things: Has| inner.outputs.iter().any(|output| output.expr.has(things));
-        if !self.target.syntax.merges_safely && computes(Has::SUBQUERY | Has::VOLATILE) {
-            // Past a LIMIT alone, SQLite would still compute a `raw` call again for each use.
-            if computes(Has::VOLATILE) {
-                inner.offset.get_or_insert(Count::Fixed(0));
-            }
-            inner.prevent_merge();
-        }
-        stage.block.from = Vec::with_capacity(4);
-        stage.block.from.push(Joined {
-            scope,
-            relation: Relation::Derived {
-                block: inner,
-                lateral: false,
-            },
-            kind: JoinKind::Inner,
-            on: None,
-        });
-        (stage.has_clauses, stage.computed, stage.wraps, stage.tables) =
-            (false, false, stage.wraps + 1, 1);
-        Ok(())
-    }
-}
-
-/// Restates a sort key over a block's outputs, adding the ones that it needs.
-fn lift(key: &Expr, outputs: &mut Vec<Output>, syntax: &Syntax) -> Expr {
-    key.transform(
-        Has::COLUMN | Has::AGGREGATE | Has::WINDOW | Has::VOLATILE,
-        &mut |part| {
-            let known = outputs.iter().position(|output| output.expr == *part);
-            let is_divisible = part.as_node().is_some() && can_restate(part, syntax);
-            if known.is_none() && is_divisible {
-                return None;
-            }
-            let at = known.unwrap_or_else(|| {
-                outputs.push(Output {
-                    expr: part.clone(),
-                    name: ColumnRef::like(part).name,
-                    slot: 0,
-                });
-                outputs.len() - 1
-            });
-            Some(ColumnRef::like(part).at(Scope::ROW, at))
-        },
-    )
 }

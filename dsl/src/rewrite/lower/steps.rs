@@ -1,10 +1,12 @@
 //! Filters, orders, projections and aggregations.
 
-use super::stage::{Order, Stage, varies};
+use super::boundary::{Next, Order};
+use super::stage::{Stage, varies};
 use super::{Lowering, PROBED};
 use crate::error::Result;
 use crate::plan::block::Output;
-use crate::plan::{Callee, ColumnRef, Expr, Func, Has, Item, Op, SortKey};
+use crate::plan::{ColumnRef, Contents, Expr, Func, Item, Op, SortKey, function};
+use crate::rewrite::workarounds::windows;
 use crate::types::{Name, Scope};
 
 impl Lowering<'_> {
@@ -14,15 +16,7 @@ impl Lowering<'_> {
         condition: &Expr,
         outer: &[Expr],
     ) -> Result<()> {
-        // A volatile condition must see each distinct row once.
-        let repeats = stage.block.distinct && condition.has(Has::VOLATILE);
-        if stage.block.is_paged()
-            || stage.is_windowed()
-            || repeats
-            || !stage.can_inline([condition], 0, 0)
-        {
-            self.wrap(stage, Order::Carry)?;
-        }
+        self.make_room(stage, Next::Filter(condition))?;
         let condition = self.resolve(condition, stage, outer)?;
         let clause = if stage.block.group.is_some() {
             &mut stage.block.having
@@ -44,32 +38,12 @@ impl Lowering<'_> {
         if keys.is_empty() && append {
             return Ok(());
         }
-        let exprs = || keys.iter().map(|key| &key.expr);
-        let has_window = exprs().any(|key| key.has(Has::WINDOW));
-        let syntax = self.target.syntax;
-        if has_window && !(syntax.expressions_in_windows && syntax.windows_beside_order) {
+        let has_window = keys.iter().any(|key| key.expr.has(Contents::WINDOW));
+        let engine = self.target.engine;
+        if has_window && (windows::take_only_columns(engine) || windows::exclude_order(engine)) {
             return self.order_by_windows_apart(stage, keys, append, outer);
         }
-        let is_unselected = stage.block.distinct && exprs().any(|key| key.row_index().is_none());
-        // An emulated NULLS FIRST restates its key, which a computed group key does not allow.
-        let restates = !self.target.syntax.nulls_clause
-            && keys.iter().any(|key| key.direction.nulls_first.is_some());
-        let meets_window = !syntax.windows_beside_order && !keys.is_empty() && stage.is_windowed();
-        if stage.block.is_paged()
-            || is_unselected
-            || meets_window
-            || (!syntax.sorts_by_string_agg
-                && !keys.is_empty()
-                && stage
-                    .block
-                    .outputs
-                    .iter()
-                    .any(|output| holds_string_agg(&output.expr)))
-            || (has_window && stage.is_shaped())
-            || !stage.can_inline(exprs(), 0, usize::from(!restates))
-        {
-            self.wrap(stage, if append { Order::Carry } else { Order::Forget })?;
-        }
+        self.make_room(stage, Next::Order { keys, append })?;
         if !append {
             stage.block.order.clear();
             stage.lost_order = false;
@@ -88,27 +62,11 @@ impl Lowering<'_> {
         }
         stage.computed |= has_window;
         stage.has_clauses |= !keys.is_empty();
-        self.sort_distinct_outside(stage)
-    }
-
-    /// MySQL sorts a DISTINCT only by its outputs and by expressions over its selected columns. The
-    /// `x IS NULL` that places NULLs is neither, if `x` is computed.
-    fn sort_distinct_outside(&mut self, stage: &mut Stage) -> Result<()> {
-        let places_nulls =
-            |key: &SortKey| key.direction.nulls_first.is_some() && key.expr.as_column().is_none();
-        if !self.target.syntax.sorts_distinct_freely
-            && stage.block.distinct
-            && stage.block.order.iter().any(places_nulls)
-        {
-            self.wrap(stage, Order::Carry)?;
-        }
-        Ok(())
+        self.make_room(stage, Next::SameOrder).map(drop)
     }
 
     pub(super) fn distinct(&mut self, stage: &mut Stage) -> Result<()> {
-        if stage.block.is_paged() || stage.is_windowed() {
-            self.wrap(stage, Order::Carry)?;
-        }
+        self.make_room(stage, Next::Distinct)?;
         let block = &mut stage.block;
         if !block
             .order
@@ -119,7 +77,7 @@ impl Lowering<'_> {
             stage.lost_order = true;
         }
         block.distinct = true;
-        self.sort_distinct_outside(stage)
+        self.make_room(stage, Next::SameOrder).map(drop)
     }
 
     pub(super) fn select(
@@ -128,8 +86,8 @@ impl Lowering<'_> {
         items: &[Item],
         outer: &[Expr],
     ) -> Result<()> {
-        if !self.target.syntax.expressions_in_windows
-            && items.iter().any(|item| item.expr.has(Has::WINDOW))
+        if windows::take_only_columns(self.target.engine)
+            && items.iter().any(|item| item.expr.has(Contents::WINDOW))
         {
             return self.select_windows_apart(stage, items, outer);
         }
@@ -142,9 +100,7 @@ impl Lowering<'_> {
         items: &[Item],
         outer: &[Expr],
     ) -> Result<()> {
-        if !can_project(stage, items) {
-            self.wrap(stage, Order::Carry)?;
-        }
+        self.make_room(stage, Next::Select(items))?;
         let mut outputs = Vec::with_capacity(items.len());
         for (item, slot) in items.iter().zip(0..) {
             let inherited = item
@@ -168,14 +124,7 @@ impl Lowering<'_> {
                 .is_none_or(|column| column.scope < stage.first)
         });
         stage.block.outputs = outputs;
-        // MariaDB can crash on a window beside an ORDER BY that share a column of a view or a subquery.
-        if !self.target.syntax.windows_beside_order
-            && !stage.block.order.is_empty()
-            && stage.is_windowed()
-        {
-            self.wrap(stage, Order::Carry)?;
-        }
-        Ok(())
+        self.make_room(stage, Next::SameOrder).map(drop)
     }
 
     pub(super) fn aggregate(
@@ -186,22 +135,7 @@ impl Lowering<'_> {
         outer: &[Expr],
     ) -> Result<()> {
         let kept_order = self.order_of_groups(stage, keys, outer)?;
-        // Written in place, a constant would stop being a key, and an outer value would move its aggregate outward.
-        let mut is_fixed = |column: &ColumnRef| {
-            let output = stage
-                .block
-                .outputs
-                .get(column.index as usize)
-                .filter(|_| column.scope == Scope::ROW);
-            output.is_some_and(|output| !varies(&output.expr, stage.first))
-        };
-        let reads_fixed = keys
-            .iter()
-            .chain(calls)
-            .any(|expr| expr.any_column(&mut is_fixed));
-        if stage.is_shaped() || reads_fixed || !stage.can_inline(keys.iter().chain(calls), 0, 1) {
-            self.wrap(stage, Order::Forget)?;
-        }
+        self.make_room(stage, Next::Group { keys, calls })?;
         stage.block.order.clear();
         stage.lost_order = false;
 
@@ -242,7 +176,7 @@ impl Lowering<'_> {
     ) -> Result<Vec<SortKey>> {
         let mut comparable = Vec::new();
         for (at, key) in keys.iter().enumerate() {
-            if !stage.block.order.is_empty() && !key.has(Has::SUBQUERY | Has::VOLATILE) {
+            if !stage.block.order.is_empty() && !key.has(Contents::SUBQUERY | Contents::VOLATILE) {
                 comparable.push((
                     self.resolve(key, stage, outer)?,
                     ColumnRef::like(key).at(Scope::ROW, at),
@@ -270,7 +204,7 @@ impl Lowering<'_> {
         let mut input = |arg: &Expr| {
             let is_part_of_call = arg
                 .as_node()
-                .is_some_and(|node| matches!(node.op, Op::Aggregate(_) | Op::Sort(_)));
+                .is_some_and(|node| matches!(node.op, Op::Aggregate(_)));
             (!is_part_of_call && !arg.is_bound()).then(|| {
                 inputs.push(Output {
                     expr: arg.clone(),
@@ -280,12 +214,16 @@ impl Lowering<'_> {
                 ColumnRef::like(arg).at(Scope::ROW, inputs.len() - 1)
             })
         };
-        let wanted = Has::AGGREGATE | Has::COLUMN | Has::SUBQUERY | Has::VOLATILE | Has::BOUND;
+        let wanted = Contents::AGGREGATE
+            | Contents::COLUMN
+            | Contents::SUBQUERY
+            | Contents::VOLATILE
+            | Contents::BOUND;
         calls
             .iter_mut()
             .for_each(|call| call.expr = call.expr.transform(wanted, &mut input));
         stage.block.outputs = inputs;
-        self.wrap(stage, Order::Forget)?;
+        self.make_room(stage, Next::Reader(Order::Forget))?;
         let columns: Vec<_> = stage
             .block
             .outputs
@@ -318,28 +256,19 @@ impl Lowering<'_> {
     }
 }
 
-/// A key, and the argument of a distinct `string_agg`, are written twice, and engines do not see that
-/// two placeholders or subqueries are the same. They also misjudge which query owns an aggregate of a subquery.
-/// A probe's outer value may turn out to be a placeholder.
+/// Whether a key or an aggregate's argument must be computed in a subquery below the grouping.
+///
+/// A key is written twice, in the select list and in GROUP BY, and so is the argument of a distinct
+/// `string_agg`. Engines do not see that two subqueries, or two placeholders, are the same value. An outer
+/// value in a probe counts as a placeholder, since it may turn out to be one.
 fn must_precede_grouping(value: &Expr) -> bool {
-    let repeated = value
-        .args_of(&Op::Aggregate(Callee::Func(Func::StringAggDistinct)))
-        .and_then(<[Expr]>::first);
-    value.has(Has::SUBQUERY | Has::VOLATILE)
-        || repeated.is_some_and(|argument| argument.has(Has::BOUND) || argument.refers_to(PROBED))
-}
-
-fn holds_string_agg(expr: &Expr) -> bool {
-    expr.as_node()
-        .filter(|_| expr.has(Has::AGGREGATE))
-        .is_some_and(|node| {
-            matches!(
-                node.op,
-                Op::Aggregate(Callee::Func(
-                    Func::StringAgg | Func::SortedStringAgg | Func::StringAggDistinct
-                ))
-            ) || node.args.iter().any(holds_string_agg)
-        })
+    let is_placeholder =
+        |argument: &Expr| argument.has(Contents::BOUND) || argument.refers_to(PROBED);
+    value.has(Contents::SUBQUERY | Contents::VOLATILE)
+        || (value.aggregates_with(function::STRING_AGG)
+            && value.as_aggregate_call().is_some_and(|call| {
+                call.distinct && call.arguments.first().is_some_and(is_placeholder)
+            }))
 }
 
 fn repeats_computed(keys: &[Output]) -> bool {
@@ -355,41 +284,4 @@ fn push_conjuncts(clause: &mut Vec<Expr>, condition: Expr) {
         [_] => clause.push(condition),
         conjuncts => clause.extend_from_slice(conjuncts),
     }
-}
-
-/// Whether new items can simply replace the block's outputs.
-fn can_project(stage: &Stage, items: &[Item]) -> bool {
-    let block = &stage.block;
-    let exprs = || items.iter().map(|item| &item.expr);
-    let keeps = |at: usize| exprs().any(|expr| expr.row_index() == Some(at));
-    if block.distinct
-        && !(exprs().all(|expr| expr.row_index().is_some()) && (0..block.outputs.len()).all(keeps))
-    {
-        return false;
-    }
-    if let Some(keys) = &block.group {
-        let mut reads_aggregate = |column: &ColumnRef| {
-            column.scope == Scope::ROW
-                && block
-                    .outputs
-                    .get(column.index as usize)
-                    .is_some_and(|output| output.expr.has(Has::AGGREGATE))
-        };
-        // With no keys, only an aggregate in the list makes the block give one row.
-        let stays_grouped =
-            !keys.is_empty() || exprs().any(|expr| expr.any_column(&mut reads_aggregate));
-        // GROUP BY names a computed key by its one position in the list.
-        let is_kept_once =
-            |at: usize| exprs().filter(|expr| expr.row_index() == Some(at)).count() == 1;
-        let keeps_keys = block
-            .outputs
-            .iter()
-            .enumerate()
-            .all(|(at, output)| !stage.is_computed_key(&output.expr) || is_kept_once(at));
-        if !stays_grouped || !keeps_keys {
-            return false;
-        }
-    }
-    !(exprs().any(|expr| expr.has(Has::WINDOW)) && stage.is_shaped())
-        && stage.can_inline(exprs(), 0, 1)
 }

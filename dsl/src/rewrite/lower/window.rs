@@ -1,9 +1,12 @@
-//! For engines whose planner loses track of a window's expressions: they get columns in, and give columns out.
+//! Gives windows a SELECT of their own, for the engines named in `workarounds::windows`.
+//!
+//! A subquery below computes the windows' inputs, and the block above reads their results as columns.
 
 use super::Lowering;
-use super::stage::{Order, Stage};
+use super::boundary::Next;
+use super::stage::Stage;
 use crate::error::Result;
-use crate::plan::{ColumnRef, Expr, Has, Item, Op, SortKey};
+use crate::plan::{ColumnRef, Contents, Expr, Item, Op, SortKey};
 use crate::types::Scope;
 
 impl Lowering<'_> {
@@ -18,9 +21,9 @@ impl Lowering<'_> {
             .map(|(column, _)| Item::from(column))
             .collect();
         let mut as_column = |arg: &Expr| {
-            let is_part_of_call = arg.as_node().is_some_and(|node| {
-                matches!(node.op, Op::Window(_) | Op::Sort(_) | Op::Integer(_))
-            });
+            let is_part_of_call = arg
+                .as_node()
+                .is_some_and(|node| matches!(node.op, Op::Window(_) | Op::Integer(_)));
             (!is_part_of_call && arg.row_index().is_none()).then(|| {
                 inputs.push(arg.clone().into());
                 ColumnRef::like(arg).at(Scope::ROW, inputs.len() - 1)
@@ -30,33 +33,20 @@ impl Lowering<'_> {
             let node = expr
                 .as_node()
                 .filter(|node| matches!(node.op, Op::Window(_)))?;
-            let input =
-                |arg: &Expr| match arg.as_node().filter(|node| matches!(node.op, Op::Sort(_))) {
-                    Some(sort) => sort.with_args(
-                        sort.args
-                            .iter()
-                            .map(|key| as_column(key).unwrap_or_else(|| key.clone()))
-                            .collect(),
-                    ),
-                    None => as_column(arg).unwrap_or_else(|| arg.clone()),
-                };
+            let input = |arg: &Expr| as_column(arg).unwrap_or_else(|| arg.clone());
             Some(node.with_args(node.args.iter().map(input).collect()))
         };
         let items: Vec<_> = items
             .iter()
             .map(|item| Item {
-                expr: item.expr.transform(Has::WINDOW, &mut over_columns),
+                expr: item.expr.transform(Contents::WINDOW, &mut over_columns),
                 name: item.name,
             })
             .collect();
         self.project(stage, &inputs, outer)?;
-        if stage.computed {
-            self.wrap(stage, Order::Carry)?;
-        }
+        self.make_room(stage, Next::PlainColumns)?;
         self.project(stage, &items, outer)?;
-        if stage.computed {
-            self.wrap(stage, Order::Carry)?;
-        }
+        self.make_room(stage, Next::PlainColumns)?;
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! Writes.
 
-use super::stage::{Order, Stage};
+use super::boundary::{Next, Order};
+use super::stage::Stage;
 use super::{Lowering, lock, plain_text};
 use crate::error::Result;
 use crate::plan::block::{Block, Output};
@@ -74,10 +75,10 @@ impl Lowering<'_> {
 
     fn inserted(&mut self, query: &Query, upserts: bool) -> Result<Block> {
         let mut stage = self.query(query, &[])?;
-        lock::apply(&mut stage.block, query.lock, self.target.syntax)?;
+        lock::apply(&mut stage.block, query.lock, self.target.engine)?;
         if upserts {
             // Without a WHERE, SQLite would read the upsert's ON as a join's; and in MariaDB a grouped query cannot precede one.
-            self.wrap(&mut stage, Order::Carry)?;
+            self.make_room(&mut stage, Next::Reader(Order::Carry))?;
             stage.block.filter.push(Expr::all([]));
         }
         self.name_outputs(&mut stage.block);

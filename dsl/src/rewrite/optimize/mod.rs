@@ -6,7 +6,7 @@ mod pushdown;
 
 use crate::plan::block::{Block, Context, Nested};
 use crate::plan::write::{Action, Rows, Write};
-use crate::plan::{Expr, Has, Op};
+use crate::plan::{Contents, Expr, Op};
 use prune::Pruning;
 
 pub(super) fn statement(block: &mut Block, context: &mut Context) {
@@ -57,7 +57,7 @@ fn descend(block: &mut Block, pruning: &mut Pruning) {
 }
 
 fn subqueries(expr: &Expr, pruning: &mut Pruning) -> Expr {
-    expr.transform(Has::SUBQUERY, &mut |expr| {
+    expr.transform(Contents::SUBQUERY, &mut |expr| {
         let node = expr.as_node()?;
         let Op::Nested(usage, nested) = &node.op else {
             return None;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::plan::block::{Block, Joined, Output, Relation, each_joined, each_joined_mut};
 use crate::plan::query::table_columns;
-use crate::plan::{Expr, Has, SetOp};
+use crate::plan::{Contents, Expr, SetOp};
 use crate::types::Scope;
 
 type Slots = BTreeSet<u32>;
@@ -115,10 +115,10 @@ fn needed(block: &Block, used: &Slots) -> Slots {
             block.distinct
                 || used.contains(&output.slot)
                 || is_key(output)
-                || output.expr.has(Has::VOLATILE)
+                || output.expr.has(Contents::VOLATILE)
         })
         .collect();
-    let is_aggregate = |output: &&Output| output.expr.has(Has::AGGREGATE);
+    let is_aggregate = |output: &&Output| output.expr.has(Contents::AGGREGATE);
     if block.group.as_ref().is_some_and(Vec::is_empty) && !needed.iter().any(is_aggregate) {
         needed.extend(block.outputs.iter().find(is_aggregate));
     }

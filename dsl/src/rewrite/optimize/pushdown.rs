@@ -1,10 +1,10 @@
 //! Moves a condition on one subquery's columns into that subquery.
 
+use crate::plan::{Contents, Expr, JoinKind, Op, function};
 use std::mem::take;
 
+use crate::dialect_name::Dialect;
 use crate::plan::block::{Block, Joined, Relation};
-use crate::plan::{Expr, Has, JoinKind, Op};
-use crate::types::Type;
 
 pub(super) fn push_filters(block: &mut Block) {
     // A locked block keeps its conditions, since moving one changes which rows are locked.
@@ -48,7 +48,8 @@ pub(super) fn push_filters(block: &mut Block) {
 }
 
 fn reads_only(condition: &Expr, source: &Joined) -> bool {
-    let is_movable = condition.has(Has::COLUMN) && !condition.has(Has::SUBQUERY | Has::VOLATILE);
+    let is_movable =
+        condition.has(Contents::COLUMN) && !condition.has(Contents::SUBQUERY | Contents::VOLATILE);
     is_movable && !condition.any_column(&mut |column| column.scope != source.scope)
 }
 
@@ -72,7 +73,7 @@ fn push_into(source: &mut Joined, condition: &Expr) -> bool {
         return false;
     };
     for (block, condition) in source.relation.blocks_mut().iter_mut().zip(restated) {
-        let clause = if condition.has(Has::AGGREGATE) {
+        let clause = if condition.has(Contents::AGGREGATE) {
             &mut block.having
         } else {
             &mut block.filter
@@ -82,11 +83,15 @@ fn push_into(source: &mut Joined, condition: &Expr) -> bool {
     true
 }
 
-/// Grouping merges values that the engine calls equal, such as `a` and `A` or 1.0 and 1.00, and a
-/// condition below it could tell them apart. The operands of a set operation may each have a collation.
+/// UNION and GROUP BY may merge `'a'` with `'A'`, or 1.0 with 1.00. Filtering earlier could change which
+/// one survives, so a filter on such a column stays where it is. A plain comparison with a value treats
+/// the two alike, and may pass a grouping. It may not pass a UNION, whose sides can differ in collation.
 fn sees_the_same_values(condition: &Expr, relation: &Relation) -> bool {
-    let reads_loose = condition
-        .any_column(&mut |column| matches!(column.ty, Type::Text | Type::Decimal | Type::Json));
+    let reads_loose = condition.any_column(&mut |column| {
+        Dialect::ALL
+            .into_iter()
+            .any(|dialect| function::EXACT.changes(dialect, column.ty))
+    });
     let compares_with_value = condition.as_node().is_some_and(|node| {
         matches!((&node.op, node.args.as_slice()), (Op::Call(func), [Expr::Column(_), value]) if func.is_comparison() && value.is_bound())
     });
@@ -121,7 +126,7 @@ fn restate(condition: &Expr, block: &Block) -> Option<Expr> {
             .find(|output| output.slot == column.index)
             .map(|output| &output.expr);
         let value = value
-            .filter(|value| can_copy(value) && !value.has(Has::SUBQUERY))
+            .filter(|value| can_copy(value) && !value.has(Contents::SUBQUERY))
             .cloned();
         fits &= value.is_some();
         value

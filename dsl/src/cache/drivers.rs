@@ -1,0 +1,298 @@
+//! The cache in front of each driver.
+
+use std::sync::PoisonError;
+
+use super::send::{Behind, is_in_doubt, through};
+use super::store::Recorder;
+use super::versions::Writing;
+use super::{Through, Transaction};
+use crate::error::Result;
+use crate::execute::sink::Sink;
+use crate::execute::statement::Request;
+use crate::plan::write::Plan;
+use crate::rewrite::Target;
+
+impl<'a, T> Transaction<'a, T> {
+    fn note(&self, request: Request<'_>) {
+        let mut writes = self.writes.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Plan::Write(write) = request.plan
+            && !writes
+                .iter()
+                .any(|writing| writing.table.may_be(write.table))
+        {
+            writes.push(self.store.versions.begin_write(write.table));
+        }
+    }
+
+    fn into_parts(self) -> (T, Vec<Writing<'a>>) {
+        (
+            self.conn,
+            self.writes
+                .into_inner()
+                .unwrap_or_else(PoisonError::into_inner),
+        )
+    }
+}
+
+/// `commit` for each type of transaction.
+macro_rules! commit {
+    ($transaction:ty, $failure:path $(, $async:tt $await:tt)? $(; first $check:path)?) => {
+        impl Transaction<'_, $transaction> {
+            /// Commits, then lets the written tables into the cache again.
+            pub $($async)? fn commit(self) -> Result<()> {
+                let (transaction, mut writes) = self.into_parts();
+                $($check(transaction.session()).await?;)?
+                writes.iter_mut().for_each(|writing| writing.may_still_commit = true);
+                let committed = transaction.commit()$(.$await)?.map_err($failure);
+                writes.iter_mut().for_each(|writing| writing.may_still_commit = is_in_doubt(&committed));
+                committed
+            }
+        }
+    };
+}
+
+#[cfg(feature = "sqlite-system")]
+mod sqlite {
+    use super::*;
+    use crate::driver::sqlite::{Connection, Executor, failure};
+    use crate::execute::backend::{Backend, without_waiting};
+
+    struct Inner<'a, C>(&'a C);
+
+    impl<C: Executor, S: Sink> Behind<S> for Inner<'_, C> {
+        fn target(&mut self) -> Target {
+            self.0.connection().target()
+        }
+
+        async fn is_known_in_transaction(&mut self) -> Result<bool> {
+            Ok(self.0.connection().in_transaction())
+        }
+
+        async fn is_in_transaction(&mut self) -> Result<bool> {
+            // A statement that is still giving rows holds a snapshot, as a transaction does.
+            Ok(self.0.connection().is_busy())
+        }
+
+        async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {
+            self.0.send(request, sink)
+        }
+    }
+
+    impl<C: Executor> Executor for Through<'_, &C> {}
+    impl<C: Executor> Connection for Through<'_, &C> {
+        fn connection(&self) -> &rusqlite::Connection {
+            self.conn.connection()
+        }
+
+        fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
+            without_waiting(through(
+                self.store,
+                self.scope.as_ref(),
+                Inner(self.conn),
+                request,
+                sink,
+            ))
+        }
+    }
+
+    impl Executor for Transaction<'_, rusqlite::Transaction<'_>> {}
+    impl Connection for Transaction<'_, rusqlite::Transaction<'_>> {
+        fn connection(&self) -> &rusqlite::Connection {
+            &self.conn
+        }
+
+        fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
+            self.note(request);
+            self.conn.send(request, sink)
+        }
+    }
+    commit!(rusqlite::Transaction<'_>, failure);
+}
+
+#[cfg(feature = "postgres")]
+mod postgres {
+
+    use super::*;
+    use crate::driver::postgres::{Connection, Executor, Session, failure};
+    use crate::execute::backend::AsyncBackend;
+
+    struct Inner<'a, C>(&'a C);
+
+    impl<C: Executor, S: Sink + Send> Behind<S> for Inner<'_, C> {
+        fn target(&mut self) -> Target {
+            self.0.session().target()
+        }
+
+        async fn is_known_in_transaction(&mut self) -> Result<bool> {
+            Ok(self.0.session().is_transaction)
+        }
+
+        async fn is_in_transaction(&mut self) -> Result<bool> {
+            self.0.session().in_transaction().await
+        }
+
+        async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {
+            self.0.send(request, sink).await
+        }
+    }
+
+    /// After an error in a transaction, the server answers COMMIT by rolling back, and the driver takes
+    /// that for success. Any other statement fails there.
+    async fn refuse_aborted(mut session: Session<'_>) -> Result<()> {
+        session.command("SELECT").await
+    }
+
+    impl<C: Executor> Executor for Through<'_, &C> {}
+    impl<C: Executor> Connection for Through<'_, &C> {
+        fn session(&self) -> Session<'_> {
+            self.conn.session()
+        }
+
+        async fn send<S: Sink + Send>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
+            through(
+                self.store,
+                self.scope.as_ref(),
+                Inner(self.conn),
+                request,
+                sink,
+            )
+            .await
+        }
+    }
+
+    macro_rules! transactions {
+        ($($(#[$only:meta])* $transaction:ty),+) => {$($(#[$only])* const _: () = {
+            impl Executor for Transaction<'_, $transaction> {}
+            impl Connection for Transaction<'_, $transaction> {
+                fn session(&self) -> Session<'_> {
+                    self.conn.session()
+                }
+
+                async fn send<S: Sink + Send>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
+                    self.note(request);
+                    self.conn.send(request, sink).await
+                }
+            }
+            commit!($transaction, failure, async await; first refuse_aborted);
+        };)+};
+    }
+    transactions!(tokio_postgres::Transaction<'_>, #[cfg(feature = "deadpool-postgres")] deadpool_postgres::Transaction<'_>);
+}
+
+#[cfg(feature = "mysql")]
+mod mysql {
+    use super::*;
+    use crate::driver::mysql::{Connection, Executor, Session, failure};
+    use crate::execute::backend::AsyncBackend;
+
+    struct Inner<'a, C>(&'a mut C);
+
+    impl<C: Executor, S: Sink + Send> Behind<S> for Inner<'_, C> {
+        fn target(&mut self) -> Target {
+            self.0.session().target()
+        }
+
+        async fn is_known_in_transaction(&mut self) -> Result<bool> {
+            Ok(self.0.session().was_in_transaction() && self.0.session().in_transaction().await?)
+        }
+
+        async fn is_in_transaction(&mut self) -> Result<bool> {
+            self.0.session().in_transaction().await
+        }
+
+        async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {
+            self.0.send(request, sink).await
+        }
+    }
+
+    macro_rules! forward {
+        ($inner:ty) => {
+            type Driver = <$inner as Connection>::Driver;
+
+            fn session(&mut self) -> Session<'_, Self::Driver> {
+                self.conn.session()
+            }
+        };
+    }
+
+    impl<C: Executor> Executor for Through<'_, &mut C> {}
+    impl<C: Executor> Connection for Through<'_, &mut C> {
+        forward!(C);
+
+        async fn send<S: Sink + Send>(
+            &mut self,
+            request: Request<'_>,
+            sink: &mut S,
+        ) -> Result<u64> {
+            through(
+                self.store,
+                self.scope.as_ref(),
+                Inner(self.conn),
+                request,
+                sink,
+            )
+            .await
+        }
+    }
+
+    impl<'t> Executor for Transaction<'_, mysql_async::Transaction<'t>> {}
+    impl<'t> Connection for Transaction<'_, mysql_async::Transaction<'t>> {
+        forward!(mysql_async::Transaction<'t>);
+
+        async fn send<S: Sink + Send>(
+            &mut self,
+            request: Request<'_>,
+            sink: &mut S,
+        ) -> Result<u64> {
+            self.note(request);
+            self.conn.send(request, sink).await
+        }
+    }
+    commit!(mysql_async::Transaction<'_>, failure, async await);
+}
+
+#[cfg(feature = "datafusion")]
+mod datafusion {
+    use super::*;
+    use crate::datafusion::Executor;
+    use crate::driver::datafusion::Connection;
+    use crate::execute::backend::AsyncBackend;
+
+    struct Inner<'a, C>(&'a C);
+
+    impl<C: Executor, S: Sink + Send> Behind<S> for Inner<'_, C> {
+        fn target(&mut self) -> Target {
+            self.0.context().target()
+        }
+
+        async fn is_known_in_transaction(&mut self) -> Result<bool> {
+            Ok(false)
+        }
+
+        async fn is_in_transaction(&mut self) -> Result<bool> {
+            Ok(false)
+        }
+
+        async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {
+            self.0.send(request, sink).await
+        }
+    }
+
+    impl<C: Executor> Executor for Through<'_, &C> {}
+    impl<C: Executor> Connection for Through<'_, &C> {
+        fn context(&self) -> &::datafusion::prelude::SessionContext {
+            self.conn.context()
+        }
+
+        async fn send<S: Sink + Send>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
+            through(
+                self.store,
+                self.scope.as_ref(),
+                Inner(self.conn),
+                request,
+                sink,
+            )
+            .await
+        }
+    }
+}

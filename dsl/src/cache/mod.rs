@@ -1,0 +1,161 @@
+//! A cache of query results, for any driver.
+//!
+//! ```
+//! # #[cfg(feature = "sqlite-system")] {
+//! use dsl::cache::Cache;
+//! use dsl::prelude::*;
+//! # #[derive(Table)] struct Note { id: i64 }
+//! # let mut conn = dsl::rusqlite::Connection::open_in_memory()?;
+//! # conn.create_table::<Note>()?;
+//!
+//! let cache = Cache::new(16 << 20).with_lifetime(std::time::Duration::from_secs(60));
+//! let notes = Note::query().count();
+//! assert_eq!(cache.on(&conn).fetch_one(&notes)?, 0);
+//!
+//! let transaction = cache.transaction(conn.transaction()?);
+//! transaction.run(&Note::insert([Note { id: 1 }]))?;
+//! transaction.commit()?;
+//! assert_eq!(cache.on(&conn).fetch_one(&notes)?, 1);
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod drivers;
+mod entry;
+mod send;
+mod store;
+mod versions;
+
+use std::fmt::Display;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use crate::query::Table;
+use store::Store;
+use versions::Writing;
+
+/// Results of one database's queries, keyed by SQL, bound values and row type. Share it between
+/// that database's connections, and give those that see different rows each a [`scope`](Self::scope).
+///
+/// A write made through it evicts the entries that read its table. It never stores rows read in a
+/// transaction, by a locking query or a query with `raw`, by a stream, or while one of their tables was being written.
+#[derive(Debug)]
+pub struct Cache {
+    store: Store,
+}
+
+impl Cache {
+    /// An empty cache that holds about so many bytes.
+    pub fn new(max_bytes: u64) -> Self {
+        Self {
+            store: Store::new(max_bytes),
+        }
+    }
+
+    /// Serves no entry that is older than this.
+    #[must_use]
+    pub fn with_lifetime(mut self, lifetime: Duration) -> Self {
+        self.store.lifetime = Some(lifetime);
+        self
+    }
+
+    /// Evicts the entries that read a table. Call it after a change that the cache cannot see: one by
+    /// another writer, a trigger or a cascade, or one to a table behind a view or a registered file.
+    pub fn invalidate<T: Table>(&self) {
+        self.store.versions.invalidate(T::TABLE);
+    }
+
+    /// A borrowed connection, with the cache in front of it. It implements the driver's `Executor`.
+    ///
+    /// Inside a transaction, reads pass the cache by, and a write is an error: use [`transaction`](Self::transaction).
+    pub fn on<C>(&self, conn: C) -> Through<'_, C> {
+        Through {
+            store: &self.store,
+            scope: None,
+            conn,
+        }
+    }
+
+    /// The part of the cache that belongs to one tenant, role or schema.
+    ///
+    /// The same SQL gives other rows on a connection with another `search_path`, default database or
+    /// role, and the cache cannot see that. Rows stored under one key are never served under another.
+    /// A write evicts its table's entries in every scope, since scopes may share a table.
+    ///
+    /// ```
+    /// # #[cfg(feature = "sqlite-system")] {
+    /// # use dsl::prelude::*;
+    /// # #[derive(Table)] struct Note { id: i64 }
+    /// # let open = dsl::rusqlite::Connection::open_in_memory;
+    /// # let (north, south) = (open()?, open()?);
+    /// # north.create_table::<Note>()?;
+    /// # south.create_table::<Note>()?;
+    /// let cache = dsl::cache::Cache::new(1 << 20);
+    /// north.run(&Note::insert([Note { id: 1 }]))?;
+    /// assert_eq!(cache.scope("north").on(&north).fetch_one(&Note::query().count())?, 1);
+    /// assert_eq!(cache.scope("south").on(&south).fetch_one(&Note::query().count())?, 0);
+    /// # }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn scope(&self, key: impl Display) -> Scope<'_> {
+        Scope {
+            cache: self,
+            key: key.to_string().into(),
+        }
+    }
+
+    /// Takes a driver's transaction, so that the tables that it writes stay out of the cache until it
+    /// ends. It implements the driver's `Executor`, and rolls back unless it is committed.
+    pub fn transaction<T>(&self, transaction: T) -> Transaction<'_, T> {
+        Transaction {
+            conn: transaction,
+            store: &self.store,
+            writes: Mutex::default(),
+        }
+    }
+}
+
+/// One tenant's view of a cache, from [`Cache::scope`].
+#[derive(Debug, Clone)]
+pub struct Scope<'a> {
+    cache: &'a Cache,
+    key: Arc<str>,
+}
+
+impl<'a> Scope<'a> {
+    /// As [`Cache::on`], with this scope's entries.
+    pub fn on<C>(&self, conn: C) -> Through<'a, C> {
+        Through {
+            scope: Some(self.key.clone()),
+            ..self.cache.on(conn)
+        }
+    }
+
+    /// As [`Cache::transaction`].
+    pub fn transaction<T>(&self, transaction: T) -> Transaction<'a, T> {
+        self.cache.transaction(transaction)
+    }
+
+    /// As [`Cache::invalidate`], which covers every scope.
+    pub fn invalidate<T: Table>(&self) {
+        self.cache.invalidate::<T>();
+    }
+}
+
+/// A connection behind a cache, from [`Cache::on`].
+#[derive(Debug)]
+pub struct Through<'a, C> {
+    store: &'a Store,
+    scope: Option<Arc<str>>,
+    conn: C,
+}
+
+/// A transaction whose writes a cache follows, from [`Cache::transaction`].
+#[derive(Debug)]
+#[must_use = "a transaction rolls back unless it is committed"]
+pub struct Transaction<'a, T> {
+    // First, so that it has ended when the writes are released.
+    conn: T,
+    store: &'a Store,
+    writes: Mutex<Vec<Writing<'a>>>,
+}

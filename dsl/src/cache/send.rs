@@ -1,0 +1,69 @@
+//! Sends a statement through the cache, for every driver: a read may be answered or stored, and a write evicts.
+
+use std::sync::Arc;
+
+use super::store::{Lookup, Recorder, Store};
+use crate::error::{Cause, Error, Result};
+use crate::execute::sink::Sink;
+use crate::execute::statement::Request;
+use crate::plan::write::Plan;
+use crate::rewrite::Target;
+
+/// The connection behind a cache, which may itself be another cache.
+pub(super) trait Behind<S> {
+    fn target(&mut self) -> Target;
+
+    /// Whether a transaction is known to be open. It calls no server to learn that none is, so that a hit costs nothing.
+    async fn is_known_in_transaction(&mut self) -> Result<bool>;
+
+    /// Finds out for certain. It is asked only when the server is called anyway.
+    async fn is_in_transaction(&mut self) -> Result<bool>;
+
+    async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64>;
+}
+
+pub(super) async fn through<S: Sink>(
+    store: &Store,
+    scope: Option<&Arc<str>>,
+    mut conn: impl Behind<S>,
+    request: Request<'_>,
+    sink: &mut S,
+) -> Result<u64> {
+    let mut recorder = Recorder { sink, ticket: None };
+    if let Plan::Write(write) = request.plan {
+        if !write.is_empty()
+            && (conn.is_known_in_transaction().await? || conn.is_in_transaction().await?)
+        {
+            return Err(Error::invalid(
+                "the cache cannot see when this transaction ends; hand it to `Cache::transaction` and write through that",
+            ));
+        }
+        let mut writing = store.versions.begin_write(write.table);
+        // It stays set if this future is dropped while the server works.
+        writing.may_still_commit = true;
+        let changed = conn.send(request, &mut recorder).await;
+        writing.may_still_commit = is_in_doubt(&changed);
+        return changed;
+    }
+    if !conn.is_known_in_transaction().await? {
+        match store.lookup::<S>(scope, request, conn.target())? {
+            Lookup::Hit(entry) => return entry.rows.replay(recorder.sink).map(|()| 0),
+            Lookup::Miss(ticket) if !conn.is_in_transaction().await? => {
+                recorder.ticket = Some(ticket)
+            }
+            Lookup::Miss(_) | Lookup::Uncacheable => {}
+        }
+    }
+    let count = conn.send(request, &mut recorder).await?;
+    if let Some(ticket) = recorder.ticket {
+        store.keep(ticket);
+    }
+    Ok(count)
+}
+
+/// Whether a write got no answer, so that the server may still carry it out.
+pub(super) fn is_in_doubt<T>(outcome: &Result<T>) -> bool {
+    outcome
+        .as_ref()
+        .is_err_and(|error| error.is_caused_by(Cause::ConnectionLost))
+}

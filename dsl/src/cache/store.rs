@@ -1,0 +1,176 @@
+//! Finds, records and keeps entries.
+
+use std::any::TypeId;
+use std::borrow::Cow;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use quick_cache::sync::{Cache, DefaultLifecycle};
+use quick_cache::{OptionsBuilder, Weighter};
+
+use super::entry::Rows;
+use super::versions::{Seen, Versions};
+use crate::error::Result;
+use crate::execute::job::Job;
+use crate::execute::sink::Sink;
+use crate::execute::statement::Request;
+use crate::plan::Contents;
+use crate::plan::inspect::Survey;
+
+use crate::rewrite::Target;
+use crate::types::{Cells, SqlValue};
+
+#[derive(Debug, Clone, PartialEq, Hash)]
+struct Key {
+    scope: Option<Arc<str>>,
+    text: String,
+    values: Vec<SqlValue>,
+    row: TypeId,
+}
+
+/// A key that holds NaN equals nothing, so it only ever misses.
+impl Eq for Key {}
+
+#[derive(Debug)]
+pub(super) struct Entry {
+    pub(super) rows: Rows,
+    seen: Seen,
+    started: Instant,
+}
+
+#[derive(Debug, Clone)]
+struct Bytes;
+
+impl Weighter<Key, Arc<Entry>> for Bytes {
+    fn weight(&self, key: &Key, entry: &Arc<Entry>) -> u64 {
+        let values: usize = key
+            .values
+            .iter()
+            .map(|value| size_of::<SqlValue>() + value.heap_size())
+            .sum();
+        (size_of::<(Key, Entry)>()
+            + key.scope.as_deref().map_or(0, str::len)
+            + key.text.len()
+            + values
+            + entry.rows.size()) as u64
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Store {
+    entries: Cache<Key, Arc<Entry>, Bytes>,
+    pub(super) versions: Versions,
+    pub(super) lifetime: Option<Duration>,
+}
+
+pub(super) enum Lookup {
+    Hit(Arc<Entry>),
+    Miss(Ticket),
+    Uncacheable,
+}
+
+/// A read that has begun, and may be stored.
+pub(super) struct Ticket {
+    key: Key,
+    entry: Entry,
+    max_bytes: u64,
+}
+
+impl Store {
+    pub(super) fn new(max_bytes: u64) -> Self {
+        let expected_entries = (max_bytes / 4096).clamp(16, 1 << 16) as usize;
+        // With one shard, an entry can be as large as the cache.
+        let options = OptionsBuilder::new()
+            .shards(1)
+            .estimated_items_capacity(expected_entries)
+            .weight_capacity(max_bytes)
+            .build();
+        let entries = match options {
+            Ok(options) => Cache::with_options(
+                options,
+                Bytes,
+                Default::default(),
+                DefaultLifecycle::default(),
+            ),
+            Err(_) => Cache::with_weighter(expected_entries, max_bytes, Bytes),
+        };
+        Self {
+            entries,
+            versions: Versions::default(),
+            lifetime: None,
+        }
+    }
+
+    pub(super) fn lookup<S: Sink>(
+        &self,
+        scope: Option<&Arc<str>>,
+        request: Request<'_>,
+        target: Target,
+    ) -> Result<Lookup> {
+        let Some(row) = S::kept_row().filter(|_| {
+            request.write().is_none() && !request.plan.has(Contents::RAW | Contents::LOCK)
+        }) else {
+            return Ok(Lookup::Uncacheable);
+        };
+        let job = Job::new(request, target, &[])?;
+        let call = job.only_call()?;
+        let values = call
+            .values(target)
+            .map(|value| value.map(Cow::into_owned))
+            .collect::<Result<_>>()?;
+        let key = Key {
+            scope: scope.cloned(),
+            text: call.rendered.text.clone(),
+            values,
+            row,
+        };
+        if let Some(entry) = self.entries.get(&key) {
+            if self.versions.still_hold(&entry.seen)
+                && self
+                    .lifetime
+                    .is_none_or(|lifetime| entry.started.elapsed() < lifetime)
+            {
+                return Ok(Lookup::Hit(entry));
+            }
+            self.entries.remove(&key);
+        }
+        Ok(self
+            .versions
+            .observe(&Survey::of(request.plan).tables)
+            .map_or(Lookup::Uncacheable, |seen| {
+                Lookup::Miss(Ticket {
+                    key,
+                    entry: Entry {
+                        rows: Rows::default(),
+                        seen,
+                        started: Instant::now(),
+                    },
+                    max_bytes: self.entries.capacity(),
+                })
+            }))
+    }
+
+    pub(super) fn keep(&self, Ticket { key, mut entry, .. }: Ticket) {
+        if self.versions.still_hold(&entry.seen) {
+            entry.rows.shrink();
+            self.entries.insert(key, Arc::new(entry));
+        }
+    }
+}
+
+/// Passes rows on, and records them until they outgrow the cache.
+pub(super) struct Recorder<'a, S> {
+    pub(super) sink: &'a mut S,
+    pub(super) ticket: Option<Ticket>,
+}
+
+impl<S: Sink> Sink for Recorder<'_, S> {
+    fn row(&mut self, cells: &impl Cells) -> Result<()> {
+        self.ticket
+            .iter_mut()
+            .for_each(|ticket| ticket.entry.rows.push(cells));
+        self.ticket
+            .take_if(|ticket| ticket.entry.rows.size() as u64 > ticket.max_bytes);
+        self.sink.row(cells)
+    }
+}

@@ -1,0 +1,82 @@
+//! The engine bugs that the library works around.
+//!
+//! An engine lists its own in `engines/`, and `rewrite/workarounds/` acts on them. For each engine that
+//! has one, `tests/engine_bugs/<engine>/<name_in_snake_case>.sql` gives the versions where it was seen,
+//! a link if one is known, and SQL that shows it. A test runs that SQL and fails once the engine is
+//! mended, which is when the workaround can go.
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Bug {
+    /// A subquery in FROM is merged into its parent, so a column that it computes is computed again at each use.
+    MergingRecomputesColumns,
+    /// After that merge, a computed column keeps its value on the missing side of an outer join.
+    MergedValueSurvivesOuterJoin,
+    /// The same, for `x = ANY(array)` or `x <> ALL(array)` with an empty array.
+    EmptyArrayTestSurvivesOuterJoin,
+    /// A RIGHT JOIN that is itself on the right of a join gives wrong rows.
+    NestedRightJoinIsWrong,
+
+    /// A filter on a grouped subquery is moved into its HAVING by name, and there finds a group key of that name.
+    FilterPushedIntoHavingByName,
+    /// HAVING does not find a group key that is written plainly.
+    HavingLosesGroupKey,
+    /// An output that has the name of another column in its SELECT is taken for that column, or refused.
+    OutputNamesClash,
+    /// A grouped SELECT cannot be planned if it is sorted by what it computes from a `string_agg`.
+    SortByStringAggFails,
+
+    /// A window beside an ORDER BY can crash the server, when both use one column of a view or a subquery.
+    WindowBesideOrderCrashes,
+    /// The planner loses track of a window whose arguments or keys are more than columns, or that is a sort key.
+    WindowLosesExpressions,
+    /// A subquery that has a window and reads an outer value gives wrong rows.
+    CorrelatedWindowIsWrong,
+
+    /// An outer value in a subquery's aggregate or HAVING gives wrong rows.
+    OuterValueInAggregateIsWrong,
+    /// In a subquery, an outer join's condition on outer values alone is tested for the first outer row only.
+    OuterJoinConditionIsRemembered,
+    /// In a prepared statement, a subquery gets `NOT x` wrong where `x` is an outer column of a view or a CTE.
+    NegatedOuterColumnIsWrong,
+    /// A correlated IN is computed only once if its left side is an uncorrelated subquery.
+    CorrelatedInTakenForConstant,
+    /// `(a, b) = (SELECT ..)` is wrong under IS NULL, or with a decimal.
+    RowEqualityIsWrong,
+    /// A subquery with no FROM is replaced by its value, whatever its other clauses say.
+    SubqueryWithoutFromIgnoresClauses,
+    /// An uncorrelated EXISTS or IN is right only as a whole filter on a column.
+    SubqueryTestsAreWrong,
+    /// An EXISTS that compares subqueries is turned into an IN, which the engine then refuses.
+    ExistsBecomesInvalidIn,
+    /// A subquery's result for `a` is reused for `A`, where the outer column's collation calls them equal.
+    SubqueryCacheIgnoresCase,
+
+    /// An index lookup by `a <=> b` takes `a = b` as proved too, so NULL equals NULL.
+    NullSafeLookupDropsEquality,
+    /// When joins are reordered, a key forgets that it lets NULL match NULL.
+    NullSafeKeyForgotten,
+    /// `a IS DISTINCT FROM b AND c` is parsed as `a IS DISTINCT FROM (b AND c)`. The definitions of
+    /// `IS_DISTINCT` and `IS_NOT_DISTINCT` add brackets.
+    NullSafeTestSwallowsAnd,
+    /// A condition that is pushed into a subquery's index tests the bytes of `a` for those of `A`.
+    IndexPushdownMixesCollations,
+    /// A temporary table keeps only 22 characters of a float's text. The definition of `CAST` widens it.
+    TemporaryTableCutsFloatText,
+
+    /// An offset is added to a limit, or to another offset, and the sum overflows.
+    OffsetOverflows,
+    /// To find the first groups of a sorted result, memory is reserved for as many as the limit allows.
+    TopGroupsReserveWholeLimit,
+    /// ORDER BY and LIMIT after a set operation apply to its last operand alone.
+    SetOperationPagesLastOperand,
+
+    /// The first run of a prepared statement rewrites its subqueries, and the second then fails.
+    SecondRunFails,
+    /// A prepared statement keeps what it concluded from its first list, such as that it is empty.
+    FirstListIsRemembered,
+
+    /// A multi-table DELETE does not find its table if a subquery before it has a WITH.
+    DeleteLosesTableAfterWith,
+    /// An UPDATE or a DELETE on a view does not know the view's alias.
+    ViewWriteIgnoresAlias,
+}

@@ -1,0 +1,173 @@
+//! What an engine can do, by design. What it lacks is emulated, or refused with `Error::Unsupported`.
+
+use crate::types::SqlValue;
+
+#[derive(Debug)]
+pub(crate) struct Capabilities {
+    pub(crate) full_join: FullJoin,
+    pub(crate) lateral: bool,
+    pub(crate) recursion: bool,
+    /// A recursive CTE's column can take its collation from the step. If not, the anchor alone sets it.
+    pub(crate) step_sets_collation: bool,
+    /// NULLS FIRST and NULLS LAST exist. If not, the engine must sort NULL lowest.
+    pub(crate) nulls_clause: bool,
+    /// A DISTINCT can be sorted by an expression over one of its computed outputs.
+    pub(crate) sorts_distinct_freely: bool,
+    pub(crate) locks: Locks,
+
+    pub(crate) correlation: Correlation,
+    /// A tuple can be compared with a subquery.
+    pub(crate) row_subqueries: bool,
+    /// That tuple can hold a subquery itself.
+    pub(crate) subqueries_in_rows: bool,
+    /// The subquery of an IN can have a LIMIT or a window.
+    pub(crate) pages_in_membership: bool,
+    /// An index serves `IS NOT DISTINCT FROM`.
+    pub(crate) indexes_null_safe_equality: bool,
+
+    pub(crate) booleans: Booleans,
+    /// A column can have a type that a user named, such as a native enum.
+    pub(crate) named_types: bool,
+    /// Times have no digits past the microsecond.
+    pub(crate) ends_at_microseconds: bool,
+    /// A TIMESTAMP column is converted from and to the session's time zone.
+    pub(crate) timestamps_follow_session: bool,
+    /// Describes a value that the engine cannot hold exactly.
+    pub(crate) refuses: fn(&SqlValue) -> Option<&'static str>,
+
+    /// A statement can be written before its values are known, so one text serves every call.
+    pub(crate) binds_any_value: bool,
+    /// A list of up to so many values is planned well only when the planner sees each value.
+    pub(crate) short_list: Option<usize>,
+    pub(crate) max_params: usize,
+    /// The most bytes of bound text that are sure to fit a pattern.
+    pub(crate) longest_pattern: usize,
+    /// The most tables that a statement may read, where the engine copies a CTE into each of its uses.
+    pub(crate) most_expanded_tables: Option<usize>,
+
+    pub(crate) writes: Option<Writes>,
+}
+
+impl Capabilities {
+    /// An engine that lacks nothing.
+    pub(super) const ALL: Self = Self {
+        full_join: FullJoin::Any,
+        lateral: true,
+        recursion: true,
+        step_sets_collation: true,
+        nulls_clause: true,
+        sorts_distinct_freely: true,
+        locks: Locks::IntoSubqueries,
+        correlation: Correlation::Anywhere,
+        row_subqueries: true,
+        subqueries_in_rows: true,
+        pages_in_membership: true,
+        indexes_null_safe_equality: true,
+        booleans: Booleans::Native,
+        named_types: false,
+        ends_at_microseconds: true,
+        timestamps_follow_session: false,
+        refuses: |_| None,
+        binds_any_value: true,
+        short_list: None,
+        max_params: 65_535,
+        longest_pattern: usize::MAX,
+        most_expanded_tables: None,
+        writes: Some(Writes::ALL),
+    };
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum FullJoin {
+    Any,
+    /// Only where the condition equates the two sides.
+    OnEquality,
+    Missing,
+}
+
+/// How far a `FOR UPDATE` reaches.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Locks {
+    None,
+    /// It locks the tables of its own SELECT, so a subquery in FROM needs one too.
+    PerBlock,
+    IntoSubqueries,
+}
+
+/// Where a subquery can read the columns of the query around it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Correlation {
+    Anywhere,
+    /// Not in its ORDER BY or GROUP BY.
+    NotInKeys,
+    /// Not in a further subquery in its FROM.
+    NotInFrom,
+    /// Only in an EXISTS that filters, on one table, by equality.
+    PlainExists,
+}
+
+/// What a boolean column holds, which decides the forms that are right and can use an index.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Booleans {
+    Native,
+    /// A number, and all but 0 are true. An index serves `x`, `x = 0` and `x <> 0`.
+    Numbers,
+    /// The same, but an index serves only `x = 0`, `x < 0` and `x > 0`.
+    NumbersByRange,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Writes {
+    pub(crate) upsert: Upsert,
+    pub(crate) returning_on_insert: bool,
+    pub(crate) returning_on_update: bool,
+    pub(crate) returning_on_delete: bool,
+    /// In `SET a = 1, b = a`, the second assignment sees the first.
+    pub(crate) assigns_in_turn: bool,
+    pub(crate) rereads: Rereads,
+    /// A statement that fails may keep the rows that it has already written.
+    pub(crate) may_stop_half_way: bool,
+    /// Only the multi-table form of an update or a delete looks its rows up from a subquery's.
+    pub(crate) subqueries_need_join: bool,
+    /// Many rows go as one array for each column, in one statement.
+    pub(crate) array_inserts: bool,
+    /// The most values in one chunk of an insert. Past this, parsing costs more than a round trip saves.
+    pub(crate) chunk_values: usize,
+}
+
+impl Writes {
+    pub(super) const ALL: Self = Self {
+        upsert: Upsert::OnConflict,
+        returning_on_insert: true,
+        returning_on_update: true,
+        returning_on_delete: true,
+        assigns_in_turn: false,
+        rereads: Rereads::SeeOldRows,
+        may_stop_half_way: false,
+        subqueries_need_join: false,
+        array_inserts: false,
+        chunk_values: 1_000,
+    };
+
+    /// Whether a subquery in an upsert or in RETURNING sees the rows that the statement has written so far.
+    pub(crate) fn shows_work_half_done(self) -> bool {
+        self.rereads != Rereads::SeeOldRows || self.assigns_in_turn
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Upsert {
+    OnConflict,
+    /// It names no key, and fires on any unique one.
+    OnDuplicateKey,
+    Missing,
+}
+
+/// What happens when a write's subquery reads the table being written.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Rereads {
+    SeeOldRows,
+    /// It sees rows already changed, unless the update has a FROM.
+    NeedFrom,
+    Refused,
+}

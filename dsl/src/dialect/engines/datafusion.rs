@@ -1,0 +1,63 @@
+//! Apache DataFusion. Instants are timestamps in UTC; UUIDs, enums and JSON are text.
+
+use crate::dialect::values::ABOVE_I64;
+use crate::dialect::{Bug, Capabilities, Correlation, Engine, Locks, Spelling};
+use crate::dialect_name::Dialect;
+use crate::types::{SqlValue, Type};
+
+pub(in crate::dialect) static ENGINE: Engine = Engine {
+    dialect: Dialect::DataFusion,
+    spelling: Spelling {
+        numbers_placeholders: true,
+        offset_needs_limit: true,
+        numbers_columns_throughout: true,
+        // A statement is planned before its values are known.
+        typed_value: |ty, _| {
+            Some(if ty == Type::Decimal {
+                "CAST({0} AS DECIMAL(38, {s}))"
+            } else {
+                "CAST({0} AS {t})"
+            })
+        },
+        ..Spelling::standard(type_name)
+    },
+    can: Capabilities {
+        lateral: false,
+        locks: Locks::None,
+        correlation: Correlation::PlainExists,
+        row_subqueries: false,
+        refuses: |value| matches!(value, SqlValue::UInt(_)).then_some(ABOVE_I64),
+        // A list is spelled out, and a decimal is cast to its own scale.
+        binds_any_value: false,
+        max_params: 200_000,
+        most_expanded_tables: Some(2000),
+        writes: None,
+        ..Capabilities::ALL
+    },
+    bugs: &[
+        Bug::OutputNamesClash,
+        Bug::SortByStringAggFails,
+        Bug::WindowLosesExpressions,
+        Bug::SubqueryTestsAreWrong,
+        Bug::NullSafeKeyForgotten,
+        Bug::NullSafeTestSwallowsAnd,
+        Bug::OffsetOverflows,
+        Bug::TopGroupsReserveWholeLimit,
+    ],
+};
+
+fn type_name(ty: Type) -> &'static str {
+    match ty {
+        Type::Bool => "BOOLEAN",
+        Type::U32 | Type::I64 | Type::U64 => "BIGINT",
+        _ if ty.is_integer() => "INT",
+        Type::F32 => "REAL",
+        Type::F64 => "DOUBLE",
+        Type::Decimal => "DECIMAL(38, 12)",
+        Type::Bytes => "BYTEA",
+        Type::Date => "DATE",
+        Type::Time => "TIME",
+        Type::Timestamp | Type::TimestampUtc => "TIMESTAMP(6)",
+        _ => "VARCHAR",
+    }
+}

@@ -1,0 +1,75 @@
+//! Apache Doris, from its manual and its source. It has not been run.
+
+use super::mariadb;
+use crate::dialect::values::ABOVE_I64;
+use crate::dialect::{
+    Bug, Capabilities, Correlation, Engine, Lists, Locks, Rereads, Spelling, Surroundings, Upsert,
+    Writes,
+};
+use crate::dialect_name::Dialect;
+use crate::types::{SqlValue, Type};
+
+pub(in crate::dialect) static ENGINE: Engine = Engine {
+    dialect: Dialect::Doris,
+    spelling: Spelling {
+        lists: Lists::OneByOne,
+        order_needs_limit: true,
+        type_name,
+        typed_value,
+        write_needs_where: true,
+        with_precedes_write: true,
+        tables: None,
+        ..mariadb::SPELLING
+    },
+    can: Capabilities {
+        lateral: false,
+        recursion: false,
+        nulls_clause: false,
+        locks: Locks::None,
+        correlation: Correlation::PlainExists,
+        row_subqueries: false,
+        subqueries_in_rows: false,
+        pages_in_membership: false,
+        refuses: |value| match value {
+            SqlValue::UInt(_) => Some(ABOVE_I64),
+            _ => mariadb::refuses(value),
+        },
+        // LIMIT takes no placeholder, and a list is spelled out.
+        binds_any_value: false,
+        writes: Some(Writes {
+            upsert: Upsert::Missing,
+            returning_on_insert: false,
+            returning_on_update: false,
+            returning_on_delete: false,
+            assigns_in_turn: true,
+            rereads: Rereads::Refused,
+            // Its transactions have no savepoints, so an insert is one statement.
+            chunk_values: usize::MAX,
+            ..Writes::ALL
+        }),
+        ..Capabilities::ALL
+    },
+    bugs: &[Bug::OffsetOverflows, Bug::SetOperationPagesLastOperand],
+};
+
+fn typed_value(ty: Type, surroundings: Surroundings) -> Option<&'static str> {
+    match ty {
+        _ if surroundings == Surroundings::Stored => None,
+        Type::Decimal => Some("CAST({0} AS DECIMAL(38, {s}))"),
+        Type::Date | Type::Timestamp | Type::TimestampUtc => Some("CAST({0} AS {t})"),
+        _ => None,
+    }
+}
+
+fn type_name(ty: Type) -> &'static str {
+    match ty {
+        Type::Bool => "BOOLEAN",
+        _ if ty.is_integer() => "BIGINT",
+        Type::F32 => "FLOAT",
+        Type::F64 => "DOUBLE",
+        Type::Decimal => "DECIMAL(38, 9)",
+        Type::Date => "DATE",
+        Type::Timestamp | Type::TimestampUtc => "DATETIME(6)",
+        _ => "STRING",
+    }
+}

@@ -1,0 +1,189 @@
+//! MariaDB. Nothing here depends on `sql_mode`'s quoting or escaping.
+
+use crate::dialect::{
+    Booleans, Bug, Capabilities, Correlation, Engine, FullJoin, Lists, Locks, Spelling,
+    Surroundings, TransactionSql, Upsert, Writes,
+};
+use crate::dialect_name::Dialect;
+use crate::schema::catalog;
+use crate::schema::ddl::Tables;
+use crate::types::{ColumnDef, SqlValue, Type};
+
+pub(in crate::dialect) static ENGINE: Engine = Engine {
+    dialect: Dialect::MariaDb,
+    spelling: SPELLING,
+    can: Capabilities {
+        full_join: FullJoin::Missing,
+        lateral: false,
+        step_sets_collation: false,
+        nulls_clause: false,
+        locks: Locks::PerBlock,
+        correlation: Correlation::NotInFrom,
+        subqueries_in_rows: false,
+        pages_in_membership: false,
+        booleans: Booleans::Numbers,
+        timestamps_follow_session: true,
+        refuses,
+        most_expanded_tables: Some(2000),
+        writes: Some(Writes {
+            upsert: Upsert::OnDuplicateKey,
+            returning_on_update: false,
+            assigns_in_turn: true,
+            subqueries_need_join: true,
+            chunk_values: 6_000,
+            ..Writes::ALL
+        }),
+        ..Capabilities::ALL
+    },
+    bugs: &[
+        Bug::MergingRecomputesColumns,
+        Bug::MergedValueSurvivesOuterJoin,
+        Bug::NestedRightJoinIsWrong,
+        Bug::FilterPushedIntoHavingByName,
+        Bug::HavingLosesGroupKey,
+        Bug::WindowBesideOrderCrashes,
+        Bug::CorrelatedWindowIsWrong,
+        Bug::OuterValueInAggregateIsWrong,
+        Bug::OuterJoinConditionIsRemembered,
+        Bug::NegatedOuterColumnIsWrong,
+        Bug::CorrelatedInTakenForConstant,
+        Bug::RowEqualityIsWrong,
+        Bug::SubqueryWithoutFromIgnoresClauses,
+        Bug::ExistsBecomesInvalidIn,
+        Bug::SubqueryCacheIgnoresCase,
+        Bug::NullSafeLookupDropsEquality,
+        Bug::IndexPushdownMixesCollations,
+        Bug::TemporaryTableCutsFloatText,
+        Bug::SecondRunFails,
+        Bug::FirstListIsRemembered,
+        Bug::DeleteLosesTableAfterWith,
+    ],
+};
+
+/// MySQL and Doris start from this too.
+pub(super) const SPELLING: Spelling = Spelling {
+    quote: b'`',
+    lists: Lists::Json(list),
+    offset_needs_limit: true,
+    numbers_columns_throughout: true,
+    typed_value,
+    returns_by_name: true,
+    aliases_delete: false,
+    with_precedes_write: false,
+    default_row: "() VALUES ()",
+    // START TRANSACTION would release the caller's table locks, and a plain COMMIT obeys `completion_type`.
+    transaction: TransactionSql {
+        begin: "SET autocommit = 0",
+        commit: "COMMIT AND NO CHAIN NO RELEASE; SET autocommit = 1",
+        undo: "ROLLBACK AND NO CHAIN NO RELEASE; SET autocommit = 1",
+    },
+    tables: Some(TABLES),
+    ..Spelling::standard(type_name)
+};
+
+pub(super) const TABLES: Tables = Tables {
+    catalog: &catalog::mysql::CATALOG,
+    column_type,
+    generated,
+    options: " DEFAULT CHARSET = utf8mb4 COLLATE = utf8mb4_nopad_bin",
+    inline_references: false,
+    computed_not_null: false,
+    system_columns: &[],
+};
+
+pub(super) fn refuses(value: &SqlValue) -> Option<&'static str> {
+    matches!(value, SqlValue::Float(value) if !value.is_finite()).then_some("NaN or an infinity")
+}
+
+/// Decimals, times, bytes and JSON travel as text, in the connection's collation.
+pub(super) fn typed_value(ty: Type, surroundings: Surroundings) -> Option<&'static str> {
+    match (ty, surroundings) {
+        (_, Surroundings::Stored) => None,
+        (Type::Decimal, _) => Some("CAST({0} AS DECIMAL(65, {s}))"),
+        (
+            Type::Bytes | Type::Date | Type::Time | Type::Timestamp | Type::TimestampUtc,
+            Surroundings::Combined | Surroundings::Alone | Surroundings::Unknown,
+        ) => Some("CAST({0} AS {t})"),
+        (Type::Json, Surroundings::Alone | Surroundings::Unknown) => {
+            Some("CONVERT({0} USING utf8mb4) COLLATE utf8mb4_bin")
+        }
+        (_, Surroundings::Unknown) if ty.is_number() || ty == Type::Bool => {
+            Some("CAST({0} AS {t})")
+        }
+        _ => None,
+    }
+}
+
+fn type_name(ty: Type) -> &'static str {
+    match ty {
+        Type::U64 => "UNSIGNED",
+        _ if ty.is_integer() || ty == Type::Bool => "SIGNED",
+        Type::F32 => "FLOAT",
+        Type::F64 => "DOUBLE",
+        Type::Decimal => "DECIMAL(65, 28)",
+        Type::Bytes => "BINARY",
+        Type::Date => "DATE",
+        Type::Time => "TIME(6)",
+        Type::Timestamp | Type::TimestampUtc => "DATETIME(6)",
+        _ => "CHAR",
+    }
+}
+
+pub(super) fn list(ty: Type) -> &'static str {
+    macro_rules! unpack {
+        ($value:literal, $column:literal) => {
+            concat!(
+                "SELECT ",
+                $value,
+                " FROM JSON_TABLE({0}, '$[*]' COLUMNS (v ",
+                $column,
+                " PATH '$')) AS list"
+            )
+        };
+    }
+    match ty {
+        Type::U64 => unpack!("v", "BIGINT UNSIGNED"),
+        _ if ty.is_integer() || ty == Type::Bool => unpack!("v", "BIGINT"),
+        Type::F32 | Type::F64 => unpack!("v", "DOUBLE"),
+        Type::Decimal => unpack!("v", "DECIMAL(65, 28)"),
+        Type::Bytes => unpack!("UNHEX(v)", "LONGTEXT"),
+        Type::Date => unpack!("v", "DATE"),
+        Type::Time => unpack!("v", "TIME(6)"),
+        Type::Timestamp | Type::TimestampUtc => unpack!("v", "DATETIME(6)"),
+        // Unlike a text column, this yields to the other side's collation, as a bound value does.
+        _ => unpack!("JSON_UNQUOTE(v)", "JSON"),
+    }
+}
+
+fn column_type(column: &ColumnDef) -> &'static str {
+    // An index needs a bounded length.
+    let is_key = column.primary_key || column.unique;
+    match column.ty {
+        Type::Bool => "BOOLEAN",
+        Type::I8 => "TINYINT",
+        Type::I16 => "SMALLINT",
+        Type::I32 => "INT",
+        Type::I64 => "BIGINT",
+        Type::U8 => "TINYINT UNSIGNED",
+        Type::U16 => "SMALLINT UNSIGNED",
+        Type::U32 => "INT UNSIGNED",
+        Type::U64 => "BIGINT UNSIGNED",
+        Type::Text if !is_key => "LONGTEXT",
+        Type::Text => "VARCHAR(255)",
+        Type::Defined(definition) => definition.mysql_column,
+        Type::Bytes if !is_key => "LONGBLOB",
+        Type::Bytes => "VARBINARY(255)",
+        Type::Uuid => "CHAR(36)",
+        Type::Json => "JSON",
+        other => type_name(other),
+    }
+}
+
+fn generated(ty: Type, is_whole_key: bool) -> Option<&'static str> {
+    match ty {
+        _ if ty.is_integer() && is_whole_key => Some(" AUTO_INCREMENT"),
+        Type::Timestamp | Type::TimestampUtc => Some(" DEFAULT (UTC_TIMESTAMP(6))"),
+        Type::Uuid => Some(" DEFAULT (UUID())"),
+        _ => None,
+    }
+}

@@ -1,0 +1,110 @@
+//! SQLite.
+
+use crate::dialect::values::ABOVE_I64;
+use crate::dialect::{
+    Booleans, Bug, Capabilities, Correlation, Engine, Lists, Locks, Rereads, Spelling,
+    TransactionSql, Writes,
+};
+use crate::dialect_name::Dialect;
+use crate::schema::catalog;
+use crate::schema::ddl::Tables;
+use crate::types::{SqlValue, Type};
+
+pub(in crate::dialect) static ENGINE: Engine = Engine {
+    dialect: Dialect::Sqlite,
+    spelling: Spelling {
+        // TRUE would name a column called `true`.
+        booleans: ["0", "1"],
+        lists: Lists::Json(|ty| {
+            if ty == Type::Bytes {
+                "SELECT UNHEX(value) FROM json_each({0})"
+            } else {
+                "SELECT value FROM json_each({0})"
+            }
+        }),
+        // LIKE ignores case here, and GLOB does not.
+        globs: true,
+        offset_needs_limit: true,
+        returns_by_name: true,
+        // Outside a transaction, a savepoint begins one.
+        transaction: TransactionSql {
+            undo: "ROLLBACK",
+            ..TransactionSql::SAVEPOINT
+        },
+        tables: Some(Tables {
+            catalog: &catalog::sqlite::CATALOG,
+            column_type: |column| type_name(column.ty),
+            generated,
+            options: "",
+            inline_references: true,
+            computed_not_null: true,
+            system_columns: &["rowid", "_rowid_", "oid"],
+        }),
+        ..Spelling::standard(type_name)
+    },
+    can: Capabilities {
+        lateral: false,
+        locks: Locks::None,
+        correlation: Correlation::NotInKeys,
+        booleans: Booleans::NumbersByRange,
+        ends_at_microseconds: false,
+        refuses,
+        // It takes a list that it cannot see for 25 values, and would scan a column that has few distinct ones.
+        short_list: Some(8),
+        max_params: 32_766,
+        // A pattern may have 50,000 bytes, and escaping can triple the text.
+        longest_pattern: 16_000,
+        writes: Some(Writes {
+            rereads: Rereads::NeedFrom,
+            // `ON CONFLICT FAIL` on a column, and `RAISE(FAIL)` in a trigger, keep the earlier rows.
+            may_stop_half_way: true,
+            ..Writes::ALL
+        }),
+        ..Capabilities::ALL
+    },
+    bugs: &[Bug::MergingRecomputesColumns, Bug::ViewWriteIgnoresAlias],
+};
+
+fn type_name(ty: Type) -> &'static str {
+    match ty {
+        _ if ty.is_integer() || ty == Type::Bool => "INTEGER",
+        Type::F32 | Type::F64 => "REAL",
+        Type::Decimal => "NUMERIC",
+        Type::Bytes => "BLOB",
+        _ => "TEXT",
+    }
+}
+
+fn generated(ty: Type, is_whole_key: bool) -> Option<&'static str> {
+    match ty {
+        _ if ty.is_integer() && is_whole_key => Some(""),
+        Type::Timestamp | Type::TimestampUtc => Some(" DEFAULT CURRENT_TIMESTAMP"),
+        Type::Uuid => Some(
+            " DEFAULT (LOWER(HEX(RANDOMBLOB(4)) || '-' || HEX(RANDOMBLOB(2)) || '-4' || SUBSTR(HEX(RANDOMBLOB(2)), 2) || '-8' || SUBSTR(HEX(RANDOMBLOB(2)), 2) || '-' || HEX(RANDOMBLOB(6))))",
+        ),
+        _ => None,
+    }
+}
+
+fn refuses(value: &SqlValue) -> Option<&'static str> {
+    match value {
+        SqlValue::UInt(_) => Some(ABOVE_I64),
+        SqlValue::Float(value) if value.is_nan() => Some("NaN, which it would store as NULL"),
+        #[cfg(feature = "rust_decimal")]
+        SqlValue::Decimal(value) if stored_decimal(*value).is_none() => {
+            Some("a decimal of more than 15 significant digits, unless it is a 64-bit integer")
+        }
+        _ => None,
+    }
+}
+
+/// A decimal is stored as a number, so that it sorts and adds as one: an integer, or a float that reads back equal.
+#[cfg(feature = "rust_decimal")]
+pub(crate) fn stored_decimal(value: rust_decimal::Decimal) -> Option<SqlValue> {
+    use rust_decimal::prelude::ToPrimitive;
+    if let Some(whole) = value.to_i64().filter(|_| value.is_integer()) {
+        return Some(SqlValue::Int(whole));
+    }
+    let float = value.to_string().parse().ok()?;
+    (crate::types::decimal::from_float(float) == Some(value)).then_some(SqlValue::Float(float))
+}

@@ -1,0 +1,139 @@
+//! How an engine spells what all engines can say. Nothing here changes a query's shape.
+
+use crate::schema::ddl::Tables;
+use crate::types::Type;
+
+#[derive(Debug)]
+pub(crate) struct Spelling {
+    /// The character on both sides of a name.
+    pub(crate) quote: u8,
+    /// Placeholders are `$1` and `$2`, rather than `?`.
+    pub(crate) numbers_placeholders: bool,
+    /// False, then true.
+    pub(crate) booleans: [&'static str; 2],
+    pub(crate) lists: Lists,
+    /// A bound pattern is in GLOB's syntax, rather than LIKE's.
+    pub(crate) globs: bool,
+    /// OFFSET can only follow a LIMIT.
+    pub(crate) offset_needs_limit: bool,
+    /// A sorted result with no LIMIT is cut short, so it gets one that no table reaches.
+    pub(crate) order_needs_limit: bool,
+    /// Columns without a name are numbered through the whole statement, rather than from `c0` in each SELECT.
+    pub(crate) numbers_columns_throughout: bool,
+    /// A group key in HAVING is written `MIN(key)`, which every engine accepts.
+    pub(crate) aggregates_keys_in_having: bool,
+    /// What follows a statement's first keyword to make it read and write timestamps in UTC.
+    pub(crate) utc_hint: &'static str,
+
+    /// What a cast calls a type.
+    pub(crate) type_name: fn(Type) -> &'static str,
+    /// A template around a placeholder or a NULL, where the engine would not know its type.
+    pub(crate) typed_value: fn(Type, Surroundings) -> Option<&'static str>,
+    /// What follows a JSON column, to make it comparable.
+    pub(crate) json_suffix: &'static str,
+    /// The system columns whose type cannot be sorted, or compared with a number. They are read through text.
+    pub(crate) opaque_columns: &'static [&'static str],
+
+    /// RETURNING knows the table by its name, and not by its alias.
+    pub(crate) returns_by_name: bool,
+    /// A DELETE can give its table an alias.
+    pub(crate) aliases_delete: bool,
+    /// An UPDATE or a DELETE must have a WHERE.
+    pub(crate) write_needs_where: bool,
+    /// WITH can precede an UPDATE or a DELETE. If not, it goes into each subquery.
+    pub(crate) with_precedes_write: bool,
+    /// What inserts a row of defaults.
+    pub(crate) default_row: &'static str,
+    /// What lets an insert give a value to a column that is `GENERATED ALWAYS AS IDENTITY`.
+    pub(crate) overriding: &'static str,
+    /// For use outside any transaction.
+    pub(crate) transaction: TransactionSql,
+    pub(crate) tables: Option<Tables>,
+}
+
+impl Spelling {
+    /// The spelling that most engines share. Type names have no standard.
+    pub(super) const fn standard(type_name: fn(Type) -> &'static str) -> Self {
+        Self {
+            quote: b'"',
+            numbers_placeholders: false,
+            booleans: ["FALSE", "TRUE"],
+            lists: Lists::OneByOne,
+            globs: false,
+            offset_needs_limit: false,
+            order_needs_limit: false,
+            numbers_columns_throughout: false,
+            aggregates_keys_in_having: false,
+            utc_hint: "",
+            type_name,
+            typed_value: |_, _| None,
+            json_suffix: "",
+            opaque_columns: &[],
+            returns_by_name: false,
+            aliases_delete: true,
+            write_needs_where: false,
+            with_precedes_write: true,
+            default_row: "DEFAULT VALUES",
+            overriding: "",
+            transaction: TransactionSql {
+                begin: "BEGIN",
+                commit: "COMMIT",
+                undo: "ROLLBACK",
+            },
+            tables: None,
+        }
+    }
+}
+
+/// What stands around a bound value, which decides whether the engine can work out its type.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Surroundings {
+    /// A column or a cast takes it, as in `SET x = ?`.
+    Stored,
+    /// It is compared with something that has a type, as in `x = ?`.
+    Compared,
+    /// It is combined with something of its own type, as in `x + ?`.
+    Combined,
+    /// Nothing gives it a type, as in `SELECT ?`.
+    Alone,
+    /// Alone, and it may be NULL, so not even the value tells the engine its type.
+    Unknown,
+}
+
+impl Surroundings {
+    /// Those of a value that may be NULL.
+    pub(crate) fn or_unknown(self) -> Self {
+        if self == Self::Alone {
+            Self::Unknown
+        } else {
+            self
+        }
+    }
+}
+
+/// How the values of an IN list are bound.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Lists {
+    /// Always as one array.
+    Array,
+    /// One by one, or, when there are too many, as one JSON array that this subquery unpacks.
+    Json(fn(Type) -> &'static str),
+    OneByOne,
+}
+
+/// The statements that enclose several writes of ours.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct TransactionSql {
+    pub(crate) begin: &'static str,
+    pub(crate) commit: &'static str,
+    pub(crate) undo: &'static str,
+}
+
+impl TransactionSql {
+    /// For use inside the caller's transaction.
+    pub(crate) const SAVEPOINT: Self = Self {
+        begin: "SAVEPOINT dsl",
+        commit: "RELEASE SAVEPOINT dsl",
+        undo: "ROLLBACK TO SAVEPOINT dsl; RELEASE SAVEPOINT dsl",
+    };
+}

@@ -1,0 +1,245 @@
+//! Reads CSV, TSV and other delimited text.
+
+use std::io::Read;
+
+use csv::{ByteRecord, ReaderBuilder};
+
+use super::columns::{Column, Columns, Layout};
+use super::input::{NOT_UTF_8, Reading, Text, check_transcoded, trim};
+use super::place::{Lines, Place};
+use super::quotes::{self, Recent};
+use super::{FileOptions, headers, parsing};
+use crate::schema::TableDef;
+use crate::types::SqlValue;
+
+/// A line that we add after the file's last. An open quote is found by the line break that it takes
+/// in, and this gives a quote on the last line one to take.
+const END: &str = "\0end\0";
+
+/// How to scan a tidy file: one in which DataFusion's own CSV reader finds the same values as we do.
+pub(super) struct Plain {
+    pub(super) delimiter: u8,
+    /// The number of fields in each row.
+    pub(super) width: usize,
+    /// For each of the table's columns, its position in a row.
+    pub(super) positions: Vec<usize>,
+    pub(super) has_line_breaks: bool,
+}
+
+struct Header {
+    delimiter: u8,
+    /// The number of records above it.
+    above: usize,
+    names: Vec<String>,
+}
+
+fn records<R: Read>(delimiter: u8, text: R) -> csv::Reader<R> {
+    ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text)
+}
+
+/// Tries each usual delimiter on the first records, and takes the record that names the most columns.
+fn find_header(start: &[u8], table: &TableDef, options: &FileOptions) -> Reading<Header> {
+    const MOST_LINES_ABOVE: usize = 50;
+    let mut best: Option<((usize, bool), Header)> = None;
+    for &delimiter in options
+        .delimiter
+        .as_ref()
+        .map_or(b",;\t|".as_slice(), std::slice::from_ref)
+    {
+        for (above, record) in records(delimiter, start)
+            .into_byte_records()
+            .flatten()
+            .take(MOST_LINES_ABOVE)
+            .enumerate()
+        {
+            let names: Vec<_> = record
+                .iter()
+                .map(|name| unquoted(trim(&String::from_utf8_lossy(name))).to_owned())
+                .collect();
+            let matched = headers::candidates(table, &names)
+                .iter()
+                .filter(|found| !found.is_empty())
+                .count();
+            // If columns are missing, prefer a record that splits, so that the error lists its names.
+            let score = (matched, names.len() > 1 && matched < table.columns.len());
+            if best.as_ref().is_none_or(|(best, _)| score > *best) {
+                best = Some((
+                    score,
+                    Header {
+                        delimiter,
+                        above,
+                        names,
+                    },
+                ));
+            }
+            if matched == table.columns.len() {
+                break;
+            }
+        }
+    }
+    best.map(|(_, header)| header)
+        .ok_or_else(|| "it is empty, with no header".into())
+}
+
+fn unquoted(text: &str) -> &str {
+    text.strip_prefix('"')
+        .and_then(|text| text.strip_suffix('"'))
+        .unwrap_or(text)
+}
+
+/// Whether the text has a header that names every column.
+pub(super) fn has_header(text: &Text, columns: &Columns<'_>) -> bool {
+    find_header(&text.start, columns.table, columns.options)
+        .is_ok_and(|header| headers::positions(columns.table, &header.names).is_ok())
+}
+
+/// Calls `each` for every row. Gives `Some` if the file is tidy.
+pub(super) fn read(
+    text: Text,
+    columns: &mut Columns<'_>,
+    each: &mut dyn FnMut(&[SqlValue]) -> Reading<()>,
+) -> Reading<Option<Plain>> {
+    let (table, options) = (columns.table, columns.options);
+    let Header {
+        delimiter,
+        above,
+        names,
+    } = find_header(&text.start, table, options)?;
+    let has_bad_bytes = names
+        .iter()
+        .any(|name| name.contains(char::REPLACEMENT_CHARACTER));
+    let positions = headers::positions(table, &names).map_err(|missing| {
+        if has_bad_bytes {
+            NOT_UTF_8.to_owned()
+        } else {
+            missing
+        }
+    })?;
+    let mut rows = Rows {
+        columns: columns.of(Layout::Delimited(delimiter)),
+        plain: Plain {
+            delimiter,
+            width: names.len(),
+            positions,
+            has_line_breaks: false,
+        },
+        is_plain: above == 0 && !text.was_transcoded && !has_bad_bytes,
+        was_transcoded: text.was_transcoded,
+        named_width: names
+            .iter()
+            .rposition(|name| !name.is_empty())
+            .map_or(0, |last| last + 1),
+        names,
+        is_padded: false,
+        surplus: None,
+        values: Vec::new(),
+    };
+    let (mut place, mut lines) = (Place::start_of(text.path.clone()), Lines::default());
+    let end = format!("\n{END}");
+    let mut reader = records(
+        delimiter,
+        Recent::new(text.into_reader().chain(end.as_bytes())),
+    );
+    let (mut record, mut number) = (ByteRecord::new(), 0);
+    while reader
+        .read_byte_record(&mut record)
+        .map_err(|error| error.to_string())?
+    {
+        let end = reader.position().byte();
+        let written = reader.get_mut().up_to(end);
+        place.line = lines.pass_record(written);
+        if record.as_slice() == END.as_bytes() {
+            break;
+        } else if !quotes::are_closed(&record, written) {
+            return Err(format!("{place}: a quote is never closed"));
+        } else if number == above {
+            rows.is_padded =
+                record.len() > 1 && record.iter().skip(1).all(|name| name.starts_with(b" "));
+        } else if number > above
+            && rows
+                .parse(&record, &place)
+                .map_err(|reason| format!("{place}: {reason}"))?
+        {
+            each(&rows.values)?;
+        }
+        number += 1;
+    }
+    Ok(rows.is_plain.then_some(rows.plain))
+}
+
+struct Rows<'a, 'c> {
+    columns: &'a mut [Column<'c>],
+    plain: Plain,
+    /// Whether the file has been tidy so far.
+    is_plain: bool,
+    was_transcoded: bool,
+    names: Vec<String>,
+    /// The number of headers, not counting the empty ones that trailing delimiters make.
+    named_width: usize,
+    /// Whether the header has a space after each delimiter. If so, spaces around values are dropped.
+    is_padded: bool,
+    /// How many more fields than the header the first row has. Trailing delimiters add as many to
+    /// every row, so a row that differs has a delimiter inside a value.
+    surplus: Option<usize>,
+    values: Vec<SqlValue>,
+}
+
+impl Rows<'_, '_> {
+    /// Fills `values`. Gives false for a record that is no row: a blank one, or a repeated header.
+    fn parse(&mut self, record: &ByteRecord, place: &Place) -> Reading<bool> {
+        let fields = record
+            .iter()
+            .map(|field| str::from_utf8(field).map_err(|_| NOT_UTF_8))
+            .collect::<Result<Vec<_>, _>>()?;
+        let is_blank = |fields: &[&str]| fields.iter().all(|field| trim(field).is_empty());
+        if is_blank(&fields)
+            || (fields.len() > 1 && fields.iter().map(|field| trim(field)).eq(&self.names))
+        {
+            self.is_plain = false;
+            return Ok(false);
+        }
+        let surplus = fields.len().saturating_sub(self.names.len());
+        if fields.len() < self.named_width
+            || *self.surplus.get_or_insert(surplus) != surplus
+            || !is_blank(fields.get(self.named_width..).unwrap_or_default())
+        {
+            // A header of one name shows no delimiter, so we may have split `1,5` wrongly.
+            let other_fix = if self.names.len() == 1 {
+                ", or name another with `FileOptions::delimiter`"
+            } else {
+                ""
+            };
+            return Err(format!(
+                "it has {} fields, which does not fit the {} named in the header, or the rows above; a value that holds the delimiter needs quotes{other_fix}",
+                fields.len(),
+                self.named_width
+            ));
+        }
+        self.is_plain &= fields.len() == self.plain.width && !self.is_padded;
+        self.plain.has_line_breaks |= record.as_slice().contains(&b'\n');
+
+        self.values.clear();
+        for (column, at) in self.columns.iter_mut().zip(&self.plain.positions) {
+            let field = fields.get(*at).copied().unwrap_or_default();
+            if self.was_transcoded {
+                check_transcoded(field)?;
+            }
+            if self.is_padded && field.trim_start().starts_with('"') {
+                return Err("a space before an opening quote makes it part of the value; remove the spaces after the delimiters".into());
+            }
+            let field = if self.is_padded {
+                field.trim_matches(' ')
+            } else {
+                field
+            };
+            let value = column.read(field, place)?;
+            self.is_plain &= parsing::is_plain(field, &value);
+            self.values.push(value);
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,127 @@
+//! Checks a table's files, and copies those that DataFusion cannot scan as they are.
+
+use std::path::{Path, PathBuf};
+
+use ::datafusion::arrow::datatypes::Schema;
+use tempfile::TempPath;
+
+use super::columns::Columns;
+use super::copy::{self, CopyWriter};
+use super::delimited::{self, Plain};
+use super::input::{self, Reading, Text, about};
+use super::{FileOptions, objects, parquet_files};
+use crate::error::Result;
+use crate::schema::TableDef;
+use crate::types::SqlValue;
+
+/// What DataFusion is to scan.
+#[derive(Default)]
+pub(super) struct Prepared {
+    pub(super) parquet: Vec<PathBuf>,
+    /// A single tidy CSV file, and the types of its columns.
+    pub(super) plain: Option<(Plain, Schema)>,
+    /// The rows of all other text files, as Parquet.
+    pub(super) copy: Option<TempPath>,
+}
+
+pub(super) fn prepare(path: &Path, table: &TableDef, options: &FileOptions) -> Result<Prepared> {
+    let mut files = Vec::new();
+    list(path, &mut files).map_err(|error| about(path)(error.to_string()))?;
+    let mut columns = Columns::new(table, options);
+    let (mut prepared, mut texts, mut plain) = (Prepared::default(), Vec::new(), None);
+    for file in files {
+        if let Some(text) = input::open(&file, options).map_err(about(&file))? {
+            let checked = read(text, &mut columns, &mut |_| Ok(())).map_err(about(&file))?;
+            // A folder's text files always go into one copy.
+            plain = checked.filter(|_| file == path);
+            texts.push(file);
+        } else {
+            parquet_files::check_binary_text(&file, table).map_err(about(&file))?;
+            prepared.parquet.push(file);
+        }
+    }
+    let schema = copy::schema(table, &columns.settle()?);
+    if let Some(plain) = plain {
+        prepared.plain = Some((plain, schema));
+    } else if !texts.is_empty() {
+        prepared.copy = Some(write_copy(path, &texts, &mut columns, schema)?);
+    }
+    Ok(prepared)
+}
+
+/// Reads the text files a second time, now that their columns are settled.
+fn write_copy(
+    path: &Path,
+    texts: &[PathBuf],
+    columns: &mut Columns<'_>,
+    schema: Schema,
+) -> Result<TempPath> {
+    let options = columns.options;
+    let folder = options
+        .scratch_folder
+        .clone()
+        .unwrap_or_else(std::env::temp_dir);
+    let (copy, copy_path) = tempfile::Builder::new()
+        .prefix("dsl-")
+        .suffix(".parquet")
+        .tempfile_in(&folder)
+        .map_err(|error| about(&folder)(error.to_string()))?
+        .into_parts();
+    let mut writer = CopyWriter::new(copy, schema).map_err(about(path))?;
+    for file in texts {
+        if let Some(text) = input::open(file, options).map_err(about(file))? {
+            read(text, columns, &mut |row| writer.push(row)).map_err(about(file))?;
+        }
+    }
+    writer.finish().map_err(about(path))?;
+    Ok(copy_path)
+}
+
+/// Calls `each` for every row. Gives `Some` for a file that DataFusion can scan as it is.
+fn read(
+    text: Text,
+    columns: &mut Columns<'_>,
+    each: &mut dyn FnMut(&[SqlValue]) -> Reading<()>,
+) -> Reading<Option<Plain>> {
+    // Faulty JSON goes to the JSON reader too, which can name the fault. But a CSV file's title
+    // may start with a bracket, so a header that fits the table comes first.
+    if text.is_json() || (text.resembles_json() && !delimited::has_header(&text, columns)) {
+        objects::read(text, columns, each).map(|()| None)
+    } else {
+        delimited::read(text, columns, each)
+    }
+}
+
+/// Lists the file, or all files under the folder except hidden and bookkeeping ones.
+fn list(path: &Path, files: &mut Vec<PathBuf>) -> std::io::Result<()> {
+    if !path.metadata()?.is_dir() {
+        files.push(path.to_owned());
+        return Ok(());
+    }
+    let mut entries = path
+        .read_dir()?
+        .map(|entry| Ok(entry?.path()))
+        .collect::<std::io::Result<Vec<_>>>()?;
+    entries.sort();
+    let is_clutter = |name: &str| {
+        name.starts_with('.')
+            || name.starts_with("~$")
+            || [
+                "_SUCCESS",
+                "_metadata",
+                "_common_metadata",
+                "Thumbs.db",
+                "desktop.ini",
+            ]
+            .contains(&name)
+    };
+    entries
+        .iter()
+        .filter(|entry| {
+            !entry
+                .file_name()
+                .and_then(|name| name.to_str())
+                .is_some_and(is_clutter)
+        })
+        .try_for_each(|entry| list(entry, files))
+}

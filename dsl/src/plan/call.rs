@@ -1,0 +1,162 @@
+//! A call of an aggregate or a window function, by its named parts.
+//!
+//! In the tree, all of a call's expressions are its node's arguments, so that a pass which looks for
+//! columns needs to know nothing of them. Only this file knows which is which.
+
+use std::sync::Arc;
+
+use super::function::Determinism;
+use super::{Contents, Direction, Expr, Func, Node, Op, SortKey};
+use crate::types::Type;
+
+/// As in `string_agg(DISTINCT arguments ORDER BY order)`, or `sum(arguments) OVER (PARTITION BY .. ORDER BY order ..)`.
+#[derive(Debug, Clone)]
+pub(crate) struct AggregateCall {
+    pub(crate) callee: Callee,
+    pub(crate) ty: Type,
+    pub(crate) arguments: Vec<Expr>,
+    pub(crate) distinct: bool,
+    /// The order in which it sees its rows.
+    pub(crate) order: Vec<SortKey>,
+    pub(crate) window: Option<Over>,
+    /// Rows that `order` leaves equal are put in a fixed order too, so that two evaluations agree.
+    pub(crate) breaks_ties: bool,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Over {
+    pub(crate) partition: Vec<Expr>,
+    pub(crate) frame: Option<Frame>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Callee {
+    Func(Func),
+    Raw(&'static str),
+}
+
+/// A call without its expressions. Those lie in the node: the arguments, the partition, then the order.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct CallShape {
+    pub(crate) callee: Callee,
+    pub(crate) distinct: bool,
+    arguments: usize,
+    directions: Vec<Direction>,
+    frame: Option<Frame>,
+    breaks_ties: bool,
+}
+
+impl CallShape {
+    /// Whether the result can change with the order of rows that sort equal.
+    pub(crate) fn depends_on_ties(&self) -> bool {
+        let counts_rows = matches!(self.callee, Callee::Func(func) if func.determinism == Determinism::DependsOnTies);
+        !self.breaks_ties
+            && !self.distinct
+            && (counts_rows || self.frame.is_some_and(|frame| frame.by_rows))
+    }
+
+    pub(super) fn contents(&self) -> Contents {
+        Contents::RAW.only_if(matches!(self.callee, Callee::Raw(_)))
+            | Contents::TIES.only_if(self.depends_on_ties())
+    }
+}
+
+impl AggregateCall {
+    pub(crate) fn new(func: Func, arguments: Vec<Expr>) -> Self {
+        Self::of_type(Callee::Func(func), func.result_type(&arguments), arguments)
+    }
+
+    pub(crate) fn of_type(callee: Callee, ty: Type, arguments: Vec<Expr>) -> Self {
+        Self {
+            callee,
+            ty,
+            arguments,
+            distinct: false,
+            order: Vec::new(),
+            window: None,
+            breaks_ties: false,
+        }
+    }
+
+    /// The parts of a node, if it is such a call.
+    pub(crate) fn of(node: &Node) -> Option<Self> {
+        let (Op::Aggregate(shape) | Op::Window(shape)) = &node.op else {
+            return None;
+        };
+        let (arguments, keys) = node.args.split_at_checked(shape.arguments)?;
+        let (partition, order) =
+            keys.split_at_checked(keys.len().checked_sub(shape.directions.len())?)?;
+        let key = |(expr, direction): (&Expr, &Direction)| SortKey {
+            expr: expr.clone(),
+            direction: *direction,
+        };
+        Some(Self {
+            callee: shape.callee,
+            ty: node.ty,
+            arguments: arguments.to_vec(),
+            distinct: shape.distinct,
+            order: order.iter().zip(&shape.directions).map(key).collect(),
+            window: matches!(node.op, Op::Window(_)).then(|| Over {
+                partition: partition.to_vec(),
+                frame: shape.frame,
+            }),
+            breaks_ties: shape.breaks_ties,
+        })
+    }
+
+    pub(crate) fn into_expr(self) -> Expr {
+        let shape = Arc::new(CallShape {
+            callee: self.callee,
+            distinct: self.distinct,
+            arguments: self.arguments.len(),
+            directions: self.order.iter().map(|key| key.direction).collect(),
+            frame: self.window.as_ref().and_then(|over| over.frame),
+            breaks_ties: self.breaks_ties,
+        });
+        let op = if self.window.is_some() {
+            Op::Window(shape)
+        } else {
+            Op::Aggregate(shape)
+        };
+        let mut args = self.arguments;
+        args.extend(self.window.into_iter().flat_map(|over| over.partition));
+        args.extend(self.order.into_iter().map(|key| key.expr));
+        Expr::node(op, args, self.ty)
+    }
+}
+
+impl Expr {
+    pub(crate) fn as_aggregate_call(&self) -> Option<AggregateCall> {
+        AggregateCall::of(self.as_node()?)
+    }
+
+    /// Whether it is an aggregate's call of this function.
+    pub(crate) fn aggregates_with(&self, func: Func) -> bool {
+        self.as_node().is_some_and(
+            |node| matches!(&node.op, Op::Aggregate(shape) if shape.callee == Callee::Func(func)),
+        )
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Frame {
+    pub(crate) by_rows: bool,
+    pub(crate) start: FrameBound,
+    pub(crate) end: FrameBound,
+}
+
+/// One end of a window's frame.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FrameBound {
+    /// The partition's first row.
+    UnboundedPreceding,
+    /// So many rows before this one.
+    Preceding(u32),
+    /// This row; in a `range` frame, with all rows that sort equal to it.
+    CurrentRow,
+    /// So many rows after this one.
+    Following(u32),
+    /// The partition's last row.
+    UnboundedFollowing,
+}

@@ -1,0 +1,213 @@
+//! Facts about a tree, kept as it is built so that nothing has to walk it to learn them.
+
+use crate::error::Error;
+
+/// Operators nested in one another. A run of `and`, or of `or`, counts once.
+pub(crate) const MAX_DEPTH: u16 = 256;
+/// Queries nested in one another, as the user wrote them.
+pub(crate) const MAX_NESTING: u16 = 40;
+/// The same after rewrites, each of which adds a few levels. It bounds every recursion.
+const MAX_REWRITTEN_NESTING: u16 = 5 * MAX_NESTING;
+/// Steps, columns and operators, counting a shared part at each use.
+const MAX_SIZE: u32 = 2_000_000;
+
+bitflags::bitflags! {
+    /// The things that occur somewhere in a tree. A pass skips a tree that lacks what it looks for.
+    #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+    pub struct Contents: u16 {
+        const COLUMN = 1;
+        const AGGREGATE = 1 << 1;
+        const WINDOW = 1 << 2;
+        /// A value or a parameter, which is sent beside the SQL.
+        const BOUND = 1 << 3;
+        /// A call that may give another value each time it is evaluated, as any `raw` call may.
+        const VOLATILE = 1 << 4;
+        const SUBQUERY = 1 << 5;
+        /// A volatile call or any `raw` text, at any depth.
+        const RAW = 1 << 6;
+        /// A result that depends on the order of rows that sort equal, as a page's does.
+        const TIES = 1 << 7;
+        const FULL_JOIN = 1 << 8;
+        const LOCK = 1 << 9;
+        /// The caller asked for `decorrelate()`.
+        const DECORRELATE = 1 << 10;
+        /// The caller asked for `optimize()`.
+        const OPTIMIZE = 1 << 11;
+        /// A column that a subquery computes.
+        const SELECTED_SUBQUERY = 1 << 12;
+        /// `(a, b) = (SELECT ..)`.
+        const ROW_EQUALITY = 1 << 13;
+        /// A step that keeps one of several texts that a collation may call equal, such as `a` and `A`.
+        const MERGES_TEXT = 1 << 14;
+    }
+}
+
+impl Contents {
+    /// These describe one query's own expressions. An aggregate in a subquery does not group the query around it.
+    const LOCAL: Self = Self::COLUMN
+        .union(Self::AGGREGATE)
+        .union(Self::WINDOW)
+        .union(Self::BOUND)
+        .union(Self::VOLATILE);
+
+    #[inline]
+    pub(crate) fn only_if(self, condition: bool) -> Self {
+        if condition { self } else { Self::empty() }
+    }
+
+    /// What a rebuilt query must keep, since none of its steps records it.
+    pub(crate) fn marks(self) -> Self {
+        self & (Self::LOCK | Self::DECORRELATE | Self::OPTIMIZE)
+    }
+}
+
+/// What a tree holds, and how large it is.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct TreeFacts {
+    pub(crate) contents: Contents,
+    /// Operators inside one another.
+    pub(crate) depth: u16,
+    /// Queries inside one another.
+    pub(crate) nesting: u16,
+    pub(crate) size: u32,
+    /// The first fault met while building. It spreads upward, and is reported when rendering.
+    pub(crate) problem: Option<Problem>,
+}
+
+impl TreeFacts {
+    #[inline]
+    pub(crate) fn leaf(contents: Contents) -> Self {
+        Self {
+            contents,
+            size: 1,
+            ..Self::default()
+        }
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, other: Self) {
+        self.contents |= other.contents;
+        self.depth = self.depth.max(other.depth);
+        self.nesting = self.nesting.max(other.nesting);
+        self.size = self.size.saturating_add(other.size);
+        self.problem = self.problem.or(other.problem);
+    }
+
+    /// A query's facts, as seen from the query that contains it.
+    #[inline]
+    pub(crate) fn nested(self) -> Self {
+        Self {
+            contents: self.contents.difference(Contents::LOCAL),
+            nesting: self.nesting + 1,
+            ..self
+        }
+    }
+
+    #[inline]
+    pub(crate) fn fault(&self) -> Option<Problem> {
+        if self.depth > MAX_DEPTH {
+            Some(Problem::TooDeep)
+        } else if self.nesting > MAX_REWRITTEN_NESTING {
+            Some(Problem::TooNested)
+        } else if self.size > MAX_SIZE {
+            Some(Problem::TooLarge)
+        } else {
+            self.problem
+        }
+    }
+
+    /// Checks a tree as the user built it.
+    #[inline]
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        match self.fault() {
+            Some(problem) => Err(problem.into()),
+            None if self.nesting > MAX_NESTING => Err(Problem::TooNested.into()),
+            None => Ok(()),
+        }
+    }
+}
+
+/// A fault found while building, which never fails.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Problem {
+    TooDeep,
+    TooNested,
+    TooLarge,
+    ManyRows,
+    OuterAggregate,
+    UngroupedColumn,
+    NotABareAggregate,
+    NotAStringAgg,
+    NestedWindow,
+    BackwardFrame,
+    NoTiles,
+    RawOperands,
+    Cast,
+    CorrelatedRecursion,
+    EmptyName,
+    NotATableColumn,
+    ComputedColumn,
+    Unfiltered,
+    CombinedLock,
+    Malformed,
+}
+
+impl From<Problem> for Error {
+    #[cold]
+    fn from(problem: Problem) -> Self {
+        let limit = |limit, max: u32| Self::LimitExceeded {
+            limit,
+            max: max as usize,
+        };
+        Self::invalid(match problem {
+            Problem::TooDeep => return limit("levels of nested expressions", MAX_DEPTH.into()),
+            Problem::TooNested => return limit("levels of nested queries", MAX_NESTING.into()),
+            Problem::TooLarge => return limit("steps and operators", MAX_SIZE),
+            Problem::Malformed => return Self::malformed(),
+            Problem::ManyRows => {
+                "`scalar` and `eq_row` need a query with at most one row; add `limit(1)`, select an aggregate, or filter on a whole key"
+            }
+            Problem::OuterAggregate => {
+                "an aggregate in a subquery refers only to outer columns, so SQL would move it to the outer query; aggregate a column of the subquery"
+            }
+            Problem::UngroupedColumn => {
+                "a subquery or a `raw` call beside an aggregate refers to a column that is not grouped; select that column too"
+            }
+            Problem::NotABareAggregate => {
+                "`over` needs a bare aggregate call that is neither distinct nor ordered, such as `x.sum()`; do other work after `over`"
+            }
+            Problem::NotAStringAgg => {
+                "`order_by` on an aggregate applies only to a bare `string_agg`"
+            }
+            Problem::NestedWindow => {
+                "a window cannot stand inside another window or an aggregate; select it first"
+            }
+            Problem::BackwardFrame => {
+                "a window's frame must start before it ends, and a `range` frame takes no row counts"
+            }
+            Problem::NoTiles => "`ntile` needs at least one tile",
+            Problem::RawOperands => {
+                "a `raw` template needs one `{}` for each operand; write `{{` and `}}` for braces"
+            }
+            Problem::Cast => {
+                "this `cast` has no common meaning on the engines; convert in Rust, or use `raw`"
+            }
+            Problem::CorrelatedRecursion => {
+                "a recursive query cannot refer to outer columns; carry them as columns, and filter afterwards"
+            }
+            Problem::EmptyName => "a CTE needs a name that is not empty",
+            Problem::NotATableColumn => {
+                "`to` and `on_conflict` need a column of the table being written (in an upsert, of the old row)"
+            }
+            Problem::ComputedColumn => {
+                "a `computed` field is never written; leave it out of the assignments"
+            }
+            Problem::Unfiltered => {
+                "this write is filtered only by an empty `all`, so it would change every row; if that is meant, use `all_rows()`"
+            }
+            Problem::CombinedLock => {
+                "`for_update` cannot lock a grouped, distinct, windowed, outer-joined or combined query, or a CTE"
+            }
+        })
+    }
+}

@@ -1,0 +1,260 @@
+//! Every function and operator, each defined once, in one form.
+//!
+//! A definition says all that the library knows of a function. To add one, write its definition in the
+//! file of its family, and a method in `expr` that calls it. Nothing else lists functions.
+// A `_` arm would give a new engine some other engine's SQL without a word.
+#![deny(clippy::wildcard_enum_match_arm)]
+
+mod aggregates;
+mod casts;
+mod comparisons;
+mod dates;
+mod internal;
+mod numbers;
+pub(crate) mod template;
+mod text;
+
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+
+pub(crate) use aggregates::*;
+pub(crate) use casts::*;
+pub(crate) use comparisons::*;
+pub(crate) use dates::*;
+pub(crate) use internal::*;
+pub(crate) use numbers::*;
+pub(crate) use text::*;
+
+use super::{Expr, Needs};
+use crate::dialect_name::Dialect;
+use crate::types::Type;
+use template::Template;
+
+pub(crate) type Func = &'static Function;
+
+pub struct Function {
+    pub(crate) name: &'static str,
+    returns: Returns,
+    pub(crate) nulls: Nulls,
+    pub(crate) determinism: Determinism,
+    pub(crate) role: Role,
+    sql: Sql,
+}
+
+/// The type of a function's result.
+enum Returns {
+    Always(Type),
+    /// That of its first argument.
+    SameType,
+    /// One that follows from its first argument's.
+    From(fn(Type) -> Type),
+}
+
+/// When a function gives NULL. Rewrites rely on this, so it must hold on every engine.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Nulls {
+    IfAnyArgumentIs,
+    /// At least when its first argument is NULL.
+    IfFirstArgumentIs,
+    /// A NULL argument can give a value.
+    NotAlways,
+    /// It is an aggregate that gives NULL over no rows.
+    OverNoRows,
+    /// It counts rows, and gives 0 over none.
+    Never,
+}
+
+/// Whether two evaluations give the same result. Rewrites copy and move a call only as far as they do.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Determinism {
+    Deterministic,
+    /// They do if the rows come in the same order, which they need not where sort keys are equal.
+    DependsOnTies,
+    /// They need not, as with a random number.
+    Volatile,
+}
+
+/// What a function does with its arguments, where that changes how a bound one is sent.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    /// One argument says nothing of another's type.
+    Plain,
+    /// Its arguments have one type, so a bound value takes its type from the other.
+    Combines,
+    /// The same, and it is NULL if either is.
+    Compares(Comparison),
+    /// The same, but NULL is a value like any other.
+    ComparesWithNulls(Comparison),
+    /// It compares its first argument with a lower and an upper bound.
+    Between,
+    /// It matches its first argument with its second, which becomes a pattern if it is bound.
+    Matches(Pattern),
+    /// Its argument is a number of rows.
+    CountsRows,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+impl Comparison {
+    pub(crate) fn holds(self, order: Ordering) -> bool {
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::LessOrEqual => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::GreaterOrEqual => order.is_ge(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn sign(self) -> &'static str {
+        match self {
+            Self::Equal => " = ",
+            Self::NotEqual => " <> ",
+            Self::Less => " < ",
+            Self::LessOrEqual => " <= ",
+            Self::Greater => " > ",
+            Self::GreaterOrEqual => " >= ",
+        }
+    }
+}
+
+/// What a bound text means as a pattern.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Pattern {
+    /// It is one already, with `%` and `_`.
+    Like,
+    LikeIgnoringCase,
+    /// It is to be found as it is: anywhere, at the start or at the end.
+    Part,
+    Start,
+    End,
+}
+
+enum Sql {
+    /// The standard's form, which every engine takes for every type.
+    Standard(Written),
+    /// It matches on the dialect, and names every one.
+    ByEngine(fn(Site) -> Written),
+}
+
+/// One call of a function, as far as its spelling can depend on it.
+#[derive(Clone, Copy)]
+pub(crate) struct Site {
+    pub(crate) dialect: Dialect,
+    /// The type of the first argument.
+    pub(crate) argument: Type,
+    pub(crate) result: Type,
+    /// The second argument is bound, and is sent as a pattern.
+    pub(crate) has_bound_pattern: bool,
+    pub(crate) is_distinct: bool,
+    pub(crate) is_over_window: bool,
+}
+
+impl Site {
+    pub(crate) fn new(dialect: Dialect, argument: Type, result: Type) -> Self {
+        Self {
+            dialect,
+            argument,
+            result,
+            has_bound_pattern: false,
+            is_distinct: false,
+            is_over_window: false,
+        }
+    }
+}
+
+/// How an engine writes a call.
+#[derive(Clone, Copy)]
+pub(crate) enum Written {
+    As(Template),
+    /// The engine needs nothing around the first argument.
+    Unchanged,
+    /// The engine cannot do it. This completes "SQLite does not support ..".
+    Unsupported(&'static str),
+}
+
+impl Written {
+    const fn needing(mut self, needs: Needs) -> Self {
+        if let Self::As(template) = &mut self {
+            template.needs = needs;
+        }
+        self
+    }
+
+    /// For arithmetic. SQLite has no decimals, and computes them as floats.
+    fn noisy_on_sqlite(mut self, call: Site) -> Self {
+        if let Self::As(template) = &mut self {
+            template.is_noisy = call.dialect == Dialect::Sqlite && call.result == Type::Decimal;
+        }
+        self
+    }
+}
+
+impl Function {
+    #[inline]
+    pub(crate) fn result_type(&self, arguments: &[Expr]) -> Type {
+        let first = || arguments.first().map_or(Type::Bool, Expr::ty);
+        match self.returns {
+            Returns::Always(ty) => ty,
+            Returns::SameType => first(),
+            Returns::From(follow) => follow(first()),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn written(&self, call: Site) -> Written {
+        match self.sql {
+            Sql::Standard(written) => written,
+            Sql::ByEngine(spell) => spell(call),
+        }
+    }
+
+    /// Whether an engine writes anything around an argument of this type.
+    pub(crate) fn changes(&self, dialect: Dialect, argument: Type) -> bool {
+        !matches!(
+            self.written(Site::new(dialect, argument, argument)),
+            Written::Unchanged
+        )
+    }
+
+    pub(crate) fn is_null_safe_comparison(&self) -> bool {
+        matches!(self.role, Role::ComparesWithNulls(_))
+    }
+
+    #[inline]
+    pub(crate) fn is_comparison(&self) -> bool {
+        matches!(self.role, Role::Compares(_))
+    }
+}
+
+/// Each function is one static, so its address tells it from the others.
+impl PartialEq for Function {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl Eq for Function {}
+
+impl Hash for Function {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self, state);
+    }
+}
+
+impl std::fmt::Debug for Function {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name)
+    }
+}

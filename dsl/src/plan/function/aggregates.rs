@@ -1,0 +1,216 @@
+//! Aggregates and window functions.
+//!
+//! MariaDB refuses a rank, a tile, a LAG or a LEAD over a window with no order, so those use `{W}`.
+//! DataFusion's ranks are unsigned, and a difference of two would wrap, so they are cast.
+
+use super::template::atom;
+use super::{Determinism, Func, Function, Nulls, Returns, Role, Sql, Written};
+use crate::dialect_name::Dialect::*;
+use crate::plan::Needs;
+use crate::types::Type;
+
+pub(crate) static COUNT_ALL: Func = &Function {
+    name: "count_all",
+    returns: Returns::Always(Type::I64),
+    nulls: Nulls::Never,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::Standard(atom("COUNT(*){w}")),
+};
+
+pub(crate) static COUNT: Func = &Function {
+    name: "count",
+    returns: Returns::Always(Type::I64),
+    nulls: Nulls::Never,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion if call.is_distinct => {
+            atom("COUNT(DISTINCT {0})")
+        }
+        Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("COUNT({0}){w}"),
+    }),
+};
+
+pub(crate) static SUM: Func = &Function {
+    name: "sum",
+    returns: Returns::From(|ty| if ty.is_integer() { Type::I64 } else { ty }),
+    nulls: Nulls::OverNoRows,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| {
+        let written = match call.dialect {
+            // Its sum of big integers is a NUMERIC, whose division would not truncate.
+            Postgres if call.argument.is_integer() => atom("SUM({0}){w}::BIGINT"),
+            Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("SUM({0}){w}"),
+        };
+        written.noisy_on_sqlite(call)
+    }),
+};
+
+pub(crate) static AVG: Func = &Function {
+    name: "avg",
+    returns: Returns::SameType,
+    nulls: Nulls::OverNoRows,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| {
+        let written = match call.dialect {
+            // A decimal quotient gains only four digits, so the dividend is given more.
+            MySql | MariaDb if call.argument == Type::Decimal => {
+                atom("AVG({0*} * 1.000000000000){w}")
+            }
+            DataFusion if call.argument == Type::Decimal => atom("AVG(CAST({0} AS {t})){w}"),
+            Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("AVG({0}){w}"),
+        };
+        written.noisy_on_sqlite(call)
+    }),
+};
+
+pub(crate) static MIN: Func = &Function {
+    name: "min",
+    returns: Returns::SameType,
+    nulls: Nulls::OverNoRows,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        // It has no MIN of booleans, UUIDs or bytes.
+        Postgres if call.argument == Type::Bool => atom("BOOL_AND({0}){w}"),
+        Postgres if call.argument == Type::Uuid => atom("MIN({0!}::TEXT COLLATE \"C\"){w}::UUID"),
+        Postgres if call.argument == Type::Bytes => {
+            atom("DECODE(MIN(ENCODE({0}, 'hex') COLLATE \"C\"){w}, 'hex')")
+        }
+        Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("MIN({0}){w}"),
+    }),
+};
+
+pub(crate) static MAX: Func = &Function {
+    name: "max",
+    returns: Returns::SameType,
+    nulls: Nulls::OverNoRows,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        // It has no MAX of booleans, UUIDs or bytes.
+        Postgres if call.argument == Type::Bool => atom("BOOL_OR({0}){w}"),
+        Postgres if call.argument == Type::Uuid => atom("MAX({0!}::TEXT COLLATE \"C\"){w}::UUID"),
+        Postgres if call.argument == Type::Bytes => {
+            atom("DECODE(MAX(ENCODE({0}, 'hex') COLLATE \"C\"){w}, 'hex')")
+        }
+        Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("MAX({0}){w}"),
+    }),
+};
+
+/// The distinct form sorts by the values themselves, so it has no ties.
+pub(crate) static STRING_AGG: Func = &Function {
+    name: "string_agg",
+    returns: Returns::Always(Type::Text),
+    nulls: Nulls::OverNoRows,
+    determinism: Determinism::DependsOnTies,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| {
+        let written = match call.dialect {
+            MySql | MariaDb | Doris if call.is_over_window => {
+                Written::Unsupported("`string_agg` over a window")
+            }
+            Postgres if call.is_distinct => atom("STRING_AGG(DISTINCT {0}, {1} ORDER BY {0})"),
+            // With DISTINCT it takes only a comma as the separator, so commas in the data are escaped around the call.
+            Sqlite if call.is_distinct => atom(
+                "REPLACE(REPLACE(REPLACE(GROUP_CONCAT(DISTINCT REPLACE(REPLACE({0}, '~', '~t'), ',', '~c') ORDER BY {0}), ',', REPLACE(REPLACE({1}, '~', '~t'), ',', '~c')), '~c', ','), '~t', '~')",
+            ),
+            Postgres | Sqlite => atom("STRING_AGG({0}, {1}{o}){w}"),
+            // SEPARATOR cannot be bound, so each value is given the separator as a prefix, and the first is cut off.
+            MySql | MariaDb if call.is_distinct => atom(
+                "SUBSTR(GROUP_CONCAT(DISTINCT CONCAT({1}, {0}) ORDER BY {0} SEPARATOR ''), CHAR_LENGTH({1}) + 1)",
+            ),
+            MySql | MariaDb => {
+                atom("SUBSTR(GROUP_CONCAT({1}, {0}{o} SEPARATOR ''), CHAR_LENGTH({1}) + 1)")
+            }
+            Doris if call.is_distinct => atom("GROUP_CONCAT(DISTINCT {0}, {1} ORDER BY {0})"),
+            Doris => atom("GROUP_CONCAT({0}, {1}{o})"),
+            // Two STRING_AGGs cannot have different orders, but two ARRAY_AGGs can.
+            DataFusion if call.is_distinct => atom(
+                "ARRAY_TO_STRING(ARRAY_AGG(DISTINCT {0} ORDER BY {0}) FILTER (WHERE {0=} IS NOT NULL), {1})",
+            ),
+            DataFusion => {
+                atom("ARRAY_TO_STRING(ARRAY_AGG({0}{o}) FILTER (WHERE {0=} IS NOT NULL){w}, {1})")
+            }
+        };
+        written.needing(Needs::LONG_JOINED_TEXT)
+    }),
+};
+
+pub(crate) static ROW_NUMBER: Func = &Function {
+    name: "row_number",
+    returns: Returns::Always(Type::I64),
+    nulls: Nulls::Never,
+    determinism: Determinism::DependsOnTies,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        DataFusion => atom("CAST(ROW_NUMBER(){w} AS BIGINT)"),
+        Postgres | MySql | MariaDb | Sqlite | Doris => atom("ROW_NUMBER(){w}"),
+    }),
+};
+
+pub(crate) static RANK: Func = &Function {
+    name: "rank",
+    returns: Returns::Always(Type::I64),
+    nulls: Nulls::Never,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        MariaDb => atom("RANK(){W}"),
+        DataFusion => atom("CAST(RANK(){w} AS BIGINT)"),
+        Postgres | MySql | Sqlite | Doris => atom("RANK(){w}"),
+    }),
+};
+
+pub(crate) static DENSE_RANK: Func = &Function {
+    name: "dense_rank",
+    returns: Returns::Always(Type::I64),
+    nulls: Nulls::Never,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        MariaDb => atom("DENSE_RANK(){W}"),
+        DataFusion => atom("CAST(DENSE_RANK(){w} AS BIGINT)"),
+        Postgres | MySql | Sqlite | Doris => atom("DENSE_RANK(){w}"),
+    }),
+};
+
+pub(crate) static NTILE: Func = &Function {
+    name: "ntile",
+    returns: Returns::Always(Type::I64),
+    nulls: Nulls::Never,
+    determinism: Determinism::DependsOnTies,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        MariaDb => atom("NTILE({0}){W}"),
+        DataFusion => atom("CAST(NTILE({0}){w} AS BIGINT)"),
+        Postgres | MySql | Sqlite | Doris => atom("NTILE({0}){w}"),
+    }),
+};
+
+pub(crate) static LAG: Func = &Function {
+    name: "lag",
+    returns: Returns::SameType,
+    nulls: Nulls::OverNoRows,
+    determinism: Determinism::DependsOnTies,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        MariaDb => atom("LAG({0}, {1}){W}"),
+        Postgres | MySql | Sqlite | Doris | DataFusion => atom("LAG({0}, {1}){w}"),
+    }),
+};
+
+pub(crate) static LEAD: Func = &Function {
+    name: "lead",
+    returns: Returns::SameType,
+    nulls: Nulls::OverNoRows,
+    determinism: Determinism::DependsOnTies,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        MariaDb => atom("LEAD({0}, {1}){W}"),
+        Postgres | MySql | Sqlite | Doris | DataFusion => atom("LEAD({0}, {1}){w}"),
+    }),
+};

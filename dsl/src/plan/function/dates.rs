@@ -1,0 +1,197 @@
+//! Functions of dates and times.
+//!
+//! PostgreSQL reads an instant in the session's time zone, so its forms name UTC. SQLite's date functions
+//! stop at milliseconds, so its forms cut the fraction off the text and put it back afterwards.
+
+use super::template::{atom, product, sum};
+use super::{Determinism, Func, Function, Nulls, Returns, Role, Sql};
+use crate::dialect_name::Dialect::*;
+use crate::plan::Needs;
+use crate::types::Type;
+
+pub(crate) static YEAR: Func = &Function {
+    name: "year",
+    returns: Returns::Always(Type::I32),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres if call.argument == Type::TimestampUtc => {
+            atom("EXTRACT(YEAR FROM {0!} AT TIME ZONE 'UTC')::INTEGER")
+        }
+        Postgres => atom("EXTRACT(YEAR FROM {0})::INTEGER"),
+        Sqlite => atom("CAST(STRFTIME('%Y', {0}) AS INTEGER)"),
+        DataFusion => atom("DATE_PART('year', {0})"),
+        MySql | MariaDb | Doris => atom("EXTRACT(YEAR FROM {0})"),
+    }),
+};
+
+pub(crate) static MONTH: Func = &Function {
+    name: "month",
+    returns: Returns::Always(Type::I32),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres if call.argument == Type::TimestampUtc => {
+            atom("EXTRACT(MONTH FROM {0!} AT TIME ZONE 'UTC')::INTEGER")
+        }
+        Postgres => atom("EXTRACT(MONTH FROM {0})::INTEGER"),
+        Sqlite => atom("CAST(STRFTIME('%m', {0}) AS INTEGER)"),
+        DataFusion => atom("DATE_PART('month', {0})"),
+        MySql | MariaDb | Doris => atom("EXTRACT(MONTH FROM {0})"),
+    }),
+};
+
+pub(crate) static DAY: Func = &Function {
+    name: "day",
+    returns: Returns::Always(Type::I32),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres if call.argument == Type::TimestampUtc => {
+            atom("EXTRACT(DAY FROM {0!} AT TIME ZONE 'UTC')::INTEGER")
+        }
+        Postgres => atom("EXTRACT(DAY FROM {0})::INTEGER"),
+        Sqlite => atom("CAST(STRFTIME('%d', {0}) AS INTEGER)"),
+        DataFusion => atom("DATE_PART('day', {0})"),
+        MySql | MariaDb | Doris => atom("EXTRACT(DAY FROM {0})"),
+    }),
+};
+
+pub(crate) static HOUR: Func = &Function {
+    name: "hour",
+    returns: Returns::Always(Type::I32),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres if call.argument == Type::TimestampUtc => {
+            atom("EXTRACT(HOUR FROM {0!} AT TIME ZONE 'UTC')::INTEGER")
+        }
+        Postgres => atom("EXTRACT(HOUR FROM {0})::INTEGER"),
+        Sqlite => atom("CAST(STRFTIME('%H', {0}) AS INTEGER)"),
+        DataFusion => atom("DATE_PART('hour', {0})"),
+        MySql | MariaDb | Doris => atom("EXTRACT(HOUR FROM {0})"),
+    }),
+};
+
+pub(crate) static MINUTE: Func = &Function {
+    name: "minute",
+    returns: Returns::Always(Type::I32),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres if call.argument == Type::TimestampUtc => {
+            atom("EXTRACT(MINUTE FROM {0!} AT TIME ZONE 'UTC')::INTEGER")
+        }
+        Postgres => atom("EXTRACT(MINUTE FROM {0})::INTEGER"),
+        Sqlite => atom("CAST(STRFTIME('%M', {0}) AS INTEGER)"),
+        DataFusion => atom("DATE_PART('minute', {0})"),
+        MySql | MariaDb | Doris => atom("EXTRACT(MINUTE FROM {0})"),
+    }),
+};
+
+pub(crate) static START_OF_MONTH: Func = &Function {
+    name: "start_of_month",
+    returns: Returns::Always(Type::Date),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => atom("DATE_TRUNC('month', {0!}::TIMESTAMP)::DATE"),
+        MySql | MariaDb | Doris => atom("DATE_SUB({0}, INTERVAL (DAYOFMONTH({0}) - 1) DAY)"),
+        Sqlite => atom("DATE({0}, 'start of month')"),
+        DataFusion => atom("CAST(CAST({0} AS INT) - DATE_PART('day', {0}) + 1 AS DATE)"),
+    }),
+};
+
+pub(crate) static ADD_SECONDS: Func = &Function {
+    name: "add_seconds",
+    returns: Returns::SameType,
+    nulls: Nulls::IfFirstArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => sum("{0=} + {1-} * INTERVAL '1 second'"),
+        MySql | MariaDb | Doris => atom("DATE_ADD({0}, INTERVAL {1!} SECOND)"),
+        Sqlite => sum("DATETIME(SUBSTR({0}, 1, 19), {1!} || ' seconds') || SUBSTR({0}, 20)"),
+        DataFusion => atom("CAST(CAST({0} AS BIGINT) + CAST({1} AS BIGINT) * 1000000 AS {t})"),
+    }),
+};
+
+pub(crate) static ADD_DAYS: Func = &Function {
+    name: "add_days",
+    returns: Returns::SameType,
+    nulls: Nulls::IfFirstArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres if call.argument == Type::Date => sum("{0=} + {1c}::INTEGER"),
+        Postgres => sum("{0=} + {1-} * INTERVAL '24 hours'"),
+        MySql | MariaDb | Doris => atom("DATE_ADD({0}, INTERVAL {1!} DAY)"),
+        Sqlite if call.argument == Type::Date => atom("DATE({0}, {1!} || ' days')"),
+        Sqlite => sum("DATETIME(SUBSTR({0}, 1, 19), {1!} || ' days') || SUBSTR({0}, 20)"),
+        DataFusion if call.argument == Type::Date => {
+            atom("CAST(CAST({0} AS INT) + CAST({1} AS INT) AS DATE)")
+        }
+        DataFusion => atom("CAST(CAST({0} AS BIGINT) + CAST({1} AS BIGINT) * 86400000000 AS {t})"),
+    }),
+};
+
+pub(crate) static ADD_MONTHS: Func = &Function {
+    name: "add_months",
+    returns: Returns::SameType,
+    nulls: Nulls::IfFirstArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres if call.argument == Type::Date => atom("({0=} + {1-} * INTERVAL '1 month')::DATE"),
+        Postgres if call.argument == Type::TimestampUtc => {
+            atom("(({0!} AT TIME ZONE 'UTC' + {1-} * INTERVAL '1 month') AT TIME ZONE 'UTC')")
+        }
+        Postgres => sum("{0=} + {1-} * INTERVAL '1 month'"),
+        MySql | MariaDb | Doris => atom("DATE_ADD({0}, INTERVAL {1!} MONTH)"),
+        // Without `floor`, a month after 31 January is in March.
+        Sqlite if call.argument == Type::Date => {
+            atom("DATE({0}, {1!} || ' months', 'floor')").needing(Needs::SQLITE_3_46)
+        }
+        Sqlite => {
+            sum("DATETIME(SUBSTR({0}, 1, 19), {1!} || ' months', 'floor') || SUBSTR({0}, 20)")
+                .needing(Needs::SQLITE_3_46)
+        }
+        DataFusion => sum("{0=} + CAST(CAST({1} AS VARCHAR) || ' months' AS INTERVAL)"),
+    }),
+};
+
+pub(crate) static DAYS_SINCE: Func = &Function {
+    name: "days_since",
+    returns: Returns::Always(Type::I64),
+    nulls: Nulls::IfFirstArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => sum("{0=} - {1*}"),
+        MySql | MariaDb | Doris => atom("DATEDIFF({0}, {1})"),
+        Sqlite => atom("CAST(JULIANDAY({0}) - JULIANDAY({1}) AS INTEGER)"),
+        DataFusion => atom("CAST(CAST({0} AS INT) - CAST({1} AS INT) AS BIGINT)"),
+    }),
+};
+
+pub(crate) static SECONDS_SINCE: Func = &Function {
+    name: "seconds_since",
+    returns: Returns::Always(Type::I64),
+    nulls: Nulls::IfFirstArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => atom("TRUNC(EXTRACT(EPOCH FROM {0=} - {1*}))::BIGINT"),
+        MySql | MariaDb | Doris => atom("TIMESTAMPDIFF(SECOND, {1}, {0})"),
+        Sqlite => atom(
+            "CAST(UNIXEPOCH({0}) - UNIXEPOCH({1}) + (CAST(SUBSTR({0}, 20) AS REAL) - CAST(SUBSTR({1}, 20) AS REAL)) AS INTEGER)",
+        ),
+        DataFusion => product("(CAST({0} AS BIGINT) - CAST({1} AS BIGINT)) / 1000000"),
+    }),
+};

@@ -1,0 +1,147 @@
+//! Arithmetic and rounding.
+
+use super::template::{atom, negation, product, sum};
+use super::{Determinism, Func, Function, Nulls, Returns, Role, Sql};
+use crate::dialect_name::Dialect::*;
+use crate::plan::Needs;
+use crate::types::Type;
+
+pub(crate) static ADD: Func = &Function {
+    name: "add",
+    returns: Returns::SameType,
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Combines,
+    sql: Sql::ByEngine(|call| sum("{0=} + {1*}").noisy_on_sqlite(call)),
+};
+
+pub(crate) static SUB: Func = &Function {
+    name: "sub",
+    returns: Returns::SameType,
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Combines,
+    sql: Sql::ByEngine(|call| sum("{0=} - {1*}").noisy_on_sqlite(call)),
+};
+
+pub(crate) static MUL: Func = &Function {
+    name: "mul",
+    returns: Returns::SameType,
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Combines,
+    sql: Sql::ByEngine(|call| product("{0*} * {1-}").noisy_on_sqlite(call)),
+};
+
+pub(crate) static DIV: Func = &Function {
+    name: "div",
+    returns: Returns::SameType,
+    nulls: Nulls::IfFirstArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Combines,
+    sql: Sql::ByEngine(|call| {
+        let written = match call.dialect {
+            MySql | MariaDb | Doris if call.argument.is_integer() => product("{0*} DIV {1-}"),
+            // A decimal quotient gains only four digits, so the dividend is given more.
+            MySql | MariaDb if call.argument == Type::Decimal => {
+                product("{0*} * 1.000000000000 / {1-}")
+            }
+            DataFusion if call.argument == Type::Decimal => product("CAST({0} AS {t}) / {1-}"),
+            // A whole decimal is stored as an integer, and would be divided as one.
+            Sqlite if !call.argument.is_integer() => product("CAST({0} AS REAL) / {1-}"),
+            Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => product("{0*} / {1-}"),
+        };
+        written.noisy_on_sqlite(call)
+    }),
+};
+
+pub(crate) static REM: Func = &Function {
+    name: "rem",
+    returns: Returns::SameType,
+    nulls: Nulls::IfFirstArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| {
+        let written = match call.dialect {
+            // It has this only for NUMERIC. A direct cast to that keeps 6 or 15 digits, and one through text keeps all.
+            Postgres if call.argument.is_float() => {
+                atom("MOD({0!}::FLOAT8::TEXT::NUMERIC, {1!}::FLOAT8::TEXT::NUMERIC)::{t}")
+                    .needing(Needs::ALL_FLOAT_DIGITS)
+            }
+            // Its `%` first cuts both sides to integers.
+            Sqlite if !call.argument.is_integer() => {
+                sum("{0=} - {1*} * CAST(CAST({0} AS REAL) / {1-} AS INTEGER)")
+            }
+            Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => product("{0*} % {1-}"),
+        };
+        written.noisy_on_sqlite(call)
+    }),
+};
+
+pub(crate) static NEG: Func = &Function {
+    name: "neg",
+    returns: Returns::SameType,
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::Standard(negation("-{0!}")),
+};
+
+pub(crate) static ABS: Func = &Function {
+    name: "abs",
+    returns: Returns::SameType,
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::Standard(atom("ABS({0})")),
+};
+
+pub(crate) static ROUND: Func = &Function {
+    name: "round",
+    returns: Returns::SameType,
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::Standard(atom("ROUND({0})")),
+};
+
+pub(crate) static ROUND_TO: Func = &Function {
+    name: "round_to",
+    returns: Returns::SameType,
+    nulls: Nulls::IfFirstArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        // It has this only for NUMERIC. A direct cast to that keeps 6 or 15 digits, and one through text keeps all.
+        Postgres if call.argument.is_float() => {
+            atom("ROUND({0!}::FLOAT8::TEXT::NUMERIC, {1})::{t}").needing(Needs::ALL_FLOAT_DIGITS)
+        }
+        Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("ROUND({0}, {1})"),
+    }),
+};
+
+pub(crate) static FLOOR: Func = &Function {
+    name: "floor",
+    returns: Returns::SameType,
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        // Only some builds have FLOOR.
+        Sqlite => sum("ROUND({0}) - (ROUND({0}) > {0=})"),
+        Postgres | MySql | MariaDb | Doris | DataFusion => atom("FLOOR({0})"),
+    }),
+};
+
+pub(crate) static CEIL: Func = &Function {
+    name: "ceil",
+    returns: Returns::SameType,
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        // Only some builds have CEIL.
+        Sqlite => sum("ROUND({0}) + (ROUND({0}) < {0=})"),
+        Postgres | MySql | MariaDb | Doris | DataFusion => atom("CEIL({0})"),
+    }),
+};

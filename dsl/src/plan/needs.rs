@@ -1,0 +1,34 @@
+//! What a statement needs from its session or its driver, besides having its text sent.
+
+bitflags::bitflags! {
+    /// The renderer notes these as it writes. A driver acts on those that matter on its engine.
+    #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+    pub(crate) struct Needs: u16 {
+        /// It joins text with `string_agg`, which a server may cut short.
+        const LONG_JOINED_TEXT = 1;
+        /// It sorts by values of any length, of which a server may compare only the start.
+        const LONG_SORT_KEYS = 1 << 1;
+        /// It has a recursive CTE, which a server may stop early.
+        const LONG_RECURSION = 1 << 2;
+        /// It reads or writes a table that has timestamps.
+        const UTC = 1 << 3;
+        /// It turns a float into text.
+        const ALL_FLOAT_DIGITS = 1 << 4;
+        /// It uses a date modifier that older versions of SQLite answer with NULL.
+        const SQLITE_3_46 = 1 << 5;
+        /// It must reach its rows by their keys, and touch no others, since other workers hold those.
+        const KEY_LOOKUPS = 1 << 6;
+        /// It reads a table with `SELECT *`.
+        const EVERY_COLUMN = 1 << 7;
+        /// It nests queries beyond the filtered tables of a join, or groups those.
+        const NESTED_QUERIES = 1 << 8;
+        /// A subquery's result depends on outer text.
+        const SUBQUERY_ON_OUTER_TEXT = 1 << 9;
+        /// An EXISTS has a subquery inside.
+        const SUBQUERY_IN_EXISTS = 1 << 10;
+        /// Rows are joined on the bytes of their text.
+        const JOIN_ON_BYTES = 1 << 11;
+        /// It has a limit or an offset of very many rows.
+        const LARGE_PAGE = 1 << 12;
+    }
+}

@@ -1,0 +1,4 @@
+//! Builds what an engine lacks from what it has. Lateral joins and most subqueries are emulated by `decorrelate`.
+
+pub(super) mod full_join;
+pub(super) mod stabilize;

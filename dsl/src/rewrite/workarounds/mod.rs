@@ -1,0 +1,14 @@
+//! What we do about each engine [`Bug`](crate::dialect::Bug).
+//!
+//! Only this folder asks whether an engine has a bug. Each function says what the engine does wrong,
+//! and either mends a tree or answers one question for its caller. On an engine without the bug it
+//! changes nothing. A feature that an engine lacks by design is no bug, and belongs in `emulate`.
+
+pub(crate) mod merging;
+pub(crate) mod names;
+pub(crate) mod null_safe_keys;
+pub(crate) mod pages;
+pub(crate) mod row_equality;
+pub(crate) mod statements;
+pub(crate) mod subqueries;
+pub(crate) mod windows;

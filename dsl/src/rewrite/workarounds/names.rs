@@ -1,0 +1,56 @@
+//! Keeps an engine from taking one column for another of the same name.
+
+use std::borrow::Cow;
+
+use crate::dialect::{Bug, Engine};
+use crate::plan::block::{Block, Output};
+use crate::plan::{AggregateCall, Contents, Expr, Op, function};
+
+/// Whether a subquery's output must give up its name, and be called `c` and a number.
+pub(crate) fn must_be_numbered(output: &Output, group_keys: &[Expr], engine: &Engine) -> bool {
+    let name = output.name.text;
+    let column_name = |value: &Expr| value.as_column().map(|column| column.name.text);
+    // Given `SELECT SUM(b) AS a .. GROUP BY a`, MariaDB turns an outer filter on the sum into `HAVING a ..`.
+    let hides_a_key = || {
+        group_keys.iter().any(|key| {
+            *key != output.expr
+                && column_name(key).is_some_and(|key| key.eq_ignore_ascii_case(name))
+        })
+    };
+    // DataFusion confuses `a + 1 AS b` with a column `b` below it, so only a column may keep its name.
+    (engine.has(Bug::OutputNamesClash) && column_name(&output.expr) != Some(name))
+        || (hides_a_key() && engine.has(Bug::FilterPushedIntoHavingByName))
+}
+
+/// Whether a result's computed columns need names that no column of a subquery can have.
+pub(crate) fn results_need_own_names(engine: &Engine) -> bool {
+    engine.has(Bug::OutputNamesClash)
+}
+
+/// The conditions of a HAVING. MariaDB may not find a group key there, so we write `MIN(key)`. A key has
+/// one value in each group, so that is the same.
+#[inline]
+pub(crate) fn having<'b>(block: &'b Block, engine: &Engine) -> Cow<'b, [Expr]> {
+    match &block.group {
+        Some(keys)
+            if engine.has(Bug::HavingLosesGroupKey)
+                || engine.spelling.aggregates_keys_in_having =>
+        {
+            block
+                .having
+                .iter()
+                .map(|condition| with_keys_aggregated(condition, keys))
+                .collect()
+        }
+        _ => Cow::Borrowed(&block.having),
+    }
+}
+
+fn with_keys_aggregated(condition: &Expr, keys: &[Expr]) -> Expr {
+    condition.transform(Contents::COLUMN, &mut |part| match part.as_node() {
+        Some(node) => matches!(node.op, Op::Aggregate(_)).then(|| part.clone()),
+        None => keys
+            .contains(part)
+            .then(|| AggregateCall::new(function::MIN, vec![part.clone()]).into_expr()),
+    })
+}

@@ -1,0 +1,60 @@
+//! Bugs that no change to a query's shape avoids. They decide how a statement is worded, or how it is sent.
+
+use crate::dialect::{Bug, Engine};
+use crate::plan::Needs;
+
+/// The parts of the engine's optimizer to turn off for one statement, by the engine's own names.
+pub(crate) fn optimizations_to_turn_off(
+    needs: Needs,
+    engine: &Engine,
+) -> impl Iterator<Item = &'static str> {
+    const OPTIMIZATIONS: [(Bug, Needs, &str); 4] = [
+        (
+            Bug::SubqueryCacheIgnoresCase,
+            Needs::SUBQUERY_ON_OUTER_TEXT,
+            "subquery_cache",
+        ),
+        (
+            Bug::ExistsBecomesInvalidIn,
+            Needs::SUBQUERY_IN_EXISTS,
+            "exists_to_in",
+        ),
+        (
+            Bug::IndexPushdownMixesCollations,
+            Needs::JOIN_ON_BYTES,
+            "index_condition_pushdown",
+        ),
+        (
+            Bug::TopGroupsReserveWholeLimit,
+            Needs::LARGE_PAGE,
+            "datafusion.optimizer.enable_topk_aggregation",
+        ),
+    ];
+    OPTIMIZATIONS
+        .into_iter()
+        .filter(move |(bug, trigger, _)| needs.contains(*trigger) && engine.has(*bug))
+        .map(|(_, _, name)| name)
+}
+
+/// MariaDB rewrites a prepared statement's subqueries on its first run, and a second run can then fail
+/// to find their columns. We prepare such a statement afresh each time.
+pub(crate) fn can_run_again(needs: Needs, engine: &Engine) -> bool {
+    !(needs.contains(Needs::NESTED_QUERIES) && engine.has(Bug::SecondRunFails))
+}
+
+/// MariaDB plans a statement for the first list that is bound to it, and keeps that plan for the next.
+/// We spell each list out, so that lists of different lengths are different statements.
+pub(crate) fn spells_out_lists(engine: &Engine) -> bool {
+    engine.has(Bug::FirstListIsRemembered)
+}
+
+/// In MariaDB's `DELETE t FROM (WITH ..) JOIN t`, the server does not find `t`. We name the table first.
+pub(crate) fn deleted_table_precedes_with(engine: &Engine) -> bool {
+    engine.has(Bug::DeleteLosesTableAfterWith)
+}
+
+/// SQLite does not know the alias in `UPDATE v AS t0` if `v` is a view. We cannot tell a view from a
+/// table, so we use the name for both.
+pub(crate) fn can_alias_written_table(engine: &Engine) -> bool {
+    !engine.has(Bug::ViewWriteIgnoresAlias)
+}

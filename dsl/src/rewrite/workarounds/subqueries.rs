@@ -1,0 +1,85 @@
+//! Subqueries that an engine accepts, and then gets wrong. Most are turned into joins.
+
+use std::borrow::Cow;
+
+use crate::dialect::{Bug, Engine};
+use crate::plan::block::{Block, each_joined};
+use crate::plan::subquery::Used;
+use crate::plan::{ColumnRef, Contents, Expr, JoinKind, function};
+use crate::types::{Scope, Type};
+
+/// DataFusion gets an uncorrelated EXISTS or IN right only as a whole filter, with columns on its left.
+pub(crate) fn misjudges_test(used: Used<'_>, is_whole_filter: bool, engine: &Engine) -> bool {
+    engine.has(Bug::SubqueryTestsAreWrong)
+        && (!is_whole_filter
+            || used
+                .operands
+                .iter()
+                .any(|operand| operand.row_index().is_none()))
+}
+
+/// MariaDB computes `(SELECT ..) IN (SELECT ..)` only once if the left subquery is uncorrelated, even
+/// though the right one changes from row to row.
+pub(crate) fn takes_for_constant(used: Used<'_>, engine: &Engine) -> bool {
+    let is_constant_subquery =
+        |operand: &Expr| operand.has(Contents::SUBQUERY) && !operand.refers_to(Scope::ROW);
+    engine.has(Bug::CorrelatedInTakenForConstant)
+        && !used.captured.is_empty()
+        && used.operands.iter().any(is_constant_subquery)
+}
+
+/// MariaDB gives wrong rows for a correlated subquery that has a window, or that reads an outer value in
+/// an aggregate or in HAVING. It also tests `LEFT JOIN .. ON outer.x = 1` only once, for the first outer row.
+/// `outer` is the scope of the outer values.
+pub(crate) fn mishandles_outer_values(block: &Block, outer: Scope, engine: &Engine) -> bool {
+    let mut in_groups = block
+        .having
+        .iter()
+        .any(|condition| condition.refers_to(outer));
+    block.each_expr(|expr| in_groups |= expr.has(Contents::AGGREGATE) && expr.refers_to(outer));
+    let is_on_outer_alone = |condition: &Expr| {
+        condition.refers_to(outer) && !condition.any_column(&mut |column| column.scope != outer)
+    };
+    let (mut has_outer_join, mut in_join) = (false, false);
+    each_joined(&block.from, &mut |joined| {
+        has_outer_join |= joined.kind != JoinKind::Inner;
+        in_join |= joined
+            .on
+            .iter()
+            .flat_map(Expr::conjuncts)
+            .any(is_on_outer_alone);
+    });
+    (has_outer_join && in_join && engine.has(Bug::OuterJoinConditionIsRemembered))
+        || (block.is_windowed() && engine.has(Bug::CorrelatedWindowIsWrong))
+        || (in_groups && engine.has(Bug::OuterValueInAggregateIsWrong))
+}
+
+/// The outer values of a subquery, as it must read them. MariaDB gets `NOT outer.flag` wrong there, and
+/// may arrive at that by moving a NOT inward. We never give it the bare column: it reads `outer.flag <> 0`.
+pub(crate) fn outer_values<'v>(captured: &'v [Expr], engine: &Engine) -> Cow<'v, [Expr]> {
+    if !engine.has(Bug::NegatedOuterColumnIsWrong) {
+        return Cow::Borrowed(captured);
+    }
+    let as_comparison = |column: &ColumnRef| {
+        (column.ty == Type::Bool).then(|| {
+            let number = Expr::Column(ColumnRef {
+                ty: Type::I32,
+                ..*column
+            });
+            number.compare(function::NE, Expr::integer(0, Type::I32))
+        })
+    };
+    captured
+        .iter()
+        .map(|value| value.map_columns(as_comparison))
+        .collect()
+}
+
+/// MariaDB replaces `(SELECT 1 LIMIT 0)` by 1. With a FROM of one row, it runs the clauses.
+pub(crate) fn needs_a_from(block: &Block, engine: &Engine) -> bool {
+    engine.has(Bug::SubqueryWithoutFromIgnoresClauses)
+        && (block.is_paged()
+            || block.group.is_some()
+            || !block.filter.is_empty()
+            || block.is_windowed())
+}

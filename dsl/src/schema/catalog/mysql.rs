@@ -1,0 +1,52 @@
+//! How MariaDB and MySQL describe a table.
+
+use super::Catalog;
+use crate::types::Type;
+
+const COLUMNS: &str = "
+WITH w AS (SELECT COALESCE(?, DATABASE()) AS db, CONCAT(?) AS name),
+k AS (
+  SELECT s.column_name, s.index_name, COUNT(*) OVER (PARTITION BY s.index_name) AS size
+  FROM information_schema.statistics s, w WHERE s.table_schema = w.db AND s.table_name = BINARY w.name AND s.non_unique = 0
+)
+SELECT c.column_name, CONCAT(LOWER(c.data_type), IF(c.column_type LIKE '%unsigned%', ' unsigned', '')),
+  c.is_nullable = 'NO', c.column_default IS NOT NULL OR c.extra LIKE '%auto_increment%' OR c.extra LIKE '%GENERATED%',
+  EXISTS (SELECT 1 FROM k WHERE k.column_name = c.column_name AND k.index_name = 'PRIMARY'),
+  EXISTS (SELECT 1 FROM k WHERE k.column_name = c.column_name AND k.size = 1),
+  EXISTS (SELECT 1 FROM information_schema.views v WHERE v.table_schema = w.db AND v.table_name = BINARY w.name)
+FROM information_schema.columns c, w
+WHERE c.table_schema = w.db AND c.table_name = BINARY w.name
+ORDER BY c.ordinal_position";
+
+pub(crate) const CATALOG: Catalog = Catalog {
+    columns: COLUMNS,
+    takes_quoted_name: false,
+    fits,
+    ignores_case: true,
+    unlisted: &["_rowid", "row_start", "row_end"],
+};
+
+fn fits(ty: Type, live: &str) -> bool {
+    let is_text = live.ends_with("char") || live.ends_with("text");
+    match ty {
+        Type::Bool => live.starts_with("tinyint") || live == "bit",
+        Type::I8 => live == "tinyint",
+        Type::I16 => live == "smallint",
+        Type::I32 => matches!(live, "int" | "mediumint"),
+        Type::I64 => live == "bigint",
+        Type::U8 => live == "tinyint unsigned",
+        Type::U16 => live == "smallint unsigned",
+        Type::U32 => matches!(live, "int unsigned" | "mediumint unsigned"),
+        Type::U64 => live == "bigint unsigned",
+        Type::F32 => live.starts_with("float"),
+        Type::F64 => live.starts_with("double"),
+        Type::Decimal => live.starts_with("decimal"),
+        Type::Text | Type::Defined(_) => is_text || live == "enum",
+        Type::Bytes => live.ends_with("binary") || live.ends_with("blob"),
+        Type::Date => live == "date",
+        Type::Time => live == "time",
+        Type::Timestamp | Type::TimestampUtc => matches!(live, "datetime" | "timestamp"),
+        Type::Uuid => is_text || live == "uuid",
+        Type::Json => is_text || live == "json",
+    }
+}

@@ -1,0 +1,47 @@
+//! How SQLite describes a table.
+
+use super::Catalog;
+use crate::types::Type;
+
+/// A lone `INTEGER` primary key is the row id: never NULL, and filled by SQLite.
+const COLUMNS: &str = "
+WITH c AS (SELECT * FROM pragma_table_xinfo(?2, ?1)),
+k AS (SELECT COUNT(*) AS size FROM c WHERE pk)
+SELECT c.name, LOWER(c.type),
+  c.\"notnull\" OR c.pk > 0,
+  c.dflt_value IS NOT NULL OR c.hidden > 0 OR (c.pk AND k.size = 1 AND UPPER(c.type) = 'INTEGER'),
+  c.pk > 0,
+  (c.pk AND k.size = 1) OR EXISTS (
+    SELECT 1 FROM pragma_index_list(?2, ?1) i
+    WHERE i.\"unique\" AND NOT i.partial
+      AND (SELECT COUNT(*) = 1 AND MAX(name) = c.name FROM pragma_index_info(i.name, ?1))),
+  EXISTS (SELECT 1 FROM pragma_table_list(?2) l WHERE l.type = 'view' AND l.schema = COALESCE(?1, l.schema))
+FROM c, k";
+
+pub(crate) const CATALOG: Catalog = Catalog {
+    columns: COLUMNS,
+    takes_quoted_name: false,
+    fits,
+    ignores_case: true,
+    unlisted: &["rowid", "_rowid_", "oid"],
+};
+
+/// A declared type is only a hint, so this asks whether it says something else.
+fn fits(ty: Type, declared: &str) -> bool {
+    let says = |words: &[&str]| words.iter().any(|word| declared.contains(word));
+    let is_text = says(&["char", "clob", "text"]);
+    declared.is_empty()
+        || declared == "any"
+        || match ty {
+            Type::Bool => says(&["int", "bool"]),
+            Type::F32 | Type::F64 | Type::Decimal => says(&["real", "floa", "doub", "num", "dec"]),
+            Type::Text | Type::Defined(_) => is_text,
+            Type::Bytes => says(&["blob", "binary"]),
+            Type::Date | Type::Time | Type::Timestamp | Type::TimestampUtc => {
+                is_text || says(&["date", "time"])
+            }
+            Type::Uuid => is_text || says(&["uuid"]),
+            Type::Json => is_text || says(&["json"]),
+            _ => says(&["int"]),
+        }
+}

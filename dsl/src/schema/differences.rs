@@ -1,0 +1,131 @@
+//! Compares a struct with its live table.
+
+use super::TableDef;
+use super::catalog::Catalog;
+use super::live::{LiveColumn, LiveTable};
+use crate::error::{Error, Result};
+use crate::types::{ColumnDef, Filled, Type};
+
+impl LiveTable {
+    pub(crate) fn compare(&self, table: &TableDef, catalog: &Catalog) -> Result<()> {
+        let differences = if self.0.is_empty() {
+            vec!["the table does not exist".to_owned()]
+        } else {
+            self.differences(table, catalog)
+        };
+        if differences.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::TableMismatch {
+                table: table.name,
+                differences,
+            })
+        }
+    }
+
+    fn differences(&self, table: &TableDef, catalog: &Catalog) -> Vec<String> {
+        let maps = |field: &ColumnDef, live: &LiveColumn| {
+            field.name.text == live.name
+                || (catalog.ignores_case && field.name.text.eq_ignore_ascii_case(&live.name))
+        };
+        let mut differences = Vec::new();
+        let mut report = |name: &str, difference: &str| {
+            differences.push(format!("column `{name}` {difference}"))
+        };
+        for field in table.columns {
+            match self.0.iter().find(|live| maps(field, live)) {
+                Some(live) => compare_column(field, live, catalog, &mut |difference| {
+                    report(field.name.text, difference)
+                }),
+                None if catalog
+                    .unlisted
+                    .iter()
+                    .any(|name| name.eq_ignore_ascii_case(field.name.text)) => {}
+                None => report(field.name.text, "does not exist"),
+            }
+        }
+        // Any other column that the struct leaves out does no harm.
+        for live in self
+            .0
+            .iter()
+            .filter(|live| !live.in_view && !table.columns.iter().any(|field| maps(field, live)))
+        {
+            if live.not_null && !live.has_default {
+                report(
+                    &live.name,
+                    "has no field, and is NOT NULL with no default, so inserts would fail",
+                );
+            } else if live.primary_key && table.columns.iter().any(|field| field.primary_key) {
+                report(&live.name, "has no field, but is part of the primary key");
+            }
+        }
+        differences
+    }
+}
+
+fn compare_column(
+    field: &ColumnDef,
+    live: &LiveColumn,
+    catalog: &Catalog,
+    report: &mut dyn FnMut(&str),
+) {
+    if !(catalog.fits)(field.ty, &live.sql_type) {
+        report(&format!(
+            "is `{}`, which does not match its field's `{}`",
+            live.sql_type,
+            rust_name(field.ty)
+        ));
+    }
+    // MariaDB cannot declare a computed column NOT NULL, and other schemas seldom do.
+    let is_computed = field.filled == Filled::Computed;
+    let rules = [
+        (
+            !field.nullable && !live.not_null && !is_computed,
+            "can be NULL, but its field is not an `Option`",
+        ),
+        (
+            field.nullable && live.not_null,
+            "is NOT NULL, but its field is an `Option`",
+        ),
+        (
+            field.primary_key && !live.primary_key,
+            "is not in the primary key, but its field is marked `primary_key`",
+        ),
+        (
+            !field.primary_key && live.primary_key,
+            "is in the primary key, but its field is not marked `primary_key`",
+        ),
+        (
+            field.unique && !live.unique,
+            "is not unique, but its field is marked `unique`",
+        ),
+        (
+            field.filled == Filled::Generated && live.not_null && !live.has_default,
+            "has no default, but its field is marked `generated`",
+        ),
+        (
+            is_computed && live.not_null && !live.has_default,
+            "is not filled by the database, but its field is marked `computed`",
+        ),
+    ];
+    // A view reports no constraints.
+    rules
+        .into_iter()
+        .filter(|(broken, _)| *broken && !live.in_view)
+        .for_each(|(_, difference)| report(difference));
+}
+
+fn rust_name(ty: Type) -> String {
+    match ty {
+        Type::Text => "String".to_owned(),
+        Type::Bytes => "Vec<u8>".to_owned(),
+        Type::Defined(definition) => definition.rust_name.to_owned(),
+        Type::Decimal | Type::Uuid => format!("{ty:?}"),
+        Type::Date => "NaiveDate".to_owned(),
+        Type::Time => "NaiveTime".to_owned(),
+        Type::Timestamp => "NaiveDateTime".to_owned(),
+        Type::TimestampUtc => "DateTime<Utc>".to_owned(),
+        Type::Json => "serde_json::Value".to_owned(),
+        _ => format!("{ty:?}").to_lowercase(),
+    }
+}

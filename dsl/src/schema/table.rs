@@ -1,0 +1,53 @@
+//! A table as its struct describes it.
+#![expect(missing_docs, reason = "only generated code names these")]
+
+use crate::types::ColumnDef;
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct TableDef {
+    pub schema: Option<&'static str>,
+    pub name: &'static str,
+    pub columns: &'static [ColumnDef],
+    pub explicit_columns: bool,
+}
+
+impl TableDef {
+    /// Whether `SELECT *` is sure to give every field's column.
+    #[inline]
+    pub(crate) fn allows_star(&self) -> bool {
+        let is_system =
+            |column: &ColumnDef| !column.name.is_plain && column.name.may_be_system_column();
+        !self.explicit_columns && !self.columns.iter().any(is_system)
+    }
+
+    pub(crate) fn has_timestamps(&self) -> bool {
+        self.columns.iter().any(|column| column.ty.is_timestamp())
+    }
+
+    /// The positions of each set of columns that identifies a row, the primary key first.
+    pub(crate) fn keys(&self) -> Vec<Vec<usize>> {
+        let primary = self.positions(|column| column.primary_key);
+        let unique = self
+            .positions(|column| column.unique)
+            .into_iter()
+            .map(|at| vec![at]);
+        std::iter::once(primary)
+            .filter(|key| !key.is_empty())
+            .chain(unique)
+            .collect()
+    }
+
+    pub(crate) fn positions(&self, wanted: impl Fn(&ColumnDef) -> bool) -> Vec<usize> {
+        self.columns
+            .iter()
+            .enumerate()
+            .filter(|(_, column)| wanted(column))
+            .map(|(at, _)| at)
+            .collect()
+    }
+
+    /// Whether two structs may map one table. Case and schema depend on the server, so they are ignored.
+    pub(crate) fn may_be(&self, other: &Self) -> bool {
+        self.name.eq_ignore_ascii_case(other.name)
+    }
+}

@@ -1,0 +1,197 @@
+//! Static descriptions of types and columns, written by the derives.
+#![expect(missing_docs, reason = "only generated code names these")]
+
+/// The SQL type of a column or an expression.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Type {
+    Bool,
+    I8,
+    I16,
+    I32,
+    I64,
+    U8,
+    U16,
+    U32,
+    U64,
+    F32,
+    F64,
+    Decimal,
+    Text,
+    Bytes,
+    Date,
+    Time,
+    Timestamp,
+    TimestampUtc,
+    Uuid,
+    Json,
+    /// Any further type. It travels as text, so no driver needs to know it.
+    Defined(&'static TypeDef),
+}
+
+impl Type {
+    pub(crate) fn is_integer(self) -> bool {
+        use Type::*;
+        matches!(self, I8 | I16 | I32 | I64 | U8 | U16 | U32 | U64)
+    }
+
+    pub(crate) fn is_float(self) -> bool {
+        matches!(self, Self::F32 | Self::F64)
+    }
+
+    pub(crate) fn is_number(self) -> bool {
+        self.is_integer() || self.is_float() || self == Self::Decimal
+    }
+
+    pub(crate) fn is_text(self) -> bool {
+        matches!(self, Self::Text | Self::Defined(_))
+    }
+
+    /// Whether a value can be of any length.
+    pub(crate) fn is_unbounded(self) -> bool {
+        self.is_text() || matches!(self, Self::Bytes | Self::Json)
+    }
+
+    pub(crate) fn postgres_type(self) -> Option<&'static str> {
+        if let Self::Defined(definition) = self {
+            definition.postgres_type
+        } else {
+            None
+        }
+    }
+
+    pub(crate) fn is_timestamp(self) -> bool {
+        matches!(self, Self::Timestamp | Self::TimestampUtc)
+    }
+}
+
+/// All that the library needs to know of a type beyond the built-in ones.
+///
+/// Its values are sent and read as text, which its `Codec` or `SqlType` converts. It is stored as
+/// text too, unless PostgreSQL has a type for it. There the library casts where it must.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct TypeDef {
+    /// What `check_table` calls it.
+    pub rust_name: &'static str,
+    /// Its own type on PostgreSQL, as `name` or `schema.name`.
+    pub postgres_type: Option<&'static str>,
+    /// The column that `create_table` gives it on MariaDB and MySQL.
+    pub mysql_column: &'static str,
+    /// For an enum, the text of each variant.
+    pub labels: Option<&'static [&'static str]>,
+}
+
+impl TypeDef {
+    pub const fn text_enum(
+        postgres_type: Option<&'static str>,
+        labels: &'static [&'static str],
+    ) -> Self {
+        Self {
+            rust_name: "enum",
+            postgres_type,
+            mysql_column: "VARCHAR(255)",
+            labels: Some(labels),
+        }
+    }
+}
+
+/// A column's name, with what rendering would otherwise work out each time.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Name {
+    pub text: &'static str,
+    /// A short form that needs no quotes, unique in its struct.
+    pub alias: &'static str,
+    /// It can be copied between any engine's quotes as it is, and is no engine's system column.
+    pub is_plain: bool,
+}
+
+impl Name {
+    /// For a value that is known only by its position.
+    pub(crate) const NONE: &'static Self = &Self {
+        text: "",
+        alias: "",
+        is_plain: false,
+    };
+
+    pub const fn new(text: &'static str, alias: &'static str) -> Self {
+        let mut name = Self {
+            text,
+            alias,
+            is_plain: false,
+        };
+        let mut bytes = text.as_bytes();
+        while let [byte, rest @ ..] = bytes {
+            if matches!(byte, b'"' | b'`') {
+                return name;
+            }
+            bytes = rest;
+        }
+        name.is_plain = !name.may_be_system_column();
+        name
+    }
+
+    /// Whether some engine has a system column of this name.
+    pub(crate) const fn may_be_system_column(&self) -> bool {
+        let mut names = SYSTEM_COLUMNS.as_slice();
+        while let [name, rest @ ..] = names {
+            if self.text.eq_ignore_ascii_case(name) {
+                return true;
+            }
+            names = rest;
+        }
+        false
+    }
+
+    pub(crate) fn is_none(&self) -> bool {
+        self.text.is_empty()
+    }
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct ColumnDef {
+    /// Its name in Rust.
+    pub field: &'static str,
+    pub name: Name,
+    pub ty: Type,
+    pub nullable: bool,
+    pub primary_key: bool,
+    pub unique: bool,
+    pub filled: Filled,
+    pub sql_type: Option<&'static str>,
+}
+
+/// Who gives a column its value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Filled {
+    /// Each insert does.
+    Given,
+    /// The database does, unless an insert gives one.
+    Generated,
+    /// The database always does.
+    Computed,
+}
+
+/// The columns that an engine adds to its tables, and leaves out of `SELECT *`.
+const SYSTEM_COLUMNS: [&str; 12] = [
+    // SQLite
+    "rowid",
+    "_rowid_",
+    "oid",
+    // PostgreSQL
+    "ctid",
+    "tableoid",
+    "xmin",
+    "xmax",
+    "cmin",
+    "cmax",
+    // MariaDB
+    "_rowid",
+    "row_start",
+    "row_end",
+];
+
+impl ColumnDef {
+    /// Whether a struct's own form sends it, or, without `sends_generated`, its `New…` form.
+    pub(crate) fn is_sent(&self, sends_generated: bool) -> bool {
+        self.filled == Filled::Given || (sends_generated && self.filled == Filled::Generated)
+    }
+}
