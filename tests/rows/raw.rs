@@ -1,0 +1,50 @@
+//! A `raw` expression may give another value each time, so no rewrite may compute it twice.
+
+use dsl::prelude::*;
+
+use crate::fixtures::*;
+use crate::support::Db;
+
+on_databases!(a_random_value_is_not_repeated);
+
+fn a_random_value_is_drawn_once(db: &mut Db) {
+    db.load((0..50).map(|id| Parent { id, x: None }));
+    let drawn = || Parent::query().select(|p| (p.id, raw::<f64>("random() * 1.0", ())));
+    let lateral =
+        drawn().join_lateral(|(_, draw)| parent_ids().filter(|id| id.eq(1).or(draw.is_null())));
+    check(db, lateral.select(|_| count()), &[50]);
+    let half = drawn()
+        .order_by(|(_, draw)| draw)
+        .limit(25)
+        .select(|(id, _)| id);
+    let full = half
+        .full_join(parent_ids(), |(a, b)| a.le(b).and(a.ge(b)))
+        .select(|(_, b)| b);
+    check(db, full, &(0..50).map(Some).collect::<Vec<_>>());
+}
+
+#[test]
+fn a_random_value_is_drawn_once_on_sqlite() {
+    a_random_value_is_drawn_once(&mut Db::open(crate::support::Engine::Sqlite));
+}
+
+/// MariaDB has no such test, since it computes even a CTE for each use.
+#[cfg(feature = "servers")]
+#[test]
+fn a_random_value_is_drawn_once_on_postgres() {
+    let mut db = Db::open(crate::support::Engine::Postgres);
+    a_random_value_is_drawn_once(&mut db);
+    let tripled = parent_ids().select(|id| (id, raw::<i32>("generate_series(1, 3)", ())));
+    check(&mut db, tripled.limit(999).select(|_| count()), &[150]);
+}
+
+fn a_random_value_is_not_repeated(db: &mut Db) {
+    db.load(PARENTS);
+    let draw = if db.dialect() == Dialect::MariaDb {
+        "rand()"
+    } else {
+        "random() * 1.0"
+    };
+    let drawn = Parent::query().select(|_| raw::<f64>(draw, ()));
+    check(db, drawn.select(|draw| draw.eq(draw)), &[true; 4]);
+}
