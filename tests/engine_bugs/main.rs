@@ -22,6 +22,10 @@ use std::path::{Path, PathBuf};
 
 use support::{Db, Engine};
 
+/// No SQL that shows this bug of MariaDB 10.11 is known, so it has no canary. Its workaround is kept,
+/// since it cannot make rows wrong.
+const WITHOUT_REPRODUCTION: &str = "NestedRightJoinIsWrong";
+
 #[test]
 fn sqlite_still_has_its_bugs() {
     still_has_its_bugs(Engine::Sqlite, "sqlite");
@@ -31,6 +35,12 @@ fn sqlite_still_has_its_bugs() {
 #[test]
 fn mariadb_still_has_its_bugs() {
     still_has_its_bugs(Engine::MariaDb, "mariadb");
+}
+
+#[cfg(feature = "servers")]
+#[test]
+fn postgres_still_has_its_bugs() {
+    still_has_its_bugs(Engine::Postgres, "postgres");
 }
 
 #[cfg(feature = "datafusion")]
@@ -51,9 +61,11 @@ fn each_listed_bug_has_a_file_and_each_file_is_listed() {
     ] {
         let source = read(&root().join(format!("dsl/src/dialect/engines/{engine}.rs")));
         let listed: BTreeSet<_> = source.split("Bug::").skip(1).map(file_name).collect();
+        let without_file = (engine == "mariadb").then(|| file_name(WITHOUT_REPRODUCTION));
         let filed: BTreeSet<_> = reproductions(engine)
             .into_iter()
             .map(|it| it.name)
+            .chain(without_file)
             .collect();
         assert_eq!(listed, filed, "{engine}: the listed bugs, then the files");
     }
@@ -198,11 +210,16 @@ fn run(db: &mut Db, sql: &str) -> Outcome {
     match db {
         Db::Sqlite(conn) => run_on_sqlite(conn, sql),
         #[cfg(feature = "servers")]
-        Db::Postgres(_) => unimplemented!("no bug of PostgreSQL is known"),
+        Db::Postgres(server) => support::block_on(run_on_postgres(&server.client, sql)),
         #[cfg(feature = "servers")]
         Db::MariaDb(server) => support::block_on(run_on_mariadb(&mut server.conn, sql)),
         #[cfg(feature = "datafusion")]
-        Db::DataFusion(files) => support::block_on(run_on_datafusion(&files.context, sql)),
+        Db::DataFusion(files) => {
+            let run = std::panic::AssertUnwindSafe(|| {
+                support::block_on(run_on_datafusion(&files.context, sql))
+            });
+            std::panic::catch_unwind(run).unwrap_or_else(|_| Err("the engine panicked".into()))
+        }
     }
 }
 
@@ -221,6 +238,26 @@ fn run_on_sqlite(conn: &dsl::rusqlite::Connection, sql: &str) -> Outcome {
         (0..width).map(|at| row.get(at).map(text)).collect()
     })?;
     Ok(rows.collect::<Result<_, _>>()?)
+}
+
+#[cfg(feature = "servers")]
+async fn run_on_postgres(client: &dsl::tokio_postgres::Client, sql: &str) -> Outcome {
+    use dsl::tokio_postgres::SimpleQueryMessage;
+
+    let values = |message| match message {
+        SimpleQueryMessage::Row(row) => Some(
+            (0..row.len())
+                .map(|at| row.get(at).map(str::to_owned))
+                .collect(),
+        ),
+        _ => None,
+    };
+    Ok(client
+        .simple_query(sql)
+        .await?
+        .into_iter()
+        .filter_map(values)
+        .collect())
 }
 
 #[cfg(feature = "servers")]

@@ -369,8 +369,12 @@ fn pages_of_pages_do_not_overflow(db: &mut Db) {
 /// DataFusion could not plan this.
 fn a_subquery_sorts_by_its_joined_text(db: &mut Db) {
     family(db);
-    let lengths =
-        Child::query().select(|c| (c.parent, c.v.cast::<String>().string_agg(", ").length()));
+    let lengths = Child::query().select(|c| {
+        (
+            c.parent,
+            c.v.cast::<String>().string_agg(", ").length().cast::<i64>(),
+        )
+    });
     let longest = lengths
         .order_by(|(parent, length)| (length.desc().nulls_last(), parent))
         .select(|(_, length)| length)

@@ -10,7 +10,11 @@ on_all_engines!(
     a_constant_subquery_in_a_correlated_one,
     a_window_over_an_outer_value,
     a_window_over_no_rows,
-    an_outer_value_that_is_bound
+    an_outer_value_that_is_bound,
+    a_join_condition_on_outer_values_alone,
+    a_negated_outer_column_of_a_cte,
+    an_empty_list_on_the_missing_side,
+    a_huge_page_of_groups
 );
 
 fn rows_with_nulls_and_sums(db: &mut Db) {
@@ -115,5 +119,76 @@ fn an_outer_value_that_is_bound(db: &mut Db) {
         db,
         sizes,
         &[(1, Some(2)), (2, Some(2)), (3, Some(0)), (4, Some(0))],
+    );
+}
+
+fn a_join_condition_on_outer_values_alone(db: &mut Db) {
+    db.load([PARENTS[0], PARENTS[1]]);
+    let matched = Parent::query().select(|outer| {
+        let pairs =
+            Parent::query().left_join(Parent::query(), |(a, b)| a.id.eq(b.id).and(outer.id.eq(1)));
+        (outer.id, pairs.select(|(_, b)| b.id.count()).scalar())
+    });
+    check(db, matched, &[(1, Some(2)), (2, Some(0))]);
+}
+
+#[derive(Table, Debug, Clone, Copy, PartialEq)]
+struct Switch {
+    id: i64,
+    is_on: bool,
+}
+
+fn a_negated_outer_column_of_a_cte(db: &mut Db) {
+    db.load([
+        Switch {
+            id: 1,
+            is_on: false,
+        },
+        Switch { id: 2, is_on: true },
+        Switch { id: 3, is_on: true },
+    ]);
+    let counts = Switch::query().cte("all_switches").select(|outer| {
+        let alike = Switch::query().filter(|s| outer.is_on.eq(s.is_on));
+        let implied = Switch::query().filter(|s| (!outer.is_on).or(s.is_on));
+        let neither = Switch::query().filter(|s| !outer.is_on.or(s.is_on));
+        (outer.id, alike.count(), implied.count(), neither.count())
+    });
+    check(db, counts, &[(1, 1, 3, 1), (2, 2, 2, 0), (3, 2, 2, 0)]);
+}
+
+fn an_empty_list_on_the_missing_side(db: &mut Db) {
+    db.load([PARENTS[0], PARENTS[1]]);
+    let tested = || Parent::query().select(|p| (p.id, p.id.is_in(Vec::<i64>::new())));
+    let left = parent_ids()
+        .left_join(tested(), |(id, (other, _))| other.eq(id + 1))
+        .select(|(id, (_, found))| (id, found));
+    check(db, left, &[(1, Some(false)), (2, None)]);
+    let next = Parent::query().select(|p| p.id + 1);
+    let full = next
+        .full_join(tested(), |(id, (other, _))| other.eq(id))
+        .select(|(id, (_, found))| (id, found));
+    check(
+        db,
+        full,
+        &[(None, Some(false)), (Some(2), Some(false)), (Some(3), None)],
+    );
+}
+
+/// DataFusion reserved memory for the whole limit, and that aborted the process.
+fn a_huge_page_of_groups(db: &mut Db) {
+    db.load([PARENTS[0], PARENTS[1]]);
+    let largest = || {
+        Parent::query()
+            .select(|p| (p.id, p.id.max()))
+            .order_by(|(_, most)| most.desc().nulls_last())
+    };
+    assert_eq!(db.rows(largest().offset(1)), [(1, Some(1))]);
+    assert_eq!(
+        db.rows(largest().limit(1 << 50)),
+        [(2, Some(2)), (1, Some(1))]
+    );
+    assert_eq!(
+        db.rows(parent_ids().distinct().order_by(|id| id).offset(1)),
+        [2]
     );
 }

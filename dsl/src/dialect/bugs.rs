@@ -22,8 +22,8 @@ pub(crate) enum Bug {
     HavingLosesGroupKey,
     /// An output that has the name of another column in its SELECT is taken for that column, or refused.
     OutputNamesClash,
-    /// A grouped SELECT cannot be planned if it is sorted by what it computes from a `string_agg`.
-    SortByStringAggFails,
+    /// In a grouped SELECT, `ORDER BY 1` fails if that output is a cast of an aggregate and has no name.
+    SortByUnnamedOutputFails,
 
     /// A window beside an ORDER BY can crash the server, when both use one column of a view or a subquery.
     WindowBesideOrderCrashes,
@@ -32,7 +32,7 @@ pub(crate) enum Bug {
     /// A subquery that has a window and reads an outer value gives wrong rows.
     CorrelatedWindowIsWrong,
 
-    /// An outer value in a subquery's aggregate or HAVING gives wrong rows.
+    /// An outer value in a subquery's HAVING is refused, and one in an aggregate is not to be trusted.
     OuterValueInAggregateIsWrong,
     /// In a subquery, an outer join's condition on outer values alone is tested for the first outer row only.
     OuterJoinConditionIsRemembered,

@@ -45,8 +45,8 @@ class! {
     label = "not a number"
 )]
 pub trait Number {
-    type Sum: crate::SqlType;
-    type Average: crate::SqlType;
+    type Sum: crate::types::SqlType;
+    type Average: crate::types::SqlType;
 }
 
 macro_rules! numbers {

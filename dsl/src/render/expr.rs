@@ -10,6 +10,7 @@ use crate::plan::function::template::Precedence;
 use crate::plan::{
     Callee, ColumnRef, Contents, Expr, Func, Needs, Node, Op, ParamRef, Usage, function,
 };
+use crate::rewrite::workarounds::names;
 use crate::types::{SqlValue, Type};
 
 impl<'a> Writer<'a> {
@@ -277,7 +278,8 @@ impl<'a> Writer<'a> {
             Usage::Scalar | Usage::Lateral => "(",
         });
         // An engine may name equal expressions alike, and then refuse them.
-        let needs_names = usage == Usage::Exists && nested.block.outputs.len() > 1;
+        let needs_names = (usage == Usage::Exists && nested.block.outputs.len() > 1)
+            || names::sorts_only_named_outputs(&nested.block, self.engine);
         self.subquery_body(&nested.block, needs_names)?;
         self.push(")");
         Ok(())

@@ -49,6 +49,15 @@ struct Seen {
     call: bool,
     next_write: bool,
     committed: bool,
+    /// The queue gave no row.
+    took_nothing: bool,
+}
+
+impl Seen {
+    fn note(&mut self, outcome: Option<dsl::Result<()>>) {
+        self.call = matches!(outcome, Some(Ok(())));
+        self.took_nothing = matches!(outcome, Some(Err(dsl::Error::NoRows)));
+    }
 }
 
 /// Runs a call until it waits for the `at`th time. There `interrupt` runs, and says whether to go on.
@@ -92,7 +101,7 @@ macro_rules! call {
                     let take = Parent::delete()
                         .filter(|p| p.id.is_in(next))
                         .returning(|p| p.id);
-                    assert_eq!($conn.fetch_all(&take).await?, [3]);
+                    assert_eq!($conn.fetch_one(&take).await?, 3);
                 }
             }
             Ok::<(), dsl::Error>(())
@@ -128,18 +137,21 @@ macro_rules! case {
         if $place != Place::InTransaction {
             let $handle = $($borrow)+ $conn;
             let outcome = cut_at($at, call!($kind, $executor, $cache.on($($borrow)+ *$handle)), interrupt).await;
-            (seen.call, seen.committed) = (matches!(outcome, Some(Ok(()))), true);
+            seen.note(outcome);
+            seen.committed = true;
             seen.next_write = next_calls!($executor);
         } else if matches!($kind, Kind::CachedFetch | Kind::CachedWrite) {
             #[allow(unused_mut, reason = "one driver needs it")]
             let mut transaction = $cache.transaction($begin.await.unwrap());
-            seen.call = matches!(cut_at($at, call!($kind, transaction, transaction), interrupt).await, Some(Ok(())));
+            let outcome = cut_at($at, call!($kind, transaction, transaction), interrupt).await;
+            seen.note(outcome);
             seen.next_write = next_calls!(transaction);
             seen.committed = transaction.commit().await.is_ok();
         } else {
             #[allow(unused_mut, reason = "one driver needs it")]
             let mut $handle = $begin.await.unwrap();
-            seen.call = matches!(cut_at($at, call!($kind, $executor, $executor), interrupt).await, Some(Ok(())));
+            let outcome = cut_at($at, call!($kind, $executor, $executor), interrupt).await;
+            seen.note(outcome);
             seen.next_write = next_calls!($executor);
             // After an error a caller must roll back, since PostgreSQL's commit would do so silently.
             seen.committed = seen.next_write && $handle.commit().await.is_ok();
@@ -216,7 +228,7 @@ fn wait_for_end(runtime: &tokio::runtime::Runtime, db: &mut Db, engine: Engine, 
     assert!((0..20_000).any(has_ended));
 }
 
-fn check_stored(db: &mut Db, case @ (kind, ..): Case, seen: &Seen, cache: &Cache) {
+fn check_stored(db: &mut Db, case @ (kind, cut, ..): Case, seen: &Seen, cache: &Cache) {
     let ids = db.sorted(parent_ids());
     let count = |range: std::ops::Range<i64>| ids.iter().filter(|id| range.contains(id)).count();
     assert!(
@@ -236,6 +248,15 @@ fn check_stored(db: &mut Db, case @ (kind, ..): Case, seen: &Seen, cache: &Cache
     assert!(
         count(20..22) == 2 || !(seen.next_write && seen.committed),
         "{case:?} lost the next write"
+    );
+    // About one KILL QUERY in 250 makes MariaDB skip a DELETE's row and still report success, with any client.
+    assert!(
+        !seen.took_nothing
+            || (matches!(db, Db::MariaDb(_))
+                && cut == Cut::Cancel
+                && seen.was_cut
+                && count(3..4) == 1),
+        "{case:?} took nothing from the queue"
     );
     let cached = match db {
         Db::Postgres(server) => block_on(cache.on(&server.client).fetch_all(&lookup(1))),

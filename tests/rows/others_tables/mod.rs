@@ -22,9 +22,9 @@ fn by_engine<T>(db: &Db, [sqlite, postgres, mariadb]: [T; 3]) -> T {
 }
 
 /// Reads a table in each way that would put it behind a `SELECT *`. Each gives all of its rows.
-fn nested_reads<T: Table>(rows: impl Fn() -> SelectBuilder<T>) -> Vec<SelectBuilder<T>>
+fn nested_reads<T>(rows: impl Fn() -> SelectBuilder<T>) -> Vec<SelectBuilder<T>>
 where
-    T: dsl::Append<Out<i32> = (T, i32)>,
+    T: Table + dsl::Append<Out<i32> = (T, i32)>,
     T::Columns: dsl::Selection<Row = T, Kind = dsl::PerRow>,
 {
     let joined = |side: SelectBuilder<T>| side.cross_join(select(lit(1))).select(|(row, _)| row);

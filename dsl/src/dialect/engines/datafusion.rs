@@ -36,7 +36,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
     },
     bugs: &[
         Bug::OutputNamesClash,
-        Bug::SortByStringAggFails,
+        Bug::SortByUnnamedOutputFails,
         Bug::WindowLosesExpressions,
         Bug::SubqueryTestsAreWrong,
         Bug::NullSafeKeyForgotten,

@@ -128,8 +128,7 @@ impl Next<'_> {
             }
             Self::Select(items) => !can_project(stage, items),
             Self::Order { keys, .. } => {
-                (!keys.is_empty() && (sorts_a_window() || windows::cannot_sort(block, engine)))
-                    || !can_sort(stage, keys, engine)
+                (!keys.is_empty() && sorts_a_window()) || !can_sort(stage, keys, engine)
             }
             Self::SameOrder => {
                 !block.order.is_empty()

@@ -27,6 +27,12 @@ pub(crate) fn results_need_own_names(engine: &Engine) -> bool {
     engine.has(Bug::OutputNamesClash)
 }
 
+/// Whether a subquery's outputs need names although nothing reads them. DataFusion takes `ORDER BY 1` on
+/// an output without one for an ungrouped column.
+pub(crate) fn sorts_only_named_outputs(block: &Block, engine: &Engine) -> bool {
+    block.group.is_some() && !block.order.is_empty() && engine.has(Bug::SortByUnnamedOutputFails)
+}
+
 /// The conditions of a HAVING. MariaDB may not find a group key there, so we write `MIN(key)`. A key has
 /// one value in each group, so that is the same.
 #[inline]
