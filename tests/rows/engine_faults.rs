@@ -10,6 +10,8 @@ on_all_engines!(
     null_safe_keys_survive_a_further_join,
     pages_of_pages_do_not_overflow,
     a_subquery_sorts_by_its_joined_text,
+    a_huge_page_of_groups,
+    an_equality_across_three_tables,
     ctes_that_multiply_are_refused,
     null_equals_nothing_beside_a_null_safe_test,
     a_window_shares_a_column_with_the_order,
@@ -396,4 +398,31 @@ fn ctes_that_multiply_are_refused(db: &mut Db) {
     } else {
         assert_eq!(db.rows(doubled(11)), [1]);
     }
+}
+
+/// DataFusion reserved memory for the whole limit, and that aborted the process.
+fn a_huge_page_of_groups(db: &mut Db) {
+    db.load([PARENTS[0], PARENTS[1]]);
+    let largest = || {
+        Parent::query()
+            .select(|p| (p.id, p.id.max()))
+            .order_by(|(_, most)| most.desc().nulls_last())
+    };
+    assert_eq!(db.rows(largest().offset(1)), [(1, Some(1))]);
+    assert_eq!(
+        db.rows(largest().limit(1 << 50)),
+        [(2, Some(2)), (1, Some(1))]
+    );
+    assert_eq!(
+        db.rows(parent_ids().distinct().order_by(|id| id).offset(1)),
+        [2]
+    );
+}
+
+fn an_equality_across_three_tables(db: &mut Db) {
+    db.load([PARENTS[0], PARENTS[1]]);
+    let triples = parent_ids()
+        .cross_join(parent_ids())
+        .join(parent_ids(), |(a, b, c)| c.eq(a).and((a + b).eq(c + 1)));
+    check(db, triples, &[(1, 1, 1), (2, 1, 2)]);
 }

@@ -18,6 +18,7 @@ mod indexes;
 #[cfg(feature = "servers")]
 mod interrupted;
 mod joins;
+mod named_types;
 mod names;
 mod others_tables;
 mod paging;

@@ -13,8 +13,7 @@ on_all_engines!(
     an_outer_value_that_is_bound,
     a_join_condition_on_outer_values_alone,
     a_negated_outer_column_of_a_cte,
-    an_empty_list_on_the_missing_side,
-    a_huge_page_of_groups
+    an_empty_list_on_the_missing_side
 );
 
 fn rows_with_nulls_and_sums(db: &mut Db) {
@@ -171,24 +170,5 @@ fn an_empty_list_on_the_missing_side(db: &mut Db) {
         db,
         full,
         &[(None, Some(false)), (Some(2), Some(false)), (Some(3), None)],
-    );
-}
-
-/// DataFusion reserved memory for the whole limit, and that aborted the process.
-fn a_huge_page_of_groups(db: &mut Db) {
-    db.load([PARENTS[0], PARENTS[1]]);
-    let largest = || {
-        Parent::query()
-            .select(|p| (p.id, p.id.max()))
-            .order_by(|(_, most)| most.desc().nulls_last())
-    };
-    assert_eq!(db.rows(largest().offset(1)), [(1, Some(1))]);
-    assert_eq!(
-        db.rows(largest().limit(1 << 50)),
-        [(2, Some(2)), (1, Some(1))]
-    );
-    assert_eq!(
-        db.rows(parent_ids().distinct().order_by(|id| id).offset(1)),
-        [2]
     );
 }

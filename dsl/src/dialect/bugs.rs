@@ -53,6 +53,8 @@ pub(crate) enum Bug {
 
     /// An index lookup by `a <=> b` takes `a = b` as proved too, so NULL equals NULL.
     NullSafeLookupDropsEquality,
+    /// When joins are reordered, an equality is dropped if one of its sides reads two tables.
+    JoinReorderingDropsEquality,
     /// When joins are reordered, a key forgets that it lets NULL match NULL.
     NullSafeKeyForgotten,
     /// `a IS DISTINCT FROM b AND c` is parsed as `a IS DISTINCT FROM (b AND c)`. The definitions of

@@ -8,7 +8,7 @@ use super::text::text;
 use super::window::WindowFunction;
 use super::{Aggregate, Constant, Expr, Expression, Operand, Repr};
 use crate::plan::{self, AggregateCall, Contents, Func, Problem, function};
-use crate::types::{NotNull, SqlType, Type, Value};
+use crate::types::{NotNull, SqlType, Type};
 
 /// Aggregates and their kin among the window functions, on every [`Expression`].
 ///

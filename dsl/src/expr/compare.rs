@@ -3,7 +3,7 @@
 use super::membership::{NeverNull, Set};
 use super::operand::{NeverNone, OptionalOperand};
 use super::{Binary, Expr, Expression, Mix, Mixed, Of, Operand, Or, Ternary};
-use crate::plan::{Func, function};
+use crate::plan::function;
 use crate::types::Nullness;
 
 /// The result of testing `E` against a set `S`.

@@ -3,7 +3,7 @@
 use super::kind::Sortable;
 use super::sort::SortKey;
 use super::{Expr, Expression, Kind, Mix, Mixed, Of, Operand, Unary};
-use crate::plan::{self, Func, Problem, function};
+use crate::plan::{self, Problem, function};
 use crate::types::{Nullness, SqlType, Type};
 
 /// The result of `coalesce`, which can be NULL only if both sides can.

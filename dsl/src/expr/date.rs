@@ -1,6 +1,6 @@
 //! Functions of dates and times.
 
-use crate::plan::{Func, function};
+use crate::plan::function;
 use chrono::NaiveDate;
 
 use super::class::{HasDate, HasTime, Integer, Timestamp};

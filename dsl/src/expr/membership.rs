@@ -39,7 +39,7 @@ impl<T: SqlType, I: IntoIterator<Item: Operand<T>>> Set<T> for I {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: SqlType<Repr: super::param::Listable>> Set<T> for Param<Vec<T>> {
+impl<T: SqlType<Repr: crate::types::sql_type::Listable>> Set<T> for Param<Vec<T>> {
     type Null = NotNull;
     type Kind = Constant;
 

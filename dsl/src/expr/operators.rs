@@ -1,6 +1,6 @@
 //! `+ - * / %`, unary `-` and `!`.
 
-use crate::plan::{Func, function};
+use crate::plan::function;
 use std::ops::{Add, Div, Mul, Neg, Not, Rem, Sub};
 
 use super::class::{Boolean, Number};

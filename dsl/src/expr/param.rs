@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use super::{Constant, Expression};
 use crate::plan::{self, ParamRef};
+use crate::types::sql_type::Listable;
 use crate::types::sql_type::encode;
 use crate::types::{Scope, Sealed, SqlType, SqlValue, Value};
 
@@ -90,9 +91,6 @@ impl Argument<String> for &str {
         SqlValue::Text(self.to_owned())
     }
 }
-
-/// Every built-in type but `u8`, since a `Vec<u8>` is one binary value.
-pub trait Listable {}
 
 macro_rules! listable {
     ($($(#[$only:meta])* $member:ty),+) => {$( $(#[$only])* impl Listable for $member {} )+};

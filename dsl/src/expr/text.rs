@@ -3,7 +3,7 @@
 use super::class::{Integer, Text};
 use super::convert::cast;
 use super::{Binary, Expr, Expression, Mix, Mixed, Operand, Repr, Ternary, Unary};
-use crate::plan::{self, Func, Op, function};
+use crate::plan::{self, Op, function};
 use crate::types::{SqlType, SqlValue, Type};
 
 /// Functions of text, on every [`Expression`].

@@ -1,6 +1,6 @@
 //! Window functions.
 
-use crate::plan::{self, AggregateCall, Callee, Contents, Func, Op, Problem, function};
+use crate::plan::{self, AggregateCall, Contents, Func, Problem, function};
 use std::marker::PhantomData;
 
 use super::kind::Sortable;

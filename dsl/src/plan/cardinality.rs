@@ -1,7 +1,7 @@
 //! Proves that a query has at most one row, by following its keys.
 
 use super::function;
-use super::{Contents, Count, Expr, Func, JoinKind, Op, Page, Query, Source, Step};
+use super::{Contents, Count, Expr, JoinKind, Page, Query, Source, Step};
 use crate::types::Scope;
 
 /// Sets of columns that each identify a row. The empty set identifies the only row.

@@ -30,5 +30,7 @@ bitflags::bitflags! {
         const JOIN_ON_BYTES = 1 << 11;
         /// It has a limit or an offset of very many rows.
         const LARGE_PAGE = 1 << 12;
+        /// It reads three tables or more.
+        const THREE_TABLES = 1 << 13;
     }
 }

@@ -5,7 +5,7 @@
 
 use super::function;
 use super::function::Nulls;
-use super::{ColumnRef, Expr, Func, JoinKind, Op, Query, Step};
+use super::{ColumnRef, Expr, JoinKind, Op, Query, Step};
 use crate::types::{Scope, Type};
 
 /// The value of a mark where its row is present.

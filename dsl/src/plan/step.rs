@@ -1,7 +1,7 @@
 //! The steps of a query.
 
 use super::function;
-use super::{Contents, Direction, Expr, Func, Op, ParamRef, Query, TreeFacts};
+use super::{Contents, Direction, Expr, ParamRef, Query, TreeFacts};
 use crate::types::{Name, Type};
 
 /// One operation on the rows so far. Its expressions read that row by position.

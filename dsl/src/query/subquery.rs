@@ -6,7 +6,7 @@ use crate::expr::kind::beside;
 use crate::expr::membership::Set;
 use crate::expr::{Constant, Expr, Expression, Kind};
 use crate::plan::cardinality::has_at_most_one_row;
-use crate::plan::{self, Func, Problem, Query, Usage, function};
+use crate::plan::{self, Problem, Query, Usage, function};
 use crate::types::nullness::Holds;
 use crate::types::{NotNull, Nullness, Row, SqlType, Type, Value};
 

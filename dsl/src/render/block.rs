@@ -165,6 +165,9 @@ impl Writer<'_> {
                 }
             })?;
         }
+        if block.having.is_empty() {
+            return Ok(());
+        }
         self.conditions("HAVING ", &names::having(block, self.engine))
     }
 

@@ -7,7 +7,7 @@ use crate::plan::block::{Block, Nested};
 use crate::plan::function::template::Precedence;
 use crate::plan::query::table_columns;
 use crate::plan::write::Write;
-use crate::plan::{Contents, Expr, Func, Needs, Op, Usage, function};
+use crate::plan::{Contents, Expr, Needs, Op, Usage, function};
 use crate::rewrite::TARGET;
 use crate::rewrite::workarounds::statements;
 

@@ -7,9 +7,7 @@ use crate::dialect::{Booleans, Surroundings, Upsert};
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Nested};
 use crate::plan::function::template::Precedence;
-use crate::plan::{
-    Callee, ColumnRef, Contents, Expr, Func, Needs, Node, Op, ParamRef, Usage, function,
-};
+use crate::plan::{Callee, ColumnRef, Contents, Expr, Needs, Node, Op, ParamRef, Usage, function};
 use crate::rewrite::workarounds::names;
 use crate::types::{SqlValue, Type};
 
@@ -46,11 +44,13 @@ impl<'a> Writer<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn column(&mut self, column: &ColumnRef) {
-        match self.alias_digit(column.scope) {
-            Some(digit) if column.is_plain() => self.plain_column(digit, column.name),
-            _ => self.spell_column(column),
+        if self
+            .short_column(self.alias_digit(column.scope), column, false)
+            .is_none()
+        {
+            self.spell_column(column);
         }
     }
 

@@ -85,12 +85,9 @@ impl Writer<'_> {
         let digit = self.alias_digit(first.scope);
         let (mut column, mut count) = (first, 1);
         loop {
-            match digit {
-                Some(digit) if column.is_plain() => self.labelled_column(digit, column.name),
-                _ => {
-                    self.column(column);
-                    self.column_label(column);
-                }
+            if self.short_column(digit, column, true).is_none() {
+                self.column(column);
+                self.column_label(column);
             }
             match outputs
                 .get(count)

@@ -4,10 +4,11 @@ use super::slot::Slot;
 use super::{Parameters, Rendered};
 use crate::dialect::Engine;
 use crate::error::{Error, Result};
-use crate::plan::Needs;
 use crate::plan::block::{Block, Context, Joined, Relation};
+use crate::plan::{ColumnRef, Needs};
 use crate::schema::TableDef;
-use crate::types::{Name, Scope};
+use crate::types::definition::SHORT_NAME;
+use crate::types::{Name, Scope, Type};
 
 /// Emulations repeat their operands, so nesting them can double the text at each level.
 const MAX_TEXT: usize = 32 << 20;
@@ -76,7 +77,8 @@ impl<'a> Writer<'a> {
     }
 
     #[inline]
-    pub(super) fn finish(self) -> Result<Rendered> {
+    pub(super) fn finish(mut self) -> Result<Rendered> {
+        self.need(Needs::THREE_TABLES, self.next_alias >= 3);
         if self.slots.len() > self.engine.can.max_params {
             return Err(Error::LimitExceeded {
                 limit: "bound values in one statement",
@@ -179,24 +181,39 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// `t0."name"`, for a name that needs no escaping. Most of a statement's text is this, so it is written in few pieces.
+    /// Writes `t0."name"`, or with its label in a result, `t0."name" AS t0_name`. Most of a statement's text
+    /// is this, so it is put together on the stack and added in one piece. `None`, with nothing written, if
+    /// the column or its alias does not allow that.
     #[inline(always)]
-    pub(super) fn plain_column(&mut self, digit: u8, name: &Name) {
-        let quote = self.engine.spelling.quote;
-        self.out.extend_from_slice(&[b't', digit, b'.', quote]);
-        self.push(name.text);
-        self.out.push(quote);
-    }
-
-    /// The same with its label in a result: `t0."name" AS t0_name`.
-    #[inline(always)]
-    pub(super) fn labelled_column(&mut self, digit: u8, name: &Name) {
-        let quote = self.engine.spelling.quote;
-        self.out.extend_from_slice(&[b't', digit, b'.', quote]);
-        self.push(name.text);
-        self.out
-            .extend_from_slice(&[quote, b' ', b'A', b'S', b' ', b't', digit, b'_']);
-        self.push(name.alias);
+    pub(super) fn short_column(
+        &mut self,
+        digit: Option<u8>,
+        column: &ColumnRef,
+        labelled: bool,
+    ) -> Option<()> {
+        let (digit, quote) = (digit?, self.engine.spelling.quote);
+        let padded = column
+            .name
+            .padded
+            .as_ref()
+            .filter(|_| !matches!(column.ty, Type::Json))?;
+        let length = column.name.text.len().min(SHORT_NAME);
+        let mut piece = [0; 12 + 2 * SHORT_NAME];
+        *piece.first_chunk_mut()? = [b't', digit, b'.', quote];
+        *piece.get_mut(4..)?.first_chunk_mut()? = *padded;
+        *piece.get_mut(4 + length..)?.first_chunk_mut()? =
+            [quote, b' ', b'A', b'S', b' ', b't', digit, b'_'];
+        if labelled {
+            *piece.get_mut(12 + length..)?.first_chunk_mut()? = *padded;
+        }
+        self.out.extend_from_slice(piece.get(
+            ..if labelled {
+                12 + 2 * length
+            } else {
+                5 + length
+            },
+        )?);
+        Some(())
     }
 
     pub(super) fn quoted(&mut self, name: &str) {

@@ -95,7 +95,8 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
             .in_write(&split, rows)
             .map(|joined| *expr = full_join::emulate_in(&joined, target.engine))
     };
-    // An upsert and `returning` read values that the table may not hold.
+    // To decorrelate, we may collect the outer values by reading the table. That would miss the new values
+    // that an upsert and `returning` see.
     let stored = (!matches!(write.action, Action::Insert { .. })).then_some(write.table);
     for expr in write
         .assignments

@@ -102,7 +102,11 @@ pub struct Name {
     pub alias: &'static str,
     /// It can be copied between any engine's quotes as it is, and is no engine's system column.
     pub is_plain: bool,
+    /// A short, plain name that is its own alias, padded with zeros. A copy of a fixed size is much the fastest.
+    pub padded: Option<[u8; SHORT_NAME]>,
 }
+
+pub(crate) const SHORT_NAME: usize = 24;
 
 impl Name {
     /// For a value that is known only by its position.
@@ -110,6 +114,7 @@ impl Name {
         text: "",
         alias: "",
         is_plain: false,
+        padded: None,
     };
 
     pub const fn new(text: &'static str, alias: &'static str) -> Self {
@@ -117,6 +122,7 @@ impl Name {
             text,
             alias,
             is_plain: false,
+            padded: None,
         };
         let mut bytes = text.as_bytes();
         while let [byte, rest @ ..] = bytes {
@@ -126,6 +132,15 @@ impl Name {
             bytes = rest;
         }
         name.is_plain = !name.may_be_system_column();
+        let mut padded = [0; SHORT_NAME];
+        if name.is_plain
+            && text.len() <= SHORT_NAME
+            && are_equal(text.as_bytes(), alias.as_bytes())
+            && let Some((start, _)) = padded.split_at_mut_checked(text.len())
+        {
+            start.copy_from_slice(text.as_bytes());
+            name.padded = Some(padded);
+        }
         name
     }
 
@@ -143,6 +158,14 @@ impl Name {
 
     pub(crate) fn is_none(&self) -> bool {
         self.text.is_empty()
+    }
+}
+
+/// `==`, which a `const fn` cannot use.
+const fn are_equal(a: &[u8], b: &[u8]) -> bool {
+    match (a, b) {
+        ([a, a_rest @ ..], [b, b_rest @ ..]) => *a == *b && are_equal(a_rest, b_rest),
+        _ => a.is_empty() && b.is_empty(),
     }
 }
 

@@ -53,6 +53,9 @@ pub trait Builtin: SqlType<Repr = Self> + Codec {}
 #[diagnostic::do_not_recommend]
 impl<T: SqlType<Repr = T> + Codec> Builtin for T {}
 
+/// A type that a list parameter can hold: every built-in one but `u8`, since a `Vec<u8>` is one binary value.
+pub trait Listable {}
+
 /// The private half of [`Builtin`].
 pub trait Codec: Sized {
     fn encode(self) -> SqlValue;
@@ -65,6 +68,10 @@ pub(crate) fn encode<T: SqlType>(value: &T) -> SqlValue {
 }
 
 macro_rules! builtin {
+    ($rust:ty, defined by $definition:path) => {
+        builtin!($rust, Defined(&$definition));
+        impl $crate::types::sql_type::Listable for $rust {}
+    };
     ($rust:ty, $sql:ident $(($definition:expr))?) => {
         #[diagnostic::do_not_recommend]
         impl $crate::types::SqlType for $rust {

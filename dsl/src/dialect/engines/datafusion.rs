@@ -39,6 +39,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::SortByUnnamedOutputFails,
         Bug::WindowLosesExpressions,
         Bug::SubqueryTestsAreWrong,
+        Bug::JoinReorderingDropsEquality,
         Bug::NullSafeKeyForgotten,
         Bug::NullSafeTestSwallowsAnd,
         Bug::OffsetOverflows,

@@ -4,7 +4,7 @@ pub(crate) mod cells;
 
 use crate::dialect::Engine;
 use ::datafusion::error::DataFusionError;
-use ::datafusion::execution::SendableRecordBatchStream;
+use ::datafusion::execution::{SendableRecordBatchStream, SessionState, SessionStateBuilder};
 use ::datafusion::prelude::{DataFrame, SessionContext};
 use futures_util::{StreamExt, TryStreamExt, stream};
 
@@ -106,7 +106,7 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
         .map_err(failure)?;
     for optimization in statements::optimizations_to_turn_off(call.rendered.needs, target().engine)
     {
-        options.set(optimization, "false").map_err(failure)?;
+        state = without(optimization, state).map_err(failure)?;
     }
     let plan = state
         .create_logical_plan(&call.rendered.text)
@@ -117,6 +117,27 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
         .execute_stream()
         .await
         .map_err(failure)
+}
+
+/// An optimization is either one of the optimizer's rules, or a setting.
+fn without(optimization: &str, mut state: SessionState) -> Result<SessionState, DataFusionError> {
+    let mut rules = state.optimizers().to_vec();
+    rules.retain(|rule| rule.name() != optimization);
+    if rules.len() < state.optimizers().len() {
+        let id = state.session_id().to_owned();
+        return Ok(SessionStateBuilder::new_from_existing(state)
+            .with_session_id(id)
+            .with_optimizer_rules(rules)
+            .build());
+    }
+    // A rule that the caller has removed already is no setting either.
+    if optimization.starts_with("datafusion.") {
+        state
+            .config_mut()
+            .options_mut()
+            .set(optimization, "false")?;
+    }
+    Ok(state)
 }
 
 #[cold]

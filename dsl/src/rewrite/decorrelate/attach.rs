@@ -1,4 +1,7 @@
-//! Joins an unnested subquery to the query that holds it, and gives what replaces its node.
+//! Joins an unnested subquery back to the query that holds it, and gives the expression that replaces it.
+//!
+//! A scalar subquery becomes a column of a LEFT JOIN. EXISTS becomes "that join found a match". IN becomes
+//! an EXISTS, with up to two more that tell NULL from false.
 
 use super::Decorrelation;
 use super::policy::Place;
@@ -6,7 +9,7 @@ use super::unnest::{Reading, Unnested, Unnesting, or_empty, reads_previous_round
 use crate::error::{Error, Result};
 use crate::plan::outer_join::mark;
 use crate::plan::{
-    ColumnRef, Contents, Count, Expr, Func, JoinKind, Op, Page, Query, Source, Step, function,
+    ColumnRef, Contents, Count, Expr, JoinKind, Op, Page, Query, Source, Step, function,
 };
 use crate::rewrite::emulate::stabilize::stabilize;
 use crate::types::{Scope, Type};
@@ -14,11 +17,12 @@ use crate::types::{Scope, Type};
 /// The query that holds the subqueries, as rewritten so far.
 pub(super) struct Host {
     pub(super) query: Query,
-    /// This many steps give the current columns, and at least the current rows. Taking outer values
-    /// from there keeps one rewritten filter out of the next one's CTE.
+    /// The first `base` steps give the current columns, and all current rows and perhaps more. We read outer
+    /// values from those, so that each filter's CTE does not repeat the joins of the filters before it.
     base: usize,
     base_width: usize,
-    /// The CTEs joined for the current step: their fingerprints, conditions' outer sides, and first columns.
+    /// The joins made for the current step, so that an equal subquery can reuse one. For each: the CTE's
+    /// fingerprint, the join's conditions, and the position of its first column.
     joined: Vec<(u128, Vec<Expr>, usize)>,
 }
 
@@ -56,8 +60,8 @@ impl Host {
 
     fn outer_rows(&mut self, captured: &[Expr]) -> Query {
         self.query = stabilize(&self.query);
-        // Which of `a` and `A` stands for a group depends on the plan. If the two reads chose differently,
-        // a row would not find its own outer value.
+        // We read the outer query twice: for its rows, and for its outer values. A grouping that ignores case
+        // could give `a` the first time and `A` the second, so we have the engine compute it once.
         if self.query.prefix(self.base).has(Contents::MERGES_TEXT)
             && captured.iter().any(|value| value.ty() == Type::Text)
             && !reads_previous_round(&self.query)
@@ -79,7 +83,7 @@ impl Host {
 /// A subquery's row, as expressions over the host's.
 struct Attached {
     values: Vec<Expr>,
-    /// The conditions under which the row exists. Where they fail, `values` are not yet NULL.
+    /// The conditions under which the row exists. `values` ignore them; `padded` makes them NULL where one fails.
     conditions: Vec<Expr>,
 }
 
@@ -270,8 +274,8 @@ impl Decorrelation {
         Ok(columns)
     }
 
-    /// An aggregation of all rows has a row even where the join finds none, so the steps after it
-    /// are computed on the outer row.
+    /// An aggregate with no GROUP BY gives a row even for no input, where the join finds no match. So we
+    /// join first, fill in that result, such as a count of 0, and then apply the later steps to the outer row.
     fn whole_aggregate(
         &mut self,
         host: &mut Host,

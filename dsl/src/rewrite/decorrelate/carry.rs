@@ -39,7 +39,8 @@ impl Carrier {
     }
 
     /// Adds a step whose right side, if it has one, neither reads outer values nor keeps unmatched rows.
-    /// An aggregation with no keys then lacks the outer values that have no rows; the caller restores those.
+    /// An aggregate with no GROUP BY becomes one grouped by the outer values. An outer value with no rows then
+    /// gets no result, and the caller must add it.
     pub(super) fn push(&mut self, mut step: Step) {
         step.each_expr_mut(|expr| *expr = self.restate(expr));
         let (width, count) = (self.width(), self.keys.len());

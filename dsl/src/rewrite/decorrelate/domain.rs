@@ -3,7 +3,7 @@
 use super::carry::Carrier;
 use super::unnest::{Key, or_empty};
 use crate::error::Result;
-use crate::plan::{ColumnRef, Expr, Func, JoinKind, Query, Step, function};
+use crate::plan::{ColumnRef, Expr, JoinKind, Query, Step, function};
 
 pub(super) struct Domain<'a> {
     pub(super) rows: Query,

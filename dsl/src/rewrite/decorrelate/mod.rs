@@ -11,7 +11,7 @@ mod domain;
 mod policy;
 mod unnest;
 
-use crate::plan::{Contents, Cte, Expr, Func, Query, Source, Step, Usage, function};
+use crate::plan::{Contents, Cte, Expr, Query, Source, Step, Usage, function};
 use std::collections::HashMap;
 use std::sync::Arc;
 

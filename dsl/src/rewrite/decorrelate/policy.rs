@@ -1,6 +1,6 @@
 //! Decides which subqueries are rewritten.
 
-use crate::plan::{Contents, Expr, Func, Op, Query, Step, Usage, function};
+use crate::plan::{Contents, Expr, Op, Query, Step, Usage, function};
 use std::collections::HashMap;
 
 use crate::dialect::{Correlation, Engine, FullJoin};
@@ -10,7 +10,6 @@ use crate::plan::subquery::Used;
 use crate::rewrite::Target;
 use crate::rewrite::lower::{Lowering, PROBED};
 use crate::rewrite::workarounds::subqueries;
-use crate::types::Scope;
 
 /// Where an expression stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -106,7 +105,7 @@ impl Policy {
         if let Some(decided) = self.decided.get(&key) {
             return Ok(*decided);
         }
-        // A rewrite inside would read this subquery's outer values from a CTE, so this one goes first.
+        // If a subquery inside needs a rewrite, so does this one: the inner one becomes a CTE, which cannot read outer values.
         let rewrites = self.rewrites_in_query(used.query())? || !self.runs(used, place)?;
         self.decided.insert(key, rewrites);
         Ok(rewrites)

@@ -4,9 +4,7 @@ use super::carry::Carrier;
 use super::domain::Domain;
 use super::policy::Policy;
 use crate::error::{Error, Result};
-use crate::plan::{
-    Callee, ColumnRef, Contents, Expr, Func, JoinKind, Op, Query, Source, Step, function,
-};
+use crate::plan::{Callee, ColumnRef, Contents, Expr, JoinKind, Op, Query, Source, Step, function};
 use crate::types::{Scope, Type};
 
 /// A query's rows for all outer values: its own columns, then one for each key.
@@ -117,8 +115,8 @@ impl Unnesting<'_> {
         }))
     }
 
-    /// Where the engine could group `inner` by another collation than the one that it is compared by,
-    /// the comparison goes first, as a join to the outer values.
+    /// GROUP BY and `=` may disagree on whether `a` equals `A`, since `=` can take the outer side's collation.
+    /// There we join to the outer values first, and group by those.
     fn carry_key(
         &mut self,
         carrier: &mut Carrier,

@@ -4,7 +4,7 @@
 
 use super::stabilize::stabilize;
 use crate::dialect::{Engine, FullJoin};
-use crate::plan::{ColumnRef, Contents, Expr, Func, JoinKind, Op, Query, SetOp, Step, function};
+use crate::plan::{ColumnRef, Contents, Expr, JoinKind, Query, SetOp, Step, function};
 use crate::rewrite::walk::Walk;
 use crate::types::Scope;
 
@@ -45,7 +45,7 @@ fn is_native(on: Option<&Expr>, left_width: usize, engine: &Engine) -> bool {
             && !expr.any_column(&mut on_side(!left))
     };
     let equates_sides = |conjunct: &Expr| match conjunct.call_of(function::EQ) {
-        // The planner folds a constant out of a larger expression, and may lose the equality with it.
+        // Only `column = column` counts. PostgreSQL may simplify anything larger until no equality is left, and then fail.
         Some([a, b]) => {
             a.row_index().and(b.row_index()).is_some()
                 && ((only(a, true) && only(b, false)) || (only(a, false) && only(b, true)))

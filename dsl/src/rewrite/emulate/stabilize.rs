@@ -3,7 +3,7 @@
 //! A page or a row number may pick other rows on each evaluation, and engines may evaluate even a
 //! CTE once for each use. With the row's key, or all of it, as the last sort key, all evaluations agree.
 
-use crate::plan::{Contents, Expr, Func, Op, Query, SortKey, Step};
+use crate::plan::{Contents, Expr, Op, Query, SortKey, Step};
 use crate::rewrite::walk::Walk;
 
 pub(crate) fn stabilize(query: &Query) -> Query {

@@ -1,6 +1,6 @@
 //! CTEs: each distinct definition is lowered once, under a name that nothing else has.
 
-use crate::plan::{Clauses, ColumnRef, Cte, Expr, Func, Item, Query, SetOp, SortKey, function};
+use crate::plan::{Clauses, ColumnRef, Cte, Expr, Item, Query, SetOp, SortKey, function};
 use std::collections::BTreeMap;
 
 use super::boundary::{Next, Order};

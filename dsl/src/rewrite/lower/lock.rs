@@ -31,7 +31,8 @@ pub(super) fn taken_once(
     }
     let end = query.first_correlated_step();
     let (head, tail) = query.steps.split_at(end);
-    // Without a page, the head alone would lock too much; the tables of a later join would lose their lock.
+    // The uncorrelated first steps can move into a CTE only if they have a LIMIT and no join follows.
+    // Otherwise we would lock rows that a later filter drops, or fail to lock the joined tables.
     let is_paged = head.iter().any(|step| matches!(step, Step::Page(_)));
     let joins_later = tail
         .iter()

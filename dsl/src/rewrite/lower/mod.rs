@@ -23,7 +23,7 @@ use crate::plan::block::{Block, Context, Joined, Output, Relation};
 use crate::plan::query::table_columns;
 use crate::plan::subquery::Used;
 use crate::plan::write::Plan;
-use crate::plan::{ColumnRef, Expr, Func, Item, JoinKind, Query, Source, Step};
+use crate::plan::{ColumnRef, Expr, Item, JoinKind, Query, Source, Step};
 use crate::types::{Scope, Type};
 use stage::Stage;
 

@@ -6,7 +6,7 @@ use super::stage::{Stage, varies};
 use crate::error::{Error, Result};
 use crate::plan::block::Output;
 use crate::plan::call::Over;
-use crate::plan::{AggregateCall, Count, Expr, Func, Page, SortKey, function};
+use crate::plan::{AggregateCall, Count, Expr, Page, SortKey, function};
 use crate::types::Name;
 
 const ROW_NUMBER: &Name = &Name::new("row_number", "row_number");

@@ -10,7 +10,7 @@ use crate::plan::block::{Block, Nested, Output};
 use crate::plan::outer_join::mark;
 use crate::plan::write::Plan;
 use crate::plan::{
-    AggregateCall, ColumnRef, Contents, Expr, Func, Node, Op, Query, SortKey, Usage, function,
+    AggregateCall, ColumnRef, Contents, Expr, Node, Op, Query, SortKey, Usage, function,
 };
 use crate::rewrite::workarounds::subqueries;
 use crate::types::{Name, Scope};

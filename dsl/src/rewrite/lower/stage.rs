@@ -148,7 +148,7 @@ impl Stage {
                 .filter(|_| column.scope == Scope::ROW)?;
             Some((at, &self.block.outputs.get(at)?.expr))
         };
-        // A recursive step cannot become a subquery, so there only what varies is not repeated.
+        // A recursive step cannot be wrapped, so it may copy large expressions and subqueries, though never a volatile call.
         let is_costly = |value: &Expr| {
             value.has(Contents::VOLATILE)
                 || (!self.recursive

@@ -5,7 +5,7 @@ use super::stage::{Stage, varies};
 use super::{Lowering, PROBED};
 use crate::error::Result;
 use crate::plan::block::Output;
-use crate::plan::{ColumnRef, Contents, Expr, Func, Item, Op, SortKey, function};
+use crate::plan::{ColumnRef, Contents, Expr, Item, Op, SortKey, function};
 use crate::rewrite::workarounds::windows;
 use crate::types::{Name, Scope};
 

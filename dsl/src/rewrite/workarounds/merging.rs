@@ -1,7 +1,8 @@
 //! Keeps an engine from merging a subquery where it would get the rows wrong.
 //!
 //! An engine often runs `SELECT .. FROM (SELECT f(x) AS y FROM t)` by writing `f(x)` in place of each
-//! `y`. That is merging. No engine merges a subquery that has a LIMIT, so we add one that no table reaches.
+//! `y`. That is merging. A LIMIT prevents it, so we add one that no table reaches. SQLite can still merge
+//! such a subquery into a plain SELECT, and needs an OFFSET too.
 
 use crate::dialect::{Bug, Engine};
 use crate::plan::block::{Block, CteBlock, Relation, each_joined};

@@ -2,7 +2,8 @@
 //!
 //! Only this folder asks whether an engine has a bug. Each function says what the engine does wrong,
 //! and either mends a tree or answers one question for its caller. On an engine without the bug it
-//! changes nothing. A feature that an engine lacks by design is no bug, and belongs in `emulate`.
+//! changes nothing. Where another spelling of one function is enough, that is in the function's definition.
+//! A feature that an engine lacks by design is no bug, and belongs in `emulate`.
 
 pub(crate) mod merging;
 pub(crate) mod names;

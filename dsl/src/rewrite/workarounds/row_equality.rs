@@ -3,7 +3,7 @@
 //! MariaDB gets this wrong under IS NULL, and where a column is a decimal. We write
 //! `a = (SELECT x ..) AND b = (SELECT y ..)`, and break the subquery's ties so that both read the same row.
 
-use crate::plan::{Contents, Expr, Func, Query, Step, Usage, function};
+use crate::plan::{Contents, Expr, Query, Step, Usage, function};
 use std::borrow::Cow;
 
 use crate::dialect::{Bug, Engine};

@@ -8,7 +8,12 @@ pub(crate) fn optimizations_to_turn_off(
     needs: Needs,
     engine: &Engine,
 ) -> impl Iterator<Item = &'static str> {
-    const OPTIMIZATIONS: [(Bug, Needs, &str); 4] = [
+    const OPTIMIZATIONS: [(Bug, Needs, &str); 5] = [
+        (
+            Bug::JoinReorderingDropsEquality,
+            Needs::THREE_TABLES,
+            "eliminate_cross_join",
+        ),
         (
             Bug::SubqueryCacheIgnoresCase,
             Needs::SUBQUERY_ON_OUTER_TEXT,
