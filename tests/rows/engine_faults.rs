@@ -11,6 +11,7 @@ on_all_engines!(
     pages_of_pages_do_not_overflow,
     a_subquery_sorts_by_its_joined_text,
     a_huge_page_of_groups,
+    a_filter_on_groups_of_a_bound_value,
     an_equality_across_three_tables,
     ctes_that_multiply_are_refused,
     null_equals_nothing_beside_a_null_safe_test,
@@ -425,4 +426,19 @@ fn an_equality_across_three_tables(db: &mut Db) {
         .cross_join(parent_ids())
         .join(parent_ids(), |(a, b, c)| c.eq(a).and((a + b).eq(c + 1)));
     check(db, triples, &[(1, 1, 1), (2, 1, 2)]);
+}
+
+/// MariaDB crashed on this.
+fn a_filter_on_groups_of_a_bound_value(db: &mut Db) {
+    db.load([PARENTS[0], PARENTS[1]]);
+    let groups = Parent::query()
+        .select(|p| (lit(1_i64), p.id))
+        .select(|(one, id)| (one, lit(1_i64) + one, id, id.sum()));
+    check(
+        db,
+        groups
+            .filter(|(_, two, id, _)| two.eq(id))
+            .select(|(_, _, id, _)| id),
+        &[2],
+    );
 }

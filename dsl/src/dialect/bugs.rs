@@ -18,6 +18,8 @@ pub(crate) enum Bug {
 
     /// A filter on a grouped subquery is moved into its HAVING by name, and there finds a group key of that name.
     FilterPushedIntoHavingByName,
+    /// A filter that is moved from HAVING to WHERE crashes the server, if a group key is a subquery's bound value.
+    HavingPushdownCrashes,
     /// HAVING does not find a group key that is written plainly.
     HavingLosesGroupKey,
     /// An output that has the name of another column in its SELECT is taken for that column, or refused.

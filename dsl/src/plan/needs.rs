@@ -32,5 +32,7 @@ bitflags::bitflags! {
         const LARGE_PAGE = 1 << 12;
         /// It reads three tables or more.
         const THREE_TABLES = 1 << 13;
+        /// It groups the rows of a subquery or a CTE.
+        const GROUPED_SUBQUERY = 1 << 14;
     }
 }

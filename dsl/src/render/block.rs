@@ -149,7 +149,7 @@ impl Writer<'_> {
                 .any(|joined| !matches!(joined.relation, Relation::Table(_)))
         };
         self.need(
-            Needs::NESTED_QUERIES,
+            Needs::NESTED_QUERIES | Needs::GROUPED_SUBQUERY,
             block.group.is_some() && reads_subquery(),
         );
         if let Some(keys) = block.group.as_ref().filter(|keys| !keys.is_empty()) {

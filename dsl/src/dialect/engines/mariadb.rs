@@ -40,6 +40,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::MergedValueSurvivesOuterJoin,
         Bug::NestedRightJoinIsWrong,
         Bug::FilterPushedIntoHavingByName,
+        Bug::HavingPushdownCrashes,
         Bug::HavingLosesGroupKey,
         Bug::WindowBesideOrderCrashes,
         Bug::CorrelatedWindowIsWrong,

@@ -8,7 +8,12 @@ pub(crate) fn optimizations_to_turn_off(
     needs: Needs,
     engine: &Engine,
 ) -> impl Iterator<Item = &'static str> {
-    const OPTIMIZATIONS: [(Bug, Needs, &str); 5] = [
+    const OPTIMIZATIONS: [(Bug, Needs, &str); 6] = [
+        (
+            Bug::HavingPushdownCrashes,
+            Needs::GROUPED_SUBQUERY,
+            "condition_pushdown_from_having",
+        ),
         (
             Bug::JoinReorderingDropsEquality,
             Needs::THREE_TABLES,
