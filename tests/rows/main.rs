@@ -22,6 +22,7 @@ mod named_types;
 mod names;
 mod others_tables;
 mod paging;
+mod planner_faults;
 mod prepared;
 mod raw;
 mod recursion;

@@ -109,7 +109,7 @@ impl<'a> Column<'a> {
         .map_err(|reason| unfit(text, self.definition, &reason))
     }
 
-    /// Reads JSON's own engine, such as a bare number. That is the same in every country, so no
+    /// Reads JSON's own syntax, such as a bare number. That is the same in every country, so no
     /// option applies to it, and it says nothing about the column's strings.
     pub(super) fn read_json(&mut self, json: &str) -> Reading<SqlValue> {
         parsing::value(json, self.definition.ty)

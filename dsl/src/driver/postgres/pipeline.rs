@@ -34,7 +34,7 @@ impl Around {
         }
     }
 
-    /// Inside a transaction. After a failure, the rollback is what restores the surroundings.
+    /// Inside a transaction. After a failure, the rollback is what restores the setting.
     pub(super) fn setting_float_digits(mut self, own: i8) -> Self {
         self.before
             .push("SET LOCAL extra_float_digits = 1".to_owned());

@@ -1,0 +1,118 @@
+//! Queries that made an engine's planner drop a condition, fail, or take down its process.
+
+use dsl::prelude::*;
+
+use crate::fixtures::*;
+use crate::support::Db;
+
+on_all_engines!(
+    null_safe_keys_survive_a_further_join,
+    pages_of_pages_do_not_overflow,
+    a_subquery_sorts_by_its_joined_text,
+    ctes_that_multiply_are_refused,
+    a_huge_page_of_groups,
+    an_equality_across_three_tables,
+    a_filter_on_groups_of_a_bound_value
+);
+
+/// DataFusion lost the rows whose keys are NULL when it flattened the two joins.
+fn null_safe_keys_survive_a_further_join(db: &mut Db) {
+    family(db);
+    let pairs = Parent::query()
+        .join(Child::query(), |(p, c)| p.x.is_not_distinct_from(c.v))
+        .select(|(p, _)| p.id);
+    let query = Child::query()
+        .join(pairs, |(c, _)| c.id.eq(1))
+        .filter(|(c, _)| c.v.le(c.v))
+        .select(|(_, id)| id);
+    check(db, query, &[1, 2, 3, 4]);
+}
+
+/// DataFusion adds the offsets of nested pages to their limits.
+fn pages_of_pages_do_not_overflow(db: &mut Db) {
+    family(db);
+    let joined = parent_ids()
+        .order_by(|id| id)
+        .offset(1)
+        .left_join(Child::query(), |(id, c)| c.id.eq(id));
+    assert_eq!(db.rows(joined.offset(2).select(|(id, _)| id)), [4]);
+    let past_the_end = select(lit(1_i64))
+        .limit(1)
+        .offset(1)
+        .left_join(parent_ids(), |(one, id)| id.eq(one));
+    assert_eq!(db.rows(past_the_end.offset(5)), []);
+}
+
+/// DataFusion could not plan this.
+fn a_subquery_sorts_by_its_joined_text(db: &mut Db) {
+    family(db);
+    let lengths = Child::query().select(|c| {
+        (
+            c.parent,
+            c.v.cast::<String>().string_agg(", ").length().cast::<i64>(),
+        )
+    });
+    let longest = lengths
+        .order_by(|(parent, length)| (length.desc().nulls_last(), parent))
+        .select(|(_, length)| length)
+        .limit(1);
+    assert_eq!(db.value(longest.scalar()), Some(5));
+}
+
+/// MariaDB took all memory for such a query, and DataFusion never finished planning it.
+fn ctes_that_multiply_are_refused(db: &mut Db) {
+    db.load([PARENTS[0]]);
+    let doubled =
+        |times| (0..times).fold(parent_ids(), |ids, _| ids.clone().union(ids).cte("twice"));
+    assert_eq!(db.rows(doubled(4)), [1]);
+    if matches!(db.dialect(), Dialect::MariaDb | Dialect::DataFusion) {
+        assert!(matches!(
+            db.fetch_all(&doubled(11)),
+            Err(dsl::Error::LimitExceeded { .. })
+        ));
+    } else {
+        assert_eq!(db.rows(doubled(11)), [1]);
+    }
+}
+
+/// DataFusion reserved memory for the whole limit, and that aborted the process.
+fn a_huge_page_of_groups(db: &mut Db) {
+    db.load([PARENTS[0], PARENTS[1]]);
+    let largest = || {
+        Parent::query()
+            .select(|p| (p.id, p.id.max()))
+            .order_by(|(_, most)| most.desc().nulls_last())
+    };
+    assert_eq!(db.rows(largest().offset(1)), [(1, Some(1))]);
+    assert_eq!(
+        db.rows(largest().limit(1 << 50)),
+        [(2, Some(2)), (1, Some(1))]
+    );
+    assert_eq!(
+        db.rows(parent_ids().distinct().order_by(|id| id).offset(1)),
+        [2]
+    );
+}
+
+fn an_equality_across_three_tables(db: &mut Db) {
+    db.load([PARENTS[0], PARENTS[1]]);
+    let triples = parent_ids()
+        .cross_join(parent_ids())
+        .join(parent_ids(), |(a, b, c)| c.eq(a).and((a + b).eq(c + 1)));
+    check(db, triples, &[(1, 1, 1), (2, 1, 2)]);
+}
+
+/// MariaDB crashed on this.
+fn a_filter_on_groups_of_a_bound_value(db: &mut Db) {
+    db.load([PARENTS[0], PARENTS[1]]);
+    let groups = Parent::query()
+        .select(|p| (lit(1_i64), p.id))
+        .select(|(one, id)| (one, lit(1_i64) + one, id, id.sum()));
+    check(
+        db,
+        groups
+            .filter(|(_, two, id, _)| two.eq(id))
+            .select(|(_, _, id, _)| id),
+        &[2],
+    );
+}
