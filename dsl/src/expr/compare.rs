@@ -133,7 +133,11 @@ pub trait CompareMethods: Expression {
 
     /// Like `eq`, but NULL equals NULL and nothing else. It also takes an `Option`, and is never NULL.
     ///
-    #[doc = example!(filter "u.boss.is_not_distinct_from(Some(7))", r#"WHERE t0."boss" IS NOT DISTINCT FROM $1"#)]
+    #[doc = example!(select "u.boss.is_not_distinct_from(Some(7))", r#"t0."boss" IS NOT DISTINCT FROM $1"#)]
+    ///
+    /// No index of PostgreSQL serves that form, so a filter there is written for the value:
+    ///
+    #[doc = example!(filter "u.boss.is_not_distinct_from(Some(7))", r#"WHERE t0."boss" = $1"#)]
     fn is_not_distinct_from<O: OptionalOperand<Self::Base>>(
         self,
         other: O,
