@@ -24,16 +24,10 @@ impl Writer<'_> {
         })
     }
 
-    pub(super) fn compared_with_zero(
-        &mut self,
-        column: &ColumnRef,
-        test: &str,
-        loosest: Precedence,
-    ) -> Result<()> {
+    /// `NOT column` as a condition, in the form that an index serves.
+    pub(super) fn is_false(&mut self, column: &ColumnRef, loosest: Precedence) -> Result<()> {
         self.bracketed_if(Precedence::Comparison < loosest, |writer| {
-            writer.column(column);
-            writer.push(test);
-            Ok(())
+            writer.column_test(column, writer.by_truth(true, false))
         })
     }
 

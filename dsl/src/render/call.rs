@@ -278,7 +278,7 @@ fn loosest_for(sign: u8) -> Precedence {
 
 #[inline]
 fn surroundings(role: Role, args: &[Expr]) -> Surroundings {
-    let has_type = |arg: &Expr| !arg.is_bound() && arg.args_of(&Op::Null).is_none();
+    let has_type = |arg: &Expr| !arg.is_bound() && !is_null_constant(arg);
     match role {
         Role::Compares(_) | Role::ComparesWithNulls(_) if args.iter().any(has_type) => {
             Surroundings::Compared

@@ -162,7 +162,7 @@ impl<'a> Writer<'a> {
                         (adapt, node.args.as_slice())
                     && self.engine.can.booleans == Booleans::NumbersByRange =>
             {
-                self.compared_with_zero(column, " = 0", loosest)
+                self.is_false(column, loosest)
             }
             Op::Call(func) => self.call(func, node, loosest, adapt),
             Op::Raw(template) => self.raw(template, node, loosest),
