@@ -1,5 +1,6 @@
 //! The derive macros of the `dsl` crate. Use them through that crate, which documents them.
 
+mod constraints;
 mod expand;
 mod naming;
 mod parse;
@@ -26,4 +27,10 @@ pub fn derive_row(input: TokenStream) -> TokenStream {
 #[proc_macro_derive(SqlType, attributes(dsl))]
 pub fn derive_sql_type(input: TokenStream) -> TokenStream {
     expand::derive(&parse_macro_input!(input as DeriveInput), Derive::SqlType).into()
+}
+
+/// Makes a struct a part of a table's row, to insert or to update from.
+#[proc_macro_derive(Form, attributes(dsl))]
+pub fn derive_form(input: TokenStream) -> TokenStream {
+    expand::form::derive(&parse_macro_input!(input as DeriveInput)).into()
 }

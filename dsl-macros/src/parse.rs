@@ -5,6 +5,7 @@ use syn::ext::IdentExt;
 use syn::meta::ParseNestedMeta;
 use syn::{Attribute, Error, Ident, LitStr, Path, Type};
 
+use crate::constraints::{self, DefaultValue, Index, OnDelete, Reference};
 use crate::naming::Case;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +30,15 @@ pub(crate) struct Options {
     pub(crate) generated: Option<Span>,
     pub(crate) computed: Option<Span>,
     pub(crate) explicit_columns: Option<Span>,
+    pub(crate) default: Option<(DefaultValue, Span)>,
+    pub(crate) index: Option<Span>,
+    pub(crate) references: Option<Path>,
+    pub(crate) on_delete: Option<OnDelete>,
+    /// Those that a struct declares, over any number of its fields.
+    pub(crate) indexes: Vec<Index>,
+    pub(crate) composite_references: Vec<Reference>,
+    pub(crate) repr: Option<Ident>,
+    pub(crate) of: Option<Path>,
 }
 
 /// A name in the database, and the token that chose it.
@@ -69,6 +79,7 @@ impl Options {
     fn parse_one(&mut self, meta: &ParseNestedMeta<'_>, allowed: &[&str]) -> syn::Result<()> {
         let key = meta.path.require_ident()?;
         let name = key.to_string();
+        let is_on_table = allowed.contains(&"table");
         match Some(name.as_str()).filter(|name| allowed.contains(name)) {
             Some("crate") => set(&mut self.krate, key, text(meta, key)?.parse()?),
             Some("table") => set(&mut self.table, key, text(meta, key)?),
@@ -78,6 +89,25 @@ impl Options {
             Some("rename") => set(&mut self.rename, key, text(meta, key)?),
             Some("sql_type") => set(&mut self.sql_type, key, text(meta, key)?),
             Some("primary_key") => set(&mut self.primary_key, key, key.span()),
+            Some("unique" | "index") if is_on_table => {
+                self.indexes.push(Index {
+                    fields: constraints::field_list(meta.input)?,
+                    is_unique: name == "unique",
+                });
+                Ok(())
+            }
+            Some("references") if is_on_table => constraints::reference(meta)
+                .map(|reference| self.composite_references.push(reference)),
+            Some("references") => set(&mut self.references, key, meta.value()?.parse()?),
+            Some("on_delete") => set(
+                &mut self.on_delete,
+                key,
+                constraints::on_delete(&text(meta, key)?)?,
+            ),
+            Some("index") => set(&mut self.index, key, key.span()),
+            Some("default") => set(&mut self.default, key, constraints::default(meta)?),
+            Some("repr") => set(&mut self.repr, key, integer(meta.value()?.parse()?)?),
+            Some("of") => set(&mut self.of, key, meta.value()?.parse()?),
             Some("unique") => set(&mut self.unique, key, key.span()),
             Some("generated") => set(&mut self.generated, key, key.span()),
             Some("computed") => set(&mut self.computed, key, key.span()),
@@ -133,6 +163,20 @@ fn text(meta: &ParseNestedMeta<'_>, key: &Ident) -> syn::Result<LitStr> {
     Ok(text)
 }
 
+fn integer(name: Ident) -> syn::Result<Ident> {
+    if ["i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64"]
+        .iter()
+        .any(|known| name == known)
+    {
+        Ok(name)
+    } else {
+        Err(Error::new(
+            name.span(),
+            "`repr` needs an integer type of at most 64 bits, such as `i32`",
+        ))
+    }
+}
+
 fn case(name: &LitStr) -> syn::Result<Case> {
     let found = Case::NAMED.iter().find(|(known, _)| *known == name.value());
     let known = || Case::NAMED.map(|(known, _)| known).join("\", \"");
@@ -158,6 +202,10 @@ pub(crate) fn fields<'a>(
             "unique",
             "rename",
             "sql_type",
+            "default",
+            "index",
+            "references",
+            "on_delete",
         ]
     } else {
         &["rename"]

@@ -1,5 +1,22 @@
 //! The derives, documented here so that their examples can use this crate.
 
+/// Makes a struct a part of a table's row, to [`insert`](crate::Table::insert) or to [`set_from`](crate::Update::set_from).
+///
+/// `#[dsl(of = User)]` names the table. Each field has the name of one of the table's, and its type, owned or borrowed:
+///
+/// | The field | Is sent |
+/// |---|---|
+/// | `T` | always |
+/// | `Option<T>` | unless it is `None`. An insert then takes the column's default, and an update leaves the column as it is |
+/// | `Option<Option<T>>` | likewise, and `Some(None)` is NULL |
+///
+/// A form can be inserted only if it has each field that is not an `Option`, `generated`, `computed` or `default` in the table.
+///
+#[doc = example!(
+    "#[derive(dsl::Form)]\n#[dsl(of = User)]\nstruct Signup<'a> { name: &'a str, age: i32, boss: Option<i64> }\n\nlet query = User::insert([Signup { name: \"Ann\", age: 31, boss: None }]);",
+    r#"INSERT INTO "users" ("name", "age") VALUES ($1, $2)"#
+)]
+pub use dsl_macros::Form;
 /// Makes a struct a query's result, without a table.
 ///
 /// For `Spend` it generates `SpendColumns`, which later steps receive, and `SpendExprs`, which
@@ -18,6 +35,8 @@ pub use dsl_macros::Row;
 /// | On | `#[dsl(..)]` | Meaning |
 /// |---|---|---|
 /// | enum | `postgres_type = "status"` | The native enum type on PostgreSQL; may be `schema.type` |
+/// | newtype | `postgres_type = "ltree"` | Its type on PostgreSQL. It wraps a `String`, and travels as text |
+/// | enum | `repr = i32` | Store each variant's number instead, as this integer type |
 /// | enum | `rename_all = "snake_case"` | The case of the stored text |
 /// | variant | `rename = "text"` | The stored text |
 /// | either | `crate = "path"` | Where `dsl` is, if it is renamed or re-exported |
@@ -39,11 +58,17 @@ pub use dsl_macros::SqlType;
 /// | struct | `schema = "hr"` | Its schema |
 /// | struct | `rename_all = "camelCase"` | The case of the column names, spelled as in serde |
 /// | struct | `explicit_columns` | Never read it with `SELECT *`, which misses hidden columns and needs the right to read all |
+/// | struct | `unique(a, b)`, `index(a, b)` | A unique key or an index over these fields |
+/// | struct | `references(table = Line, by = (a, b))` | These fields hold a `Line`'s primary key. It may go on with `on_delete` |
 /// | struct | `crate = "path"` | Where `dsl` is, if it is renamed or re-exported |
 /// | field | `primary_key` | Part of the primary key |
 /// | field | `generated` | The database fills it, unless a value is given |
 /// | field | `computed` | The database alone fills it, so it is read and never written |
 /// | field | `unique` | No two rows share it |
+/// | field | `index` | It has an index |
+/// | field | `default = 0` | The column's default: a literal, `[]` or an enum's variant. A bare `default` says only that there is one |
+/// | field | `references = User` | It holds a `User`'s primary key, and must be of that type |
+/// | field | `on_delete = "cascade"` | What deleting that row does; also `"set_null"`, `"restrict"` and `"no_action"` |
 /// | field | `rename = "full_name"` | The column's name. Default: the field's |
 /// | field | `sql_type = "VARCHAR(80)"` | Its type in `create_table` |
 ///

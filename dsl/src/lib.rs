@@ -36,6 +36,8 @@
 //! | Filter, join, group and page | [`SelectBuilder`] |
 //! | Compute values | [`Expression`] |
 //! | Insert, update and delete | the trait [`Table`](trait@Table) |
+//! | Write some columns from a struct | the derive [`Form`](macro@Form) |
+//! | Write SQL of your own | [`raw`], [`Function`], [`raw_query`] and [`raw_statement`] |
 //! | Render once, run often | [`prepare`] |
 //!
 //! # Features
@@ -51,7 +53,7 @@
 //! | `mysql` | `mysql::Executor` on `mysql_async`, for MariaDB, MySQL and Doris |
 //! | `datafusion` | `datafusion::Executor` on DataFusion, for CSV, JSON and Parquet |
 //! | `cache` | `cache::Cache`, a cache of results |
-//! | `chrono`, `uuid`, `rust_decimal`, `serde_json` | those crates' types as column types |
+//! | `chrono`, `jiff`, `time`, `uuid`, `rust_decimal`, `serde_json` | those crates' types as column types |
 //!
 //! Each driver's crate is re-exported, as in `dsl::rusqlite`.
 #![warn(missing_docs, missing_debug_implementations)]
@@ -99,7 +101,7 @@ mod rewrite;
 mod schema;
 mod types;
 
-pub use derives::{Row, SqlType, Table};
+pub use derives::{Form, Row, SqlType, Table};
 pub use dialect_name::Dialect;
 #[cfg(any(feature = "postgres", feature = "mysql", feature = "datafusion"))]
 pub use driver::asynchronous::RowStream;
@@ -108,14 +110,20 @@ pub use execute::prepared::{Bound, Prepared, prepare};
 pub use execute::sql::Sql;
 pub use execute::statement::{Fetch, Run, Statement};
 pub use expr::aggregate::{AggregateMethods, count};
+pub use expr::array::ArrayMethods;
 pub use expr::case::{Case, when};
 pub use expr::compare::CompareMethods;
 pub use expr::convert::ValueMethods;
 #[cfg(feature = "chrono")]
 pub use expr::date::DateMethods;
 pub use expr::expression::{Expr, Expression, Predicate, lit, null};
+pub use expr::function::Function;
+#[cfg(feature = "serde_json")]
+pub use expr::json::JsonMethods;
 pub use expr::kind::{Aggregate, Constant, Kind, PerRow, Windowed};
 pub use expr::logic::{LogicMethods, all, any};
+#[cfg(feature = "chrono")]
+pub use expr::now::{Now, now};
 pub use expr::number::NumberMethods;
 pub use expr::operand::{Condition, Operand};
 pub use expr::param::Param;
@@ -128,16 +136,24 @@ pub use plan::call::FrameBound;
 pub use plan::inspect::{SubqueryInfo, SubqueryKind, TableName};
 pub use query::assignment::{Assignment, Assignments};
 pub use query::change::{Delete, Filtered, Unfiltered, Update};
-pub use query::insert::{Insert, Insertable, OnConflict};
+pub use query::conflict::{OnAnyConflict, OnConflict};
+pub use query::form::Form;
+pub use query::insert::{Insert, Insertable};
 pub use query::join::Append;
+pub use query::own_sql::{RawStatement, raw_query, raw_statement};
 pub use query::returning::Returning;
 pub use query::select::{SelectBuilder, select};
 pub use query::subquery::TupleMethods;
 pub use query::table::Table;
+pub use types::array::Array;
 pub use types::column::Column;
+#[cfg(feature = "serde_json")]
+pub use types::json::Json;
 pub use types::nullness::{NotNull, Nullable, Nullness, Value};
 pub use types::row::Row;
 pub use types::sql_type::{Builtin, SqlType};
+#[cfg(feature = "uuid")]
+pub use types::uuid::UuidBytes;
 pub use types::value::SqlValue;
 
 #[cfg(feature = "deadpool-postgres")]
@@ -158,11 +174,23 @@ pub mod __private {
     pub use std::string::String;
 
     pub use crate::expr::selection::{Field, Items};
-    pub use crate::query::insert::{InsertFrom, Values};
+    pub use crate::query::form::{Values, table_columns};
+    pub use crate::query::insert::InsertFrom;
+    pub use crate::query::key::parent;
+    pub use crate::query::required::{
+        Branch, Leaf, Named, NotMissing, Unless, first_missing, has_bit, is_computed,
+    };
     pub use crate::schema::TableDef;
+    pub use crate::schema::constraint::{
+        Constraint, DefaultValue, Later, OnDelete, constant_default, default_fits, is_nullable,
+    };
+    pub use crate::types::array::Element;
     pub use crate::types::column::Cursor;
     pub use crate::types::definition::{ColumnDef, Filled, Name, Type, TypeDef};
-    pub use crate::types::field_check::{Check, Then, content, field};
+    pub use crate::types::field::{
+        Check, FieldType, StandsFor, Then, Wraps, content, field, named_type,
+    };
     pub use crate::types::reader::{Cells, Decoded, Reader};
     pub use crate::types::row::{Single, column};
+    pub use crate::types::shape::Composite;
 }

@@ -25,6 +25,24 @@ macro_rules! example {
     (sale $expression:literal, $sql:literal) => {
         example!(concat!("let query = Sale::query().select(|s| ", $expression, ");"), $sql)
     };
+    (post $expression:literal, $sql:literal) => {
+        example!(
+            concat!(
+                "# #[derive(Table)] struct Post { id: i64, tags: Vec<String> }\n",
+                "let query = Post::query().filter(|p| ", $expression, ");"
+            ),
+            $sql
+        )
+    };
+    (json $expression:literal, $sql:literal) => {
+        example!(
+            concat!(
+                "# #[derive(Table)] struct Page { doc: serde_json::Value }\n",
+                "let query = Page::query().select(|p| ", $expression, ");"
+            ),
+            $sql
+        )
+    };
     (event $expression:literal, $sql:literal) => {
         example!(
             concat!(

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "chrono")]
 pub use crate::DateMethods as _;
+#[cfg(feature = "serde_json")]
+pub use crate::JsonMethods as _;
 #[cfg(feature = "datafusion")]
 pub use crate::datafusion::Executor as _;
 #[cfg(feature = "mysql")]
@@ -13,9 +15,9 @@ pub use crate::postgres::Pooled as _;
 #[cfg(feature = "sqlite-system")]
 pub use crate::sqlite::Executor as _;
 pub use crate::{
-    AggregateMethods as _, Column, CompareMethods as _, Dialect, Expr, FrameBound,
-    LogicMethods as _, NotNull, Nullable, Nullness, NumberMethods as _, Param, Predicate, Row,
-    SelectBuilder, SortKey, SqlType, Table, TextMethods as _, TupleMethods as _, ValueMethods as _,
-    all, any, count, dense_rank, lit, ntile, null, prepare, rank, raw, raw_aggregate, row_number,
-    select, when, window,
+    AggregateMethods as _, ArrayMethods as _, Column, CompareMethods as _, Dialect, Expr,
+    FrameBound, LogicMethods as _, NotNull, Nullable, Nullness, NumberMethods as _, Param,
+    Predicate, Row, SelectBuilder, SortKey, SqlType, Table, TextMethods as _, TupleMethods as _,
+    ValueMethods as _, all, any, count, dense_rank, lit, ntile, null, prepare, rank, raw,
+    raw_aggregate, row_number, select, when, window,
 };

@@ -1,6 +1,5 @@
-//! A type that no driver knows: PostgreSQL's `macaddr`, which is text elsewhere. It is defined as the library's own are.
+//! A type that no driver knows: PostgreSQL's `macaddr`, which is text elsewhere.
 
-use dsl::__private::{Type, TypeDef};
 use dsl::prelude::*;
 use dsl::{BoxError, Dialect, SqlType};
 
@@ -9,16 +8,9 @@ use crate::support::Db;
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Mac(String);
 
-static MAC: TypeDef = TypeDef {
-    rust_name: "Mac",
-    postgres_type: Some("macaddr"),
-    mysql_column: "CHAR(17)",
-    labels: None,
-};
-
 impl SqlType for Mac {
     type Repr = String;
-    const TYPE: Type = Type::Defined(&MAC);
+    const POSTGRES_TYPE: Option<&'static str> = Some("macaddr");
 
     fn to_repr(&self) -> String {
         self.0.clone()

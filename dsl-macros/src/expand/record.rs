@@ -36,6 +36,17 @@ impl Record<'_> {
         let (alias, ty) = (checked_alias(self.input), field.ty);
         quote!(#alias<#ty>)
     }
+
+    /// The same, where a plain name will do. It costs the compiler less, and only a `Vec` needs more.
+    pub(super) fn listed(&self, field: &Field<'_>) -> TokenStream {
+        let ty = field.ty;
+        if quote!(#ty).to_string().contains("Vec") {
+            self.checked(field)
+        } else {
+            quote!(#ty)
+        }
+    }
+
     pub(super) fn expand(&self) -> TokenStream {
         let Self {
             input: DeriveInput {
@@ -60,7 +71,8 @@ impl Record<'_> {
         });
         let definitions = self.definitions();
         let checked = fields.iter().map(|field| self.checked(field));
-        let type_check = type_check(self.input, types.clone(), &quote!(field), dsl);
+        let listed = fields.iter().map(|field| self.listed(field));
+        let type_check = type_check(self.input, types, &quote!(field), dsl);
         quote! {
             #type_check
             #[doc = #doc]
@@ -111,7 +123,8 @@ impl Record<'_> {
                     type Columns = #columns;
                     type OuterColumns = #columns<#dsl::Nullable>;
                     type Outer = #private::Option<Self>;
-                    type Values = (#(#types,)*);
+                    type Values = (#(#listed,)*);
+                    type __Shape = #private::Composite;
                     const FIELDS: &'static [#private::ColumnDef] = &[#(#definitions),*];
 
                     #[inline]
@@ -122,7 +135,7 @@ impl Record<'_> {
 
                     #[inline]
                     fn decode<__C: #private::Cells>(__reader: &mut #private::Reader<'_, __C>) -> #private::Decoded<Self> {
-                        #private::Ok(Self { #(#idents: __reader.field::<#checked>(<Self as #dsl::Row>::FIELDS, #positions)?,)* })
+                        #private::Ok(Self { #(#idents: __reader.field::<#checked, _>(<Self as #dsl::Row>::FIELDS, #positions)?,)* })
                     }
                 }
 

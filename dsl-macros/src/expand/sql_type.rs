@@ -1,8 +1,9 @@
 //! `SqlType` for newtypes and enums.
 
 use proc_macro2::TokenStream;
-use quote::quote;
-use syn::{DataEnum, DeriveInput, Error, Fields};
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{DataEnum, DeriveInput, Error, Fields, Ident};
 
 use super::{checked_alias, optional, type_check};
 
@@ -12,6 +13,7 @@ use crate::validate;
 pub(super) fn newtype(
     input: &DeriveInput,
     fields: &Fields,
+    options: &Options,
     dsl: &TokenStream,
     errors: &mut Vec<Error>,
 ) -> TokenStream {
@@ -23,22 +25,38 @@ pub(super) fn newtype(
     let (alias, ty) = (checked_alias(input), &field.ty);
     let inner = quote!(#alias<#ty>);
     let type_check = type_check(input, [ty].into_iter(), &quote!(content), dsl);
+    let private = quote!(#dsl::__private);
+    let name_type = quote!(#private::Option<&'static ::core::primitive::str>);
+    let (sql_type, check) = match &options.postgres_type {
+        Some(given) => (
+            quote!(const POSTGRES_TYPE: #name_type = #private::Some(#given);),
+            quote_spanned!(ty.span()=> const _: () = #private::named_type::<#inner>();),
+        ),
+        None => (
+            quote! {
+                const POSTGRES_TYPE: #name_type = <#inner as #dsl::SqlType>::POSTGRES_TYPE;
+                const TYPE: #private::Type = <#inner as #dsl::SqlType>::TYPE;
+            },
+            TokenStream::new(),
+        ),
+    };
     quote! {
         #type_check
+        #check
         #[automatically_derived]
         #[diagnostic::do_not_recommend]
         impl #dsl::SqlType for #name {
             type Repr = <#inner as #dsl::SqlType>::Repr;
-            const TYPE: #dsl::__private::Type = <#inner as #dsl::SqlType>::TYPE;
+            #sql_type
 
             #[inline]
             fn to_repr(&self) -> Self::Repr {
-                <#inner as #dsl::SqlType>::to_repr(&self.#member)
+                <#inner as #private::Wraps<#ty>>::content_to_repr(&self.#member)
             }
 
             #[inline]
             fn from_repr(__repr: Self::Repr) -> #dsl::__private::Result<Self, #dsl::BoxError> {
-                <#inner as #dsl::SqlType>::from_repr(__repr).map(|__inner| Self { #member: __inner })
+                <#inner as #dsl::SqlType>::from_repr(__repr).map(|__inner| Self { #member: <#inner as #private::StandsFor<#ty>>::into_field(__inner) })
             }
         }
     }
@@ -71,6 +89,7 @@ pub(super) fn text_enum(
         #[diagnostic::do_not_recommend]
         impl #dsl::SqlType for #name {
             type Repr = #private::String;
+            const POSTGRES_TYPE: #private::Option<&'static ::core::primitive::str> = #postgres_type;
             const TYPE: #private::Type = #private::Type::Defined(&#private::TypeDef::text_enum(#postgres_type, &[#(#labels),*]));
 
             fn to_repr(&self) -> #private::String {
@@ -79,6 +98,52 @@ pub(super) fn text_enum(
 
             fn from_repr(__label: #private::String) -> #private::Result<Self, #dsl::BoxError> {
                 #(if __label == #labels { return #private::Ok(Self::#variants {}); })*
+                #private::Err(::core::convert::From::from(#unknown))
+            }
+        }
+    }
+}
+
+/// An enum that is stored as its discriminant.
+pub(super) fn integer_enum(
+    input: &DeriveInput,
+    data: &DataEnum,
+    repr: &Ident,
+    options: &Options,
+    dsl: &TokenStream,
+    errors: &mut Vec<Error>,
+) -> TokenStream {
+    let (name, private) = (&input.ident, quote!(#dsl::__private));
+    if options.postgres_type.is_some() || options.rename_all.is_some() {
+        errors.push(Error::new(repr.span(), "an enum with `repr` is stored as a number, so it takes no `postgres_type` or `rename_all`"));
+    }
+    let variants: Vec<_> = data.variants.iter().map(|variant| &variant.ident).collect();
+    for variant in &data.variants {
+        Options::parse(&variant.attrs, &[], errors);
+    }
+    let (integer, wide) = (
+        quote!(::core::primitive::#repr),
+        quote!(::core::primitive::i128),
+    );
+    let checks = variants.iter().map(|variant| {
+        let message = format!("the number of `{variant}` does not fit `{repr}`");
+        quote_spanned!(variant.span()=> const _: () = ::core::assert!(#name::#variant as #integer as #wide == #name::#variant as #wide, #message);)
+    });
+    let unknown = format!("no variant of `{name}` has this number");
+    quote! {
+        #(#checks)*
+
+        #[automatically_derived]
+        #[diagnostic::do_not_recommend]
+        impl #dsl::SqlType for #name {
+            type Repr = #integer;
+
+            fn to_repr(&self) -> #integer {
+                match self { #(Self::#variants => Self::#variants as #integer,)* }
+            }
+
+            fn from_repr(__number: #integer) -> #private::Result<Self, #dsl::BoxError> {
+                #(if __number == Self::#variants as #integer { return #private::Ok(Self::#variants); })*
                 #private::Err(::core::convert::From::from(#unknown))
             }
         }

@@ -3,14 +3,19 @@
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
-use syn::{DeriveInput, Ident};
+use syn::{DeriveInput, Error, Ident};
 
+use super::constraints::{self, Constraints};
 use super::optional;
 use super::record::Record;
 use crate::naming::Case;
 use crate::parse::{Field, Options};
 
-pub(super) fn expand(record: &Record<'_>, options: &Options) -> TokenStream {
+pub(super) fn expand(
+    record: &Record<'_>,
+    options: &Options,
+    errors: &mut Vec<Error>,
+) -> TokenStream {
     let Record {
         input: DeriveInput { ident: name, .. },
         dsl,
@@ -35,16 +40,35 @@ pub(super) fn expand(record: &Record<'_>, options: &Options) -> TokenStream {
     let mut lists = vec![fields.iter().collect(), written, given];
     lists.dedup_by_key(|list| list.len());
     let sources = lists.iter().map(|list| {
-        let types = list.iter().map(|field| field.ty);
+        let types = list.iter().map(|field| record.listed(field));
         quote!((#(#types,)*))
     });
+    let Constraints { entries, checks } = constraints::expand(record, options, errors);
+    let key = fields
+        .iter()
+        .filter(|field| field.options.primary_key.is_some())
+        .map(|field| record.checked(field));
+    let required: Vec<_> = fields
+        .iter()
+        .map(|field| may_be_required(field).then_some(field.ident))
+        .collect();
+    let (names, declared) = (name_tree(&required, dsl), required.iter().flatten());
     quote! {
-        #[automatically_derived]
-        #[diagnostic::do_not_recommend]
-        impl #dsl::Table for #name {
-            const TABLE: &'static #dsl::__private::TableDef =
-                &#dsl::__private::TableDef { schema: #schema, name: #table, columns: <Self as #dsl::Row>::FIELDS, explicit_columns: #explicit_columns };
-        }
+        #checks
+
+        const _: () = {
+            #[allow(non_camel_case_types, non_snake_case, dead_code, unreachable_pub, unnameable_types, missing_debug_implementations)]
+            mod __field { #(pub enum #declared {})* }
+
+            #[automatically_derived]
+            #[diagnostic::do_not_recommend]
+            impl #dsl::Table for #name {
+                const TABLE: &'static #dsl::__private::TableDef =
+                    &#dsl::__private::TableDef { schema: #schema, name: #table, columns: <Self as #dsl::Row>::FIELDS, explicit_columns: #explicit_columns, constraints: &[#(#entries),*] };
+                type __Key = (#(#key,)*);
+                type __Names = #names;
+            }
+        };
 
         #(
             #[automatically_derived]
@@ -53,6 +77,38 @@ pub(super) fn expand(record: &Record<'_>, options: &Options) -> TokenStream {
         )*
         #insertable
         #new
+    }
+}
+
+/// False only where an insert can surely leave the field out.
+fn may_be_required(field: &Field<'_>) -> bool {
+    let is_option = matches!(field.ty, syn::Type::Path(ty) if ty.path.segments.last().is_some_and(|last| last.ident == "Option"));
+    !is_option
+        && field.options.generated.or(field.options.computed).is_none()
+        && field.options.default.is_none()
+}
+
+/// A type for each field, by which an error can name one that a form lacks. They stand in a tree of pairs,
+/// which branches on each bit of a field's position in turn, from the lowest.
+fn name_tree(names: &[Option<&Ident>], dsl: &TokenStream) -> TokenStream {
+    match names.iter().flatten().collect::<Vec<_>>().as_slice() {
+        [] => quote!(()),
+        [name] => quote!(#dsl::__private::Leaf<__field::#name>),
+        _ => {
+            let half = |first| {
+                name_tree(
+                    &names
+                        .iter()
+                        .copied()
+                        .skip(first)
+                        .step_by(2)
+                        .collect::<Vec<_>>(),
+                    dsl,
+                )
+            };
+            let (even, odd) = (half(0), half(1));
+            quote!((#even, #odd))
+        }
     }
 }
 
@@ -65,7 +121,7 @@ fn insertable(record: &Record<'_>, row: &Ident, fields: &[&Field<'_>]) -> TokenS
     let sends_generated = row == table;
     let pushed = fields.iter().map(|field| {
         let (ident, ty) = (field.ident, record.checked(field));
-        quote!(__values.push::<#ty>(&self.#ident);)
+        quote!(__values.push::<#ty, _>(&self.#ident);)
     });
     quote! {
         #[automatically_derived]
@@ -83,6 +139,7 @@ fn new_struct(record: &Record<'_>, fields: &[&Field<'_>]) -> TokenStream {
     let DeriveInput {
         ident: table, vis, ..
     } = record.input;
+    let dsl = record.dsl;
     let name = format_ident!("New{}", table.unraw());
     let doc = format!(
         "A [`{}`] to insert, without the fields that the database fills.",
@@ -100,6 +157,12 @@ fn new_struct(record: &Record<'_>, fields: &[&Field<'_>]) -> TokenStream {
         #vis struct #name { #(#docs #vis #idents: #types,)* }
 
         #insertable
+
+        #[automatically_derived]
+        #[diagnostic::do_not_recommend]
+        impl #dsl::Form<#table> for #name {
+            fn __push_fields(&self, __values: &mut #dsl::__private::Values) { __values.row::<#table, Self>(self) }
+        }
 
         #[automatically_derived]
         impl ::core::clone::Clone for #name where #(for<'_a> #types: ::core::clone::Clone,)* {

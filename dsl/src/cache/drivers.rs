@@ -4,23 +4,23 @@ use std::sync::PoisonError;
 
 use super::send::{Behind, is_in_doubt, through};
 use super::store::Recorder;
-use super::versions::Writing;
+use super::versions::{Changed, Writing};
 use super::{Through, Transaction};
 use crate::error::Result;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
-use crate::plan::write::Plan;
+
 use crate::rewrite::Target;
 
 impl<'a, T> Transaction<'a, T> {
     fn note(&self, request: Request<'_>) {
         let mut writes = self.writes.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Plan::Write(write) = request.plan
+        if let Some(changed) = Changed::by(request.plan)
             && !writes
                 .iter()
-                .any(|writing| writing.table.may_be(write.table))
+                .any(|writing| writing.changed.key() == changed.key())
         {
-            writes.push(self.store.versions.begin_write(write.table));
+            writes.push(self.store.versions.begin_write(changed));
         }
     }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::execute::sink::Sink;
+use crate::types::cell::ArrayFormat;
 use crate::types::{Cell, Cells};
 
 #[derive(Debug, Clone)]
@@ -11,6 +12,7 @@ enum Stored {
     Plain(Cell<'static>),
     Text(Range<usize>),
     Bytes(Range<usize>),
+    Array(Range<usize>, &'static ArrayFormat),
 }
 
 #[derive(Debug, Default)]
@@ -35,6 +37,7 @@ impl Rows {
             self.cells.push(match row.cell(at) {
                 Cell::Text(text) => Stored::Text(keep(text)),
                 Cell::Bytes(bytes) => Stored::Bytes(keep(bytes)),
+                Cell::Array(bytes, format) => Stored::Array(keep(bytes), format),
                 Cell::Null => Stored::Plain(Cell::Null),
                 Cell::Bool(value) => Stored::Plain(Cell::Bool(value)),
                 Cell::Int(value) => Stored::Plain(Cell::Int(value)),
@@ -80,6 +83,10 @@ impl Cells for StoredRow<'_> {
                 .bytes
                 .get(range.clone())
                 .map_or(Cell::Other, Cell::Bytes),
+            Some(Stored::Array(range, format)) => self
+                .bytes
+                .get(range.clone())
+                .map_or(Cell::Other, |bytes| Cell::Array(bytes, format)),
             None => Cell::Other,
         }
     }

@@ -38,7 +38,7 @@ use versions::Writing;
 /// that database's connections, and give those that see different rows each a [`scope`](Self::scope).
 ///
 /// A write made through it evicts the entries that read its table. It never stores rows read in a
-/// transaction, by a locking query or a query with `raw`, by a stream, or while one of their tables was being written.
+/// transaction, by a locking query or a query with `raw` or `now()`, by a stream, or while one of their tables was being written.
 #[derive(Debug)]
 pub struct Cache {
     store: Store,
@@ -60,7 +60,7 @@ impl Cache {
     }
 
     /// Evicts the entries that read a table. Call it after a change that the cache cannot see: one by
-    /// another writer, a trigger or a cascade, or one to a table behind a view or a registered file.
+    /// another writer, a trigger or a cascade that no struct declares, or one to a table behind a view or a registered file.
     pub fn invalidate<T: Table>(&self) {
         self.store.versions.invalidate(T::TABLE);
     }

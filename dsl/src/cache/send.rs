@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::store::{Lookup, Recorder, Store};
+use super::versions::Changed;
 use crate::error::{Cause, Error, Result};
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
-use crate::plan::write::Plan;
+use crate::plan::write::Write;
 use crate::rewrite::Target;
 
 /// The connection behind a cache, which may itself be another cache.
@@ -30,19 +31,19 @@ pub(super) async fn through<S: Sink>(
     sink: &mut S,
 ) -> Result<u64> {
     let mut recorder = Recorder { sink, ticket: None };
-    if let Plan::Write(write) = request.plan {
-        if !write.is_empty()
+    if let Some(changed) = Changed::by(request.plan) {
+        if !request.write().is_some_and(Write::is_empty)
             && (conn.is_known_in_transaction().await? || conn.is_in_transaction().await?)
         {
             return Err(Error::invalid(
                 "the cache cannot see when this transaction ends; hand it to `Cache::transaction` and write through that",
             ));
         }
-        let mut writing = store.versions.begin_write(write.table);
+        let mut writing = store.versions.begin_write(changed);
         // It stays set if this future is dropped while the server works.
-        writing.may_still_commit = true;
+        writing.may_still_commit = request.plan.may_write();
         let changed = conn.send(request, &mut recorder).await;
-        writing.may_still_commit = is_in_doubt(&changed);
+        writing.may_still_commit &= is_in_doubt(&changed);
         return changed;
     }
     if !conn.is_known_in_transaction().await? {

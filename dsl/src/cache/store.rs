@@ -108,7 +108,10 @@ impl Store {
         target: Target,
     ) -> Result<Lookup> {
         let Some(row) = S::kept_row().filter(|_| {
-            request.write().is_none() && !request.plan.has(Contents::RAW | Contents::LOCK)
+            request.write().is_none()
+                && !request
+                    .plan
+                    .has(Contents::RAW | Contents::LOCK | Contents::CLOCK)
         }) else {
             return Ok(Lookup::Uncacheable);
         };

@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::plan::Contents;
+use crate::plan::write::Plan;
 use crate::schema::TableDef;
+use crate::schema::constraint::{Constraint, OnDelete};
 
 #[derive(Debug, Default)]
 struct State {
@@ -19,8 +22,59 @@ pub(super) struct Versions(Mutex<HashMap<String, State>>);
 
 pub(super) type Seen = Vec<(String, u64)>;
 
-fn key(table: &TableDef) -> String {
-    table.name.to_lowercase()
+/// What a statement may change.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Changed {
+    Table(&'static TableDef),
+    /// It holds the user's own SQL.
+    Anything,
+}
+
+impl Changed {
+    pub(super) fn by(plan: Plan<'_>) -> Option<Self> {
+        match plan {
+            _ if plan.has(Contents::OWN_SQL) => Some(Self::Anything),
+            Plan::Write(write) => Some(Self::Table(write.table)),
+            Plan::Query(_) | Plan::Expr(_) => None,
+        }
+    }
+
+    /// No table has an empty name.
+    pub(super) fn key(self) -> String {
+        match self {
+            Self::Table(table) => table.name.to_lowercase(),
+            Self::Anything => String::new(),
+        }
+    }
+}
+
+/// Every change that can alter these tables' rows. A delete reaches a table through each reference that cascades or sets NULL.
+fn changes_to(tables: &[&'static TableDef]) -> Vec<Changed> {
+    let (mut found, mut pending) = (Vec::new(), tables.to_vec());
+    while let Some(table) = pending.pop() {
+        if found.contains(&table) {
+            continue;
+        }
+        found.push(table);
+        pending.extend(
+            table
+                .constraints
+                .iter()
+                .filter_map(|constraint| match constraint {
+                    Constraint::Reference {
+                        parent,
+                        on_delete: Some(OnDelete::Cascade | OnDelete::SetNull),
+                        ..
+                    } => Some(parent.0()),
+                    _ => None,
+                }),
+        );
+    }
+    found
+        .into_iter()
+        .map(Changed::Table)
+        .chain([Changed::Anything])
+        .collect()
 }
 
 impl Versions {
@@ -29,13 +83,14 @@ impl Versions {
     }
 
     /// `None` while one of the tables is being written.
-    pub(super) fn observe(&self, tables: &[&TableDef]) -> Option<Seen> {
+    pub(super) fn observe(&self, tables: &[&'static TableDef]) -> Option<Seen> {
+        let changes = changes_to(tables);
         let mut states = self.lock();
-        let observe = |table: &&TableDef| {
-            let state = states.entry(key(table)).or_default();
-            (state.writers == 0 && !state.in_doubt).then(|| (key(table), state.version))
+        let observe = |changed: Changed| {
+            let state = states.entry(changed.key()).or_default();
+            (state.writers == 0 && !state.in_doubt).then(|| (changed.key(), state.version))
         };
-        tables.iter().map(observe).collect()
+        changes.into_iter().map(observe).collect()
     }
 
     pub(super) fn still_hold(&self, seen: &Seen) -> bool {
@@ -47,22 +102,25 @@ impl Versions {
         })
     }
 
-    fn change(&self, table: &TableDef, change: impl FnOnce(&mut State)) {
+    fn change(&self, changed: Changed, change: impl FnOnce(&mut State)) {
         let mut states = self.lock();
-        let state = states.entry(key(table)).or_default();
+        let state = states.entry(changed.key()).or_default();
         state.version += 1;
         change(state);
     }
 
-    pub(super) fn invalidate(&self, table: &TableDef) {
-        self.change(table, |state| state.in_doubt = false);
+    pub(super) fn invalidate(&self, table: &'static TableDef) {
+        self.change(Changed::Table(table), |state| state.in_doubt = false);
+        if let Some(anything) = self.lock().get_mut(&Changed::Anything.key()) {
+            anything.in_doubt = false;
+        }
     }
 
-    pub(super) fn begin_write(&self, table: &'static TableDef) -> Writing<'_> {
-        self.change(table, |state| state.writers += 1);
+    pub(super) fn begin_write(&self, changed: Changed) -> Writing<'_> {
+        self.change(changed, |state| state.writers += 1);
         Writing {
             versions: self,
-            table,
+            changed,
             may_still_commit: false,
         }
     }
@@ -72,14 +130,14 @@ impl Versions {
 #[derive(Debug)]
 pub(super) struct Writing<'a> {
     versions: &'a Versions,
-    pub(super) table: &'static TableDef,
+    pub(super) changed: Changed,
     /// Set while the answer to a commit is awaited. Dropped then, it leaves the table out until `invalidate`.
     pub(super) may_still_commit: bool,
 }
 
 impl Drop for Writing<'_> {
     fn drop(&mut self) {
-        self.versions.change(self.table, |state| {
+        self.versions.change(self.changed, |state| {
             state.writers -= 1;
             state.in_doubt |= self.may_still_commit;
         });

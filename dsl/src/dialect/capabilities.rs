@@ -28,6 +28,12 @@ pub(crate) struct Capabilities {
     pub(crate) booleans: Booleans,
     /// A column can have a type that a user named, such as a native enum.
     pub(crate) named_types: bool,
+    /// It has arrays. If not, one is stored as JSON.
+    pub(crate) arrays: bool,
+    /// An index on a JSON column serves the test that one document contains another.
+    pub(crate) indexes_json: bool,
+    /// A `UuidBytes` is binary data. If not, it is stored as any UUID is.
+    pub(crate) uuids_as_bytes: bool,
     /// Times have no digits past the microsecond.
     pub(crate) ends_at_microseconds: bool,
     /// A TIMESTAMP column is converted from and to the session's time zone.
@@ -65,6 +71,9 @@ impl Capabilities {
         indexes_null_safe_equality: true,
         booleans: Booleans::Native,
         named_types: false,
+        arrays: false,
+        indexes_json: false,
+        uuids_as_bytes: true,
         ends_at_microseconds: true,
         timestamps_follow_session: false,
         refuses: |_| None,
@@ -131,6 +140,10 @@ pub(crate) struct Writes {
     pub(crate) subqueries_need_join: bool,
     /// Many rows go as one array for each column, in one statement.
     pub(crate) array_inserts: bool,
+    /// A row of VALUES can say DEFAULT.
+    pub(crate) default_in_values: bool,
+    /// The condition of a partial index can be named with a bound value in it.
+    pub(crate) binds_in_conflict: bool,
     /// The most values in one chunk of an insert. Past this, parsing costs more than a round trip saves.
     pub(crate) chunk_values: usize,
 }
@@ -146,6 +159,8 @@ impl Writes {
         may_stop_half_way: false,
         subqueries_need_join: false,
         array_inserts: false,
+        default_in_values: true,
+        binds_in_conflict: true,
         chunk_values: 1_000,
     };
 

@@ -19,7 +19,6 @@ pub(crate) use spelling::{Lists, Spelling, Surroundings, TransactionSql};
 use crate::dialect_name::Dialect;
 use crate::error::{Error, Result};
 use crate::schema::ddl::Ddl;
-use crate::types::SqlValue;
 
 /// All that the library knows of one engine.
 #[derive(Debug)]
@@ -75,19 +74,6 @@ impl Engine {
         Error::InvalidValue {
             reason,
             dialect: self.dialect,
-        }
-    }
-
-    /// Refuses a value that would not come back from the engine as it was sent.
-    #[inline]
-    pub(crate) fn check(&self, value: &SqlValue) -> Result<()> {
-        match value {
-            SqlValue::Null | SqlValue::Bool(_) | SqlValue::Int(_) | SqlValue::Bytes(_) => Ok(()),
-            SqlValue::List(values) => values.iter().try_for_each(|value| self.check(value)),
-            _ => (self.can.refuses)(value)
-                .or_else(|| values::refused_time(value, self.can.ends_at_microseconds))
-                .or_else(|| values::refused_json(value))
-                .map_or(Ok(()), |reason| Err(self.invalid_value(reason))),
         }
     }
 }

@@ -29,6 +29,10 @@ pub(crate) struct Spelling {
     pub(crate) type_name: fn(Type) -> &'static str,
     /// A template around a placeholder or a NULL, where the engine would not know its type.
     pub(crate) typed_value: fn(Type, Surroundings) -> Option<&'static str>,
+    /// A template for a table of the elements of an array of this type, with the columns `value` and `key`.
+    pub(crate) elements: Option<fn(Type) -> &'static str>,
+    /// What follows that table's alias.
+    pub(crate) element_columns: &'static str,
     /// What follows a JSON column, to make it comparable.
     pub(crate) json_suffix: &'static str,
     /// The system columns whose type cannot be sorted, or compared with a number. They are read through text.
@@ -44,6 +48,8 @@ pub(crate) struct Spelling {
     pub(crate) with_precedes_write: bool,
     /// What inserts a row of defaults.
     pub(crate) default_row: &'static str,
+    /// What a row of VALUES says to have a key generated.
+    pub(crate) next_key: &'static str,
     /// What lets an insert give a value to a column that is `GENERATED ALWAYS AS IDENTITY`.
     pub(crate) overriding: &'static str,
     /// For use outside any transaction.
@@ -67,6 +73,8 @@ impl Spelling {
             utc_hint: "",
             type_name,
             typed_value: |_, _| None,
+            elements: None,
+            element_columns: "",
             json_suffix: "",
             opaque_columns: &[],
             returns_by_name: false,
@@ -74,6 +82,7 @@ impl Spelling {
             write_needs_where: false,
             with_precedes_write: true,
             default_row: "DEFAULT VALUES",
+            next_key: "DEFAULT",
             overriding: "",
             transaction: TransactionSql {
                 begin: "BEGIN",

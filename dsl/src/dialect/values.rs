@@ -1,11 +1,112 @@
-//! Values that several engines refuse.
+//! Fits a value to the engine that it is sent to, or refuses it.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::Engine;
+use crate::error::Result;
 use crate::types::SqlValue;
+use crate::types::array_text::json_array;
 
 pub(super) const ABOVE_I64: &str = "an integer above `i64::MAX`";
 
+impl Engine {
+    /// The value as this engine is sent it. One that would not come back equal is refused, but for the
+    /// digits of a time past the microsecond, which are cut where the engine has none.
+    #[inline]
+    pub(crate) fn fit<'v>(&self, value: &'v SqlValue) -> Result<Cow<'v, SqlValue>> {
+        match value {
+            SqlValue::Null | SqlValue::Bool(_) | SqlValue::Int(_) | SqlValue::Bytes(_) => {
+                Ok(Cow::Borrowed(value))
+            }
+            _ => Ok(self
+                .changed(value)?
+                .map_or(Cow::Borrowed(value), Cow::Owned)),
+        }
+    }
+
+    /// `None` if the value is sent as it is.
+    fn changed(&self, value: &SqlValue) -> Result<Option<SqlValue>> {
+        Ok(match value {
+            SqlValue::__Refused(reason) => return Err(self.invalid_value(reason)),
+            SqlValue::__Absent => Some(SqlValue::Null),
+            #[cfg(feature = "uuid")]
+            SqlValue::__UuidBytes(uuid) if self.can.uuids_as_bytes => {
+                Some(SqlValue::Bytes(uuid.as_bytes().into()))
+            }
+            #[cfg(feature = "uuid")]
+            SqlValue::__UuidBytes(uuid) => Some(SqlValue::Uuid(*uuid)),
+            SqlValue::List(values) => self.each_changed(values)?.map(SqlValue::List),
+            SqlValue::Array(values)
+                if values
+                    .iter()
+                    .any(|value| matches!(value, SqlValue::Array(_))) =>
+            {
+                return Err(self.invalid_value("an array of arrays"));
+            }
+            SqlValue::Array(values) if self.can.arrays => {
+                self.each_changed(values)?.map(SqlValue::Array)
+            }
+            SqlValue::Array(values) => Some(SqlValue::Text(json_array(
+                self.each_changed(values)?.as_ref().unwrap_or(values),
+            ))),
+            _ => match (self.can.refuses)(value)
+                .or_else(|| refused_time(value))
+                .or_else(|| refused_json(value))
+            {
+                Some(reason) => return Err(self.invalid_value(reason)),
+                None => self.round_time(value, false),
+            },
+        })
+    }
+
+    fn each_changed(&self, values: &[SqlValue]) -> Result<Option<Arc<[SqlValue]>>> {
+        for value in values {
+            if self.changed(value)?.is_some() {
+                return values
+                    .iter()
+                    .map(|value| self.fit(value).map(Cow::into_owned))
+                    .collect::<Result<_>>()
+                    .map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    /// A time rounded to a microsecond, if it is finer than that and the engine is not.
+    #[cfg(feature = "chrono")]
+    pub(crate) fn round_time(&self, value: &SqlValue, up: bool) -> Option<SqlValue> {
+        use chrono::{TimeDelta, Timelike};
+        let shift = |nanos: u32| {
+            let excess = i64::from(nanos % 1000);
+            (excess > 0 && self.can.ends_at_microseconds)
+                .then(|| TimeDelta::nanoseconds(if up { 1000 - excess } else { -excess }))
+        };
+        match value {
+            SqlValue::Time(time) => match time.overflowing_add_signed(shift(time.nanosecond())?) {
+                (time, 0) => Some(SqlValue::Time(time)),
+                _ => Some(SqlValue::__Refused(
+                    "the end of a day, to which this bound would have to be rounded",
+                )),
+            },
+            SqlValue::Timestamp(at) => at
+                .checked_add_signed(shift(at.nanosecond())?)
+                .map(SqlValue::Timestamp),
+            SqlValue::TimestampUtc(at) => at
+                .checked_add_signed(shift(at.nanosecond())?)
+                .map(SqlValue::TimestampUtc),
+            _ => None,
+        }
+    }
+
+    #[cfg(not(feature = "chrono"))]
+    pub(crate) fn round_time(&self, _: &SqlValue, _: bool) -> Option<SqlValue> {
+        None
+    }
+}
+
 #[cfg(feature = "chrono")]
-pub(super) fn refused_time(value: &SqlValue, microseconds: bool) -> Option<&'static str> {
+fn refused_time(value: &SqlValue) -> Option<&'static str> {
     use chrono::{Datelike, Timelike};
     let (year, nanos) = match value {
         SqlValue::Date(date) => (date.year(), 0),
@@ -18,21 +119,19 @@ pub(super) fn refused_time(value: &SqlValue, microseconds: bool) -> Option<&'sta
         Some("a date outside the years 1 to 9999")
     } else if nanos >= 1_000_000_000 {
         Some("a leap second")
-    } else if microseconds && nanos % 1000 != 0 {
-        Some("a time finer than a microsecond; cut it with chrono's `trunc_subsecs(6)`")
     } else {
         None
     }
 }
 
 #[cfg(not(feature = "chrono"))]
-pub(super) fn refused_time(_: &SqlValue, _: bool) -> Option<&'static str> {
+fn refused_time(_: &SqlValue) -> Option<&'static str> {
     None
 }
 
 /// `serde_json` writes a document of any depth, but reads only 127 levels.
 #[cfg(feature = "serde_json")]
-pub(super) fn refused_json(value: &SqlValue) -> Option<&'static str> {
+fn refused_json(value: &SqlValue) -> Option<&'static str> {
     const DEEPEST: i32 = 127;
     let SqlValue::Json(text) = value else {
         return None;
@@ -54,6 +153,6 @@ pub(super) fn refused_json(value: &SqlValue) -> Option<&'static str> {
 }
 
 #[cfg(not(feature = "serde_json"))]
-pub(super) fn refused_json(_: &SqlValue) -> Option<&'static str> {
+fn refused_json(_: &SqlValue) -> Option<&'static str> {
     None
 }

@@ -78,7 +78,7 @@ macro_rules! async_methods {
         }
 
         /// The rows one by one, in constant memory. Read or drop the stream before the next call on this
-        /// connection. A write with `returning` has finished before its first row is given.
+        /// connection. A write with `returning`, or a `raw_query` with no further step, has finished before its first row is given.
         ///
         /// On PostgreSQL, an error among rows that you never read would abort an open transaction, and
         /// the driver's `commit` would then roll back without saying so. On a `Transaction` the stream
@@ -86,10 +86,11 @@ macro_rules! async_methods {
         /// the transaction with SQL of your own: there, read the stream to its end before you commit.
         fn fetch_stream<'a, Q: $crate::Fetch>(&'a $($exclusive)? self, query: &Q) -> impl Future<Output = $crate::Result<$crate::RowStream<'a, Q::Row>>> + Send {
             async move {
-                match query.request().write() {
-                    // A write must finish, and report a failed commit, whatever the reader does.
-                    Some(_) => self.fetch_all(query).await.map($crate::RowStream::of),
-                    None => self.stream(query.request()).await,
+                // A write must finish, and report a failed commit, whatever the reader does.
+                if query.request().plan.may_write() {
+                    self.fetch_all(query).await.map($crate::RowStream::of)
+                } else {
+                    self.stream(query.request()).await
                 }
             }
         }

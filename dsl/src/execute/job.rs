@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use super::statement::Request;
-use super::{inserted, refuse_repeated_keys, render, render_write};
+use super::{inserts, render};
 use crate::error::{Error, Result};
 use crate::plan::write::{Plan, Write};
-use crate::render::slot::{Inputs, Slot};
-use crate::render::{Parameters, Rendered, RowLayout};
+use crate::render::slot::{self, Inputs, Slot};
+use crate::render::{LiveColumn, Parameters, Rendered};
 use crate::rewrite::Target;
 use crate::types::SqlValue;
 
@@ -18,7 +18,7 @@ pub struct Job<'a> {
 }
 
 #[derive(Debug)]
-enum Statements<'a> {
+pub(super) enum Statements<'a> {
     One(Cow<'a, Rendered>, Inputs<'a>),
     /// They must succeed or fail together.
     Chunks {
@@ -42,21 +42,14 @@ impl<'a> Call<'a> {
         self,
         target: Target,
     ) -> impl ExactSizeIterator<Item = Result<Cow<'a, SqlValue>>> {
-        self.rendered
-            .slots
-            .iter()
-            .map(move |slot| slot.resolve(self.inputs, target.engine))
+        slot::values(&self.rendered.slots, self.inputs, target.engine)
     }
 }
 
 impl<'a> Job<'a> {
-    /// `column_types` is what the backend says of the table, if the statement [inserts arrays](Self::inserts_arrays).
+    /// `live` is what the database says of the table, if the statement is an insert that [needs it](inserts::needs_live_columns).
     #[inline]
-    pub(crate) fn new(
-        request: Request<'a>,
-        target: Target,
-        column_types: &[Option<String>],
-    ) -> Result<Self> {
+    pub(crate) fn new(request: Request<'a>, target: Target, live: &[LiveColumn]) -> Result<Self> {
         let kept = request
             .renderings
             .filter(|_| super::reuses_text(request.arguments, target.engine))
@@ -74,7 +67,7 @@ impl<'a> Job<'a> {
                     inserted: &[],
                 },
             ),
-            None => Statements::render(request, target, column_types)?,
+            None => Statements::render(request, target, live)?,
         };
         Ok(Self {
             statements,
@@ -96,13 +89,6 @@ impl<'a> Job<'a> {
             statements: Statements::One(Cow::Owned(rendered), Inputs::default()),
             write: None,
         }
-    }
-
-    /// Whether a write is an insert that is large enough to go as one array for each column.
-    pub(crate) fn inserts_arrays(write: &Write, target: Target) -> bool {
-        target.engine.can.writes.is_some_and(|writes| {
-            writes.array_inserts && inserted(write).0.len() > writes.chunk_values
-        })
     }
 
     #[inline]
@@ -139,11 +125,7 @@ impl<'a> Job<'a> {
 }
 
 impl<'a> Statements<'a> {
-    fn render(
-        request: Request<'a>,
-        target: Target,
-        column_types: &[Option<String>],
-    ) -> Result<Self> {
+    fn render(request: Request<'a>, target: Target, live: &[LiveColumn]) -> Result<Self> {
         let Request {
             plan,
             scope,
@@ -165,8 +147,8 @@ impl<'a> Statements<'a> {
                     chunks: Vec::new(),
                 });
             }
-            Plan::Write(write) if inserted(write).1 > 0 => {
-                return Self::insert(write, target, parameters, arguments, column_types);
+            Plan::Write(write) if write.value_rows().is_some() => {
+                return inserts::statements(write, target, parameters, arguments, live);
             }
             _ => {}
         }
@@ -185,81 +167,5 @@ impl<'a> Statements<'a> {
                 inserted: &[],
             },
         ))
-    }
-
-    fn insert(
-        write: &'a Write,
-        target: Target,
-        parameters: Parameters<'_>,
-        arguments: &'a [SqlValue],
-        column_types: &[Option<String>],
-    ) -> Result<Self> {
-        /// Well under the smallest packet that a server accepts by default.
-        const CHUNK_BYTES: usize = 2 << 20;
-        refuse_repeated_keys(write)?;
-        let (values, count) = inserted(write);
-        let (array_inserts, chunk_values) = target
-            .engine
-            .can
-            .writes
-            .map_or((false, usize::MAX), |writes| {
-                (writes.array_inserts, writes.chunk_values)
-            });
-        let whole = |layout| {
-            Ok(Self::One(
-                Cow::Owned(render_write(write, target, parameters, layout)?),
-                Inputs {
-                    arguments,
-                    inserted: values,
-                },
-            ))
-        };
-        if Job::inserts_arrays(write, target) {
-            return whole(RowLayout::Arrays(column_types));
-        }
-        if array_inserts || count == 1 || chunk_values == usize::MAX {
-            return whole(RowLayout::Rows(count));
-        }
-
-        let width = values.len() / count;
-        let most_rows = chunk_values.checked_div(width).unwrap_or(1).max(1);
-        let (mut texts, mut sizes, mut chunks) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut rest, mut left) = (values, count);
-        while left > 0 {
-            let mut rows = most_rows.min(left);
-            while rows > 1
-                && rest
-                    .iter()
-                    .take(rows * width)
-                    .map(SqlValue::heap_size)
-                    .sum::<usize>()
-                    > CHUNK_BYTES
-            {
-                rows /= 2;
-            }
-            let text = sizes
-                .iter()
-                .position(|size| *size == rows)
-                .unwrap_or(sizes.len());
-            if text == sizes.len() {
-                texts.push(render_write(
-                    write,
-                    target,
-                    parameters,
-                    RowLayout::Rows(rows),
-                )?);
-                sizes.push(rows);
-            }
-            let (inserted, after) = rest.split_at_checked(rows * width).unwrap_or((rest, &[]));
-            chunks.push((
-                text,
-                Inputs {
-                    arguments,
-                    inserted,
-                },
-            ));
-            (rest, left) = (after, left - rows);
-        }
-        Ok(Self::Chunks { texts, chunks })
     }
 }

@@ -2,10 +2,12 @@
 
 use super::atomic::Atomic;
 use super::backend::{AsyncBackend, Backend, Blocking, without_waiting};
+use super::by_name::{Matched, Reordered};
 use super::job::{Call, Job};
 use super::sink::Sink;
-use super::staged::StagedDelete;
+use super::staged::StagedWrite;
 use super::statement::Request;
+use super::{inserts, live_columns, returning};
 use crate::error::{Cause, Error, Result};
 use crate::plan::Needs;
 use crate::plan::write::{Plan, Write};
@@ -18,7 +20,7 @@ pub(crate) fn blocking(
     sink: &mut impl Sink,
 ) -> Result<u64> {
     // A read is always one call. It skips the future, whose cost would show on a fast lookup.
-    if statement.write().is_none() {
+    if !statement.plan.may_write() {
         let job = Job::new(statement, backend.target(), &[])?;
         let call = job.only_call()?;
         return backend
@@ -36,6 +38,15 @@ pub(crate) async fn request<B: AsyncBackend>(
 ) -> Result<u64> {
     match request.plan {
         Plan::Write(statement) => Box::pin(write(backend, request, statement, sink)).await,
+        plan if let Some(sql) = plan.as_written() => {
+            let own = Job::new(request, backend.target(), &[])?;
+            Box::pin(job(
+                backend,
+                &own,
+                &mut Matched::new(sql, &mut |row: &Reordered<'_>| sink.row(row)),
+            ))
+            .await
+        }
         Plan::Query(_) | Plan::Expr(_) => {
             let read = Job::new(request, backend.target(), &[])?;
             job(backend, &read, sink).await
@@ -50,28 +61,89 @@ async fn write<B: AsyncBackend>(
     sink: &mut impl Sink,
 ) -> Result<u64> {
     let target = backend.target();
-    if let Some(staged) = StagedDelete::of(request, target) {
-        let atomic = Atomic::begin(backend).await?;
-        let deleted = staged.send(atomic.backend, sink).await;
-        return atomic.finish(deleted).await;
+    if let Some(read) = write.as_read() {
+        return matched_rows(backend, request.for_plan(Plan::Query(&read)), write, sink).await;
     }
-    let column_types = if Job::inserts_arrays(write, target) {
-        super::tables::column_types(backend, write.table).await?
+    if let Some(staged) = StagedWrite::of(request, target) {
+        let atomic = Atomic::begin(backend).await?;
+        let written = staged.send(atomic.backend, sink).await;
+        return atomic.finish(written).await;
+    }
+    if returning::is_emulated(write, target) {
+        let atomic = Atomic::begin(backend).await?;
+        let written = returning::send(atomic.backend, request, write, sink).await;
+        return atomic.finish(written).await;
+    }
+    let parts = write.split_by_sent_columns();
+    if parts.is_some() {
+        inserts::refuse_repeated_keys(write)?;
+    }
+    let mut parts: Vec<_> = parts
+        .iter()
+        .flatten()
+        .map(|part| request.for_plan(Plan::Write(part)))
+        .collect();
+    if parts.is_empty() {
+        parts.push(request);
+    }
+    let live = if parts
+        .iter()
+        .filter_map(Request::write)
+        .any(|part| inserts::needs_live_columns(part, target))
+    {
+        live_columns::read(backend, write.table).await?
     } else {
         Vec::new()
     };
-    let statements = Job::new(request, target, &column_types)?;
+    let jobs = parts
+        .into_iter()
+        .map(|part| Job::new(part, target, &live))
+        .collect::<Result<Vec<_>>>()?;
     let may_stop_half_way = target
         .engine
         .can
         .writes
         .is_some_and(|writes| writes.may_stop_half_way);
-    if statements.len() == 0 || (statements.len() == 1 && !may_stop_half_way) {
-        return job(backend, &statements, sink).await;
+    let statements: usize = jobs.iter().map(Job::len).sum();
+    if statements == 0 || (statements == 1 && !may_stop_half_way) {
+        return each_job(backend, &jobs, sink).await;
     }
     let atomic = Atomic::begin(backend).await?;
-    let written = job(atomic.backend, &statements, sink).await;
+    let written = each_job(atomic.backend, &jobs, sink).await;
     atomic.finish(written).await
+}
+
+/// Runs the query that stands in for an update with nothing to set.
+async fn matched_rows<B: AsyncBackend>(
+    backend: &mut B,
+    read: Request<'_>,
+    update: &Write,
+    sink: &mut impl Sink,
+) -> Result<u64> {
+    let engine = backend.target().engine;
+    engine
+        .can
+        .writes
+        .ok_or_else(|| engine.unsupported("writes"))?;
+    let (read, mut count) = (Job::new(read, backend.target(), &[])?, None);
+    if update.returning.is_empty() {
+        job(backend, &read, &mut count).await?;
+    } else {
+        job(backend, &read, sink).await?;
+    }
+    Ok(count.unwrap_or(0))
+}
+
+async fn each_job<B: AsyncBackend>(
+    backend: &mut B,
+    jobs: &[Job<'_>],
+    sink: &mut impl Sink,
+) -> Result<u64> {
+    let mut written = 0;
+    for each in jobs {
+        written += job(backend, each, sink).await?;
+    }
+    Ok(written)
 }
 
 /// Sends each of a job's statements in turn, and adds up their counts.

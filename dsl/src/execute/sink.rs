@@ -3,9 +3,10 @@
 use std::any::TypeId;
 
 use crate::error::{Error, Result};
-use crate::types::{Cells, Reader, Row};
+use crate::plan::Query;
+use crate::types::{Cells, Reader, Row, SqlValue, Type};
 
-pub trait Sink {
+pub trait Sink: Send {
     /// The type of its rows, if it gathers them all, so that a cache may too.
     fn kept_row() -> Option<TypeId> {
         None
@@ -51,6 +52,32 @@ pub(crate) fn required<R>(row: Result<Option<R>>) -> Result<R> {
         Ok(Some(row)) => Ok(row),
         Ok(None) => Err(Error::NoRows),
         Err(error) => Err(error),
+    }
+}
+
+/// Gathers rows as the values that would find them again, for a later statement of ours.
+pub(super) struct Found {
+    types: Vec<Type>,
+    pub(super) rows: Vec<Vec<SqlValue>>,
+}
+
+impl Found {
+    pub(super) fn of(query: &Query) -> Self {
+        Self {
+            types: query.shape().iter().map(|column| column.ty).collect(),
+            rows: Vec::new(),
+        }
+    }
+}
+
+impl Sink for Found {
+    fn row(&mut self, cells: &impl Cells) -> Result<()> {
+        let row = self
+            .types
+            .iter()
+            .enumerate()
+            .map(|(at, ty)| Reader::read_value(cells, at, *ty));
+        row.collect::<Result<_>>().map(|row| self.rows.push(row))
     }
 }
 

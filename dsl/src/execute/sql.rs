@@ -4,9 +4,10 @@ use crate::dialect::Engine;
 use std::borrow::Cow;
 use std::fmt;
 
+use super::inserts::{all_rows, refuse_repeated_keys};
 use super::prepared::Bound;
+use super::render;
 use super::statement::{Request, Statement};
-use super::{inserted, refuse_repeated_keys, render};
 use crate::dialect_name::Dialect;
 use crate::error::{Error, Result};
 use crate::plan::write::Plan;
@@ -15,7 +16,7 @@ use crate::query::change::{Delete, HasFilter, Update};
 use crate::query::insert::Insert;
 use crate::query::returning::Returning;
 use crate::render::Parameters;
-use crate::render::slot::{Inputs, Slot};
+use crate::render::slot::{self, Inputs, Slot};
 use crate::rewrite::Target;
 use crate::types::SqlValue;
 
@@ -49,12 +50,15 @@ fn to_sql(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
     let inputs = Inputs {
         arguments: request.arguments,
         inserted: if let Plan::Write(write) = request.plan {
-            inserted(write).0
+            all_rows(write).values
         } else {
             &[]
         },
     };
     if let Plan::Write(write) = request.plan {
+        if let Some(read) = write.as_read() {
+            return to_sql(request.for_plan(Plan::Query(&read)), dialect);
+        }
         if write.is_empty() {
             return Err(Error::invalid(
                 "an insert of no rows, or an update with nothing to set, has no SQL; running it changes 0 rows",
@@ -74,16 +78,30 @@ fn to_sql(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
         },
         parameters,
     )?;
-    let value = |slot: Slot| match slot {
-        Slot::Value(value) => Ok(value),
-        slot => slot.resolve(inputs, engine).map(Cow::into_owned),
-    };
-    Ok(Sql {
-        params: rendered
+    let params = if rendered
+        .slots
+        .iter()
+        .all(|slot| matches!(slot, Slot::Value(_)))
+    {
+        // Most statements have only these, which can be moved.
+        rendered
             .slots
             .into_iter()
-            .map(value)
-            .collect::<Result<_>>()?,
+            .filter_map(|slot| {
+                if let Slot::Value(value) = slot {
+                    Some(value)
+                } else {
+                    None
+                }
+            })
+            .collect()
+    } else {
+        slot::values(&rendered.slots, inputs, engine)
+            .map(|value| value.map(Cow::into_owned))
+            .collect::<Result<_>>()?
+    };
+    Ok(Sql {
+        params,
         text: rendered.text,
     })
 }
@@ -109,5 +127,6 @@ to_sql! {
     [T, State] Update<T, State> where State;
     [T, State] Delete<T, State> where State;
     [R] Returning<R>;
+    [] crate::query::own_sql::RawStatement;
     [S: Statement, const N: usize] Bound<'_, S, N>;
 }

@@ -1,23 +1,25 @@
-//! A delete with `returning`, whose rows a subquery picks, as two statements.
+//! A delete or an update with `returning`, whose rows a subquery picks, as several statements.
 //!
 //! MariaDB uses an index for `id IN (subquery)` only in its multi-table DELETE, which cannot have
 //! RETURNING. The plain DELETE reads and locks every row, so the workers of a queue would wait for
-//! one another. We run the subquery first, under a lock, and then delete by the values that it gave.
+//! one another. We run the subquery first, under a lock, and then write by the values that it gave.
+
+use std::collections::HashSet;
 
 use super::backend::AsyncBackend;
 use super::job::Job;
-use super::send;
-use super::sink::Sink;
+use super::sink::{Found, Sink};
 use super::statement::Request;
-use crate::error::{Error, Result};
+use super::{returning, send};
+use crate::error::Result;
 use crate::plan::write::{Action, Plan, Write};
-use crate::plan::{Contents, Expr, Lock, Op, Query, Source, Usage};
+use crate::plan::{Contents, Expr, Lock, Query, Source, Usage};
 use crate::rewrite::Target;
-use crate::types::{Cell, Cells, Reader, SqlValue, Type};
+use crate::types::{SqlValue, Type};
 
-pub(super) struct StagedDelete<'a> {
+pub(super) struct StagedWrite<'a> {
     request: Request<'a>,
-    /// The delete without the condition that holds the subquery.
+    /// The write without the condition that holds the subquery.
     rest: Write,
     column: Expr,
     subquery: Query,
@@ -26,10 +28,11 @@ pub(super) struct StagedDelete<'a> {
     one_by_one: bool,
 }
 
-impl<'a> StagedDelete<'a> {
+impl<'a> StagedWrite<'a> {
     pub(super) fn of(request: Request<'a>, target: Target) -> Option<Self> {
         let write = request.write().filter(|write| {
-            matches!(write.action, Action::Delete { .. })
+            !matches!(write.action, Action::Insert { .. })
+                && !write.is_empty()
                 && !write.returning.is_empty()
                 && target
                     .engine
@@ -55,12 +58,19 @@ impl<'a> StagedDelete<'a> {
         let is_key = write.table.keys().contains(&vec![column.row_index()?]);
         let one_by_one = subquery.lock.is_some()
             && is_key
-            && !rest.exprs().any(|expr| expr.has(Contents::SUBQUERY));
+            && !rest.exprs().any(|expr| expr.has(Contents::SUBQUERY))
+            && !rest
+                .assignments
+                .iter()
+                .any(|assignment| Some(assignment.column) == column.row_index());
         // Inside a DELETE the subquery would see the latest rows and keep them from changing. A
         // SELECT does that only with a lock, so one that cannot take a lock stays in the DELETE.
         subquery.lock.get_or_insert(Lock::Share);
         Job::new(request.for_plan(Plan::Query(&subquery)), target, &[]).ok()?;
-        Job::new(request, target, &[]).ok()?;
+        write.facts().check().ok()?;
+        if !returning::is_emulated(write, target) {
+            Job::new(request, target, &[]).ok()?;
+        }
         Some(Self {
             request,
             rest,
@@ -75,37 +85,40 @@ impl<'a> StagedDelete<'a> {
         backend: &mut B,
         sink: &mut impl Sink,
     ) -> Result<u64> {
-        let ty = self.column.ty();
-        let mut found = Values {
-            ty,
-            values: Vec::new(),
-        };
+        let mut found = Found::of(&self.subquery);
         let read = Job::new(
             self.request.for_plan(Plan::Query(&self.subquery)),
             backend.target(),
             &[],
         )?;
         send::job(backend, &read, &mut found).await?;
-        let mut deleted = 0;
-        for values in found
-            .values
-            .chunks(if self.one_by_one { 1 } else { usize::MAX })
-        {
-            let list = Expr::Value(SqlValue::List(values.into()), ty);
-            let mut delete = self.rest.clone();
-            delete.filter.push(Expr::node(
-                Op::InList { negated: false },
-                [self.column.clone(), list],
-                Type::Bool,
+        // A NULL matches nothing, and a row must not be updated again for a value that comes twice.
+        let mut seen = HashSet::new();
+        let values: Vec<_> = found
+            .rows
+            .iter()
+            .map(Vec::as_slice)
+            .filter(|row| *row != [SqlValue::Null] && seen.insert(format!("{row:?}")))
+            .collect();
+        let mut written = 0;
+        for values in values.chunks(if self.one_by_one { 1 } else { usize::MAX }) {
+            let mut write = self.rest.clone();
+            write.filter.push(returning::has_one_of(
+                std::slice::from_ref(&self.column),
+                values,
             ));
-            let job = Job::new(
-                self.request.for_plan(Plan::Write(&delete)),
-                backend.target(),
-                &[],
-            )?;
-            deleted += send::job(backend, &job, sink).await?;
+            written += if returning::is_emulated(&write, backend.target()) {
+                returning::send(backend, self.request, &write, sink).await?
+            } else {
+                let job = Job::new(
+                    self.request.for_plan(Plan::Write(&write)),
+                    backend.target(),
+                    &[],
+                )?;
+                send::job(backend, &job, sink).await?
+            };
         }
-        Ok(deleted)
+        Ok(written)
     }
 }
 
@@ -129,25 +142,4 @@ fn membership(condition: &Expr, write: &Write) -> Option<(Expr, Query)> {
         || (column.ty() == Type::Text && keeps_collation());
     // A lock does not reach into a further subquery.
     (fits && !query.has(Contents::SUBQUERY)).then(|| (column.clone(), query.clone()))
-}
-
-/// Gathers a one-column result, without its NULLs, which match nothing.
-struct Values {
-    ty: Type,
-    values: Vec<SqlValue>,
-}
-
-impl Sink for Values {
-    fn row(&mut self, cells: &impl Cells) -> Result<()> {
-        self.values.push(match cells.cell(0) {
-            Cell::Null => return Ok(()),
-            Cell::Int(value) => SqlValue::Int(value),
-            Cell::Decimal(..) if self.ty.is_integer() => Reader::read(cells)
-                .map(SqlValue::Int)
-                .or_else(|_: Error| Reader::read(cells).map(SqlValue::UInt))?,
-            Cell::Bytes(bytes) => SqlValue::Bytes(bytes.to_vec()),
-            _ => SqlValue::Text(Reader::read(cells)?),
-        });
-        Ok(())
-    }
 }

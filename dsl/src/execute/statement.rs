@@ -6,6 +6,7 @@ use crate::plan::write::{Plan, Write};
 use crate::query::SelectBuilder;
 use crate::query::change::{Delete, HasFilter, Update};
 use crate::query::insert::Insert;
+use crate::query::own_sql::RawStatement;
 use crate::query::returning::Returning;
 use crate::types::{Row, Scope, Sealed, SqlValue, Value};
 
@@ -58,7 +59,7 @@ pub trait Fetch: Statement {
     type Row: Row;
 }
 
-/// A statement that changes rows: an insert, or an update or a delete that says which rows.
+/// A statement that changes rows: an insert, an update or a delete that says which rows, or a `raw_statement`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a SQL write",
     note = "use `fetch_all` for a query or a write with `returning`; finish `on_conflict`; call `bind` on a prepared statement"
@@ -83,6 +84,7 @@ statements! {
     [T, State] Update<T, State> => Write(write);
     [T, State] Delete<T, State> => Write(write);
     [R] Returning<R> => Write(write);
+    [] RawStatement => Query(query);
 }
 
 impl<R> Sealed for SelectBuilder<R> {}
@@ -90,6 +92,7 @@ impl<T> Sealed for Insert<T> {}
 impl<T, State> Sealed for Update<T, State> {}
 impl<T, State> Sealed for Delete<T, State> {}
 impl<R> Sealed for Returning<R> {}
+impl Sealed for RawStatement {}
 
 #[diagnostic::do_not_recommend]
 impl<R: Row> Fetch for SelectBuilder<R> {
@@ -110,3 +113,5 @@ impl<R: Row> Fetch for Returning<R> {
 impl<T> Run for Insert<T> {}
 impl<T, State: HasFilter> Run for Update<T, State> {}
 impl<T, State: HasFilter> Run for Delete<T, State> {}
+#[diagnostic::do_not_recommend]
+impl Run for RawStatement {}

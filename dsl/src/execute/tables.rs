@@ -6,7 +6,7 @@ use super::send;
 use super::sink::Sink;
 use crate::error::Result;
 use crate::schema::TableDef;
-use crate::schema::catalog::postgres::{COLUMN_TYPES, ColumnTypes, TYPE_IS_MISSING};
+use crate::schema::catalog::postgres::TYPE_IS_MISSING;
 use crate::schema::live::LiveTable;
 use crate::types::{Cells, SqlValue};
 
@@ -44,29 +44,7 @@ pub(crate) async fn check(backend: &mut impl AsyncBackend, table: &TableDef) -> 
     live.compare(table, catalog)
 }
 
-/// The live type of each field's column, quoted, for an insert from arrays. Only PostgreSQL has those.
-pub(super) async fn column_types(
-    backend: &mut impl AsyncBackend,
-    table: &TableDef,
-) -> Result<Vec<Option<String>>> {
-    let name = backend.target().engine.ddl()?.table_name(table);
-    let mut live = ColumnTypes::default();
-    send::job(
-        backend,
-        &Job::text(COLUMN_TYPES, [SqlValue::Text(name)]),
-        &mut live,
-    )
-    .await?;
-    Ok(live.of_fields(table))
-}
-
 impl Sink for LiveTable {
-    fn row(&mut self, cells: &impl Cells) -> Result<()> {
-        self.add_column(cells)
-    }
-}
-
-impl Sink for ColumnTypes {
     fn row(&mut self, cells: &impl Cells) -> Result<()> {
         self.add_column(cells)
     }

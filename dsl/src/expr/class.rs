@@ -24,21 +24,49 @@ class! {
     #[diagnostic::on_unimplemented(message = "this SQL operation needs a condition, not `{Self}`", label = "not a boolean")]
     Boolean: bool
 }
-#[cfg(feature = "chrono")]
+#[cfg(feature = "serde_json")]
 class! {
-    #[diagnostic::on_unimplemented(message = "this SQL operation needs a date or a timestamp, not `{Self}`")]
-    HasDate: chrono::NaiveDate, chrono::NaiveDateTime, chrono::DateTime<chrono::Utc>
+    #[diagnostic::on_unimplemented(message = "this SQL operation needs JSON, not `{Self}`")]
+    IsJson: serde_json::Value, crate::types::json::Document
 }
 #[cfg(feature = "chrono")]
 class! {
     #[diagnostic::on_unimplemented(message = "this SQL operation needs a time or a timestamp, not `{Self}`")]
-    HasTime: chrono::NaiveTime, chrono::NaiveDateTime, chrono::DateTime<chrono::Utc>
+    HasTime: chrono::NaiveTime, chrono::NaiveDateTime, chrono::DateTime<chrono::Utc>,
+        #[cfg(feature = "jiff")] jiff::civil::Time, #[cfg(feature = "jiff")] jiff::civil::DateTime, #[cfg(feature = "jiff")] jiff::Timestamp,
+        #[cfg(feature = "time")] time::Time, #[cfg(feature = "time")] time::PrimitiveDateTime,
+        #[cfg(feature = "time")] time::OffsetDateTime, #[cfg(feature = "time")] time::UtcDateTime
 }
 #[cfg(feature = "chrono")]
 class! {
     #[diagnostic::on_unimplemented(message = "this SQL operation needs a timestamp, not `{Self}`")]
-    Timestamp: chrono::NaiveDateTime, chrono::DateTime<chrono::Utc>
+    Timestamp: chrono::NaiveDateTime, chrono::DateTime<chrono::Utc>,
+        #[cfg(feature = "jiff")] jiff::civil::DateTime, #[cfg(feature = "jiff")] jiff::Timestamp,
+        #[cfg(feature = "time")] time::PrimitiveDateTime, #[cfg(feature = "time")] time::OffsetDateTime, #[cfg(feature = "time")] time::UtcDateTime
 }
+
+#[diagnostic::on_unimplemented(
+    message = "this SQL operation needs a date or a timestamp, not `{Self}`"
+)]
+pub trait HasDate {
+    /// The date of the same crate.
+    type Date: crate::types::SqlType;
+}
+
+macro_rules! dates {
+    ($($member:ty),+ => $date:ty) => {$(
+        #[diagnostic::do_not_recommend]
+        impl HasDate for $member {
+            type Date = $date;
+        }
+    )+};
+}
+#[cfg(feature = "chrono")]
+dates!(chrono::NaiveDate, chrono::NaiveDateTime, chrono::DateTime<chrono::Utc> => chrono::NaiveDate);
+#[cfg(feature = "jiff")]
+dates!(jiff::civil::Date, jiff::civil::DateTime, jiff::Timestamp => jiff::civil::Date);
+#[cfg(feature = "time")]
+dates!(time::Date, time::PrimitiveDateTime, time::OffsetDateTime, time::UtcDateTime => time::Date);
 
 #[diagnostic::on_unimplemented(
     message = "this SQL operation needs a number, not `{Self}`",

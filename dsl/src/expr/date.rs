@@ -1,7 +1,6 @@
 //! Functions of dates and times.
 
 use crate::plan::function;
-use chrono::NaiveDate;
 
 use super::class::{HasDate, HasTime, Integer, Timestamp};
 use super::convert::cast;
@@ -63,7 +62,7 @@ pub trait DateMethods: Expression {
     /// The date, without its time.
     ///
     #[doc = example!(event "e.at.date()", r#"CAST(t0."at" AS DATE)"#)]
-    fn date(self) -> Unary<NaiveDate, Self>
+    fn date(self) -> Unary<<Repr<Self> as HasDate>::Date, Self>
     where
         Repr<Self>: HasDate,
     {
@@ -73,7 +72,7 @@ pub trait DateMethods: Expression {
     /// The first date of the month.
     ///
     #[doc = example!(event "e.day.start_of_month()", r#"DATE_TRUNC('month', t0."day"::TIMESTAMP)::DATE"#)]
-    fn start_of_month(self) -> Unary<NaiveDate, Self>
+    fn start_of_month(self) -> Unary<<Repr<Self> as HasDate>::Date, Self>
     where
         Repr<Self>: HasDate,
     {

@@ -1,6 +1,7 @@
 //! Typed columns and expressions: thin shells that forward to [`crate::plan::Expr`].
 
 pub(crate) mod aggregate;
+pub(crate) mod array;
 pub(crate) mod case;
 mod class;
 pub(crate) mod compare;
@@ -8,9 +9,14 @@ pub(crate) mod convert;
 #[cfg(feature = "chrono")]
 pub(crate) mod date;
 pub(crate) mod expression;
+pub(crate) mod function;
+#[cfg(feature = "serde_json")]
+pub(crate) mod json;
 pub(crate) mod kind;
 pub(crate) mod logic;
 pub(crate) mod membership;
+#[cfg(feature = "chrono")]
+pub(crate) mod now;
 pub(crate) mod number;
 pub(crate) mod operand;
 mod operators;

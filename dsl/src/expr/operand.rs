@@ -3,6 +3,7 @@
 use super::param::Param;
 use super::{Constant, Expr, Expression, Kind, PerRow};
 use crate::plan;
+use crate::types::array::{Array, Element, encode_slice};
 use crate::types::nullness::Holds;
 use crate::types::sql_type::encode;
 use crate::types::{Column, NotNull, Nullable, Nullness, SqlType, SqlValue, Type, Value};
@@ -150,6 +151,29 @@ macro_rules! optional_operands {
     )+};
 }
 optional_operands!(Option<T>, &Option<T>);
+
+/// Where a value is stored or may be NULL, its column's type is known, so a plain `Vec` can serve for an array.
+macro_rules! array_operands {
+    ($($rust:ty => $null:ty, |$value:ident| $items:expr;)+) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<E: Element> OptionalOperand<Array<E>> for $rust {
+            type Null = $null;
+            type Kind = Constant;
+
+            fn into_optional_operand(self) -> plan::Expr {
+                let $value = self;
+                plan::Expr::Value($items.map_or(SqlValue::Null, encode_slice::<E>), <Array<E>>::TYPE)
+            }
+        }
+    )+};
+}
+array_operands! {
+    Vec<E> => NotNull, |items| Some(items.as_slice());
+    &Vec<E> => NotNull, |items| Some(items.as_slice());
+    &[E] => NotNull, |items| Some(items);
+    Option<Vec<E>> => Nullable, |items| items.as_deref();
+    &Option<Vec<E>> => Nullable, |items| items.as_deref();
+}
 
 /// The `Equality` of everything but a `Param<Option<_>>`.
 pub type Comparable = NotNull;

@@ -92,20 +92,6 @@ impl Argument<String> for &str {
     }
 }
 
-macro_rules! listable {
-    ($($(#[$only:meta])* $member:ty),+) => {$( $(#[$only])* impl Listable for $member {} )+};
-}
-listable!(
-    bool, i8, i16, i32, i64, u16, u32, u64, f32, f64, String, Vec<u8>,
-    #[cfg(feature = "chrono")] chrono::NaiveDate,
-    #[cfg(feature = "chrono")] chrono::NaiveTime,
-    #[cfg(feature = "chrono")] chrono::NaiveDateTime,
-    #[cfg(feature = "chrono")] chrono::DateTime<chrono::Utc>,
-    #[cfg(feature = "uuid")] uuid::Uuid,
-    #[cfg(feature = "rust_decimal")] rust_decimal::Decimal,
-    #[cfg(feature = "serde_json")] serde_json::Value
-);
-
 macro_rules! list_arguments {
     ($($list:ty),+) => {$(
         #[diagnostic::do_not_recommend]

@@ -2,7 +2,7 @@
 
 use super::param::Param;
 use super::{Aggregate, Constant, Expr, Expression, Operand, PerRow};
-use crate::plan::op::raw_parts;
+use crate::plan::own_sql::takes_operands;
 use crate::plan::{self, AggregateCall, Callee, Op, Problem};
 use crate::types::{Column, SqlType, Value};
 
@@ -35,7 +35,7 @@ fn checked(
     args: Vec<plan::Expr>,
     call: impl FnOnce(Vec<plan::Expr>) -> plan::Expr,
 ) -> plan::Expr {
-    if raw_parts(template).filter(Option::is_none).count() == args.len() {
+    if takes_operands(template, args.len()) {
         call(args)
     } else {
         plan::Expr::Invalid(Problem::RawOperands)

@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use super::own_sql::{CustomFunction, OwnSql};
 use super::{
     ColumnRef, Contents, Count, Expr, JoinKind, Lock, Op, SetOp, SortKey, Subquery, TreeFacts,
 };
@@ -77,6 +78,9 @@ pub enum Relation {
     Compound(SetOp, Vec<Block>),
     /// A join in brackets, whose tables stay visible outside it.
     Bracketed(Vec<Joined>),
+    /// The elements of an array, which may be a column of an earlier entry.
+    Elements(Expr),
+    Own(Arc<OwnSql>),
 }
 
 /// A lowered subquery in an expression.
@@ -125,6 +129,8 @@ pub struct Context {
     pub(crate) compares_null_safely: bool,
     /// No `<=>` may serve as the key of an index lookup.
     pub(crate) hides_null_safe_keys: bool,
+    /// Each call that the user wrote of a function that is not deterministic.
+    pub(crate) volatile_calls: Vec<CustomFunction>,
 }
 
 /// Visits each entry of a FROM, those in brackets too.
@@ -235,6 +241,9 @@ impl Block {
     /// Visits the block's own expressions, not those of the blocks in its FROM.
     pub(crate) fn each_expr<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
         each_joined(&self.from, &mut |joined| {
+            if let Relation::Elements(array) = &joined.relation {
+                visit(array);
+            }
             joined.on.iter().for_each(&mut visit)
         });
         let values = self
@@ -251,6 +260,9 @@ impl Block {
 
     pub(crate) fn each_expr_mut(&mut self, mut visit: impl FnMut(&mut Expr)) {
         each_joined_mut(&mut self.from, &mut |joined| {
+            if let Relation::Elements(array) = &mut joined.relation {
+                visit(array);
+            }
             joined.on.iter_mut().for_each(&mut visit)
         });
         let values = self

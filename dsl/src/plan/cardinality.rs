@@ -28,6 +28,7 @@ fn keys(query: &Query) -> Keys {
         ),
         Source::Cte(cte) => (Keys::new(), cte.columns.len()),
         Source::Previous(_, columns) => (Keys::new(), columns.len()),
+        Source::Own(sql) => (Keys::new(), sql.columns.len()),
     };
     for step in &query.steps {
         match step {
@@ -78,6 +79,10 @@ fn keys(query: &Query) -> Keys {
                 width += right.query().width;
             }
             Step::Combine { .. } => keys.clear(),
+            Step::Unnest(_) => {
+                keys.iter_mut().for_each(|key| key.push(width + 1));
+                width += 2;
+            }
         }
         keys.sort_by_key(Vec::len);
         keys.truncate(MOST_KEYS);

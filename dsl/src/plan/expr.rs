@@ -143,6 +143,14 @@ impl Expr {
         self.args_of(&Op::Call(func))
     }
 
+    /// A call that some engines compute by a subquery. A window inside that would range over the subquery's rows.
+    pub(crate) fn search(func: Func, args: Vec<Self>) -> Self {
+        if args.iter().any(|arg| arg.has(Contents::WINDOW)) {
+            return Self::Invalid(Problem::WindowInSearch);
+        }
+        Self::call(func, args)
+    }
+
     pub(crate) fn test(self, func: Func) -> Self {
         Self::call(func, vec![self])
     }

@@ -14,7 +14,7 @@ const MAX_SIZE: u32 = 2_000_000;
 bitflags::bitflags! {
     /// The things that occur somewhere in a tree. A pass skips a tree that lacks what it looks for.
     #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-    pub struct Contents: u16 {
+    pub struct Contents: u32 {
         const COLUMN = 1;
         const AGGREGATE = 1 << 1;
         const WINDOW = 1 << 2;
@@ -39,6 +39,14 @@ bitflags::bitflags! {
         const ROW_EQUALITY = 1 << 13;
         /// A step that keeps one of several texts that a collation may call equal, such as `a` and `A`.
         const MERGES_TEXT = 1 << 14;
+        /// `now()`.
+        const CLOCK = 1 << 15;
+        /// A function that some engines compute by a subquery over its arguments.
+        const SEARCH = 1 << 16;
+        /// A whole statement of the user's, which may read or write any table.
+        const OWN_SQL = 1 << 17;
+        /// A user's function that must not be computed more often than it was written.
+        const ONCE_A_ROW = 1 << 18;
     }
 }
 
@@ -48,7 +56,8 @@ impl Contents {
         .union(Self::AGGREGATE)
         .union(Self::WINDOW)
         .union(Self::BOUND)
-        .union(Self::VOLATILE);
+        .union(Self::VOLATILE)
+        .union(Self::SEARCH);
 
     #[inline]
     pub(crate) fn only_if(self, condition: bool) -> Self {
@@ -147,6 +156,11 @@ pub enum Problem {
     EmptyName,
     NotATableColumn,
     ComputedColumn,
+    ColumnInInsert,
+    ConflictTarget,
+    OwnSqlOperand,
+    OwnSqlRow,
+    WindowInSearch,
     Unfiltered,
     CombinedLock,
     Malformed,
@@ -201,6 +215,21 @@ impl From<Problem> for Error {
             }
             Problem::ComputedColumn => {
                 "a `computed` field is never written; leave it out of the assignments"
+            }
+            Problem::ColumnInInsert => {
+                "a value of `insert_with` reads a column of the row that is being made; give it a value, a parameter or a subquery"
+            }
+            Problem::ConflictTarget => {
+                "the key of `on_conflict` and its `filter` are those of an index, so they read the table's columns and hold no subquery or aggregate"
+            }
+            Problem::OwnSqlOperand => {
+                "the operands of `raw_query` and `raw_statement` are values and parameters; to use a column, join or filter the query afterwards"
+            }
+            Problem::OwnSqlRow => {
+                "`raw_query` cannot tell a missing row from one whose fields are all NULL; read the fields without the outer `Option`"
+            }
+            Problem::WindowInSearch => {
+                "a window cannot be an operand of an array's or a document's search; select it first"
             }
             Problem::Unfiltered => {
                 "this write is filtered only by an empty `all`, so it would change every row; if that is meant, use `all_rows()`"

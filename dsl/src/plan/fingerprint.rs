@@ -24,6 +24,13 @@ impl Digest {
         match &query.source {
             Source::Table(table) => self.add(table),
             Source::Cte(cte) => self.add(cte.fingerprint()),
+            Source::Own(sql) => {
+                self.add(sql.template);
+                sql.columns
+                    .iter()
+                    .for_each(|column| self.add((column.name, column.ty)));
+                sql.operands.iter().for_each(|operand| self.expr(operand));
+            }
             Source::Unit | Source::Previous(..) => {}
         }
         query.steps.iter().for_each(|step| self.step(step));
@@ -32,7 +39,7 @@ impl Digest {
     fn step(&mut self, step: &Step) {
         self.add(discriminant(step));
         match step {
-            Step::Filter(_) | Step::Distinct => {}
+            Step::Filter(_) | Step::Unnest(_) | Step::Distinct => {}
             Step::Order { keys, append } => self.add((
                 append,
                 keys.iter().map(|key| key.direction).collect::<Vec<_>>(),
@@ -66,7 +73,8 @@ impl Digest {
     fn op(&mut self, op: &Op) {
         self.add(discriminant(op));
         match op {
-            Op::And | Op::Or | Op::Case | Op::Null => {}
+            Op::And | Op::Or | Op::Case | Op::Null | Op::Now => {}
+            Op::Custom(function) => self.add(function),
             Op::Call(func) => self.add(func),
             Op::InList { negated } => self.add(negated),
             Op::Integer(value) => self.add(value),

@@ -6,10 +6,12 @@
 #![deny(clippy::wildcard_enum_match_arm)]
 
 mod aggregates;
+mod arrays;
 mod casts;
 mod comparisons;
 mod dates;
 mod internal;
+mod json;
 mod numbers;
 pub(crate) mod template;
 mod text;
@@ -18,10 +20,12 @@ use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
 pub(crate) use aggregates::*;
+pub(crate) use arrays::*;
 pub(crate) use casts::*;
 pub(crate) use comparisons::*;
 pub(crate) use dates::*;
 pub(crate) use internal::*;
+pub(crate) use json::*;
 pub(crate) use numbers::*;
 pub(crate) use text::*;
 
@@ -91,6 +95,27 @@ pub(crate) enum Role {
     Matches(Pattern),
     /// Its argument is a number of rows.
     CountsRows,
+    /// Its first argument is a JSON document, of which it reads a part.
+    ReadsJson,
+    /// It looks for its second argument in its first. Some engines need a subquery for that.
+    Searches(Sought),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Sought {
+    Element,
+    Elements,
+    Key,
+}
+
+/// What becomes of a call's result, where that lets its SQL be simpler.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Value,
+    /// It filters rows, so NULL serves as false.
+    Condition,
+    /// Another function reads a part of it, so the spaces in its JSON do not matter.
+    Document,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -156,6 +181,9 @@ pub(crate) struct Site {
     pub(crate) result: Type,
     /// The second argument is bound, and is sent as a pattern.
     pub(crate) has_bound_pattern: bool,
+    /// The first argument is not bound, and the second is, so the second can take the first one's type.
+    pub(crate) seeks_bound_value: bool,
+    pub(crate) purpose: Purpose,
     pub(crate) is_distinct: bool,
     pub(crate) is_over_window: bool,
 }
@@ -167,6 +195,8 @@ impl Site {
             argument,
             result,
             has_bound_pattern: false,
+            seeks_bound_value: false,
+            purpose: Purpose::Value,
             is_distinct: false,
             is_over_window: false,
         }

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
+use super::own_sql::CustomFunction;
 use super::subquery::Used;
 use super::write::Plan;
-use super::{Expr, Query, Source, Usage};
+use super::{Contents, Expr, Op, Query, Source, Usage};
 use crate::schema::TableDef;
 use crate::types::Scope;
 
@@ -56,6 +57,8 @@ pub struct SubqueryInfo {
 pub(crate) struct Survey {
     pub(crate) tables: Vec<&'static TableDef>,
     pub(crate) subqueries: Vec<SubqueryInfo>,
+    /// Each call of a user's function that is not deterministic.
+    pub(crate) volatile_calls: Vec<CustomFunction>,
     ctes: HashSet<u128>,
 }
 
@@ -102,7 +105,20 @@ impl Survey {
     }
 
     fn expr(&mut self, expr: &Expr, levels: &[usize]) {
+        self.calls(expr);
         expr.each_subquery(&mut |used| self.subquery(used, levels));
+    }
+
+    fn calls(&mut self, expr: &Expr) {
+        let Some(node) = expr.as_node().filter(|_| expr.has(Contents::ONCE_A_ROW)) else {
+            return;
+        };
+        if let Op::Custom(function) = &node.op
+            && !function.is_deterministic
+        {
+            self.volatile_calls.push(**function);
+        }
+        node.args.iter().for_each(|arg| self.calls(arg));
     }
 
     fn subquery(&mut self, used: Used<'_>, enclosing: &[usize]) {

@@ -18,6 +18,7 @@ pub(crate) mod inspect;
 mod needs;
 pub(crate) mod op;
 pub(crate) mod outer_join;
+pub(crate) mod own_sql;
 pub(crate) mod query;
 pub(crate) mod step;
 pub(crate) mod subquery;

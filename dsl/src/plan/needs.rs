@@ -3,7 +3,7 @@
 bitflags::bitflags! {
     /// The renderer notes these as it writes. A driver acts on those that matter on its engine.
     #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-    pub(crate) struct Needs: u16 {
+    pub(crate) struct Needs: u32 {
         /// It joins text with `string_agg`, which a server may cut short.
         const LONG_JOINED_TEXT = 1;
         /// It sorts by values of any length, of which a server may compare only the start.
@@ -34,5 +34,11 @@ bitflags::bitflags! {
         const THREE_TABLES = 1 << 13;
         /// It groups the rows of a subquery or a CTE.
         const GROUPED_SUBQUERY = 1 << 14;
+        /// It is the user's own text, so neither its kind nor the types of its result are known.
+        const AS_WRITTEN = 1 << 15;
+        /// The caller reads that result.
+        const UNKNOWN_RESULT = 1 << 16;
+        /// It searches a JSON array or document by a subquery, whose outer values the server may overlook.
+        const JSON_SEARCH = Self::NESTED_QUERIES.bits() | Self::SUBQUERY_ON_OUTER_TEXT.bits() | Self::SUBQUERY_IN_EXISTS.bits();
     }
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::block::Nested;
 use super::call::CallShape;
-use super::function::Determinism;
+use super::function::{Determinism, Role};
+use super::own_sql::CustomFunction;
 use super::{Contents, Func, Subquery};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -22,6 +23,9 @@ pub enum Op {
     Integer(i64),
     Null,
     Raw(&'static str),
+    Custom(Arc<CustomFunction>),
+    /// The time of the statement.
+    Now,
     /// Read its parts through [`AggregateCall`](super::AggregateCall).
     Aggregate(Arc<CallShape>),
     /// The same, over a window.
@@ -36,8 +40,15 @@ impl Op {
     #[inline]
     pub(super) fn contents(&self) -> Contents {
         match self {
-            Self::Call(func) => (Contents::RAW | Contents::VOLATILE)
-                .only_if(func.determinism == Determinism::Volatile),
+            Self::Call(func) => {
+                (Contents::RAW | Contents::VOLATILE)
+                    .only_if(func.determinism == Determinism::Volatile)
+                    | Contents::SEARCH.only_if(matches!(func.role, Role::Searches(_)))
+            }
+            Self::Custom(function) => (Contents::RAW | Contents::VOLATILE | Contents::ONCE_A_ROW)
+                .only_if(!function.is_deterministic),
+            // Some engines are sent the time as a value.
+            Self::Now => Contents::CLOCK | Contents::BOUND,
             Self::Raw(_) => Contents::RAW | Contents::VOLATILE,
             Self::Aggregate(shape) => Contents::AGGREGATE | shape.contents(),
             Self::Window(shape) => Contents::WINDOW | shape.contents(),

@@ -2,9 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::own_sql::OwnSql;
 use super::{ColumnRef, Contents, Count, Expr, Page, Problem, SetOp, Step, TreeFacts};
 use crate::schema::TableDef;
-use crate::types::{Scope, Type};
+use crate::types::{Name, Scope, Type};
 
 #[derive(Debug, Clone)]
 pub struct Query {
@@ -23,6 +24,7 @@ pub enum Source {
     Cte(Arc<Cte>),
     /// The last round's rows of the recursive CTE with this scope.
     Previous(Scope, Arc<[ColumnRef]>),
+    Own(Arc<OwnSql>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -95,6 +97,10 @@ impl Query {
             Source::Unit => 0,
             Source::Table(table) => table.columns.len(),
             Source::Previous(_, columns) => columns.len(),
+            Source::Own(sql) => {
+                facts.contents = Contents::RAW | Contents::OWN_SQL;
+                sql.columns.len()
+            }
             Source::Cte(cte) => {
                 // A definition is written once, so its size does not add up with each use.
                 cte.queries().for_each(|query| {
@@ -149,6 +155,7 @@ impl Query {
             Step::Select(items) => items.len(),
             Step::Aggregate { keys, calls } => keys.len() + calls.len(),
             Step::Join { right, .. } => self.width + right.width,
+            Step::Unnest(_) => self.width + 2,
             Step::Lateral { right, .. } => {
                 self.width + right.as_subquery().map_or(0, |used| used.query().width)
             }
@@ -244,6 +251,7 @@ impl Query {
             Source::Table(table) => table_columns(table, Scope::ROW).collect(),
             Source::Cte(cte) => cte.columns.clone(),
             Source::Previous(_, columns) => columns.to_vec(),
+            Source::Own(sql) => sql.columns.clone(),
         };
         let padded = |padded: bool| {
             move |column: ColumnRef| ColumnRef {
@@ -271,6 +279,7 @@ impl Query {
                             .map(padded(*optional)),
                     );
                 }
+                Step::Unnest(array) => shape.extend(element_columns(array.ty(), Scope::ROW)),
                 Step::Combine { .. } => shape.iter_mut().for_each(|column| column.nullable = true),
                 _ => {}
             }
@@ -293,6 +302,19 @@ impl Query {
             step.any_expr(&mut *test) || step.right().is_some_and(|right| right.any_expr(test))
         })
     }
+}
+
+/// What [`Step::Unnest`] adds to a row. The names are those of SQLite's `json_each`.
+pub(crate) fn element_columns(array: Type, scope: Scope) -> [ColumnRef; 2] {
+    const VALUE: &Name = &Name::new("value", "value");
+    const POSITION: &Name = &Name::new("key", "key");
+    [(0, array.element(), VALUE), (1, Type::I64, POSITION)].map(|(index, ty, name)| ColumnRef {
+        scope,
+        index,
+        nullable: true,
+        ty,
+        name,
+    })
 }
 
 #[inline]

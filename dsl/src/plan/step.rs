@@ -35,6 +35,8 @@ pub enum Step {
         op: SetOp,
         right: Query,
     },
+    /// Repeats the row for each element of an array, and adds the element and a number that rises with its position.
+    Unnest(Expr),
 }
 
 #[derive(Debug, Clone)]
@@ -132,6 +134,7 @@ impl Step {
     pub(crate) fn each_expr<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
         match self {
             Self::Filter(expr)
+            | Self::Unnest(expr)
             | Self::Lateral { right: expr, .. }
             | Self::Join { on: Some(expr), .. } => visit(expr),
             Self::Order { keys, .. } => keys.iter().for_each(|key| visit(&key.expr)),
@@ -145,6 +148,7 @@ impl Step {
     pub(crate) fn each_expr_mut(&mut self, mut visit: impl FnMut(&mut Expr)) {
         match self {
             Self::Filter(expr)
+            | Self::Unnest(expr)
             | Self::Lateral { right: expr, .. }
             | Self::Join { on: Some(expr), .. } => visit(expr),
             Self::Order { keys, .. } => keys.iter_mut().for_each(|key| visit(&mut key.expr)),

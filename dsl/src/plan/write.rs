@@ -2,11 +2,15 @@
 //!
 //! Their expressions read the table's row; in an upsert, the old row followed by the new.
 
-use std::sync::Arc;
+mod rows;
 
-use super::{Contents, Expr, Item, Problem, Query, TreeFacts};
+pub use rows::ValueRows;
+
+use super::own_sql::OwnSql;
+use super::query::table_columns;
+use super::{Contents, Expr, Item, Problem, Query, Step, TreeFacts};
 use crate::schema::TableDef;
-use crate::types::SqlValue;
+use crate::types::Scope;
 
 /// `Source` is a [`Query`] as built, and a block after lowering.
 #[derive(Debug, Clone)]
@@ -17,6 +21,8 @@ pub struct Write<Source = Query> {
     pub(crate) filter: Vec<Expr>,
     pub(crate) returning: Vec<Item>,
     pub(crate) problem: Option<Problem>,
+    /// It is an update from a form. With nothing to set, it still counts and returns the rows that it matches.
+    pub(crate) is_from_form: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -36,17 +42,20 @@ pub enum Action<Source> {
 
 #[derive(Debug, Clone)]
 pub enum Rows<Source> {
-    /// The rows' values end to end. The count matters when no column is sent.
-    Values {
-        values: Arc<Vec<SqlValue>>,
-        count: usize,
-    },
+    Values(ValueRows),
+    /// One row, with an expression for each column.
+    Computed(Vec<Expr>),
     Query(Box<Source>),
 }
 
 #[derive(Debug, Clone)]
 pub struct Conflict {
-    pub(crate) key: Vec<usize>,
+    /// The columns or expressions of a unique index. With none, any index is meant.
+    pub(crate) key: Vec<Expr>,
+    /// The condition of a partial index.
+    pub(crate) filter: Vec<Expr>,
+    /// The assignments are those of `do_update_all`, so they follow the columns that are sent.
+    pub(crate) updates_all: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -64,24 +73,72 @@ impl<Source> Write<Source> {
             filter: Vec::new(),
             returning: Vec::new(),
             problem: None,
+            is_from_form: false,
         }
     }
 
     pub(crate) fn exprs(&self) -> impl Iterator<Item = &Expr> {
+        let (row, conflict) = match &self.action {
+            Action::Insert {
+                rows: Rows::Computed(row),
+                conflict,
+                ..
+            } => (row.as_slice(), conflict.as_ref()),
+            _ => (&[][..], self.conflict()),
+        };
         let assigned = self.assignments.iter().map(|assignment| &assignment.value);
-        assigned
+        row.iter()
+            .chain(
+                conflict
+                    .into_iter()
+                    .flat_map(|conflict| conflict.key.iter().chain(&conflict.filter)),
+            )
+            .chain(assigned)
             .chain(&self.filter)
             .chain(self.returning.iter().map(|item| &item.expr))
     }
 
     pub(crate) fn exprs_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let (row, conflict) = match &mut self.action {
+            Action::Insert {
+                rows: Rows::Computed(row),
+                conflict,
+                ..
+            } => (row.as_mut_slice(), conflict.as_mut()),
+            Action::Insert { conflict, .. } => (&mut [][..], conflict.as_mut()),
+            _ => (&mut [][..], None),
+        };
         let assigned = self
             .assignments
             .iter_mut()
             .map(|assignment| &mut assignment.value);
-        assigned
+        row.iter_mut()
+            .chain(
+                conflict
+                    .into_iter()
+                    .flat_map(|conflict| conflict.key.iter_mut().chain(&mut conflict.filter)),
+            )
+            .chain(assigned)
             .chain(&mut self.filter)
             .chain(self.returning.iter_mut().map(|item| &mut item.expr))
+    }
+
+    pub(crate) fn conflict(&self) -> Option<&Conflict> {
+        match &self.action {
+            Action::Insert { conflict, .. } => conflict.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// The rows of an insert of values.
+    pub(crate) fn value_rows(&self) -> Option<&ValueRows> {
+        match &self.action {
+            Action::Insert {
+                rows: Rows::Values(rows),
+                ..
+            } => Some(rows),
+            _ => None,
+        }
     }
 
     pub(crate) fn source(&self) -> Option<&Source> {
@@ -97,7 +154,7 @@ impl<Source> Write<Source> {
     /// Whether there is nothing to send.
     pub(crate) fn is_empty(&self) -> bool {
         match &self.action {
-            Action::Insert { rows, .. } => matches!(rows, Rows::Values { count: 0, .. }),
+            Action::Insert { .. } => self.value_rows().is_some_and(|rows| rows.count == 0),
             Action::Update { .. } => self.assignments.is_empty(),
             Action::Delete { .. } => false,
         }
@@ -105,6 +162,42 @@ impl<Source> Write<Source> {
 }
 
 impl Write {
+    /// One of the written table's columns.
+    pub(crate) fn column(&self, at: usize) -> Expr {
+        table_columns(self.table, Scope::ROW)
+            .nth(at)
+            .map_or(Expr::Invalid(Problem::Malformed), Expr::Column)
+    }
+
+    /// The table's rows that meet all of these conditions.
+    pub(crate) fn rows_where(&self, conditions: &[Expr]) -> Query {
+        let mut rows = Query::new(super::Source::Table(self.table));
+        conditions
+            .iter()
+            .for_each(|condition| rows.filter(condition.clone()));
+        rows
+    }
+
+    /// For an update from a form that has nothing to set, the query that stands in for it. It gives what
+    /// the update returns, or else the number of rows that it matches.
+    pub(crate) fn as_read(&self) -> Option<Query> {
+        if !self.is_from_form || !self.is_empty() {
+            return None;
+        }
+        let mut rows = self.rows_where(&self.filter);
+        if self.returning.is_empty() {
+            let count = super::AggregateCall::new(super::function::COUNT_ALL, Vec::new());
+            rows.select(Scope::ROW, vec![count.into_expr().into()]);
+        } else {
+            rows.push(Step::Select(self.returning.clone()));
+        }
+        self.facts()
+            .problem
+            .into_iter()
+            .for_each(|problem| rows.fail(problem));
+        Some(rows)
+    }
+
     pub(crate) fn facts(&self) -> TreeFacts {
         let mut facts = TreeFacts {
             problem: self.problem,
@@ -139,7 +232,22 @@ pub enum Plan<'a> {
     Expr(&'a Expr),
 }
 
-impl Plan<'_> {
+impl<'a> Plan<'a> {
+    #[inline]
+    pub(crate) fn as_written(self) -> Option<&'a OwnSql> {
+        if let Self::Query(query) = self {
+            query.as_written()
+        } else {
+            None
+        }
+    }
+
+    /// Whether it can change a table. The user's own text may.
+    #[inline]
+    pub(crate) fn may_write(self) -> bool {
+        matches!(self, Self::Write(_)) || self.as_written().is_some()
+    }
+
     pub(crate) fn has(self, things: Contents) -> bool {
         match self {
             Self::Query(query) => query.has(things),

@@ -16,7 +16,7 @@ pub struct Assignment {
 }
 
 impl<T: Value> Column<T> {
-    /// Assigns a value, in an update or an upsert. A nullable column also takes an `Option`.
+    /// Assigns a value, in an update, an upsert or `insert_with`. A nullable column also takes an `Option`.
     ///
     #[doc = example!("let query = User::update().set(|u| (u.name.to(\"Ann\"), u.boss.to(Some(1)))).all_rows();", r#"SET "name" = $1, "boss" = $2"#)]
     pub fn to<O: OptionalOperand<T::Base, Null: Fits<T::Null>, Kind: RowLevel>>(
@@ -90,7 +90,6 @@ pub(super) fn assign(write: &mut Write, scope: Scope, assignments: impl Assignme
     record(write, scope, list);
 }
 
-/// A column's last assignment wins.
 fn record(write: &mut Write, scope: Scope, list: Vec<Assignment>) {
     for Assignment { column, mut value } in list {
         let Some(column) = table_column(write, scope, column) else {
@@ -105,17 +104,18 @@ fn record(write: &mut Write, scope: Scope, list: Vec<Assignment>) {
             write.problem = Some(Problem::ComputedColumn);
         }
         value.bind(scope);
-        write.assignments.retain(|earlier| earlier.column != column);
-        write.assignments.push(write::Assignment { column, value });
+        set(write, column, value);
     }
 }
 
+/// A column's last assignment wins.
+pub(super) fn set(write: &mut Write, column: usize, value: plan::Expr) {
+    write.assignments.retain(|earlier| earlier.column != column);
+    write.assignments.push(write::Assignment { column, value });
+}
+
 /// The position of one of the written table's own columns. Anything else fails the write.
-pub(super) fn table_column(
-    write: &mut Write,
-    scope: Scope,
-    mut column: plan::Expr,
-) -> Option<usize> {
+fn table_column(write: &mut Write, scope: Scope, mut column: plan::Expr) -> Option<usize> {
     column.bind(scope);
     let position = column
         .row_index()

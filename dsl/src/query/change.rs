@@ -3,6 +3,8 @@
 use std::marker::PhantomData;
 
 use super::assignment::{Assignments, assign};
+use super::form::{Form, Values};
+use super::key::{Key, key_condition};
 use super::returning::Returning;
 use super::{Table, with_columns};
 use crate::expr::selection::Selection;
@@ -50,6 +52,22 @@ impl<T: Table, State> Update<T, State> {
         assign(&mut self.write, scope, assignments);
         self
     }
+
+    /// Assigns the fields of a [`Form`](macro@crate::Form). What it leaves out stays as it is. The table's own
+    /// struct gives all but its primary key and its computed fields.
+    ///
+    /// If that leaves nothing to set, no row changes and no trigger fires, but the rows that match are still counted and returned.
+    ///
+    #[doc = example!(
+        "#[derive(dsl::Form)]\n#[dsl(of = User)]\nstruct Change<'a> { name: Option<&'a str>, age: Option<i32> }\n\nlet query = User::update().set_from(&Change { name: None, age: Some(32) }).by_key(7);",
+        "SET \"age\" = $1\nWHERE t0.\"id\" = $2"
+    )]
+    pub fn set_from(mut self, form: &impl Form<T>) -> Self {
+        let mut fields = Values::default();
+        form.__push_fields(&mut fields);
+        fields.assign(&mut self.write);
+        self
+    }
 }
 
 macro_rules! row_choice {
@@ -74,6 +92,12 @@ macro_rules! row_choice {
                 let mut condition = condition.into_condition();
                 condition.bind(scope);
                 self.write.filter.push(condition);
+                $builder { write: self.write, marker: PhantomData }
+            }
+
+            /// Keeps to the row with this primary key. A composite key is a tuple, in the order of the fields.
+            pub fn by_key(mut self, key: impl Key<T::__Key, T>) -> $builder<T> {
+                self.write.filter.push(key_condition(T::TABLE, key.into_parts()));
                 $builder { write: self.write, marker: PhantomData }
             }
 

@@ -1,20 +1,20 @@
-//! Inserts and upserts.
+//! Inserts.
 
 use std::marker::PhantomData;
-use std::sync::Arc;
 
-use super::assignment::{Assignments, assign, table_column};
+use super::assignment::{Assignments, assign};
 use super::change::write_builder;
+use super::form::Values;
 use super::returning::Returning;
 use super::{SelectBuilder, Table, with_columns};
 use crate::expr::RowLevel;
 use crate::expr::selection::Selection;
-use crate::plan::Query;
-use crate::plan::write::{Action, Conflict, Rows, Write};
+use crate::plan::write::{Action, Rows, ValueRows, Write};
+use crate::plan::{Problem, Query};
 use crate::schema::TableDef;
-use crate::types::{ColumnDef, Row, SqlValue, Value};
+use crate::types::{ColumnDef, Row, Scope};
 
-/// A row that can be inserted into table `T`: a `T` or its `New…` struct, owned or borrowed.
+/// A row that can be inserted into table `T`: a `T`, its `New…` struct or a [`Form`](macro@crate::Form), owned or borrowed.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be inserted into the table of `{T}`",
     note = "pass an array, a slice or an iterator of `{T}`, or of its `New…` struct"
@@ -23,28 +23,19 @@ pub trait Insertable<T> {
     #[doc(hidden)]
     const SENDS_GENERATED: bool;
     #[doc(hidden)]
+    const __IS_FORM: bool = false;
+    #[doc(hidden)]
     fn push_values(&self, values: &mut Values);
 }
 
 #[diagnostic::do_not_recommend]
 impl<T, I: Insertable<T>> Insertable<T> for &I {
     const SENDS_GENERATED: bool = I::SENDS_GENERATED;
+    const __IS_FORM: bool = I::__IS_FORM;
 
     #[inline]
     fn push_values(&self, values: &mut Values) {
         (**self).push_values(values);
-    }
-}
-
-/// The values of an insert, as they are gathered.
-#[derive(Debug)]
-pub struct Values(Vec<SqlValue>);
-
-impl Values {
-    /// Adds one field.
-    #[inline]
-    pub fn push<V: Value>(&mut self, value: &V) {
-        self.0.push(value.to_value());
     }
 }
 
@@ -55,80 +46,63 @@ impl Values {
 )]
 pub trait InsertFrom<T> {}
 
-/// An insert into table `T`, from [`Table::insert`] or [`Table::insert_from`].
+/// An insert into table `T`, from [`Table::insert`], [`Table::insert_with`] or [`Table::insert_from`].
 #[must_use = "a write does nothing until it is run"]
 pub struct Insert<T> {
     pub(crate) write: Write,
     marker: PhantomData<fn() -> T>,
 }
 
-/// An insert that has yet to say what a conflict does, from [`Insert::on_conflict`].
-#[must_use = "finish it with `do_update` or `do_nothing`"]
-pub struct OnConflict<T> {
-    write: Write,
-    marker: PhantomData<fn() -> T>,
-}
-
 write_builder!(Insert<T>);
-write_builder!(OnConflict<T>);
 
 impl<T: Table> Insert<T> {
-    pub(super) fn values<I: IntoIterator<Item: Insertable<T>>>(rows: I) -> Self {
-        let columns = T::TABLE.positions(|column| column.is_sent(I::Item::SENDS_GENERATED));
-        let rows = rows.into_iter();
-        let mut values = Values(Vec::with_capacity(
-            rows.size_hint()
-                .0
-                .saturating_mul(columns.len())
-                .min(1 << 24),
-        ));
-        let count = rows.map(|row| row.push_values(&mut values)).count();
-        let rows = Rows::Values {
-            values: Arc::new(values.0),
-            count,
-        };
+    pub(super) fn new(write: Write) -> Self {
         Self {
-            write: Write::new(
-                T::TABLE,
-                Action::Insert {
-                    columns,
-                    rows,
-                    conflict: None,
-                },
-            ),
+            write,
             marker: PhantomData,
         }
+    }
+
+    fn of(columns: Vec<usize>, rows: Rows<Query>) -> Self {
+        Self::new(Write::new(
+            T::TABLE,
+            Action::Insert {
+                columns,
+                rows,
+                conflict: None,
+            },
+        ))
+    }
+
+    pub(super) fn values<I: IntoIterator<Item: Insertable<T>>>(rows: I) -> Self {
+        /// A size hint is not to be trusted with more memory than this many values take.
+        const MOST_RESERVED: usize = 1 << 24;
+        let (mut rows, mut values) = (rows.into_iter(), Values::default());
+        let mut count = rows
+            .next()
+            .map(|first| first.push_values(&mut values))
+            .into_iter()
+            .count();
+        values.end_first_row(rows.size_hint().0, MOST_RESERVED);
+        count += rows.map(|row| row.push_values(&mut values)).count();
+        if I::Item::__IS_FORM {
+            let (columns, rows) = values.into_forms(count);
+            return Self::of(columns, Rows::Values(rows));
+        }
+        let columns = T::TABLE.positions(|column| column.is_sent(I::Item::SENDS_GENERATED));
+        Self::of(columns, Rows::Values(values.into_full_rows(count)))
+    }
+
+    pub(super) fn computed<A: Assignments>(values: impl FnOnce(T::Columns) -> A) -> Self {
+        let (scope, assignments) = with_columns::<T, _>(values);
+        let mut insert = Self::of(Vec::new(), Rows::Values(ValueRows::full(Vec::new(), 1)));
+        assign(&mut insert.write, scope, assignments);
+        insert_assigned(&mut insert.write);
+        insert
     }
 
     pub(super) fn query<R: Row>(query: SelectBuilder<R>) -> Self {
-        Self {
-            write: insert_from(T::TABLE, query.query, R::FIELDS),
-            marker: PhantomData,
-        }
-    }
-
-    /// Makes it an upsert on a unique key: a column, or a tuple of them. A conflict on any other key is still an error.
-    ///
-    #[doc = example!(
-        "let ann = User { id: 1, name: \"Ann\".into(), age: 31, boss: None };\nlet query = User::insert([ann]).on_conflict(|u| u.id).do_update(|old, new| old.name.to(new.name));",
-        r#"ON CONFLICT ("id") DO UPDATE SET "name" = excluded."name""#
-    )]
-    #[doc(alias = "upsert")]
-    pub fn on_conflict<S: Selection>(mut self, key: impl FnOnce(T::Columns) -> S) -> OnConflict<T> {
-        let (scope, key) = with_columns::<T, _>(key);
-        let key = key
-            .into_items()
-            .into_iter()
-            .filter_map(|item| table_column(&mut self.write, scope, item.expr))
-            .collect();
-        if let Action::Insert { conflict, .. } = &mut self.write.action {
-            *conflict = Some(Conflict { key });
-        }
-        self.write.assignments.clear();
-        OnConflict {
-            write: self.write,
-            marker: PhantomData,
-        }
+        Self::new(insert_from(T::TABLE, query.query, R::FIELDS))
     }
 
     /// Fetches values from each row that was inserted or updated.
@@ -142,32 +116,25 @@ impl<T: Table> Insert<T> {
     }
 }
 
-impl<T: Table> OnConflict<T> {
-    /// Updates the stored row instead. The closure gets that row and the one being inserted.
-    /// Two rows with one key are an error, since engines disagree on which would win.
-    pub fn do_update<A: Assignments>(
-        mut self,
-        assignments: impl FnOnce(T::Columns, T::Columns) -> A,
-    ) -> Insert<T> {
-        let (scope, assignments) = with_columns::<(T, T), _>(|(old, new)| assignments(old, new));
-        assign(&mut self.write, scope, assignments);
-        Insert {
-            write: self.write,
-            marker: PhantomData,
-        }
+/// Makes a write's assignments its one row. With none, it stays a row of defaults.
+fn insert_assigned(write: &mut Write) {
+    let assigned = std::mem::take(&mut write.assignments);
+    if assigned
+        .iter()
+        .any(|assignment| assignment.value.refers_to(Scope::ROW))
+    {
+        write.problem = Some(Problem::ColumnInInsert);
     }
-
-    /// Skips the row instead.
-    ///
-    #[doc = example!(
-        "let ann = User { id: 1, name: \"Ann\".into(), age: 31, boss: None };\nlet query = User::insert([ann]).on_conflict(|u| u.id).do_nothing();",
-        r#"ON CONFLICT ("id") DO NOTHING"#
-    )]
-    pub fn do_nothing(self) -> Insert<T> {
-        Insert {
-            write: self.write,
-            marker: PhantomData,
-        }
+    if !assigned.is_empty() {
+        let (columns, row) = assigned
+            .into_iter()
+            .map(|assignment| (assignment.column, assignment.value))
+            .unzip();
+        write.action = Action::Insert {
+            columns,
+            rows: Rows::Computed(row),
+            conflict: None,
+        };
     }
 }
 

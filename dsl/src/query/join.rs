@@ -3,7 +3,7 @@
 use super::{SelectBuilder, with_columns};
 use crate::expr::{Condition, RowLevel};
 use crate::plan::outer_join::mark;
-use crate::plan::{Expr, JoinKind, Query, Step, Usage};
+use crate::plan::{Expr, JoinKind, Query, Source, Step, Usage};
 use crate::types::row::Single;
 use crate::types::{Row, Scope, Type};
 
@@ -216,6 +216,12 @@ fn lateral(
     optional: bool,
     needs_mark: bool,
 ) -> Query {
+    // Every engine can join to the elements of an array directly.
+    if let (false, Some(array)) = (optional, only_unnests(&right)) {
+        left.push_bound(scope, Step::Unnest(array.clone()));
+        left.pick(0..left.width - 1);
+        return left;
+    }
     if needs_mark {
         right.append([mark()]);
     }
@@ -228,4 +234,16 @@ fn lateral(
         },
     );
     left
+}
+
+/// The array, if a query is just what `unnest` made of it.
+fn only_unnests(query: &Query) -> Option<&Expr> {
+    match (&query.source, query.steps.as_slice()) {
+        (Source::Unit, [Step::Unnest(array), Step::Order { .. }, Step::Select(_)])
+            if query.lock.is_none() && query.facts.contents.marks().is_empty() =>
+        {
+            Some(array)
+        }
+        _ => None,
+    }
 }

@@ -3,9 +3,14 @@
 pub(crate) mod assignment;
 pub(crate) mod change;
 mod combine;
+pub(crate) mod conflict;
+pub(crate) mod form;
 pub(crate) mod insert;
 pub(crate) mod join;
+pub(crate) mod key;
 mod options;
+pub(crate) mod own_sql;
+pub(crate) mod required;
 pub(crate) mod returning;
 pub(crate) mod select;
 pub(crate) mod subquery;

@@ -7,7 +7,7 @@ use crate::expr::membership::Set;
 use crate::expr::{Constant, Expr, Expression, Kind};
 use crate::plan::cardinality::has_at_most_one_row;
 use crate::plan::{self, Problem, Query, Usage, function};
-use crate::types::nullness::Holds;
+use crate::types::nullness::{Holds, either_null};
 use crate::types::{NotNull, Nullness, Row, SqlType, Type, Value};
 
 /// A subquery is correlated by using an outer column in one of its closures. Like a constant, it
@@ -160,11 +160,6 @@ pub trait TupleMethods: Sized {
             Type::Bool,
         ))
     }
-}
-
-macro_rules! either_null {
-    () => { NotNull };
-    ($first:ty, $($rest:ty,)*) => { <$first as Nullness>::Or<either_null!($($rest,)*)> };
 }
 
 macro_rules! tuple_matches {

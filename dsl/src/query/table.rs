@@ -1,6 +1,7 @@
 //! Where queries and writes start.
 
 use super::SelectBuilder;
+use super::assignment::Assignments;
 use super::change::{Delete, Unfiltered, Update};
 use super::insert::{Insert, InsertFrom, Insertable};
 use crate::plan::{Query, Source};
@@ -15,6 +16,12 @@ use crate::types::Row;
 pub trait Table: Row {
     #[doc(hidden)]
     const TABLE: &'static TableDef;
+    /// The tuple of the types of its primary key's fields.
+    #[doc(hidden)]
+    type __Key;
+    /// A tree of types that are named after its fields. See `required.rs`.
+    #[doc(hidden)]
+    type __Names;
 
     /// All rows of the table.
     ///
@@ -24,8 +31,8 @@ pub trait Table: Row {
         SelectBuilder::new(Query::new(Source::Table(Self::TABLE)))
     }
 
-    /// Inserts any number of rows, all or nothing. They are this struct or its `New…` form, owned or
-    /// borrowed. This struct sends its generated fields too.
+    /// Inserts any number of rows, all or nothing. They are this struct, its `New…` struct or a
+    /// [`Form`](macro@crate::Form), owned or borrowed. This struct sends its generated fields too.
     ///
     #[doc = example!(
         "let query = User::insert([NewUser { name: \"Ann\".into(), age: 31, boss: None }]);",
@@ -33,6 +40,16 @@ pub trait Table: Row {
     )]
     fn insert<I: IntoIterator<Item: Insertable<Self>>>(rows: I) -> Insert<Self> {
         Insert::values(rows)
+    }
+
+    /// Inserts one row of expressions. A column with no assignment takes its default. Reading one is an error.
+    ///
+    #[doc = example!(
+        "let query = User::insert_with(|u| (u.name.to(lit(\"ann\").upper()), u.age.to(31)));",
+        r#"INSERT INTO "users" ("name", "age") VALUES (UPPER($1::TEXT), $2)"#
+    )]
+    fn insert_with<A: Assignments>(values: impl FnOnce(Self::Columns) -> A) -> Insert<Self> {
+        Insert::computed(values)
     }
 
     /// Inserts a query's rows. Their column types must be those of this struct's fields in order, with

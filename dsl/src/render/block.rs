@@ -29,6 +29,7 @@ impl Writer<'_> {
         self.need(Needs::LONG_RECURSION, recurses);
         self.push(if recurses { "WITH RECURSIVE " } else { "WITH " });
         self.separated(&context.ctes, |writer, cte| {
+            writer.tally.current = Some(cte.id);
             writer.cte_name(cte.id)?;
             writer.push(" AS ");
             writer.assign_aliases(&cte.block.from);
@@ -37,6 +38,7 @@ impl Writer<'_> {
                 is_short(&cte.block),
             )
         })?;
+        self.tally.current = None;
         self.clause("");
         Ok(())
     }
@@ -234,7 +236,12 @@ impl Writer<'_> {
         );
         match &joined.relation {
             Relation::Table(table) => self.table_name(table),
-            Relation::Cte(id) => self.cte_name(*id)?,
+            Relation::Cte(id) => {
+                self.note_read(*id);
+                self.cte_name(*id)?;
+            }
+            Relation::Elements(array) => self.elements(array, Adapt::Nothing)?,
+            Relation::Own(sql) => self.own_subquery(sql)?,
             Relation::Derived { block, lateral } => {
                 self.push(if *lateral { "LATERAL " } else { "" });
                 self.subquery_in_from(
@@ -256,6 +263,9 @@ impl Writer<'_> {
         if let Qualifier::Alias(alias) = self.qualifier(joined.scope) {
             self.out.push(b' ');
             self.alias(alias);
+        }
+        if matches!(joined.relation, Relation::Elements(_)) {
+            self.push(self.engine.spelling.element_columns);
         }
         Ok(())
     }

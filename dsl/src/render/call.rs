@@ -5,9 +5,9 @@ use super::writer::Writer;
 use crate::dialect::{Booleans, Surroundings};
 use crate::error::{Error, Result};
 use crate::plan::function::template::Precedence;
-use crate::plan::function::{Pattern, Role, Site, Written};
-use crate::plan::op::raw_parts;
-use crate::plan::{AggregateCall, Expr, Func, Node, Op, function};
+use crate::plan::function::{Pattern, Purpose, Role, Site, Sought, Written};
+
+use crate::plan::{AggregateCall, Expr, Func, Needs, Node, Op, function};
 use crate::rewrite::workarounds::null_safe_keys;
 use crate::types::{SqlValue, Type};
 
@@ -66,6 +66,10 @@ impl Writer<'_> {
     }
 
     pub(super) fn type_name(&mut self, ty: Type) {
+        if let (Type::Array(element), true) = (ty, self.engine.can.arrays) {
+            self.type_name(*element);
+            return self.push("[]");
+        }
         match self.native_type(ty) {
             Some(name) => name.split('.').enumerate().for_each(|(at, part)| {
                 self.push(if at > 0 { "." } else { "" });
@@ -90,7 +94,7 @@ impl Writer<'_> {
         if let (Role::Compares(comparison), [Expr::Column(column), other]) =
             (func.role, node.args.as_slice())
             && loosest <= Precedence::Comparison
-            && !matches!(column.ty, Type::Bool)
+            && !matches!(column.ty, Type::Bool | Type::Array(_))
             && !is_null_constant(other)
         {
             self.column(column);
@@ -120,7 +124,9 @@ impl Writer<'_> {
             });
         }
         let parts = AggregateCall::of(node);
-        let site = self.site(func, node, parts.as_ref());
+        let site = self.site(func, node, parts.as_ref(), adapt);
+        self.refuse_hidden_repeat(func, &node.args)?;
+        let compares_arrays = self.compares_arrays_as_text(func.role, site.argument)?;
         let surroundings = surroundings(func.role, &node.args);
         let template = match self.written(func, node, site) {
             Written::As(template) => template,
@@ -136,8 +142,14 @@ impl Writer<'_> {
         let adapt = |position: u8| match func.role {
             _ if template.is_noisy => Adapt::KeepsNoise,
             Role::Matches(_) if !site.has_bound_pattern => Adapt::Nothing,
+            Role::Searches(Sought::Element) if site.seeks_bound_value && position == 1 => {
+                Adapt::OneElement
+            }
             role => Adapt::for_argument(role, position),
         };
+        let is_subquery = matches!(func.role, Role::Searches(_)) && !self.engine.can.arrays;
+        self.need(Needs::JSON_SEARCH, is_subquery);
+        self.searches += usize::from(is_subquery);
         self.bracketed_if(template.precedence < loosest, |writer| {
             writer.fill(template.text, |writer, (name, sign)| match (name, &parts) {
                 (b'0'..=b'9', _) => {
@@ -146,12 +158,39 @@ impl Writer<'_> {
                         .args
                         .get(usize::from(position))
                         .ok_or_else(Error::malformed)?;
-                    let surroundings = if sign == b'c' {
-                        Surroundings::Stored
-                    } else {
-                        surroundings
-                    };
-                    writer.operand(argument, loosest_for(sign), surroundings, adapt(position))
+                    match sign {
+                        b'e' => writer.searched_elements(argument, position, adapt(position)),
+                        b'v' => writer.searched_element(site.argument.element(), position),
+                        b'c' => writer.operand(
+                            argument,
+                            loosest_for(sign),
+                            Surroundings::Stored,
+                            adapt(position),
+                        ),
+                        _ if compares_arrays => writer.array_as_text(argument, surroundings),
+                        _ if is_subquery
+                            && sign == b'='
+                            && position == 1
+                            && func.role != Role::Searches(Sought::Elements) =>
+                        {
+                            writer.operand(
+                                argument,
+                                Precedence::Sum,
+                                Surroundings::Compared,
+                                Adapt::Nothing,
+                            )
+                        }
+                        _ => writer.operand(
+                            argument,
+                            loosest_for(sign),
+                            surroundings,
+                            adapt(position),
+                        ),
+                    }
+                }
+                (b'a', _) => {
+                    writer.type_name(site.argument);
+                    Ok(())
                 }
                 (b't', _) => {
                     writer.type_name(node.ty);
@@ -162,7 +201,9 @@ impl Writer<'_> {
                 (b'w' | b'W', Some(call)) => writer.over(call, name == b'W'),
                 _ => Err(Error::malformed()),
             })
-        })
+        })?;
+        self.searches -= usize::from(is_subquery);
+        Ok(())
     }
 
     /// A decimal that the engine computes as a float. There `25 * 1.1` is a little more than 27.5, and would
@@ -179,7 +220,7 @@ impl Writer<'_> {
         })
     }
 
-    fn site(&self, func: Func, node: &Node, parts: Option<&AggregateCall>) -> Site {
+    fn site(&self, func: Func, node: &Node, parts: Option<&AggregateCall>, adapt: Adapt) -> Site {
         let arguments = parts.map_or(node.args.as_slice(), |call| &call.arguments);
         // False has one form on every engine, so comparing with it needs no care, and can use an index.
         let is_with_false = func.is_comparison()
@@ -194,6 +235,13 @@ impl Writer<'_> {
         };
         Site {
             has_bound_pattern: self.has_bound_pattern(func.role, arguments),
+            seeks_bound_value: self.engine.can.arrays
+                && matches!(arguments, [array, sought] if !array.is_bound() && sought.is_bound()),
+            purpose: match adapt {
+                Adapt::Condition => Purpose::Condition,
+                Adapt::Document => Purpose::Document,
+                _ => Purpose::Value,
+            },
             is_distinct: parts.is_some_and(|call| call.distinct),
             is_over_window: parts.is_some_and(|call| call.window.is_some()),
             ..Site::new(self.engine.dialect, argument, node.ty)
@@ -225,43 +273,12 @@ impl Writer<'_> {
         }
         func.written(site)
     }
-
-    /// A user's SQL could hold any operator, so it and its operands are bracketed unless they are plainly one term.
-    pub(super) fn raw(&mut self, template: &str, node: &Node, loosest: Precedence) -> Result<()> {
-        let is_windowed = matches!(node.op, Op::Window(_));
-        self.bracketed_if(
-            loosest > Precedence::Or && !is_windowed && !is_one_call(template),
-            |writer| {
-                let mut args = node.args.iter();
-                raw_parts(template).try_for_each(|part| match part {
-                    Some(text) => {
-                        writer.push(text);
-                        Ok(())
-                    }
-                    None => {
-                        writer.expr(args.next().ok_or_else(Error::malformed)?, Precedence::Atom)
-                    }
-                })
-            },
-        )?;
-        AggregateCall::of(node).map_or(Ok(()), |call| self.over(&call, false))
-    }
 }
 
 #[inline]
 fn is_null_constant(expr: &Expr) -> bool {
     expr.as_node()
         .is_some_and(|node| matches!(node.op, Op::Null))
-}
-
-fn is_one_call(template: &str) -> bool {
-    let arguments =
-        template.trim_start_matches(|letter: char| letter.is_ascii_alphanumeric() || letter == '_');
-    let is_named = arguments.len() < template.len()
-        && !template
-            .get(..4)
-            .is_some_and(|start| start.eq_ignore_ascii_case("not("));
-    is_named && arguments.starts_with('(') && arguments.find(')') == Some(arguments.len() - 1)
 }
 
 #[inline]

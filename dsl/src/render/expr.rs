@@ -1,5 +1,6 @@
 //! Expressions, with brackets only where precedence needs them.
 
+use super::json;
 use super::outputs::Labels;
 use super::slot::{Adapt, Slot};
 use super::writer::{Qualifier, Writer};
@@ -59,6 +60,7 @@ impl<'a> Writer<'a> {
             Qualifier::Alias(alias) => self.alias(alias),
             Qualifier::Table(table) => self.quoted(table.name),
             Qualifier::NewRow => return self.new_row_column(column),
+            Qualifier::Bare => return self.name(column.name),
         }
         self.out.push(b'.');
         self.output_name(column.name, column.index);
@@ -85,7 +87,7 @@ impl<'a> Writer<'a> {
             .can
             .writes
             .is_some_and(|writes| writes.upsert == Upsert::OnDuplicateKey);
-        self.new_row_in_subquery |= is_function && self.nesting > 0;
+        self.new_row_in_subquery |= is_function && self.nesting + self.searches > 0;
         self.push(if is_function { "VALUES(" } else { "excluded." });
         self.name(column.name);
         self.push(if is_function {
@@ -164,7 +166,24 @@ impl<'a> Writer<'a> {
             {
                 self.is_false(column, loosest)
             }
+            Op::Call(func)
+                if adapt == Adapt::Condition
+                    && self.engine.can.indexes_json
+                    && *func == function::EQ
+                    && let [left, right] = node.args.as_slice()
+                    && let Some(tests) = json::indexed_equality(left, right) =>
+            {
+                self.expr(&tests, loosest)
+            }
             Op::Call(func) => self.call(func, node, loosest, adapt),
+            Op::Now if function::NOW.changes(self.engine.dialect, node.ty) => {
+                self.call(function::NOW, node, loosest, adapt)
+            }
+            Op::Now => self.placeholder(Slot::Now, node.ty, surroundings),
+            Op::Custom(function) => {
+                self.note_call(function);
+                self.raw(function.template(self.engine.dialect), node, loosest)
+            }
             Op::Raw(template) => self.raw(template, node, loosest),
             Op::Aggregate(shape) | Op::Window(shape) => match shape.callee {
                 Callee::Func(func) => self.call(func, node, loosest, adapt),

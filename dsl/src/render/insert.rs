@@ -1,25 +1,42 @@
-//! INSERT, and what it does on a conflict.
+//! INSERT, up to what it does on a conflict.
 
 use super::outputs::Labels;
-use super::slot::Slot;
+use super::slot::{Adapt, Slot};
 use super::writer::{Qualifier, Writer};
-use crate::dialect::{Surroundings, Upsert, Writes};
+use crate::dialect::{Surroundings, Writes};
 use crate::error::{Error, Result};
+use crate::plan::Needs;
 use crate::plan::block::Block;
-use crate::plan::query::table_columns;
+use crate::plan::function::template::Precedence;
 use crate::plan::write::{Conflict, Rows, Write};
-use crate::plan::{ColumnRef, Needs};
 use crate::rewrite::{NEW_ROW, TARGET};
 use crate::schema::TableDef;
-use crate::types::{Filled, Type};
+use crate::types::{ColumnDef, Filled, SqlValue, Type};
 
-/// How an insert's values are bound.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum RowLayout<'a> {
-    /// One placeholder for each value of so many rows.
-    Rows(usize),
-    /// One array for each column. It holds the live type of each field's column, quoted.
-    Arrays(&'a [Option<String>]),
+/// The rows of one INSERT, and how their values are bound.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct RowLayout<'a> {
+    pub(crate) count: usize,
+    pub(crate) values: &'a [SqlValue],
+    /// One array for each column, in place of one placeholder for each value.
+    pub(crate) as_arrays: bool,
+    /// What the database says of each field's column, if it was asked.
+    pub(crate) live: &'a [LiveColumn],
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct LiveColumn {
+    /// Quoted.
+    pub(crate) sql_type: Option<String>,
+    pub(crate) default: LiveDefault,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) enum LiveDefault {
+    #[default]
+    Null,
+    Sql(String),
+    Unknown,
 }
 
 impl Writer<'_> {
@@ -53,8 +70,8 @@ impl Writer<'_> {
         if columns.iter().any(is_generated) {
             self.push(self.engine.spelling.overriding);
         }
-        match (rows, layout) {
-            (Rows::Query(block), _) => {
+        match rows {
+            Rows::Query(block) => {
                 self.needs |= Needs::NESTED_QUERIES;
                 self.clause("");
                 self.with_in_subqueries = false;
@@ -62,21 +79,38 @@ impl Writer<'_> {
                 self.statement(block, Labels::Result)?;
                 self.with_in_subqueries = true;
             }
-            (_, RowLayout::Rows(1)) if columns.is_empty() => {
+            Rows::Computed(row) => {
+                self.push(" VALUES (");
+                self.separated(row, |writer, value| {
+                    writer.operand(value, Precedence::Or, Surroundings::Stored, Adapt::Nothing)
+                })?;
+                self.push(")");
+            }
+            _ if columns.is_empty() && layout.count == 1 => {
                 self.push(self.engine.spelling.default_row)
             }
-            (_, RowLayout::Rows(_)) if columns.is_empty() && !writes.array_inserts => {
+            _ if columns.is_empty() && !writes.array_inserts => {
                 return Err(self
                     .engine
                     .unsupported("several rows of only defaults in one statement"));
             }
-            (Rows::Values { count, .. }, _) if columns.is_empty() => {
+            _ if columns.is_empty() => {
                 self.push("SELECT FROM GENERATE_SERIES(1, ");
-                self.number(*count as u64);
+                self.number(layout.count as u64);
                 self.push(")");
             }
-            (_, RowLayout::Rows(count)) => self.rows(columns.len(), count)?,
-            (_, RowLayout::Arrays(live_types)) => self.arrays(write.table, columns, live_types)?,
+            Rows::Values(rows)
+                if !rows.gaps.is_empty()
+                    && conflict.is_some_and(|conflict| conflict.updates_all) =>
+            {
+                return Err(self.engine.unsupported(
+                    "`do_update_all` in one statement, for forms that leave out different columns",
+                ));
+            }
+            Rows::Values(rows) if layout.as_arrays => {
+                self.arrays(write.table, columns, &rows.gaps, layout.live)?
+            }
+            Rows::Values(rows) => self.rows(write.table, columns, &rows.gaps, layout, writes)?,
         }
         conflict.map_or(Ok(()), |conflict| self.upsert(write, conflict, writes))
     }
@@ -87,126 +121,138 @@ impl Writer<'_> {
         })
     }
 
-    fn rows(&mut self, width: usize, count: usize) -> Result<()> {
+    fn rows(
+        &mut self,
+        table: &TableDef,
+        columns: &[usize],
+        gaps: &[usize],
+        layout: RowLayout<'_>,
+        writes: Writes,
+    ) -> Result<()> {
         self.push(" VALUES ");
-        self.separated(0..count, |writer, row| {
-            let values = row * width..(row + 1) * width;
+        self.separated(0..layout.count, |writer, row| {
             writer.bracketed_if(true, |writer| {
-                writer.separated(values, |writer, at| {
-                    writer.placeholder(Slot::Inserted(at), Type::Text, Surroundings::Stored)
+                writer.separated(columns.iter().enumerate(), |writer, (place, at)| {
+                    let index = row * columns.len() + place;
+                    if !gaps.contains(&place) {
+                        writer.inserted(Slot::Inserted(index))
+                    } else if !writes.default_in_values {
+                        writer.value_or_default(index, layout.live.get(*at))
+                    } else if matches!(layout.values.get(index), Some(SqlValue::__Absent)) {
+                        writer.default(table.columns.get(*at).ok_or_else(Error::malformed)?);
+                        Ok(())
+                    } else {
+                        writer.inserted(Slot::Inserted(index))
+                    }
                 })
             })
         })
     }
 
-    /// Each value must reach its column as it would in a one-row insert. There, text has no type and
-    /// takes the column's, whatever that is. An element of an array has one, so it is cast.
+    fn inserted(&mut self, slot: Slot) -> Result<()> {
+        self.placeholder(slot, Type::Text, Surroundings::Stored)
+    }
+
+    fn default(&mut self, column: &ColumnDef) {
+        let is_counted_key = column.primary_key && column.ty.is_integer();
+        self.push(if is_counted_key {
+            self.engine.spelling.next_key
+        } else {
+            "DEFAULT"
+        });
+    }
+
+    /// One text for every row, whether or not it gives the value. A value that is left out is bound as NULL.
+    fn value_or_default(&mut self, index: usize, column: Option<&LiveColumn>) -> Result<()> {
+        match column.map(|column| &column.default) {
+            Some(LiveDefault::Null) => self.inserted(Slot::Inserted(index)),
+            Some(LiveDefault::Sql(default)) => {
+                self.push("CASE WHEN ");
+                self.inserted(Slot::IsAbsent(index))?;
+                [" THEN (", default, "\n) ELSE "].into_iter().for_each(|part| self.push(part));
+                self.inserted(Slot::Inserted(index))?;
+                self.push(" END");
+                Ok(())
+            }
+            Some(LiveDefault::Unknown) | None => Err(self.engine.unsupported("`to_sql` for forms that leave out different columns, whose SQL holds the table's own defaults")),
+        }
+    }
+
+    /// A column that only some rows give gets a second array, which says where its default goes.
     fn arrays(
         &mut self,
         table: &TableDef,
         columns: &[usize],
-        live_types: &[Option<String>],
+        gaps: &[usize],
+        live: &[LiveColumn],
     ) -> Result<()> {
-        self.clause("SELECT ");
-        self.separated(columns.iter().enumerate(), |writer, (index, at)| {
-            let ty = table.columns.get(*at).ok_or_else(Error::malformed)?.ty;
-            writer.push("UNNEST(");
-            writer.placeholder(
-                Slot::InsertedColumn {
-                    index,
-                    width: columns.len(),
-                    ty,
-                },
-                ty,
-                Surroundings::Stored,
-            )?;
-            writer.push(")");
-            let live_type = live_types.get(*at).and_then(Option::as_deref);
-            let cast = match ty {
-                Type::Text | Type::Defined(_) | Type::Json => live_type,
-                Type::Decimal
-                | Type::Date
-                | Type::Time
-                | Type::Timestamp
-                | Type::TimestampUtc
-                | Type::Uuid => Some((writer.engine.spelling.type_name)(ty)),
-                _ => None,
-            };
-            cast.into_iter()
-                .flat_map(|name| ["::", name])
-                .for_each(|part| writer.push(part));
-            Ok(())
-        })
-    }
-
-    fn upsert(&mut self, write: &Write<Block>, conflict: &Conflict, writes: Writes) -> Result<()> {
-        if writes.shows_work_half_done()
-            && write
-                .assignments
-                .iter()
-                .any(|assignment| self.reads(&assignment.value, write.table))
+        let default_at = |place: usize| match live
+            .get(*columns.get(place).filter(|_| gaps.contains(&place))?)?
         {
-            return Err(self
-                .engine
-                .unsupported("a subquery on the table being written, in an upsert"));
-        }
-        match writes.upsert {
-            Upsert::Missing => return Err(self.engine.unsupported("upserts")),
-            Upsert::OnConflict => {
-                self.clause("ON CONFLICT ");
-                self.column_list(write.table, &conflict.key)?;
-                self.push(if write.assignments.is_empty() {
-                    " DO NOTHING"
-                } else {
-                    " DO UPDATE SET "
+            LiveColumn {
+                sql_type: Some(sql_type),
+                default: LiveDefault::Sql(default),
+            } => Some((default, sql_type)),
+            _ => None,
+        };
+        let fills = gaps.iter().any(|place| default_at(*place).is_some());
+        self.clause("SELECT ");
+        if fills {
+            self.separated(0..columns.len(), |writer, place| {
+                writer.push(&match default_at(place) {
+                    Some((default, sql_type)) => format!(
+                        "CASE WHEN absent{place} THEN ({default})::{sql_type} ELSE c{place} END"
+                    ),
+                    None => format!("c{place}"),
                 });
-            }
-            Upsert::OnDuplicateKey
-                if write.assignments.is_empty() && !write.returning.is_empty() =>
-            {
-                return Err(self.engine.unsupported(
-                    "`returning` after `do_nothing`, which would give skipped rows too",
-                ));
-            }
-            Upsert::OnDuplicateKey => {
-                self.clause("ON DUPLICATE KEY UPDATE ");
-                self.key_guard(write.table, &conflict.key)?;
-                self.push(if write.assignments.is_empty() {
-                    ""
-                } else {
-                    ", "
-                });
-            }
+                Ok(())
+            })?;
+            self.clause("FROM (SELECT ");
         }
-        self.assignments(write, writes, false)?;
-        if self.new_row_in_subquery {
-            return Err(self
-                .engine
-                .unsupported("a subquery that reads the new row of an upsert"));
-        }
+        self.separated(columns.iter().enumerate(), |writer, (place, at)| {
+            let ty = table.columns.get(*at).ok_or_else(Error::malformed)?.ty;
+            writer.unnested(place, columns.len(), Some(ty))?;
+            writer.element_cast(
+                ty,
+                live.get(*at).and_then(|column| column.sql_type.as_deref()),
+            );
+            if fills {
+                writer.push(&format!(" AS c{place}"));
+            }
+            if default_at(place).is_some() {
+                writer.push(", ");
+                writer.unnested(place, columns.len(), None)?;
+                writer.push(&format!(" AS absent{place}"));
+            }
+            Ok(())
+        })?;
+        self.push(if fills { ") sent" } else { "" });
         Ok(())
     }
 
-    /// The clause fires on any unique key, so a first assignment fails, by a subquery of two rows,
-    /// unless the row that was hit has the named key.
-    fn key_guard(&mut self, table: &'static TableDef, key: &[usize]) -> Result<()> {
-        let column = |scope, at: &usize| {
-            table_columns(table, scope)
-                .nth(*at)
-                .ok_or_else(Error::malformed)
+    fn unnested(&mut self, index: usize, width: usize, ty: Option<Type>) -> Result<()> {
+        self.push("UNNEST(");
+        self.inserted(Slot::InsertedColumn { index, width, ty })?;
+        self.push(")");
+        Ok(())
+    }
+
+    /// Each value must reach its column as it would in a one-row insert. There, text has no type and
+    /// takes the column's, whatever that is. An element of an array has one, so it is cast.
+    fn element_cast(&mut self, ty: Type, live_type: Option<&str>) {
+        let cast = match ty {
+            Type::Text | Type::Defined(_) | Type::Json | Type::Array(_) | Type::Rows => live_type,
+            Type::Decimal
+            | Type::Date
+            | Type::Time
+            | Type::Timestamp
+            | Type::TimestampUtc
+            | Type::Uuid
+            | Type::UuidBytes => Some((self.engine.spelling.type_name)(ty)),
+            _ => None,
         };
-        let first: ColumnRef = column(TARGET, key.first().ok_or_else(Error::malformed)?)?;
-        self.name(first.name);
-        self.push(" = IF(");
-        for (number, at) in key.iter().enumerate() {
-            self.push(if number > 0 { " AND " } else { "" });
-            self.column(&column(TARGET, at)?);
-            self.push(" = ");
-            self.column(&column(NEW_ROW, at)?);
-        }
-        self.fill(", {0}, (SELECT {0} UNION ALL SELECT {0}))", |writer, _| {
-            writer.column(&first);
-            Ok(())
-        })
+        cast.into_iter()
+            .flat_map(|name| ["::", name])
+            .for_each(|part| self.push(part));
     }
 }

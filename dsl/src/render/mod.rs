@@ -1,13 +1,18 @@
 //! Lowered plans to text: one renderer for all dialects.
 
+mod array;
 mod block;
 mod boolean;
 mod call;
 mod change;
+mod conflict;
 mod expr;
 mod insert;
+mod json;
 mod list;
+mod once;
 mod outputs;
+mod own_sql;
 mod page;
 mod pattern;
 pub(crate) mod slot;
@@ -22,8 +27,9 @@ use crate::plan::Needs;
 use crate::plan::block::{Block, Context};
 use crate::plan::write::Write;
 use crate::types::{Scope, SqlValue};
-pub(crate) use insert::RowLayout;
+pub(crate) use insert::{LiveColumn, LiveDefault, RowLayout};
 use outputs::Labels;
+pub(crate) use own_sql::as_written;
 use slot::Slot;
 use writer::Writer;
 

@@ -2,12 +2,11 @@
 
 use std::borrow::Cow;
 
-pub(crate) use super::list::array_literal;
-use super::list::json_array;
 use super::pattern::pattern;
 use crate::dialect::Engine;
 use crate::error::{Error, Result};
-use crate::plan::function::{Comparison, Pattern, Role};
+use crate::plan::function::{Comparison, Pattern, Role, Sought};
+use crate::types::array_text::json_array;
 use crate::types::{SqlValue, Type};
 
 #[derive(Debug, Clone)]
@@ -18,11 +17,16 @@ pub(crate) enum Slot {
     Argument { index: usize, adapt: Adapt },
     /// One of an insert's values.
     Inserted(usize),
+    /// Whether a form left that value out.
+    IsAbsent(usize),
+    /// The time at which the statement is sent.
+    Now,
     /// One column of an insert's values, as an array.
     InsertedColumn {
         index: usize,
         width: usize,
-        ty: Type,
+        /// `None` for an array that says of each row whether its form left the column out.
+        ty: Option<Type>,
     },
 }
 
@@ -31,6 +35,32 @@ pub(crate) enum Slot {
 pub struct Inputs<'a> {
     pub(crate) arguments: &'a [SqlValue],
     pub(crate) inserted: &'a [SqlValue],
+}
+
+/// The value of each slot. Every use of the clock gets the same time.
+#[inline]
+pub(crate) fn values<'a>(
+    slots: &'a [Slot],
+    inputs: Inputs<'a>,
+    engine: &'static Engine,
+) -> impl ExactSizeIterator<Item = Result<Cow<'a, SqlValue>>> {
+    let mut now = None;
+    slots.iter().map(move |slot| match slot {
+        Slot::Now => Ok(Cow::Owned(now.get_or_insert_with(read_clock).clone())),
+        _ => slot.resolve(inputs, engine),
+    })
+}
+
+/// To the microsecond, as the servers have it.
+#[cfg(feature = "chrono")]
+fn read_clock() -> SqlValue {
+    use chrono::{DateTime, SubsecRound, Utc};
+    SqlValue::TimestampUtc(DateTime::<Utc>::from(std::time::SystemTime::now()).trunc_subsecs(6))
+}
+
+#[cfg(not(feature = "chrono"))]
+fn read_clock() -> SqlValue {
+    SqlValue::Null
 }
 
 impl Slot {
@@ -44,8 +74,14 @@ impl Slot {
             Self::Value(ref value) => return Ok(Cow::Borrowed(value)),
             Self::Argument { index, adapt } => (inputs.arguments.get(index), adapt),
             Self::Inserted(index) => (inputs.inserted.get(index), Adapt::Nothing),
-            // The driver sends it as an array, without copying its values.
-            Self::InsertedColumn { .. } => return Err(Error::malformed()),
+            Self::IsAbsent(index) => {
+                return Ok(Cow::Owned(SqlValue::Bool(matches!(
+                    inputs.inserted.get(index),
+                    Some(SqlValue::__Absent)
+                ))));
+            }
+            // The driver sends a column as an array, without copying its values. `values` reads the clock.
+            Self::InsertedColumn { .. } | Self::Now => return Err(Error::malformed()),
         };
         adapt.apply(value.ok_or_else(Error::malformed)?, engine)
     }
@@ -80,7 +116,7 @@ pub(crate) struct InsertedColumn<'a> {
     /// All rows end to end, from this column's first value on.
     values: &'a [SqlValue],
     width: usize,
-    pub(crate) ty: Type,
+    pub(crate) ty: Option<Type>,
 }
 
 impl<'a> InsertedColumn<'a> {
@@ -100,6 +136,12 @@ pub(crate) enum Adapt {
     },
     Pattern(Pattern),
     JsonList,
+    /// Makes a value an array of that one element.
+    OneElement,
+    /// Makes a list parameter an array.
+    AsArray,
+    /// Another function reads a part of this JSON.
+    Document,
     /// It decides which rows are read, so a boolean column takes the form that an index serves.
     Condition,
     /// A computed decimal is rounded later, so it need not be here.
@@ -119,6 +161,8 @@ impl Adapt {
             }
             (Role::Matches(meaning), 1) => Self::Pattern(meaning),
             (Role::CountsRows, _) => Self::RowCount,
+            (Role::Searches(Sought::Elements), 1) => Self::AsArray,
+            (Role::ReadsJson | Role::Searches(Sought::Key), 0) => Self::Document,
             _ => Self::Nothing,
         }
     }
@@ -129,8 +173,9 @@ impl Adapt {
         value: &'v SqlValue,
         engine: &Engine,
     ) -> Result<Cow<'v, SqlValue>> {
-        if self == Self::Nothing || matches!(value, SqlValue::Int(_)) {
-            return engine.check(value).map(|()| Cow::Borrowed(value));
+        if self == Self::Nothing || (matches!(value, SqlValue::Int(_)) && self != Self::OneElement)
+        {
+            return engine.fit(value);
         }
         self.change(value, engine)
     }
@@ -141,42 +186,22 @@ impl Adapt {
             (Self::Pattern(meaning), SqlValue::Text(text)) => {
                 Some(SqlValue::Text(pattern(meaning, text, engine)?))
             }
-            (Self::JsonList, SqlValue::List(values)) => Some(
-                engine
-                    .check(value)
-                    .map(|()| SqlValue::Text(json_array(values)))?,
-            ),
-            (Self::RoundTime { up }, _) if engine.can.ends_at_microseconds => round_time(value, up),
+            (Self::JsonList, SqlValue::List(_)) => match engine.fit(value)?.as_ref() {
+                SqlValue::List(values) => Some(SqlValue::Text(json_array(values))),
+                _ => None,
+            },
+            (Self::AsArray, SqlValue::List(values)) => Some(SqlValue::Array(values.clone())),
+            (Self::OneElement, _) => Some(SqlValue::Array([value.clone()].into())),
+            (Self::RoundTime { up }, _) => engine.round_time(value, up),
             _ => None,
         };
-        let value = changed.map_or(Cow::Borrowed(value), Cow::Owned);
-        engine.check(&value).map(|()| value)
+        let Some(changed) = changed else {
+            return engine.fit(value);
+        };
+        let fitted = match engine.fit(&changed)? {
+            Cow::Owned(fitted) => Some(fitted),
+            Cow::Borrowed(_) => None,
+        };
+        Ok(Cow::Owned(fitted.unwrap_or(changed)))
     }
-}
-
-#[cfg(feature = "chrono")]
-fn round_time(value: &SqlValue, up: bool) -> Option<SqlValue> {
-    use chrono::{TimeDelta, Timelike};
-    let shift = |nanos: u32| {
-        let excess = i64::from(nanos % 1000);
-        (excess > 0).then(|| TimeDelta::nanoseconds(if up { 1000 - excess } else { -excess }))
-    };
-    match value {
-        SqlValue::Time(time) => match time.overflowing_add_signed(shift(time.nanosecond())?) {
-            (time, 0) => Some(SqlValue::Time(time)),
-            _ => None,
-        },
-        SqlValue::Timestamp(at) => at
-            .checked_add_signed(shift(at.nanosecond())?)
-            .map(SqlValue::Timestamp),
-        SqlValue::TimestampUtc(at) => at
-            .checked_add_signed(shift(at.nanosecond())?)
-            .map(SqlValue::TimestampUtc),
-        _ => None,
-    }
-}
-
-#[cfg(not(feature = "chrono"))]
-fn round_time(_: &SqlValue, _: bool) -> Option<SqlValue> {
-    None
 }

@@ -125,6 +125,7 @@ impl Writer<'_> {
             each_joined(&block.from, &mut |joined| match joined.relation {
                 Relation::Table(read) => found |= read.may_be(table),
                 Relation::Cte(id) => _ = ctes.insert(id),
+                Relation::Own(_) => found = true,
                 _ => {}
             })
         };

@@ -1,5 +1,6 @@
 //! The renderer's state, and its smallest pieces: names, aliases, numbers and line breaks.
 
+use super::once::Tally;
 use super::slot::Slot;
 use super::{Parameters, Rendered};
 use crate::dialect::Engine;
@@ -21,6 +22,8 @@ pub(super) enum Qualifier {
     Table(&'static TableDef),
     /// The row that an upsert could not insert.
     NewRow,
+    /// Nothing, as in the definition of an index.
+    Bare,
 }
 
 pub(super) struct Writer<'a> {
@@ -47,6 +50,9 @@ pub(super) struct Writer<'a> {
     needs_utc_hint: bool,
     /// The block whose rows go to the caller.
     pub(super) fetched: Option<&'a Block>,
+    /// The searches of an array or a document that enclose the current expression, where each is a subquery.
+    pub(super) searches: usize,
+    pub(super) tally: Tally,
 }
 
 impl<'a> Writer<'a> {
@@ -73,12 +79,17 @@ impl<'a> Writer<'a> {
             new_row_in_subquery: false,
             needs_utc_hint: context.needs_utc_hint,
             fetched: None,
+            searches: 0,
+            tally: Tally::default(),
         }
     }
 
     #[inline]
     pub(super) fn finish(mut self) -> Result<Rendered> {
         self.need(Needs::THREE_TABLES, self.next_alias >= 3);
+        if !self.context.volatile_calls.is_empty() {
+            self.check_tally()?;
+        }
         if self.slots.len() > self.engine.can.max_params {
             return Err(Error::LimitExceeded {
                 limit: "bound values in one statement",

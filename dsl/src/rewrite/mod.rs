@@ -14,6 +14,7 @@ use crate::dialect::Engine;
 use crate::error::Result;
 use crate::plan::block::{Block, Context};
 use crate::plan::inspect::Survey;
+use crate::plan::own_sql::CustomFunction;
 use crate::plan::write::{Action, Plan, Rows, Write};
 use crate::plan::{Contents, Expr, Query, Source};
 use crate::schema::TableDef;
@@ -22,7 +23,7 @@ use emulate::full_join;
 use lower::Lowering;
 use workarounds::{null_safe_keys, row_equality};
 
-pub(crate) use lower::{NEW_ROW, TARGET};
+pub(crate) use lower::{NEW_ROW, TARGET, plain_text};
 
 /// What a statement is rendered for.
 #[derive(Debug, Clone, Copy)]
@@ -34,6 +35,7 @@ pub struct Target {
 
 pub(crate) fn query(query: &Query, target: Target) -> Result<(Block, Context)> {
     query.facts.check()?;
+    let volatile_calls = volatile_calls(Plan::Query(query));
     let rewritten = query
         .has(Contents::SUBQUERY | Contents::FULL_JOIN)
         .then(|| for_dialect(query, target.engine))
@@ -44,7 +46,10 @@ pub(crate) fn query(query: &Query, target: Target) -> Result<(Block, Context)> {
     if query.has(Contents::OPTIMIZE) {
         optimize::statement(&mut block, &mut lowering.context);
     }
-    let mut context = lowering.context;
+    let mut context = Context {
+        volatile_calls,
+        ..lowering.context
+    };
     note_settings(
         &mut context,
         Plan::Query(query),
@@ -80,6 +85,7 @@ fn always_has_a_row(query: &Query) -> bool {
 pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Context)> {
     let facts = write.facts();
     facts.check()?;
+    let volatile_calls = volatile_calls(Plan::Write(write));
     let mut write = write.clone();
     if let Action::Insert {
         rows: Rows::Query(query),
@@ -106,6 +112,14 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
     {
         for_engine(expr, stored)?;
     }
+    if let Action::Insert {
+        rows: Rows::Computed(row),
+        ..
+    } = &mut write.action
+    {
+        row.iter_mut()
+            .try_for_each(|value| for_engine(value, None))?;
+    }
     for item in &mut write.returning {
         for_engine(&mut item.expr, None)?;
     }
@@ -114,7 +128,10 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
     if facts.contents.intersects(Contents::OPTIMIZE) {
         optimize::write(&mut lowered, &mut lowering.context);
     }
-    let mut context = lowering.context;
+    let mut context = Context {
+        volatile_calls,
+        ..lowering.context
+    };
     note_settings(
         &mut context,
         Plan::Write(&write),
@@ -123,6 +140,16 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
         target.engine,
     )?;
     Ok((lowered, context))
+}
+
+/// The calls that the user wrote of functions that are not deterministic. The renderer allows no more than these.
+#[inline]
+fn volatile_calls(plan: Plan<'_>) -> Vec<CustomFunction> {
+    if plan.has(Contents::ONCE_A_ROW) {
+        Survey::of(plan).volatile_calls
+    } else {
+        Vec::new()
+    }
 }
 
 /// Records what the renderer must know of the whole statement before it writes any of it.

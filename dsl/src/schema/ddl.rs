@@ -111,9 +111,15 @@ impl Ddl {
         }
         let sql_type = match column.sql_type {
             Some(_) => given.to_owned(),
-            None => self
-                .named_type(column.ty)
-                .unwrap_or_else(|| (self.tables.column_type)(column).to_owned()),
+            None => {
+                self.named_type(column.ty.element())
+                    .unwrap_or_else(|| (self.tables.column_type)(column).to_owned())
+                    + if self.has_named_types && column.ty.is_list() {
+                        "[]"
+                    } else {
+                        ""
+                    }
+            }
         };
         let has_expression = find_keyword(given, "AS").is_some();
         let is_not_null = !column.nullable && (self.tables.computed_not_null || !has_expression);
@@ -142,7 +148,8 @@ impl Ddl {
     /// For each native enum of a table, its quoted name and the statement that creates it.
     pub(crate) fn create_enums(self, table: &TableDef) -> Vec<(String, String)> {
         let create = |column: &ColumnDef| {
-            let (Type::Defined(definition), Some(name)) = (column.ty, self.named_type(column.ty))
+            let (Type::Defined(definition), Some(name)) =
+                (column.ty.element(), self.named_type(column.ty.element()))
             else {
                 return None;
             };

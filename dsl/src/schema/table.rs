@@ -1,6 +1,7 @@
 //! A table as its struct describes it.
 #![expect(missing_docs, reason = "only generated code names these")]
 
+use super::constraint::{Constraint, DefaultValue};
 use crate::types::ColumnDef;
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -9,6 +10,7 @@ pub struct TableDef {
     pub name: &'static str,
     pub columns: &'static [ColumnDef],
     pub explicit_columns: bool,
+    pub constraints: &'static [Constraint],
 }
 
 impl TableDef {
@@ -34,7 +36,32 @@ impl TableDef {
         std::iter::once(primary)
             .filter(|key| !key.is_empty())
             .chain(unique)
+            .chain(
+                self.constraints
+                    .iter()
+                    .filter_map(|constraint| match constraint {
+                        Constraint::Index {
+                            columns,
+                            is_unique: true,
+                        } => Some(columns.to_vec()),
+                        _ => None,
+                    }),
+            )
             .collect()
+    }
+
+    /// The default that a field declares.
+    pub(crate) const fn default_of(&self, at: usize) -> Option<&'static DefaultValue> {
+        let mut constraints = self.constraints;
+        while let [constraint, rest @ ..] = constraints {
+            if let Constraint::Default { column, value } = constraint
+                && *column == at
+            {
+                return Some(value);
+            }
+            constraints = rest;
+        }
+        None
     }
 
     pub(crate) fn positions(&self, wanted: impl Fn(&ColumnDef) -> bool) -> Vec<usize> {

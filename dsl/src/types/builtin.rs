@@ -1,7 +1,7 @@
 //! Booleans, numbers, text and bytes.
 
 use super::cell::Mismatch;
-use super::sql_type::{Codec, builtin};
+use super::sql_type::{Codec, builtin, listable};
 use super::{Cell, SqlValue};
 
 builtin!(bool, Bool);
@@ -9,6 +9,20 @@ builtin!(f32, F32);
 builtin!(f64, F64);
 builtin!(String, Text);
 builtin!(Vec<u8>, Bytes);
+listable!(
+    bool,
+    i8,
+    i16,
+    i32,
+    i64,
+    u16,
+    u32,
+    u64,
+    f32,
+    f64,
+    String,
+    Vec<u8>
+);
 
 /// Engines return some integer results as decimals or floats; only whole ones are accepted.
 fn whole(cell: Cell<'_>) -> Result<i128, Mismatch> {

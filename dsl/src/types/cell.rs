@@ -1,5 +1,8 @@
 //! One value of a result, in a form common to all drivers.
 
+use super::sql_type::Codec;
+use super::{SqlValue, Type};
+
 /// A value borrowed from a driver's row.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Cell<'a> {
@@ -18,8 +21,25 @@ pub enum Cell<'a> {
     Time(i64),
     /// Seconds since 1970, and nanoseconds.
     Timestamp(i64, u32),
+    /// An array in a driver's own form.
+    Array(&'a [u8], &'static ArrayFormat),
     /// A type or a value that no Rust type maps.
     Other,
+}
+
+/// How a driver reads its arrays.
+#[derive(Debug)]
+pub struct ArrayFormat {
+    /// Hands over each element in turn.
+    pub(crate) elements: fn(&[u8], EachElement<'_>) -> Result<(), Mismatch>,
+}
+
+pub(crate) type EachElement<'a> = &'a mut dyn FnMut(Cell<'_>) -> Result<(), Mismatch>;
+
+impl PartialEq for ArrayFormat {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
 }
 
 /// Why a cell does not fit a Rust type.
@@ -28,6 +48,9 @@ pub enum Mismatch {
     Type,
     Range,
     Format,
+    /// It is no array of one dimension, or an element is of another type.
+    Elements,
+    NullElement,
 }
 
 impl<'a> Cell<'a> {
@@ -35,6 +58,40 @@ impl<'a> Cell<'a> {
     pub(crate) fn text(self) -> Result<&'a str, Mismatch> {
         match self {
             Self::Text(bytes) => std::str::from_utf8(bytes).map_err(|_| Mismatch::Format),
+            _ => Err(Mismatch::Type),
+        }
+    }
+
+    /// The value of this type that it holds, ready to be bound.
+    pub(crate) fn to_value(self, ty: Type) -> Result<SqlValue, Mismatch> {
+        fn via<B: Codec>(cell: Cell<'_>) -> Result<SqlValue, Mismatch> {
+            B::decode(cell).map(B::encode)
+        }
+        match (self, ty) {
+            (Self::Null, _) => Ok(SqlValue::Null),
+            (Self::Bool(_), _) => via::<bool>(self),
+            // Another program's boolean may be any number.
+            _ if ty.is_integer() || ty == Type::Bool => {
+                via::<i64>(self).or_else(|_| via::<u64>(self))
+            }
+            (_, Type::F32 | Type::F64) => via::<f64>(self),
+            (_, Type::Bytes) => via::<Vec<u8>>(self),
+            (_, Type::Text | Type::Defined(_) | Type::Json)
+            | (Self::Text(_), Type::Uuid | Type::Array(_)) => via::<String>(self),
+            #[cfg(feature = "rust_decimal")]
+            (_, Type::Decimal) => via::<rust_decimal::Decimal>(self),
+            #[cfg(feature = "uuid")]
+            (_, Type::Uuid) => via::<uuid::Uuid>(self),
+            #[cfg(feature = "uuid")]
+            (_, Type::UuidBytes) => via::<super::uuid::UuidBytes>(self),
+            #[cfg(feature = "chrono")]
+            (_, Type::Date) => via::<chrono::NaiveDate>(self),
+            #[cfg(feature = "chrono")]
+            (_, Type::Time) => via::<chrono::NaiveTime>(self),
+            #[cfg(feature = "chrono")]
+            (_, Type::Timestamp) => via::<chrono::NaiveDateTime>(self),
+            #[cfg(feature = "chrono")]
+            (_, Type::TimestampUtc) => via::<chrono::DateTime<chrono::Utc>>(self),
             _ => Err(Mismatch::Type),
         }
     }

@@ -3,13 +3,35 @@
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Utc};
 
 use super::cell::Mismatch;
-use super::sql_type::{Codec, builtin};
+use super::sql_type::{Codec, builtin, listable};
 use super::{Cell, SqlValue};
 
 builtin!(NaiveDate, Date);
 builtin!(NaiveTime, Time);
 builtin!(NaiveDateTime, Timestamp);
 builtin!(DateTime<Utc>, TimestampUtc);
+listable!(NaiveDate, NaiveTime, NaiveDateTime, DateTime<Utc>);
+
+/// Makes another crate's date or time a built-in type, which is stored as the equal one of chrono's.
+#[cfg(any(feature = "jiff", feature = "time"))]
+macro_rules! stored_as_chrono {
+    ($($rust:ty, $sql:ident, $chrono:ty, $to:expr, $from:expr;)+) => {$(
+        $crate::types::sql_type::builtin!($rust, $sql);
+        $crate::types::sql_type::listable!($rust);
+
+        impl Codec for $rust {
+            fn encode(self) -> SqlValue {
+                $to(self).map_or(SqlValue::__Refused("a date outside the years 1 to 9999"), <$chrono>::encode)
+            }
+
+            fn decode(cell: Cell<'_>) -> Result<Self, Mismatch> {
+                $from(<$chrono>::decode(cell)?).ok_or(Mismatch::Range)
+            }
+        }
+    )+};
+}
+#[cfg(any(feature = "jiff", feature = "time"))]
+pub(super) use stored_as_chrono;
 
 /// Reads the ISO 8601 forms that SQLite's date functions read. An offset is applied.
 pub(crate) fn parse_timestamp(text: &str) -> Option<NaiveDateTime> {

@@ -3,10 +3,11 @@
 use rust_decimal::Decimal;
 
 use super::cell::Mismatch;
-use super::sql_type::{Codec, builtin};
+use super::sql_type::{Codec, builtin, listable};
 use super::{Cell, SqlValue};
 
 builtin!(Decimal, Decimal);
+listable!(Decimal);
 
 /// Reads a float to the 15 digits that it holds exactly, which also drops the noise of float sums.
 pub(crate) fn from_float(value: f64) -> Option<Decimal> {

@@ -23,7 +23,13 @@ pub enum Type {
     Timestamp,
     TimestampUtc,
     Uuid,
+    /// A UUID that is binary data where the engine has no type for one.
+    UuidBytes,
     Json,
+    /// Of elements of this type, any of which may be NULL.
+    Array(&'static Type),
+    /// A list of rows of several columns.
+    Rows,
     /// Any further type. It travels as text, so no driver needs to know it.
     Defined(&'static TypeDef),
 }
@@ -48,7 +54,25 @@ impl Type {
 
     /// Whether a value can be of any length.
     pub(crate) fn is_unbounded(self) -> bool {
-        self.is_text() || matches!(self, Self::Bytes | Self::Json)
+        self.is_text() || self.is_list() || matches!(self, Self::Bytes | Self::Json)
+    }
+
+    pub(crate) fn is_list(self) -> bool {
+        matches!(self, Self::Array(_) | Self::Rows)
+    }
+
+    /// The type of an array's elements. Any other type is its own.
+    pub(crate) fn element(self) -> Self {
+        if let Self::Array(element) = self {
+            *element
+        } else {
+            self
+        }
+    }
+
+    /// Whether SQLite and MariaDB hold it as binary data.
+    pub(crate) fn is_binary(self) -> bool {
+        matches!(self, Self::Bytes | Self::UuidBytes)
     }
 
     pub(crate) fn postgres_type(self) -> Option<&'static str> {
@@ -74,8 +98,7 @@ pub struct TypeDef {
     pub rust_name: &'static str,
     /// Its own type on PostgreSQL, as `name` or `schema.name`.
     pub postgres_type: Option<&'static str>,
-    /// The column that `create_table` gives it on MariaDB and MySQL.
-    pub mysql_column: &'static str,
+
     /// For an enum, the text of each variant.
     pub labels: Option<&'static [&'static str]>,
 }
@@ -88,8 +111,22 @@ impl TypeDef {
         Self {
             rust_name: "enum",
             postgres_type,
-            mysql_column: "VARCHAR(255)",
             labels: Some(labels),
+        }
+    }
+
+    pub(crate) const fn named(postgres_type: Option<&'static str>, repr: Type) -> Self {
+        assert!(
+            postgres_type.is_none() || matches!(repr, Type::Text),
+            "a named PostgreSQL type travels as text, so it must wrap a `String`"
+        );
+        Self {
+            rust_name: match postgres_type {
+                Some(name) => name,
+                None => "",
+            },
+            postgres_type,
+            labels: None,
         }
     }
 }
@@ -162,7 +199,7 @@ impl Name {
 }
 
 /// `==`, which a `const fn` cannot use.
-const fn are_equal(a: &[u8], b: &[u8]) -> bool {
+pub(crate) const fn are_equal(a: &[u8], b: &[u8]) -> bool {
     match (a, b) {
         ([a, a_rest @ ..], [b, b_rest @ ..]) => *a == *b && are_equal(a_rest, b_rest),
         _ => a.is_empty() && b.is_empty(),

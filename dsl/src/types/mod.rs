@@ -1,5 +1,7 @@
 //! SQL types, nullability, rows and decoding.
 
+pub(crate) mod array;
+pub(crate) mod array_text;
 mod builtin;
 pub(crate) mod cell;
 #[cfg(feature = "chrono")]
@@ -8,17 +10,29 @@ pub(crate) mod column;
 #[cfg(feature = "rust_decimal")]
 pub(crate) mod decimal;
 pub(crate) mod definition;
-pub(crate) mod field_check;
+pub(crate) mod field;
+#[cfg(feature = "jiff")]
+mod jiff;
 #[cfg(feature = "serde_json")]
 pub(crate) mod json;
+#[cfg(any(
+    feature = "sqlite-system",
+    feature = "postgres",
+    feature = "mysql",
+    feature = "datafusion"
+))]
+mod json_list;
 pub(crate) mod nullness;
 pub(crate) mod reader;
 pub(crate) mod row;
 
+pub(crate) mod shape;
 pub(crate) mod sql_type;
+#[cfg(feature = "time")]
+mod time;
 mod tuple;
 #[cfg(feature = "uuid")]
-mod uuid;
+pub(crate) mod uuid;
 pub(crate) mod value;
 
 pub(crate) use cell::Cell;

@@ -115,3 +115,10 @@ impl<T: SqlType> Encode for Option<T> {
         self.as_ref().map_or(SqlValue::Null, encode)
     }
 }
+
+/// The nullness of an expression over operands of these nullnesses.
+macro_rules! either_null {
+    () => { NotNull };
+    ($first:ty, $($rest:ty,)*) => { <$first as Nullness>::Or<either_null!($($rest,)*)> };
+}
+pub(crate) use either_null;

@@ -1,8 +1,9 @@
 //! Decoding a driver's row, cell by cell.
 
 use super::cell::Mismatch;
+use super::field::StandsFor;
 use super::sql_type::Codec;
-use super::{Cell, ColumnDef, Row, SqlType};
+use super::{Cell, ColumnDef, Row, SqlType, SqlValue, Type};
 use crate::error::{BoxError, Error};
 
 /// The error is boxed to keep each cell's result small.
@@ -31,10 +32,24 @@ impl<'a, C: Cells> Reader<'a, C> {
         R::decode(&mut Self { cells, at: 0 }).map_err(|error| *error)
     }
 
+    /// One cell as a value of this type that can be bound again, and then equals what was read.
+    pub(crate) fn read_value(cells: &'a C, at: usize, ty: Type) -> Result<SqlValue, Error> {
+        let cell = cells.cell(at);
+        cell.to_value(ty)
+            .map_err(|mismatch| *failure(cells, at, "a key", mismatch, None))
+    }
+
     /// Decodes a struct's field, whose own name reads better in an error than its alias.
     #[inline]
-    pub fn field<R: Row>(&mut self, fields: &'static [ColumnDef], at: usize) -> Decoded<R> {
-        R::decode(self).map_err(|error| renamed(error, fields.get(at)))
+    pub fn field<R: StandsFor<F>, F>(
+        &mut self,
+        fields: &'static [ColumnDef],
+        at: usize,
+    ) -> Decoded<F> {
+        match R::decode(self) {
+            Ok(value) => Ok(value.into_field()),
+            Err(error) => Err(renamed(error, fields.get(at))),
+        }
     }
 
     #[inline]
@@ -89,6 +104,10 @@ fn failure(
     let found = match mismatch {
         _ if cells.cell(at) == Cell::Null => "NULL, which needs an `Option`".to_owned(),
         Mismatch::Type => sql_type,
+        Mismatch::Elements => format!("{sql_type} that is not a flat array of that type"),
+        Mismatch::NullElement => {
+            format!("{sql_type} with a NULL element, which needs a `Vec<Option<_>>`")
+        }
         Mismatch::Range => format!("{sql_type} that is out of range"),
         Mismatch::Format => format!("{sql_type} that is not a valid value"),
     };

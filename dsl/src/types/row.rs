@@ -1,7 +1,8 @@
 //! The types that a query can return.
 
+use super::shape::{Optional, Scalar, Shape};
 use super::{
-    Cells, Column, ColumnDef, Cursor, Decoded, Filled, Name, Nullness, Reader, SqlType, Value,
+    Cells, Column, ColumnDef, Cursor, Decoded, Filled, Name, Nullness, Reader, SqlType, Type, Value,
 };
 
 /// The type of a query's rows: a SQL value, a derived struct, or a tuple or `Option` of rows.
@@ -23,6 +24,8 @@ pub trait Row: Sized + Send + 'static {
     /// The tuple of the row's column types, which `insert_from` matches with a table's.
     #[doc(hidden)]
     type Values;
+    #[doc(hidden)]
+    type __Shape: Shape<Self>;
     #[doc(hidden)]
     const FIELDS: &'static [ColumnDef] = &[];
     /// The number of columns.
@@ -46,6 +49,40 @@ pub trait Row: Sized + Send + 'static {
     fn decode_optional<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Option<Self>> {
         reader.optional_row()
     }
+
+    /// Adds a description of each of its columns.
+    #[doc(hidden)]
+    fn __describe(columns: &mut Vec<Described>) {
+        columns.extend(Self::FIELDS.iter().map(|field| Described {
+            ty: field.ty,
+            nullable: field.nullable,
+            name: &field.name,
+        }));
+    }
+}
+
+/// One column of a row.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Described {
+    pub(crate) ty: Type,
+    pub(crate) nullable: bool,
+    /// Only a struct's columns have one.
+    pub(crate) name: &'static Name,
+}
+
+impl Described {
+    /// The column that tells a row of NULLs from no row. No field has its name.
+    pub(crate) const MARK: Self = Self {
+        ty: Type::I32,
+        nullable: true,
+        name: &Name::new("", "mark"),
+    };
+}
+
+pub(crate) fn describe<R: Row>() -> Vec<Described> {
+    let mut columns = Vec::with_capacity(R::WIDTH);
+    R::__describe(&mut columns);
+    columns
 }
 
 const fn first_required(mut fields: &[ColumnDef]) -> Option<usize> {
@@ -73,6 +110,7 @@ impl<T: SqlType> Row for T {
     type OuterColumns = Column<Option<T>>;
     type Outer = Option<T>;
     type Values = (T,);
+    type __Shape = Scalar;
     const WIDTH: usize = 1;
     const WITNESS: Option<usize> = Some(0);
 
@@ -95,6 +133,14 @@ impl<T: SqlType> Row for T {
     fn decode_optional<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Option<Self>> {
         reader.optional_value()
     }
+
+    fn __describe(columns: &mut Vec<Described>) {
+        columns.push(Described {
+            ty: T::TYPE,
+            nullable: false,
+            name: Name::NONE,
+        });
+    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -103,6 +149,7 @@ impl<R: Row> Row for Option<R> {
     type OuterColumns = R::OuterColumns;
     type Outer = Self;
     type Values = (Self,);
+    type __Shape = Optional<R::__Shape>;
     const WIDTH: usize = R::WIDTH + R::NEEDS_MARK as usize;
     const WITNESS: Option<usize> = None;
     const NEEDS_MARK: bool = false;
@@ -124,6 +171,16 @@ impl<R: Row> Row for Option<R> {
     #[inline]
     fn decode<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Self> {
         R::decode_optional(reader)
+    }
+
+    fn __describe(columns: &mut Vec<Described>) {
+        let start = columns.len();
+        R::__describe(columns);
+        columns.extend(R::NEEDS_MARK.then_some(Described::MARK));
+        columns
+            .iter_mut()
+            .skip(start)
+            .for_each(|column| column.nullable = true);
     }
 }
 

@@ -1,6 +1,7 @@
 //! The Rust types that map to one SQL value.
 
 use super::cell::Mismatch;
+use super::definition::TypeDef;
 use super::{Cell, SqlValue, Type};
 use crate::error::BoxError;
 
@@ -35,8 +36,21 @@ pub trait SqlType: Sized + Send + 'static {
     /// The built-in type that the column holds.
     type Repr: Builtin;
 
+    /// Its own type on PostgreSQL, as `name` or `schema.name`, such as `ltree` or `inet`. `Repr` must then
+    /// be `String`: the value travels as text, and the other engines store that text.
+    const POSTGRES_TYPE: Option<&'static str> = None;
+
     #[doc(hidden)]
-    const TYPE: Type = <Self::Repr as SqlType>::TYPE;
+    const TYPE: Type = {
+        let (repr, named) = (
+            <Self::Repr as SqlType>::TYPE,
+            &const { TypeDef::named(Self::POSTGRES_TYPE, <Self::Repr as SqlType>::TYPE) },
+        );
+        match Self::POSTGRES_TYPE {
+            Some(_) => Type::Defined(named),
+            None => repr,
+        }
+    };
 
     /// Converts a value for the database.
     fn to_repr(&self) -> Self::Repr;
@@ -46,15 +60,21 @@ pub trait SqlType: Sized + Send + 'static {
 }
 
 /// A type that the engines know: `bool`, the integers to 64 bits, `f32`, `f64`, `String`,
-/// `Vec<u8>`, and those of the features `chrono`, `uuid`, `rust_decimal` and `serde_json`.
+/// `Vec<u8>`, those of the features `chrono`, `jiff`, `time`, `uuid`, `rust_decimal` and `serde_json`, and an
+/// [`Array`](crate::Array) of one of them.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not a built-in SQL type")]
 pub trait Builtin: SqlType<Repr = Self> + Codec {}
 
 #[diagnostic::do_not_recommend]
 impl<T: SqlType<Repr = T> + Codec> Builtin for T {}
 
-/// A type that a list parameter can hold: every built-in one but `u8`, since a `Vec<u8>` is one binary value.
+/// A type that a `Vec` can list: every built-in one but `u8`, since a `Vec<u8>` is one binary value.
 pub trait Listable {}
+
+macro_rules! listable {
+    ($($member:ty),+) => {$( impl $crate::types::sql_type::Listable for $member {} )+};
+}
+pub(super) use listable;
 
 /// The private half of [`Builtin`].
 pub trait Codec: Sized {
@@ -68,15 +88,11 @@ pub(crate) fn encode<T: SqlType>(value: &T) -> SqlValue {
 }
 
 macro_rules! builtin {
-    ($rust:ty, defined by $definition:path) => {
-        builtin!($rust, Defined(&$definition));
-        impl $crate::types::sql_type::Listable for $rust {}
-    };
-    ($rust:ty, $sql:ident $(($definition:expr))?) => {
+    ($rust:ty, $sql:ident) => {
         #[diagnostic::do_not_recommend]
         impl $crate::types::SqlType for $rust {
             type Repr = Self;
-            const TYPE: $crate::types::Type = $crate::types::Type::$sql $(($definition))?;
+            const TYPE: $crate::types::Type = $crate::types::Type::$sql;
 
             #[inline]
             fn to_repr(&self) -> Self {

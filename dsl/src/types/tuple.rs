@@ -1,5 +1,7 @@
 //! Tuples as rows.
 
+use super::row::Described;
+use super::shape::Composite;
 use super::{Cells, Cursor, Decoded, Reader, Row};
 
 /// The first witness among rows laid end to end, each given with its width.
@@ -22,6 +24,7 @@ macro_rules! tuple_row {
             type OuterColumns = ($($R::OuterColumns,)+);
             type Outer = Option<Self>;
             type Values = Self;
+            type __Shape = Composite;
             const WIDTH: usize = 0 $(+ $R::WIDTH)+;
             const WITNESS: Option<usize> = first_witness(&[$(($R::WITNESS, $R::WIDTH)),+]);
 
@@ -38,6 +41,10 @@ macro_rules! tuple_row {
             #[inline]
             fn decode<Source: Cells>(reader: &mut Reader<'_, Source>) -> Decoded<Self> {
                 Ok(($($R::decode(reader)?,)+))
+            }
+
+            fn __describe(columns: &mut Vec<Described>) {
+                $($R::__describe(columns);)+
             }
         }
     };

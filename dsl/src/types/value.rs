@@ -44,13 +44,25 @@ pub enum SqlValue {
     Json(String),
     /// The values of an `is_in` list, where the engine takes them as one array.
     List(Arc<[SqlValue]>),
+    /// An array, where the engine has them. The others are sent its JSON, as text.
+    Array(Arc<[SqlValue]>),
+    // These stand only in a plan. `Engine::fit` replaces or refuses them before a value is sent.
+    #[doc(hidden)]
+    #[cfg(feature = "uuid")]
+    __UuidBytes(uuid::Uuid),
+    /// A form left the column out.
+    #[doc(hidden)]
+    __Absent,
+    /// A Rust value that has no stored form, and why.
+    #[doc(hidden)]
+    __Refused(&'static str),
 }
 
 impl Hash for SqlValue {
     fn hash<H: Hasher>(&self, state: &mut H) {
         std::mem::discriminant(self).hash(state);
         match self {
-            Self::Null => {}
+            Self::Null | Self::__Absent | Self::__Refused(_) => {}
             Self::Bool(value) => value.hash(state),
             Self::Int(value) => value.hash(state),
             Self::UInt(value) => value.hash(state),
@@ -66,12 +78,12 @@ impl Hash for SqlValue {
             #[cfg(feature = "chrono")]
             Self::TimestampUtc(value) => value.hash(state),
             #[cfg(feature = "uuid")]
-            Self::Uuid(value) => value.hash(state),
+            Self::Uuid(value) | Self::__UuidBytes(value) => value.hash(state),
             #[cfg(feature = "rust_decimal")]
             Self::Decimal(value) => (value, value.scale()).hash(state),
             #[cfg(feature = "serde_json")]
             Self::Json(value) => value.hash(state),
-            Self::List(values) => values.hash(state),
+            Self::List(values) | Self::Array(values) => values.hash(state),
         }
     }
 }
@@ -83,7 +95,12 @@ impl SqlValue {
         use std::fmt::Write;
         // Writing to a `String` cannot fail.
         let _ = match self {
-            Self::Null | Self::Bytes(_) | Self::List(_) => Ok(()),
+            Self::Null
+            | Self::Bytes(_)
+            | Self::List(_)
+            | Self::Array(_)
+            | Self::__Absent
+            | Self::__Refused(_) => Ok(()),
             Self::Bool(value) => write!(out, "{value}"),
             Self::Int(value) => write!(out, "{value}"),
             Self::UInt(value) => write!(out, "{value}"),
@@ -98,7 +115,7 @@ impl SqlValue {
             #[cfg(feature = "chrono")]
             Self::TimestampUtc(value) => write!(out, "{}", value.naive_utc()),
             #[cfg(feature = "uuid")]
-            Self::Uuid(value) => write!(out, "{value}"),
+            Self::Uuid(value) | Self::__UuidBytes(value) => write!(out, "{value}"),
             #[cfg(feature = "rust_decimal")]
             Self::Decimal(value) => write!(out, "{value}"),
             #[cfg(feature = "serde_json")]
@@ -114,7 +131,7 @@ impl SqlValue {
             #[cfg(feature = "serde_json")]
             Self::Json(text) => text.len(),
             Self::Bytes(bytes) => bytes.len(),
-            Self::List(values) => values
+            Self::List(values) | Self::Array(values) => values
                 .iter()
                 .map(|value| size_of::<Self>() + value.heap_size())
                 .sum(),

@@ -1,4 +1,4 @@
-//! Apache DataFusion. Instants are timestamps in UTC; UUIDs, enums and JSON are text.
+//! Apache DataFusion. Instants are timestamps in UTC; UUIDs, enums, JSON and arrays are text.
 
 use crate::dialect::values::ABOVE_I64;
 use crate::dialect::{Bug, Capabilities, Correlation, Engine, Locks, Spelling};
@@ -26,6 +26,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         locks: Locks::None,
         correlation: Correlation::PlainExists,
         row_subqueries: false,
+        uuids_as_bytes: false,
         refuses: |value| matches!(value, SqlValue::UInt(_)).then_some(ABOVE_I64),
         // A list is spelled out, and a decimal is cast to its own scale.
         binds_any_value: false,

@@ -13,6 +13,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
     dialect: Dialect::Doris,
     spelling: Spelling {
         lists: Lists::OneByOne,
+        elements: None,
+        next_key: "DEFAULT",
         order_needs_limit: true,
         type_name,
         typed_value,

@@ -68,10 +68,13 @@ pub(super) const SPELLING: Spelling = Spelling {
     offset_needs_limit: true,
     numbers_columns_throughout: true,
     typed_value,
+    elements: Some(elements),
     returns_by_name: true,
     aliases_delete: false,
     with_precedes_write: false,
     default_row: "() VALUES ()",
+    // We run writes under NO_AUTO_VALUE_ON_ZERO, where DEFAULT gives an AUTO_INCREMENT key the value 0.
+    next_key: "NULL",
     // START TRANSACTION would release the caller's table locks, and a plain COMMIT obeys `completion_type`.
     transaction: TransactionSql {
         begin: "SET autocommit = 0",
@@ -102,10 +105,15 @@ pub(super) fn typed_value(ty: Type, surroundings: Surroundings) -> Option<&'stat
         (_, Surroundings::Stored) => None,
         (Type::Decimal, _) => Some("CAST({0} AS DECIMAL(65, {s}))"),
         (
-            Type::Bytes | Type::Date | Type::Time | Type::Timestamp | Type::TimestampUtc,
+            Type::Bytes
+            | Type::UuidBytes
+            | Type::Date
+            | Type::Time
+            | Type::Timestamp
+            | Type::TimestampUtc,
             Surroundings::Combined | Surroundings::Alone | Surroundings::Unknown,
         ) => Some("CAST({0} AS {t})"),
-        (Type::Json, Surroundings::Alone | Surroundings::Unknown) => {
+        (Type::Json | Type::Array(_), Surroundings::Alone | Surroundings::Unknown) => {
             Some("CONVERT({0} USING utf8mb4) COLLATE utf8mb4_bin")
         }
         (_, Surroundings::Unknown) if ty.is_number() || ty == Type::Bool => {
@@ -123,6 +131,7 @@ fn type_name(ty: Type) -> &'static str {
         Type::F64 => "DOUBLE",
         Type::Decimal => "DECIMAL(65, 28)",
         Type::Bytes => "BINARY",
+        Type::UuidBytes => "BINARY(16)",
         Type::Date => "DATE",
         Type::Time => "TIME(6)",
         Type::Timestamp | Type::TimestampUtc => "DATETIME(6)",
@@ -147,12 +156,34 @@ pub(super) fn list(ty: Type) -> &'static str {
         _ if ty.is_integer() || ty == Type::Bool => unpack!("v", "BIGINT"),
         Type::F32 | Type::F64 => unpack!("v", "DOUBLE"),
         Type::Decimal => unpack!("v", "DECIMAL(65, 28)"),
-        Type::Bytes => unpack!("UNHEX(v)", "LONGTEXT"),
+        Type::Bytes | Type::UuidBytes => unpack!("UNHEX(v)", "LONGTEXT"),
         Type::Date => unpack!("v", "DATE"),
         Type::Time => unpack!("v", "TIME(6)"),
         Type::Timestamp | Type::TimestampUtc => unpack!("v", "DATETIME(6)"),
         // Unlike a text column, this yields to the other side's collation, as a bound value does.
         _ => unpack!("JSON_UNQUOTE(v)", "JSON"),
+    }
+}
+
+fn elements(ty: Type) -> &'static str {
+    macro_rules! table {
+        ($column:literal) => {
+            concat!(
+                "JSON_TABLE({0}, '$[*]' COLUMNS (`key` FOR ORDINALITY, `value` ",
+                $column,
+                " PATH '$'))"
+            )
+        };
+    }
+    match ty {
+        Type::U64 => table!("BIGINT UNSIGNED"),
+        _ if ty.is_integer() || ty == Type::Bool => table!("BIGINT"),
+        Type::F32 | Type::F64 => table!("DOUBLE"),
+        Type::Decimal => table!("DECIMAL(65, 28)"),
+        Type::Date => table!("DATE"),
+        Type::Time => table!("TIME(6)"),
+        Type::Timestamp | Type::TimestampUtc => table!("DATETIME(6)"),
+        _ => table!("LONGTEXT CHARACTER SET utf8mb4"),
     }
 }
 
@@ -171,11 +202,12 @@ fn column_type(column: &ColumnDef) -> &'static str {
         Type::U64 => "BIGINT UNSIGNED",
         Type::Text if !is_key => "LONGTEXT",
         Type::Text => "VARCHAR(255)",
-        Type::Defined(definition) => definition.mysql_column,
+        Type::Defined(definition) if definition.labels.is_none() && !is_key => "LONGTEXT",
+        Type::Defined(_) => "VARCHAR(255)",
         Type::Bytes if !is_key => "LONGBLOB",
         Type::Bytes => "VARBINARY(255)",
         Type::Uuid => "CHAR(36)",
-        Type::Json => "JSON",
+        Type::Json | Type::Array(_) => "JSON",
         other => type_name(other),
     }
 }

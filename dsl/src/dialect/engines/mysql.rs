@@ -52,14 +52,16 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
 /// A bound document would be taken for a JSON string, and so equal no stored one.
 fn typed_value(ty: Type, surroundings: Surroundings) -> Option<&'static str> {
     match ty {
-        Type::Json if surroundings != Surroundings::Stored => Some("CAST({0} AS JSON)"),
+        Type::Json | Type::Array(_) if surroundings != Surroundings::Stored => {
+            Some("CAST({0} AS JSON)")
+        }
         _ => mariadb::typed_value(ty, surroundings),
     }
 }
 
 fn list(ty: Type) -> &'static str {
     match ty {
-        Type::Json => {
+        Type::Json | Type::Array(_) => {
             "SELECT CAST(JSON_UNQUOTE(v) AS JSON) FROM JSON_TABLE({0}, '$[*]' COLUMNS (v JSON PATH '$')) AS list"
         }
         _ => mariadb::list(ty),

@@ -16,7 +16,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         // TRUE would name a column called `true`.
         booleans: ["0", "1"],
         lists: Lists::Json(|ty| {
-            if ty == Type::Bytes {
+            if ty.is_binary() {
                 "SELECT UNHEX(value) FROM json_each({0})"
             } else {
                 "SELECT value FROM json_each({0})"
@@ -25,6 +25,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         // LIKE ignores case here, and GLOB does not.
         globs: true,
         offset_needs_limit: true,
+        elements: Some(|_| "json_each({0})"),
         returns_by_name: true,
         // Outside a transaction, a savepoint begins one.
         transaction: TransactionSql {
@@ -58,6 +59,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
             rereads: Rereads::NeedFrom,
             // `ON CONFLICT FAIL` on a column, and `RAISE(FAIL)` in a trigger, keep the earlier rows.
             may_stop_half_way: true,
+            default_in_values: false,
+            binds_in_conflict: false,
             ..Writes::ALL
         }),
         ..Capabilities::ALL
@@ -70,7 +73,7 @@ fn type_name(ty: Type) -> &'static str {
         _ if ty.is_integer() || ty == Type::Bool => "INTEGER",
         Type::F32 | Type::F64 => "REAL",
         Type::Decimal => "NUMERIC",
-        Type::Bytes => "BLOB",
+        Type::Bytes | Type::UuidBytes => "BLOB",
         _ => "TEXT",
     }
 }

@@ -18,7 +18,13 @@ pub(crate) fn scalar(value: &SqlValue) -> ScalarValue {
         ScalarValue::TimestampMicrosecond(Some(at.timestamp_micros()), None)
     };
     match value {
-        SqlValue::Null | SqlValue::List(_) => ScalarValue::Null,
+        // `Engine::fit` has replaced all of these but NULL.
+        SqlValue::Null
+        | SqlValue::List(_)
+        | SqlValue::Array(_)
+        | SqlValue::__UuidBytes(_)
+        | SqlValue::__Absent
+        | SqlValue::__Refused(_) => ScalarValue::Null,
         SqlValue::Bool(value) => (*value).into(),
         SqlValue::Int(value) => (*value).into(),
         SqlValue::UInt(value) => (*value).into(),

@@ -29,6 +29,10 @@ pub(super) fn rows_written(
         }) => first_number().unwrap_or(affected),
         // An upsert of one row has no summary.
         Some(_) => first_number().unwrap_or(1),
+        // The user's own UPDATE.
+        None if dialect != Dialect::Doris && summary.starts_with("Rows matched") => {
+            first_number().unwrap_or(affected)
+        }
         None => affected,
     }
 }
@@ -75,6 +79,7 @@ mod tests {
             name: "t",
             columns: &[],
             explicit_columns: false,
+            constraints: &[],
         };
         let mut update = Write::new(TABLE, Action::Update { all_rows: true });
         update.assignments.push(Assignment {

@@ -1,6 +1,6 @@
 //! PostgreSQL, through [`tokio_postgres`].
 //!
-//! A call uses no named statement, so it is safe behind PgBouncer.
+//! A call uses no named statement, so it is safe behind PgBouncer. The exception is a `raw_query` with no further step.
 //!
 //! ```no_run
 //! use dsl::prelude::*;
@@ -12,6 +12,7 @@
 //! }
 //! ```
 
+mod cells;
 mod errors;
 mod pipeline;
 #[cfg(feature = "deadpool-postgres")]

@@ -34,21 +34,23 @@ impl Around {
         }
     }
 
-    /// Inside a transaction. After a failure, the rollback is what restores the setting.
-    pub(super) fn setting_float_digits(mut self, own: i8) -> Self {
-        self.before
-            .push("SET LOCAL extra_float_digits = 1".to_owned());
-        self.after
-            .insert(0, format!("SET LOCAL extra_float_digits = {own}"));
-        self
+    /// Gives a setting its usual value for the statement. Inside a transaction the session's own is put back
+    /// afterwards, which after a failure the rollback does.
+    pub(super) fn setting(&mut self, name: &str, usual: &str, own: &str) {
+        self.before.push(format!("SET LOCAL {name} = {usual}"));
+        self.after.insert(0, format!("SET LOCAL {name} = {own}"));
     }
 
     /// After a failure, COMMIT rolls back.
-    pub(super) fn own_transaction_with_float_digits() -> Self {
+    pub(super) fn own_transaction() -> Self {
         Self {
-            before: vec!["BEGIN; SET LOCAL extra_float_digits = 1".to_owned()],
+            before: vec!["BEGIN".to_owned()],
             after: vec!["COMMIT".to_owned()],
         }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.before.is_empty()
     }
 }
 

@@ -8,7 +8,7 @@ use tokio_postgres::{Client, SimpleQueryMessage};
 
 use super::errors::failure;
 use super::pipeline::{Around, Ending, send_together};
-use super::values::parameters;
+use super::values::{Parameter, parameters};
 use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::{Error, Result};
@@ -142,15 +142,22 @@ impl<'a> Session<'a> {
         value.map(str::to_owned).ok_or_else(Error::malformed)
     }
 
-    /// With `extra_float_digits` below 1, the server cuts a float to 15 digits when it turns it into
-    /// text. A statement that does so then runs with the default, which keeps every digit.
-    async fn with_all_digits(mut self, around: Around) -> Result<Around> {
-        let digits = self.ask("SHOW extra_float_digits").await?;
-        Ok(match digits.parse::<i8>() {
-            Ok(digits @ ..1) if self.in_transaction().await? => around.setting_float_digits(digits),
-            Ok(..1) => Around::own_transaction_with_float_digits(),
-            _ => around,
-        })
+    /// Runs the statement with a setting's usual value, if the session's is one of the `unusual` ones.
+    async fn with_usual(
+        mut self,
+        around: &mut Around,
+        name: &str,
+        usual: &str,
+        is_unusual: fn(&str) -> bool,
+    ) -> Result<()> {
+        let own = self.ask(&format!("SHOW {name}")).await?;
+        if is_unusual(&own) {
+            if around.is_empty() && !self.in_transaction().await? {
+                *around = Around::own_transaction();
+            }
+            around.setting(name, usual, &own);
+        }
+        Ok(())
     }
 
     async fn start(
@@ -164,8 +171,18 @@ impl<'a> Session<'a> {
         } else {
             Around::default()
         };
+        // Below 1, the server cuts a float to 15 digits when it turns it into text.
         if call.rendered.needs.contains(Needs::ALL_FLOAT_DIGITS) {
-            around = Box::pin(self.with_all_digits(around)).await?;
+            Box::pin(
+                self.with_usual(&mut around, "extra_float_digits", "1", |own| {
+                    own.parse().is_ok_and(|digits: i8| digits < 1)
+                }),
+            )
+            .await?;
+        }
+        // With this off, the NULL in an array's text would be read as a word.
+        if parameters.iter().any(Parameter::has_null_element) {
+            Box::pin(self.with_usual(&mut around, "array_nulls", "on", |own| own == "off")).await?;
         }
         let text = &call.rendered.text;
         #[cfg(feature = "deadpool-postgres")]
@@ -173,6 +190,20 @@ impl<'a> Session<'a> {
             return super::pool::start(self, statements, &around, text, &parameters)
                 .await
                 .map_err(failure);
+        }
+        // The user's own result may hold a type that the driver must look up, which it can do only before the rows come.
+        if call.rendered.needs.contains(Needs::UNKNOWN_RESULT) {
+            let types: Vec<_> = parameters.iter().map(Parameter::sql_type).collect();
+            let statement = Box::pin(self.client.prepare_typed(text, &types))
+                .await
+                .map_err(failure)?;
+            return Box::pin(send_together(
+                self.client,
+                &around,
+                self.client.query_raw(&statement, &parameters),
+            ))
+            .await
+            .map_err(failure);
         }
         let typed: Vec<_> = parameters
             .iter()

@@ -24,9 +24,9 @@ mod values;
 use crate::error::Result;
 use crate::execute::backend::{Blocking, without_waiting};
 use crate::execute::sink::required;
-use crate::execute::statement::{Fetch, Request, Run};
+use crate::execute::statement::{Fetch, Run};
 use crate::execute::tables;
-use crate::plan::write::Plan;
+
 use crate::query::Table;
 
 pub use rows::RowIter;
@@ -71,10 +71,7 @@ pub trait Executor: Connection {
     fn fetch_stream<'a, Q: Fetch>(&'a self, query: &Q) -> Result<RowIter<'a, Q::Row>> {
         match query.request() {
             // A write must finish, and report a failed commit, whatever the reader does.
-            Request {
-                plan: Plan::Write(_),
-                ..
-            } => self.fetch_all(query).map(RowIter::of),
+            request if request.plan.may_write() => self.fetch_all(query).map(RowIter::of),
             request => RowIter::start(self.connection(), request),
         }
     }

@@ -66,12 +66,22 @@ impl Backend for rusqlite::Connection {
         } else {
             prepare(self, &call.rendered.text, call)?
         };
+        // `changes` keeps the count of the last write, which the user's own statement may not be.
+        let changes_before = call
+            .rendered
+            .needs
+            .contains(Needs::AS_WRITTEN)
+            .then(|| self.total_changes());
         let (mut rows, mut count) = (statement.raw_query(), 0);
         while let Some(row) = rows.next().map_err(failure)? {
             sink.row(row)?;
             count += 1;
         }
-        Ok(if counts_rows { count } else { self.changes() })
+        Ok(match changes_before {
+            Some(before) if before == self.total_changes() => 0,
+            _ if counts_rows => count,
+            _ => self.changes(),
+        })
     }
 
     fn command(&self, sql: &'static str) -> Result<()> {

@@ -4,7 +4,7 @@
 //! DataFusion's ranks are unsigned, and a difference of two would wrap, so they are cast.
 
 use super::template::atom;
-use super::{Determinism, Func, Function, Nulls, Returns, Role, Sql, Written};
+use super::{ARRAY_ORDER, Determinism, Func, Function, Nulls, Returns, Role, Sql, Written};
 use crate::dialect_name::Dialect::*;
 use crate::plan::Needs;
 use crate::types::Type;
@@ -76,9 +76,14 @@ pub(crate) static MIN: Func = &Function {
     sql: Sql::ByEngine(|call| match call.dialect {
         // It has no MIN of booleans, UUIDs or bytes.
         Postgres if call.argument == Type::Bool => atom("BOOL_AND({0}){w}"),
-        Postgres if call.argument == Type::Uuid => atom("MIN({0!}::TEXT COLLATE \"C\"){w}::UUID"),
+        Postgres if matches!(call.argument, Type::Uuid | Type::UuidBytes) => {
+            atom("MIN({0!}::TEXT COLLATE \"C\"){w}::UUID")
+        }
         Postgres if call.argument == Type::Bytes => {
             atom("DECODE(MIN(ENCODE({0}, 'hex') COLLATE \"C\"){w}, 'hex')")
+        }
+        MySql | MariaDb | Sqlite | Doris | DataFusion if call.argument.is_list() => {
+            Written::Unsupported(ARRAY_ORDER)
         }
         Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("MIN({0}){w}"),
     }),
@@ -93,9 +98,14 @@ pub(crate) static MAX: Func = &Function {
     sql: Sql::ByEngine(|call| match call.dialect {
         // It has no MAX of booleans, UUIDs or bytes.
         Postgres if call.argument == Type::Bool => atom("BOOL_OR({0}){w}"),
-        Postgres if call.argument == Type::Uuid => atom("MAX({0!}::TEXT COLLATE \"C\"){w}::UUID"),
+        Postgres if matches!(call.argument, Type::Uuid | Type::UuidBytes) => {
+            atom("MAX({0!}::TEXT COLLATE \"C\"){w}::UUID")
+        }
         Postgres if call.argument == Type::Bytes => {
             atom("DECODE(MAX(ENCODE({0}, 'hex') COLLATE \"C\"){w}, 'hex')")
+        }
+        MySql | MariaDb | Sqlite | Doris | DataFusion if call.argument.is_list() => {
+            Written::Unsupported(ARRAY_ORDER)
         }
         Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("MAX({0}){w}"),
     }),

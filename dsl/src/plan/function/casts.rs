@@ -35,6 +35,18 @@ pub(crate) static CAST: Func = &Function {
             Postgres if call.argument == Type::F32 && call.result == Type::Decimal => {
                 atom("{0!}::FLOAT8::NUMERIC")
             }
+            // A cast adds `/32` to the address of a single host, which the type's own text does not have.
+            Postgres
+                if call.argument.postgres_type() == Some("inet") && call.result == Type::Text =>
+            {
+                atom("ABBREV({0})")
+            }
+            Postgres
+                if call.argument.element().postgres_type() == Some("inet")
+                    && call.result.is_list() =>
+            {
+                atom("{0!}::TEXT::{t}")
+            }
             // These would follow the session's `DateStyle` or time zone.
             Postgres if call.argument == Type::Date && call.result == Type::Text => {
                 atom("TO_CHAR({0!}::TIMESTAMP, 'YYYY-MM-DD')")

@@ -4,7 +4,7 @@
 //! stop at milliseconds, so its forms cut the fraction off the text and put it back afterwards.
 
 use super::template::{atom, product, sum};
-use super::{Determinism, Func, Function, Nulls, Returns, Role, Sql};
+use super::{Determinism, Func, Function, Nulls, Returns, Role, Sql, Written};
 use crate::dialect_name::Dialect::*;
 use crate::plan::Needs;
 use crate::types::Type;
@@ -193,5 +193,22 @@ pub(crate) static SECONDS_SINCE: Func = &Function {
             "CAST(UNIXEPOCH({0}) - UNIXEPOCH({1}) + (CAST(SUBSTR({0}, 20) AS REAL) - CAST(SUBSTR({1}, 20) AS REAL)) AS INTEGER)",
         ),
         DataFusion => product("(CAST({0} AS BIGINT) - CAST({1} AS BIGINT)) / 1000000"),
+    }),
+};
+
+/// The spelling of [`Op::Now`](crate::plan::Op::Now).
+pub(crate) static NOW: Func = &Function {
+    name: "now",
+    returns: Returns::SameType,
+    nulls: Nulls::NotAlways,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        // `NOW()` is the start of the transaction.
+        Postgres if call.result == Type::TimestampUtc => atom("STATEMENT_TIMESTAMP()"),
+        Postgres => atom("(STATEMENT_TIMESTAMP() AT TIME ZONE 'UTC')"),
+        MySql | MariaDb | Doris => atom("UTC_TIMESTAMP(6)"),
+        // These run inside the program. SQLite reads the clock anew as it gives rows, so we read it once and bind that.
+        Sqlite | DataFusion => Written::Unchanged,
     }),
 };

@@ -38,7 +38,7 @@ pub(crate) static WIDEN: Func = &Function {
         Postgres if !matches!(call.argument, Type::Defined(_)) => atom("{0c}::{t}"),
         // The branch that is never taken sets the width.
         MySql | MariaDb if call.argument.is_integer() => atom("IF(TRUE, {0}, 9223372036854775807)"),
-        MySql | MariaDb if call.argument == Type::Bytes => {
+        MySql | MariaDb if call.argument.is_binary() => {
             atom("IF(TRUE, {0}, REPEAT(X'00', 16000000))")
         }
         MySql | MariaDb if call.argument.is_unbounded() => {
@@ -62,10 +62,18 @@ pub(crate) static EXACT: Func = &Function {
     determinism: Determinism::Deterministic,
     role: Role::Plain,
     sql: Sql::ByEngine(|call| match call.dialect {
-        Postgres if matches!(call.argument, Type::Text | Type::Decimal | Type::Json) => {
+        Postgres
+            if matches!(
+                call.argument,
+                Type::Text
+                    | Type::Decimal
+                    | Type::Json
+                    | Type::Array(Type::Text | Type::Decimal | Type::Json)
+            ) =>
+        {
             atom("CONVERT_TO({0!}::TEXT, 'UTF8')").needing(Needs::JOIN_ON_BYTES)
         }
-        MySql | MariaDb if matches!(call.argument, Type::Text | Type::Bool) => {
+        MySql | MariaDb if matches!(call.argument, Type::Text | Type::Bool | Type::Array(_)) => {
             atom("CAST({0} AS BINARY)").needing(Needs::JOIN_ON_BYTES)
         }
         Sqlite if call.argument == Type::Text => {

@@ -6,6 +6,8 @@
 //! | `{0~}`, `{0=}`, `{0*}`, `{0-}` | An argument beside an operator. It is bracketed if it binds more loosely than NOT, `+`, `*` or a leading `-` |
 //! | `{0!}` | An argument that is bracketed unless it is a single term |
 //! | `{0c}` | The same, where the template casts it, so a bound value needs no cast of its own |
+//! | `{0e}`, `{0v}` | A table of the elements of an array, and the element in that table's current row |
+//! | `{a}` | The first argument's type |
 //! | `{t}`, `{s}` | The result's type, and a decimal's scale |
 //! | `{o}` | An aggregate's ORDER BY, if it has one |
 //! | `{w}` | A window's OVER, if it has one |

@@ -58,7 +58,7 @@ impl Carrier {
                 keys.extend(self.key_columns());
                 Some(keys.len() - count)
             }
-            Step::Join { .. } | Step::Lateral { .. } => Some(width),
+            Step::Join { .. } | Step::Lateral { .. } | Step::Unnest(_) => Some(width),
             Step::Filter(_) | Step::Order { .. } | Step::Distinct | Step::Combine { .. } => None,
         };
         self.query.push(step);

@@ -9,7 +9,8 @@ use crate::rewrite::walk::Walk;
 pub(crate) fn stabilize(query: &Query) -> Query {
     let query = Walk::new(Contents::TIES, &push).query(query);
     // A `raw` call such as RANDOM() differs between evaluations, however the rows are sorted. Most engines compute a CTE only once.
-    let varies = query.any_expr(&mut |expr| expr.has(Contents::RAW));
+    let varies =
+        query.has(Contents::OWN_SQL) || query.any_expr(&mut |expr| expr.has(Contents::RAW));
     if varies && !query.is_correlated() && query.lock.is_none() {
         query.into_cte("once")
     } else {

@@ -7,8 +7,8 @@ use super::boundary::{Next, Order};
 use super::stage::Stage;
 use crate::error::{Error, Result};
 use crate::plan::block::{Joined, Output, Relation};
-use crate::plan::query::table_columns;
-use crate::plan::{Contents, Expr, JoinKind, Query, Source};
+use crate::plan::query::{element_columns, table_columns};
+use crate::plan::{Contents, Expr, JoinKind, Query, Source, function};
 use crate::rewrite::workarounds::merging;
 
 /// MariaDB's limit, the lowest of the engines'.
@@ -136,6 +136,29 @@ impl Lowering<'_> {
             None,
             outer,
         )
+    }
+
+    pub(super) fn unnest(&mut self, stage: &mut Stage, array: &Expr, outer: &[Expr]) -> Result<()> {
+        let is_first =
+            stage.block.from.is_empty() && stage.block.outputs.is_empty() && !stage.has_clauses;
+        if !is_first {
+            self.prepare_side(stage, false, stage.can_inline([array], 0, 0), Order::Carry)?;
+            stage.tables += 1;
+        }
+        let (array, scope) = (self.resolve(array, stage, outer)?, self.scope());
+        let [mut value, position] = element_columns(array.ty(), scope).map(Output::column);
+        if function::ELEMENT.changes(self.target.engine.dialect, value.expr.ty()) {
+            value.expr = Expr::call(function::ELEMENT, vec![value.expr]);
+            stage.computed = true;
+        }
+        stage.block.outputs.extend([value, position]);
+        stage.block.from.push(Joined {
+            scope,
+            relation: Relation::Elements(array),
+            kind: JoinKind::Inner,
+            on: None,
+        });
+        Ok(())
     }
 
     /// Makes a block fit to be one side of a join. [`Next::Join`] explains the arguments.

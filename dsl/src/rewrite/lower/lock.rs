@@ -34,9 +34,12 @@ pub(super) fn taken_once(
     // The uncorrelated first steps can move into a CTE only if they have a LIMIT and no join follows.
     // Otherwise we would lock rows that a later filter drops, or fail to lock the joined tables.
     let is_paged = head.iter().any(|step| matches!(step, Step::Page(_)));
-    let joins_later = tail
-        .iter()
-        .any(|step| matches!(step, Step::Join { .. } | Step::Lateral { .. }));
+    let joins_later = tail.iter().any(|step| {
+        matches!(
+            step,
+            Step::Join { .. } | Step::Lateral { .. } | Step::Unnest(_)
+        )
+    });
     if tail.is_empty() || (is_paged && !joins_later) {
         let mut rows = query.prefix(end).into_cte("locked");
         tail.iter().for_each(|step| rows.push(step.clone()));

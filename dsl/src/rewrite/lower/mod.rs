@@ -77,7 +77,7 @@ impl<'a> Lowering<'a> {
                 .block
                 .outputs
                 .iter()
-                .any(|output| output.expr.ty().is_text())
+                .any(|output| plain_type(output.expr.ty()).is_some())
         {
             let items: Vec<_> = stage
                 .columns()
@@ -127,14 +127,19 @@ impl<'a> Lowering<'a> {
                 });
                 Ok(stage)
             }
-            Source::Cte(cte) if self.probing => Ok(self.opaque_source(&cte.columns)),
-            Source::Previous(_, columns) if self.probing => Ok(self.opaque_source(columns)),
+            Source::Cte(cte) if self.probing => {
+                Ok(self.read_relation(Relation::Cte(0), &cte.columns))
+            }
+            Source::Previous(_, columns) if self.probing => {
+                Ok(self.read_relation(Relation::Cte(0), columns))
+            }
             Source::Cte(cte) => self.read_cte(cte),
+            Source::Own(sql) => Ok(self.read_relation(Relation::Own(sql.clone()), &sql.columns)),
             Source::Previous(scope, _) => self.read_previous(*scope),
         }
     }
 
-    fn opaque_source(&mut self, columns: &[ColumnRef]) -> Stage {
+    fn read_relation(&mut self, relation: Relation, columns: &[ColumnRef]) -> Stage {
         let scope = self.scope();
         let outputs = columns.iter().zip(0..).map(|(column, index)| {
             Output::column(ColumnRef {
@@ -143,7 +148,7 @@ impl<'a> Lowering<'a> {
                 ..*column
             })
         });
-        Stage::reading(scope, Relation::Cte(0), outputs.collect())
+        Stage::reading(scope, relation, outputs.collect())
     }
 
     fn step(&mut self, stage: &mut Stage, step: &Step, outer: &[Expr]) -> Result<()> {
@@ -156,6 +161,7 @@ impl<'a> Lowering<'a> {
             Step::Aggregate { keys, calls } => self.aggregate(stage, keys, calls, outer),
             Step::Join { kind, right, on } => self.join(stage, *kind, right, on.as_ref(), outer),
             Step::Lateral { optional, right } => self.lateral(stage, *optional, right, outer),
+            Step::Unnest(array) => self.unnest(stage, array, outer),
             Step::Combine { op, right } => {
                 let right = self.query(right, outer)?;
                 self.combine(stage, *op, right)
@@ -174,10 +180,20 @@ impl<'a> Lowering<'a> {
     }
 }
 
-fn plain_text(value: Expr) -> Expr {
-    if value.ty().is_text() {
-        value.cast(Type::Text)
-    } else {
-        value
+/// The type that a result is cast to, where its column's may be one that the driver does not know: an enum,
+/// `citext`, or an array of a domain.
+#[inline]
+fn plain_type(ty: Type) -> Option<Type> {
+    match ty {
+        Type::Array(element) if element.is_text() => Some(Type::Array(&Type::Text)),
+        Type::Array(_) => Some(ty),
+        _ => ty.is_text().then_some(Type::Text),
+    }
+}
+
+pub(crate) fn plain_text(value: Expr) -> Expr {
+    match plain_type(value.ty()) {
+        Some(ty) => value.cast(ty),
+        None => value,
     }
 }

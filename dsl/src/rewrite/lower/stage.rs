@@ -158,6 +158,15 @@ impl Stage {
         let mut fits = true;
         for expr in exprs {
             let is_whole = allowed > 0 && expr.row_index().is_some();
+            // A search may be a subquery that reads all of its arguments.
+            fits &= !expr.has(Contents::SEARCH)
+                || !expr.any_column(&mut |column| {
+                    output(column).is_some_and(|(_, value)| {
+                        self.block.group.is_some()
+                            || value.has(Contents::WINDOW)
+                            || is_costly(value)
+                    })
+                });
             expr.each_column(|column| {
                 let Some(((_, value), uses)) =
                     output(column).and_then(|found| Some((found, uses.get_mut(found.0)?)))

@@ -38,6 +38,7 @@ impl Lowering<'_> {
         if keys.is_empty() && append {
             return Ok(());
         }
+        self.refuse_sorted_arrays(keys)?;
         let has_window = keys.iter().any(|key| key.expr.has(Contents::WINDOW));
         let engine = self.target.engine;
         if has_window && (windows::take_only_columns(engine) || windows::exclude_order(engine)) {
@@ -63,6 +64,13 @@ impl Lowering<'_> {
         stage.computed |= has_window;
         stage.has_clauses |= !keys.is_empty();
         self.make_room(stage, Next::SameOrder).map(drop)
+    }
+
+    pub(super) fn refuse_sorted_arrays(&self, keys: &[SortKey]) -> Result<()> {
+        if !self.target.engine.can.arrays && keys.iter().any(|key| key.expr.ty().is_list()) {
+            return Err(self.unsupported(function::ARRAY_ORDER));
+        }
+        Ok(())
     }
 
     pub(super) fn distinct(&mut self, stage: &mut Stage) -> Result<()> {

@@ -27,10 +27,8 @@ impl Lowering<'_> {
                 columns: columns.clone(),
                 conflict: conflict.clone(),
                 rows: match rows {
-                    Rows::Values { values, count } => Rows::Values {
-                        values: values.clone(),
-                        count: *count,
-                    },
+                    Rows::Values(rows) => Rows::Values(rows.clone()),
+                    Rows::Computed(row) => Rows::Computed(row.clone()),
                     Rows::Query(query) => {
                         Rows::Query(Box::new(self.inserted(query, conflict.is_some())?))
                     }

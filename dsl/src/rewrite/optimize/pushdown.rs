@@ -48,8 +48,8 @@ pub(super) fn push_filters(block: &mut Block) {
 }
 
 fn reads_only(condition: &Expr, source: &Joined) -> bool {
-    let is_movable =
-        condition.has(Contents::COLUMN) && !condition.has(Contents::SUBQUERY | Contents::VOLATILE);
+    let is_movable = condition.has(Contents::COLUMN)
+        && !condition.has(Contents::SUBQUERY | Contents::SEARCH | Contents::VOLATILE);
     is_movable && !condition.any_column(&mut |column| column.scope != source.scope)
 }
 
@@ -64,12 +64,7 @@ fn push_into(source: &mut Joined, condition: &Expr) -> bool {
         .iter()
         .map(|block| restate(condition, block))
         .collect();
-    let Some(restated) = restated.filter(|_| {
-        !matches!(
-            source.relation,
-            Relation::Table(_) | Relation::Cte(_) | Relation::Bracketed(_)
-        )
-    }) else {
+    let Some(restated) = restated.filter(|restated| !restated.is_empty()) else {
         return false;
     };
     for (block, condition) in source.relation.blocks_mut().iter_mut().zip(restated) {

@@ -47,6 +47,7 @@ fn fits(ty: Type, live: &str) -> bool {
         Type::Time => live == "time",
         Type::Timestamp | Type::TimestampUtc => matches!(live, "datetime" | "timestamp"),
         Type::Uuid => is_text || live == "uuid",
-        Type::Json => is_text || live == "json",
+        Type::UuidBytes => fits(Type::Bytes, live),
+        Type::Json | Type::Array(_) | Type::Rows => is_text || live == "json",
     }
 }

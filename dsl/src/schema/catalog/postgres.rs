@@ -1,10 +1,7 @@
 //! How PostgreSQL describes a table.
 
 use super::Catalog;
-use crate::error::Result;
-
-use crate::schema::TableDef;
-use crate::types::{Cells, Reader, Type};
+use crate::types::Type;
 
 /// A domain is followed to its base type, and can make its column NOT NULL.
 const COLUMNS: &str = "
@@ -58,44 +55,13 @@ fn fits(ty: Type, live: &str) -> bool {
         Type::Time => live == "time",
         Type::Timestamp => live == "timestamp",
         Type::TimestampUtc => live == "timestamptz",
-        Type::Uuid => live == "uuid",
+        Type::Uuid | Type::UuidBytes => live == "uuid",
+        Type::Array(element) => live
+            .strip_prefix('_')
+            .is_some_and(|live| fits(*element, live)),
+        Type::Rows => false,
         Type::Json => matches!(live, "json" | "jsonb"),
     }
 }
 
-/// Each column's type without its length, and for a domain the type beneath it. A cast to
-/// `varchar(3)`, or to a domain over it, would cut a longer value where an assignment refuses it.
-pub(crate) const COLUMN_TYPES: &str = "
-WITH RECURSIVE c AS (
-  SELECT attname, atttypid AS type FROM pg_attribute WHERE attrelid = TO_REGCLASS($1) AND attnum > 0
-  UNION ALL
-  SELECT attname, t.typbasetype FROM c JOIN pg_type t ON t.oid = c.type AND t.typtype = 'd'
-)
-SELECT c.attname::TEXT, QUOTE_IDENT(n.nspname) || '.\"' || REPLACE(t.typname, '\"', '\"\"') || '\"'
-FROM c JOIN pg_type t ON t.oid = c.type AND t.typtype <> 'd' JOIN pg_namespace n ON n.oid = t.typnamespace";
-
 pub(crate) const TYPE_IS_MISSING: &str = "SELECT TO_REGTYPE($1) IS NULL";
-
-/// The rows of [`COLUMN_TYPES`].
-#[derive(Default)]
-pub(crate) struct ColumnTypes(Vec<(String, String)>);
-
-impl ColumnTypes {
-    pub(crate) fn add_column(&mut self, cells: &impl Cells) -> Result<()> {
-        Reader::read(cells).map(|column| self.0.push(column))
-    }
-
-    pub(crate) fn of_fields(&self, table: &TableDef) -> Vec<Option<String>> {
-        // The server cuts a name to 63 bytes.
-        let of = |name: &str| {
-            self.0
-                .iter()
-                .find(|(live, _)| name.get(..name.floor_char_boundary(63)) == Some(live))
-        };
-        table
-            .columns
-            .iter()
-            .map(|column| of(column.name.text).map(|(_, live)| live.clone()))
-            .collect()
-    }
-}

@@ -36,12 +36,12 @@ fn fits(ty: Type, declared: &str) -> bool {
             Type::Bool => says(&["int", "bool"]),
             Type::F32 | Type::F64 | Type::Decimal => says(&["real", "floa", "doub", "num", "dec"]),
             Type::Text | Type::Defined(_) => is_text,
-            Type::Bytes => says(&["blob", "binary"]),
+            Type::Bytes | Type::UuidBytes => says(&["blob", "binary"]),
             Type::Date | Type::Time | Type::Timestamp | Type::TimestampUtc => {
                 is_text || says(&["date", "time"])
             }
             Type::Uuid => is_text || says(&["uuid"]),
-            Type::Json => is_text || says(&["json"]),
+            Type::Json | Type::Array(_) | Type::Rows => is_text || says(&["json"]),
             _ => says(&["int"]),
         }
 }

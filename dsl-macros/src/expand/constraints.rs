@@ -1,0 +1,151 @@
+//! A table's defaults, indexes and references.
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Error, Ident, Path};
+
+use super::record::Record;
+use crate::constraints::{Action, DefaultValue, OnDelete};
+use crate::parse::{Field, Options};
+
+/// The entries of `TableDef::constraints`, and the items that check them when compiling.
+#[derive(Default)]
+pub(super) struct Constraints {
+    pub(super) entries: Vec<TokenStream>,
+    pub(super) checks: TokenStream,
+}
+
+pub(super) fn expand(
+    record: &Record<'_>,
+    options: &Options,
+    errors: &mut Vec<Error>,
+) -> Constraints {
+    let mut all = Constraints::default();
+    for (at, field) in record.fields.iter().enumerate() {
+        all.add_default(record, at, field, errors);
+        if field.options.index.is_some() {
+            all.add_index(record, &[at], false);
+        }
+        match (&field.options.references, field.options.on_delete) {
+            (Some(parent), on_delete) => all.add_reference(record, &[at], parent, on_delete),
+            (None, Some(on_delete)) => errors.push(Error::new(
+                on_delete.span,
+                "`on_delete` needs `references = Parent` beside it",
+            )),
+            (None, None) => {}
+        }
+    }
+    for index in &options.indexes {
+        match positions(record, &index.fields) {
+            Ok(columns) => all.add_index(record, &columns, index.is_unique),
+            Err(error) => errors.push(error),
+        }
+    }
+    for reference in &options.composite_references {
+        match positions(record, &reference.fields) {
+            Ok(columns) => {
+                all.add_reference(record, &columns, &reference.parent, reference.on_delete)
+            }
+            Err(error) => errors.push(error),
+        }
+    }
+    all
+}
+
+fn positions(record: &Record<'_>, names: &[Ident]) -> syn::Result<Vec<usize>> {
+    let mut positions = Vec::new();
+    for name in names {
+        match record.fields.iter().position(|field| field.ident == name) {
+            Some(at) if positions.contains(&at) => {
+                return Err(Error::new(name.span(), format!("`{name}` is given twice")));
+            }
+            Some(at) => positions.push(at),
+            None => {
+                return Err(Error::new(
+                    name.span(),
+                    format!("`{}` has no field `{name}`", record.input.ident),
+                ));
+            }
+        }
+    }
+    Ok(positions)
+}
+
+impl Constraints {
+    fn add_default(
+        &mut self,
+        record: &Record<'_>,
+        at: usize,
+        field: &Field<'_>,
+        errors: &mut Vec<Error>,
+    ) {
+        let Some((default, span)) = &field.options.default else {
+            return;
+        };
+        if field.options.computed.is_some() {
+            return errors.push(Error::new(*span, "a `computed` column has no default"));
+        }
+        let (dsl, ty) = (record.dsl, record.checked(field));
+        let private = quote!(#dsl::__private);
+        let value = match default {
+            DefaultValue::Unknown => quote!(Unknown),
+            DefaultValue::Bool(value) => quote!(Bool(#value)),
+            DefaultValue::Number(digits) => quote!(Number(#digits)),
+            DefaultValue::Text(text) => quote!(Text(#text)),
+            DefaultValue::EmptyArray => quote!(EmptyArray),
+            DefaultValue::Constant(path) => {
+                quote!(Constant(#private::Later(|| #private::constant_default::<#ty>(#path))))
+            }
+        };
+        let value = quote!(#private::DefaultValue::#value);
+        if !matches!(default, DefaultValue::Unknown | DefaultValue::Constant(_)) {
+            let message = format!("this default is no value of the field `{}`", field.ident);
+            self.checks.extend(quote_spanned!(*span=> const _: () = ::core::assert!(#private::default_fits::<#ty>(&#value), #message);));
+        }
+        self.entries
+            .push(quote!(#private::Constraint::Default { column: #at, value: #value }));
+    }
+
+    fn add_index(&mut self, Record { dsl, .. }: &Record<'_>, columns: &[usize], is_unique: bool) {
+        self.entries.push(quote!(#dsl::__private::Constraint::Index { columns: &[#(#columns),*], is_unique: #is_unique }));
+    }
+
+    fn add_reference(
+        &mut self,
+        record: &Record<'_>,
+        columns: &[usize],
+        parent: &Path,
+        on_delete: Option<OnDelete>,
+    ) {
+        let (dsl, table) = (record.dsl, &record.input.ident);
+        let private = quote!(#dsl::__private);
+        let span = parent.span();
+        let parent = if parent.is_ident("Self") {
+            quote_spanned!(span=> #table)
+        } else {
+            quote!(#parent)
+        };
+        let types: Vec<_> = columns
+            .iter()
+            .map(|at| record.checked(&record.fields[*at]))
+            .collect();
+        let action = on_delete.map_or(quote!(None), |OnDelete { action, span }| {
+            if action == Action::SetNull {
+                self.checks.extend(quote_spanned! {span=>
+                    const _: () = ::core::assert!(#(#private::is_nullable::<#types>())&&*, "`set_null` needs a field that is an `Option`");
+                });
+            }
+            match action {
+                Action::NoAction => quote!(Some(#private::OnDelete::NoAction)),
+                Action::Restrict => quote!(Some(#private::OnDelete::Restrict)),
+                Action::Cascade => quote!(Some(#private::OnDelete::Cascade)),
+                Action::SetNull => quote!(Some(#private::OnDelete::SetNull)),
+            }
+        });
+        let definition = quote_spanned!(span=> #private::parent::<#parent, (#(#types,)*)>);
+        self.entries.push(quote! {
+            #private::Constraint::Reference { columns: &[#(#columns),*], parent: #private::Later(#definition), on_delete: #private::#action }
+        });
+    }
+}

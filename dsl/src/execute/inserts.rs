@@ -1,0 +1,176 @@
+//! Cuts an insert of values into statements.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
+
+use super::job::Statements;
+use super::render_write;
+use crate::dialect::Writes;
+use crate::error::{Error, Result};
+use crate::plan::write::{Action, Write};
+use crate::render::slot::Inputs;
+use crate::render::{LiveColumn, LiveDefault, Parameters, RowLayout};
+use crate::rewrite::Target;
+use crate::types::SqlValue;
+
+/// Well under the smallest packet that a server accepts by default.
+const CHUNK_BYTES: usize = 2 << 20;
+
+/// All of a write's values, for one statement.
+pub(super) fn all_rows(write: &Write) -> RowLayout<'_> {
+    write
+        .value_rows()
+        .map_or_else(RowLayout::default, |rows| RowLayout {
+            count: rows.count,
+            values: &rows.values,
+            ..RowLayout::default()
+        })
+}
+
+fn is_large(write: &Write, writes: Writes) -> bool {
+    all_rows(write).values.len() > writes.chunk_values
+}
+
+/// Whether an insert's SQL depends on the types or the defaults that its table has in the database.
+pub(super) fn needs_live_columns(write: &Write, target: Target) -> bool {
+    let has_gaps = write.value_rows().is_some_and(|rows| !rows.gaps.is_empty());
+    target.engine.can.writes.is_some_and(|writes| {
+        (writes.array_inserts && is_large(write, writes)) || (has_gaps && !writes.default_in_values)
+    })
+}
+
+pub(super) fn statements<'a>(
+    write: &'a Write,
+    target: Target,
+    parameters: Parameters<'_>,
+    arguments: &'a [SqlValue],
+    live: &[LiveColumn],
+) -> Result<Statements<'a>> {
+    let (Action::Insert { columns, .. }, Some(rows), Some(writes)) =
+        (&write.action, write.value_rows(), target.engine.can.writes)
+    else {
+        return Err(Error::malformed());
+    };
+    refuse_repeated_keys(write)?;
+    let is_unknown = |place: &usize| {
+        columns
+            .get(*place)
+            .and_then(|at| live.get(*at))
+            .is_some_and(|column| column.default == LiveDefault::Unknown)
+    };
+    let as_arrays =
+        writes.array_inserts && is_large(write, writes) && !rows.gaps.iter().any(is_unknown);
+    if as_arrays
+        || rows.count == 1
+        || writes.chunk_values == usize::MAX
+        || (writes.array_inserts && !is_large(write, writes))
+    {
+        let rendered = render_write(
+            write,
+            target,
+            parameters,
+            RowLayout {
+                as_arrays,
+                live,
+                ..all_rows(write)
+            },
+        )?;
+        return Ok(Statements::One(
+            Cow::Owned(rendered),
+            Inputs {
+                arguments,
+                inserted: &rows.values,
+            },
+        ));
+    }
+
+    let width = columns.len();
+    let most_rows = writes.chunk_values.checked_div(width).unwrap_or(1).max(1);
+    // Chunks of one size share their text, unless it says DEFAULT wherever a row leaves a column out.
+    let shares_texts = rows.gaps.is_empty() || !writes.default_in_values;
+    let (mut texts, mut sizes, mut chunks) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut rest, mut left) = (rows.values.as_slice(), rows.count);
+    while left > 0 {
+        let mut count = most_rows.min(left);
+        while count > 1
+            && rest
+                .iter()
+                .take(count * width)
+                .map(SqlValue::heap_size)
+                .sum::<usize>()
+                > CHUNK_BYTES
+        {
+            count /= 2;
+        }
+        let (values, after) = rest.split_at_checked(count * width).unwrap_or((rest, &[]));
+        let text = sizes
+            .iter()
+            .position(|size| shares_texts && *size == count)
+            .unwrap_or(sizes.len());
+        if text == sizes.len() {
+            texts.push(render_write(
+                write,
+                target,
+                parameters,
+                RowLayout {
+                    count,
+                    values,
+                    as_arrays,
+                    live,
+                },
+            )?);
+            sizes.push(count);
+        }
+        chunks.push((
+            text,
+            Inputs {
+                arguments,
+                inserted: values,
+            },
+        ));
+        (rest, left) = (after, left - count);
+    }
+    Ok(Statements::Chunks { texts, chunks })
+}
+
+/// If an upsert holds one key twice, PostgreSQL fails, and the other engines let the later row win. We refuse
+/// it on all. Only the engine can tell whether two rows collide in an expression or a partial index.
+pub(super) fn refuse_repeated_keys(write: &Write) -> Result<()> {
+    let Action::Insert {
+        columns,
+        conflict: Some(conflict),
+        ..
+    } = &write.action
+    else {
+        return Ok(());
+    };
+    let positions: Option<Vec<_>> = conflict
+        .key
+        .iter()
+        .map(|key| {
+            columns
+                .iter()
+                .position(|column| Some(*column) == key.row_index())
+        })
+        .collect();
+    let Some(positions) =
+        positions.filter(|_| !write.assignments.is_empty() && conflict.filter.is_empty())
+    else {
+        return Ok(());
+    };
+    let (hasher, mut seen) = (RandomState::new(), HashMap::new());
+    for row in all_rows(write).values.chunks(columns.len().max(1)) {
+        let key: Vec<_> = positions.iter().filter_map(|at| row.get(*at)).collect();
+        if !key
+            .iter()
+            .any(|value| matches!(value, SqlValue::Null | SqlValue::__Absent))
+            && seen.insert(hasher.hash_one(&key), key.clone()) == Some(key)
+        {
+            return Err(Error::invalid(
+                "an upsert with `do_update` holds two rows with the same key; keep one of them",
+            ));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,281 @@
+//! `returning` where the engine lacks it, as several statements in one transaction.
+//!
+//! We lock the rows and read their keys, write them by those keys, and read them by key again. Each read
+//! takes a lock, since a plain one would see the transaction's older snapshot of a row that the write left unchanged.
+
+use super::backend::AsyncBackend;
+use super::job::Job;
+use super::send;
+use super::sink::{Found, Sink};
+use super::statement::Request;
+use crate::error::{Error, Result};
+use crate::plan::inspect::Survey;
+use crate::plan::write::{Action, Plan, Rows, Write};
+use crate::plan::{Contents, Expr, Lock, Op, Query, Step, function};
+use crate::rewrite::Target;
+use crate::types::{Cells, Filled, SqlValue, Type};
+
+pub(super) fn is_emulated(write: &Write, target: Target) -> bool {
+    let lacks_it = target
+        .engine
+        .can
+        .writes
+        .is_some_and(|writes| !match write.action {
+            Action::Insert { .. } => writes.returning_on_insert,
+            Action::Update { .. } => writes.returning_on_update,
+            Action::Delete { .. } => writes.returning_on_delete,
+        });
+    lacks_it
+        && !write.returning.is_empty()
+        && !write.is_empty()
+        && target.engine.can.locks != crate::dialect::Locks::None
+}
+
+/// The caller makes it atomic.
+pub(super) async fn send<B: AsyncBackend>(
+    backend: &mut B,
+    request: Request<'_>,
+    write: &Write,
+    sink: &mut impl Sink,
+) -> Result<u64> {
+    write.facts().check()?;
+    let engine = backend.target().engine;
+    let reads_table = |item: &crate::plan::Item| {
+        Survey::of(Plan::Expr(&item.expr))
+            .tables
+            .iter()
+            .any(|read| read.may_be(write.table))
+    };
+    if write.returning.iter().any(reads_table) {
+        return Err(engine.unsupported("a subquery on the table being written, in `returning`"));
+    }
+    let mut steps = Steps {
+        backend,
+        request,
+        write,
+    };
+    let plain = Write {
+        returning: Vec::new(),
+        ..write.clone()
+    };
+    if let Action::Insert { .. } = write.action {
+        return steps.insert(&plain, sink).await;
+    }
+    let key = stable_key(write).ok_or_else(|| engine.unsupported("`returning` here, for a table with no primary key, or with a key that is set to a value which varies"))?;
+    let columns: Vec<_> = key.iter().map(|at| write.column(*at)).collect();
+    let mut chosen = write.rows_where(&write.filter);
+    chosen.project(
+        columns
+            .iter()
+            .cloned()
+            .chain(key.iter().map(|at| value_after(write, *at))),
+    );
+    let mut found = Found::of(&chosen);
+    steps.read(chosen, &mut found).await?;
+    let (before, after): (Vec<_>, Vec<_>) = found
+        .rows
+        .iter()
+        .filter_map(|row| row.split_at_checked(key.len()))
+        .unzip();
+    let by_keys = |keys: &[&[SqlValue]]| Write {
+        filter: vec![has_one_of(&columns, keys)],
+        ..plain.clone()
+    };
+    // A composite key takes a placeholder for each value, so many go in turns. A subquery would see the earlier turns' work.
+    let has_subquery = write
+        .assignments
+        .iter()
+        .any(|assignment| assignment.value.has(Contents::SUBQUERY | Contents::CLOCK));
+    let turn = if key.len() == 1 || has_subquery {
+        usize::MAX
+    } else {
+        1000
+    };
+    for (before, after) in before.chunks(turn).zip(after.chunks(turn)) {
+        let is_delete = matches!(write.action, Action::Delete { .. });
+        if !is_delete {
+            steps.write(&by_keys(before), before.len()).await?;
+        }
+        steps
+            .give_rows(has_one_of(&columns, after), after.len(), sink)
+            .await?;
+        if is_delete {
+            steps.write(&by_keys(before), before.len()).await?;
+        }
+    }
+    Ok(before.len() as u64)
+}
+
+struct Steps<'a, B> {
+    backend: &'a mut B,
+    request: Request<'a>,
+    write: &'a Write,
+}
+
+impl<B: AsyncBackend> Steps<'_, B> {
+    async fn send(&mut self, plan: Plan<'_>, sink: &mut impl Sink) -> Result<u64> {
+        let job = Job::new(self.request.for_plan(plan), self.backend.target(), &[])?;
+        send::job(self.backend, &job, sink).await
+    }
+
+    async fn read(&mut self, mut query: Query, sink: &mut impl Sink) -> Result<()> {
+        query.lock = Some(Lock::Wait);
+        self.send(Plan::Query(&query), sink).await.map(drop)
+    }
+
+    async fn write(&mut self, write: &Write, rows: usize) -> Result<()> {
+        let written = self.send(Plan::Write(write), &mut ()).await?;
+        self.expect(written as usize, rows)
+    }
+
+    async fn give_rows(
+        &mut self,
+        condition: Expr,
+        rows: usize,
+        sink: &mut impl Sink,
+    ) -> Result<()> {
+        let mut query = self.write.rows_where(&[condition]);
+        query.push(Step::Select(self.write.returning.clone()));
+        let mut counted = Counted { sink, rows: 0 };
+        self.read(query, &mut counted).await?;
+        self.expect(counted.rows, rows)
+    }
+
+    fn expect(&self, found: usize, rows: usize) -> Result<()> {
+        if found == rows {
+            return Ok(());
+        }
+        Err(self.backend.target().engine.unsupported("`returning` here, since the key does not find the written rows again: it is not unique, or a trigger changes it"))
+    }
+
+    /// One row is found again by the key that it gave, or by the one that the server counted up for it.
+    async fn insert(&mut self, plain: &Write, sink: &mut impl Sink) -> Result<u64> {
+        let engine = self.backend.target().engine;
+        let refusal = || {
+            engine.unsupported("`returning` on an insert, but for one row with no `on_conflict`, whose primary key is a given value or a generated integer")
+        };
+        let given = given_values(plain).ok_or_else(refusal)?;
+        let key = plain.table.positions(|column| column.primary_key);
+        let mut conditions = Vec::new();
+        for (at, column) in plain
+            .table
+            .columns
+            .iter()
+            .enumerate()
+            .filter(|(at, _)| key.contains(at))
+        {
+            let value = match given.iter().find(|(column, _)| *column == at) {
+                Some((_, value)) if value.is_bound() => value.clone(),
+                None if column.filled == Filled::Generated
+                    && column.ty.is_integer()
+                    && key.len() == 1 =>
+                {
+                    // If something other than AUTO_INCREMENT fills the key, an earlier insert's must not be taken for it.
+                    send::job(
+                        self.backend,
+                        &Job::text("DO LAST_INSERT_ID(0)", []),
+                        &mut (),
+                    )
+                    .await?;
+                    Expr::node(Op::Raw("LAST_INSERT_ID()"), Vec::new(), column.ty)
+                }
+                _ => return Err(refusal()),
+            };
+            conditions.push(plain.column(at).compare(function::EQ, value));
+        }
+        let condition = conditions
+            .into_iter()
+            .reduce(Expr::and)
+            .ok_or_else(refusal)?;
+        self.write(plain, 1).await?;
+        self.give_rows(condition, 1, sink).await.map(|()| 1)
+    }
+}
+
+/// The columns of a plain insert of one row, each with its value.
+fn given_values(write: &Write) -> Option<Vec<(usize, Expr)>> {
+    let Action::Insert {
+        columns,
+        rows,
+        conflict: None,
+    } = &write.action
+    else {
+        return None;
+    };
+    let columns = columns.iter().copied();
+    match rows {
+        Rows::Computed(row) => Some(columns.zip(row.iter().cloned()).collect()),
+        Rows::Values(rows) if rows.count == 1 => Some(
+            columns
+                .zip(rows.values.iter())
+                .map(|(at, value)| (at, Expr::Value(value.clone(), write.column(at).ty())))
+                .collect(),
+        ),
+        _ => None,
+    }
+}
+
+/// A key that is never NULL, and whose value after the write can be known before it. One that stays as it is comes first.
+fn stable_key(write: &Write) -> Option<Vec<usize>> {
+    let is_usable = |at: &usize| {
+        write.table.columns.get(*at).is_some_and(|column| {
+            !column.nullable && (column.primary_key || column.filled != Filled::Computed)
+        }) && !value_after(write, *at).has(Contents::RAW | Contents::CLOCK)
+    };
+    let is_assigned = |at: &usize| {
+        write
+            .assignments
+            .iter()
+            .any(|assignment| assignment.column == *at)
+    };
+    write
+        .table
+        .keys()
+        .into_iter()
+        .filter(|key| key.iter().all(is_usable))
+        .min_by_key(|key| key.iter().any(is_assigned))
+}
+
+fn value_after(write: &Write, column: usize) -> Expr {
+    let assigned = write
+        .assignments
+        .iter()
+        .find(|assignment| assignment.column == column);
+    assigned.map_or_else(
+        || write.column(column),
+        |assignment| assignment.value.clone(),
+    )
+}
+
+/// The condition that these columns hold one of these keys.
+pub(super) fn has_one_of(columns: &[Expr], keys: &[&[SqlValue]]) -> Expr {
+    if let [column] = columns {
+        let list = SqlValue::List(keys.iter().copied().flatten().cloned().collect());
+        return Expr::node(
+            Op::InList { negated: false },
+            [column.clone(), Expr::Value(list, column.ty())],
+            Type::Bool,
+        );
+    }
+    let equal = |(column, value): (&Expr, &SqlValue)| {
+        column
+            .clone()
+            .compare(function::EQ, Expr::Value(value.clone(), column.ty()))
+    };
+    Expr::any(
+        keys.iter()
+            .map(|key| Expr::all(columns.iter().zip(*key).map(equal))),
+    )
+}
+
+struct Counted<'a, S> {
+    sink: &'a mut S,
+    rows: usize,
+}
+
+impl<S: Sink> Sink for Counted<'_, S> {
+    fn row(&mut self, cells: &impl Cells) -> Result<()> {
+        self.rows += 1;
+        self.sink.row(cells)
+    }
+}

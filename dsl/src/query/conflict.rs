@@ -1,0 +1,160 @@
+//! What an insert does with a row whose key is taken.
+
+use std::marker::PhantomData;
+
+use super::assignment::{Assignments, assign};
+use super::change::write_builder;
+use super::insert::Insert;
+use super::{Table, with_columns};
+use crate::expr::selection::Selection;
+use crate::expr::{Condition, RowLevel};
+use crate::plan::write::{Action, Conflict, Write};
+use crate::plan::{Contents, Expr, Problem};
+use crate::types::Scope;
+
+/// An insert that has yet to say what a conflict does, from [`Insert::on_conflict`].
+#[must_use = "finish it with `do_update`, `do_update_all` or `do_nothing`"]
+pub struct OnConflict<T> {
+    write: Write,
+    marker: PhantomData<fn() -> T>,
+}
+
+/// The same for a conflict on any key, from [`Insert::on_any_conflict`].
+#[must_use = "finish it with `do_nothing`"]
+pub struct OnAnyConflict<T> {
+    write: Write,
+    marker: PhantomData<fn() -> T>,
+}
+
+write_builder!(OnConflict<T>);
+write_builder!(OnAnyConflict<T>);
+
+impl<T: Table> Insert<T> {
+    /// Makes it an upsert on a unique key: a column or an indexed expression, or a tuple of them. A conflict on any other key is still an error.
+    ///
+    #[doc = example!(
+        "let ann = User { id: 1, name: \"Ann\".into(), age: 31, boss: None };\nlet query = User::insert([ann]).on_conflict(|u| u.id).do_update(|old, new| old.name.to(new.name));",
+        r#"ON CONFLICT ("id") DO UPDATE SET "name" = excluded."name""#
+    )]
+    #[doc(alias = "upsert")]
+    pub fn on_conflict<S: Selection>(self, key: impl FnOnce(T::Columns) -> S) -> OnConflict<T> {
+        let (scope, key) = with_columns::<T, _>(key);
+        let mut write = self.write;
+        let key = key
+            .into_items()
+            .into_iter()
+            .map(|item| index_part(&mut write, scope, item.expr))
+            .collect();
+        OnConflict {
+            write: with_conflict(write, key),
+            marker: PhantomData,
+        }
+    }
+
+    /// Handles a conflict on any unique key. Such a row can only be skipped, since it may collide with several stored ones.
+    ///
+    #[doc = example!(
+        "let query = User::insert([NewUser { name: \"Ann\".into(), age: 31, boss: None }]).on_any_conflict().do_nothing();",
+        "ON CONFLICT DO NOTHING"
+    )]
+    pub fn on_any_conflict(self) -> OnAnyConflict<T> {
+        OnAnyConflict {
+            write: with_conflict(self.write, Vec::new()),
+            marker: PhantomData,
+        }
+    }
+}
+
+impl<T: Table> OnConflict<T> {
+    /// Names a partial index, by its condition.
+    ///
+    #[doc = example!(
+        "let ann = NewUser { name: \"Ann\".into(), age: 31, boss: None };\nlet query = User::insert([ann]).on_conflict(|u| u.name.lower()).filter(|u| u.boss.is_null()).do_nothing();",
+        r#"ON CONFLICT ((LOWER("name"))) WHERE "boss" IS NULL DO NOTHING"#
+    )]
+    pub fn filter<C: Condition<Kind: RowLevel>>(
+        mut self,
+        condition: impl FnOnce(T::Columns) -> C,
+    ) -> Self {
+        let (scope, condition) = with_columns::<T, _>(condition);
+        let condition = index_part(&mut self.write, scope, condition.into_condition());
+        if let Action::Insert {
+            conflict: Some(conflict),
+            ..
+        } = &mut self.write.action
+        {
+            conflict.filter.push(condition);
+        }
+        self
+    }
+
+    /// Updates the stored row instead. The closure gets that row and the one being inserted.
+    /// Two rows with one key are an error, since engines disagree on which would win.
+    pub fn do_update<A: Assignments>(
+        mut self,
+        assignments: impl FnOnce(T::Columns, T::Columns) -> A,
+    ) -> Insert<T> {
+        let (scope, assignments) = with_columns::<(T, T), _>(|(old, new)| assignments(old, new));
+        assign(&mut self.write, scope, assignments);
+        Insert::new(self.write)
+    }
+
+    /// Updates the stored row with each column that is sent, but those of the conflict and of the primary key.
+    /// What a form leaves out stays as it is.
+    ///
+    #[doc = example!(
+        "let ann = User { id: 1, name: \"Ann\".into(), age: 31, boss: None };\nlet query = User::insert([ann]).on_conflict(|u| u.name).do_update_all();",
+        r#"DO UPDATE SET "age" = excluded."age", "boss" = excluded."boss""#
+    )]
+    pub fn do_update_all(mut self) -> Insert<T> {
+        if let Action::Insert {
+            conflict: Some(conflict),
+            ..
+        } = &mut self.write.action
+        {
+            conflict.updates_all = true;
+        }
+        self.write.assign_all_sent();
+        Insert::new(self.write)
+    }
+
+    /// Skips the row instead.
+    ///
+    #[doc = example!(
+        "let ann = User { id: 1, name: \"Ann\".into(), age: 31, boss: None };\nlet query = User::insert([ann]).on_conflict(|u| u.id).do_nothing();",
+        r#"ON CONFLICT ("id") DO NOTHING"#
+    )]
+    pub fn do_nothing(self) -> Insert<T> {
+        Insert::new(self.write)
+    }
+}
+
+impl<T: Table> OnAnyConflict<T> {
+    /// Skips the row.
+    pub fn do_nothing(self) -> Insert<T> {
+        Insert::new(self.write)
+    }
+}
+
+fn with_conflict(mut write: Write, key: Vec<Expr>) -> Write {
+    if let Action::Insert { conflict, .. } = &mut write.action {
+        *conflict = Some(Conflict {
+            key,
+            filter: Vec::new(),
+            updates_all: false,
+        });
+    }
+    write.assignments.clear();
+    write
+}
+
+/// An index is made of its own table's columns, so anything else fails the write.
+fn index_part(write: &mut Write, scope: Scope, mut part: Expr) -> Expr {
+    part.bind(scope);
+    if part.is_correlated() || !part.refers_to(Scope::ROW) {
+        write.problem = Some(Problem::NotATableColumn);
+    } else if part.has(Contents::SUBQUERY | Contents::AGGREGATE | Contents::WINDOW) {
+        write.problem = Some(Problem::ConflictTarget);
+    }
+    part
+}

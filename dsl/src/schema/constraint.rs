@@ -1,0 +1,127 @@
+//! What a table declares besides its columns' types: defaults, indexes and references.
+#![expect(missing_docs, reason = "only generated code names these")]
+
+use super::TableDef;
+use crate::types::definition::are_equal;
+use crate::types::{Nullness, SqlType, SqlValue, Type, Value};
+
+/// Columns are given by their position in the table's struct.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub enum Constraint {
+    Default {
+        column: usize,
+        value: DefaultValue,
+    },
+    Index {
+        columns: &'static [usize],
+        is_unique: bool,
+    },
+    /// The columns hold the parent's primary key, in the order of the parent's fields.
+    Reference {
+        columns: &'static [usize],
+        parent: Later<&'static TableDef>,
+        on_delete: Option<OnDelete>,
+    },
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub enum DefaultValue {
+    /// A bare `default`: the database has one, and the struct does not say which.
+    Unknown,
+    Bool(bool),
+    /// As it was written, in decimal digits.
+    Number(&'static str),
+    Text(&'static str),
+    EmptyArray,
+    /// An enum's variant, or any other constant of the field's type.
+    Constant(Later<SqlValue>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum OnDelete {
+    NoAction,
+    Restrict,
+    Cascade,
+    SetNull,
+}
+
+/// A value that a constant cannot hold: two tables may refer to each other, and no `const fn` encodes a value.
+/// It takes no part in comparing two tables, whose names and columns tell them apart.
+#[derive(Debug)]
+pub struct Later<T>(pub fn() -> T);
+
+impl<T> PartialEq for Later<T> {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl<T> Eq for Later<T> {}
+
+impl<T> std::hash::Hash for Later<T> {
+    fn hash<H: std::hash::Hasher>(&self, _: &mut H) {}
+}
+
+/// Encodes the constant in `default = Status::Active`.
+pub fn constant_default<V: Value>(value: V::Base) -> SqlValue {
+    crate::types::sql_type::encode(&value)
+}
+
+/// Whether a literal default suits a field of type `V`.
+pub const fn default_fits<V: Value>(value: &DefaultValue) -> bool {
+    match (value, V::Base::TYPE) {
+        (DefaultValue::Unknown | DefaultValue::Constant(_), _)
+        | (DefaultValue::Bool(_), Type::Bool)
+        | (DefaultValue::EmptyArray, Type::Array(_))
+        | (DefaultValue::Number(_), Type::F32 | Type::F64 | Type::Decimal) => true,
+        (DefaultValue::Number(digits), ty) => match (i128::from_str_radix(digits, 10), range(ty)) {
+            (Ok(whole), Some((least, most))) => least <= whole && whole <= most,
+            _ => false,
+        },
+        (DefaultValue::Text(text), Type::Defined(definition)) => match definition.labels {
+            Some(labels) => position(labels, text).is_some(),
+            None => true,
+        },
+        (DefaultValue::Text(_), ty) => matches!(
+            ty,
+            Type::Text
+                | Type::Json
+                | Type::Uuid
+                | Type::Date
+                | Type::Time
+                | Type::Timestamp
+                | Type::TimestampUtc
+        ),
+        _ => false,
+    }
+}
+
+const fn range(ty: Type) -> Option<(i128, i128)> {
+    let (bits, is_signed) = match ty {
+        Type::I8 => (7, true),
+        Type::I16 => (15, true),
+        Type::I32 => (31, true),
+        Type::I64 => (63, true),
+        Type::U8 => (8, false),
+        Type::U16 => (16, false),
+        Type::U32 => (32, false),
+        Type::U64 => (64, false),
+        _ => return None,
+    };
+    Some((if is_signed { -(1 << bits) } else { 0 }, (1 << bits) - 1))
+}
+
+pub(crate) const fn position(mut names: &[&str], name: &str) -> Option<usize> {
+    let mut at = 0;
+    while let [first, rest @ ..] = names {
+        if are_equal(first.as_bytes(), name.as_bytes()) {
+            return Some(at);
+        }
+        (names, at) = (rest, at + 1);
+    }
+    None
+}
+
+pub const fn is_nullable<V: Value>() -> bool {
+    V::Null::NULLABLE
+}
