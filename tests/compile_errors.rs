@@ -3,6 +3,7 @@
 use std::fs;
 
 const LONGEST_ERROR: usize = 25;
+const LONGEST_FORM_ERROR: usize = 20;
 
 /// rustc shortens a path only if no dependency has an item of that name, so the exact text holds for
 /// one set of features: that of `tests/run.sh`.
@@ -31,7 +32,21 @@ fn each_is_one_short_error_at_the_users_token() {
             1,
             "{case:?}"
         );
-        assert!(message.lines().count() <= LONGEST_ERROR, "{case:?}");
+        let is_of_form = case
+            .file_name()
+            .unwrap()
+            .to_str()
+            .unwrap()
+            .starts_with("form_");
+        assert!(
+            message.lines().count()
+                <= if is_of_form {
+                    LONGEST_FORM_ERROR
+                } else {
+                    LONGEST_ERROR
+                },
+            "{case:?}"
+        );
         assert!(
             message
                 .lines()

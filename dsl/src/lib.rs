@@ -175,10 +175,10 @@ pub mod __private {
 
     pub use crate::expr::selection::{Field, Items};
     pub use crate::query::form::{Values, table_columns};
-    pub use crate::query::insert::InsertFrom;
+    pub use crate::query::insert::{InsertFrom, NewRow};
     pub use crate::query::key::parent;
     pub use crate::query::required::{
-        Branch, Leaf, Named, NotMissing, Unless, first_missing, has_bit, is_computed,
+        Branch, Leaf, Named, Unless, first_missing, has_bit, is_computed,
     };
     pub use crate::schema::TableDef;
     pub use crate::schema::constraint::{

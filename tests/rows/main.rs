@@ -4,13 +4,16 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod arrays;
 mod cache;
+mod clock;
 mod collations;
 #[cfg(feature = "datafusion")]
 mod datafusion_files;
 mod dates;
 mod derives;
 mod engine_faults;
+mod every_use;
 mod expressions;
 mod fixtures;
 mod foreign_schemas;
@@ -18,9 +21,11 @@ mod indexes;
 #[cfg(feature = "servers")]
 mod interrupted;
 mod joins;
+mod json;
 mod named_types;
 mod names;
 mod others_tables;
+mod own_sql;
 mod paging;
 mod planner_faults;
 mod prepared;

@@ -30,7 +30,7 @@ fn same<T: PartialEq + Debug>(a: &T, b: &T) -> bool {
 
 /// `ordinary` values must be stored; `extreme` and `random` ones may be refused.
 macro_rules! round_trips {
-    ($($test:ident: $rust:ty, $ordinary:expr, $extreme:expr, $random:expr $(, refused: $refused:expr)?;)+) => {
+    ($($test:ident: $rust:ty, $ordinary:expr, $extreme:expr, $random:expr $(, refused: $refused:expr)? $(, stored: $stored:expr)?;)+) => {
         $(fn $test(db: &mut Db) {
             #[derive(Table)]
             struct Stored {
@@ -43,6 +43,7 @@ macro_rules! round_trips {
             let dialect = db.dialect();
             let refusals: &[fn(&$rust, Dialect) -> bool] = &[$($refused)?];
             let is_refused = |value: &$rust| refusals.iter().any(|refuses| refuses(value, dialect));
+            let changes: &[fn(&$rust, Dialect) -> $rust] = &[$($stored)?];
             let db = RefCell::new(db);
             let store = |value: $rust, copies: i32| {
                 let mut db = db.borrow_mut();
@@ -52,7 +53,8 @@ macro_rules! round_trips {
                     outcome => assert_eq!(outcome.unwrap(), copies as u64, "{value:?}"),
                 }
                 let found = db.rows(Stored::query().filter(|s| s.value.eq(&value)).select(|s| (s.value, lit::<$rust>(&value))));
-                assert!(same(&found, &vec![(Some(value.clone()), value.clone())]), "{value:?} came back as {found:?}");
+                let stored = changes.first().map_or_else(|| value.clone(), |change| change(&value, dialect));
+                assert!(same(&found, &vec![(Some(stored.clone()), stored)]), "{value:?} came back as {found:?}");
                 assert_eq!(db.fetch_one(&listed.bind(vec![value.clone()])).unwrap(), 1, "{value:?} in a list");
             };
             // Enough rows take the bulk path.
@@ -82,7 +84,7 @@ fn timestamps() -> impl Strategy<Value = DateTime<Utc>> {
         .prop_map(|(seconds, nanos)| DateTime::from_timestamp(seconds, nanos).unwrap())
 }
 
-fn documents() -> impl Strategy<Value = Json> {
+pub fn documents() -> impl Strategy<Value = Json> {
     let leaf = prop_oneof![
         prop::num::i64::ANY.prop_map(Json::from),
         prop::num::f64::NORMAL.prop_map(Json::from),
@@ -112,10 +114,16 @@ fn refuses_date(value: &impl Datelike) -> bool {
     !(1..=9999).contains(&value.year())
 }
 
-/// A leap second anywhere, and a part of a microsecond on the servers.
-fn refuses_time(value: &impl Timelike, dialect: Dialect) -> bool {
+fn is_leap_second(value: &impl Timelike) -> bool {
     value.nanosecond() >= 1_000_000_000
-        || (!value.nanosecond().is_multiple_of(1000) && dialect != Dialect::Sqlite)
+}
+
+/// The servers end at microseconds.
+fn cut<T: Timelike + Copy>(value: &T, dialect: Dialect) -> T {
+    let unit = if dialect == Dialect::Sqlite { 1 } else { 1000 };
+    value
+        .with_nanosecond(value.nanosecond() / unit * unit)
+        .unwrap()
 }
 
 /// A 64-bit integer, or at most 15 significant digits.
@@ -124,7 +132,7 @@ fn fits_sqlite(value: Decimal) -> bool {
     (value.is_integer() && i64::try_from(value).is_ok()) || digits.trim_end_matches('0').len() <= 15
 }
 
-fn holds_nul(value: &Json) -> bool {
+pub fn holds_nul(value: &Json) -> bool {
     match value {
         Json::String(text) => text.contains('\0'),
         Json::Array(items) => items.iter().any(holds_nul),
@@ -157,11 +165,11 @@ round_trips! {
     dates: NaiveDate, parse(["0001-01-01", "2024-02-29", "9999-12-31"]), [NaiveDate::MIN, NaiveDate::MAX], timestamps().prop_map(|at| at.date_naive()),
         refused: |value, _| refuses_date(value);
     times: NaiveTime, parse(["00:00:00", "23:59:59.999999"]), parse(["23:59:60", "01:02:03.000000001"]), timestamps().prop_map(|at| at.time()),
-        refused: refuses_time;
+        refused: |value, _| is_leap_second(value), stored: cut;
     naive_timestamps: NaiveDateTime, parse(["0001-01-01T00:00:00", "9999-12-31T23:59:59.999999"]), [NaiveDateTime::MAX], timestamps().prop_map(|at| at.naive_utc()),
-        refused: |value, dialect| refuses_date(value) || refuses_time(value, dialect);
+        refused: |value, _| refuses_date(value) || is_leap_second(value), stored: cut;
     instants: DateTime<Utc>, parse(["1969-12-31T23:59:59.5Z", "2024-03-10T07:00:00Z"]), [DateTime::<Utc>::MIN_UTC], timestamps(),
-        refused: |value, dialect| refuses_date(value) || refuses_time(value, dialect);
+        refused: |value, _| refuses_date(value) || is_leap_second(value), stored: cut;
     decimals: Decimal, parse(["0", "-10.50", "0.1", "999999999999.999", "0.0000000000000000000000000001", "9223372036854775807"]), [Decimal::MAX, Decimal::MIN],
         (prop::num::i64::ANY, 0..50_u32, 0..29_u32).prop_map(|(digits, shift, scale)| Decimal::new(digits >> shift, scale)),
         refused: |value, dialect| dialect == Dialect::Sqlite && !fits_sqlite(*value);

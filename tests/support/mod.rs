@@ -5,6 +5,7 @@
     reason = "each test program uses its own part"
 )]
 
+mod cached;
 pub mod dialects;
 #[cfg(feature = "datafusion")]
 mod files;

@@ -4,7 +4,7 @@ use dsl::prelude::*;
 struct User {
     #[dsl(generated)]
     id: i64,
-    tags: Vec<String>,
+    tags: Vec<Vec<String>>,
 }
 
 fn main() {

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use syn::{Data, DataStruct, DeriveInput, Error, Fields, parse_quote};
+use syn::{Data, DataStruct, DeriveInput, Error, Fields};
 
 use super::library;
 use crate::parse::Options;
@@ -72,12 +72,7 @@ fn expand(
         |tree, bit| quote!(<#tree as #private::Branch<{ #private::has_bit(__MISSING, #bit) }>>::Rest),
     );
     let (generics, arguments, bounds) = input.generics.split_for_impl();
-    let mut insertable = input.generics.clone();
-    // A bound under `for<'_a>` may be false, so the error comes only where the form is inserted.
-    insertable.make_where_clause().predicates.push(
-        parse_quote!(for<'_a> <#missing as #private::Named>::Name: #private::NotMissing<Self>),
-    );
-    let insertable = &insertable.where_clause;
+
     quote! {
         #(#checks)*
 
@@ -95,9 +90,11 @@ fn expand(
             }
 
             #[automatically_derived]
-            impl #generics #dsl::Insertable<#table> for #form #arguments #insertable {
+            #[diagnostic::do_not_recommend]
+            impl #generics #private::NewRow<#table> for #form #arguments #bounds {
+                type Missing = <#missing as #private::Named>::Name;
                 const SENDS_GENERATED: bool = false;
-                const __IS_FORM: bool = true;
+                const IS_FORM: bool = true;
 
                 #[inline]
                 fn push_values(&self, __values: &mut #private::Values) {

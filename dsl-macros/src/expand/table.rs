@@ -1,7 +1,7 @@
 //! What only `Table` generates: the table's description, inserts, and the `New…` struct.
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::{DeriveInput, Error, Ident};
 
@@ -50,15 +50,20 @@ pub(super) fn expand(
         .map(|field| record.checked(field));
     let required: Vec<_> = fields
         .iter()
-        .map(|field| may_be_required(field).then_some(field.ident))
+        .map(|field| may_be_required(field).then(|| marker(field.ident, name)))
         .collect();
-    let (names, declared) = (name_tree(&required, dsl), required.iter().flatten());
+    let required: Vec<_> = required.iter().map(Option::as_ref).collect();
+    let names = name_tree(&required, dsl);
+    let declared = required
+        .iter()
+        .flatten()
+        .map(|marker| quote_spanned!(marker.span()=> pub enum #marker {}));
     quote! {
         #checks
 
         const _: () = {
             #[allow(non_camel_case_types, non_snake_case, dead_code, unreachable_pub, unnameable_types, missing_debug_implementations)]
-            mod __field { #(pub enum #declared {})* }
+            mod __field { #(#declared)* }
 
             #[automatically_derived]
             #[diagnostic::do_not_recommend]
@@ -86,6 +91,16 @@ fn may_be_required(field: &Field<'_>) -> bool {
     !is_option
         && field.options.generated.or(field.options.computed).is_none()
         && field.options.default.is_none()
+}
+
+/// The compiler prints a type's whole path unless its name is the only one of its kind, so this one holds the table's too.
+fn marker(field: &Ident, table: &Ident) -> Ident {
+    format_ident!(
+        "{}_of_{}",
+        field.unraw(),
+        table.unraw(),
+        span = field.span()
+    )
 }
 
 /// A type for each field, by which an error can name one that a form lacks. They stand in a tree of pairs,
@@ -126,7 +141,8 @@ fn insertable(record: &Record<'_>, row: &Ident, fields: &[&Field<'_>]) -> TokenS
     quote! {
         #[automatically_derived]
         #[diagnostic::do_not_recommend]
-        impl #dsl::Insertable<#table> for #row {
+        impl #dsl::__private::NewRow<#table> for #row {
+            type Missing = ();
             const SENDS_GENERATED: bool = #sends_generated;
 
             #[inline]

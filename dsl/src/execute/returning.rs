@@ -8,10 +8,11 @@ use super::job::Job;
 use super::send;
 use super::sink::{Found, Sink};
 use super::statement::Request;
-use crate::error::{Error, Result};
+use crate::dialect::Locks;
+use crate::error::Result;
 use crate::plan::inspect::Survey;
 use crate::plan::write::{Action, Plan, Rows, Write};
-use crate::plan::{Contents, Expr, Lock, Op, Query, Step, function};
+use crate::plan::{Contents, Expr, Item, Lock, Op, Query, Step, function};
 use crate::rewrite::Target;
 use crate::types::{Cells, Filled, SqlValue, Type};
 
@@ -28,7 +29,7 @@ pub(super) fn is_emulated(write: &Write, target: Target) -> bool {
     lacks_it
         && !write.returning.is_empty()
         && !write.is_empty()
-        && target.engine.can.locks != crate::dialect::Locks::None
+        && target.engine.can.locks != Locks::None
 }
 
 /// The caller makes it atomic.
@@ -40,7 +41,7 @@ pub(super) async fn send<B: AsyncBackend>(
 ) -> Result<u64> {
     write.facts().check()?;
     let engine = backend.target().engine;
-    let reads_table = |item: &crate::plan::Item| {
+    let reads_table = |item: &Item| {
         Survey::of(Plan::Expr(&item.expr))
             .tables
             .iter()
@@ -120,7 +121,21 @@ impl<B: AsyncBackend> Steps<'_, B> {
 
     async fn read(&mut self, mut query: Query, sink: &mut impl Sink) -> Result<()> {
         query.lock = Some(Lock::Wait);
-        self.send(Plan::Query(&query), sink).await.map(drop)
+        let target = self.backend.target();
+        let refusal = match Job::new(self.request.for_plan(Plan::Query(&query)), target, &[]) {
+            Ok(job) => return send::job(self.backend, &job, sink).await.map(drop),
+            Err(refusal) => refusal,
+        };
+        // The user asked for no lock, so an error about ours would only puzzle them.
+        query.lock = None;
+        Err(
+            match Job::new(self.request.for_plan(Plan::Query(&query)), target, &[]) {
+                Ok(_) => target
+                    .engine
+                    .unsupported("`returning` here, beside a subquery that is rewritten as a join"),
+                Err(_) => refusal,
+            },
+        )
     }
 
     async fn write(&mut self, write: &Write, rows: usize) -> Result<()> {

@@ -37,7 +37,7 @@ type Moved<T, N, K, O, I> =
 
 macro_rules! additions {
     ($($method:ident => $func:ident),+) => {$(
-        #[doc = concat!("As [`DateMethods::", stringify!($method), "`](crate::DateMethods::", stringify!($method), "), with the type still to be inferred.")]
+        #[doc = concat!("As `", stringify!($method), "` on any timestamp, with the type still to be inferred.")]
         pub fn $method<I: SqlType<Repr: Integer>, O: Operand<I>>(self, amount: O) -> Moved<T, N, K, O, I>
         where
             N: Nullness,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Table;
 use super::assignment::set;
-use super::insert::Insertable;
+use super::insert::NewRow;
 use crate::plan::Expr;
 use crate::plan::write::{ValueRows, Write};
 use crate::types::array::{Array, Element, encode_slice};
@@ -16,7 +16,7 @@ use crate::types::{Column, Cursor, Nullable, Scope, SqlType, SqlValue, Value};
 /// a `T`, or its `New…` struct.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a form of `{T}`",
-    note = "add `#[derive(dsl::Form)]` and `#[dsl(of = {T})]` to it"
+    label = "needs `#[derive(dsl::Form)]` and `#[dsl(of = {T})]`"
 )]
 pub trait Form<T> {
     #[doc(hidden)]
@@ -24,7 +24,7 @@ pub trait Form<T> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Table + Insertable<T>> Form<T> for T {
+impl<T: Table + NewRow<T>> Form<T> for T {
     fn __push_fields(&self, values: &mut Values) {
         values.row::<T, T>(self);
     }
@@ -77,7 +77,7 @@ impl Values {
     }
 
     /// Adds a table's own struct, or its `New…` struct, as a form. That leaves out the primary key.
-    pub fn row<T: Table, R: Insertable<T>>(&mut self, row: &R) {
+    pub fn row<T: Table, R: NewRow<T>>(&mut self, row: &R) {
         row.push_values(self);
         let sent = T::TABLE
             .columns

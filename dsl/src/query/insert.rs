@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use super::assignment::{Assignments, assign};
 use super::change::write_builder;
 use super::form::Values;
+use super::required::NotMissing;
 use super::returning::Returning;
 use super::{SelectBuilder, Table, with_columns};
 use crate::expr::RowLevel;
@@ -15,23 +16,31 @@ use crate::schema::TableDef;
 use crate::types::{ColumnDef, Row, Scope};
 
 /// A row that can be inserted into table `T`: a `T`, its `New…` struct or a [`Form`](macro@crate::Form), owned or borrowed.
+pub trait Insertable<T>: NewRow<T, Missing: NotMissing> {}
+
+impl<T, R: NewRow<T, Missing: NotMissing>> Insertable<T> for R {}
+
+/// What the derives implement. With the rule for a missing field in this crate, its error stays short.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be inserted into the table of `{T}`",
-    note = "pass an array, a slice or an iterator of `{T}`, or of its `New…` struct"
+    note = "pass an array, a slice or an iterator of `{T}`, of its `New…` struct, or of a form"
 )]
-pub trait Insertable<T> {
+pub trait NewRow<T> {
+    /// A type named after a required field that it lacks, or `()`.
+    type Missing;
     #[doc(hidden)]
     const SENDS_GENERATED: bool;
     #[doc(hidden)]
-    const __IS_FORM: bool = false;
+    const IS_FORM: bool = false;
     #[doc(hidden)]
     fn push_values(&self, values: &mut Values);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, I: Insertable<T>> Insertable<T> for &I {
-    const SENDS_GENERATED: bool = I::SENDS_GENERATED;
-    const __IS_FORM: bool = I::__IS_FORM;
+impl<T, R: NewRow<T>> NewRow<T> for &R {
+    type Missing = R::Missing;
+    const SENDS_GENERATED: bool = R::SENDS_GENERATED;
+    const IS_FORM: bool = R::IS_FORM;
 
     #[inline]
     fn push_values(&self, values: &mut Values) {
@@ -85,7 +94,7 @@ impl<T: Table> Insert<T> {
             .count();
         values.end_first_row(rows.size_hint().0, MOST_RESERVED);
         count += rows.map(|row| row.push_values(&mut values)).count();
-        if I::Item::__IS_FORM {
+        if I::Item::IS_FORM {
             let (columns, rows) = values.into_forms(count);
             return Self::of(columns, Rows::Values(rows));
         }

@@ -97,11 +97,11 @@ impl Named for () {
 }
 
 #[diagnostic::on_unimplemented(
-    message = "`{Form}` cannot be inserted: it lacks the required field `{Self}`",
-    label = "lacks `{Self}`",
+    message = "this form cannot be inserted: it lacks the required field `{Self}`",
+    label = "lacks a field",
     note = "add the field to the form, or mark it `#[dsl(default)]` in the table if the database fills it"
 )]
-pub trait NotMissing<Form> {}
+pub trait NotMissing {}
 
 #[diagnostic::do_not_recommend]
-impl<Form> NotMissing<Form> for () {}
+impl NotMissing for () {}

@@ -86,6 +86,11 @@ impl Writer<'_> {
                 })?;
                 self.push(")");
             }
+            _ if columns.is_empty() && conflict.is_some() && !writes.default_in_values => {
+                return Err(self
+                    .engine
+                    .unsupported("`on_conflict` for a row of nothing but defaults"));
+            }
             _ if columns.is_empty() && layout.count == 1 => {
                 self.push(self.engine.spelling.default_row)
             }

@@ -1,6 +1,8 @@
 //! On 20,000 rows with an index on each column, an ordinary statement reads about what it returns.
 
-mod meter;
+#[cfg(feature = "servers")]
+mod documents;
+pub mod meter;
 #[cfg(feature = "servers")]
 mod queue;
 

@@ -45,11 +45,7 @@ fn updates(db: &mut Db) {
             .set(|c| c.v.to(c.v + 1))
             .returning(|c| (c.id, c.v * 2)),
     );
-    assert!(if db.dialect() == Dialect::MariaDb {
-        is_unsupported(returned)
-    } else {
-        returned.unwrap() == (1, Some(6))
-    });
+    assert_eq!(returned.unwrap(), (1, Some(6)));
 }
 
 fn assignments_read_the_old_row(db: &mut Db) {
@@ -172,10 +168,8 @@ fn returning_never_looks_up_old_values(db: &mut Db) {
             .contains("`returning`")
     );
     assert_eq!(db.sorted(Parent::query()), PARENTS);
-    if db.dialect() != Dialect::MariaDb {
-        let counts = raise.returning(|p| (below(p).count(), children_of(p).count()));
-        assert_eq!(db.fetch_one(&counts).unwrap(), (5, 2));
-    }
+    let counts = raise.returning(|p| (below(p).count(), children_of(p).count()));
+    assert_eq!(db.fetch_one(&counts).unwrap(), (5, 2));
 }
 
 fn a_tuple_holds_a_subquery(db: &mut Db) {

@@ -1,8 +1,11 @@
 //! Inserts, upserts, updates and deletes.
 
 mod changes;
+mod conflicts;
 mod errors;
+mod forms;
 mod inserts;
+mod returning;
 mod upserts;
 
 use dsl::Error;

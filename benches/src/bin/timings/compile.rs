@@ -83,8 +83,8 @@ fn with_diesel(tables: usize, all_pairs: bool) -> String {
     code
 }
 
-/// Checks a crate, and prints the seconds and the peak memory.
-fn check(title: Option<&str>, folder: &Path, dependency: &str, code: &str) {
+/// Checks a crate, and gives the seconds. With a title it prints them, and the peak memory.
+fn check(title: Option<&str>, folder: &Path, dependency: &str, code: &str) -> f64 {
     std::fs::create_dir_all(folder.join("src")).unwrap();
     std::fs::write(
         folder.join("Cargo.toml"),
@@ -118,6 +118,46 @@ fn check(title: Option<&str>, folder: &Path, dependency: &str, code: &str) {
             kilobytes.parse::<u64>().unwrap() / 1024
         )
     });
+    seconds.parse().unwrap()
+}
+
+/// The same crate against this checkout and against 0.1.0, in turns.
+pub fn beside_release() {
+    const RELEASE: &str = "2188f62";
+    let (scratch, checkout) = (
+        tempfile::tempdir().unwrap(),
+        Path::new(env!("CARGO_MANIFEST_DIR")).join(".."),
+    );
+    let released = scratch.path().join("released");
+    std::fs::create_dir(&released).unwrap();
+    let unpack = Command::new("sh")
+        .args(["-c", r#"git archive "$0" | tar -x -C "$1""#, RELEASE])
+        .arg(&released)
+        .current_dir(&checkout)
+        .status();
+    assert!(unpack.unwrap().success());
+    let mut best = [f64::MAX; 2];
+    for code in [String::new(), with_dsl(200), with_dsl(200), with_dsl(200)] {
+        for ((root, name), best) in [(&released, "old"), (&checkout, "new")]
+            .into_iter()
+            .zip(&mut best)
+        {
+            let dependency = format!(
+                "dsl = {{ path = {:?}, features = [\"sqlite\"] }}",
+                root.join("dsl")
+            );
+            let seconds = check(None, &scratch.path().join(name), &dependency, &code);
+            // The first turn only builds the dependencies.
+            if !code.is_empty() {
+                *best = best.min(seconds);
+            }
+        }
+    }
+    let [old, new] = best;
+    println!(
+        "200 tables: {old} s with 0.1.0, {new} s now, {:.2}x",
+        new / old
+    );
 }
 
 pub fn run() {

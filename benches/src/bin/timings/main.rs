@@ -2,6 +2,7 @@
 
 mod compile;
 mod fetch;
+mod forms;
 mod insert;
 mod render;
 mod rewrites;
@@ -25,6 +26,8 @@ fn main() {
         ),
         ["fetch"] => fetch::run(),
         ["insert"] => insert::run(),
+        ["forms"] => forms::run(),
+        ["release"] => compile::beside_release(),
         ["stream"] => stream::run(),
         ["rewrites"] => rewrites::run(),
         ["scaling"] => scaling::run(),

@@ -1,0 +1,148 @@
+//! `returning` on an update, which MariaDB lacks and we emulate.
+
+use dsl::Error;
+use dsl::prelude::*;
+
+use super::{User, UserId, is_unsupported, user};
+use crate::support::Db;
+
+on_databases!(
+    new_values,
+    a_key_that_changes,
+    composite_keys,
+    a_failure_changes_nothing,
+    a_table_with_no_key
+);
+on_servers!(rows_that_others_changed, workers_share_a_queue);
+
+fn users(db: &mut Db) {
+    db.load([user(1, "ann", 30), user(2, "bo", 40), user(3, "cy", 50)]);
+}
+
+fn sorted<R: Row + Ord>(db: &mut Db, write: dsl::Returning<R>) -> Vec<R> {
+    let mut rows = db.fetch_all(&write).unwrap();
+    rows.sort();
+    rows
+}
+
+fn new_values(db: &mut Db) {
+    users(db);
+    // The rows no longer meet the filter afterwards, and one does not change.
+    let update = User::update()
+        .set(|u| u.age.to(40))
+        .filter(|u| u.age.le(40));
+    assert_eq!(
+        sorted(db, update.returning(|u| u)),
+        [user(1, "ann", 40), user(2, "bo", 40)]
+    );
+    let prepared = prepare(|id: Param<UserId>| {
+        User::update()
+            .set(|u| u.age.to(u.age + 1))
+            .by_key(id)
+            .returning(|u| u.age)
+    });
+    assert_eq!(
+        [3, 3, 9].map(|id| db.fetch_optional(&prepared.bind(UserId(id))).unwrap()),
+        [Some(51), Some(52), None]
+    );
+}
+
+fn a_key_that_changes(db: &mut Db) {
+    users(db);
+    let update = User::update()
+        .set(|u| (u.id.to(UserId(7)), u.name.to(u.name.upper())))
+        .by_key(UserId(2));
+    assert_eq!(sorted(db, update.returning(|u| u)), [user(7, "BO", 40)]);
+}
+
+fn composite_keys(db: &mut Db) {
+    #[derive(Table)]
+    struct Cell {
+        #[dsl(primary_key)]
+        day: chrono::NaiveDate,
+        #[dsl(primary_key)]
+        key: dsl::UuidBytes,
+        count: i32,
+    }
+    let cell = |count: i32| Cell {
+        day: chrono::NaiveDate::default() + chrono::Days::new(count as u64 % 7),
+        key: uuid::Uuid::from_u128(count as u128 / 7).into(),
+        count,
+    };
+    db.load((0..2500).map(cell));
+    let update = Cell::update()
+        .set(|c| c.count.to(c.count + 1))
+        .filter(|c| c.count.ge(100));
+    assert_eq!(
+        sorted(db, update.returning(|c| c.count)),
+        (101..=2500).collect::<Vec<_>>()
+    );
+}
+
+fn a_failure_changes_nothing(db: &mut Db) {
+    users(db);
+    let update = User::update()
+        .set(|u| (u.name.to("same"), u.age.to(0)))
+        .all_rows();
+    assert!(matches!(
+        db.fetch_all(&update.returning(|u| u.id)),
+        Err(Error::UniqueViolation { .. })
+    ));
+    assert_eq!(db.sorted(User::query().select(|u| u.age)), [30, 40, 50]);
+}
+
+fn a_table_with_no_key(db: &mut Db) {
+    #[derive(Table)]
+    struct Count {
+        value: i32,
+    }
+    db.load([Count { value: 1 }]);
+    let returned = db.fetch_all(
+        &Count::update()
+            .set(|c| c.value.to(2))
+            .all_rows()
+            .returning(|c| c.value),
+    );
+    assert!(if db.dialect() == Dialect::MariaDb {
+        is_unsupported(returned)
+    } else {
+        returned.unwrap() == [2]
+    });
+}
+
+#[cfg(feature = "servers")]
+fn rows_that_others_changed(db: &mut Db) {
+    users(db);
+    db.execute("BEGIN");
+    assert_eq!(db.rows(User::query()).len(), 3);
+    db.connect_again()
+        .run(&User::update().set(|u| u.age.to(99)).all_rows())
+        .unwrap();
+    let unchanged = User::update().set(|u| u.name.to("ann")).by_key(UserId(1));
+    assert_eq!(sorted(db, unchanged.returning(|u| u.age)), [99]);
+    db.execute("ROLLBACK");
+}
+
+#[cfg(feature = "servers")]
+fn workers_share_a_queue(db: &mut Db) {
+    users(db);
+    let next = || {
+        User::query()
+            .filter(|u| u.age.gt(0))
+            .order_by(|u| u.id)
+            .limit(2)
+            .for_update()
+            .skip_locked()
+            .select(|u| u.id)
+    };
+    let take = || {
+        User::update()
+            .set(|u| u.age.to(0))
+            .filter(|u| u.id.is_in(next()))
+            .returning(|u| u.id)
+    };
+    db.execute("BEGIN");
+    assert_eq!(sorted(db, take()), [UserId(1), UserId(2)]);
+    assert_eq!(sorted(&mut db.connect_again(), take()), [UserId(3)]);
+    db.execute("COMMIT");
+}
