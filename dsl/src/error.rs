@@ -48,6 +48,12 @@ pub enum Error {
         /// The most that is accepted.
         max: usize,
     },
+    /// A page's cursor cannot be used. It is the fault of whoever sent it.
+    #[non_exhaustive]
+    InvalidCursor {
+        /// What is wrong with it.
+        reason: &'static str,
+    },
     /// `fetch_one` found no row.
     NoRows,
     /// `fetch_one` or `fetch_optional` found a second row.
@@ -156,6 +162,7 @@ impl fmt::Display for Error {
             Self::LimitExceeded { limit, max } => {
                 write!(f, "the query exceeds the limit of {max} {limit}")
             }
+            Self::InvalidCursor { reason } => write!(f, "the cursor cannot be used: {reason}"),
             Self::NoRows => {
                 f.write_str("the query returned no row; use `fetch_optional` if that is expected")
             }

@@ -106,6 +106,13 @@ pub use dialect_name::Dialect;
 #[cfg(any(feature = "postgres", feature = "mysql", feature = "datafusion"))]
 pub use driver::asynchronous::RowStream;
 pub use error::{BoxError, Error, Result};
+#[cfg(any(
+    feature = "sqlite-system",
+    feature = "postgres",
+    feature = "mysql",
+    feature = "datafusion"
+))]
+pub use execute::paging::{Cursor, Page};
 pub use execute::prepared::{Bound, Prepared, prepare};
 pub use execute::sql::Sql;
 pub use execute::statement::{Fetch, Run, Statement};
@@ -141,6 +148,7 @@ pub use query::form::Form;
 pub use query::insert::{Insert, Insertable};
 pub use query::join::Append;
 pub use query::own_sql::{RawStatement, raw_query, raw_statement};
+pub use query::relation::{BelongingTo, BelongsTo};
 pub use query::returning::Returning;
 pub use query::select::{SelectBuilder, select};
 pub use query::subquery::TupleMethods;
@@ -173,10 +181,11 @@ pub mod __private {
     pub use std::result::Result::{self, Err, Ok};
     pub use std::string::String;
 
-    pub use crate::expr::selection::{Field, Items};
+    pub use crate::expr::selection::{ClassOf, Field, Items};
     pub use crate::query::form::{Values, table_columns};
     pub use crate::query::insert::{InsertFrom, NewRow};
     pub use crate::query::key::parent;
+    pub use crate::query::relation::{One, References, Several, TableRow};
     pub use crate::query::required::{
         Branch, Leaf, Named, Unless, first_missing, has_bit, is_computed,
     };
@@ -188,9 +197,13 @@ pub mod __private {
     pub use crate::types::column::Cursor;
     pub use crate::types::definition::{ColumnDef, Filled, Name, Type, TypeDef};
     pub use crate::types::field::{
-        Check, FieldType, StandsFor, Then, Wraps, content, field, named_type,
+        Check, FieldType, StandsFor, Then, Wraps, content, field, named_type, row_field,
+    };
+    pub use crate::types::nesting::{
+        ColumnSink, first_witness, push_column, push_row, total_width,
     };
     pub use crate::types::reader::{Cells, Decoded, Reader};
-    pub use crate::types::row::{Single, column};
+    pub use crate::types::row::{Described, Single, column, describe_field};
     pub use crate::types::shape::Composite;
+    pub use std::vec::Vec;
 }

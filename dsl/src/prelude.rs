@@ -15,9 +15,9 @@ pub use crate::postgres::Pooled as _;
 #[cfg(feature = "sqlite-system")]
 pub use crate::sqlite::Executor as _;
 pub use crate::{
-    AggregateMethods as _, ArrayMethods as _, Column, CompareMethods as _, Dialect, Expr,
-    FrameBound, LogicMethods as _, NotNull, Nullable, Nullness, NumberMethods as _, Param,
-    Predicate, Row, SelectBuilder, SortKey, SqlType, Table, TextMethods as _, TupleMethods as _,
-    ValueMethods as _, all, any, count, dense_rank, lit, ntile, null, prepare, rank, raw,
-    raw_aggregate, row_number, select, when, window,
+    AggregateMethods as _, ArrayMethods as _, BelongingTo as _, BelongsTo as _, Column,
+    CompareMethods as _, Dialect, Expr, FrameBound, LogicMethods as _, NotNull, Nullable, Nullness,
+    NumberMethods as _, Param, Predicate, Row, SelectBuilder, SortKey, SqlType, Table,
+    TextMethods as _, TupleMethods as _, ValueMethods as _, all, any, count, dense_rank, lit,
+    ntile, null, prepare, rank, raw, raw_aggregate, row_number, select, when, window,
 };

@@ -1,7 +1,8 @@
 //! A table's defaults, indexes and references.
 
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use quote::{format_ident, quote, quote_spanned};
+use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Error, Ident, Path};
 
@@ -14,6 +15,8 @@ use crate::parse::{Field, Options};
 pub(super) struct Constraints {
     pub(super) entries: Vec<TokenStream>,
     pub(super) checks: TokenStream,
+    /// Each referenced table, and the positions of the fields that reference it.
+    references: Vec<(TokenStream, Vec<usize>)>,
 }
 
 pub(super) fn expand(
@@ -50,6 +53,7 @@ pub(super) fn expand(
             Err(error) => errors.push(error),
         }
     }
+    all.add_relations(record);
     all
 }
 
@@ -111,6 +115,50 @@ impl Constraints {
         self.entries.push(quote!(#dsl::__private::Constraint::Index { columns: &[#(#columns),*], is_unique: #is_unique }));
     }
 
+    /// What `belongs_to` and `belonging_to` need, on the child's side.
+    fn add_relations(&mut self, record: &Record<'_>) {
+        let (dsl, table) = (record.dsl, &record.input.ident);
+        let columns = format_ident!("{}Columns", table.unraw());
+        for (at, (parent, fields)) in self.references.iter().enumerate() {
+            let is_same = |(other, _): &&(TokenStream, _)| other.to_string() == parent.to_string();
+            if self
+                .references
+                .iter()
+                .take(at)
+                .any(|earlier| is_same(&earlier))
+            {
+                continue;
+            }
+            let count = if self.references.iter().filter(is_same).count() == 1 {
+                quote!(One)
+            } else {
+                quote!(Several)
+            };
+            let null = fields.iter().fold(quote!(#dsl::NotNull), |null, at| {
+                let ty = record.checked(&record.fields[*at]);
+                quote!(<#null as #dsl::Nullness>::Or<<#ty as #dsl::Value>::Null>)
+            });
+            // The last argument keeps two names of one table from giving two equal impls.
+            self.checks.extend(quote! {
+                #[automatically_derived]
+                #[diagnostic::do_not_recommend]
+                impl #dsl::__private::References<#parent, [(); #at]> for #table {
+                    type Null = #null;
+                    type Count = #dsl::__private::#count;
+                    const COLUMNS: &'static [::core::primitive::usize] = &[#(#fields),*];
+                }
+            });
+        }
+        if !self.references.is_empty() {
+            self.checks.extend(quote! {
+                #[automatically_derived]
+                impl<__N: #dsl::Nullness> #dsl::BelongsTo for #columns<__N> {}
+                #[automatically_derived]
+                impl #dsl::BelongingTo for #table {}
+            });
+        }
+    }
+
     fn add_reference(
         &mut self,
         record: &Record<'_>,
@@ -143,6 +191,7 @@ impl Constraints {
                 Action::SetNull => quote!(Some(#private::OnDelete::SetNull)),
             }
         });
+        self.references.push((parent.clone(), columns.to_vec()));
         let definition = quote_spanned!(span=> #private::parent::<#parent, (#(#types,)*)>);
         self.entries.push(quote! {
             #private::Constraint::Reference { columns: &[#(#columns),*], parent: #private::Later(#definition), on_delete: #private::#action }

@@ -31,7 +31,7 @@ pub(super) fn expand(record: &Record<'_>) -> TokenStream {
     let bounds: Vec<_> = types
         .iter()
         .zip(&idents)
-        .map(|(ty, ident)| quote!(#dsl::__private::Field<#ty, __field::#ident>))
+        .map(|(ty, ident)| quote!(#dsl::__private::Field<#ty, __field::#ident, #dsl::__private::ClassOf<#ty>>))
         .collect();
     let kinds: Vec<_> = generics
         .iter()

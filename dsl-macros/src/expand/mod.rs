@@ -60,7 +60,9 @@ pub(crate) fn derive(input: &DeriveInput, derive: Derive) -> TokenStream {
             } else {
                 exprs::expand(&record)
             };
-            [record.expand(), rest].into_iter().collect()
+            [record.expand(derive == Derive::Table), rest]
+                .into_iter()
+                .collect()
         }
         (shape, _) => {
             errors.extend(shape.err());

@@ -47,7 +47,8 @@ impl Record<'_> {
         }
     }
 
-    pub(super) fn expand(&self) -> TokenStream {
+    /// A table's fields are all values, which lets it have simpler code than a row, whose fields may be rows.
+    pub(super) fn expand(&self, is_table: bool) -> TokenStream {
         let Self {
             input: DeriveInput {
                 ident: name, vis, ..
@@ -62,17 +63,50 @@ impl Record<'_> {
             name.unraw()
         );
         let idents: Vec<_> = fields.iter().map(|field| field.ident).collect();
-        let first = idents.first();
+
         let positions: Vec<_> = (0..fields.len()).collect();
         let types = fields.iter().map(|field| field.ty);
         let declarations = fields.iter().map(|field| {
             let (ident, ty, doc) = (field.ident, self.checked(field), field.doc());
-            quote!(#doc #vis #ident: #dsl::Column<__N::Col<#ty>>)
+            if is_table {
+                quote!(#doc #vis #ident: #dsl::Column<__N::Col<#ty>>)
+            } else {
+                quote!(#doc #vis #ident: <#ty as #dsl::Row>::__In<__N>)
+            }
         });
         let definitions = self.definitions();
-        let checked = fields.iter().map(|field| self.checked(field));
+        let checked: Vec<_> = fields.iter().map(|field| self.checked(field)).collect();
         let listed = fields.iter().map(|field| self.listed(field));
-        let type_check = type_check(self.input, types, &quote!(field), dsl);
+        let check = if is_table {
+            quote!(field)
+        } else {
+            quote!(row_field)
+        };
+        let type_check = type_check(self.input, types, &check, dsl);
+        let (take, push): (Vec<_>, Vec<_>) = checked
+            .iter()
+            .map(|ty| {
+                if is_table {
+                    (quote!(field), quote!(#private::push_column))
+                } else {
+                    (
+                        quote!(nested::<#ty, __N>),
+                        quote!(<#ty as #dsl::Row>::__push::<__N>),
+                    )
+                }
+            })
+            .unzip();
+        let layout = (!is_table).then(|| {
+            let parts = quote!(&[#((<#checked as #dsl::Row>::WITNESS, <#checked as #dsl::Row>::WIDTH)),*]);
+            quote! {
+                const WIDTH: ::core::primitive::usize = #private::total_width(#parts);
+                const WITNESS: #private::Option<::core::primitive::usize> = #private::first_witness(#parts);
+
+                fn __describe(__columns: &mut #private::Vec<#private::Described>) {
+                    #(#private::describe_field::<#checked>(__columns, <Self as #dsl::Row>::FIELDS, #positions);)*
+                }
+            }
+        });
         quote! {
             #type_check
             #[doc = #doc]
@@ -83,7 +117,7 @@ impl Record<'_> {
                 #[inline]
                 fn __columns<__N: #dsl::Nullness>(__cursor: &mut #private::Cursor) -> #columns<__N> {
                     let __fields = <#name as #dsl::Row>::FIELDS;
-                    #columns { #(#idents: __cursor.field(__fields, #positions),)* }
+                    #columns { #(#idents: __cursor.#take(__fields, #positions),)* }
                 }
 
                 #[automatically_derived]
@@ -108,8 +142,7 @@ impl Record<'_> {
                     type Kind = #dsl::PerRow;
 
                     fn push_items(self, __items: &mut #private::Items) {
-                        #(__items.column(self.#idents);)*
-                        __items.finish::<#name, __N, _>(self.#first);
+                        #private::push_row::<#name, __N>(self, __items);
                     }
                 }
 
@@ -119,13 +152,27 @@ impl Record<'_> {
 
                 #[automatically_derived]
                 #[diagnostic::do_not_recommend]
+                impl #private::Element for #name {}
+
+                #[automatically_derived]
+                #[diagnostic::do_not_recommend]
                 impl #dsl::Row for #name {
                     type Columns = #columns;
                     type OuterColumns = #columns<#dsl::Nullable>;
                     type Outer = #private::Option<Self>;
                     type Values = (#(#listed,)*);
                     type __Shape = #private::Composite;
+                    type __In<__N: #dsl::Nullness> = #columns<__N>;
                     const FIELDS: &'static [#private::ColumnDef] = &[#(#definitions),*];
+                    #layout
+
+                    #[inline]
+                    fn __columns_in<__N: #dsl::Nullness>(__cursor: &mut #private::Cursor, _: &'static #private::Name) -> #columns<__N> { __columns(__cursor) }
+
+                    #[inline]
+                    fn __push<__N: #dsl::Nullness>(__row: #columns<__N>, __sink: &mut impl #private::ColumnSink) -> #dsl::Column<()> {
+                        [#(#push(__row.#idents, __sink)),*][0]
+                    }
 
                     #[inline]
                     fn columns(__cursor: &mut #private::Cursor) -> Self::Columns { __columns(__cursor) }

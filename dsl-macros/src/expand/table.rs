@@ -54,6 +54,7 @@ pub(super) fn expand(
         .collect();
     let required: Vec<_> = required.iter().map(Option::as_ref).collect();
     let names = name_tree(&required, dsl);
+    let columns = format_ident!("{}Columns", name.unraw());
     let declared = required
         .iter()
         .flatten()
@@ -72,6 +73,17 @@ pub(super) fn expand(
                     &#dsl::__private::TableDef { schema: #schema, name: #table, columns: <Self as #dsl::Row>::FIELDS, explicit_columns: #explicit_columns, constraints: &[#(#entries),*] };
                 type __Key = (#(#key,)*);
                 type __Names = #names;
+            }
+
+            #[automatically_derived]
+            #[diagnostic::do_not_recommend]
+            impl<__N: #dsl::Nullness> #dsl::__private::TableRow for #columns<__N> {
+                type Table = #name;
+                type Null = __N;
+
+                fn into_columns(self) -> #dsl::__private::Items {
+                    #dsl::__private::Items::of(self)
+                }
             }
         };
 

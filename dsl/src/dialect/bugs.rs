@@ -67,6 +67,11 @@ pub(crate) enum Bug {
     /// A temporary table keeps only 22 characters of a float's text. The definition of `CAST` widens it.
     TemporaryTableCutsFloatText,
 
+    /// The ORDER BY inside GROUP_CONCAT sorts a NULL as if it were 0 or empty text.
+    JoinedTextSortsNullAsZero,
+    /// `a IS NULL .. ORDER BY a, id LIMIT n` reads and sorts every NULL, though the index has them in order.
+    NullLookupIgnoresOrder,
+
     /// An offset is added to a limit, or to another offset, and the sum overflows.
     OffsetOverflows,
     /// To find the first groups of a sorted result, memory is reserved for as many as the limit allows.

@@ -25,6 +25,20 @@ pub(crate) struct Capabilities {
     /// An index serves `IS NOT DISTINCT FROM`.
     pub(crate) indexes_null_safe_equality: bool,
 
+    /// An index serves `(a, b) > (x, y)`, at least by its first column.
+    pub(crate) indexes_row_comparisons: bool,
+    /// It serves all of its columns, so the scan starts at the very row.
+    pub(crate) seeks_by_row: bool,
+    /// An OR of ranges of one index is read in the index's order.
+    pub(crate) merges_ranges: bool,
+    /// NULL sorts before every value, unless a sort key says otherwise.
+    pub(crate) nulls_sort_lowest: bool,
+    /// An ENUM column sorts by the order of its labels, but compares with text as text.
+    pub(crate) enums_compare_as_text: bool,
+    /// A column can hold a value of any type, such as a timestamp as a number or in another text than ours.
+    pub(crate) holds_any_type: bool,
+    /// The aggregate that collects rows takes a LIMIT and an OFFSET.
+    pub(crate) pages_in_aggregates: bool,
     pub(crate) booleans: Booleans,
     /// A column can have a type that a user named, such as a native enum.
     pub(crate) named_types: bool,
@@ -69,6 +83,13 @@ impl Capabilities {
         subqueries_in_rows: true,
         pages_in_membership: true,
         indexes_null_safe_equality: true,
+        indexes_row_comparisons: false,
+        seeks_by_row: false,
+        merges_ranges: false,
+        nulls_sort_lowest: true,
+        enums_compare_as_text: false,
+        holds_any_type: false,
+        pages_in_aggregates: false,
         booleans: Booleans::Native,
         named_types: false,
         arrays: false,

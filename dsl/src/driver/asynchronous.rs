@@ -77,6 +77,18 @@ macro_rules! async_methods {
             }
         }
 
+        /// Up to `size` rows in the query's order: the first ones, or those beyond a cursor of an earlier page.
+        ///
+        /// It pages by key, so a late page costs no more than the first, and rows that come and go shift no others.
+        /// The keys of the query's tables, or of its groups, break ties. See `docs/nested-results.md`.
+        fn fetch_page<Q: $crate::Fetch>(&$($exclusive)? self, query: &Q, size: u64, cursor: Option<&$crate::Cursor>) -> impl Future<Output = $crate::Result<$crate::Page<Q::Row>>> + Send {
+            async move {
+                let (mut paging, page) = $crate::execute::paging::Paging::new(query.request(), size, cursor, self.engine())?;
+                self.send(query.request().for_plan($crate::plan::write::Plan::Query(&page)), &mut paging).await?;
+                paging.finish()
+            }
+        }
+
         /// The rows one by one, in constant memory. Read or drop the stream before the next call on this
         /// connection. A write with `returning`, or a `raw_query` with no further step, has finished before its first row is given.
         ///

@@ -6,6 +6,13 @@ mod by_name;
 mod inserts;
 pub(crate) mod job;
 mod live_columns;
+#[cfg(any(
+    feature = "sqlite-system",
+    feature = "postgres",
+    feature = "mysql",
+    feature = "datafusion"
+))]
+pub(crate) mod paging;
 pub(crate) mod prepared;
 mod returning;
 pub(crate) mod send;

@@ -32,7 +32,7 @@ impl<'a> Request<'a> {
     }
 
     /// A part of this statement, with the same arguments.
-    pub(super) fn for_plan(self, plan: Plan<'a>) -> Self {
+    pub(crate) fn for_plan(self, plan: Plan<'a>) -> Self {
         Self {
             plan,
             renderings: None,

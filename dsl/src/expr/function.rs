@@ -128,6 +128,8 @@ macro_rules! listed {
     ($first:ty, $($rest:ty,)*) => { ($first, listed!($($rest,)*)) };
 }
 
+pub(crate) use listed;
+
 macro_rules! operands {
     ($($O:ident $T:ident $at:tt),*) => {
         #[diagnostic::do_not_recommend]

@@ -4,9 +4,11 @@ use super::kind::beside;
 use super::operand::OptionalOperand;
 use super::param::Param;
 use super::{Expr, Expression, Kind};
-use crate::plan::outer_join::presence;
-use crate::plan::{self, ColumnRef, Item};
-use crate::types::{Column, ColumnDef, Name, NotNull, Nullable, Nullness, Row, Type, Value};
+use crate::plan::outer_join::{mark, presence};
+use crate::plan::{self, ColumnRef, Item, Problem};
+use crate::types::nesting::{ColumnSink, Nesting};
+use crate::types::shape::{Composite, Scalar};
+use crate::types::{Column, ColumnDef, Name, NotNull, Nullable, Row, Type, Value};
 
 /// What `select` accepts: an expression, a struct's columns, a `Row`'s `…Exprs`, or a tuple of them.
 #[diagnostic::on_unimplemented(
@@ -34,50 +36,60 @@ pub trait Selection: Sized {
 
 /// The items of a `select`, as they are gathered.
 #[derive(Debug)]
-pub struct Items(Vec<Item>);
+pub struct Items(pub(crate) Vec<Item>);
 
-impl Items {
-    /// Adds one column of a struct.
+impl ColumnSink for Items {
     #[inline]
-    pub fn column<T: Value>(&mut self, column: Column<T>) {
+    fn column<T: Value>(&mut self, column: Column<T>) {
         self.0.push(column.into_plan().into());
     }
 
-    /// Ends a struct's columns. An optional struct with only nullable fields needs its mark.
-    #[inline]
-    pub fn finish<R: Row, N: Nullness, T>(&mut self, any_column: Column<T>) {
-        if N::NULLABLE && R::NEEDS_MARK {
-            let Column {
-                scope,
-                witness: index,
-                name,
-                ..
-            } = any_column;
-            let witness = ColumnRef {
+    fn mark(
+        &mut self,
+        Column {
+            scope,
+            witnesses,
+            name,
+            ..
+        }: Column<()>,
+    ) {
+        let witness = |index| {
+            plan::Expr::Column(ColumnRef {
                 scope,
                 index,
                 nullable: true,
                 ty: Type::I32,
                 name,
-            };
-            self.0.push(presence(plan::Expr::Column(witness)).into());
-        }
+            })
+        };
+        let mark = witnesses.innermost().map(witness).map(presence);
+        self.0.push(
+            mark.unwrap_or(plan::Expr::Invalid(Problem::DeepOptions))
+                .into(),
+        );
+    }
+}
+
+impl Items {
+    /// The items of a selection.
+    pub fn of(selection: impl Selection) -> Self {
+        Self(selection.into_items())
     }
 
     /// Adds one field of a `Row`.
     #[inline]
-    pub fn field<T, F>(
+    pub fn field<T: Row, F>(
         &mut self,
-        value: impl Field<T, F>,
+        value: impl Field<T, F, ClassOf<T>>,
         fields: &'static [ColumnDef],
         at: usize,
     ) {
-        self.0.push(Item {
-            expr: value.into_field(),
-            name: fields.get(at).map_or(Name::NONE, |field| &field.name),
-        });
+        value.push_field(self, fields.get(at).map_or(Name::NONE, |field| &field.name));
     }
 }
+
+/// Whether a field of type `T` is one value, or a row of several.
+pub type ClassOf<T> = <<T as Row>::__Shape as Nesting<T>>::Class;
 
 /// Holds where a value of this nullness can fill a field of nullness `N`, which `F` is named after.
 #[diagnostic::on_unimplemented(
@@ -93,19 +105,46 @@ impl<N, F> FitsField<N, F> for NotNull {}
 impl<F> FitsField<Nullable, F> for Nullable {}
 
 /// What can fill the field `F`, of type `T`, in a `Row`'s `…Exprs`.
-pub trait Field<T, F> {
+pub trait Field<T, F, Class> {
     /// Where the value can stand.
     type Kind: Kind;
-    /// The value.
-    fn into_field(self) -> plan::Expr;
+    /// Adds its items.
+    fn push_field(self, items: &mut Items, name: &'static Name);
 }
 
-impl<T: Value, F, O: OptionalOperand<T::Base, Null: FitsField<T::Null, F>>> Field<T, F> for O {
+impl<T: Value, F, O: OptionalOperand<T::Base, Null: FitsField<T::Null, F>>> Field<T, F, Scalar>
+    for O
+{
     type Kind = O::Kind;
 
     #[inline]
-    fn into_field(self) -> plan::Expr {
-        self.into_optional_operand()
+    fn push_field(self, items: &mut Items, name: &'static Name) {
+        items.0.push(Item {
+            expr: self.into_optional_operand(),
+            name,
+        });
+    }
+}
+
+/// Holds where these rows can fill the field `F`, of type `T`.
+#[diagnostic::on_unimplemented(
+    message = "the field `{F}` holds `{T}`, but its value gives `{Self}`",
+    note = "a struct from the optional side of an outer join needs a field that is an `Option`"
+)]
+pub trait FitsRow<T, F> {}
+#[diagnostic::do_not_recommend]
+impl<R, F> FitsRow<R, F> for R {}
+#[diagnostic::do_not_recommend]
+impl<R, F> FitsRow<Option<R>, F> for R {}
+
+impl<T: Row, F, S: Selection<Row: FitsRow<T, F>>> Field<T, F, Composite> for S {
+    type Kind = S::Kind;
+
+    fn push_field(self, items: &mut Items, _: &'static Name) {
+        self.push_items(items);
+        items
+            .0
+            .extend((T::WIDTH > S::Row::WIDTH).then(|| mark().into()));
     }
 }
 

@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use super::function::Determinism;
-use super::{Contents, Direction, Expr, Func, Node, Op, SortKey};
+use super::function::{Determinism, Role};
+use super::{Contents, Count, Direction, Expr, Func, Node, Op, SortKey};
 use crate::types::Type;
 
 /// As in `string_agg(DISTINCT arguments ORDER BY order)`, or `sum(arguments) OVER (PARTITION BY .. ORDER BY order ..)`.
@@ -21,6 +21,8 @@ pub(crate) struct AggregateCall {
     pub(crate) window: Option<Over>,
     /// Rows that `order` leaves equal are put in a fixed order too, so that two evaluations agree.
     pub(crate) breaks_ties: bool,
+    /// The limit and the offset of the rows that it takes, where an engine has them inside the call.
+    pub(crate) page: (Option<Count>, Option<Count>),
 }
 
 #[derive(Debug, Clone, Default)]
@@ -44,6 +46,7 @@ pub struct CallShape {
     directions: Vec<Direction>,
     frame: Option<Frame>,
     breaks_ties: bool,
+    page: (Option<Count>, Option<Count>),
 }
 
 impl CallShape {
@@ -55,9 +58,14 @@ impl CallShape {
             && (counts_rows || self.frame.is_some_and(|frame| frame.by_rows))
     }
 
+    fn collects(&self) -> bool {
+        matches!(self.callee, Callee::Func(func) if func.role == Role::Collects)
+    }
+
     pub(super) fn contents(&self) -> Contents {
         Contents::RAW.only_if(matches!(self.callee, Callee::Raw(_)))
             | Contents::TIES.only_if(self.depends_on_ties())
+            | Contents::COLLECTION.only_if(self.collects())
     }
 }
 
@@ -75,6 +83,7 @@ impl AggregateCall {
             order: Vec::new(),
             window: None,
             breaks_ties: false,
+            page: (None, None),
         }
     }
 
@@ -101,6 +110,7 @@ impl AggregateCall {
                 frame: shape.frame,
             }),
             breaks_ties: shape.breaks_ties,
+            page: shape.page,
         })
     }
 
@@ -112,6 +122,7 @@ impl AggregateCall {
             directions: self.order.iter().map(|key| key.direction).collect(),
             frame: self.window.as_ref().and_then(|over| over.frame),
             breaks_ties: self.breaks_ties,
+            page: self.page,
         });
         let op = if self.window.is_some() {
             Op::Window(shape)
@@ -128,6 +139,12 @@ impl AggregateCall {
 impl Expr {
     pub(crate) fn as_aggregate_call(&self) -> Option<AggregateCall> {
         AggregateCall::of(self.as_node()?)
+    }
+
+    /// Whether it is the aggregate of a `collect()`.
+    pub(crate) fn collects(&self) -> bool {
+        self.as_node()
+            .is_some_and(|node| matches!(&node.op, Op::Aggregate(shape) if shape.collects()))
     }
 
     /// Whether it is an aggregate's call of this function.

@@ -18,7 +18,7 @@ fn is_single(keys: &Keys) -> bool {
     keys.iter().any(Vec::is_empty)
 }
 
-fn keys(query: &Query) -> Keys {
+pub(crate) fn keys(query: &Query) -> Keys {
     let (mut keys, mut width) = match &query.source {
         Source::Unit => (vec![Vec::new()], 0),
         Source::Table(table) => (table.keys(), table.columns.len()),
@@ -125,7 +125,7 @@ fn without(keys: &Keys, pinned: &[usize]) -> Keys {
 }
 
 /// The columns that a condition sets equal to a value that depends only on `known` columns.
-fn pinned(condition: &Expr, known: impl Fn(usize) -> bool) -> Vec<usize> {
+pub(crate) fn pinned(condition: &Expr, known: impl Fn(usize) -> bool) -> Vec<usize> {
     let is_given = |expr: &Expr| {
         !expr.has(Contents::VOLATILE)
             && !expr.any_column(&mut |column| {

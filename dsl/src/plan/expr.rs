@@ -159,6 +159,16 @@ impl Expr {
         Self::call(func, [self, other])
     }
 
+    pub(crate) fn compare_rows(func: Func, mut left: Vec<Self>, right: Vec<Self>) -> Self {
+        let op = if left.len() == 1 {
+            Op::Call(func)
+        } else {
+            Op::CompareRows(func)
+        };
+        left.extend(right);
+        Self::node(op, left, Type::Bool)
+    }
+
     pub(crate) fn integer(value: i64, ty: Type) -> Self {
         Self::node(Op::Integer(value), Vec::new(), ty)
     }

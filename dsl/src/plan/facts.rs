@@ -47,6 +47,8 @@ bitflags::bitflags! {
         const OWN_SQL = 1 << 17;
         /// A user's function that must not be computed more often than it was written.
         const ONCE_A_ROW = 1 << 18;
+        /// `collect()`.
+        const COLLECTION = 1 << 19;
     }
 }
 
@@ -161,6 +163,10 @@ pub enum Problem {
     OwnSqlOperand,
     OwnSqlRow,
     WindowInSearch,
+    DeepOptions,
+    UsedCollection,
+    LostOrder,
+    ComputedKey,
     Unfiltered,
     CombinedLock,
     Malformed,
@@ -226,10 +232,22 @@ impl From<Problem> for Error {
                 "the operands of `raw_query` and `raw_statement` are values and parameters; to use a column, join or filter the query afterwards"
             }
             Problem::OwnSqlRow => {
-                "`raw_query` cannot tell a missing row from one whose fields are all NULL; read the fields without the outer `Option`"
+                "`raw_query` finds a struct's columns by their names, which must differ, and cannot tell a missing row from one of NULLs; read a flat struct, with no `Option` around it"
             }
             Problem::WindowInSearch => {
                 "a window cannot be an operand of an array's or a document's search; select it first"
+            }
+            Problem::ComputedKey => {
+                "a key that is `computed` is not read from a struct; compare the child's field with it by `eq`"
+            }
+            Problem::LostOrder => {
+                "`distinct` dropped the order, since a sort key is not selected, so this page would be arbitrary; select the key, or call `order_by` after `distinct`"
+            }
+            Problem::DeepOptions => {
+                "optional structs are nested more than four deep, each the first field of the next; give the outermost a field that is no `Option`"
+            }
+            Problem::UsedCollection => {
+                "what `collect()` gives can only be fetched or collected again: it cannot be compared, sorted, grouped, made distinct or stored; do that to its query, or before the `select`"
             }
             Problem::Unfiltered => {
                 "this write is filtered only by an empty `all`, so it would change every row; if that is meant, use `all_rows()`"

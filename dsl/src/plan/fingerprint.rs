@@ -75,7 +75,7 @@ impl Digest {
         match op {
             Op::And | Op::Or | Op::Case | Op::Null | Op::Now => {}
             Op::Custom(function) => self.add(function),
-            Op::Call(func) => self.add(func),
+            Op::Call(func) | Op::CompareRows(func) => self.add(func),
             Op::InList { negated } => self.add(negated),
             Op::Integer(value) => self.add(value),
             Op::Raw(template) => self.add(template),

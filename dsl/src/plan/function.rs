@@ -8,6 +8,7 @@
 mod aggregates;
 mod arrays;
 mod casts;
+mod collections;
 mod comparisons;
 mod dates;
 mod internal;
@@ -22,6 +23,7 @@ use std::hash::{Hash, Hasher};
 pub(crate) use aggregates::*;
 pub(crate) use arrays::*;
 pub(crate) use casts::*;
+pub(crate) use collections::*;
 pub(crate) use comparisons::*;
 pub(crate) use dates::*;
 pub(crate) use internal::*;
@@ -64,7 +66,7 @@ pub(crate) enum Nulls {
     NotAlways,
     /// It is an aggregate that gives NULL over no rows.
     OverNoRows,
-    /// It counts rows, and gives 0 over none.
+    /// It is an aggregate that gives 0 or an empty list over no rows.
     Never,
 }
 
@@ -99,6 +101,8 @@ pub(crate) enum Role {
     ReadsJson,
     /// It looks for its second argument in its first. Some engines need a subquery for that.
     Searches(Sought),
+    /// It gathers its arguments from all rows, in their order, into a list.
+    Collects,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -255,6 +259,11 @@ impl Function {
             self.written(Site::new(dialect, argument, argument)),
             Written::Unchanged
         )
+    }
+
+    /// Whether an engine's SQL has an argument of this type more than once.
+    pub(crate) fn repeats(&self, dialect: Dialect, argument: Type) -> bool {
+        matches!(self.written(Site::new(dialect, argument, argument)), Written::As(template) if template.text.matches("{0").count() > 1)
     }
 
     pub(crate) fn is_null_safe_comparison(&self) -> bool {

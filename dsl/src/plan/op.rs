@@ -19,6 +19,8 @@ pub enum Op {
     InList {
         negated: bool,
     },
+    /// One of `<`, `<=`, `>` and `>=`, between the first half of the arguments and the second.
+    CompareRows(Func),
     /// A number of the library's own, written into the SQL.
     Integer(i64),
     Null,

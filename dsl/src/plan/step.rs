@@ -81,7 +81,7 @@ pub struct Page {
 }
 
 /// A number of rows.
-#[derive(Debug, Clone, Copy, PartialEq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Count {
     /// From 0 to `i64::MAX`, which every engine accepts and no table exceeds.
     Fixed(i64),

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use super::Table;
 use super::assignment::set;
 use super::insert::NewRow;
-use crate::plan::Expr;
 use crate::plan::write::{ValueRows, Write};
+use crate::plan::{Expr, Problem};
 use crate::types::array::{Array, Element, encode_slice};
 use crate::types::field::Stores;
 use crate::types::sql_type::encode;
@@ -90,6 +90,19 @@ impl Values {
                 *value = SqlValue::__Absent;
             }
         }
+    }
+
+    /// A struct's fields, each as a bound value. A computed one is never sent, and so cannot be used.
+    pub(super) fn fields_of<T: Table + NewRow<T>>(row: &T) -> impl Iterator<Item = Expr> {
+        let mut sent = Self::default();
+        row.push_values(&mut sent);
+        let mut values = sent.values.into_iter();
+        T::TABLE.columns.iter().map(move |column| {
+            match column.is_sent(true).then(|| values.next()).flatten() {
+                Some(value) => Expr::Value(value, column.ty),
+                None => Expr::Invalid(Problem::ComputedKey),
+            }
+        })
     }
 
     /// Makes room for so many more rows, but for no more than `most` values.

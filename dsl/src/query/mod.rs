@@ -10,6 +10,7 @@ pub(crate) mod join;
 pub(crate) mod key;
 mod options;
 pub(crate) mod own_sql;
+pub(crate) mod relation;
 pub(crate) mod required;
 pub(crate) mod returning;
 pub(crate) mod select;

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use std::collections::HashSet;
+
 use super::SelectBuilder;
 use crate::expr::raw::RawOperands;
 use crate::plan::own_sql::{OwnSql, takes_operands};
@@ -34,12 +36,14 @@ pub fn raw_query<R: Row>(template: &'static str, operands: impl RawOperands) -> 
     let has_mark = columns
         .iter()
         .any(|column| column.name == Described::MARK.name);
+    let names: HashSet<_> = columns.iter().map(|column| column.name.text).collect();
+    let lacks_names = by_name && (names.len() < columns.len() || names.contains(""));
     let mut query = own_query(
         template,
         operands.into_args(),
         columns.into_iter().zip(0..).map(column).collect(),
     );
-    if has_mark {
+    if has_mark || lacks_names {
         query.fail(Problem::OwnSqlRow);
     }
     SelectBuilder::new(query)

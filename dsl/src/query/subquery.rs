@@ -2,11 +2,13 @@
 
 use super::SelectBuilder;
 use crate::expr::aggregate::count;
+use crate::expr::function::{MixAll, listed};
 use crate::expr::kind::beside;
 use crate::expr::membership::Set;
-use crate::expr::{Constant, Expr, Expression, Kind};
+use crate::expr::{Constant, Expr, Expression, Kind, Operand};
 use crate::plan::cardinality::has_at_most_one_row;
-use crate::plan::{self, Problem, Query, Usage, function};
+use crate::plan::{self, AggregateCall, Problem, Query, Step, Usage, function};
+use crate::types::array::Array;
 use crate::types::nullness::{Holds, either_null};
 use crate::types::{NotNull, Nullness, Row, SqlType, Type, Value};
 
@@ -41,6 +43,28 @@ impl<R: Row> SelectBuilder<R> {
             self.select(|_| count()).query,
             Type::I64,
         ))
+    }
+
+    /// The query's rows as one value, in its order. It fills a `Vec` field of a `Row`, and is otherwise an [`Array`].
+    ///
+    /// It nests, and the whole is one statement. Each value comes back exactly as a plain fetch gives it. The
+    /// list can only be fetched or collected again: comparing, sorting, grouping or storing it is an error.
+    ///
+    #[doc = example!(
+        select "(u.name, Sale::query().filter(|s| s.user_id.eq(u.id)).order_by(|s| s.id).select(|s| (s.id, s.total)).collect())",
+        r#"(SELECT COALESCE(ARRAY_AGG(ROW(t1."id", t1."total") ORDER BY t1."id"), '{}') FROM "sales" t1 WHERE t1."user_id" = t0."id")"#
+    )]
+    pub fn collect(mut self) -> Expr<Array<R>, Constant> {
+        let func = match <Array<R>>::TYPE {
+            Type::Array(element) if !element.is_list() => function::COLLECT_VALUES,
+            _ => function::COLLECT_ROWS,
+        };
+        let list = AggregateCall::new(func, self.query.columns(0)).into_expr();
+        self.query.push(Step::Aggregate {
+            keys: Vec::new(),
+            calls: vec![list],
+        });
+        Expr::new(single(Usage::Scalar, Vec::new(), self.query, Type::Rows))
     }
 
     /// The value of a one-column query, or NULL if it has no row.
@@ -116,7 +140,20 @@ pub trait Matches<R> {
     fn into_operands(self) -> Vec<plan::Expr>;
 }
 
-/// Comparisons of a tuple of expressions with a subquery's rows.
+#[diagnostic::on_unimplemented(
+    message = "`{O}` cannot be compared with the tuple `{Self}`",
+    note = "give a tuple of the same length, with the same SQL type at each place"
+)]
+pub trait ComparesWith<O> {
+    type Null: Nullness;
+    type Kind: Kind;
+    fn compare(self, func: plan::Func, other: O) -> plan::Expr;
+}
+
+type RowTest<T, O> =
+    Expr<<<T as ComparesWith<O>>::Null as Nullness>::Of<bool>, <T as ComparesWith<O>>::Kind>;
+
+/// Comparisons of a tuple of expressions with another, or with a subquery's rows.
 #[expect(clippy::wrong_self_convention, reason = "`is_in` builds an expression")]
 pub trait TupleMethods: Sized {
     /// Whether the query has a row equal to this tuple.
@@ -137,6 +174,47 @@ pub trait TupleMethods: Sized {
             query.query,
             Self::Null::NULLABLE,
         ))
+    }
+
+    /// Whether this tuple sorts after another: it is greater at the first place where they differ. A NULL
+    /// there makes the answer NULL.
+    ///
+    #[doc = example!(filter "(u.age, u.id).gt_row((30, 7))", r#"WHERE (t0."age", t0."id") > ($1, $2)"#)]
+    fn gt_row<O>(self, other: O) -> RowTest<Self, O>
+    where
+        Self: ComparesWith<O>,
+    {
+        Expr::new(self.compare(function::GT, other))
+    }
+
+    /// As [`gt_row`](Self::gt_row), or equal.
+    ///
+    #[doc = example!(filter "(u.age, u.id).ge_row((30, 7))", r#"WHERE (t0."age", t0."id") >= ($1, $2)"#)]
+    fn ge_row<O>(self, other: O) -> RowTest<Self, O>
+    where
+        Self: ComparesWith<O>,
+    {
+        Expr::new(self.compare(function::GE, other))
+    }
+
+    /// Whether this tuple sorts before another. See [`gt_row`](Self::gt_row).
+    ///
+    #[doc = example!(filter "(u.age, u.id).lt_row((30, 7))", r#"WHERE (t0."age", t0."id") < ($1, $2)"#)]
+    fn lt_row<O>(self, other: O) -> RowTest<Self, O>
+    where
+        Self: ComparesWith<O>,
+    {
+        Expr::new(self.compare(function::LT, other))
+    }
+
+    /// As [`lt_row`](Self::lt_row), or equal.
+    ///
+    #[doc = example!(filter "(u.age, u.id).le_row((30, 7))", r#"WHERE (t0."age", t0."id") <= ($1, $2)"#)]
+    fn le_row<O>(self, other: O) -> RowTest<Self, O>
+    where
+        Self: ComparesWith<O>,
+    {
+        Expr::new(self.compare(function::LE, other))
     }
 
     /// Whether this tuple equals the query's only row; NULL if it has none. As for
@@ -173,6 +251,19 @@ macro_rules! tuple_matches {
 
             fn into_operands(self) -> Vec<plan::Expr> {
                 vec![$(self.$at.into_plan()),+]
+            }
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl<$($E: Expression, $V: Operand<$E::Base>),+> ComparesWith<($($V,)+)> for ($($E,)+)
+        where
+            listed!($($E::Kind, $V::Kind,)+): MixAll,
+        {
+            type Null = either_null!($($E::Null, $V::Null,)+);
+            type Kind = <listed!($($E::Kind, $V::Kind,)+) as MixAll>::Out;
+
+            fn compare(self, func: plan::Func, other: ($($V,)+)) -> plan::Expr {
+                plan::Expr::compare_rows(func, vec![$(self.$at.into_plan()),+], vec![$(other.$at.into_operand()),+])
             }
         }
     };

@@ -196,6 +196,14 @@ impl Writer<'_> {
                     writer.type_name(node.ty);
                     Ok(())
                 }
+                (b'e', _) => {
+                    writer.push("'{}'");
+                    Ok(())
+                }
+                (b'*', Some(call)) => writer.separated(&call.arguments, |writer, argument| {
+                    writer.expr(argument, Precedence::Or)
+                }),
+                (b'l', Some(call)) => writer.page_in_call(call),
                 (b'o', Some(call)) if call.window.is_some() => Ok(()),
                 (b'o', Some(call)) => writer.sort_keys(" ORDER BY ", &call.order),
                 (b'w' | b'W', Some(call)) => writer.over(call, name == b'W'),

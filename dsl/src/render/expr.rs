@@ -176,6 +176,7 @@ impl<'a> Writer<'a> {
                 self.expr(&tests, loosest)
             }
             Op::Call(func) => self.call(func, node, loosest, adapt),
+            Op::CompareRows(func) => self.row_comparison(func, node, loosest),
             Op::Now if function::NOW.changes(self.engine.dialect, node.ty) => {
                 self.call(function::NOW, node, loosest, adapt)
             }
@@ -370,6 +371,10 @@ impl<'a> Writer<'a> {
             },
             _ => return Err(Error::malformed()),
         };
+        // No engine can be sent a list of rows, but each can write an empty one.
+        if expr.ty() == Type::Rows && matches!(value, SqlValue::Array(_)) {
+            return self.expr(&Expr::call(function::NO_ROWS, Vec::new()), Precedence::Atom);
+        }
         self.value(value, expr.ty(), surroundings, adapt)
     }
 

@@ -15,6 +15,7 @@ mod outputs;
 mod own_sql;
 mod page;
 mod pattern;
+mod row_comparison;
 pub(crate) mod slot;
 mod window;
 

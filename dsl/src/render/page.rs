@@ -5,7 +5,7 @@ use super::writer::Writer;
 use crate::dialect::Surroundings;
 use crate::error::Result;
 use crate::plan::block::Block;
-use crate::plan::{Count, Expr, Needs};
+use crate::plan::{AggregateCall, Count, Expr, Needs};
 use crate::rewrite::workarounds::pages;
 use crate::types::SqlValue;
 
@@ -38,6 +38,16 @@ impl Writer<'_> {
             self.clause("OFFSET ");
         }
         self.count(offset, most)
+    }
+
+    /// The page of rows that an aggregate takes.
+    pub(super) fn page_in_call(&mut self, call: &AggregateCall) -> Result<()> {
+        let (limit, offset) = call.page;
+        self.page(&Block {
+            limit,
+            offset,
+            ..Block::default()
+        })
     }
 
     /// A parameter becomes its value, if the text is written for that value alone.

@@ -1,10 +1,18 @@
 //! Turns a query as it was written into the blocks that one engine can run.
 //!
-//! The passes, in order: split row equalities, decorrelate, emulate full joins, lower to blocks, optimize.
+//! The passes, in order: arrange collections, split row equalities, decorrelate, emulate full joins, lower to blocks, optimize.
 
+mod collections;
 mod decorrelate;
 mod emulate;
 mod expansion;
+#[cfg(any(
+    feature = "sqlite-system",
+    feature = "postgres",
+    feature = "mysql",
+    feature = "datafusion"
+))]
+pub(crate) mod keyset;
 mod lower;
 mod optimize;
 mod walk;
@@ -43,6 +51,16 @@ pub(crate) fn query(query: &Query, target: Target) -> Result<(Block, Context)> {
     let query = rewritten.as_ref().unwrap_or(query);
     let mut lowering = Lowering::new(target, Plan::Query(query));
     let mut block = lowering.statement(query)?;
+    if query.has(Contents::COLLECTION) {
+        collections::refuse_misuse(
+            lowering
+                .context
+                .ctes
+                .iter()
+                .map(|cte| &cte.block)
+                .chain([&block]),
+        )?;
+    }
     if query.has(Contents::OPTIMIZE) {
         optimize::statement(&mut block, &mut lowering.context);
     }
@@ -125,6 +143,9 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
     }
     let mut lowering = Lowering::new(target, Plan::Write(&write));
     let mut lowered = lowering.write(&write)?;
+    if facts.contents.intersects(Contents::COLLECTION) {
+        collections::refuse_misuse_in_write(&lowered, &lowering.context)?;
+    }
     if facts.contents.intersects(Contents::OPTIMIZE) {
         optimize::write(&mut lowered, &mut lowering.context);
     }
@@ -193,7 +214,7 @@ fn note_settings<'a>(
 }
 
 fn for_dialect(query: &Query, engine: &'static Engine) -> Result<Query> {
-    let query = row_equality::split_all(query, engine);
+    let query = row_equality::split_all(&collections::arrange(query, engine), engine);
     let query = Decorrelation::new(engine, query.facts.contents).query(&query)?;
     Ok(full_join::emulate_all(&query, engine))
 }

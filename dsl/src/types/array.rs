@@ -76,16 +76,20 @@ fn read<T>(
     decode: impl Fn(Cell<'_>) -> Result<T, Mismatch>,
 ) -> Result<Array<T>, Mismatch> {
     let mut items = Vec::new();
-    elements(cell, ty, &mut |cell| {
-        decode(cell).map(|item| items.push(item))
-    })?;
+    let mut push = |cell: Cell<'_>| decode(cell).map(|item| items.push(item));
+    if ty.is_list() {
+        // PostgreSQL's arrays do not nest, so a collection holds each list as a row of one column.
+        elements(cell, Type::Rows, &mut |row| elements(row, ty, &mut push))?;
+    } else {
+        elements(cell, ty, &mut push)?;
+    }
     Ok(Array(items))
 }
 
 #[allow(unused_variables, reason = "only a driver brings the JSON reader")]
 pub(crate) fn elements(cell: Cell<'_>, ty: Type, each: EachElement<'_>) -> Result<(), Mismatch> {
     match cell {
-        Cell::Array(bytes, format) => (format.elements)(bytes, each),
+        Cell::Array(bytes, format) => (format.elements)(bytes, &mut |cell| each(cell)),
         #[cfg(any(
             feature = "sqlite-system",
             feature = "postgres",
@@ -105,6 +109,17 @@ pub trait Element: Row {}
 impl<T: SqlType<Repr: Listable>> Element for T {}
 #[diagnostic::do_not_recommend]
 impl<R: Row> Element for Option<R> {}
+
+impl<T> Listable for Array<T> {}
+impl Listable for super::rows::Rows {}
+
+macro_rules! tuple_elements {
+    ($($R:ident $_other:ident $_at:tt),+) => {
+        #[diagnostic::do_not_recommend]
+        impl<$($R: Row),+> Element for ($($R,)+) {}
+    };
+}
+for_tuples!(tuple_elements);
 
 impl<T> Default for Array<T> {
     fn default() -> Self {

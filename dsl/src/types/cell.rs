@@ -21,7 +21,7 @@ pub enum Cell<'a> {
     Time(i64),
     /// Seconds since 1970, and nanoseconds.
     Timestamp(i64, u32),
-    /// An array in a driver's own form.
+    /// An array, or a row inside one, in a driver's own form.
     Array(&'a [u8], &'static ArrayFormat),
     /// A type or a value that no Rust type maps.
     Other,
@@ -31,10 +31,13 @@ pub enum Cell<'a> {
 #[derive(Debug)]
 pub struct ArrayFormat {
     /// Hands over each element in turn.
-    pub(crate) elements: fn(&[u8], EachElement<'_>) -> Result<(), Mismatch>,
+    pub(crate) elements: for<'c> fn(&'c [u8], EachPart<'_, 'c>) -> Result<(), Mismatch>,
 }
 
 pub(crate) type EachElement<'a> = &'a mut dyn FnMut(Cell<'_>) -> Result<(), Mismatch>;
+
+/// The same, for cells that live as long as their array.
+pub(crate) type EachPart<'a, 'c> = &'a mut dyn FnMut(Cell<'c>) -> Result<(), Mismatch>;
 
 impl PartialEq for ArrayFormat {
     fn eq(&self, other: &Self) -> bool {
@@ -93,6 +96,34 @@ impl<'a> Cell<'a> {
             #[cfg(feature = "chrono")]
             (_, Type::TimestampUtc) => via::<chrono::DateTime<chrono::Utc>>(self),
             _ => Err(Mismatch::Type),
+        }
+    }
+
+    /// False if [`to_value`](Self::to_value) rounded a decimal to give this value.
+    pub(crate) fn is_exactly(self, value: &SqlValue) -> bool {
+        let Self::Decimal(digits, scale) = self else {
+            return true;
+        };
+        let kept = match value {
+            // A float prints the fewest digits that tell it from others, so these are the decimal's unless it had more.
+            SqlValue::Float(value) => {
+                Cell::parse_decimal(value.to_string().as_bytes()).as_decimal()
+            }
+            #[cfg(feature = "rust_decimal")]
+            SqlValue::Decimal(value) => Some((value.mantissa(), value.scale())),
+            _ => return true,
+        };
+        kept.and_then(|(kept, places)| {
+            kept.checked_mul(10_i128.checked_pow(scale.checked_sub(places)?)?)
+        }) == Some(digits)
+            || digits == 0
+    }
+
+    fn as_decimal(self) -> Option<(i128, u32)> {
+        if let Self::Decimal(digits, scale) = self {
+            Some((digits, scale))
+        } else {
+            None
         }
     }
 

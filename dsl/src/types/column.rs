@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::{ColumnDef, Name};
+use super::{ColumnDef, Name, Nullness, Row};
 
 /// What a column belongs to.
 ///
@@ -35,8 +35,7 @@ impl Scope {
 pub struct Column<T> { // compare in SQL with `eq`, `lt`, `gt`, …
     pub(crate) scope: Scope,
     pub(crate) index: u32,
-    /// The position of a column that is NULL exactly when the enclosing optional row is `None`.
-    pub(crate) witness: u32,
+    pub(crate) witnesses: Witnesses,
     pub(crate) name: &'static Name,
     value: PhantomData<fn() -> T>,
 }
@@ -55,12 +54,44 @@ impl<T> fmt::Debug for Column<T> {
     }
 }
 
+/// For each optional row that a column is part of, the position of a column that is NULL exactly when that
+/// row is `None`. Each takes 16 bits, so it holds the innermost four.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Witnesses(u64);
+
+impl Witnesses {
+    pub(super) fn with(self, position: usize) -> Self {
+        Self(self.0 << 16 | u64::from(u16::try_from(position + 1).unwrap_or(0)))
+    }
+
+    pub(super) fn without_innermost(self) -> Self {
+        Self(self.0 >> 16)
+    }
+
+    pub(crate) fn innermost(self) -> Option<u32> {
+        u32::from(self.0 as u16).checked_sub(1)
+    }
+}
+
+impl<T> Column<T> {
+    #[inline]
+    pub(super) fn untyped(self) -> Column<()> {
+        Column {
+            scope: self.scope,
+            index: self.index,
+            witnesses: self.witnesses,
+            name: self.name,
+            value: PhantomData,
+        }
+    }
+}
+
 /// Hands out the columns of a row, in order.
 #[derive(Debug)]
 pub struct Cursor {
     scope: Scope,
     pub(super) index: u32,
-    pub(super) witness: u32,
+    pub(super) witnesses: Witnesses,
 }
 
 impl Cursor {
@@ -69,7 +100,7 @@ impl Cursor {
         Self {
             scope,
             index: 0,
-            witness: 0,
+            witnesses: Witnesses(0),
         }
     }
 
@@ -80,7 +111,7 @@ impl Cursor {
         Column {
             scope: self.scope,
             index,
-            witness: self.witness,
+            witnesses: self.witnesses,
             name,
             value: PhantomData,
         }
@@ -90,5 +121,15 @@ impl Cursor {
     #[inline]
     pub fn field<T>(&mut self, fields: &'static [ColumnDef], at: usize) -> Column<T> {
         self.column(fields.get(at).map_or(Name::NONE, |field| &field.name))
+    }
+
+    /// The columns of a row that is a struct's field.
+    #[inline]
+    pub fn nested<R: Row, N: Nullness>(
+        &mut self,
+        fields: &'static [ColumnDef],
+        at: usize,
+    ) -> R::__In<N> {
+        R::__columns_in::<N>(self, fields.get(at).map_or(Name::NONE, |field| &field.name))
     }
 }

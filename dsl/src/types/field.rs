@@ -5,7 +5,7 @@
 
 use super::array::{Array, Element, encode_slice};
 use super::shape::Shape;
-use super::{Row, SqlType, SqlValue, Value};
+use super::{Row, SqlType, SqlValue, Type, Value};
 
 /// A field's type.
 #[diagnostic::on_unimplemented(
@@ -121,9 +121,16 @@ impl<T: FieldType, const PASSED: bool> Then<T> for Check<PASSED> {
     label = "no column can hold this",
     note = "derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`"
 )]
-pub trait ColumnType {}
+pub trait ColumnType {
+    const IS_FLAT: bool;
+}
 #[diagnostic::do_not_recommend]
-impl<F: FieldType<InSql: Value>> ColumnType for F {}
+impl<F: FieldType<InSql: Value>> ColumnType for F {
+    const IS_FLAT: bool = !matches!(
+        <F::InSql as Value>::Base::TYPE,
+        Type::Rows | Type::Array(Type::Rows | Type::Array(_))
+    );
+}
 
 /// What a newtype can wrap.
 #[diagnostic::on_unimplemented(
@@ -135,8 +142,16 @@ pub trait ContentType {}
 #[diagnostic::do_not_recommend]
 impl<F: FieldType<InSql: SqlType>> ContentType for F {}
 
-/// Compiles for the type of a table's or a row's field.
-pub const fn field<F: ColumnType>() {}
+/// Compiles for the type of a table's field.
+pub const fn field<F: ColumnType>() {
+    assert!(
+        F::IS_FLAT,
+        "no column can hold a list of structs, tuples or lists; `collect()` one into a `Row`, or store it as `Json`"
+    );
+}
+
+/// Compiles for the type of a row's field.
+pub const fn row_field<F: FieldType>() {}
 
 /// Compiles for the content of a newtype.
 pub const fn content<F: ContentType>() {}

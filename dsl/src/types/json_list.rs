@@ -11,6 +11,8 @@ use hifijson::token::Lex as _;
 use hifijson::{Expect, Read as _, SliceLexer};
 
 use super::cell::{EachElement, Mismatch};
+use super::row::Described;
+use super::rows::EachRow;
 use super::{Cell, Type};
 
 impl From<Expect> for Mismatch {
@@ -40,6 +42,33 @@ pub(super) fn elements(json: &[u8], ty: Type, each: EachElement<'_>) -> Result<(
     SliceLexer::new(json).exactly_one(SliceLexer::ws_peek, |next, lexer| {
         array(next, lexer, |next, lexer| {
             each(element(next, lexer, ty)?.cell())
+        })
+    })
+}
+
+/// Reads an array of arrays, each of which holds these columns.
+pub(super) fn rows(json: &[u8], columns: &[Described], each: EachRow<'_>) -> Result<(), Mismatch> {
+    /// A row of up to so many columns is handed over without an allocation.
+    const NARROW: usize = 12;
+    let mut row = Vec::with_capacity(columns.len());
+    SliceLexer::new(json).exactly_one(SliceLexer::ws_peek, |next, lexer| {
+        array(next, lexer, |next, lexer| {
+            row.clear();
+            array(next, lexer, |next, lexer| {
+                let column = columns.get(row.len()).ok_or(Mismatch::Elements)?;
+                element(next, lexer, column.ty).map(|element| row.push(element))
+            })?;
+            let cells = row.iter().map(Element::cell);
+            match [Cell::Null; NARROW].get_mut(..row.len()) {
+                Some(narrow) => {
+                    narrow
+                        .iter_mut()
+                        .zip(cells)
+                        .for_each(|(place, cell)| *place = cell);
+                    each(narrow)
+                }
+                None => each(&cells.collect::<Vec<_>>()),
+            }
         })
     })
 }
@@ -76,7 +105,9 @@ fn element<'a>(next: u8, lexer: &mut SliceLexer<'a>, ty: Type) -> Result<Element
                 {
                     Cell::Int(whole)
                 }
-                _ if !ty.is_float() && !parts.exp => Cell::parse_decimal(digits.as_bytes()),
+                _ if (ty.is_integer() || ty == Type::Decimal) && !parts.exp => {
+                    Cell::parse_decimal(digits.as_bytes())
+                }
                 _ => digits.parse().map_or(Cell::Other, Cell::Float),
             }
         }
@@ -88,17 +119,27 @@ fn element<'a>(next: u8, lexer: &mut SliceLexer<'a>, ty: Type) -> Result<Element
     }))
 }
 
-/// JSON has no bytes, so they are written in hex.
+/// JSON has no bytes, so they are written in hex. A collected UUID is too, as its column may hold bytes or text.
 fn string(text: Cow<'_, str>, ty: Type) -> Option<Element<'_>> {
-    let digit = |letter: &u8| char::from(*letter).to_digit(16);
-    let byte = |pair: &[u8]| Some((digit(pair.first()?)? << 4 | digit(pair.get(1)?)?) as u8);
     Some(match text {
-        _ if ty == Type::Bytes || (ty == Type::UuidBytes && text.len() == 32) => {
-            Element::Bytes(text.as_bytes().chunks(2).map(byte).collect::<Option<_>>()?)
+        _ if ty == Type::Bytes => Element::Bytes(from_hex(&text)?),
+        _ if matches!(ty, Type::Uuid | Type::UuidBytes)
+            && let Some(bytes) = from_hex(&text) =>
+        {
+            match bytes.len() {
+                16 => Element::Bytes(bytes),
+                _ => Element::Text(String::from_utf8(bytes).ok()?),
+            }
         }
         Cow::Borrowed(text) => Element::Borrowed(Cell::Text(text.as_bytes())),
         Cow::Owned(text) => Element::Text(text),
     })
+}
+
+fn from_hex(text: &str) -> Option<Vec<u8>> {
+    let digit = |letter: &u8| char::from(*letter).to_digit(16);
+    let byte = |pair: &[u8]| Some((digit(pair.first()?)? << 4 | digit(pair.get(1)?)?) as u8);
+    text.as_bytes().chunks(2).map(byte).collect()
 }
 
 /// The text of an array inside the array. It counts brackets, since recursion could overflow the stack.

@@ -22,10 +22,12 @@ pub(crate) mod json;
     feature = "datafusion"
 ))]
 mod json_list;
+pub(crate) mod nesting;
 pub(crate) mod nullness;
 pub(crate) mod reader;
 pub(crate) mod row;
 
+mod rows;
 pub(crate) mod shape;
 pub(crate) mod sql_type;
 #[cfg(feature = "time")]

@@ -2,6 +2,7 @@
 
 use super::cell::Mismatch;
 use super::field::StandsFor;
+use super::nesting::Nesting;
 use super::sql_type::Codec;
 use super::{Cell, ColumnDef, Row, SqlType, SqlValue, Type};
 use crate::error::{BoxError, Error};
@@ -48,6 +49,8 @@ impl<'a, C: Cells> Reader<'a, C> {
     ) -> Decoded<F> {
         match R::decode(self) {
             Ok(value) => Ok(value.into_field()),
+            // A nested row has named its own column.
+            Err(error) if R::__Shape::TYPE.is_none() => Err(error),
             Err(error) => Err(renamed(error, fields.get(at))),
         }
     }

@@ -1,8 +1,9 @@
 //! The types that a query can return.
 
+use super::nesting::{ColumnSink, Nesting, inside_option, push_column};
 use super::shape::{Optional, Scalar, Shape};
 use super::{
-    Cells, Column, ColumnDef, Cursor, Decoded, Filled, Name, Nullness, Reader, SqlType, Type, Value,
+    Cells, Column, ColumnDef, Cursor, Decoded, Filled, Name, Nullness, Reader, SqlType, Type,
 };
 
 /// The type of a query's rows: a SQL value, a derived struct, or a tuple or `Option` of rows.
@@ -25,7 +26,10 @@ pub trait Row: Sized + Send + 'static {
     #[doc(hidden)]
     type Values;
     #[doc(hidden)]
-    type __Shape: Shape<Self>;
+    type __Shape: Shape<Self> + Nesting<Self>;
+    /// Its columns as the field of a struct whose columns have the nullness `N`.
+    #[doc(hidden)]
+    type __In<N: Nullness>: Copy;
     #[doc(hidden)]
     const FIELDS: &'static [ColumnDef] = &[];
     /// The number of columns.
@@ -49,6 +53,13 @@ pub trait Row: Sized + Send + 'static {
     fn decode_optional<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Option<Self>> {
         reader.optional_row()
     }
+
+    /// `name` is that of the field.
+    #[doc(hidden)]
+    fn __columns_in<N: Nullness>(cursor: &mut Cursor, name: &'static Name) -> Self::__In<N>;
+    /// Hands over its columns, and gives the first, as the row around it sees that.
+    #[doc(hidden)]
+    fn __push<N: Nullness>(columns: Self::__In<N>, sink: &mut impl ColumnSink) -> Column<()>;
 
     /// Adds a description of each of its columns.
     #[doc(hidden)]
@@ -111,6 +122,7 @@ impl<T: SqlType> Row for T {
     type Outer = Option<T>;
     type Values = (T,);
     type __Shape = Scalar;
+    type __In<N: Nullness> = Column<N::Col<T>>;
     const WIDTH: usize = 1;
     const WITNESS: Option<usize> = Some(0);
 
@@ -134,6 +146,16 @@ impl<T: SqlType> Row for T {
         reader.optional_value()
     }
 
+    #[inline]
+    fn __columns_in<N: Nullness>(cursor: &mut Cursor, name: &'static Name) -> Self::__In<N> {
+        cursor.column(name)
+    }
+
+    #[inline]
+    fn __push<N: Nullness>(column: Self::__In<N>, sink: &mut impl ColumnSink) -> Column<()> {
+        push_column(column, sink)
+    }
+
     fn __describe(columns: &mut Vec<Described>) {
         columns.push(Described {
             ty: T::TYPE,
@@ -150,17 +172,14 @@ impl<R: Row> Row for Option<R> {
     type Outer = Self;
     type Values = (Self,);
     type __Shape = Optional<R::__Shape>;
+    type __In<N: Nullness> = <R::__Shape as Nesting<R>>::Optional<N>;
     const WIDTH: usize = R::WIDTH + R::NEEDS_MARK as usize;
     const WITNESS: Option<usize> = None;
     const NEEDS_MARK: bool = false;
 
     #[inline]
     fn columns(cursor: &mut Cursor) -> Self::Columns {
-        let (start, enclosing) = (cursor.index, cursor.witness);
-        cursor.witness = start + R::WITNESS.unwrap_or(R::WIDTH) as u32;
-        let columns = R::outer_columns(cursor);
-        (cursor.index, cursor.witness) = (start + Self::WIDTH as u32, enclosing);
-        columns
+        inside_option::<R, _>(cursor, R::outer_columns)
     }
 
     #[inline]
@@ -171,6 +190,16 @@ impl<R: Row> Row for Option<R> {
     #[inline]
     fn decode<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Self> {
         R::decode_optional(reader)
+    }
+
+    #[inline]
+    fn __columns_in<N: Nullness>(cursor: &mut Cursor, name: &'static Name) -> Self::__In<N> {
+        R::__Shape::optional::<N>(cursor, name)
+    }
+
+    #[inline]
+    fn __push<N: Nullness>(columns: Self::__In<N>, sink: &mut impl ColumnSink) -> Column<()> {
+        R::__Shape::push_optional::<N>(columns, sink)
     }
 
     fn __describe(columns: &mut Vec<Described>) {
@@ -184,8 +213,22 @@ impl<R: Row> Row for Option<R> {
     }
 }
 
-/// Describes a field of type `V`.
-pub const fn column<V: Value>(
+/// Adds the columns of a struct's field. A value takes the field's name.
+pub fn describe_field<R: Row>(
+    columns: &mut Vec<Described>,
+    fields: &'static [ColumnDef],
+    at: usize,
+) {
+    R::__describe(columns);
+    if let (Some(_), Some(column), Some(field)) =
+        (R::__Shape::TYPE, columns.last_mut(), fields.get(at))
+    {
+        column.name = &field.name;
+    }
+}
+
+/// Describes a field of type `R`.
+pub const fn column<R: Row>(
     field: &'static str,
     name: Name,
     primary_key: bool,
@@ -196,8 +239,11 @@ pub const fn column<V: Value>(
     ColumnDef {
         field,
         name,
-        ty: V::Base::TYPE,
-        nullable: V::Null::NULLABLE,
+        ty: match R::__Shape::TYPE {
+            Some(ty) => ty,
+            None => Type::Rows,
+        },
+        nullable: R::__Shape::IS_OPTIONAL,
         primary_key,
         unique,
         filled,

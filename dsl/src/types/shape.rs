@@ -5,9 +5,9 @@
 use std::marker::PhantomData;
 
 use super::array::Array;
-use super::cell::Mismatch;
-use super::sql_type::{Builtin, Codec, builtin};
-use super::{Cell, Row, SqlType, SqlValue, Type};
+use super::rows::Rows;
+use super::sql_type::Builtin;
+use super::{Row, SqlType, Type};
 use crate::error::BoxError;
 
 /// The shape of one SQL value.
@@ -104,33 +104,5 @@ impl<R: Row, S: Shape<R>> Shape<Option<R>> for Optional<S> {
 
     fn from_optional_list(list: Rows) -> Result<Vec<Option<Option<R>>>, BoxError> {
         list.read()
-    }
-}
-
-/// A list of rows, which no column holds.
-#[derive(Debug, Clone)]
-pub struct Rows;
-
-builtin!(Rows, Rows);
-
-const UNBINDABLE: &str = "a list of structs or tuples as a value";
-
-impl Rows {
-    fn of<R>(_: &[R]) -> Self {
-        Self
-    }
-
-    fn read<R: Row>(self) -> Result<Vec<R>, BoxError> {
-        Err(UNBINDABLE.into())
-    }
-}
-
-impl Codec for Rows {
-    fn encode(self) -> SqlValue {
-        SqlValue::__Refused(UNBINDABLE)
-    }
-
-    fn decode(_: Cell<'_>) -> Result<Self, Mismatch> {
-        Err(Mismatch::Type)
     }
 }

@@ -1,23 +1,12 @@
 //! Tuples as rows.
 
+use super::nesting::{ColumnSink, first_witness};
 use super::row::Described;
 use super::shape::Composite;
-use super::{Cells, Cursor, Decoded, Reader, Row};
-
-/// The first witness among rows laid end to end, each given with its width.
-const fn first_witness(mut rows: &[(Option<usize>, usize)]) -> Option<usize> {
-    let mut start = 0;
-    while let [(witness, width), rest @ ..] = rows {
-        if let Some(witness) = *witness {
-            return Some(start + witness);
-        }
-        (rows, start) = (rest, start + *width);
-    }
-    None
-}
+use super::{Cells, Column, Cursor, Decoded, Name, Nullness, Reader, Row};
 
 macro_rules! tuple_row {
-    ($($R:ident $_other:ident $_at:tt),+) => {
+    ($($R:ident $_other:ident $at:tt),+) => {
         #[diagnostic::do_not_recommend]
         impl<$($R: Row),+> Row for ($($R,)+) {
             type Columns = ($($R::Columns,)+);
@@ -25,6 +14,7 @@ macro_rules! tuple_row {
             type Outer = Option<Self>;
             type Values = Self;
             type __Shape = Composite;
+            type __In<N: Nullness> = ($($R::__In<N>,)+);
             const WIDTH: usize = 0 $(+ $R::WIDTH)+;
             const WITNESS: Option<usize> = first_witness(&[$(($R::WITNESS, $R::WIDTH)),+]);
 
@@ -41,6 +31,16 @@ macro_rules! tuple_row {
             #[inline]
             fn decode<Source: Cells>(reader: &mut Reader<'_, Source>) -> Decoded<Self> {
                 Ok(($($R::decode(reader)?,)+))
+            }
+
+            #[inline]
+            fn __columns_in<N: Nullness>(cursor: &mut Cursor, _: &'static Name) -> Self::__In<N> {
+                ($($R::__columns_in::<N>(cursor, Name::NONE),)+)
+            }
+
+            #[inline]
+            fn __push<N: Nullness>(columns: Self::__In<N>, sink: &mut impl ColumnSink) -> Column<()> {
+                ($($R::__push::<N>(columns.$at, sink),)+).0
             }
 
             fn __describe(columns: &mut Vec<Described>) {

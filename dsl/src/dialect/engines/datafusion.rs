@@ -22,6 +22,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         ..Spelling::standard(type_name)
     },
     can: Capabilities {
+        merges_ranges: true,
+        nulls_sort_lowest: false,
         lateral: false,
         locks: Locks::None,
         correlation: Correlation::PlainExists,

@@ -13,6 +13,9 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
     dialect: Dialect::MariaDb,
     spelling: SPELLING,
     can: Capabilities {
+        merges_ranges: true,
+        enums_compare_as_text: true,
+        pages_in_aggregates: true,
         full_join: FullJoin::Missing,
         lateral: false,
         step_sets_collation: false,
@@ -55,6 +58,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::NullSafeLookupDropsEquality,
         Bug::IndexPushdownMixesCollations,
         Bug::TemporaryTableCutsFloatText,
+        Bug::JoinedTextSortsNullAsZero,
+        Bug::NullLookupIgnoresOrder,
         Bug::SecondRunFails,
         Bug::FirstListIsRemembered,
         Bug::DeleteLosesTableAfterWith,

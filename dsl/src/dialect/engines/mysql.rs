@@ -24,6 +24,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         ..mariadb::SPELLING
     },
     can: Capabilities {
+        merges_ranges: true,
+        enums_compare_as_text: true,
         full_join: FullJoin::Missing,
         step_sets_collation: false,
         nulls_clause: false,

@@ -33,6 +33,9 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         ..Spelling::standard(type_name)
     },
     can: Capabilities {
+        indexes_row_comparisons: true,
+        seeks_by_row: true,
+        nulls_sort_lowest: false,
         full_join: FullJoin::OnEquality,
         indexes_null_safe_equality: false,
         named_types: true,
@@ -66,7 +69,7 @@ fn type_name(ty: Type) -> &'static str {
         Type::TimestampUtc => "TIMESTAMPTZ",
         Type::Uuid | Type::UuidBytes => "UUID",
         Type::Json => "JSONB",
-        Type::Rows => "JSON",
+        Type::Rows => "RECORD[]",
         // The caller adds the brackets.
         Type::Array(element) => type_name(*element),
     }

@@ -44,6 +44,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         ..Spelling::standard(type_name)
     },
     can: Capabilities {
+        indexes_row_comparisons: true,
+        holds_any_type: true,
         lateral: false,
         locks: Locks::None,
         correlation: Correlation::NotInKeys,

@@ -25,6 +25,10 @@ use cells::{Batch, scalar};
 pub trait Connection: Sync {
     fn context(&self) -> &SessionContext;
 
+    fn engine(&self) -> &'static Engine {
+        target().engine
+    }
+
     fn send<S: Sink + Send>(
         &self,
         request: Request<'_>,

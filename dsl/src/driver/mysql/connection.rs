@@ -5,6 +5,7 @@ use mysql_async::{Conn, Transaction};
 use super::Doris;
 use super::send::Session;
 use super::wire::Driver;
+use crate::dialect::Engine;
 use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::Result;
@@ -19,6 +20,10 @@ pub trait Connection: Send + Sized {
     type Driver: Driver;
 
     fn session(&mut self) -> Session<'_, Self::Driver>;
+
+    fn engine(&mut self) -> &'static Engine {
+        self.session().target().engine
+    }
 
     fn send<S: Sink + Send>(
         &mut self,

@@ -4,7 +4,7 @@ use bytes::Buf;
 use tokio_postgres::types::{FromSql, Kind, Type};
 
 use crate::error::BoxError;
-use crate::types::cell::{ArrayFormat, EachElement, Mismatch};
+use crate::types::cell::{ArrayFormat, EachPart, Mismatch};
 use crate::types::{Cell, Cells};
 
 struct Received<'a>(Cell<'a>);
@@ -45,6 +45,8 @@ fn cell<'a>(sql_type: &Type, raw: &'a [u8]) -> Option<Cell<'a>> {
         Type::DATE => {
             Cell::Date(i32::from_be_bytes(raw.try_into().ok()?).saturating_add(DAYS_TO_2000))
         }
+        Type::RECORD => Cell::Array(raw, &FIELDS),
+        Type::RECORD_ARRAY => Cell::Array(raw, &OF_BUILTINS),
         Type::TIME => Cell::Time(long()?.checked_mul(1000)?),
         Type::TIMESTAMP | Type::TIMESTAMPTZ => {
             let micros = long()?;
@@ -74,9 +76,29 @@ static OF_TEXT: ArrayFormat = ArrayFormat {
     elements: |raw, each| elements(raw, Some(Type::TEXT), each),
 };
 
-/// A header names the dimensions and the elements' type. Each element follows its length, which is -1 for NULL.
-fn elements(mut raw: &[u8], sql_type: Option<Type>, each: EachElement<'_>) -> Result<(), Mismatch> {
-    let word = |raw: &mut &[u8]| raw.try_get_i32().map_err(|_| Mismatch::Elements);
+static FIELDS: ArrayFormat = ArrayFormat { elements: fields };
+
+fn word(raw: &mut &[u8]) -> Result<i32, Mismatch> {
+    raw.try_get_i32().map_err(|_| Mismatch::Elements)
+}
+
+/// A value inside another follows its length, which is -1 for NULL.
+#[inline]
+fn part<'c>(raw: &mut &'c [u8], sql_type: &Type) -> Result<Cell<'c>, Mismatch> {
+    Ok(match usize::try_from(word(raw)?) {
+        Ok(size) => {
+            cell(sql_type, raw.split_off(..size).ok_or(Mismatch::Elements)?).unwrap_or(Cell::Other)
+        }
+        Err(_) => Cell::Null,
+    })
+}
+
+/// An array's header names its dimensions and its elements' type.
+fn elements<'c>(
+    mut raw: &'c [u8],
+    sql_type: Option<Type>,
+    each: EachPart<'_, 'c>,
+) -> Result<(), Mismatch> {
     let (dimensions, _has_nulls, oid) = (word(&mut raw)?, word(&mut raw)?, word(&mut raw)?);
     let length = match dimensions {
         0 => return Ok(()),
@@ -86,12 +108,14 @@ fn elements(mut raw: &[u8], sql_type: Option<Type>, each: EachElement<'_>) -> Re
     let sql_type = sql_type
         .or_else(|| Type::from_oid(oid.cast_unsigned()))
         .ok_or(Mismatch::Elements)?;
-    (0..length).try_for_each(|_| match usize::try_from(word(&mut raw)?) {
-        Ok(size) => each(
-            cell(&sql_type, raw.split_off(..size).ok_or(Mismatch::Elements)?)
-                .unwrap_or(Cell::Other),
-        ),
-        Err(_) => each(Cell::Null),
+    (0..length).try_for_each(|_| each(part(&mut raw, &sql_type)?))
+}
+
+/// A `ROW(..)` gives the number of its fields, and each one's type before its value.
+fn fields<'c>(mut raw: &'c [u8], each: EachPart<'_, 'c>) -> Result<(), Mismatch> {
+    (0..word(&mut raw)?).try_for_each(|_| {
+        let sql_type = Type::from_oid(word(&mut raw)?.cast_unsigned()).unwrap_or(Type::VOID);
+        each(part(&mut raw, &sql_type)?)
     })
 }
 

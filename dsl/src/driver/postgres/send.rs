@@ -28,6 +28,10 @@ use crate::types::{Reader, Row};
 pub trait Connection: Sync {
     fn session(&self) -> Session<'_>;
 
+    fn engine(&self) -> &'static Engine {
+        target().engine
+    }
+
     fn send<S: Sink + Send>(
         &self,
         request: Request<'_>,

@@ -23,9 +23,11 @@ mod values;
 
 use crate::error::Result;
 use crate::execute::backend::{Blocking, without_waiting};
+use crate::execute::paging::{Cursor, Page, Paging};
 use crate::execute::sink::required;
 use crate::execute::statement::{Fetch, Run};
 use crate::execute::tables;
+use crate::plan::write::Plan;
 
 use crate::query::Table;
 
@@ -53,6 +55,36 @@ pub trait Executor: Connection {
         let mut row = None;
         self.send(query.request(), &mut row)?;
         Ok(row)
+    }
+
+    /// Up to `size` rows in the query's order: the first ones, or those beyond a cursor of an earlier page.
+    ///
+    /// It pages by key, so a late page costs no more than the first, and rows that come and go shift no others.
+    /// The keys of the query's tables, or of its groups, break ties. See `docs/nested-results.md`.
+    ///
+    /// ```
+    /// # use dsl::prelude::*;
+    /// # let conn = dsl::rusqlite::Connection::open_in_memory()?;
+    /// #[derive(Table)]
+    /// struct Note { #[dsl(primary_key)] id: i64, stars: i32 }
+    /// # conn.create_table::<Note>()?;
+    /// conn.run(&Note::insert((1..=5).map(|id| Note { id, stars: 3 })))?;
+    ///
+    /// let ids = Note::query().order_by(|n| n.stars).select(|n| n.id);
+    /// let first = conn.fetch_page(&ids, 2, None)?;
+    /// let second = conn.fetch_page(&ids, 2, first.next.as_ref())?;
+    /// assert_eq!((first.rows, second.rows), (vec![1, 2], vec![3, 4]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    fn fetch_page<Q: Fetch>(
+        &self,
+        query: &Q,
+        size: u64,
+        cursor: Option<&Cursor>,
+    ) -> Result<Page<Q::Row>> {
+        let (mut paging, page) = Paging::new(query.request(), size, cursor, send::target().engine)?;
+        self.send(query.request().for_plan(Plan::Query(&page)), &mut paging)?;
+        paging.finish()
     }
 
     /// The rows one by one, in constant memory.

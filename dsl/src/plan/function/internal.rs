@@ -97,6 +97,26 @@ pub(crate) static DROP_NOISE: Func = &Function {
     }),
 };
 
+/// A boolean as the number that is stored, which is what it sorts by.
+pub(crate) static AS_NUMBER: Func = &Function {
+    name: "as_number",
+    returns: Returns::Always(Type::I64),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::Standard(Written::Unchanged),
+};
+
+/// The position of an ENUM's label, as an integer. For any other text it is a float, which tells the two apart.
+pub(crate) static LABEL_POSITION: Func = &Function {
+    name: "label_position",
+    returns: Returns::Always(Type::F64),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::Standard(sum("{0=} + 0")),
+};
+
 /// A column that stands in for a scalar subquery, made to compare as that would.
 pub(crate) static AS_SCALAR: Func = &Function {
     name: "as_scalar",

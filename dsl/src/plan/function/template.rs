@@ -7,9 +7,12 @@
 //! | `{0!}` | An argument that is bracketed unless it is a single term |
 //! | `{0c}` | The same, where the template casts it, so a bound value needs no cast of its own |
 //! | `{0e}`, `{0v}` | A table of the elements of an array, and the element in that table's current row |
+//! | `{*}` | All of an aggregate's arguments |
+//! | `{e}` | PostgreSQL's empty array, whose braces a template cannot hold |
 //! | `{a}` | The first argument's type |
 //! | `{t}`, `{s}` | The result's type, and a decimal's scale |
 //! | `{o}` | An aggregate's ORDER BY, if it has one |
+//! | `{l}` | An aggregate's LIMIT and OFFSET, if it has any |
 //! | `{w}` | A window's OVER, if it has one |
 //! | `{W}` | The same, with `ORDER BY NULL` if the window has no order |
 

@@ -229,6 +229,7 @@ fn equality(conjunct: &Expr) -> Option<(Expr, Key)> {
 /// What an aggregate gives on no rows, where `column` is its result or NULL for none.
 pub(super) fn or_empty(call: &Expr, column: Expr) -> Result<Expr> {
     match call.as_aggregate_call().map(|call| call.callee) {
+        _ if call.collects() => Ok(Expr::call(function::OR_NO_ROWS, vec![column])),
         Some(Callee::Func(func)) if func.nulls == function::Nulls::Never => Ok(Expr::call(
             function::COALESCE,
             vec![column, Expr::integer(0, Type::I64)],

@@ -40,6 +40,11 @@ pub(super) enum Next<'a> {
         keys: &'a [Expr],
         calls: &'a [Expr],
     },
+    /// A grouping whose one call gathers the rows in their order.
+    Collect {
+        keys: &'a [Expr],
+        call: &'a Expr,
+    },
     Select(&'a [Item]),
     Distinct,
     Order {
@@ -77,7 +82,9 @@ impl Next<'_> {
     #[inline(always)]
     fn must_precede(self, stage: &Stage, engine: &Engine) -> Clauses {
         match self {
-            Self::Join { .. } | Self::Group { .. } | Self::RowNumbers => Clauses::all(),
+            Self::Join { .. } | Self::Group { .. } | Self::Collect { .. } | Self::RowNumbers => {
+                Clauses::all()
+            }
             Self::Select(items) if items.iter().any(|item| item.expr.has(Contents::WINDOW)) => {
                 Clauses::all()
             }
@@ -125,6 +132,14 @@ impl Next<'_> {
             Self::Group { keys, calls } => {
                 groups_a_fixed_value(stage, keys, calls)
                     || !stage.can_inline(keys.iter().chain(calls), 0, 1)
+            }
+            Self::Collect { keys, call } => {
+                groups_a_fixed_value(stage, keys, &[])
+                    || !block
+                        .outputs
+                        .iter()
+                        .any(|output| varies(&output.expr, stage.first))
+                    || !stage.can_inline(keys.iter().chain([call]), 0, 1)
             }
             Self::Select(items) => !can_project(stage, items),
             Self::Order { keys, .. } => {

@@ -4,6 +4,7 @@
 //! block becomes a subquery first. [`boundary`] decides which.
 
 mod boundary;
+mod collect;
 mod combine;
 mod cte;
 mod join;

@@ -6,7 +6,7 @@ use super::stage::{Stage, varies};
 use crate::error::{Error, Result};
 use crate::plan::block::Output;
 use crate::plan::call::Over;
-use crate::plan::{AggregateCall, Count, Expr, Page, SortKey, function};
+use crate::plan::{AggregateCall, Count, Expr, Page, Problem, SortKey, function};
 use crate::types::Name;
 
 const ROW_NUMBER: &Name = &Name::new("row_number", "row_number");
@@ -14,9 +14,7 @@ const ROW_NUMBER: &Name = &Name::new("row_number", "row_number");
 impl Lowering<'_> {
     pub(super) fn page(&mut self, stage: &mut Stage, page: Page) -> Result<()> {
         if stage.lost_order {
-            return Err(Error::invalid(
-                "`distinct` dropped the order, since a sort key is not selected, so this page would be arbitrary; select the key, or call `order_by` after `distinct`",
-            ));
+            return Err(Problem::LostOrder.into());
         }
         if page.per_last > 0 {
             return self.page_each_group(stage, page);

@@ -7,7 +7,7 @@ use crate::plan::block::{Block, Joined, Output, Relation, each_joined};
 
 use crate::plan::query::table_columns;
 use crate::plan::{Clauses, ColumnRef, Contents, Expr, JoinKind};
-use crate::types::{Name, Scope};
+use crate::types::{Name, Scope, Type};
 
 pub(super) struct Stage {
     pub(super) block: Block,
@@ -103,7 +103,11 @@ impl Stage {
                 .is_some_and(|column| keyed.contains(&column.scope))
         };
         let values = self.block.outputs.iter().map(|output| &output.expr);
-        identity.extend(values.filter(|value| !is_keyed(value)).cloned());
+        identity.extend(
+            values
+                .filter(|value| !is_keyed(value) && value.ty() != Type::Rows)
+                .cloned(),
+        );
         identity
     }
 

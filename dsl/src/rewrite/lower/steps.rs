@@ -5,9 +5,9 @@ use super::stage::{Stage, varies};
 use super::{Lowering, PROBED};
 use crate::error::Result;
 use crate::plan::block::Output;
-use crate::plan::{ColumnRef, Contents, Expr, Item, Op, SortKey, function};
-use crate::rewrite::workarounds::windows;
-use crate::types::{Name, Scope};
+use crate::plan::{ColumnRef, Contents, Expr, Item, Op, Problem, SortKey, function};
+use crate::rewrite::workarounds::{joined_text, windows};
+use crate::types::{Name, Scope, Type};
 
 impl Lowering<'_> {
     pub(super) fn filter(
@@ -67,6 +67,9 @@ impl Lowering<'_> {
     }
 
     pub(super) fn refuse_sorted_arrays(&self, keys: &[SortKey]) -> Result<()> {
+        if keys.iter().any(|key| key.expr.ty() == Type::Rows) {
+            return Err(Problem::UsedCollection.into());
+        }
         if !self.target.engine.can.arrays && keys.iter().any(|key| key.expr.ty().is_list()) {
             return Err(self.unsupported(function::ARRAY_ORDER));
         }
@@ -99,6 +102,7 @@ impl Lowering<'_> {
         {
             return self.select_windows_apart(stage, items, outer);
         }
+        self.end_page_before_collections(stage, items, outer)?;
         self.project(stage, items, outer)
     }
 
@@ -143,7 +147,12 @@ impl Lowering<'_> {
         outer: &[Expr],
     ) -> Result<()> {
         let kept_order = self.order_of_groups(stage, keys, outer)?;
-        self.make_room(stage, Next::Group { keys, calls })?;
+        let collected = match calls {
+            [call] if call.collects() => Some(self.before_collecting(stage, keys, call)?),
+            _ => self
+                .make_room(stage, Next::Group { keys, calls })
+                .map(|_| None)?,
+        };
         stage.block.order.clear();
         stage.lost_order = false;
 
@@ -155,13 +164,30 @@ impl Lowering<'_> {
             .iter()
             .map(|call| self.output(call, stage, outer))
             .collect::<Result<Vec<_>>>()?;
+        if let (Some(rows), [call]) = (collected, calls.as_mut_slice()) {
+            call.expr = rows.apply(&call.expr)?;
+        }
+        let must_precede = |value: &Expr| {
+            if value.collects() {
+                self.repeats_volatile(value)
+            } else {
+                must_precede_grouping(value)
+            }
+        };
         if keys
             .iter()
             .chain(&calls)
-            .any(|output| must_precede_grouping(&output.expr))
+            .any(|output| must_precede(&output.expr))
             || repeats_computed(&keys)
         {
             self.compute_inputs(stage, &mut keys, &mut calls)?;
+        }
+        for call in &mut calls {
+            call.expr = self.with_listed_arguments(&joined_text::with_nulls_in_place(
+                &call.expr,
+                &stage.block,
+                self.target.engine,
+            ));
         }
         let mut group: Vec<Expr> = Vec::new();
         for key in &keys {

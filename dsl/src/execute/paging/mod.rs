@@ -1,0 +1,196 @@
+//! `fetch_page`: makes the page's query from a cursor, and the next cursors from its rows.
+
+mod cursor;
+
+use std::any::TypeId;
+
+use super::sink::Sink;
+use super::statement::Request;
+use crate::dialect::Engine;
+use crate::error::{Error, Result};
+use crate::plan::write::Plan;
+use crate::plan::{Expr, Query};
+use crate::rewrite::keyset::{Key, Ordered, Start};
+use crate::types::{Cell, Cells, Reader, Row, Type};
+pub use cursor::Cursor;
+
+/// Some rows of a query, and where the pages beside them start.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Page<R> {
+    /// In the query's order, whichever way the cursor pointed.
+    pub rows: Vec<R>,
+    /// For the rows after these. The last page has none.
+    pub next: Option<Cursor>,
+    /// For the rows before these. The first page has none.
+    pub previous: Option<Cursor>,
+}
+
+/// Gathers one page. Its query asks for one row more, which shows whether another page follows.
+pub(crate) struct Paging<'a, R> {
+    order: Ordered,
+    engine: &'static Engine,
+    from: Option<&'a Cursor>,
+    size: u64,
+    rows: Vec<R>,
+    has_more: bool,
+    /// The keys of the first row read, and of the last.
+    nearest: Vec<u8>,
+    furthest: Vec<u8>,
+}
+
+impl<'a, R: Row> Paging<'a, R> {
+    /// It gives the query whose rows it must be sent.
+    pub(crate) fn new(
+        request: Request<'_>,
+        size: u64,
+        from: Option<&'a Cursor>,
+        engine: &'static Engine,
+    ) -> Result<(Self, Query)> {
+        let Plan::Query(query) = request.plan else {
+            return Err(Error::invalid(
+                "`fetch_page` takes a query, not a write or an expression",
+            ));
+        };
+        if size == 0 {
+            return Err(Error::invalid("`fetch_page` needs a size of at least 1"));
+        }
+        let order = Ordered::new(query, request.arguments, engine)?;
+        let start = from
+            .map(|cursor| start_at(cursor, &order, engine))
+            .transpose()?;
+        let rows = i64::try_from(size).unwrap_or(i64::MAX).saturating_add(1);
+        let query = order.page(&start.unwrap_or_default(), rows, engine);
+        Ok((
+            Self {
+                order,
+                engine,
+                from,
+                size,
+                rows: Vec::new(),
+                has_more: false,
+                nearest: Vec::new(),
+                furthest: Vec::new(),
+            },
+            query,
+        ))
+    }
+
+    pub(crate) fn finish(mut self) -> Result<Page<R>> {
+        let is_backward = self.from.is_some_and(|from| from.is_backward);
+        let cursor = |values, is_backward, is_inclusive| {
+            let cursor = Cursor {
+                is_backward,
+                is_inclusive,
+                order: self.order.id,
+                values,
+            };
+            if cursor.to_string().len() > cursor::LONGEST {
+                return Err(Error::LimitExceeded {
+                    limit: "bytes in a cursor, which holds a row's sort keys",
+                    max: cursor::LONGEST,
+                });
+            }
+            start_at(&cursor, &self.order, self.engine)
+                .map(|_| cursor)
+                .map_err(|_| inexact_key())
+        };
+        let onward = self
+            .has_more
+            .then(|| cursor(self.furthest, is_backward, false))
+            .transpose()?;
+        let back = self.from.map(|from| match self.rows.is_empty() {
+            // The rows beyond have all been deleted, so the way back starts where this page would have.
+            true => cursor(from.values.clone(), !is_backward, !from.is_inclusive),
+            false => cursor(self.nearest, !is_backward, false),
+        });
+        let (next, previous) = if is_backward {
+            self.rows.reverse();
+            (back.transpose()?, onward)
+        } else {
+            (onward, back.transpose()?)
+        };
+        Ok(Page {
+            rows: self.rows,
+            next,
+            previous,
+        })
+    }
+}
+
+impl<R: Row> Sink for Paging<'_, R> {
+    fn kept_row() -> Option<TypeId> {
+        Some(TypeId::of::<Page<R>>())
+    }
+
+    fn row(&mut self, cells: &impl Cells) -> Result<()> {
+        if self.rows.len() as u64 == self.size {
+            self.has_more = true;
+            return Ok(());
+        }
+        self.rows.push(Reader::read(cells)?);
+        self.furthest.clear();
+        let mut keys = (R::WIDTH..).map(|at| cells.cell(at));
+        for key in &self.order.keys {
+            let value = match (keys.next(), key.may_be_label.then(|| keys.next()).flatten()) {
+                (_, Some(position @ Cell::Int(_))) => Some(position),
+                (value, _) => value,
+            };
+            value
+                .and_then(|value| cursor::write_value(value, &mut self.furthest))
+                .ok_or_else(inexact_key)?;
+        }
+        if self.rows.len() == 1 {
+            self.nearest.clone_from(&self.furthest);
+        }
+        Ok(())
+    }
+}
+
+fn inexact_key() -> Error {
+    Error::invalid(
+        "`fetch_page` met a sort key whose value its Rust type cannot hold exactly, so the next page could repeat or miss rows",
+    )
+}
+
+fn start_at(cursor: &Cursor, order: &Ordered, engine: &Engine) -> Result<Start> {
+    let cells = cursor.cells()?;
+    if cursor.order != order.id || cells.len() != order.keys.len() || cells.is_empty() {
+        return Err(cursor::invalid("it belongs to another order"));
+    }
+    let value = |(cell, key): (Cell<'_>, &Key)| match cell {
+        Cell::Null if key.nullable => Ok(None),
+        _ => bound(cell, key, engine)
+            .map(Some)
+            .ok_or_else(cursor::damaged),
+    };
+    Ok(Start {
+        values: cells
+            .into_iter()
+            .zip(&order.keys)
+            .map(value)
+            .collect::<Result<_>>()?,
+        is_inclusive: cursor.is_inclusive,
+        is_backward: cursor.is_backward,
+    })
+}
+
+/// The value that the engine compares as it sorted this cell.
+fn bound(cell: Cell<'_>, key: &Key, engine: &Engine) -> Option<Expr> {
+    let ty = match cell {
+        Cell::Null => return None,
+        Cell::Int(_) if engine.can.holds_any_type || key.may_be_label => Type::I64,
+        Cell::Text(_) if engine.can.holds_any_type => Type::Text,
+        Cell::Bytes(_) if engine.can.holds_any_type => Type::Bytes,
+        // An `f32` or a decimal may be stored in a column of doubles.
+        Cell::Float(_) if engine.can.holds_any_type || key.ty().is_number() => Type::F64,
+        Cell::Bool(_) if key.ty() != Type::Bool => return None,
+        _ => key.ty(),
+    };
+    let value = cell
+        .to_value(ty)
+        .ok()
+        .filter(|value| cell.is_exactly(value))?;
+    engine.fit(&value).ok()?;
+    Some(Expr::Value(value, ty))
+}

@@ -1,0 +1,136 @@
+//! The functions behind `collect()`.
+//!
+//! PostgreSQL sends an array of rows in the same binary forms as any result. The others have only JSON, which
+//! cannot hold every value as it is, so each goes through [`LISTED`] first.
+
+use super::template::{atom, comparison, sum};
+use super::{Determinism, Func, Function, Nulls, Returns, Role, Sql, Written};
+use crate::dialect_name::Dialect::*;
+use crate::plan::Needs;
+use crate::types::Type;
+
+const LACKING: Written = Written::Unsupported("`collect`");
+
+/// Gathers its arguments, from each row, into a list of rows.
+///
+/// MariaDB underestimates the length of a JSON_ARRAY and cuts it with no warning, unless it is cast. One that
+/// outgrows the packet is NULL, and GROUP_CONCAT would skip it: we put in what is no JSON, so that reading fails.
+pub(crate) static COLLECT_ROWS: Func = &Function {
+    name: "collect",
+    returns: Returns::Always(Type::Rows),
+    nulls: Nulls::Never,
+    determinism: Determinism::Deterministic,
+    role: Role::Collects,
+    sql: Sql::ByEngine(|call| {
+        match call.dialect {
+        Postgres => atom("COALESCE(ARRAY_AGG(ROW({*}){o}), {e})"),
+        Sqlite => atom("JSON_GROUP_ARRAY(JSON_ARRAY({*}){o})"),
+        MySql | MariaDb => atom("CONCAT('[', COALESCE(GROUP_CONCAT(IFNULL(CAST(JSON_ARRAY({*}) AS CHAR(16777216)), 'cut'){o}{l}), ''), ']')").needing(Needs::LONG_JOINED_TEXT),
+        Doris | DataFusion => LACKING,
+    }
+    }),
+};
+
+/// Gathers its one argument into a list of values.
+pub(crate) static COLLECT_VALUES: Func = &Function {
+    name: "collect_values",
+    returns: Returns::Always(Type::Rows),
+    nulls: Nulls::Never,
+    determinism: Determinism::Deterministic,
+    role: Role::Collects,
+    sql: Sql::ByEngine(|call| {
+        match call.dialect {
+        Postgres => atom("COALESCE(ARRAY_AGG({0}{o}), {e})"),
+        Sqlite => atom("JSON_GROUP_ARRAY({0}{o})"),
+        // JSON_ARRAY writes the value, and we take off its brackets.
+        MySql | MariaDb => atom("CONCAT('[', COALESCE(GROUP_CONCAT(IFNULL(TRIM(LEADING '[' FROM TRIM(TRAILING ']' FROM CAST(JSON_ARRAY({0}) AS CHAR(16777216)))), 'cut'){o}{l}), ''), ']')").needing(Needs::LONG_JOINED_TEXT),
+        Doris | DataFusion => LACKING,
+    }
+    }),
+};
+
+/// A list, or an empty one for NULL.
+pub(crate) static OR_NO_ROWS: Func = &Function {
+    name: "or_no_rows",
+    returns: Returns::Always(Type::Rows),
+    nulls: Nulls::NotAlways,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => atom("COALESCE({0}, {e})"),
+        Sqlite | MySql | MariaDb => atom("COALESCE({0}, '[]')"),
+        Doris | DataFusion => LACKING,
+    }),
+};
+
+/// An empty list of rows.
+pub(crate) static NO_ROWS: Func = &Function {
+    name: "no_rows",
+    returns: Returns::Always(Type::Rows),
+    nulls: Nulls::NotAlways,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => atom("{e}::RECORD[]"),
+        Sqlite | MySql | MariaDb | Doris | DataFusion => atom("'[]'"),
+    }),
+};
+
+/// A value in a form that a list gives back unchanged.
+pub(crate) static LISTED: Func = &Function {
+    name: "listed",
+    returns: Returns::SameType,
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Sqlite => listed_on_sqlite(call.argument),
+        MySql | MariaDb => listed_on_mariadb(call.argument),
+        Postgres | Doris | DataFusion => Written::Unchanged,
+    }),
+};
+
+fn listed_on_sqlite(ty: Type) -> Written {
+    match ty {
+        // Left as text, it would be quoted again at each level.
+        Type::Rows => atom("JSON({0})"),
+        // JSON has no bytes, and HEX(NULL) is empty text.
+        Type::Bytes | Type::Uuid | Type::UuidBytes => {
+            atom("CASE WHEN {0=} IS NOT NULL THEN HEX({0}) END")
+        }
+        // Some versions write only 15 digits of a float. The exponent also tells it from an exact decimal.
+        Type::F32 | Type::F64 | Type::Decimal => {
+            atom("IIF(TYPEOF({0}) = 'real', JSON(FORMAT('%!.20e', {0})), {0})")
+        }
+        // As a string, so that JSON's null is not taken for SQL's.
+        Type::Json => sum("{0=} || ''"),
+        _ => Written::Unchanged,
+    }
+}
+
+fn listed_on_mariadb(ty: Type) -> Written {
+    match ty {
+        Type::Rows => atom("JSON_EXTRACT({0}, '$')"),
+        // Bare bytes corrupt the whole array.
+        Type::Bytes | Type::Uuid | Type::UuidBytes => atom("HEX({0})"),
+        // A FLOAT is written with only six digits.
+        Type::F32 | Type::F64 => atom("CAST({0} AS DOUBLE)"),
+        // Neither a BIT nor the `00042` of a ZEROFILL column is JSON.
+        Type::Bool => comparison("{0=} <> 0"),
+        _ if ty.is_integer() => sum("{0=} + 0"),
+        Type::Date | Type::Time | Type::Timestamp | Type::TimestampUtc => Written::Unchanged,
+        // As a string in UTF-8, whatever the column's character set, and even if it holds JSON.
+        _ => atom("CAST({0} AS CHAR)"),
+    }
+}
+
+/// A value of a domain as one of its base type. PostgreSQL names only the base type for a result's column, but
+/// names the domain inside a row or an array, and the driver does not know that.
+pub(crate) static WITHOUT_DOMAIN: Func = &Function {
+    name: "without_domain",
+    returns: Returns::SameType,
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::Standard(atom("COALESCE({0}, NULL)")),
+};

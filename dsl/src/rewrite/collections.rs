@@ -1,0 +1,238 @@
+//! Keeps the work of a collection to the parents that are fetched, and refuses any other use of one.
+
+use super::walk::Walk;
+use crate::dialect::{Correlation, Engine};
+use crate::error::Result;
+use crate::plan::block::{Block, Context, Relation, each_joined};
+use crate::plan::write::Write;
+use crate::plan::{
+    ColumnRef, Contents, Expr, Item, JoinKind, Op, Problem, Query, SetOp, Step, Usage, function,
+};
+use crate::types::{Name, Scope, Type};
+
+pub(super) fn arrange(query: &Query, engine: &Engine) -> Query {
+    Walk::new(Contents::COLLECTION, &|query, step| match step {
+        Step::Page(_) if query.has(Contents::COLLECTION) => {
+            let row = postpone_subqueries(query);
+            query.push(step);
+            row.into_iter()
+                .for_each(|row| query.push(Step::Select(row)));
+        }
+        Step::Join {
+            kind: JoinKind::Inner | JoinKind::Left,
+            ..
+        } if engine.can.correlation == Correlation::NotInFrom => {
+            join_before_correlating(query, step)
+        }
+        _ => query.push(step),
+    })
+    .query(query)
+}
+
+/// Takes the subqueries out of a query's last `select`s, and leaves the columns that they read. It gives the
+/// items that make the row again, to be selected once the rows are paged.
+pub(super) fn postpone_subqueries(query: &mut Query) -> Option<Vec<Item>> {
+    let tail = query
+        .steps
+        .iter()
+        .rposition(|step| !matches!(step, Step::Filter(_) | Step::Order { .. } | Step::Select(_)))
+        .map_or(0, |last| last + 1);
+    let start = tail
+        + query
+            .steps
+            .iter()
+            .skip(tail)
+            .position(|step| matches!(step, Step::Select(_)) && step.any_expr(can_wait))?;
+    let mut rest = query.prefix(start);
+    let mut row: Vec<_> = rest.columns(0).into_iter().map(Item::from).collect();
+    for mut step in query.steps.iter().skip(start).cloned() {
+        if let Step::Select(items) = &mut step {
+            for item in items.iter_mut().filter(|item| item.name.is_none()) {
+                item.name = item
+                    .expr
+                    .row_index()
+                    .and_then(|at| row.get(at))
+                    .map_or(Name::NONE, |source| source.name);
+            }
+        }
+        let values: Vec<_> = row.iter().map(|item| item.expr.clone()).collect();
+        step.each_expr_mut(|expr| *expr = expr.substitute(Scope::ROW, &values));
+        match step {
+            Step::Select(items) => row = select_inputs(&mut rest, items),
+            step => rest.push(step),
+        }
+    }
+    *query = rest;
+    Some(row)
+}
+
+/// A later step may read the value too, and so compute it again. Only a collection is never read.
+fn can_wait(value: &Expr) -> bool {
+    value.has(Contents::SUBQUERY)
+        && !value.has(Contents::WINDOW | Contents::VOLATILE)
+        && (value.ty() == Type::Rows || !value.has(Contents::RAW | Contents::TIES))
+}
+
+/// Selects the items that cannot wait, and the columns that the others read. It gives all items over that row.
+fn select_inputs(query: &mut Query, items: Vec<Item>) -> Vec<Item> {
+    let mut inputs: Vec<Item> = items
+        .iter()
+        .filter(|item| !can_wait(&item.expr))
+        .cloned()
+        .collect();
+    let mut next = 0..;
+    let mut restate = |value: &Expr| {
+        if !can_wait(value) {
+            return ColumnRef::like(value).at(Scope::ROW, next.next().unwrap_or_default());
+        }
+        value.map_columns(|column| {
+            let input = Expr::Column(*column);
+            (column.scope == Scope::ROW).then(|| {
+                let at = inputs
+                    .iter()
+                    .position(|known| known.expr == input)
+                    .unwrap_or_else(|| {
+                        inputs.push(input.into());
+                        inputs.len() - 1
+                    });
+                column.at(Scope::ROW, at)
+            })
+        })
+    };
+    let row = items
+        .iter()
+        .map(|item| Item {
+            expr: restate(&item.expr),
+            name: item.name,
+        })
+        .collect();
+    query.push(Step::Select(inputs));
+    row
+}
+
+/// In a join, a filtered table is a subquery in FROM, where MariaDB cannot see the parent row. It would have to
+/// collect the children of all parents. So we join first, and then filter by the parent.
+fn join_before_correlating(query: &mut Query, join: Step) {
+    let mut correlated = Vec::new();
+    if query.is_correlated()
+        && query.steps.iter().all(|step| {
+            matches!(
+                step,
+                Step::Filter(_)
+                    | Step::Order { .. }
+                    | Step::Join {
+                        kind: JoinKind::Inner | JoinKind::Left,
+                        ..
+                    }
+            )
+        })
+    {
+        let mut rest = query.prefix(0);
+        for step in &query.steps {
+            match step {
+                Step::Filter(condition)
+                    if condition.is_correlated() && !condition.has(Contents::RAW) =>
+                {
+                    correlated.push(step.clone())
+                }
+                _ => rest.push(step.clone()),
+            }
+        }
+        *query = rest;
+    }
+    query.push(join);
+    correlated.into_iter().for_each(|filter| query.push(filter));
+}
+
+/// A collection is JSON on some engines and an array on another, so they would not compare it alike.
+pub(super) fn refuse_misuse<'a>(blocks: impl IntoIterator<Item = &'a Block>) -> Result<()> {
+    let mut is_misused = false;
+    for block in blocks {
+        block.each_block(&mut |block| {
+            let keys = block
+                .order
+                .iter()
+                .map(|key| &key.expr)
+                .chain(block.group.iter().flatten());
+            is_misused |= keys.into_iter().any(is_list) || (block.distinct && gives_list(block));
+            block.each_expr(|expr| is_misused |= misuses(expr));
+            each_joined(&block.from, &mut |joined| {
+                if let Relation::Compound(op, operands) = &joined.relation {
+                    let lists = |operand: &'a Block| {
+                        operand.outputs.iter().map(|output| is_list(&output.expr))
+                    };
+                    is_misused |= operands.iter().any(gives_list)
+                        && (*op != SetOp::UnionAll
+                            || !operands
+                                .iter()
+                                .zip(operands.iter().skip(1))
+                                .all(|(a, b)| lists(a).eq(lists(b))));
+                }
+            });
+        });
+    }
+    refuse_if(is_misused)
+}
+
+/// Nor is it in the form in which an array is stored, so a write can only return one.
+pub(super) fn refuse_misuse_in_write(write: &Write<Block>, context: &Context) -> Result<()> {
+    let mut blocks: Vec<_> = context
+        .ctes
+        .iter()
+        .map(|cte| &cte.block)
+        .chain(write.source())
+        .collect();
+    write
+        .exprs()
+        .for_each(|expr| expr.each_block(&mut |block| blocks.push(block)));
+    let returned = write
+        .returning
+        .iter()
+        .filter(|item| is_list(&item.expr))
+        .count();
+    let stores = write.exprs().filter(|expr| is_list(expr)).count() > returned
+        || write.source().is_some_and(gives_list);
+    refuse_if(stores || write.exprs().any(misuses))?;
+    refuse_misuse(blocks)
+}
+
+fn refuse_if(is_misused: bool) -> Result<()> {
+    if is_misused {
+        Err(Problem::UsedCollection.into())
+    } else {
+        Ok(())
+    }
+}
+
+fn is_list(value: &Expr) -> bool {
+    value.ty() == Type::Rows
+}
+
+fn gives_list(block: &Block) -> bool {
+    block.outputs.iter().any(|output| is_list(&output.expr))
+}
+
+/// Whether an expression does more with a collection than to pass it on, or to test it for NULL.
+fn misuses(expr: &Expr) -> bool {
+    let Some(node) = expr.as_node() else {
+        return false;
+    };
+    let passes_on = match &node.op {
+        Op::Nested(Usage::In { .. } | Usage::EqRow { .. }, nested) if gives_list(&nested.block) => {
+            return true;
+        }
+        Op::Nested(usage, _) => !node.args.iter().take(usage.operands()).any(is_list),
+        Op::Call(func) if *func == function::COALESCE => node.args.iter().all(is_list),
+        Op::Call(func) => [
+            function::IS_NULL,
+            function::IS_NOT_NULL,
+            function::PRESENCE,
+            function::LISTED,
+            function::OR_NO_ROWS,
+        ]
+        .contains(func),
+        Op::Case => is_list(expr),
+        _ => expr.collects(),
+    };
+    (!passes_on && node.args.iter().any(is_list)) || node.args.iter().any(misuses)
+}
