@@ -96,11 +96,15 @@ impl<'a> Column<'a> {
     /// gives a stand-in, which must not be stored.
     pub(super) fn read(&mut self, text: &str, place: &Place) -> Reading<SqlValue> {
         let ColumnDef { ty, nullable, .. } = *self.definition;
-        let trimmed = if ty == Type::Text { text } else { trim(text) };
+        let trimmed = if parsing::is_any_text(ty) {
+            text
+        } else {
+            trim(text)
+        };
         let is_null = trimmed.is_empty() || self.null_text == Some(trimmed);
         match ty {
             _ if is_null && nullable => Ok(SqlValue::Null),
-            Type::Text => Ok(SqlValue::Text(text.to_owned())),
+            _ if parsing::is_any_text(ty) => Ok(SqlValue::Text(text.to_owned())),
             _ if is_null => Err(NEEDS_OPTION.to_owned()),
             _ if ty.is_number() => self.number(trimmed, place),
             _ if ty == Type::Date || ty.is_timestamp() => self.date(trimmed, place),

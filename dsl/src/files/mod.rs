@@ -19,6 +19,7 @@
 //! # Ok(()) }
 //! ```
 
+mod arrays;
 mod columns;
 mod conventions;
 mod copy;
@@ -30,6 +31,7 @@ mod json_source;
 mod numbers;
 mod objects;
 mod options;
+mod parquet_copy;
 mod parquet_files;
 mod parsing;
 mod place;

@@ -6,11 +6,11 @@ use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visi
 use serde_json::value::RawValue;
 
 use super::columns::{Column, Columns, Layout};
-use super::headers;
 use super::input::{Reading, Text, check_transcoded};
 use super::json_source::{Progress, Source, without_position};
-use super::parsing::{NEEDS_OPTION, unfit};
+use super::parsing::{NEEDS_OPTION, is_any_text, unfit};
 use super::place::Place;
+use super::{arrays, headers};
 use crate::schema::TableDef;
 use crate::types::{SqlValue, Type};
 
@@ -141,10 +141,13 @@ fn value(json: &str, column: &mut Column<'_>, place: &Place) -> Reading<SqlValue
         Some(b'n') if definition.nullable => Ok(SqlValue::Null),
         _ if definition.ty == Type::Json => column.read_json(json),
         Some(b'n') => refuse(NEEDS_OPTION),
+        Some(b'{' | b'[') if let Type::Array(element) = definition.ty => {
+            arrays::from_json(json, *element).or_else(|reason| refuse(&reason))
+        }
         Some(b'{' | b'[') => refuse("a nested value needs a `serde_json::Value` field"),
         Some(b'"') => match serde_json::from_str::<String>(json) {
             // JSON has its own null, so an empty string is a string.
-            Ok(text) if text.is_empty() && definition.ty == Type::Text => Ok(SqlValue::Text(text)),
+            Ok(text) if text.is_empty() && is_any_text(definition.ty) => Ok(SqlValue::Text(text)),
             Ok(text) => column.read(&text, place),
             Err(error) => refuse(&format!(
                 "a `\\u` escape is only half of a letter ({})",

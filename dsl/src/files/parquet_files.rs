@@ -14,7 +14,7 @@ use super::copy::{Digits, arrow_type};
 use super::headers;
 use super::input::Reading;
 use crate::schema::TableDef;
-use crate::types::Type;
+use crate::types::{ColumnDef, Type};
 
 /// For each of the table's columns, the expression that reads it from a file with these fields.
 pub(super) fn select_list(fields: &Fields, table: &TableDef) -> Reading<Vec<Expr>> {
@@ -22,19 +22,21 @@ pub(super) fn select_list(fields: &Fields, table: &TableDef) -> Reading<Vec<Expr
     let stored = positions.iter().filter_map(|at| fields.get(*at));
     let mut list = Vec::new();
     for (column, field) in table.columns.iter().zip(stored) {
-        let wanted = converted(field.data_type(), column.ty).ok_or_else(|| {
-            format!(
-                "column `{}` holds {}, which its field's type cannot take",
-                column.name.text,
-                field.data_type()
-            )
-        })?;
+        let wanted = converted(field.data_type(), column.ty)
+            .ok_or_else(|| cannot_take(column, field.data_type()))?;
         list.push(cast(ident(field.name()), wanted).alias(column.name.text));
     }
     Ok(list)
 }
 
-fn positions(fields: &Fields, table: &TableDef) -> Reading<Vec<usize>> {
+pub(super) fn cannot_take(column: &ColumnDef, stored: &DataType) -> String {
+    format!(
+        "column `{}` holds {stored}, which its field's type cannot take",
+        column.name.text
+    )
+}
+
+pub(super) fn positions(fields: &Fields, table: &TableDef) -> Reading<Vec<usize>> {
     let names: Vec<_> = fields.iter().map(|field| field.name()).collect();
     headers::positions(table, &names)
 }
@@ -79,11 +81,11 @@ pub(super) fn check_binary_text(path: &Path, table: &TableDef) -> Reading<()> {
     Ok(())
 }
 
-fn reason(error: impl std::fmt::Display) -> String {
+pub(super) fn reason(error: impl std::fmt::Display) -> String {
     error.to_string()
 }
 
-fn is_binary(stored: &DataType) -> bool {
+pub(super) fn is_binary(stored: &DataType) -> bool {
     match stored {
         DataType::Dictionary(_, values) => is_binary(values),
         DataType::Binary | DataType::LargeBinary | DataType::BinaryView => true,
@@ -96,7 +98,7 @@ fn is_stored_as_text(ty: Type) -> bool {
 }
 
 /// The type to read a Parquet column as, if that keeps its meaning.
-fn converted(stored: &DataType, ty: Type) -> Option<DataType> {
+pub(super) fn converted(stored: &DataType, ty: Type) -> Option<DataType> {
     use DataType::*;
     let fits = match stored {
         Dictionary(_, values) => return converted(values, ty),
@@ -112,7 +114,10 @@ fn converted(stored: &DataType, ty: Type) -> Option<DataType> {
         _ if stored.is_numeric() => ty.is_float(),
         Null => true,
         Boolean => ty == Type::Bool,
-        Utf8 | LargeUtf8 | Utf8View => is_stored_as_text(ty),
+        // `parquet_copy` has already made text of an array or a `UuidBytes`.
+        Utf8 | LargeUtf8 | Utf8View => {
+            is_stored_as_text(ty) || matches!(ty, Type::Array(_) | Type::UuidBytes)
+        }
         Binary | LargeBinary | BinaryView => ty == Type::Bytes || is_stored_as_text(ty),
         FixedSizeBinary(_) => ty == Type::Bytes,
         Date32 | Date64 => ty == Type::Date,

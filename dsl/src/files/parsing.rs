@@ -1,7 +1,7 @@
 //! Text to values, for text that means the same in every country.
 
 use super::input::Reading;
-use super::{dates, numbers};
+use super::{arrays, dates, numbers};
 use crate::types::sql_type::Codec;
 use crate::types::{ColumnDef, SqlValue, Type};
 
@@ -14,6 +14,11 @@ pub(super) fn unfit(text: &str, column: &ColumnDef, reason: &str) -> String {
         column.name.text,
         text.chars().take(60).collect::<String>()
     )
+}
+
+/// Whether any text is a value of the type, with its spaces. A named PostgreSQL type is a `String` here.
+pub(super) fn is_any_text(ty: Type) -> bool {
+    ty == Type::Text || matches!(ty, Type::Defined(definition) if definition.labels.is_none())
 }
 
 /// Reads any type but dates and timestamps, which need their column's order of day and month.
@@ -33,7 +38,10 @@ pub(super) fn value(text: &str, ty: Type) -> Reading<SqlValue> {
         }
         Type::Defined(_) => return Err("it is not a variant of the enum".into()),
         Type::Bytes => return Err("text has no one form for binary data; use Parquet".into()),
-        Type::Uuid => SqlValue::Uuid(text.parse().map_err(|_| "it is not a UUID")?),
+        Type::Array(element) => arrays::from_text(text, *element)?,
+        Type::Uuid | Type::UuidBytes => {
+            SqlValue::Uuid(text.parse().map_err(|_| "it is not a UUID")?)
+        }
         Type::Json => serde_json::from_str::<serde_json::Value>(text)
             .map_err(|error| format!("it is not JSON: {error} of the value"))?
             .encode(),

@@ -1,5 +1,6 @@
 //! Checks a table's files, and copies those that DataFusion cannot scan as they are.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use ::datafusion::arrow::datatypes::Schema;
@@ -9,7 +10,7 @@ use super::columns::Columns;
 use super::copy::{self, CopyWriter};
 use super::delimited::{self, Plain};
 use super::input::{self, Reading, Text, about};
-use super::{FileOptions, objects, parquet_files};
+use super::{FileOptions, objects, parquet_copy, parquet_files};
 use crate::error::Result;
 use crate::schema::TableDef;
 use crate::types::SqlValue;
@@ -20,8 +21,8 @@ pub(super) struct Prepared {
     pub(super) parquet: Vec<PathBuf>,
     /// A single tidy CSV file, and the types of its columns.
     pub(super) plain: Option<(Plain, Schema)>,
-    /// The rows of all other text files, as Parquet.
-    pub(super) copy: Option<TempPath>,
+    /// Parquet files of ours: one with the rows of all other text files, and one for each converted Parquet file.
+    pub(super) copies: Vec<TempPath>,
 }
 
 pub(super) fn prepare(path: &Path, table: &TableDef, options: &FileOptions) -> Result<Prepared> {
@@ -37,16 +38,37 @@ pub(super) fn prepare(path: &Path, table: &TableDef, options: &FileOptions) -> R
             texts.push(file);
         } else {
             parquet_files::check_binary_text(&file, table).map_err(about(&file))?;
-            prepared.parquet.push(file);
+            if parquet_copy::is_needed(&file, table).map_err(about(&file))? {
+                let (copy, copy_path) = scratch_file(options)?;
+                parquet_copy::write(&file, table, copy).map_err(about(&file))?;
+                prepared.copies.push(copy_path);
+            } else {
+                prepared.parquet.push(file);
+            }
         }
     }
     let schema = copy::schema(table, &columns.settle()?);
     if let Some(plain) = plain {
         prepared.plain = Some((plain, schema));
     } else if !texts.is_empty() {
-        prepared.copy = Some(write_copy(path, &texts, &mut columns, schema)?);
+        prepared
+            .copies
+            .push(write_copy(path, &texts, &mut columns, schema)?);
     }
     Ok(prepared)
+}
+
+fn scratch_file(options: &FileOptions) -> Result<(File, TempPath)> {
+    let folder = options
+        .scratch_folder
+        .clone()
+        .unwrap_or_else(std::env::temp_dir);
+    let file = tempfile::Builder::new()
+        .prefix("dsl-")
+        .suffix(".parquet")
+        .tempfile_in(&folder)
+        .map_err(|error| about(&folder)(error.to_string()))?;
+    Ok(file.into_parts())
 }
 
 /// Reads the text files a second time, now that their columns are settled.
@@ -57,16 +79,7 @@ fn write_copy(
     schema: Schema,
 ) -> Result<TempPath> {
     let options = columns.options;
-    let folder = options
-        .scratch_folder
-        .clone()
-        .unwrap_or_else(std::env::temp_dir);
-    let (copy, copy_path) = tempfile::Builder::new()
-        .prefix("dsl-")
-        .suffix(".parquet")
-        .tempfile_in(&folder)
-        .map_err(|error| about(&folder)(error.to_string()))?
-        .into_parts();
+    let (copy, copy_path) = scratch_file(options)?;
     let mut writer = CopyWriter::new(copy, schema).map_err(about(path))?;
     for file in texts {
         if let Some(text) = input::open(file, options).map_err(about(file))? {

@@ -23,9 +23,9 @@ use super::{FileOptions, parquet_files};
 use crate::error::Result;
 use crate::schema::TableDef;
 
-/// Each table's cleaned copy, which lives until the table is registered again or the context is dropped.
+/// Each table's cleaned copies, which live until the table is registered again or the context is dropped.
 #[derive(Default)]
-struct Copies(Mutex<HashMap<TableReference, Option<TempPath>>>);
+struct Copies(Mutex<HashMap<TableReference, Vec<TempPath>>>);
 
 pub(super) async fn register(
     context: &SessionContext,
@@ -55,7 +55,7 @@ pub(super) async fn register(
         .parquet
         .iter()
         .map(PathBuf::as_path)
-        .chain(prepared.copy.as_deref())
+        .chain(prepared.copies.iter().map(|copy| &**copy))
     {
         frames.push(
             read_parquet(context, file, table)
@@ -78,7 +78,7 @@ pub(super) async fn register(
         .0
         .lock()
         .unwrap_or_else(PoisonError::into_inner)
-        .insert(reference, prepared.copy);
+        .insert(reference, prepared.copies);
     state.config_mut().set_extension(copies);
     Ok(())
 }

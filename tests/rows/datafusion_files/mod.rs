@@ -1,5 +1,6 @@
 //! Files as people save them.
 
+mod arrays_and_wrappers;
 mod column;
 mod dates;
 mod json;

@@ -47,14 +47,14 @@ pub(crate) fn scalar(value: &SqlValue) -> ScalarValue {
 
 /// A batch of results. Arrow has many types for one kind of value, so each column is first cast to
 /// the one that `cell` reads.
-pub(super) struct Batch {
+pub(crate) struct Batch {
     schema: SchemaRef,
     columns: Vec<ArrayRef>,
     pub(super) rows: usize,
 }
 
 impl Batch {
-    pub(super) fn new(batch: &RecordBatch) -> Result<Self> {
+    pub(crate) fn new(batch: &RecordBatch) -> Result<Self> {
         let exact = CastOptions {
             safe: false,
             ..CastOptions::default()
@@ -73,7 +73,7 @@ impl Batch {
         })
     }
 
-    pub(super) fn row(&self, row: usize) -> BatchRow<'_> {
+    pub(crate) fn row(&self, row: usize) -> BatchRow<'_> {
         BatchRow { batch: self, row }
     }
 }
@@ -100,7 +100,7 @@ fn readable(data_type: &DataType) -> DataType {
     }
 }
 
-pub(super) struct BatchRow<'a> {
+pub(crate) struct BatchRow<'a> {
     batch: &'a Batch,
     row: usize,
 }
