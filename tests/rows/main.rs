@@ -6,6 +6,7 @@ mod support;
 
 mod cache;
 mod collations;
+mod constraints;
 #[cfg(feature = "datafusion")]
 mod datafusion_files;
 mod dates;

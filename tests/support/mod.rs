@@ -131,6 +131,10 @@ impl Db {
         on_connection!(self, |conn| conn.create_table::<T>(), files: panic!("files have no DDL"))
     }
 
+    pub fn create_table_if_missing<T: Table>(&mut self) -> Result<()> {
+        on_connection!(self, |conn| conn.create_table_if_missing::<T>(), files: panic!("files have no DDL"))
+    }
+
     pub fn check_table<T: Table>(&mut self) -> Result<()> {
         on_connection!(self, |conn| conn.check_table::<T>(), files: panic!("files have no DDL"))
     }

@@ -2,15 +2,25 @@
 
 use super::TableDef;
 use super::catalog::Catalog;
+use super::constraint::DefaultValue;
+use super::keys::{Keys, inherited_type};
+use super::literal::postgres_string;
+use super::sql_type::{fills_itself, find_keyword, has_default, split_at_keyword};
 use crate::dialect_name::Dialect;
 use crate::error::{Error, Result};
-use crate::types::{ColumnDef, Filled, Type};
+use crate::types::{ColumnDef, Filled, SqlValue, Type};
 
 /// How an engine declares and describes its tables.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Tables {
     pub(crate) catalog: &'static Catalog,
-    pub(crate) column_type: fn(&ColumnDef) -> &'static str,
+    /// A column's type, given whether it is part of a key, an index or a reference.
+    pub(crate) column_type: fn(Type, bool) -> &'static str,
+    /// A value as it follows DEFAULT.
+    pub(crate) literal: fn(&SqlValue) -> String,
+    pub(crate) keys: Keys,
+    /// A rollback undoes CREATE TABLE. If not, that statement commits the open transaction.
+    pub(crate) ddl_rolls_back: bool,
     /// What makes the database fill a column, given whether it is the whole primary key.
     pub(crate) generated: fn(Type, bool) -> Option<&'static str>,
     /// What follows the list of columns.
@@ -21,6 +31,17 @@ pub(crate) struct Tables {
     pub(crate) computed_not_null: bool,
     /// The columns that the engine adds to every table.
     pub(crate) system_columns: &'static [&'static str],
+}
+
+/// Gives a value as the engine is sent it, or refuses it.
+pub(crate) type Fit<'a> = &'a dyn Fn(&SqlValue) -> Result<SqlValue>;
+
+/// The statements that create a table, in their order.
+pub(crate) struct Creation {
+    /// For each native enum, its quoted name and the statement that creates it.
+    pub(crate) enums: Vec<(String, String)>,
+    pub(crate) table: String,
+    pub(crate) indexes: Vec<String>,
 }
 
 /// Writes one engine's DDL.
@@ -34,7 +55,7 @@ pub(crate) struct Ddl {
 }
 
 impl Ddl {
-    fn quoted(self, name: &str) -> String {
+    pub(super) fn quoted(self, name: &str) -> String {
         let quote = self.quote;
         format!(
             "{quote}{}{quote}",
@@ -42,7 +63,7 @@ impl Ddl {
         )
     }
 
-    fn path<'a>(self, parts: impl Iterator<Item = &'a str>) -> String {
+    pub(crate) fn path<'a>(self, parts: impl Iterator<Item = &'a str>) -> String {
         parts
             .map(|part| self.quoted(part))
             .collect::<Vec<_>>()
@@ -59,14 +80,20 @@ impl Ddl {
             .map(|name| self.path(name.split('.')))
     }
 
-    fn unsupported(self, feature: &'static str) -> Error {
+    pub(super) fn unsupported(self, feature: &'static str) -> Error {
         Error::Unsupported {
             feature,
             dialect: self.dialect,
         }
     }
 
-    pub(crate) fn create_table(self, table: &TableDef) -> Result<String> {
+    /// `current_schema` is the answer to [`Self::current_schema_query`].
+    pub(crate) fn creation(
+        self,
+        table: &TableDef,
+        current_schema: Option<&str>,
+        fit: Fit<'_>,
+    ) -> Result<Creation> {
         let key: Vec<_> = table
             .columns
             .iter()
@@ -77,11 +104,17 @@ impl Ddl {
             column.filled == Filled::Computed
                 && self.tables.system_columns.contains(&column.name.text)
         };
-        let columns = || table.columns.iter().filter(|column| !is_system(column));
+        let columns = || {
+            table
+                .columns
+                .iter()
+                .enumerate()
+                .filter(|(_, column)| !is_system(column))
+        };
         let mut parts = columns()
-            .map(|column| self.column(column, column.primary_key && key.len() == 1))
+            .map(|(at, column)| self.column(table, at, column.primary_key && key.len() == 1, fit))
             .collect::<Result<Vec<_>>>()?;
-        for column in columns().filter(|_| !self.tables.inline_references) {
+        for (_, column) in columns().filter(|_| !self.tables.inline_references) {
             let (_, reference) =
                 split_at_keyword(column.sql_type.unwrap_or_default(), "REFERENCES");
             if !reference.is_empty() {
@@ -94,15 +127,28 @@ impl Ddl {
         if !key.is_empty() {
             parts.push(format!("PRIMARY KEY ({})", key.join(", ")));
         }
-        Ok(format!(
-            "CREATE TABLE {} ({}){}",
-            self.table_name(table),
-            parts.join(", "),
-            self.tables.options
-        ))
+        let keys = self.keys(table, current_schema)?;
+        parts.extend(keys.inside);
+        Ok(Creation {
+            enums: self.create_enums(table),
+            table: format!(
+                "CREATE TABLE {} ({}){}",
+                self.table_name(table),
+                parts.join(", "),
+                self.tables.options
+            ),
+            indexes: keys.after,
+        })
     }
 
-    fn column(self, column: &ColumnDef, is_whole_key: bool) -> Result<String> {
+    fn column(
+        self,
+        table: &TableDef,
+        at: usize,
+        is_whole_key: bool,
+        fit: Fit<'_>,
+    ) -> Result<String> {
+        let column = table.columns.get(at).ok_or_else(Error::malformed)?;
         let (mut given, mut check) = (column.sql_type.unwrap_or_default(), "");
         if !self.tables.inline_references {
             // MariaDB takes no NOT NULL after a CHECK or a REFERENCES, and MySQL ignores a REFERENCES here.
@@ -111,19 +157,29 @@ impl Ddl {
         }
         let sql_type = match column.sql_type {
             Some(_) => given.to_owned(),
+            None if self.tables.keys == Keys::MySql
+                && let Some(parents) = inherited_type(table, at) =>
+            {
+                parents.to_owned()
+            }
             None => {
-                self.named_type(column.ty.element())
-                    .unwrap_or_else(|| (self.tables.column_type)(column).to_owned())
-                    + if self.has_named_types && column.ty.is_list() {
-                        "[]"
-                    } else {
-                        ""
-                    }
+                self.named_type(column.ty.element()).unwrap_or_else(|| {
+                    (self.tables.column_type)(column.ty, table.is_indexed(at)).to_owned()
+                }) + if self.has_named_types && column.ty.is_list() {
+                    "[]"
+                } else {
+                    ""
+                }
             }
         };
         let has_expression = find_keyword(given, "AS").is_some();
         let is_not_null = !column.nullable && (self.tables.computed_not_null || !has_expression);
+        let default = table
+            .default_of(at)
+            .map(|default| self.default(column, default, is_whole_key, fit))
+            .transpose()?;
         let fill = match column.filled {
+            _ if let Some(default) = &default => default,
             Filled::Given => "",
             _ if has_expression || fills_itself(given) => "",
             Filled::Generated => (self.tables.generated)(column.ty, is_whole_key).or(column.nullable.then_some("")).ok_or_else(|| {
@@ -145,59 +201,46 @@ impl Ddl {
         .concat())
     }
 
-    /// For each native enum of a table, its quoted name and the statement that creates it.
-    pub(crate) fn create_enums(self, table: &TableDef) -> Vec<(String, String)> {
+    /// The clause for a field's `default`.
+    fn default(
+        self,
+        column: &ColumnDef,
+        default: &DefaultValue,
+        is_whole_key: bool,
+        fit: Fit<'_>,
+    ) -> Result<String> {
+        let field = column.field;
+        match (default.value(column)?, column.sql_type.is_some_and(has_default)) {
+            (Some(value), false) => Ok(format!(" DEFAULT {}", (self.tables.literal)(&fit(&value)?))),
+            (Some(_), true) => Err(Error::invalid(format!(
+                "the field `{field}` has one default in `default = ..` and another in its `sql_type`; remove one, or write a bare `default`"
+            ))),
+            (None, true) => Ok(String::new()),
+            // A counter is no default that a plain integer would want.
+            (None, false) => (self.tables.generated)(column.ty, is_whole_key)
+                .filter(|_| !column.ty.is_integer() || column.filled == Filled::Generated)
+                .map(str::to_owned)
+                .ok_or_else(|| Error::invalid(format!(
+                    "`create_table` does not know the default of the field `{field}`; write `default = ..`, or give it a `sql_type` with a DEFAULT"
+                ))),
+        }
+    }
+
+    fn create_enums(self, table: &TableDef) -> Vec<(String, String)> {
         let create = |column: &ColumnDef| {
             let (Type::Defined(definition), Some(name)) =
                 (column.ty.element(), self.named_type(column.ty.element()))
             else {
                 return None;
             };
-            let literal =
-                |label: &&str| format!("E'{}'", label.replace('\\', r"\\").replace('\'', "''"));
-            let labels: Vec<_> = definition.labels?.iter().map(literal).collect();
+            let labels: Vec<_> = definition
+                .labels?
+                .iter()
+                .map(|label| postgres_string(label))
+                .collect();
             let statement = format!("CREATE TYPE {name} AS ENUM ({})", labels.join(", "));
             Some((name, statement))
         };
         table.columns.iter().filter_map(create).collect()
     }
-}
-
-/// Where a word first stands in a `sql_type`, outside quotes and brackets.
-fn find_keyword(sql_type: &str, keyword: &str) -> Option<usize> {
-    let is_word = |letter: char| letter.is_alphanumeric() || letter == '_';
-    let (mut depth, mut quote, mut previous) = (0, None, ' ');
-    for (at, letter) in sql_type.char_indices() {
-        match (quote, letter) {
-            (Some(open), _) => quote = quote.filter(|_| open != letter),
-            (None, '\'' | '"' | '`') => quote = Some(letter),
-            (None, '(') => depth += 1,
-            (None, ')') => depth -= 1,
-            _ if depth == 0 && !is_word(previous) => {
-                let word = sql_type
-                    .get(at..)?
-                    .split(|letter| !is_word(letter))
-                    .next()?;
-                if word.eq_ignore_ascii_case(keyword) {
-                    return Some(at);
-                }
-            }
-            _ => {}
-        }
-        previous = letter;
-    }
-    None
-}
-
-/// What comes before a keyword, and the rest.
-fn split_at_keyword<'t>(sql_type: &'t str, keyword: &str) -> (&'t str, &'t str) {
-    let parts = find_keyword(sql_type, keyword).and_then(|at| sql_type.split_at_checked(at));
-    parts.map_or((sql_type, ""), |(before, rest)| (before.trim_end(), rest))
-}
-
-fn fills_itself(sql_type: &str) -> bool {
-    let sql_type = sql_type.to_ascii_uppercase();
-    ["DEFAULT", "GENERATED", "SERIAL", "AUTO_INCREMENT"]
-        .iter()
-        .any(|word| sql_type.contains(word))
 }

@@ -2,16 +2,21 @@
 
 use super::TableDef;
 use super::catalog::Catalog;
+use super::ddl::Fit;
 use super::live::{LiveColumn, LiveTable};
 use crate::error::{Error, Result};
 use crate::types::{ColumnDef, Filled, Type};
 
 impl LiveTable {
-    pub(crate) fn compare(&self, table: &TableDef, catalog: &Catalog) -> Result<()> {
-        let differences = if self.0.is_empty() {
+    pub(crate) fn compare(&self, table: &TableDef, catalog: &Catalog, fit: Fit<'_>) -> Result<()> {
+        let differences = if self.columns.is_empty() {
             vec!["the table does not exist".to_owned()]
         } else {
-            self.differences(table, catalog)
+            [
+                self.differences(table, catalog),
+                self.constraint_differences(table, catalog, fit),
+            ]
+            .concat()
         };
         if differences.is_empty() {
             Ok(())
@@ -25,15 +30,14 @@ impl LiveTable {
 
     fn differences(&self, table: &TableDef, catalog: &Catalog) -> Vec<String> {
         let maps = |field: &ColumnDef, live: &LiveColumn| {
-            field.name.text == live.name
-                || (catalog.ignores_case && field.name.text.eq_ignore_ascii_case(&live.name))
+            catalog.is_same_name(field.name.text, &live.name)
         };
         let mut differences = Vec::new();
         let mut report = |name: &str, difference: &str| {
             differences.push(format!("column `{name}` {difference}"))
         };
         for field in table.columns {
-            match self.0.iter().find(|live| maps(field, live)) {
+            match self.columns.iter().find(|live| maps(field, live)) {
                 Some(live) => compare_column(field, live, catalog, &mut |difference| {
                     report(field.name.text, difference)
                 }),
@@ -46,7 +50,7 @@ impl LiveTable {
         }
         // Any other column that the struct leaves out does no harm.
         for live in self
-            .0
+            .columns
             .iter()
             .filter(|live| !live.in_view && !table.columns.iter().any(|field| maps(field, live)))
         {
@@ -69,7 +73,13 @@ fn compare_column(
     catalog: &Catalog,
     report: &mut dyn FnMut(&str),
 ) {
-    if !(catalog.fits)(field.ty, &live.sql_type) {
+    // A named type may itself be a domain.
+    let is_domain = field.ty.element().postgres_type().is_some_and(|name| {
+        let name = name.rsplit('.').next().unwrap_or(name);
+        let brackets = if field.ty.is_list() { "[]" } else { "" };
+        live.domains.contains(&format!("{name}{brackets}"))
+    });
+    if !is_domain && !(catalog.fits)(field.ty, &live.sql_type) {
         report(&format!(
             "is `{}`, which does not match its field's `{}`",
             live.sql_type,
@@ -120,7 +130,8 @@ fn rust_name(ty: Type) -> String {
         Type::Text => "String".to_owned(),
         Type::Bytes => "Vec<u8>".to_owned(),
         Type::Defined(definition) => definition.rust_name.to_owned(),
-        Type::Decimal | Type::Uuid => format!("{ty:?}"),
+        Type::Array(element) => format!("Vec<{}>", rust_name(*element)),
+        Type::Decimal | Type::Uuid | Type::UuidBytes => format!("{ty:?}"),
         Type::Date => "NaiveDate".to_owned(),
         Type::Time => "NaiveTime".to_owned(),
         Type::Timestamp => "NaiveDateTime".to_owned(),

@@ -28,7 +28,7 @@ impl TableDef {
 
     /// The positions of each set of columns that identifies a row, the primary key first.
     pub(crate) fn keys(&self) -> Vec<Vec<usize>> {
-        let primary = self.positions(|column| column.primary_key);
+        let primary = self.primary_key();
         let unique = self
             .positions(|column| column.unique)
             .into_iter()
@@ -62,6 +62,46 @@ impl TableDef {
             constraints = rest;
         }
         None
+    }
+
+    pub(super) fn primary_key(&self) -> Vec<usize> {
+        self.positions(|column| column.primary_key)
+    }
+
+    /// The names of the columns at these positions.
+    pub(super) fn names(&self, positions: &[usize]) -> Vec<&'static str> {
+        positions
+            .iter()
+            .filter_map(|at| Some(self.columns.get(*at)?.name.text))
+            .collect()
+    }
+
+    /// Each reference's columns and parent.
+    pub(super) fn references(
+        &self,
+    ) -> impl Iterator<Item = (&'static [usize], &'static Self)> + use<> {
+        self.constraints
+            .iter()
+            .filter_map(|constraint| match constraint {
+                Constraint::Reference {
+                    columns, parent, ..
+                } => Some((*columns, parent.0())),
+                _ => None,
+            })
+    }
+
+    /// Whether a column is part of any key, index or reference.
+    pub(super) fn is_indexed(&self, at: usize) -> bool {
+        let holds = |constraint: &Constraint| match constraint {
+            Constraint::Index { columns, .. } | Constraint::Reference { columns, .. } => {
+                columns.contains(&at)
+            }
+            Constraint::Default { .. } => false,
+        };
+        self.columns
+            .get(at)
+            .is_some_and(|column| column.primary_key || column.unique)
+            || self.constraints.iter().any(holds)
     }
 
     pub(crate) fn positions(&self, wanted: impl Fn(&ColumnDef) -> bool) -> Vec<usize> {

@@ -5,9 +5,10 @@ use crate::dialect::{
     Surroundings, TransactionSql, Upsert, Writes,
 };
 use crate::dialect_name::Dialect;
-use crate::schema::catalog;
 use crate::schema::ddl::Tables;
-use crate::types::{ColumnDef, SqlValue, Type};
+use crate::schema::keys::Keys;
+use crate::schema::{catalog, literal};
+use crate::types::{SqlValue, Type};
 
 pub(in crate::dialect) static ENGINE: Engine = Engine {
     dialect: Dialect::MariaDb,
@@ -88,6 +89,9 @@ pub(super) const SPELLING: Spelling = Spelling {
 pub(super) const TABLES: Tables = Tables {
     catalog: &catalog::mysql::CATALOG,
     column_type,
+    literal: literal::for_mysql,
+    keys: Keys::MySql,
+    ddl_rolls_back: false,
     generated,
     options: " DEFAULT CHARSET = utf8mb4 COLLATE = utf8mb4_nopad_bin",
     inline_references: false,
@@ -187,10 +191,9 @@ fn elements(ty: Type) -> &'static str {
     }
 }
 
-fn column_type(column: &ColumnDef) -> &'static str {
-    // An index needs a bounded length.
-    let is_key = column.primary_key || column.unique;
-    match column.ty {
+/// An index needs a bounded length.
+fn column_type(ty: Type, is_key: bool) -> &'static str {
+    match ty {
         Type::Bool => "BOOLEAN",
         Type::I8 => "TINYINT",
         Type::I16 => "SMALLINT",
@@ -217,6 +220,8 @@ fn generated(ty: Type, is_whole_key: bool) -> Option<&'static str> {
         _ if ty.is_integer() && is_whole_key => Some(" AUTO_INCREMENT"),
         Type::Timestamp | Type::TimestampUtc => Some(" DEFAULT (UTC_TIMESTAMP(6))"),
         Type::Uuid => Some(" DEFAULT (UUID())"),
+        // Under EMPTY_STRING_IS_NULL, `''` would be NULL.
+        Type::UuidBytes => Some(" DEFAULT (UNHEX(REPLACE(UUID(), '-', SPACE(0))))"),
         _ => None,
     }
 }

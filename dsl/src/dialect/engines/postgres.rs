@@ -3,8 +3,9 @@
 use crate::dialect::values::ABOVE_I64;
 use crate::dialect::{Bug, Capabilities, Engine, FullJoin, Lists, Spelling, Surroundings, Writes};
 use crate::dialect_name::Dialect;
-use crate::schema::catalog;
 use crate::schema::ddl::Tables;
+use crate::schema::keys::Keys;
+use crate::schema::{catalog, literal};
 use crate::types::{SqlValue, Type};
 
 pub(in crate::dialect) static ENGINE: Engine = Engine {
@@ -23,7 +24,10 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         overriding: " OVERRIDING SYSTEM VALUE",
         tables: Some(Tables {
             catalog: &catalog::postgres::CATALOG,
-            column_type: |column| type_name(column.ty),
+            column_type: |ty, _| type_name(ty),
+            literal: literal::for_postgres,
+            keys: Keys::Postgres,
+            ddl_rolls_back: true,
             generated,
             options: "",
             inline_references: true,

@@ -6,8 +6,9 @@ use crate::dialect::{
     TransactionSql, Writes,
 };
 use crate::dialect_name::Dialect;
-use crate::schema::catalog;
 use crate::schema::ddl::Tables;
+use crate::schema::keys::Keys;
+use crate::schema::{catalog, literal};
 use crate::types::{SqlValue, Type};
 
 pub(in crate::dialect) static ENGINE: Engine = Engine {
@@ -34,7 +35,10 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         },
         tables: Some(Tables {
             catalog: &catalog::sqlite::CATALOG,
-            column_type: |column| type_name(column.ty),
+            column_type: |ty, _| type_name(ty),
+            literal: literal::for_sqlite,
+            keys: Keys::Sqlite,
+            ddl_rolls_back: true,
             generated,
             options: "",
             inline_references: true,
@@ -84,6 +88,10 @@ fn generated(ty: Type, is_whole_key: bool) -> Option<&'static str> {
         Type::Timestamp | Type::TimestampUtc => Some(" DEFAULT CURRENT_TIMESTAMP"),
         Type::Uuid => Some(
             " DEFAULT (LOWER(HEX(RANDOMBLOB(4)) || '-' || HEX(RANDOMBLOB(2)) || '-4' || SUBSTR(HEX(RANDOMBLOB(2)), 2) || '-8' || SUBSTR(HEX(RANDOMBLOB(2)), 2) || '-' || HEX(RANDOMBLOB(6))))",
+        ),
+        // `||` joins bytes as text, so the bits of version 4 are set in hex.
+        Type::UuidBytes => Some(
+            " DEFAULT (UNHEX(HEX(RANDOMBLOB(6)) || '4' || SUBSTR(HEX(RANDOMBLOB(2)), 2) || '8' || SUBSTR(HEX(RANDOMBLOB(8)), 2)))",
         ),
         _ => None,
     }

@@ -45,6 +45,12 @@ pub trait Executor: Connection {
         async move { tables::create(&mut self.session(), T::TABLE).await }
     }
 
+    /// Creates a struct's table unless a table or a view has its name. That one is left wholly alone, even if
+    /// it differs from the struct: [`check_table`](Self::check_table) tells. Several programs may call this at once.
+    fn create_table_if_missing<T: Table>(&mut self) -> impl Future<Output = Result<()>> + Send {
+        async move { tables::create_if_missing(&mut self.session(), T::TABLE).await }
+    }
+
     /// Fails with [`Error::TableMismatch`](crate::Error::TableMismatch), listing every difference, unless a struct fits its live table.
     fn check_table<T: Table>(&mut self) -> impl Future<Output = Result<()>> + Send {
         async move { tables::check(&mut self.session(), T::TABLE).await }

@@ -86,6 +86,15 @@ pub trait Executor: Connection {
         without_waiting(tables::create(&mut Blocking(self.connection()), T::TABLE))
     }
 
+    /// Creates a struct's table unless a table or a view has its name. That one is left wholly alone, even if
+    /// it differs from the struct: [`check_table`](Self::check_table) tells. Several programs may call this at once.
+    fn create_table_if_missing<T: Table>(&self) -> Result<()> {
+        without_waiting(tables::create_if_missing(
+            &mut Blocking(self.connection()),
+            T::TABLE,
+        ))
+    }
+
     /// Fails with [`Error::TableMismatch`](crate::Error::TableMismatch), listing every difference, unless a struct fits its live table.
     fn check_table<T: Table>(&self) -> Result<()> {
         without_waiting(tables::check(&mut Blocking(self.connection()), T::TABLE))

@@ -4,17 +4,34 @@ pub(crate) mod mysql;
 pub(crate) mod postgres;
 pub(crate) mod sqlite;
 
+use super::literal::Literal;
 use crate::types::Type;
 
 #[derive(Debug)]
 pub(crate) struct Catalog {
     /// A query that gives a [`LiveColumn`](super::live::LiveColumn) for each column of a table.
     pub(crate) columns: &'static str,
-    /// That query takes the table's quoted name. Otherwise it takes its schema, or NULL, and its name.
+    /// A query for the columns of each [`LiveIndex`](super::live::LiveIndex), in order.
+    pub(crate) indexes: &'static str,
+    /// A query for the columns of each [`LiveReference`](super::live::LiveReference), in order.
+    pub(crate) references: &'static str,
+    /// A query that tells whether a table or a view has the name.
+    pub(crate) exists: &'static str,
+    /// Each query takes the table's quoted name. Otherwise it takes its schema, or NULL, and its name.
     pub(crate) takes_quoted_name: bool,
     /// Whether a column of this type holds exactly the values of a field's type.
     pub(super) fits: fn(Type, &str) -> bool,
+    /// Reads a column's default, if it is a constant.
+    pub(crate) literal: fn(&str) -> Option<Literal>,
+    /// The two actions are one, and either may be reported for the other.
+    pub(super) no_action_is_restrict: bool,
     pub(super) ignores_case: bool,
     /// The system columns that the query does not list.
     pub(super) unlisted: &'static [&'static str],
+}
+
+impl Catalog {
+    pub(super) fn is_same_name(&self, declared: &str, live: &str) -> bool {
+        declared == live || (self.ignores_case && declared.eq_ignore_ascii_case(live))
+    }
 }

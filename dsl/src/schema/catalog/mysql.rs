@@ -1,8 +1,10 @@
 //! How MariaDB and MySQL describe a table.
 
 use super::Catalog;
+use crate::schema::literal;
 use crate::types::Type;
 
+/// A TIMESTAMP's default is shown in the session's zone, so we leave it out.
 const COLUMNS: &str = "
 WITH w AS (SELECT COALESCE(?, DATABASE()) AS db, CONCAT(?) AS name),
 k AS (
@@ -13,15 +15,36 @@ SELECT c.column_name, CONCAT(LOWER(c.data_type), IF(c.column_type LIKE '%unsigne
   c.is_nullable = 'NO', c.column_default IS NOT NULL OR c.extra LIKE '%auto_increment%' OR c.extra LIKE '%GENERATED%',
   EXISTS (SELECT 1 FROM k WHERE k.column_name = c.column_name AND k.index_name = 'PRIMARY'),
   EXISTS (SELECT 1 FROM k WHERE k.column_name = c.column_name AND k.size = 1),
-  EXISTS (SELECT 1 FROM information_schema.views v WHERE v.table_schema = w.db AND v.table_name = BINARY w.name)
+  EXISTS (SELECT 1 FROM information_schema.views v WHERE v.table_schema = w.db AND v.table_name = BINARY w.name),
+  IF(c.data_type = 'timestamp' AND c.column_default <> 'NULL', NULL, c.column_default), NULL
 FROM information_schema.columns c, w
 WHERE c.table_schema = w.db AND c.table_name = BINARY w.name
 ORDER BY c.ordinal_position";
 
+/// A FULLTEXT or SPATIAL index serves no comparison.
+const INDEXES: &str = "
+SELECT index_name, non_unique = 0, column_name FROM information_schema.statistics
+WHERE table_schema = COALESCE(?, DATABASE()) AND table_name = BINARY ? AND index_type NOT IN ('FULLTEXT', 'SPATIAL')
+ORDER BY index_name, seq_in_index";
+
+const REFERENCES: &str = "
+WITH w AS (SELECT COALESCE(?, DATABASE()) AS db, CONCAT(?) AS name)
+SELECT k.constraint_name, k.referenced_table_schema, k.referenced_table_name, k.referenced_table_schema <=> DATABASE(),
+  r.delete_rule, k.column_name, k.referenced_column_name
+FROM information_schema.key_column_usage k, information_schema.referential_constraints r, w
+WHERE k.table_schema = w.db AND k.table_name = BINARY w.name AND k.referenced_table_name IS NOT NULL
+  AND r.constraint_schema = w.db AND r.table_name = BINARY w.name AND r.constraint_name = k.constraint_name
+ORDER BY k.constraint_name, k.ordinal_position";
+
 pub(crate) const CATALOG: Catalog = Catalog {
     columns: COLUMNS,
+    indexes: INDEXES,
+    references: REFERENCES,
+    exists: "SELECT COUNT(*) > 0 FROM information_schema.tables WHERE table_schema = COALESCE(?, DATABASE()) AND table_name = BINARY ?",
     takes_quoted_name: false,
     fits,
+    literal: literal::from_mysql,
+    no_action_is_restrict: true,
     ignores_case: true,
     unlisted: &["_rowid", "row_start", "row_end"],
 };

@@ -1,6 +1,7 @@
 //! How SQLite describes a table.
 
 use super::Catalog;
+use crate::schema::literal;
 use crate::types::Type;
 
 /// A lone `INTEGER` primary key is the row id: never NULL, and filled by SQLite.
@@ -15,13 +16,35 @@ SELECT c.name, LOWER(c.type),
     SELECT 1 FROM pragma_index_list(?2, ?1) i
     WHERE i.\"unique\" AND NOT i.partial
       AND (SELECT COUNT(*) = 1 AND MAX(name) = c.name FROM pragma_index_info(i.name, ?1))),
-  EXISTS (SELECT 1 FROM pragma_table_list(?2) l WHERE l.type = 'view' AND l.schema = COALESCE(?1, l.schema))
+  EXISTS (SELECT 1 FROM pragma_table_list(?2) l WHERE l.type = 'view' AND l.schema = COALESCE(?1, l.schema)),
+  c.dflt_value, NULL
 FROM c, k";
+
+/// The row id is a key too, but has no entry among the indexes.
+const INDEXES: &str = "
+SELECT name, is_unique, column_name FROM (
+  SELECT i.name, i.\"unique\" AS is_unique, c.name AS column_name, c.seqno AS place
+  FROM pragma_index_list(?2, ?1) i, pragma_index_info(i.name, ?1) c WHERE NOT i.partial
+  UNION ALL
+  SELECT '', 1, name, pk FROM pragma_table_xinfo(?2, ?1)
+  WHERE pk AND NOT EXISTS (SELECT 1 FROM pragma_index_list(?2, ?1) WHERE origin = 'pk')
+) ORDER BY name, place";
+
+/// A reference that names no columns is to its parent's primary key.
+const REFERENCES: &str = "
+SELECT CAST(f.id AS TEXT), NULL, f.\"table\", 1, f.on_delete, f.\"from\",
+  COALESCE(f.\"to\", (SELECT p.name FROM pragma_table_xinfo(f.\"table\", ?1) p WHERE p.pk = f.seq + 1))
+FROM pragma_foreign_key_list(?2, ?1) f ORDER BY f.id, f.seq";
 
 pub(crate) const CATALOG: Catalog = Catalog {
     columns: COLUMNS,
+    indexes: INDEXES,
+    references: REFERENCES,
+    exists: "SELECT EXISTS (SELECT 1 FROM pragma_table_xinfo(?2, ?1))",
     takes_quoted_name: false,
     fits,
+    literal: literal::from_sqlite,
+    no_action_is_restrict: false,
     ignores_case: true,
     unlisted: &["rowid", "_rowid_", "oid"],
 };
