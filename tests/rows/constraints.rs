@@ -226,7 +226,9 @@ fn references_act_on_delete(db: &mut Db) {
 }
 
 fn composite_keys_hold(db: &mut Db) {
+    // PostgreSQL cuts this name, of 64 bytes.
     #[derive(Table)]
+    #[dsl(table = "the_lines_of_a_bill_under_a_name_that_is_just_a_little_too_long_")]
     struct Line {
         #[dsl(primary_key)]
         bill: Vec<u8>,

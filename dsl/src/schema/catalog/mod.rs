@@ -26,12 +26,18 @@ pub(crate) struct Catalog {
     /// The two actions are one, and either may be reported for the other.
     pub(super) no_action_is_restrict: bool,
     pub(super) ignores_case: bool,
+    /// The bytes of a name that the engine keeps, if it cuts a longer one.
+    pub(super) name_bytes: Option<usize>,
     /// The system columns that the query does not list.
     pub(super) unlisted: &'static [&'static str],
 }
 
 impl Catalog {
     pub(super) fn is_same_name(&self, declared: &str, live: &str) -> bool {
+        let kept = self
+            .name_bytes
+            .and_then(|most| declared.get(..declared.floor_char_boundary(most)));
+        let declared = kept.unwrap_or(declared);
         declared == live || (self.ignores_case && declared.eq_ignore_ascii_case(live))
     }
 }

@@ -46,6 +46,7 @@ pub(crate) const CATALOG: Catalog = Catalog {
     literal: literal::from_mysql,
     no_action_is_restrict: true,
     ignores_case: true,
+    name_bytes: None,
     unlisted: &["_rowid", "row_start", "row_end"],
 };
 

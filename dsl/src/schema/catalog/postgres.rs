@@ -65,6 +65,7 @@ pub(crate) const CATALOG: Catalog = Catalog {
     literal: literal::from_postgres,
     no_action_is_restrict: false,
     ignores_case: false,
+    name_bytes: Some(63),
     unlisted: &[],
 };
 
