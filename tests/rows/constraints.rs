@@ -123,7 +123,7 @@ fn defaults_are_stored_as_bound_values_are(db: &mut Db) {
         level: Level::High,
         tags: Vec::new(),
     };
-    assert_eq!(db.rows(Filled::query()), [bound.clone()]);
+    assert_eq!(db.rows(Filled::query()), std::slice::from_ref(&bound));
     // The engine takes the two rows for one only if each value has the same stored form.
     db.run(&Filled::insert([bound])).unwrap();
     assert_eq!(db.rows(Filled::query().distinct()).len(), 1);
@@ -259,6 +259,10 @@ fn composite_keys_hold(db: &mut Db) {
     assert!(matches!(orphan, Err(Error::ForeignKeyViolation { .. })));
 }
 
+#[allow(
+    clippy::duplicated_attributes,
+    reason = "several indexes share a column"
+)]
 fn indexes_exist(db: &mut Db) {
     #[derive(Table)]
     #[dsl(table = "a_table_whose_name_leaves_little_room_for_any_other_wörd")]
