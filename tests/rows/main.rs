@@ -8,6 +8,7 @@ mod arrays;
 mod cache;
 mod clock;
 mod collations;
+mod constraints;
 #[cfg(feature = "datafusion")]
 mod datafusion_files;
 mod dates;
