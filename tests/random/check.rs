@@ -6,7 +6,7 @@ use dsl::prelude::*;
 use crate::ast::{Action, Arguments, Data, Family, Statement, Value};
 use crate::build::{self, Form, Found, Runnable};
 use crate::evaluate::{self, Collation, Expected, Ranked, Sides};
-use crate::refusals;
+use crate::refusals::{self, WhenRun};
 use crate::support::{Db, Engine};
 
 /// A database, and the rows that it holds between statements.
@@ -24,6 +24,12 @@ pub enum Verdict {
     TooLarge,
     /// The outcome of each run.
     Agreed(Vec<Expected>),
+}
+
+#[derive(PartialEq)]
+enum Run {
+    Agreed,
+    Refused,
 }
 
 impl Bench {
@@ -58,7 +64,9 @@ impl Bench {
         for form in Form::ALL {
             let built = build::statement(statement, form);
             let refusals = refusals::predicted(statement, form, dialect);
+            let no_text = refusals::of_the_text_alone(statement, dialect);
             let sql = match built.sql(dialect, runs[0]) {
+                Err(error) if refusals::is_among(&error, &no_text) => None,
                 Err(error) if refusals::is_among(&error, &refusals) => {
                     is_refused = true;
                     continue;
@@ -69,16 +77,23 @@ impl Bench {
                     return Ok(Verdict::TooLarge);
                 }
                 Err(error) => return Err(format!("{form:?}: {error}")),
-                Ok(sql) if refusals.is_empty() => sql,
-                Ok(sql) => return Err(format!("{form:?}: not refused for {refusals:?}\n{sql}")),
+                Ok(sql) if refusals.is_empty() && no_text.is_empty() => Some(sql),
+                Ok(sql) => {
+                    return Err(format!(
+                        "{form:?}: not refused for {refusals:?} or {no_text:?}\n{sql}"
+                    ));
+                }
             };
-            if seen.contains(&sql) {
+            if sql.is_some() && seen.contains(&sql) {
                 continue;
             }
             seen.push(sql);
             let each = runs.iter().zip(&expected).cycle().take(rounds * runs.len());
             for (earlier, (arguments, expected)) in each.enumerate() {
-                if let Err(fault) = self.run(statement, &*built, *arguments, expected) {
+                let refusals = refusals::when_run(statement, form, dialect, expected);
+                let outcome = self.run(statement, &*built, *arguments, expected, &refusals);
+                is_refused |= outcome == Ok(Run::Refused);
+                if let Err(fault) = outcome {
                     let sql = built.sql(dialect, *arguments);
                     let sql = sql.map_or_else(
                         |e| e.to_string(),
@@ -111,16 +126,33 @@ impl Bench {
         built: &dyn Runnable,
         arguments: Option<&Arguments>,
         expected: &Expected,
-    ) -> Result<(), String> {
+        refusals: &WhenRun,
+    ) -> Result<Run, String> {
         let found = built.run(&mut self.db, arguments);
         let (Action::Write(write), Some(written)) = (&statement.action, &expected.written) else {
-            return compare("rows", &expected.rows, found.map(Found::into_rows));
+            return compare("rows", &expected.rows, found.map(Found::into_rows))
+                .map(|()| Run::Agreed);
         };
-        let table = build::contents(&mut self.db, write.table);
+        let table = build::contents(&mut self.db, statement.family, write.table);
         if table.is_ok() || self.db.fetch_one(&select(lit(1))).is_ok() {
-            build::refill(&mut self.db, write.table, &self.data[write.table]);
+            build::refill(
+                &mut self.db,
+                statement.family,
+                write.table,
+                &self.data[write.table],
+            );
         }
+        let (mut run, mut after) = (Run::Agreed, &written.table);
         match found {
+            Err(error) if refusals::is_among(&error, &refusals.reasons) => {
+                (run, after) = (Run::Refused, &self.data[write.table])
+            }
+            found if refusals.is_certain => {
+                return Err(format!(
+                    "found {found:?}\nexpected a refusal for {:?}",
+                    refusals.reasons
+                ));
+            }
             Err(Error::UniqueViolation { .. }) if written.violates_key => {}
             Ok(found) if written.violates_key => {
                 return Err(format!("found {found:?}\nexpected a unique violation"));
@@ -134,8 +166,8 @@ impl Bench {
             }
             returned => compare("rows", &expected.rows, returned.map(Found::into_rows))?,
         }
-        let rows = written.table.iter().map(|row| vec![Some(row.clone())]);
-        compare("the table", &evaluate::unordered(rows), table)
+        let rows = after.iter().map(|row| vec![Some(row.clone())]);
+        compare("the table", &evaluate::unordered(rows), table).map(|()| run)
     }
 }
 

@@ -12,6 +12,7 @@
 //! To add a column type, add it to `ast/value.rs`, and to the columns and parameters in `ast/mod.rs`.
 //! Give it values in `generate/value.rs`, a weight in `some_type` and at least one signature, and
 //! name its Rust type in `build/dynamic.rs`, `build/typed.rs` and `build/runnable.rs`.
+//! Arrays, JSON and forms have a family of their own, in each folder's `nested.rs`.
 
 #[macro_use]
 #[path = "../support/mod.rs"]
@@ -60,7 +61,7 @@ fn first_failure(
     };
     let lengths = match family {
         Family::Integers => 0..400,
-        Family::Typed => 150..1200,
+        Family::Typed | Family::Nested => 150..1200,
     };
     let check = RefCell::new(check);
     let outcome = TestRunner::new(config).run(
@@ -118,39 +119,57 @@ fn on_a_large_stack(test: fn()) {
 
 #[test]
 fn sqlite_integers() {
-    agrees_with_the_evaluator(Engine::Sqlite, Family::Integers, 3000);
+    agrees_with_the_evaluator(Engine::Sqlite, Family::Integers, 2400);
 }
 
 #[test]
 fn sqlite_typed() {
-    agrees_with_the_evaluator(Engine::Sqlite, Family::Typed, 2000);
+    agrees_with_the_evaluator(Engine::Sqlite, Family::Typed, 1500);
+}
+
+#[test]
+fn sqlite_nested() {
+    agrees_with_the_evaluator(Engine::Sqlite, Family::Nested, 1000);
 }
 
 #[cfg(feature = "servers")]
 #[test]
 fn postgres_integers() {
-    agrees_with_the_evaluator(Engine::Postgres, Family::Integers, 2000);
+    agrees_with_the_evaluator(Engine::Postgres, Family::Integers, 1400);
 }
 
 #[cfg(feature = "servers")]
 #[test]
 fn postgres_typed() {
-    agrees_with_the_evaluator(Engine::Postgres, Family::Typed, 1500);
+    agrees_with_the_evaluator(Engine::Postgres, Family::Typed, 1100);
+}
+
+#[cfg(feature = "servers")]
+#[test]
+fn postgres_nested() {
+    agrees_with_the_evaluator(Engine::Postgres, Family::Nested, 1000);
 }
 
 #[cfg(feature = "servers")]
 #[test]
 fn mariadb_integers() {
-    agrees_with_the_evaluator(Engine::MariaDb, Family::Integers, 2000);
+    agrees_with_the_evaluator(Engine::MariaDb, Family::Integers, 1400);
 }
 
 #[cfg(feature = "servers")]
 #[test]
 fn mariadb_typed() {
-    agrees_with_the_evaluator(Engine::MariaDb, Family::Typed, 1500);
+    agrees_with_the_evaluator(Engine::MariaDb, Family::Typed, 1100);
 }
 
-/// Files have no collations and take no writes, so the typed family is not for them.
+#[cfg(feature = "servers")]
+#[test]
+fn mariadb_nested() {
+    agrees_with_the_evaluator(Engine::MariaDb, Family::Nested, 1000);
+}
+
+/// Files have no collations and take no writes, and DataFusion has no functions of arrays or JSON.
+/// So only the integer family is for them.
 #[cfg(feature = "datafusion")]
 #[test]
 fn datafusion() {

@@ -6,6 +6,12 @@ use dsl::{Dialect, Error};
 use crate::ast::walk::Node;
 use crate::ast::*;
 use crate::build::Form;
+use crate::evaluate::Expected;
+
+const CIRCLE: &str = "assignments that read one another in a circle, such as a swap";
+const NEEDS_A_JOIN: &str = "this subquery on the left of `is_in`, in a write";
+const RETURNS_ITS_TABLE: &str = "a subquery on the table being written, in `returning`";
+const LOCKS_DECORRELATED: &str = "`for_update` cannot lock a query that `decorrelate` rewrites";
 
 /// Whether an error is one of these refusals.
 pub fn is_among(error: &Error, refusals: &[&str]) -> bool {
@@ -18,11 +24,141 @@ pub fn is_among(error: &Error, refusals: &[&str]) -> bool {
     }
 }
 
-/// The reasons to refuse a statement. If there are any, rendering must fail with one of them.
-pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'static str> {
+/// Whether it is an update whose `returning` takes several statements.
+fn emulates_returning(write: &Write, dialect: Dialect) -> bool {
+    dialect == Dialect::MariaDb
+        && write.returning.is_some()
+        && matches!(write.change, Change::Update(..))
+        && !write.sets_nothing()
+}
+
+fn applying<const N: usize>(rules: [(&'static str, bool); N]) -> Vec<&'static str> {
+    let applying = rules.into_iter().filter(|(_, applies)| *applies);
+    applying.map(|(feature, _)| feature).collect()
+}
+
+/// The reasons why `to_sql` must fail for a statement that can still be run: it takes several
+/// statements, or its text depends on the live table.
+pub fn of_the_text_alone(statement: &Statement, dialect: Dialect) -> Vec<&'static str> {
     let Action::Write(write) = &statement.action else {
         return Vec::new();
     };
+    let has_gaps = !write.gaps().is_empty();
+    applying([
+        (
+            "`returning` on an update",
+            emulates_returning(write, dialect),
+        ),
+        (
+            "`to_sql` for forms that leave out different columns, whose SQL holds the table's own defaults",
+            has_gaps && dialect == Dialect::Sqlite,
+        ),
+        (
+            "`do_update_all` in one statement, for forms that leave out different columns",
+            has_gaps && matches!(write.change, Change::Insert(_, Conflict::UpdateAll)),
+        ),
+    ])
+}
+
+/// What may stop a statement when it is run.
+pub struct WhenRun {
+    pub reasons: Vec<&'static str>,
+    /// If not, it may also succeed.
+    pub is_certain: bool,
+}
+
+/// The reasons to refuse such a statement when it is run.
+pub fn when_run(
+    statement: &Statement,
+    form: Form,
+    dialect: Dialect,
+    expected: &Expected,
+) -> WhenRun {
+    match (&statement.action, &expected.written) {
+        (Action::Write(write), Some(written)) if emulates_returning(write, dialect) => {
+            of_emulated_returning(statement.family, write, form, written.count > 0)
+        }
+        _ => {
+            let reasons = predicted(statement, form, dialect);
+            WhenRun {
+                is_certain: !reasons.is_empty(),
+                reasons,
+            }
+        }
+    }
+}
+
+/// A locking query finds the keys. If there are any, the update follows, and a second locking query.
+fn of_emulated_returning(family: Family, write: &Write, form: Form, has_rows: bool) -> WhenRun {
+    let filter = || {
+        write
+            .filter()
+            .map(Node::Test)
+            .into_iter()
+            .flat_map(Node::surface)
+    };
+    let returned = || {
+        write
+            .returning
+            .iter()
+            .flatten()
+            .map(Node::Term)
+            .flat_map(Node::surface)
+    };
+    let assigned = write
+        .assignments()
+        .into_iter()
+        .flat_map(|(_, term)| Node::Term(term).surface());
+    let is_query = |node: Node| matches!(node, Node::Query(_));
+    let is_correlated = |node: Node| is_query(node) && !node.columns_read().is_empty();
+    let mut reasons = applying([
+        (
+            "`returning` here, for a table with no primary key, or with a key that is set to a value which varies",
+            write.table != family.keyed_table(),
+        ),
+        (
+            RETURNS_ITS_TABLE,
+            returned().any(|node| node.reads_table(write.table)),
+        ),
+        (
+            LOCKS_DECORRELATED,
+            form.decorrelates()
+                && (filter().any(is_correlated) || (has_rows && returned().any(is_correlated))),
+        ),
+        (CIRCLE, has_rows && has_a_circle(write.assignments())),
+        (
+            NEEDS_A_JOIN,
+            has_rows && assigned.into_iter().any(needs_a_join),
+        ),
+    ]);
+    let is_certain = !reasons.is_empty();
+    // Which subqueries MariaDB cannot run as they are depends on the SQL that they become. We do not
+    // foresee that, but the share of updates that return rows bounds it.
+    if filter().any(is_query) {
+        reasons.push(match form.decorrelates() {
+            true => LOCKS_DECORRELATED,
+            false => "`for_update` with a lateral join or a subquery that must be emulated",
+        });
+    }
+    WhenRun {
+        reasons,
+        is_certain,
+    }
+}
+
+/// The reasons to refuse a statement. If there are any, rendering must fail with one of them.
+pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'static str> {
+    let Action::Write(write) = &statement.action else {
+        let sorts_arrays = |node: Node| matches!(node, Node::Step(Step::Order(keys)) if keys[0].term.ty(statement.family) == Type::Ints);
+        return applying([(
+            "sorting arrays, or comparing them by size",
+            dialect != Dialect::Postgres && statement.nodes().into_iter().any(sorts_arrays),
+        )]);
+    };
+    // It runs as a query.
+    if write.sets_nothing() {
+        return Vec::new();
+    }
     let is_mariadb = dialect == Dialect::MariaDb;
     let returns = write.returning.is_some();
     let is_upsert = matches!(write.change, Change::Insert(_, Conflict::Update(_)));
@@ -43,23 +179,20 @@ pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'s
         // A count needs a row for every outer value, even one that nothing matches.
         (
             "this subquery must be decorrelated through the stored outer values",
-            matches!(form, Form::Decorrelated | Form::DecorrelatedAndOptimized)
-                && unstored.flat_map(Node::surface).any(is_count),
-        ),
-        (
-            "`returning` on an update",
-            is_mariadb && returns && matches!(write.change, Change::Update(..)),
+            form.decorrelates() && unstored.flat_map(Node::surface).any(is_count),
         ),
         (
             "`returning` after `do_nothing`, which would give skipped rows too",
-            is_mariadb && returns && matches!(write.change, Change::Insert(_, Conflict::Skip)),
+            is_mariadb
+                && returns
+                && matches!(
+                    write.change,
+                    Change::Insert(_, Conflict::Skip | Conflict::SkipAny)
+                ),
         ),
+        (CIRCLE, is_mariadb && has_a_circle(write.assignments())),
         (
-            "assignments that read one another in a circle, such as a swap",
-            is_mariadb && has_a_circle(write.assignments()),
-        ),
-        (
-            "this subquery on the left of `is_in`, in a write",
+            NEEDS_A_JOIN,
             is_mariadb
                 && write
                     .expressions()
@@ -74,7 +207,7 @@ pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'s
                 && assigned().any(|value| value.reads_table(write.table)),
         ),
         (
-            "a subquery on the table being written, in `returning`",
+            RETURNS_ITS_TABLE,
             dialect != Dialect::Postgres
                 && write
                     .returning
@@ -87,8 +220,7 @@ pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'s
             is_mariadb && is_upsert && assigned().flat_map(Node::surface).any(reads_new_row),
         ),
     ];
-    let applying = rules.into_iter().filter(|(_, applies)| *applies);
-    applying.map(|(feature, _)| feature).collect()
+    applying(rules)
 }
 
 /// Whether no order of the assignments lets each read its columns before they are written.

@@ -10,15 +10,15 @@ use crate::evaluate::Expected;
 /// In a shorter run, a rare kind may be missing by chance.
 const ENOUGH_STATEMENTS: u32 = 1000;
 
-/// Each of these must meet every type.
+/// Each of these must meet every type. The first three are for scalars alone.
 const USES: [&str; 10] = [
-    "compared",
     "in a list",
+    "sort key",
+    "min or max",
+    "compared",
     "in a subquery",
     "outer value",
-    "sort key",
     "group key",
-    "min or max",
     "window",
     "case",
     "assigned",
@@ -57,27 +57,58 @@ fn minimums(family: Family) -> Vec<(String, u32)> {
             ("delete", 30),
             ("changes rows", 100),
             ("returns rows", 20),
+            ("update that returns rows", 2),
             ("prepared write", 40),
             ("write reads its table", 30),
             ("write reads a page of its table", 10),
             ("write reads its table, correlated", 15),
+        ],
+        Family::Nested => &[
+            ("correlated", 200),
+            ("has rows", 300),
+            ("join", 80),
+            ("page", 100),
+            ("distinct", 30),
+            ("set operation", 30),
+            ("unnest in a subquery", 50),
+            ("unnest in a lateral query", 10),
+            ("page of elements", 10),
+            ("join to unnest", 30),
+            ("left join to unnest", 30),
+            ("search for values", 40),
+            ("search for a list parameter", 10),
+            ("search for terms", 20),
+            ("path of two steps", 30),
+            ("path equals a value", 20),
+            ("insert of forms", 20),
+            ("forms with gaps", 10),
+            ("insert_with", 8),
+            ("set_from", 15),
+            ("by_key", 10),
+            ("do_update_all", 8),
+            ("on_any_conflict", 3),
+            ("update that returns rows", 2),
+            ("changes rows", 100),
         ],
     };
     let mut all: Vec<_> = named
         .iter()
         .map(|(kind, least)| (kind.to_string(), *least))
         .collect();
-    if family == Family::Typed {
-        for ty in Type::ALL {
-            all.extend(USES.map(|usage| (format!("{ty:?} {usage}"), 2)));
-        }
-        for (_, types, functions) in SIGNATURES {
-            all.extend(
-                functions
-                    .iter()
-                    .map(|one| (format!("{one:?} of {:?}", types[0]), 2)),
-            );
-        }
+    let (types, uses): (&[Type], &[&str]) = match family {
+        Family::Integers => (&[], &[]),
+        Family::Typed => (&Type::SCALARS, &USES),
+        Family::Nested => (&[Type::Ints, Type::Texts, Type::Json], &USES[3..]),
+    };
+    for ty in types {
+        all.extend(uses.iter().map(|usage| (format!("{ty:?} {usage}"), 2)));
+    }
+    for (_, types, functions) in family.signatures() {
+        all.extend(
+            functions
+                .iter()
+                .map(|one| (format!("{one:?} of {:?}", types[0]), 2)),
+        );
     }
     all
 }
@@ -131,7 +162,7 @@ impl Tally {
             "{too_large} statements were refused as too large"
         );
         let is_rare = |(kind, least): &&(String, u32)| match family {
-            Family::Typed if *agreed < ENOUGH_STATEMENTS => false,
+            Family::Typed | Family::Nested if *agreed < ENOUGH_STATEMENTS => false,
             _ => u64::from(count(kind)) * 1000 < u64::from(*least) * u64::from(*agreed),
         };
         let rare: Vec<_> = minimums.iter().filter(is_rare).collect();
@@ -159,7 +190,11 @@ impl Kinds {
     fn of_statement(&mut self, statement: &Statement, expected: &[Expected]) {
         for node in statement.nodes() {
             match node {
-                Node::Query(_) => {}
+                Node::Query(query) => self.add_if(
+                    has_elements(query)
+                        && matches!(query.steps.first(), Some(Step::Limit(_) | Step::Offset(_))),
+                    "page of elements",
+                ),
                 Node::Step(step) => self.of_step(step),
                 Node::Term(term) => self.of_term(term),
                 Node::Test(test) => self.of_test(test),
@@ -182,6 +217,10 @@ impl Kinds {
             self.add_if(written.count > 0, "changes rows");
             self.add_if(written.violates_key, "unique violation");
             self.add_if(!rows.is_empty(), "returns rows");
+            self.add_if(
+                !rows.is_empty() && matches!(write.change, Change::Update(..)),
+                "update that returns rows",
+            );
             self.add_if(!statement.arguments.is_empty(), "prepared write");
         }
     }
@@ -192,7 +231,12 @@ impl Kinds {
                 self.add(match rows {
                     Inserted::Values(_) => "insert of values",
                     Inserted::Query(_) => "insert of a query",
+                    Inserted::Forms(_) => "insert of forms",
+                    Inserted::Computed(_) => "insert_with",
                 });
+                self.add_if(!write.gaps().is_empty(), "forms with gaps");
+                self.add_if(matches!(conflict, Conflict::UpdateAll), "do_update_all");
+                self.add_if(matches!(conflict, Conflict::SkipAny), "on_any_conflict");
                 self.add_if(
                     matches!(conflict, Conflict::Update(_)),
                     "upsert that updates",
@@ -202,6 +246,8 @@ impl Kinds {
             Change::Update(..) => self.add("update"),
             Change::Delete(_) => self.add("delete"),
         }
+        self.add_if(write.form.is_some(), "set_from");
+        self.add_if(write.key.is_some(), "by_key");
         for (_, value) in write.assignments() {
             self.add_use(value, "assigned");
         }
@@ -221,7 +267,12 @@ impl Kinds {
     fn of_step(&mut self, step: &Step) {
         match step {
             Step::Join { .. } | Step::Chain { .. } => self.add("join"),
-            Step::Lateral { .. } => self.add("lateral join"),
+            Step::Lateral { right, .. } => {
+                self.add("lateral join");
+                self.add_if(has_elements(right), "unnest in a lateral query");
+            }
+            Step::Unnest { optional: true, .. } => self.add("left join to unnest"),
+            Step::Unnest { .. } => self.add("join to unnest"),
             Step::Distinct { .. } => self.add("distinct"),
             Step::Combine(..) => self.add("set operation"),
             Step::Limit(count) | Step::Offset(count) => {
@@ -259,6 +310,10 @@ impl Kinds {
             Term::Param(_) => self.add("value parameter"),
             Term::Call(function, _, arguments) => {
                 self.add(&format!("{function:?} of {:?}", arguments[0].ty(self.1)));
+                self.add_if(is_path(term) && is_path(&arguments[0]), "path of two steps");
+            }
+            Term::Scalar(query, _) | Term::Count(query) => {
+                self.add_if(has_elements(query), "unnest in a subquery")
             }
             Term::Case(..) => self.add_use(term, "case"),
             _ => {}
@@ -271,7 +326,21 @@ impl Kinds {
                 self.add_use(a, "compared");
                 self.add_if(a.ty(self.1) != b.ty(self.1), "two collations compared");
                 self.add_if(is_computed_decimal(a), "computed decimal compared");
+                let reads_path = matches!(a, Term::Call(_, _, arguments) if is_path(&arguments[0]));
+                self.add_if(
+                    reads_path
+                        && matches!(
+                            test,
+                            Test::Compare(Comparison::Eq, _, Term::Literal(..) | Term::Param(_))
+                        ),
+                    "path equals a value",
+                );
             }
+            Test::Search(_, _, sought) => self.add(match sought {
+                Sought::List(List::Values(_)) => "search for values",
+                Sought::List(List::Param(_)) => "search for a list parameter",
+                Sought::Terms(_) => "search for terms",
+            }),
             Test::InList { term, list, .. } => {
                 self.add_use(term, "in a list");
                 self.add_if(matches!(list, List::Param(_)), "list parameter");
@@ -282,6 +351,14 @@ impl Kinds {
             _ => {}
         }
     }
+}
+
+fn has_elements(query: &Query) -> bool {
+    matches!(query.source, Source::Elements(_))
+}
+
+fn is_path(term: &Term) -> bool {
+    matches!(term, Term::Call(Function::Key(_) | Function::Index(_), ..))
 }
 
 fn is_computed_decimal(term: &Term) -> bool {

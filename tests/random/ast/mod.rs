@@ -14,8 +14,10 @@ pub use value::*;
 pub enum Family {
     /// Queries over three integers. Narrow rows leave room for deep nesting.
     Integers,
-    /// Queries and writes over every type, with or without parameters.
+    /// Queries and writes over every scalar type, with or without parameters.
     Typed,
+    /// The same over arrays and JSON, with writes from forms too.
+    Nested,
 }
 
 impl Family {
@@ -24,6 +26,16 @@ impl Family {
         match self {
             Self::Integers => &[Int, Int, Int],
             Self::Typed => &[Int, Int, Text, Loose, Decimal, Date, Bool],
+            Self::Nested => &[Int, Int, Text, Bool, Ints, Texts, Json],
+        }
+    }
+
+    /// The functions that it draws by their types.
+    pub fn signatures(self) -> &'static [Signature] {
+        match self {
+            Self::Integers => &[],
+            Self::Typed => SIGNATURES,
+            Self::Nested => NESTED_SIGNATURES,
         }
     }
 
@@ -31,7 +43,7 @@ impl Family {
     pub fn keyed_table(self) -> usize {
         match self {
             Self::Integers => 3,
-            Self::Typed => 2,
+            Self::Typed | Self::Nested => 2,
         }
     }
 }
@@ -74,7 +86,7 @@ pub const PARAMETERS: [(Type, bool); 8] = [
 pub struct Arguments {
     /// One for each of `PARAMETERS`.
     pub values: Vec<Value>,
-    /// One for each of `Type::ALL`.
+    /// One for each of `Type::SCALARS`.
     pub lists: Vec<Vec<Value>>,
     /// For limits and offsets.
     pub counts: [u64; 2],
@@ -94,6 +106,10 @@ pub enum Action {
 pub struct Write {
     pub table: usize,
     pub change: Change,
+    /// What an update sets before its assignments, by `set_from`.
+    pub form: Option<Fields>,
+    /// The row that an update or a delete chooses `by_key`, beside its filter.
+    pub key: Option<Term>,
     pub returning: Option<Vec<Term>>,
 }
 
@@ -108,6 +124,31 @@ pub enum Change {
 pub enum Inserted {
     Values(Vec<Row>),
     Query(Query),
+    Forms(Vec<Fields>),
+    /// One row, by `insert_with`. Its terms have no row to read.
+    Computed(Vec<Assignment>),
+}
+
+/// A form: for each column, a value, or `None` to leave it out.
+pub type Fields = Vec<Option<Value>>;
+
+/// What the nested family's written tables put in a column that an insert leaves out.
+pub fn default_row() -> Row {
+    let (null, ints) = (
+        Value::Null,
+        Value::Array(vec![Value::Int(1), Value::Int(2)]),
+    );
+    let (seven, text) = (Value::Int(7), Value::text("it's"));
+    let document = Value::json(serde_json::json!({"a": 1}));
+    vec![
+        null.clone(),
+        seven,
+        text,
+        null.clone(),
+        ints,
+        null,
+        document,
+    ]
 }
 
 /// What an insert does with a key that is taken.
@@ -115,6 +156,10 @@ pub enum Inserted {
 pub enum Conflict {
     Fail,
     Skip,
+    /// The same, by `on_any_conflict`.
+    SkipAny,
+    /// Each column that the new row sends replaces the stored one.
+    UpdateAll,
     /// The assignments' row is the stored one, followed by the new one.
     Update(Vec<Assignment>),
 }
@@ -131,6 +176,25 @@ impl Write {
         };
         let is_last = |at: &usize| all[at + 1..].iter().all(|later| later.0 != all[*at].0);
         (0..all.len()).filter(is_last).map(|at| &all[at]).collect()
+    }
+
+    /// The columns that some of an insert's forms send, and others leave out.
+    pub fn gaps(&self) -> Vec<usize> {
+        let Change::Insert(Inserted::Forms(forms), _) = &self.change else {
+            return Vec::new();
+        };
+        let differs = |at: &usize| {
+            forms
+                .iter()
+                .any(|form| form[*at].is_some() != forms[0][*at].is_some())
+        };
+        (0..forms[0].len()).filter(differs).collect()
+    }
+
+    /// Whether it is an update from a form that leaves everything out.
+    pub fn sets_nothing(&self) -> bool {
+        let is_empty = |form: &Fields| form.iter().all(Option::is_none);
+        self.form.as_ref().is_some_and(is_empty) && self.assignments().is_empty()
     }
 
     pub fn filter(&self) -> Option<&Test> {

@@ -14,6 +14,9 @@ pub struct Query {
 pub enum Source {
     Table(usize),
     Constants(Row),
+    /// The `unnest` of an array, in order. An integer fills both integer columns. A text fills the
+    /// text column, and its length those two. The other columns are NULL.
+    Elements(Box<Term>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -68,6 +71,12 @@ pub enum Step {
         optional: bool,
         right: Query,
         select: Vec<Term>,
+    },
+    /// A lateral join straight to an array's `unnest`. The element replaces a column.
+    Unnest {
+        optional: bool,
+        array: Term,
+        column: usize,
     },
     /// For each column, an aggregate or else a key. A key is a literal, or reads the row.
     Group {

@@ -40,10 +40,79 @@ pub enum Function {
     Month,
     Day,
     DaysSince,
+    Len,
+    Has,
+    HasAll,
+    HasAny,
+    Key(&'static str),
+    Index(u32),
+    HasKey(&'static str),
+    AsText,
+    AsI64,
+    /// Twice `as_f64`, as an integer.
+    DoubleF64,
+    AsBool,
 }
 
-/// What the typed family calls: a result, the arguments, and the functions of that signature.
-pub const SIGNATURES: &[(Type, &[Type], &[Function])] = {
+/// A result, the arguments, and the functions that take those and give it.
+pub type Signature = (Type, &'static [Type], &'static [Function]);
+
+/// The steps into a document. Engines give the odd keys a meaning in their paths, or must escape them.
+pub const PATH_STEPS: &[Function] = {
+    use Function::*;
+    &[
+        Key("a"),
+        Key("b"),
+        Index(0),
+        Index(1),
+        Key(""),
+        Key("-a"),
+        Key("é"),
+        Key("a.b"),
+        Key("\""),
+        Key("\\"),
+        Key("0"),
+    ]
+};
+
+/// What the nested family calls.
+pub const NESTED_SIGNATURES: &[Signature] = {
+    use Function::*;
+    use Type::*;
+    &[
+        (Int, &[Int, Int], &[Add, Coalesce, NullIf]),
+        (Int, &[Text], &[Length]),
+        (Int, &[Ints], &[Len]),
+        (Int, &[Texts], &[Len]),
+        (Int, &[Json], &[AsI64, DoubleF64]),
+        (Text, &[Text, Text], &[Concat, Coalesce, NullIf]),
+        (Text, &[Json], &[AsText]),
+        (Bool, &[Ints, Int], &[Has]),
+        (Bool, &[Texts, Text], &[Has]),
+        (Bool, &[Ints, Ints], &[HasAll, HasAny]),
+        (Bool, &[Texts, Texts], &[HasAll, HasAny]),
+        (Bool, &[Json], &[AsBool]),
+        (
+            Bool,
+            &[Json],
+            &[
+                HasKey("a"),
+                HasKey(""),
+                HasKey("-a"),
+                HasKey("é"),
+                HasKey("a.b"),
+                HasKey("\""),
+            ],
+        ),
+        (Ints, &[Ints, Ints], &[Coalesce, NullIf]),
+        (Texts, &[Texts, Texts], &[Coalesce, NullIf]),
+        (Json, &[Json], PATH_STEPS),
+        (Json, &[Json, Json], &[Coalesce]),
+    ]
+};
+
+/// What the typed family calls.
+pub const SIGNATURES: &[Signature] = {
     use Function::*;
     use Type::*;
     &[
@@ -141,11 +210,30 @@ pub enum Comparison {
     NotDistinct,
 }
 
+impl Comparison {
+    /// Arrays and documents are compared only for equality.
+    pub fn fitting(self, ty: Type) -> Self {
+        match self {
+            Self::Le | Self::Ge if !ty.is_scalar() => Self::Eq,
+            Self::Lt | Self::Gt if !ty.is_scalar() => Self::Ne,
+            _ => self,
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub enum List {
     Values(Vec<Value>),
     /// The list parameter of this type.
     Param(Type),
+}
+
+/// What `has_all` and `has_any` look for, other than an array.
+#[derive(Debug, Clone)]
+pub enum Sought {
+    List(List),
+    /// None of these is NULL.
+    Terms(Vec<Term>),
 }
 
 #[derive(Debug, Clone)]
@@ -158,6 +246,8 @@ pub enum Test {
         list: List,
         negated: bool,
     },
+    /// `HasAll` or `HasAny`, of an array.
+    Search(Function, Term, Sought),
     /// Whether one integer, as text, starts with another.
     StartsWith(Term, Term),
     /// A boolean, as it is.

@@ -16,10 +16,16 @@ pub enum Type {
     Decimal,
     Date,
     Bool,
+    /// An array of integers, none of them NULL.
+    Ints,
+    /// An array of texts and NULLs.
+    Texts,
+    Json,
 }
 
 impl Type {
-    pub const ALL: [Self; 6] = [
+    /// The types that every engine can sort.
+    pub const SCALARS: [Self; 6] = [
         Self::Int,
         Self::Text,
         Self::Loose,
@@ -27,6 +33,19 @@ impl Type {
         Self::Date,
         Self::Bool,
     ];
+
+    pub fn is_scalar(self) -> bool {
+        Self::SCALARS.contains(&self)
+    }
+
+    /// The type of an array's elements.
+    pub fn element(self) -> Self {
+        match self {
+            Self::Ints => Self::Int,
+            Self::Texts => Self::Text,
+            _ => unreachable!("{self:?} is no array"),
+        }
+    }
 
     pub fn is_text(self) -> bool {
         matches!(self, Self::Text | Self::Loose)
@@ -44,6 +63,9 @@ pub enum Value {
     Decimal(Decimal),
     Date(NaiveDate),
     Bool(bool),
+    Array(Vec<Value>),
+    /// A document as compact text with sorted keys, so that equal documents are equal texts.
+    Json(Rc<str>),
 }
 
 /// Where a text comes from, which decides its collation.
@@ -64,6 +86,11 @@ pub enum Origin {
 impl Value {
     pub fn text(text: &str) -> Self {
         Self::Text([text.to_owned()].into(), Origin::Bound)
+    }
+
+    pub fn json(mut document: serde_json::Value) -> Self {
+        document.sort_all_objects();
+        Self::Json(document.to_string().into())
     }
 
     pub fn is_null(&self) -> bool {
@@ -115,6 +142,8 @@ impl fmt::Debug for Value {
             Self::Decimal(value) => write!(f, "{value}"),
             Self::Date(value) => write!(f, "{value}"),
             Self::Bool(value) => write!(f, "{value}"),
+            Self::Array(elements) => write!(f, "{elements:?}"),
+            Self::Json(text) => write!(f, "json {text}"),
         }
     }
 }

@@ -62,7 +62,13 @@ impl<'a> Node<'a> {
         let terms = |terms: &'a [Term]| terms.iter().map(Self::Term);
         let keys = |keys: &'a [Key]| keys.iter().map(|key| Self::Term(&key.term));
         match self {
-            Self::Query(query) => query.steps.iter().map(Self::Step).collect(),
+            Self::Query(query) => {
+                let array = match &query.source {
+                    Source::Elements(array) => Some(Self::Term(array)),
+                    _ => None,
+                };
+                query.steps.iter().map(Self::Step).chain(array).collect()
+            }
             Self::Step(step) => match step {
                 Step::Filter(test) => vec![Self::Test(test)],
                 Step::Order(order) | Step::ThenOrder(order) => keys(order).collect(),
@@ -86,6 +92,7 @@ impl<'a> Node<'a> {
                 Step::Lateral { right, select, .. } => {
                     terms(select).chain([Self::Query(right)]).collect()
                 }
+                Step::Unnest { array, .. } => vec![Self::Term(array)],
                 Step::Group { items, .. } => {
                     items.iter().map(|(_, term)| Self::Term(term)).collect()
                 }
@@ -110,6 +117,10 @@ impl<'a> Node<'a> {
                 Test::Compare(_, a, b) | Test::StartsWith(a, b) => [a, b].map(Self::Term).into(),
                 Test::IsNull(term) | Test::Holds(term) | Test::InList { term, .. } => {
                     vec![Self::Term(term)]
+                }
+                Test::Search(_, array, Sought::List(_)) => vec![Self::Term(array)],
+                Test::Search(_, array, Sought::Terms(items)) => {
+                    terms(items).chain([Self::Term(array)]).collect()
                 }
                 Test::Between(a, low, high) => [a, low, high].map(Self::Term).into(),
                 Test::Not(test) => vec![Self::Test(test)],
@@ -146,8 +157,13 @@ impl Statement {
             }
             Action::Write(write) => {
                 roots = write.expressions();
-                if let Change::Insert(Inserted::Query(query), _) = &write.change {
-                    roots.push(Node::Query(query));
+                roots.extend(write.key.iter().map(Node::Term));
+                match &write.change {
+                    Change::Insert(Inserted::Query(query), _) => roots.push(Node::Query(query)),
+                    Change::Insert(Inserted::Computed(row), _) => {
+                        roots.extend(row.iter().map(|(_, term)| Node::Term(term)))
+                    }
+                    _ => {}
                 }
             }
         }

@@ -1,8 +1,8 @@
 //! The bridge between the library's static types and types that are chosen at random.
 
 use chrono::NaiveDate;
-use dsl::PerRow;
 use dsl::prelude::*;
+use dsl::{Array, PerRow};
 use rust_decimal::Decimal;
 
 use crate::ast::{self, Type, Value};
@@ -14,17 +14,37 @@ pub enum Any<K = PerRow> {
     Decimal(Expr<Option<Decimal>, K>),
     Date(Expr<Option<NaiveDate>, K>),
     Bool(Expr<Option<bool>, K>),
+    Ints(Expr<Option<Ints>, K>),
+    Texts(Expr<Option<Texts>, K>),
+    Json(Expr<Option<Json>, K>),
 }
+
+pub type Ints = Array<i64>;
+pub type Texts = Array<Option<String>>;
+pub type Json = serde_json::Value;
 
 /// Evaluates the body with the expression in an `Any`, and with `T` as its Rust type.
 macro_rules! typed {
     ($any:expr, |$value:ident: $T:ident| $body:expr) => {
         match $any {
-            Any::Int($value) => typed!(@ $T = i64, $body),
-            Any::Text($value) => typed!(@ $T = String, $body),
-            Any::Decimal($value) => typed!(@ $T = rust_decimal::Decimal, $body),
-            Any::Date($value) => typed!(@ $T = chrono::NaiveDate, $body),
-            Any::Bool($value) => typed!(@ $T = bool, $body),
+            Any::Ints($value) => scalar!(@ $T = $crate::build::dynamic::Ints, $body),
+            Any::Texts($value) => scalar!(@ $T = $crate::build::dynamic::Texts, $body),
+            Any::Json($value) => scalar!(@ $T = $crate::build::dynamic::Json, $body),
+            other => scalar!(other, |$value: $T| $body),
+        }
+    };
+}
+
+/// The same, for a body that takes no array or document.
+macro_rules! scalar {
+    ($any:expr, |$value:ident: $T:ident| $body:expr) => {
+        match $any {
+            Any::Int($value) => scalar!(@ $T = i64, $body),
+            Any::Text($value) => scalar!(@ $T = String, $body),
+            Any::Decimal($value) => scalar!(@ $T = rust_decimal::Decimal, $body),
+            Any::Date($value) => scalar!(@ $T = chrono::NaiveDate, $body),
+            Any::Bool($value) => scalar!(@ $T = bool, $body),
+            _ => unreachable!("not a scalar"),
         }
     };
     (@ $T:ident = $rust:ty, $body:expr) => {{
@@ -66,6 +86,9 @@ pub fn literal(ty: Type, value: &Value) -> Any {
         Type::Decimal => of!(Decimal),
         Type::Date => of!(NaiveDate),
         Type::Bool => of!(bool),
+        Type::Ints => of!(Ints),
+        Type::Texts => of!(Texts),
+        Type::Json => of!(Json),
     }
 }
 
@@ -113,6 +136,9 @@ scalars! {
     Decimal: Decimal, Value::Decimal(value) => *value, Value::Decimal;
     Date: NaiveDate, Value::Date(value) => *value, Value::Date;
     Bool: bool, Value::Bool(value) => *value, Value::Bool;
+    Ints: Ints, Value::Array(all) => i64::list(all).into(), |all| Value::Array(all.into_iter().map(Value::Int).collect());
+    Texts: Texts, Value::Array(all) => all.iter().map(String::of).collect(), |all| Value::Array(all.into_iter().map(Scalar::value).collect());
+    Json: Json, Value::Json(text) => text.parse().unwrap(), Value::json;
 }
 
 /// What a builder's closure receives.

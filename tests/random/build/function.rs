@@ -12,7 +12,7 @@ pub(super) fn text(number: Expr<Option<i64>>) -> Expr<Option<String>> {
 }
 
 pub(super) fn unary(function: Function, a: Any) -> Any {
-    use Any::{Date, Decimal, Int, Text};
+    use Any::{Bool, Date, Decimal, Int, Ints, Json, Text, Texts};
     use Function::*;
     match (function, a) {
         (Neg, Int(a)) => Int(-a),
@@ -32,12 +32,21 @@ pub(super) fn unary(function: Function, a: Any) -> Any {
         (Year, Date(a)) => Int(a.year().cast()),
         (Month, Date(a)) => Int(a.month().cast()),
         (Day, Date(a)) => Int(a.day().cast()),
+        (Len, Ints(a)) => Int(a.len().cast()),
+        (Len, Texts(a)) => Int(a.len().cast()),
+        (Key(key), Json(a)) => Json(a.key(key)),
+        (Index(at), Json(a)) => Json(a.index(at)),
+        (HasKey(key), Json(a)) => Bool(a.has_key(key)),
+        (AsText, Json(a)) => Text(a.as_text()),
+        (AsI64, Json(a)) => Int(a.as_i64()),
+        (DoubleF64, Json(a)) => Int((a.as_f64() * 2.0).cast()),
+        (AsBool, Json(a)) => Bool(a.as_bool()),
         _ => unreachable!("{function:?} of this type"),
     }
 }
 
 pub(super) fn binary(function: Function, a: Any, b: Any) -> Any {
-    use Any::{Bool, Date, Decimal, Int, Text};
+    use Any::{Bool, Date, Decimal, Int, Ints, Text, Texts};
     use Function::*;
     match (function, a, b) {
         (Coalesce, a, b) => typed!(a, |a: T| T::any(a.coalesce(b.typed::<T>()))),
@@ -61,6 +70,12 @@ pub(super) fn binary(function: Function, a: Any, b: Any) -> Any {
         (AddDays, Date(a), Int(b)) => Date(a.add_days(b)),
         (AddMonths, Date(a), Int(b)) => Date(a.add_months(b)),
         (DaysSince, Date(a), Date(b)) => Int(a.days_since(b)),
+        (Has, Ints(a), Int(b)) => Bool(a.has(b)),
+        (Has, Texts(a), Text(b)) => Bool(a.has(b)),
+        (HasAll, Ints(a), Ints(b)) => Bool(a.has_all(b)),
+        (HasAll, Texts(a), Texts(b)) => Bool(a.has_all(b)),
+        (HasAny, Ints(a), Ints(b)) => Bool(a.has_any(b)),
+        (HasAny, Texts(a), Texts(b)) => Bool(a.has_any(b)),
         _ => unreachable!("{function:?} of these types"),
     }
 }
@@ -73,8 +88,8 @@ impl Any {
             (CountAll, _) => Int(count().nullable()),
             (Count, a) => Int(typed!(a, |a: _T| a.count()).nullable()),
             (CountDistinct, a) => Int(typed!(a, |a: _T| a.count_distinct()).nullable()),
-            (Min, a) => typed!(a, |a: T| T::any(a.min())),
-            (Max, a) => typed!(a, |a: T| T::any(a.max())),
+            (Min, a) => scalar!(a, |a: T| T::any(a.min())),
+            (Max, a) => scalar!(a, |a: T| T::any(a.max())),
             (Sum, Int(a)) => Int(a.sum()),
             (Sum, Decimal(a)) => Decimal(a.sum()),
             (DoubleAvg, Int(a)) => Int((a.avg() * 2.0).cast()),
@@ -108,6 +123,6 @@ impl Scope {
                 rows.rows(FrameBound::Preceding(before), FrameBound::Following(1)),
             ),
         };
-        typed!(value.aggregate(aggregate), |a: T| T::any(a.over(rows)))
+        scalar!(value.aggregate(aggregate), |a: T| T::any(a.over(rows)))
     }
 }

@@ -66,9 +66,10 @@ pub(super) fn load(db: &mut Db, data: &Data) {
 
 steps!();
 
-fn source(source: &Source) -> Rows {
+fn source(_: &Scope, source: &Source) -> Rows {
     match source {
         Source::Table(number) => table(*number),
+        Source::Elements(_) => unreachable!("it has no arrays"),
         Source::Constants(row) => {
             let [x, y, z] = numbers(row);
             select(TripleExprs { x, y, z })
@@ -191,4 +192,8 @@ fn follow(
                 z: p.z,
             }),
     }
+}
+
+fn unnest(_: &Scope, _: Rows, _: bool, _: &Term, _: usize) -> Rows {
+    unreachable!("it has no arrays")
 }

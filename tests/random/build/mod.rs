@@ -7,19 +7,20 @@ mod steps;
 
 mod function;
 mod integers;
+mod nested;
 mod runnable;
+mod target;
 mod term;
 mod typed;
 mod write;
 
 use dsl::prelude::*;
 
-use crate::ast::{Action, Data, Family, Statement};
+use crate::ast::{self, Action, Data, Family, Statement};
 use crate::support::Db;
-use dynamic::{Any, Columns};
+use dynamic::{Any, Columns, Decode};
 use runnable::Params;
 pub use runnable::{Found, Runnable};
-pub use typed::{contents, refill};
 
 /// The rewrites that a statement asks for. None may change its outcome.
 #[derive(Debug, Clone, Copy)]
@@ -37,6 +38,10 @@ impl Form {
         Self::Optimized,
         Self::DecorrelatedAndOptimized,
     ];
+
+    pub fn decorrelates(self) -> bool {
+        matches!(self, Self::Decorrelated | Self::DecorrelatedAndOptimized)
+    }
 
     fn apply<R>(self, query: SelectBuilder<R>) -> SelectBuilder<R> {
         match self {
@@ -57,6 +62,9 @@ pub fn statement(statement: &Statement, form: Form) -> Box<dyn Runnable> {
         (Action::Read { query, ending }, Family::Typed) => {
             typed::read(statement, form, query, ending.as_ref())
         }
+        (Action::Read { query, ending }, Family::Nested) => {
+            nested::read(statement, form, query, ending.as_ref())
+        }
     }
 }
 
@@ -65,6 +73,30 @@ pub fn load(db: &mut Db, family: Family, data: &Data) {
     match family {
         Family::Integers => integers::load(db, data),
         Family::Typed => typed::load(db, data),
+        Family::Nested => nested::load(db, data),
+    }
+}
+
+/// Replaces the rows of a table that can be written.
+pub fn refill(db: &mut Db, family: Family, table: usize, rows: &[ast::Row]) {
+    match family {
+        Family::Nested => nested::refill(db, table, rows),
+        _ => typed::refill(db, table, rows),
+    }
+}
+
+/// The rows of such a table.
+pub fn contents(
+    db: &mut Db,
+    family: Family,
+    table: usize,
+) -> dsl::Result<Vec<Vec<Option<ast::Row>>>> {
+    fn decoded(rows: Vec<impl Decode>) -> Vec<Vec<Option<ast::Row>>> {
+        rows.into_iter().map(Decode::sides).collect()
+    }
+    match family {
+        Family::Nested => db.fetch_all(&nested::table(table)).map(decoded),
+        _ => db.fetch_all(&typed::table(table)).map(decoded),
     }
 }
 

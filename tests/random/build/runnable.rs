@@ -41,6 +41,8 @@ type Membership = Rc<dyn Fn(Any, bool) -> Predicate>;
 pub struct Params {
     pub values: Vec<Any>,
     pub lists: Vec<Membership>,
+    /// Two of those lists, for a search of an array.
+    pub sought: (Param<Vec<i64>>, Param<Vec<String>>),
     pub counts: [Param<u64>; 2],
 }
 
@@ -49,6 +51,7 @@ macro_rules! parameters {
         required: $($required:ident $R:ty),+;
         optional: $($optional:ident $O:ty),+;
         lists: $($list:ident $L:ty),+;
+        sought: $sought:expr;
     ) => {
         type Signature = ($($R,)+ $(Option<$O>,)+ $(Vec<$L>,)+ u64, u64);
 
@@ -65,6 +68,7 @@ macro_rules! parameters {
                             true => value.typed::<$L>().not_in($list),
                             false => value.typed::<$L>().is_in($list),
                         })),+],
+                        sought: $sought,
                         counts: [limit, offset],
                     })
                 },
@@ -83,12 +87,13 @@ macro_rules! parameters {
         }
     };
 }
-// In the order of `PARAMETERS` and of `Type::ALL`. With the two counts they make 16, which is all
+// In the order of `PARAMETERS` and of `Type::SCALARS`. With the two counts they make 16, which is all
 // that `prepare` takes: a new type needs the places of the required ones.
 parameters! {
     required: one_int i64, one_text String;
     optional: int i64, text String, loose String, decimal Decimal, date NaiveDate, flag bool;
     lists: ints i64, texts String, looses String, decimals Decimal, dates NaiveDate, flags bool;
+    sought: (ints, texts);
 }
 
 enum Built<S> {

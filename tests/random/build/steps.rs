@@ -1,7 +1,7 @@
-//! The steps that are built alike in both families.
+//! The steps that are built alike in every family.
 
 /// Defines `query` and `read` in a family's module, from its `Rows`, `source`, `items`, `group`,
-/// `windowed` and `recursive`. A generic function would need a bound for each shape of joined row.
+/// `windowed`, `unnest` and `recursive`. A generic function would need a bound for each shape of joined row.
 macro_rules! steps {
     () => {
         pub(super) fn read(
@@ -31,9 +31,9 @@ macro_rules! steps {
 
         pub(super) fn query(scope: &Scope, query: &Query) -> Rows {
             let steps = query.steps.iter();
-            scope
-                .form
-                .apply(steps.fold(source(&query.source), |rows, next| step(scope, rows, next)))
+            let first = source(scope, &query.source);
+            let rows = steps.fold(first, |rows, next| step(scope, rows, next));
+            scope.form.apply(rows)
         }
 
         fn step(scope: &Scope, rows: Rows, step: &Step) -> Rows {
@@ -74,6 +74,11 @@ macro_rules! steps {
                 Step::Lateral { right, select, .. } => rows
                     .left_join_lateral(|r| query(&scope.seeing(r), right))
                     .select(|row| items(&scope.seeing(row), select)),
+                Step::Unnest {
+                    optional,
+                    array,
+                    column,
+                } => unnest(scope, rows, *optional, array, *column),
                 Step::Group { items: terms, .. } => group(scope, rows, terms),
                 Step::Window(call) => windowed(scope, rows, call),
                 Step::Combine(SetOp::Union, right) => rows.union(query(scope, right)),
@@ -145,6 +150,23 @@ macro_rules! steps {
                     .left_join(side(1), |row| on(1, scope.seeing(row)))
                     .select(|row| items(&scope.seeing(row), select)),
             }
+        }
+    };
+}
+
+/// Defines `windowed` for a family whose columns differ in type, from its `exprs`.
+macro_rules! windowed {
+    () => {
+        fn windowed(scope: &Scope, rows: Rows, call: &ast::Window) -> Rows {
+            let of_its_type = literal(scope.family.columns()[call.column], &Value::Null);
+            typed!(of_its_type, |_null: T| {
+                rows.select(|r| (r, scope.seeing(r).window(call).typed::<T>()))
+                    .select(|(r, result)| {
+                        let mut columns = r.all();
+                        columns[call.column] = result.nullable().into();
+                        exprs(|at| columns[at].clone())
+                    })
+            })
         }
     };
 }

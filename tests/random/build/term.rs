@@ -4,8 +4,8 @@ use dsl::prelude::*;
 
 use super::dynamic::{Any, Columns, Scalar, literal};
 use super::function::{binary, text, unary};
-use super::{Scope, integers, typed};
-use crate::ast::{Comparison, Family, Key, List, Query, Term, Test};
+use super::{Scope, integers, nested, typed};
+use crate::ast::{Comparison, Family, Function, Key, List, Query, Sought, Term, Test};
 
 /// Evaluates the body with a subquery, whose row type depends on the family.
 macro_rules! subquery {
@@ -13,6 +13,10 @@ macro_rules! subquery {
         match $scope.family {
             Family::Integers => {
                 let $rows = integers::query($scope, $query);
+                $body
+            }
+            Family::Nested => {
+                let $rows = nested::query($scope, $query);
                 $body
             }
             Family::Typed => {
@@ -84,6 +88,32 @@ impl Scope {
         }
     }
 
+    fn search(&self, function: Function, array: &Term, sought: &Sought) -> Predicate {
+        macro_rules! search {
+            ($array:ident, $T:ty, $param:tt) => {
+                match sought {
+                    Sought::List(List::Values(values)) => search!($array, <$T>::list(values)),
+                    Sought::List(List::Param(_)) => search!($array, self.params().sought.$param),
+                    Sought::Terms(terms) => {
+                        let item = |term| self.term(term).typed::<$T>().assume_not_null();
+                        search!($array, terms.iter().map(item))
+                    }
+                }
+            };
+            ($array:ident, $items:expr) => {
+                match function {
+                    Function::HasAll => $array.has_all($items),
+                    _ => $array.has_any($items),
+                }
+            };
+        }
+        match self.term(array) {
+            Any::Ints(array) => search!(array, i64, 0),
+            Any::Texts(array) => search!(array, String, 1),
+            _ => unreachable!("not an array"),
+        }
+    }
+
     pub(super) fn test(&self, test: &Test) -> Predicate {
         match test {
             Test::Compare(comparison, a, b) => typed!(self.term(a), |a: T| {
@@ -102,7 +132,7 @@ impl Scope {
             Test::IsNull(a) => typed!(self.term(a), |a: _T| a.is_null()).nullable(),
             Test::Between(a, low, high) => {
                 let (low, high) = (self.term(low), self.term(high));
-                typed!(self.term(a), |a: T| a
+                scalar!(self.term(a), |a: T| a
                     .between(low.typed::<T>(), high.typed::<T>()))
             }
             Test::InList {
@@ -110,12 +140,13 @@ impl Scope {
                 list,
                 negated,
             } => match list {
-                List::Values(values) => typed!(self.term(term), |a: T| match negated {
+                List::Values(values) => scalar!(self.term(term), |a: T| match negated {
                     true => a.not_in(T::list(values)),
                     false => a.is_in(T::list(values)),
                 }),
                 List::Param(ty) => self.params().lists[*ty as usize](self.term(term), *negated),
             },
+            Test::Search(function, array, sought) => self.search(*function, array, sought),
             Test::StartsWith(a, b) => {
                 text(self.term(a).typed()).starts_with(text(self.term(b).typed()))
             }

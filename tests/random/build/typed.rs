@@ -17,7 +17,6 @@ use crate::support::Db;
 /// A table that can be written.
 pub(super) trait Stored: Table {
     fn new(row: &ast::Row) -> Self;
-    fn rows() -> Rows;
     /// Assigns to any column but the first, whose type differs between tables.
     fn assign(columns: Self::Columns, at: usize, value: Any) -> Assignment;
 }
@@ -38,7 +37,7 @@ macro_rules! layout {
             }
         }
 
-        type Exprs<K> = WideExprs<Expr<Option<i64>, K>, $(Expr<Option<$T>, K>),+>;
+        pub(super) type Exprs<K> = WideExprs<Expr<Option<i64>, K>, $(Expr<Option<$T>, K>),+>;
 
         fn exprs<K>(mut item: impl FnMut(usize) -> Any<K>) -> Exprs<K> {
             WideExprs { n: item(0).typed(), $($field: item($at).typed()),+ }
@@ -61,14 +60,16 @@ macro_rules! layout {
             $(pub $field: Option<$T>),+
         }
 
+        impl $table {
+            fn rows() -> Rows {
+                Self::query().select(|t| WideExprs { n: t.n, $($field: t.$field),+ })
+            }
+        }
+
         impl Stored for $table {
             fn new(row: &ast::Row) -> Self {
                 let first: fn(Option<i64>) -> $N = $first;
                 Self { n: first(i64::of(&row[0])), $($field: <$T>::of(&row[$at])),+ }
-            }
-
-            fn rows() -> Rows {
-                Self::query().select(|t| WideExprs { n: t.n, $($field: t.$field),+ })
             }
 
             fn assign(columns: Self::Columns, at: usize, value: Any) -> Assignment {
@@ -124,7 +125,7 @@ pub(super) fn load(db: &mut Db, data: &Data) {
 }
 
 /// Replaces a table's rows.
-pub fn refill(db: &mut Db, table: usize, rows: &[ast::Row]) {
+pub(super) fn refill(db: &mut Db, table: usize, rows: &[ast::Row]) {
     db.execute(&format!("DELETE FROM {}", name(db, table)));
     match table {
         0 => db.run(&First::insert(rows.iter().map(First::new))),
@@ -134,18 +135,16 @@ pub fn refill(db: &mut Db, table: usize, rows: &[ast::Row]) {
     .unwrap();
 }
 
-pub fn contents(db: &mut Db, table: usize) -> dsl::Result<Vec<Vec<Option<ast::Row>>>> {
-    let rows = db.fetch_all(&source(&Source::Table(table)))?;
-    Ok(rows.into_iter().map(Decode::sides).collect())
+pub(super) fn table(table: usize) -> Rows {
+    [First::rows, Second::rows, Unique::rows][table]()
 }
 
 steps!();
 
-fn source(source: &Source) -> Rows {
+fn source(_: &Scope, source: &Source) -> Rows {
     match source {
-        Source::Table(0) => First::rows(),
-        Source::Table(1) => Second::rows(),
-        Source::Table(_) => Unique::rows(),
+        Source::Table(number) => table(*number),
+        Source::Elements(_) => unreachable!("it has no arrays"),
         Source::Constants(_) => unreachable!("constant text has no collation"),
     }
 }
@@ -175,18 +174,12 @@ fn group(scope: &Scope, rows: Rows, terms: &[(Option<Aggregate>, Term)]) -> Rows
     })
 }
 
-fn windowed(scope: &Scope, rows: Rows, call: &ast::Window) -> Rows {
-    let of_its_type = literal(scope.family.columns()[call.column], &Value::Null);
-    typed!(of_its_type, |_null: T| {
-        rows.select(|r| (r, scope.seeing(r).window(call).typed::<T>()))
-            .select(|(r, result)| {
-                let mut columns = r.all();
-                columns[call.column] = result.nullable().into();
-                exprs(|at| columns[at].clone())
-            })
-    })
-}
+windowed!();
 
 fn recursive(_: Rows, _: &[(ast::Round, usize)]) -> Rows {
     unreachable!("only integers recurse")
+}
+
+fn unnest(_: &Scope, _: Rows, _: bool, _: &Term, _: usize) -> Rows {
+    unreachable!("it has no arrays")
 }

@@ -1,53 +1,19 @@
 //! Inserts, upserts, updates and deletes.
 
-use dsl::prelude::*;
-use dsl::{Delete, Insert, Insertable, Update};
+use dsl::{Delete, Insert, Update};
 
-use super::dynamic::{Any, Columns};
+use super::nested::{Heap, Listed};
 use super::runnable::{Runnable, counting, fetching};
-use super::typed::{self, First, Rows, Stored, Unique};
+use super::target::Target;
+use super::typed::{First, Unique};
 use super::{Form, Scope};
-use crate::ast::{self, Change, Conflict, Inserted, Statement, Test, Write};
-
-/// What differs between the table with a key and the one without.
-trait Target: Stored<Columns: Columns> + Insertable<Self> {
-    fn insert_rows(rows: Rows) -> Insert<Self>;
-    fn key(columns: Self::Columns) -> Expr<Option<i64>>;
-    fn assign_any(columns: Self::Columns, at: usize, value: Any) -> dsl::Assignment {
-        Self::assign(columns, at, value)
-    }
-}
-
-impl Target for First {
-    fn insert_rows(rows: Rows) -> Insert<Self> {
-        Self::insert_from(rows)
-    }
-
-    fn key(_: Self::Columns) -> Expr<Option<i64>> {
-        unreachable!("an upsert needs a key")
-    }
-
-    fn assign_any(columns: Self::Columns, at: usize, value: Any) -> dsl::Assignment {
-        match at {
-            0 => columns.n.to(value.typed::<i64>()),
-            _ => Self::assign(columns, at, value),
-        }
-    }
-}
-
-impl Target for Unique {
-    fn insert_rows(rows: Rows) -> Insert<Self> {
-        Self::insert_from(typed::with_keys(rows))
-    }
-
-    fn key(columns: Self::Columns) -> Expr<Option<i64>> {
-        columns.n.nullable()
-    }
-}
+use crate::ast::{self, Change, Conflict, Family, Inserted, Statement, Write};
 
 pub(super) fn write(statement: &Statement, form: Form, write: &Write) -> Box<dyn Runnable> {
-    match write.table {
-        0 => write_to::<First>(statement, form, write),
+    match (statement.family, write.table) {
+        (Family::Nested, 0) => write_to::<Heap>(statement, form, write),
+        (Family::Nested, _) => write_to::<Listed>(statement, form, write),
+        (_, 0) => write_to::<First>(statement, form, write),
         _ => write_to::<Unique>(statement, form, write),
     }
 }
@@ -63,15 +29,15 @@ fn write_to<T: Target>(statement: &Statement, form: Form, write: &Write) -> Box<
                 None => counting(statement, |scope| $make::<T>(&in_form(scope), $($part),+)),
                 Some(terms) => fetching(statement, |scope| {
                     let scope = in_form(scope);
-                    $make::<T>(&scope, $($part),+).returning(|r| typed::items(&scope.seeing(r), terms))
+                    $make::<T>(&scope, $($part),+).returning(|r| T::items(&scope.seeing(r), terms))
                 }),
             }
         };
     }
     match &write.change {
         Change::Insert(rows, conflict) => finish!(insert(rows, conflict)),
-        Change::Update(set, filter) => finish!(update(set, filter.as_ref())),
-        Change::Delete(filter) => finish!(delete(filter.as_ref())),
+        Change::Update(set, _) => finish!(update(write, set)),
+        Change::Delete(_) => finish!(delete(write)),
     }
 }
 
@@ -88,11 +54,15 @@ fn assignments<T: Target>(
 fn insert<T: Target>(scope: &Scope, rows: &Inserted, conflict: &Conflict) -> Insert<T> {
     let insert = match rows {
         Inserted::Values(rows) => T::insert(rows.iter().map(T::new)),
-        Inserted::Query(query) => T::insert_rows(typed::query(scope, query)),
+        Inserted::Query(query) => T::insert_rows(scope, query),
+        Inserted::Forms(forms) => T::insert_forms(forms),
+        Inserted::Computed(row) => T::insert_with(|r| assignments::<T>(scope, r, row)),
     };
     match conflict {
         Conflict::Fail => insert,
         Conflict::Skip => insert.on_conflict(T::key).do_nothing(),
+        Conflict::SkipAny => insert.on_any_conflict().do_nothing(),
+        Conflict::UpdateAll => insert.on_conflict(T::key).do_update_all(),
         Conflict::Update(set) => insert
             .on_conflict(T::key)
             .do_update(|old, new| assignments::<T>(&scope.seeing((old, new)), old, set)),
@@ -101,19 +71,28 @@ fn insert<T: Target>(scope: &Scope, rows: &Inserted, conflict: &Conflict) -> Ins
 
 // Both say `all_rows`, since a random filter may be an empty `all`, which alone is an error.
 
-fn update<T: Target>(scope: &Scope, set: &[ast::Assignment], filter: Option<&Test>) -> Update<T> {
-    let update = T::update().set(|r| assignments::<T>(&scope.seeing(r), r, set));
-    match filter {
-        Some(test) => update.all_rows().filter(|r| scope.seeing(r).test(test)),
+fn update<T: Target>(scope: &Scope, write: &Write, set: &[ast::Assignment]) -> Update<T> {
+    let mut update = write.form.as_ref().map_or_else(T::update, T::update_from);
+    if !set.is_empty() {
+        update = update.set(|r| assignments::<T>(&scope.seeing(r), r, set));
+    }
+    let update = match &write.key {
+        Some(key) => T::update_by_key(update, scope.term(key).typed()),
         None => update.all_rows(),
+    };
+    match write.filter() {
+        Some(test) => update.filter(|r| scope.seeing(r).test(test)),
+        None => update,
     }
 }
 
-fn delete<T: Target>(scope: &Scope, filter: Option<&Test>) -> Delete<T> {
-    match filter {
-        Some(test) => T::delete()
-            .all_rows()
-            .filter(|r| scope.seeing(r).test(test)),
+fn delete<T: Target>(scope: &Scope, write: &Write) -> Delete<T> {
+    let delete = match &write.key {
+        Some(key) => T::delete_by_key(scope.term(key).typed()),
         None => T::delete().all_rows(),
+    };
+    match write.filter() {
+        Some(test) => delete.filter(|r| scope.seeing(r).test(test)),
+        None => delete,
     }
 }

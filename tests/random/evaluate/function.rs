@@ -33,6 +33,8 @@ pub(super) fn apply(function: Function, arguments: &[Value]) -> Option<Value> {
         (Month, [Date(date)]) => Int(date.month().into()),
         (Day, [Date(date)]) => Int(date.day().into()),
         (DaysSince, [Date(a), Date(b)]) => Int((*a - *b).num_days()),
+        (Len, [Value::Array(elements)]) => Int(elements.len() as i64),
+        (_, [Value::Json(text)]) => super::nested::read(function, text),
         (_, [Text(a, _)]) => any_of(a.iter().map(|a| of_text(function, a, "")))?,
         // Both may be one merged value, and then not every pair of spellings can occur.
         (_, [Text(a, _), Text(b, _)]) if a.len() > 1 && b.len() > 1 => return None,

@@ -5,6 +5,7 @@
 mod combine;
 mod compare;
 mod function;
+mod nested;
 mod summary;
 mod term;
 mod write;
@@ -156,6 +157,7 @@ impl Scope<'_> {
         let mut rows = match &query.source {
             Source::Table(number) => unordered(self.data[*number].clone()),
             Source::Constants(row) => unordered([row.clone()]),
+            Source::Elements(array) => self.elements(array)?,
         };
         let mut steps = query.steps.as_slice();
         while let [step, rest @ ..] = steps {
@@ -236,6 +238,11 @@ impl Scope<'_> {
                 });
                 self.select(each.collect::<Option<Vec<_>>>()?.concat(), select)
             }
+            Step::Unnest {
+                optional,
+                array,
+                column,
+            } => self.unnest(rows, *optional, array, *column),
             Step::Group { items, keeps_order } => self.group(&rows, items, *keeps_order),
             Step::Window(window) => self.window(&rows, window),
             Step::Combine(op, right) => self.combine(rows, before, *op, right),

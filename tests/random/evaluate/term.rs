@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::compare::Truth;
-use super::{Scope, function};
+use super::{Scope, function, nested};
 use crate::ast::*;
 
 fn and(truths: impl IntoIterator<Item = Truth>) -> Truth {
@@ -61,6 +61,13 @@ impl Scope<'_> {
                 Some(true) => Value::Null,
                 _ => a.clone(),
             }),
+            (Function::Has, [array, item]) => Some(
+                nested::search(Function::HasAny, array, std::slice::from_ref(item))
+                    .map_or(Value::Null, Value::Bool),
+            ),
+            (Function::HasAll | Function::HasAny, [array, Value::Array(items)]) => {
+                Some(nested::search(function, array, items).map_or(Value::Null, Value::Bool))
+            }
             (_, values) => function::apply(function, values),
         }
     }
@@ -78,6 +85,13 @@ impl Scope<'_> {
             Comparison::NotDistinct => return Some(Some(is_same()?)),
         };
         self.compare(a, b, wanted)
+    }
+
+    fn list<'l>(&'l self, list: &'l List) -> &'l [Value] {
+        match list {
+            List::Values(values) => values,
+            List::Param(ty) => &self.arguments.unwrap().lists[*ty as usize],
+        }
     }
 
     fn is_among<'v>(&self, term: &Term, items: impl Iterator<Item = &'v Value>) -> Option<Truth> {
@@ -118,13 +132,18 @@ impl Scope<'_> {
                 term,
                 list,
                 negated,
-            } => {
-                let items = match list {
-                    List::Values(values) => values,
-                    List::Param(ty) => &self.arguments.unwrap().lists[*ty as usize],
+            } => self
+                .is_among(term, self.list(list).iter())?
+                .map(|found| found != *negated),
+            Test::Search(function, array, sought) => {
+                let items = match sought {
+                    Sought::List(list) => self.list(list).to_vec(),
+                    Sought::Terms(terms) => terms
+                        .iter()
+                        .map(|term| self.term(term))
+                        .collect::<Option<_>>()?,
                 };
-                self.is_among(term, items.iter())?
-                    .map(|found| found != *negated)
+                nested::search(*function, &self.term(array)?, &items)
             }
             Test::StartsWith(a, b) => match (self.term(a)?, self.term(b)?) {
                 (Value::Int(a), Value::Int(b)) => Some(a.to_string().starts_with(&b.to_string())),

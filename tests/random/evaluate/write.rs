@@ -9,6 +9,12 @@ type Changed = (Vec<Row>, Vec<Row>);
 /// An insert met a key that is taken.
 struct Violation;
 
+/// A form's values, and those of `rest` for what it leaves out.
+fn filled(form: &Fields, rest: &[Value]) -> Row {
+    let value = |(sent, other): (&Option<Value>, &Value)| sent.as_ref().unwrap_or(other).clone();
+    form.iter().zip(rest).map(value).collect()
+}
+
 impl Scope<'_> {
     pub(super) fn write(&self, write: &Write) -> Option<Expected> {
         let outcome = match &write.change {
@@ -41,6 +47,9 @@ impl Scope<'_> {
     /// `new` is the row that an upsert could not insert.
     fn assigned(&self, write: &Write, old: &[Value], new: &[Value]) -> Option<Row> {
         let (scope, mut row) = (self.with(&[old, new].concat())?, old.to_vec());
+        if let Some(form) = &write.form {
+            row = filled(form, &row);
+        }
         for (at, term) in write.assignments() {
             row[*at] = scope.term(term)?;
         }
@@ -54,7 +63,11 @@ impl Scope<'_> {
                 Some(filter) => self.with(row)?.test(filter)? == Some(true),
                 None => true,
             };
-            if !is_chosen {
+            let has_key = match &write.key {
+                Some(key) => self.term(key)? == row[0],
+                None => true,
+            };
+            if !(is_chosen && has_key) {
                 table.push(row.clone());
             } else if let Change::Delete(_) = write.change {
                 touched.push(row.clone());
@@ -73,13 +86,27 @@ impl Scope<'_> {
         inserted: &Inserted,
         conflict: &Conflict,
     ) -> Option<Result<Changed, Violation>> {
-        let rows = match inserted {
-            Inserted::Values(rows) => rows.clone(),
-            Inserted::Query(query) => self.query(query)?.into_iter().map(|r| r.row).collect(),
+        let whole = |row: Row| row.into_iter().map(Some).collect();
+        let forms: Vec<Fields> = match inserted {
+            Inserted::Values(rows) => rows.iter().cloned().map(whole).collect(),
+            Inserted::Query(query) => self
+                .query(query)?
+                .into_iter()
+                .map(|r| whole(r.row))
+                .collect(),
+            Inserted::Forms(forms) => forms.clone(),
+            Inserted::Computed(assigned) => {
+                let mut form = vec![None; self.family.columns().len()];
+                for (at, term) in assigned {
+                    form[*at] = Some(self.term(term)?);
+                }
+                vec![form]
+            }
         };
         let is_keyed = write.table == self.family.keyed_table();
         let (mut table, mut touched) = (self.data[write.table].clone(), Vec::<Row>::new());
-        for new in rows.into_iter().map(|row| self.stored(row)) {
+        for form in &forms {
+            let new = self.stored(filled(form, &default_row()));
             let has_its_key = |other: &Row| is_keyed && other[0] == new[0];
             match (table.iter().position(has_its_key), conflict) {
                 (None, _) => {
@@ -87,9 +114,17 @@ impl Scope<'_> {
                     touched.push(new);
                 }
                 (_, Conflict::Fail) => return Some(Err(Violation)),
-                (_, Conflict::Skip) => {}
+                // A query's rows come in no order, so either of two with one key may be the one that stays.
+                _ if matches!(inserted, Inserted::Query(_)) && touched.iter().any(has_its_key) => {
+                    return None;
+                }
+                (_, Conflict::Skip | Conflict::SkipAny) => {}
                 // An upsert must not give one key twice.
                 _ if touched.iter().any(has_its_key) => return None,
+                (Some(at), Conflict::UpdateAll) => {
+                    table[at] = self.stored(filled(form, &table[at]));
+                    touched.push(table[at].clone());
+                }
                 (Some(at), Conflict::Update(_)) => {
                     // The new row is in no table, so it need not have a column's collation.
                     let unstored = new.iter().map(|value| match value {

@@ -1,7 +1,9 @@
 //! Turns a tape of random choices into a statement. Choice 0 is always the simplest.
 
 mod choices;
+mod form;
 mod integer;
+mod nested;
 mod step;
 mod summary;
 mod term;
@@ -38,7 +40,7 @@ impl Tape {
             family,
             choices,
             widths: Vec::new(),
-            queries: if family == Family::Typed { 5 } else { 6 },
+            queries: if family == Family::Integers { 6 } else { 5 },
             is_prepared: false,
             written: None,
         }
@@ -57,7 +59,11 @@ impl Tape {
     }
 
     fn is_typed(&self) -> bool {
-        self.family == Family::Typed
+        self.family != Family::Integers
+    }
+
+    fn is_nested(&self) -> bool {
+        self.family == Family::Nested
     }
 
     fn width(&self) -> usize {
@@ -94,7 +100,14 @@ impl Tape {
     }
 
     fn read(&mut self) -> Action {
-        let query = self.query(5);
+        let mut query = self.query(5);
+        if self.is_nested() && self.one_in(40) {
+            query.steps.push(self.sort_by_array());
+            return Action::Read {
+                query,
+                ending: None,
+            };
+        }
         let ending = self.one_in(6).then(|| {
             (
                 self.pick(&[Kind::Left, Kind::Right, Kind::Full]),
@@ -117,10 +130,18 @@ impl Tape {
                 Value::Null,
                 self.value(Type::Int),
             ])
+        } else if let Some(array) = self.unnested() {
+            Source::Elements(Box::new(array))
         } else {
             Source::Table(self.table_number())
         };
         let (mut steps, mut order) = (Vec::new(), Order::default());
+        let has_elements = matches!(source, Source::Elements(_));
+        if has_elements {
+            order = Order::by_position(self.width());
+        }
+        // The array is mostly an outer value already.
+        let correlated = correlated && (!has_elements || self.one_in(4));
         let count = if self.widths.is_empty() && most_steps > 2 {
             1 + self.below(most_steps)
         } else {
@@ -157,6 +178,7 @@ impl Tape {
             1
         };
         let [inner, outer] = self.compared_types();
+        let comparison = comparison.fitting(inner);
         let (inner, outer) = (self.column_at(inner, 0), self.column_at(outer, level));
         // On SQLite the left side's collation wins.
         if self.is_typed() && self.one_in(3) {
@@ -172,7 +194,7 @@ impl Tape {
     }
 
     fn single_row(&mut self) -> Query {
-        let correlated = !self.one_in(5);
+        let correlated = !self.one_in(5) && !self.widths.is_empty();
         let (mut query, mut order) = self.query_and_order(2, correlated);
         match self.below(3) {
             0 => {
@@ -183,7 +205,9 @@ impl Tape {
                 );
             }
             way => {
-                self.order(&mut query.steps, &mut order, true);
+                if !matches!(query.source, Source::Elements(_)) || order.is_partial(self.width()) {
+                    self.order(&mut query.steps, &mut order, true);
+                }
                 query.steps.push(Step::Limit(Count::Fixed(1)));
                 query
                     .steps

@@ -22,6 +22,26 @@ fn plain_key(item: &(Option<Aggregate>, Term)) -> Option<usize> {
 }
 
 impl Order {
+    /// The order of an array's elements. It leaves no ties, though its key is in no column.
+    pub(super) fn by_position(width: usize) -> Self {
+        Self {
+            keys: vec![None; width],
+            lost: false,
+        }
+    }
+
+    /// Whether it has too few keys to cut a page by.
+    pub(super) fn is_partial(&self, width: usize) -> bool {
+        self.lost || self.keys.len() < width
+    }
+
+    /// Follows a step that gives one column a new value.
+    fn replace(&mut self, column: usize) {
+        for key in &mut self.keys {
+            key.take_if(|at| *at == column);
+        }
+    }
+
     /// Follows a grouping, and says whether the order is sure to survive it whole.
     fn group(&mut self, items: &[(Option<Aggregate>, Term)]) -> bool {
         let moved = |key: &Option<usize>| {
@@ -60,7 +80,11 @@ impl Tape {
         steps: &mut Vec<Step>,
         order: &mut Order,
     ) {
-        let columns: Vec<usize> = items.iter().filter_map(plain_key).collect();
+        let columns: Vec<usize> = items
+            .iter()
+            .filter_map(plain_key)
+            .filter(|at| self.family.columns()[*at].is_scalar())
+            .collect();
         if columns.is_empty() {
             return;
         }
@@ -78,7 +102,7 @@ impl Tape {
 
     pub(super) fn step(&mut self, steps: &mut Vec<Step>, order: &mut Order) {
         let (can_nest, width) = (self.queries > 0, self.width());
-        let step = match self.below(26) {
+        let step = match self.below(if self.is_nested() { 29 } else { 26 }) {
             0..=4 => Step::Filter(self.with_row(width, |tape| tape.test(2))),
             5 => return self.order(steps, order, false),
             6 if !order.lost => Step::ThenOrder(self.keys(order, false)),
@@ -119,9 +143,7 @@ impl Tape {
             }
             22 => {
                 let window = self.window();
-                for key in &mut order.keys {
-                    key.take_if(|at| *at == window.column);
-                }
+                order.replace(window.column);
                 Step::Window(window)
             }
             way @ (23 | 25) if can_nest && (way == 23 || self.is_typed()) => {
@@ -140,6 +162,16 @@ impl Tape {
                 Step::Combine(op, right)
             }
             24 => Step::Cte,
+            26.. => {
+                let array = self.with_row(width, Self::array);
+                let column = self.slot(array.ty(self.family).element());
+                order.replace(column);
+                Step::Unnest {
+                    optional: self.one_in(2),
+                    array,
+                    column,
+                }
+            }
             25 if !self.is_typed() && self.widths.is_empty() && self.one_in(2) => {
                 *order = Order::default();
                 let ways = [
@@ -162,6 +194,7 @@ impl Tape {
     pub(super) fn keys(&mut self, order: &mut Order, total: bool) -> Vec<Key> {
         let mut terms = vec![self.with_row(self.width(), Self::any_simple_term)];
         terms.extend((0..self.width()).filter(|_| total).map(column));
+        let terms: Vec<_> = terms.into_iter().map(|term| self.sortable(term)).collect();
         order.keys.extend(terms.iter().map(|term| {
             if let Term::Column { level: 0, index } = term {
                 Some(*index)
@@ -186,7 +219,7 @@ impl Tape {
     }
 
     pub(super) fn page(&mut self, steps: &mut Vec<Step>, order: &mut Order) {
-        if order.lost || order.keys.len() < self.width() {
+        if order.is_partial(self.width()) {
             self.order(steps, order, true);
         }
         for _ in 0..self.pick(&[1, 1, 2, 2, 3]) {
@@ -253,7 +286,7 @@ impl Tape {
             ]);
             let [a, b] = tape.compared_types();
             let link = Test::Compare(
-                comparison,
+                comparison.fitting(a),
                 column(tape.index_of(a, left)),
                 column(left + tape.slot(b)),
             );

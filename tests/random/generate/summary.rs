@@ -8,7 +8,7 @@ impl Tape {
     pub(super) fn group(&mut self, keys: usize) -> Step {
         let keys: Vec<usize> = match self.family {
             Family::Integers => (0..keys).collect(),
-            Family::Typed => (0..keys)
+            Family::Typed | Family::Nested => (0..keys)
                 .map(|_| {
                     let ty = self.some_type();
                     self.slot(ty)
@@ -35,6 +35,9 @@ impl Tape {
 
     fn aggregate(&mut self, result: Type) -> (Option<Aggregate>, Term) {
         use Aggregate::*;
+        if !result.is_scalar() {
+            return (None, Term::Literal(result, Value::Null));
+        }
         let function = self.pick::<Aggregate>(match (self.family, result) {
             (Family::Integers, _) => &[
                 CountAll,
@@ -76,6 +79,7 @@ impl Tape {
                 MovingMax(1),
             ],
             Type::Decimal => &[RunningSum, Lag(1), RunningSum, MovingMax(1)],
+            Type::Ints | Type::Texts | Type::Json => &[Lag(1), Lead(2)],
             _ => &[Lag(1), Lead(2), MovingMax(1)],
         });
         let (argument, partition) = self.with_row(self.width(), |tape| {

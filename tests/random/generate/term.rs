@@ -22,12 +22,14 @@ impl Tape {
         match self.family {
             Family::Integers => Int,
             Family::Typed => self.pick(&[Int, Loose, Text, Decimal, Date, Bool, Loose]),
+            Family::Nested => self.pick(&[Int, Text, Ints, Texts, Json, Bool, Int, Text]),
         }
     }
 
     /// The types of a comparison's sides. Now and then two texts differ in collation.
     pub(super) fn compared_types(&mut self) -> [Type; 2] {
         match self.some_type() {
+            ty if self.is_nested() => [ty, ty],
             Type::Text if self.one_in(5) => [Type::Text, Type::Loose],
             Type::Loose if self.one_in(8) => [Type::Loose, Type::Text],
             ty => [ty, ty],
@@ -84,7 +86,7 @@ impl Tape {
     pub(super) fn term(&mut self, ty: Type, depth: usize) -> Term {
         self.part(|tape| match tape.family {
             Family::Integers => tape.integer_term(depth),
-            Family::Typed => tape.typed_term(ty, depth),
+            Family::Typed | Family::Nested => tape.typed_term(ty, depth),
         })
     }
 
@@ -92,6 +94,7 @@ impl Tape {
         self.part(|tape| match tape.family {
             Family::Integers => tape.integer_test(depth),
             Family::Typed => tape.typed_test(depth),
+            Family::Nested => tape.nested_test(depth),
         })
     }
 

@@ -1,4 +1,4 @@
-//! Values and conditions of the typed family.
+//! Values and conditions of the typed and nested families.
 //!
 //! A text term always holds a column, whose collation it takes. A bound text on its own would have
 //! the connection's, so one stands only beside such a term, as an `operand`.
@@ -27,8 +27,8 @@ impl Tape {
         }
     }
 
-    fn constant(&mut self, ty: Type) -> Term {
-        if self.is_prepared && !self.one_in(4) {
+    pub(super) fn constant(&mut self, ty: Type) -> Term {
+        if self.is_prepared && ty.is_scalar() && !self.one_in(4) {
             let fitting = (0..PARAMETERS.len()).filter(|at| PARAMETERS[*at].0 == ty);
             Term::Param(self.pick(&fitting.collect::<Vec<_>>()))
         } else {
@@ -45,6 +45,14 @@ impl Tape {
         }
     }
 
+    pub(super) fn list(&mut self, ty: Type) -> List {
+        if self.is_prepared && !self.one_in(4) {
+            List::Param(ty)
+        } else {
+            List::Values(self.values(ty))
+        }
+    }
+
     /// A term and an operand, in either order.
     fn pair(&mut self, [left, right]: [Type; 2], depth: usize) -> [Term; 2] {
         if left != right {
@@ -56,11 +64,23 @@ impl Tape {
         }
     }
 
-    fn call(&mut self, ty: Type, depth: usize) -> Term {
-        let fitting = SIGNATURES.iter().filter(|(result, ..)| *result == ty);
-        let calls = fitting.flat_map(|(_, types, all)| all.iter().map(|one| (*one, *types)));
+    pub(super) fn call(&mut self, ty: Type, depth: usize) -> Term {
+        let fitting = self
+            .family
+            .signatures()
+            .iter()
+            .filter(|(result, ..)| *result == ty);
+        let mut fitting: Vec<_> = fitting.collect();
+        // Otherwise the many keys would crowd out the other functions.
+        if self.is_nested() {
+            fitting = vec![self.pick(&fitting)];
+        }
+        let calls = fitting
+            .iter()
+            .flat_map(|(_, types, all)| all.iter().map(|one| (*one, *types)));
         let (function, types) = self.pick(&calls.collect::<Vec<_>>());
         let arguments = match *types {
+            [Type::Json] => vec![self.path(depth)],
             // `NULLIF` takes the collation of its first argument alone.
             [a, b] if a == b && function != Function::NullIf => self.pair([a, b], depth).into(),
             _ => {
@@ -78,24 +98,20 @@ impl Tape {
         let pair = |tape: &mut Self| [tape.term(ty, inner), tape.term(Type::Int, inner)];
         match self.below(if depth == 0 { 14 } else { 28 }) {
             5 => Test::IsNull(self.term(ty, inner)),
-            6 => Test::Between(
+            6 if ty.is_scalar() => Test::Between(
                 self.term(ty, inner),
                 self.operand(ty, inner),
                 self.operand(ty, inner),
             ),
-            7..=9 => Test::InList {
+            7..=9 if ty.is_scalar() => Test::InList {
                 term: self.term(ty, inner),
-                list: if self.is_prepared && !self.one_in(4) {
-                    List::Param(ty)
-                } else {
-                    List::Values(self.values(ty))
-                },
+                list: self.list(ty),
                 negated: self.one_in(2),
             },
             10 => Test::Holds(self.term(Type::Bool, inner)),
             11 => Test::Not(Box::new(Test::Holds(self.column_at(Type::Bool, 0)))),
             12 => Test::Holds(self.call(Type::Bool, inner)),
-            13 => self.equation(),
+            13 if !self.is_nested() => self.equation(),
             14 | 15 => self.negation(depth),
             16 => Test::All(self.tests(inner)),
             17..=19 => Test::Any(self.tests(inner)),
@@ -107,7 +123,7 @@ impl Tape {
             27 if self.queries > 0 => Test::EqRow(pair(self), self.single_row(), self.slot(ty)),
             _ => {
                 let [a, b] = self.pair(types, inner);
-                Test::Compare(self.comparison(), a, b)
+                Test::Compare(self.comparison().fitting(ty), a, b)
             }
         }
     }

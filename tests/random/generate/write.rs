@@ -6,7 +6,10 @@ use crate::ast::*;
 
 impl Tape {
     pub(super) fn write(&mut self) -> Write {
-        let (keyed, kind) = (self.family.keyed_table(), self.below(10));
+        let (keyed, kind) = (
+            self.family.keyed_table(),
+            self.below(if self.is_nested() { 11 } else { 10 }),
+        );
         let is_upsert = kind >= 8;
         let table = if is_upsert {
             keyed
@@ -14,13 +17,26 @@ impl Tape {
             self.pick(&[keyed, 0])
         };
         self.written = Some(table);
+        let mut form =
+            (self.is_nested() && (2..=5).contains(&kind) && self.one_in(2)).then(|| self.form());
+        let key = (self.is_nested() && self.is_keyed() && kind <= 5 && self.one_in(2))
+            .then(|| self.constant(Type::Int));
+        if let Some(form) = form.as_mut().filter(|_| self.is_keyed()) {
+            form[0] = None;
+        }
+        let filter = |tape: &mut Self| {
+            (key.is_none() || tape.one_in(3))
+                .then(|| tape.written_rows())
+                .flatten()
+        };
         let change = match kind {
-            0 | 1 => Change::Delete(self.written_rows()),
+            0 | 1 => Change::Delete(filter(self)),
+            2..=5 if form.is_some() && !self.one_in(3) => Change::Update(Vec::new(), filter(self)),
             2..=5 => Change::Update(
                 self.with_row(self.width(), |tape| {
                     tape.assignments(|tape, ty| tape.assigned(ty, 2))
                 }),
-                self.written_rows(),
+                filter(self),
             ),
             _ => Change::Insert(self.inserted(is_upsert), self.conflict(is_upsert)),
         };
@@ -33,11 +49,13 @@ impl Tape {
         Write {
             table,
             change,
+            form,
+            key,
             returning,
         }
     }
 
-    fn is_keyed(&self) -> bool {
+    pub(super) fn is_keyed(&self) -> bool {
         self.written == Some(self.family.keyed_table())
     }
 
@@ -108,6 +126,8 @@ impl Tape {
     fn conflict(&mut self, is_upsert: bool) -> Conflict {
         if !is_upsert {
             Conflict::Fail
+        } else if self.is_nested() && !self.one_in(2) {
+            [Conflict::UpdateAll, Conflict::UpdateAll, Conflict::SkipAny][self.below(3)].clone()
         } else if self.one_in(3) {
             Conflict::Skip
         } else {
@@ -120,6 +140,9 @@ impl Tape {
     fn inserted(&mut self, is_upsert: bool) -> Inserted {
         // Stored keys count from 0. An upsert should meet some, and a plain insert mostly none.
         let shift = if is_upsert || self.one_in(3) { 2 } else { 10 };
+        if self.is_nested() && !self.one_in(3) {
+            return self.partial_rows(shift - 2);
+        }
         if !self.one_in(2) {
             let mut rows: Vec<Row> = (0..=self.below(4)).map(|_| self.row()).collect();
             if self.is_keyed() {
@@ -135,7 +158,12 @@ impl Tape {
             let int = |value| Term::Literal(Type::Int, Value::Int(value));
             let filled = Term::Call(Function::Coalesce, Type::Int, vec![column(0), int(4)]);
             let key = Term::Call(Function::Add, Type::Int, vec![filled, int(shift)]);
-            let others = (1..self.width()).map(|at| (Some(Aggregate::Max), column(at)));
+            // An array or a document has no maximum. As a key it may repeat a row's key.
+            let other = |at: usize| {
+                let is_scalar = self.family.columns()[at].is_scalar();
+                (is_scalar.then_some(Aggregate::Max), column(at))
+            };
+            let others = (1..self.width()).map(other);
             let items = [(None, key)].into_iter().chain(others);
             query.steps.push(Step::Group {
                 items: items.collect(),
