@@ -170,7 +170,7 @@ pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'s
     };
     let width = statement.family.columns().len();
     let reads_new_row = |node: Node| {
-        matches!(node, Node::Query(_)) && node.columns_read().iter().any(|at| *at >= width)
+        is_a_subquery_on_mariadb(node) && node.columns_read().iter().any(|at| *at >= width)
     };
     let returned = write.returning.iter().flatten().map(Node::Term);
     let unstored = assigned().filter(|_| is_upsert).chain(returned);
@@ -221,6 +221,17 @@ pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'s
         ),
     ];
     applying(rules)
+}
+
+/// MariaDB searches an array by a subquery, and a document too if its paths would miss the key.
+fn is_a_subquery_on_mariadb(node: Node) -> bool {
+    use Function::{Has, HasAll, HasAny, Key};
+    match node {
+        Node::Query(_) | Node::Test(Test::Search(..)) => true,
+        Node::Term(Term::Call(Has | HasAll | HasAny, ..)) => true,
+        Node::Term(Term::Call(Key(key), ..)) => !key.chars().all(|sign| sign.is_ascii_alphanumeric()),
+        _ => false,
+    }
 }
 
 /// Whether no order of the assignments lets each read its columns before they are written.

@@ -40,9 +40,12 @@ impl Host {
     pub(super) fn finish_step(&mut self, step: Step, width: usize) {
         let only_narrows = matches!(step, Step::Filter(_) | Step::Order { .. });
         let is_past_base = self.query.steps.len() > self.base;
+        let keeps_row = only_narrows || matches!(step, Step::Unnest(_));
+        let joined_width = self.query.width;
         self.query.push(step);
-        if only_narrows && self.query.width > width {
-            self.query.pick(0..width);
+        // The columns that were joined for its subqueries go again, so that later steps find theirs in place.
+        if keeps_row && joined_width > width {
+            self.query.pick((0..width).chain(joined_width..self.query.width));
         }
         if !(only_narrows && is_past_base) {
             (self.base, self.base_width) = (self.query.steps.len(), self.query.width);

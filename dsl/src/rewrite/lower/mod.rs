@@ -154,7 +154,10 @@ impl<'a> Lowering<'a> {
     fn step(&mut self, stage: &mut Stage, step: &Step, outer: &[Expr]) -> Result<()> {
         match step {
             Step::Filter(condition) => self.filter(stage, condition, outer),
-            Step::Order { keys, append } => self.order(stage, keys, *append, outer),
+            Step::Order { keys, append } => {
+                self.refuse_sorted_arrays(keys)?;
+                self.order(stage, keys, *append, outer)
+            }
             Step::Page(page) => self.page(stage, *page),
             Step::Distinct => self.distinct(stage),
             Step::Select(items) => self.select(stage, items, outer),

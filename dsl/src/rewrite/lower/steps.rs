@@ -38,7 +38,6 @@ impl Lowering<'_> {
         if keys.is_empty() && append {
             return Ok(());
         }
-        self.refuse_sorted_arrays(keys)?;
         let has_window = keys.iter().any(|key| key.expr.has(Contents::WINDOW));
         let engine = self.target.engine;
         if has_window && (windows::take_only_columns(engine) || windows::exclude_order(engine)) {
@@ -66,6 +65,8 @@ impl Lowering<'_> {
         self.make_room(stage, Next::SameOrder).map(drop)
     }
 
+    /// An engine that stores arrays as text would put `[10]` before `[9]`. This is for the user's keys alone:
+    /// one that we add to break ties may sort in any way, as long as it is the same each time.
     pub(super) fn refuse_sorted_arrays(&self, keys: &[SortKey]) -> Result<()> {
         if !self.target.engine.can.arrays && keys.iter().any(|key| key.expr.ty().is_list()) {
             return Err(self.unsupported(function::ARRAY_ORDER));
