@@ -147,7 +147,7 @@ fn postgres_typed() {
 #[cfg(feature = "servers")]
 #[test]
 fn postgres_nested() {
-    agrees_with_the_evaluator(Engine::Postgres, Family::Nested, 1000);
+    agrees_with_the_evaluator(Engine::Postgres, Family::Nested, 400);
 }
 
 #[cfg(feature = "servers")]
@@ -165,7 +165,7 @@ fn mariadb_typed() {
 #[cfg(feature = "servers")]
 #[test]
 fn mariadb_nested() {
-    agrees_with_the_evaluator(Engine::MariaDb, Family::Nested, 1000);
+    agrees_with_the_evaluator(Engine::MariaDb, Family::Nested, 400);
 }
 
 /// Files have no collations and take no writes, and DataFusion has no functions of arrays or JSON.

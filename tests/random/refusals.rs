@@ -229,7 +229,9 @@ fn is_a_subquery_on_mariadb(node: Node) -> bool {
     match node {
         Node::Query(_) | Node::Test(Test::Search(..)) => true,
         Node::Term(Term::Call(Has | HasAll | HasAny, ..)) => true,
-        Node::Term(Term::Call(Key(key), ..)) => !key.chars().all(|sign| sign.is_ascii_alphanumeric()),
+        Node::Term(Term::Call(Key(key), ..)) => {
+            !key.chars().all(|sign| sign.is_ascii_alphanumeric())
+        }
         _ => false,
     }
 }
@@ -249,7 +251,7 @@ fn has_a_circle(mut pending: Vec<&Assignment>) -> bool {
 /// An `is_in` that MariaDB runs only as a join: a subquery in a tuple on its left, or a subquery
 /// that ignores the row on the left of a correlated one.
 fn needs_a_join(node: Node) -> bool {
-    let has_subquery = |term| Node::Term(term).any(|node| matches!(node, Node::Query(_)));
+    let has_subquery = |term| Node::Term(term).any(is_a_subquery_on_mariadb);
     match node {
         Node::Test(Test::InRows(pair, ..)) => pair.iter().any(has_subquery),
         Node::Test(Test::In(left, query, _)) => {

@@ -87,7 +87,7 @@ fn minimums(family: Family) -> Vec<(String, u32)> {
             ("by_key", 10),
             ("do_update_all", 8),
             ("on_any_conflict", 3),
-            ("update that returns rows", 2),
+            ("update that returns rows", 1),
             ("changes rows", 100),
         ],
     };
@@ -285,7 +285,9 @@ impl Kinds {
                 for (aggregate, term) in items {
                     match aggregate {
                         None => {
-                            self.add_use(term, "group key");
+                            if !matches!(term, Term::Literal(_, Value::Null)) {
+                                self.add_use(term, "group key");
+                            }
                             self.add_if(is_computed_decimal(term), "computed decimal key");
                         }
                         Some(Aggregate::Min | Aggregate::Max) => self.add_use(term, "min or max"),

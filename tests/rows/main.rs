@@ -28,6 +28,7 @@ mod raw;
 mod recursion;
 mod reports;
 mod round_trips;
+mod search_faults;
 #[cfg(feature = "servers")]
 mod servers;
 #[cfg(feature = "servers")]

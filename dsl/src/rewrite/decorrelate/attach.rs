@@ -45,7 +45,8 @@ impl Host {
         self.query.push(step);
         // The columns that were joined for its subqueries go again, so that later steps find theirs in place.
         if keeps_row && joined_width > width {
-            self.query.pick((0..width).chain(joined_width..self.query.width));
+            self.query
+                .pick((0..width).chain(joined_width..self.query.width));
         }
         if !(only_narrows && is_past_base) {
             (self.base, self.base_width) = (self.query.steps.len(), self.query.width);

@@ -77,7 +77,7 @@ impl Decorrelation {
             && used
                 .operands
                 .iter()
-                .any(|operand| operand.has(Contents::SUBQUERY));
+                .any(|operand| operand.has(Contents::SUBQUERY | Contents::SEARCH));
         if subqueries::takes_for_constant(used, engine)
             || (is_row_of_subqueries && !engine.can.subqueries_in_rows)
         {

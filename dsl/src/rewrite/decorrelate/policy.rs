@@ -74,10 +74,12 @@ impl Policy {
 
     pub(super) fn rewrites(&mut self, used: Used<'_>, place: Place) -> Result<bool> {
         let engine = self.engine;
+        // MariaDB takes no subquery in the tuple on the left of IN. A search of an array or a document is
+        // one, and there the error can even crash the server. So we join instead.
         if !engine.can.subqueries_in_rows
             && used.operands.len() > 1
             && used.operands.iter().any(|operand| {
-                operand.has(Contents::SUBQUERY)
+                operand.has(Contents::SUBQUERY | Contents::SEARCH)
                     || self.statement.intersects(Contents::SELECTED_SUBQUERY)
             })
         {

@@ -179,11 +179,15 @@ impl Stage {
             });
             expr.each_subquery(&mut |used| {
                 let is_unfit = |value: &Expr| {
-                    self.block.group.is_some() || value.has(Contents::WINDOW) || is_costly(value)
+                    self.block.group.is_some()
+                        || value.has(Contents::WINDOW | Contents::SEARCH)
+                        || is_costly(value)
                 };
                 let is_compared_subquery = |arg: &Expr| {
                     arg.any_column(&mut |column| {
-                        output(column).is_some_and(|(_, value)| value.has(Contents::SUBQUERY))
+                        output(column).is_some_and(|(_, value)| {
+                            value.has(Contents::SUBQUERY | Contents::SEARCH)
+                        })
                     })
                 };
                 fits &= !used.operands.iter().any(is_compared_subquery);

@@ -226,6 +226,7 @@ impl Lowering<'_> {
         let wanted = Contents::AGGREGATE
             | Contents::COLUMN
             | Contents::SUBQUERY
+            | Contents::SEARCH
             | Contents::VOLATILE
             | Contents::BOUND;
         calls
@@ -269,11 +270,12 @@ impl Lowering<'_> {
 ///
 /// A key is written twice, in the select list and in GROUP BY, and so is the argument of a distinct
 /// `string_agg`. Engines do not see that two subqueries, or two placeholders, are the same value. An outer
-/// value in a probe counts as a placeholder, since it may turn out to be one.
+/// value in a probe counts as a placeholder, since it may turn out to be one. A search counts as a subquery:
+/// MariaDB runs it as one, and can then merge groups whose keys differ.
 fn must_precede_grouping(value: &Expr) -> bool {
     let is_placeholder =
         |argument: &Expr| argument.has(Contents::BOUND) || argument.refers_to(PROBED);
-    value.has(Contents::SUBQUERY | Contents::VOLATILE)
+    value.has(Contents::SUBQUERY | Contents::SEARCH | Contents::VOLATILE)
         || (value.aggregates_with(function::STRING_AGG)
             && value.as_aggregate_call().is_some_and(|call| {
                 call.distinct && call.arguments.first().is_some_and(is_placeholder)

@@ -121,7 +121,7 @@ fn restate(condition: &Expr, block: &Block) -> Option<Expr> {
             .find(|output| output.slot == column.index)
             .map(|output| &output.expr);
         let value = value
-            .filter(|value| can_copy(value) && !value.has(Contents::SUBQUERY))
+            .filter(|value| can_copy(value) && !value.has(Contents::SUBQUERY | Contents::SEARCH))
             .cloned();
         fits &= value.is_some();
         value

@@ -11,7 +11,7 @@ use crate::plan::{Contents, Count, Expr, JoinKind, Op};
 use crate::types::{Scope, SqlValue};
 
 /// After merging, a column is computed again at each use. That repeats a subquery's work, and gives
-/// a random value a different result at each.
+/// a random value a different result at each. These engines run a search of an array as a subquery too.
 #[inline]
 pub(crate) fn compute_columns_once(subquery: &mut Block, engine: &Engine) {
     let computes = |things: Contents| {
@@ -20,7 +20,7 @@ pub(crate) fn compute_columns_once(subquery: &mut Block, engine: &Engine) {
             .iter()
             .any(|output| output.expr.has(things))
     };
-    if computes(Contents::SUBQUERY | Contents::VOLATILE)
+    if computes(Contents::SUBQUERY | Contents::SEARCH | Contents::VOLATILE)
         && engine.has(Bug::MergingRecomputesColumns)
     {
         // SQLite merges past a LIMIT in some cases, but never past an OFFSET.

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use crate::dialect::{Bug, Engine};
 use crate::plan::block::{Block, Output};
-use crate::plan::{AggregateCall, Contents, Expr, Op, function};
+use crate::plan::{AggregateCall, ColumnRef, Contents, Expr, Op, function};
+use crate::types::Type;
 
 /// Whether a subquery's output must give up its name, and be called `c` and a number.
 pub(crate) fn must_be_numbered(output: &Output, group_keys: &[Expr], engine: &Engine) -> bool {
@@ -55,8 +56,22 @@ pub(crate) fn having<'b>(block: &'b Block, engine: &Engine) -> Cow<'b, [Expr]> {
 fn with_keys_aggregated(condition: &Expr, keys: &[Expr]) -> Expr {
     condition.transform(Contents::COLUMN, &mut |part| match part.as_node() {
         Some(node) => matches!(node.op, Op::Aggregate(_)).then(|| part.clone()),
-        None => keys
-            .contains(part)
-            .then(|| AggregateCall::new(function::MIN, vec![part.clone()]).into_expr()),
+        None => keys.contains(part).then(|| least(part)),
     })
+}
+
+/// These engines store an array as text, and cannot find the least of several. For a group's one array, the least text serves.
+fn least(key: &Expr) -> Expr {
+    let argument = match key.as_column() {
+        Some(column) if column.ty.is_list() => Expr::Column(ColumnRef {
+            ty: Type::Text,
+            ..*column
+        }),
+        _ => key.clone(),
+    };
+    let call = AggregateCall::new(function::MIN, vec![argument]).into_expr();
+    match call.as_node() {
+        Some(node) => Expr::node(node.op.clone(), node.args.to_vec(), key.ty()),
+        None => call,
+    }
 }

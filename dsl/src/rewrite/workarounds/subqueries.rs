@@ -19,10 +19,11 @@ pub(crate) fn misjudges_test(used: Used<'_>, is_whole_filter: bool, engine: &Eng
 }
 
 /// MariaDB computes `(SELECT ..) IN (SELECT ..)` only once if the left subquery is uncorrelated, even
-/// though the right one changes from row to row.
+/// though the right one changes from row to row. It runs a search of an array or a document as a subquery too.
 pub(crate) fn takes_for_constant(used: Used<'_>, engine: &Engine) -> bool {
-    let is_constant_subquery =
-        |operand: &Expr| operand.has(Contents::SUBQUERY) && !operand.refers_to(Scope::ROW);
+    let is_constant_subquery = |operand: &Expr| {
+        operand.has(Contents::SUBQUERY | Contents::SEARCH) && !operand.refers_to(Scope::ROW)
+    };
     engine.has(Bug::CorrelatedInTakenForConstant)
         && !used.captured.is_empty()
         && used.operands.iter().any(is_constant_subquery)

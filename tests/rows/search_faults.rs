@@ -1,0 +1,93 @@
+//! Queries over arrays that gave wrong rows or an error, in a rewrite or on an engine.
+
+use dsl::Array;
+use dsl::prelude::*;
+
+use crate::fixtures::check;
+use crate::support::Db;
+
+on_databases!(
+    unnest_of_a_subquery,
+    an_array_breaks_the_ties_of_a_grouped_page,
+    a_search_in_a_tuple_before_is_in,
+    a_search_in_a_group_key,
+    a_filter_on_an_array_that_is_a_group_key
+);
+
+#[derive(Table)]
+struct Bag {
+    id: i64,
+    items: Option<Vec<i64>>,
+    spare: Vec<i64>,
+}
+
+fn bags(db: &mut Db) {
+    let rows = [
+        (1, Some(vec![1, 2]), vec![7]),
+        (2, None, vec![8]),
+        (3, Some(vec![5]), vec![9]),
+    ];
+    db.load(rows.map(|(id, items, spare)| Bag { id, items, spare }));
+}
+
+/// The columns that were joined for the subquery were taken for the element and its position.
+fn unnest_of_a_subquery(db: &mut Db) {
+    bags(db);
+    let query = Bag::query()
+        .join_lateral(|bag| {
+            let next = Bag::query()
+                .filter(|next| next.id.gt(bag.id))
+                .order_by(|next| next.id);
+            next.limit(1).select(|next| next.spare).scalar().unnest()
+        })
+        .select(|(bag, item)| (bag.id, item));
+    check(db, query, &[(1, 8), (2, 9)]);
+}
+
+/// The rewrite sorts a page by all its columns, and that was refused as if the user had sorted by an array.
+fn an_array_breaks_the_ties_of_a_grouped_page(db: &mut Db) {
+    bags(db);
+    let query = Bag::query()
+        .order_by(|bag| bag.id)
+        .limit(2)
+        .select(|bag| (bag.id, bag.items, bag.spare, count()))
+        .select(|(id, ..)| (id, Bag::query().filter(|other| other.id.gt(id)).count()));
+    check(db, query, &[(1, 2), (2, 1)]);
+}
+
+/// MariaDB takes no subquery there, whether it is written in place or merged from a FROM or a CTE.
+fn a_search_in_a_tuple_before_is_in(db: &mut Db) {
+    bags(db);
+    let pairs = || Bag::query().select(|bag| (bag.id, bag.id.eq(1)));
+    let expected = [(1, true), (2, true), (3, false)];
+    let query =
+        Bag::query().select(|bag| (bag.id, (bag.id, bag.spare.has_any([7, 9])).is_in(pairs())));
+    check(db, query, &expected);
+    let searched = Bag::query().select(|bag| (bag.id, bag.spare.has_any([7, 9])));
+    for rows in [searched.clone(), searched.cte("searched")] {
+        check(
+            db,
+            rows.select(|(id, has)| (id, (id, has).is_in(pairs()))),
+            &expected,
+        );
+    }
+}
+
+/// MariaDB gave fewer groups.
+fn a_search_in_a_group_key(db: &mut Db) {
+    bags(db);
+    let query = Bag::query().select(|bag| {
+        let key = when(bag.items.has(bag.id), bag.spare).otherwise(Array(vec![0_i64]));
+        (key, bag.id.count_distinct())
+    });
+    check(db, query, &[(Array(vec![0]), 2), (Array(vec![7]), 1)]);
+}
+
+/// On MariaDB a key in HAVING is written as its minimum, which an array does not have there.
+fn a_filter_on_an_array_that_is_a_group_key(db: &mut Db) {
+    bags(db);
+    let query = Bag::query()
+        .select(|bag| (bag.spare, count()))
+        .filter(|(spare, rows)| spare.eq(Array(vec![8_i64])).or(rows.gt(1)));
+    check(db, query, &[(Array(vec![8]), 1)]);
+}
