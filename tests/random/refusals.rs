@@ -131,7 +131,9 @@ fn of_emulated_returning(family: Family, write: &Write, form: Form, has_rows: bo
             has_rows && assigned.into_iter().any(needs_a_join),
         ),
     ]);
-    let is_certain = !reasons.is_empty();
+    // An uncorrelated `is_in` may be read ahead of all this. If it gives no values, nothing more is tried.
+    let is_read_ahead = |node: Node| matches!(node, Node::Test(Test::In(Term::Column { .. }, query, _)) if !is_correlated(Node::Query(query)));
+    let is_certain = !reasons.is_empty() && (has_rows || !filter().any(is_read_ahead));
     // Which subqueries MariaDB cannot run as they are depends on the SQL that they become. We do not
     // foresee that, but the share of updates that return rows bounds it.
     if filter().any(is_query) {
