@@ -10,6 +10,7 @@ on_databases!(
     unnest_of_a_subquery,
     an_array_breaks_the_ties_of_a_grouped_page,
     a_search_in_a_tuple_before_is_in,
+    a_selected_search_in_a_tuple_before_is_in,
     a_search_in_a_group_key,
     a_filter_on_an_array_that_is_a_group_key
 );
@@ -55,21 +56,24 @@ fn an_array_breaks_the_ties_of_a_grouped_page(db: &mut Db) {
     check(db, query, &[(1, 2), (2, 1)]);
 }
 
-/// MariaDB takes no subquery there, whether it is written in place or merged from a FROM or a CTE.
+fn pairs() -> SelectBuilder<(i64, bool)> {
+    Bag::query().select(|bag| (bag.id, bag.id.eq(1)))
+}
+
+/// MariaDB takes no subquery there, and runs a search as one.
 fn a_search_in_a_tuple_before_is_in(db: &mut Db) {
     bags(db);
-    let pairs = || Bag::query().select(|bag| (bag.id, bag.id.eq(1)));
-    let expected = [(1, true), (2, true), (3, false)];
-    let query =
-        Bag::query().select(|bag| (bag.id, (bag.id, bag.spare.has_any([7, 9])).is_in(pairs())));
-    check(db, query, &expected);
+    let query = Bag::query().filter(|bag| !(bag.id, bag.spare.has_any([7, 9])).is_in(pairs()));
+    check(db, query.select(|bag| bag.id), &[3]);
+}
+
+/// The same, where the search comes from an earlier step or from a CTE.
+fn a_selected_search_in_a_tuple_before_is_in(db: &mut Db) {
+    bags(db);
     let searched = Bag::query().select(|bag| (bag.id, bag.spare.has_any([7, 9])));
     for rows in [searched.clone(), searched.cte("searched")] {
-        check(
-            db,
-            rows.select(|(id, has)| (id, (id, has).is_in(pairs()))),
-            &expected,
-        );
+        let query = rows.filter(|(id, has)| !(id, has).is_in(pairs()));
+        check(db, query.select(|(id, _)| id), &[3]);
     }
 }
 
