@@ -38,7 +38,6 @@ impl Lowering<'_> {
         if keys.is_empty() && append {
             return Ok(());
         }
-        self.refuse_sorted_arrays(keys)?;
         let has_window = keys.iter().any(|key| key.expr.has(Contents::WINDOW));
         let engine = self.target.engine;
         if has_window && (windows::take_only_columns(engine) || windows::exclude_order(engine)) {
@@ -66,6 +65,8 @@ impl Lowering<'_> {
         self.make_room(stage, Next::SameOrder).map(drop)
     }
 
+    /// An engine that stores arrays as text would put `[10]` before `[9]`. This is for the user's keys alone:
+    /// one that we add to break ties may sort in any way, as long as it is the same each time.
     pub(super) fn refuse_sorted_arrays(&self, keys: &[SortKey]) -> Result<()> {
         if keys.iter().any(|key| key.expr.ty() == Type::Rows) {
             return Err(Problem::UsedCollection.into());
@@ -251,6 +252,7 @@ impl Lowering<'_> {
         let wanted = Contents::AGGREGATE
             | Contents::COLUMN
             | Contents::SUBQUERY
+            | Contents::SEARCH
             | Contents::VOLATILE
             | Contents::BOUND;
         calls
@@ -294,11 +296,12 @@ impl Lowering<'_> {
 ///
 /// A key is written twice, in the select list and in GROUP BY, and so is the argument of a distinct
 /// `string_agg`. Engines do not see that two subqueries, or two placeholders, are the same value. An outer
-/// value in a probe counts as a placeholder, since it may turn out to be one.
+/// value in a probe counts as a placeholder, since it may turn out to be one. A search counts as a subquery:
+/// MariaDB runs it as one, and can then merge groups whose keys differ.
 fn must_precede_grouping(value: &Expr) -> bool {
     let is_placeholder =
         |argument: &Expr| argument.has(Contents::BOUND) || argument.refers_to(PROBED);
-    value.has(Contents::SUBQUERY | Contents::VOLATILE)
+    value.has(Contents::SUBQUERY | Contents::SEARCH | Contents::VOLATILE)
         || (value.aggregates_with(function::STRING_AGG)
             && value.as_aggregate_call().is_some_and(|call| {
                 call.distinct && call.arguments.first().is_some_and(is_placeholder)
