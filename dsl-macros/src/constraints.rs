@@ -29,6 +29,7 @@ pub(crate) struct Reference {
 }
 
 #[derive(Clone, Copy, PartialEq)]
+#[expect(clippy::enum_variant_names, reason = "these are SQL's names")]
 pub(crate) enum Action {
     NoAction,
     Restrict,

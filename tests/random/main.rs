@@ -119,12 +119,12 @@ fn on_a_large_stack(test: fn()) {
 
 #[test]
 fn sqlite_integers() {
-    agrees_with_the_evaluator(Engine::Sqlite, Family::Integers, 2400);
+    agrees_with_the_evaluator(Engine::Sqlite, Family::Integers, 3000);
 }
 
 #[test]
 fn sqlite_typed() {
-    agrees_with_the_evaluator(Engine::Sqlite, Family::Typed, 1500);
+    agrees_with_the_evaluator(Engine::Sqlite, Family::Typed, 2000);
 }
 
 #[test]
@@ -135,13 +135,13 @@ fn sqlite_nested() {
 #[cfg(feature = "servers")]
 #[test]
 fn postgres_integers() {
-    agrees_with_the_evaluator(Engine::Postgres, Family::Integers, 1400);
+    agrees_with_the_evaluator(Engine::Postgres, Family::Integers, 2000);
 }
 
 #[cfg(feature = "servers")]
 #[test]
 fn postgres_typed() {
-    agrees_with_the_evaluator(Engine::Postgres, Family::Typed, 1100);
+    agrees_with_the_evaluator(Engine::Postgres, Family::Typed, 1500);
 }
 
 #[cfg(feature = "servers")]
@@ -153,13 +153,13 @@ fn postgres_nested() {
 #[cfg(feature = "servers")]
 #[test]
 fn mariadb_integers() {
-    agrees_with_the_evaluator(Engine::MariaDb, Family::Integers, 1400);
+    agrees_with_the_evaluator(Engine::MariaDb, Family::Integers, 2000);
 }
 
 #[cfg(feature = "servers")]
 #[test]
 fn mariadb_typed() {
-    agrees_with_the_evaluator(Engine::MariaDb, Family::Typed, 1100);
+    agrees_with_the_evaluator(Engine::MariaDb, Family::Typed, 1500);
 }
 
 #[cfg(feature = "servers")]

@@ -25,6 +25,7 @@ mod joins;
 mod json;
 mod named_types;
 mod names;
+mod nested;
 mod others_tables;
 mod own_sql;
 mod paging;

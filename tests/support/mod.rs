@@ -124,6 +124,15 @@ impl Db {
         on_connection!(self, |conn| conn.fetch_optional(query))
     }
 
+    pub fn fetch_page<Q: Fetch>(
+        &mut self,
+        query: &Q,
+        size: u64,
+        cursor: Option<&dsl::Cursor>,
+    ) -> Result<dsl::Page<Q::Row>> {
+        on_connection!(self, |conn| conn.fetch_page(query, size, cursor))
+    }
+
     pub fn run(&mut self, write: &impl Run) -> Result<u64> {
         on_connection!(self, |conn| conn.run(write))
     }

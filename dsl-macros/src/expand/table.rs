@@ -43,7 +43,9 @@ pub(super) fn expand(
         let types = list.iter().map(|field| record.listed(field));
         quote!((#(#types,)*))
     });
-    let Constraints { entries, checks } = constraints::expand(record, options, errors);
+    let Constraints {
+        entries, checks, ..
+    } = constraints::expand(record, options, errors);
     let key = fields
         .iter()
         .filter(|field| field.options.primary_key.is_some())

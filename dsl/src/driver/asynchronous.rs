@@ -83,7 +83,7 @@ macro_rules! async_methods {
         /// The keys of the query's tables, or of its groups, break ties. See `docs/nested-results.md`.
         fn fetch_page<Q: $crate::Fetch>(&$($exclusive)? self, query: &Q, size: u64, cursor: Option<&$crate::Cursor>) -> impl Future<Output = $crate::Result<$crate::Page<Q::Row>>> + Send {
             async move {
-                let (mut paging, page) = $crate::execute::paging::Paging::new(query.request(), size, cursor, self.engine())?;
+                let (mut paging, page) = $crate::execute::paging::Paging::new(query.request(), size, cursor, self.__target().engine)?;
                 self.send(query.request().for_plan($crate::plan::write::Plan::Query(&page)), &mut paging).await?;
                 paging.finish()
             }

@@ -214,7 +214,8 @@ fn note_settings<'a>(
 }
 
 fn for_dialect(query: &Query, engine: &'static Engine) -> Result<Query> {
-    let query = row_equality::split_all(&collections::arrange(query, engine), engine);
+    let query = collections::arrange(query, engine);
+    let query = row_equality::split_all(&query, engine);
     let query = Decorrelation::new(engine, query.facts.contents).query(&query)?;
     Ok(full_join::emulate_all(&query, engine))
 }

@@ -11,9 +11,9 @@ pub struct Member {
     pub id: i64,
     #[dsl(unique)]
     pub name: String,
-    #[dsl(default, sql_type = "INT DEFAULT 18")]
+    #[dsl(default = 18)]
     pub age: i32,
-    #[dsl(default, sql_type = "TEXT DEFAULT 'it''s new'")]
+    #[dsl(default = "it's new")]
     pub bio: Option<String>,
 }
 

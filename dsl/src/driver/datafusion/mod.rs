@@ -25,9 +25,7 @@ use cells::{Batch, scalar};
 pub trait Connection: Sync {
     fn context(&self) -> &SessionContext;
 
-    fn engine(&self) -> &'static Engine {
-        target().engine
-    }
+    fn __target(&self) -> Target { target() }
 
     fn send<S: Sink + Send>(
         &self,

@@ -5,7 +5,7 @@ use mysql_async::{Conn, Transaction};
 use super::Doris;
 use super::send::Session;
 use super::wire::Driver;
-use crate::dialect::Engine;
+use crate::rewrite::Target;
 use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::Result;
@@ -21,9 +21,7 @@ pub trait Connection: Send + Sized {
 
     fn session(&mut self) -> Session<'_, Self::Driver>;
 
-    fn engine(&mut self) -> &'static Engine {
-        self.session().target().engine
-    }
+    fn __target(&mut self) -> Target { self.session().target() }
 
     fn send<S: Sink + Send>(
         &mut self,

@@ -28,9 +28,7 @@ use crate::types::{Reader, Row};
 pub trait Connection: Sync {
     fn session(&self) -> Session<'_>;
 
-    fn engine(&self) -> &'static Engine {
-        target().engine
-    }
+    fn __target(&self) -> Target { target() }
 
     fn send<S: Sink + Send>(
         &self,

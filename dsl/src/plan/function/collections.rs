@@ -91,36 +91,38 @@ pub(crate) static LISTED: Func = &Function {
 };
 
 fn listed_on_sqlite(ty: Type) -> Written {
+    use Type::*;
     match ty {
         // Left as text, it would be quoted again at each level.
-        Type::Rows => atom("JSON({0})"),
+        Rows => atom("JSON({0})"),
         // JSON has no bytes, and HEX(NULL) is empty text.
-        Type::Bytes | Type::Uuid | Type::UuidBytes => {
+        Bytes | Uuid | UuidBytes => {
             atom("CASE WHEN {0=} IS NOT NULL THEN HEX({0}) END")
         }
         // Some versions write only 15 digits of a float. The exponent also tells it from an exact decimal.
-        Type::F32 | Type::F64 | Type::Decimal => {
+        F32 | F64 | Decimal => {
             atom("IIF(TYPEOF({0}) = 'real', JSON(FORMAT('%!.20e', {0})), {0})")
         }
         // As a string, so that JSON's null is not taken for SQL's.
-        Type::Json => sum("{0=} || ''"),
-        _ => Written::Unchanged,
+        Json => sum("{0=} || ''"),
+        Bool | I8 | I16 | I32 | I64 | U8 | U16 | U32 | U64 | Text | Date | Time | Timestamp | TimestampUtc | Array(_) | Defined(_) => Written::Unchanged,
     }
 }
 
 fn listed_on_mariadb(ty: Type) -> Written {
+    use Type::*;
     match ty {
-        Type::Rows => atom("JSON_EXTRACT({0}, '$')"),
+        Rows => atom("JSON_EXTRACT({0}, '$')"),
         // Bare bytes corrupt the whole array.
-        Type::Bytes | Type::Uuid | Type::UuidBytes => atom("HEX({0})"),
+        Bytes | Uuid | UuidBytes => atom("HEX({0})"),
         // A FLOAT is written with only six digits.
-        Type::F32 | Type::F64 => atom("CAST({0} AS DOUBLE)"),
+        F32 | F64 => atom("CAST({0} AS DOUBLE)"),
         // Neither a BIT nor the `00042` of a ZEROFILL column is JSON.
-        Type::Bool => comparison("{0=} <> 0"),
-        _ if ty.is_integer() => sum("{0=} + 0"),
-        Type::Date | Type::Time | Type::Timestamp | Type::TimestampUtc => Written::Unchanged,
+        Bool => comparison("{0=} <> 0"),
+        I8 | I16 | I32 | I64 | U8 | U16 | U32 | U64 => sum("{0=} + 0"),
+        Date | Time | Timestamp | TimestampUtc => Written::Unchanged,
         // As a string in UTF-8, whatever the column's character set, and even if it holds JSON.
-        _ => atom("CAST({0} AS CHAR)"),
+        Decimal | Text | Json | Array(_) | Defined(_) => atom("CAST({0} AS CHAR)"),
     }
 }
 

@@ -1,0 +1,471 @@
+//! `collect()`, over each kind of query.
+
+use std::fmt::Debug;
+
+use dsl::prelude::*;
+use dsl::{Array, Error};
+
+use super::*;
+
+on_databases!(
+    the_endpoint,
+    three_deep,
+    over_any_query,
+    nulls_keep_their_place,
+    with_parameters,
+    a_missing_collection_is_not_an_empty_one,
+    any_other_use_is_refused,
+    a_bad_value_names_its_column,
+    the_cache_follows_the_children,
+    a_long_list_is_whole_or_an_error
+);
+
+/// As written, and under each rewrite.
+#[track_caller]
+fn check<R: Row + PartialEq + Debug>(
+    db: &mut Db,
+    query: SelectBuilder<R>,
+    expected: impl IntoIterator<Item = R>,
+) {
+    let expected: Vec<_> = expected.into_iter().collect();
+    for query in [
+        query.clone(),
+        query.clone().optimize(),
+        query.clone().decorrelate(),
+        query.decorrelate().optimize(),
+    ] {
+        let sql = query.to_sql(db.dialect());
+        assert_eq!(db.rows(query), expected, "{}", sql.unwrap());
+    }
+}
+
+/// One value for each post.
+fn per_post<T: dsl::Value>(
+    value: impl FnOnce(PostColumns) -> Expr<T, dsl::Constant>,
+) -> SelectBuilder<T> {
+    Post::query().order_by(|p| p.id).select(value)
+}
+
+fn for_posts<T>(each: impl Fn(i64, Vec<Comment>) -> Vec<T>) -> Vec<Array<T>> {
+    (1..=6).map(|id| Array(each(id, comments_of(id)))).collect()
+}
+
+fn the_endpoint(db: &mut Db) {
+    blog(db);
+    check(db, views(), [5, 2, 4, 1, 6, 3].map(view));
+    check(
+        db,
+        views()
+            .filter(|v| v.post.slug.ne("post 2"))
+            .limit(3)
+            .offset(1),
+        [4, 1, 6].map(view),
+    );
+    check(
+        db,
+        views().order_by(|v| (v.count, v.post.id)).limit(2),
+        [6, 1].map(view),
+    );
+    assert_eq!(db.fetch_one(&views().count()).unwrap(), 6);
+    let mut streamed = Vec::new();
+    db.stream(&views(), |row| streamed.push(row)).unwrap();
+    assert_eq!(streamed, [5, 2, 4, 1, 6, 3].map(view));
+}
+
+fn three_deep(db: &mut Db) {
+    #[derive(Row, Debug, PartialEq)]
+    struct Node {
+        id: i64,
+        children: Vec<Node>,
+    }
+    blog(db);
+    let tree = User::query().order_by(|u| u.id).select(|u| NodeExprs {
+        id: u.id,
+        children: Post::belonging_to(u)
+            .order_by(|p| p.id.desc())
+            .limit(2)
+            .select(|p| NodeExprs {
+                id: p.id,
+                children: Comment::belonging_to(p)
+                    .order_by(|c| c.id)
+                    .limit(2)
+                    .offset(1)
+                    .select(|c| NodeExprs {
+                        id: c.id,
+                        children: vec![],
+                    })
+                    .collect(),
+            })
+            .collect(),
+    });
+    let of_post = |id| Node {
+        id,
+        children: comments_of(id)
+            .iter()
+            .skip(1)
+            .take(2)
+            .map(|c| Node {
+                id: c.id,
+                children: vec![],
+            })
+            .collect(),
+    };
+    let of_user = |(id, posts): (i64, &[i64])| Node {
+        id,
+        children: posts.iter().copied().map(of_post).collect(),
+    };
+    check(
+        db,
+        tree,
+        [(1, &[6, 3][..]), (2, &[1]), (3, &[5, 2])].map(of_user),
+    );
+
+    let lists = per_post(|p| {
+        Comment::belonging_to(p)
+            .order_by(|c| c.id)
+            .select(|c| c.id)
+            .collect()
+    });
+    check(
+        db,
+        select(lists.collect()),
+        [Array(for_posts(|_, all| {
+            all.iter().map(|c| c.id).collect()
+        }))],
+    );
+}
+
+fn over_any_query(db: &mut Db) {
+    blog(db);
+    let joined = per_post(|p| {
+        Comment::belonging_to(p)
+            .join(User::query(), |(c, u)| c.belongs_to(u))
+            .order_by(|(c, _)| c.id)
+            .limit(2)
+            .collect()
+    });
+    check(
+        db,
+        joined,
+        for_posts(|_, all| {
+            all.into_iter()
+                .take(2)
+                .map(|c| (c.clone(), user(c.user_id)))
+                .collect()
+        }),
+    );
+
+    let grouped = per_post(|p| {
+        Comment::belonging_to(p)
+            .select(|c| (c.user_id, count()))
+            .order_by(|(id, n)| (n.desc(), id))
+            .limit(1)
+            .collect()
+    });
+    check(
+        db,
+        grouped,
+        for_posts(|_, all| all.first().map(|c| (c.user_id, 2)).into_iter().collect()),
+    );
+
+    let distinct = per_post(|p| {
+        Comment::belonging_to(p)
+            .select(|c| c.user_id)
+            .distinct()
+            .order_by(|id| id.desc())
+            .collect()
+    });
+    check(
+        db,
+        distinct,
+        for_posts(|id, _| if id < 6 { vec![3, 2, 1] } else { vec![] }),
+    );
+
+    let filtered_page = per_post(|p| {
+        Comment::belonging_to(p)
+            .order_by(|c| c.id)
+            .limit(3)
+            .filter(|c| c.id.gt(5))
+            .select(|c| c.id)
+            .collect()
+    });
+    check(
+        db,
+        filtered_page,
+        for_posts(|_, all| all.iter().take(3).skip(1).map(|c| c.id).collect()),
+    );
+
+    let parents_alone = per_post(|p| {
+        Comment::belonging_to(p)
+            .select(|_| (p.id, lit("x")))
+            .collect()
+    });
+    check(
+        db,
+        parents_alone,
+        for_posts(|id, all| all.iter().map(|_| (id, "x".to_owned())).collect()),
+    );
+
+    let with_parent = per_post(|p| {
+        Comment::belonging_to(p)
+            .order_by(|c| c.id)
+            .select(|c| c.id * 10 + p.id)
+            .collect()
+    });
+    check(
+        db,
+        with_parent,
+        for_posts(|id, all| all.iter().map(|c| c.id * 10 + id).collect()),
+    );
+
+    let numbered = per_post(|p| {
+        Comment::belonging_to(p)
+            .select(|c| (c.id, row_number().over(window().order_by(c.id))))
+            .order_by(|(_, n)| n.desc())
+            .collect()
+    });
+    check(
+        db,
+        numbered,
+        for_posts(|_, all| all.iter().zip([1, 2, 3, 4]).map(|(c, n)| (c.id, n)).rev().collect()),
+    );
+
+    let united = per_post(|p| {
+        Comment::belonging_to(p)
+            .select(|c| c.post_id)
+            .union(select(lit(9_i64)))
+            .order_by(|id| id)
+            .collect()
+    });
+    check(
+        db,
+        united,
+        for_posts(|id, _| if id < 6 { vec![id, 9] } else { vec![9] }),
+    );
+
+    let optional = Post::query()
+        .left_join(User::query(), |(p, u)| p.belongs_to(u))
+        .order_by(|(p, _)| p.id)
+        .select(|(_, u)| u);
+    assert_eq!(
+        db.fetch_one(&optional.collect()).unwrap(),
+        (1..=6)
+            .map(|id| post(id).author_id.map(user))
+            .collect::<Vec<_>>()
+    );
+}
+
+/// MariaDB's GROUP_CONCAT sorts a NULL as 0.
+fn nulls_keep_their_place(db: &mut Db) {
+    blog(db);
+    let first = || Comment::query().filter(|c| c.post_id.eq(1));
+    let orders: [fn(CommentColumns) -> SortKey; 4] = [
+        |c| c.votes.asc(),
+        |c| c.votes.desc(),
+        |c| c.votes.asc().nulls_last(),
+        |c| c.votes.desc().nulls_first(),
+    ];
+    for order in orders {
+        let ids = db.rows(first().order_by(order).select(|c| c.id));
+        let text: Vec<_> = ids.iter().map(i64::to_string).collect();
+        assert_eq!(
+            db.fetch_one(&first().order_by(order).select(|c| c.id).collect())
+                .unwrap(),
+            ids
+        );
+        assert_eq!(
+            db.rows(first().select(|c| c.id.cast::<String>().string_agg(",").order_by(order(c)))),
+            [Some(text.join(","))]
+        );
+    }
+}
+
+fn with_parameters(db: &mut Db) {
+    blog(db);
+    let latest = prepare(|above: Param<i64>, most: Param<u64>, skipped: Param<u64>| {
+        per_post(|p| {
+            Comment::belonging_to(p)
+                .filter(|c| c.id.gt(above))
+                .order_by(|c| c.id.desc())
+                .limit(most)
+                .offset(skipped)
+                .select(|c| (c.id, above))
+                .collect()
+        })
+    });
+    for (above, most, skipped) in [(0, 2, 0), (8, u64::MAX, 1), (0, 0, 0), (3, 1, 2)] {
+        let expected = for_posts(|_, all| {
+            all.iter()
+                .rev()
+                .filter(|c| c.id > above)
+                .skip(skipped as usize)
+                .take(most as usize)
+                .map(|c| (c.id, above))
+                .collect()
+        });
+        assert_eq!(
+            db.fetch_all(&latest.bind(above, most, skipped)).unwrap(),
+            expected
+        );
+    }
+}
+
+fn a_missing_collection_is_not_an_empty_one(db: &mut Db) {
+    blog(db);
+    let lists = Post::query()
+        .filter(|p| p.id.ge(5))
+        .select(|p| (p.id, Comment::belonging_to(p).order_by(|c| c.id).collect()));
+    let joined = Post::query()
+        .filter(|p| p.id.ge(4))
+        .left_join(lists, |(p, (id, _))| id.eq(p.id))
+        .order_by(|(p, _)| p.id)
+        .select(|(_, (_, list))| list);
+    check(
+        db,
+        joined,
+        [None, Some(Array(comments_of(5))), Some(Array(vec![]))],
+    );
+}
+
+fn any_other_use_is_refused(db: &mut Db) {
+    #[derive(Table)]
+    struct Bag {
+        ids: Vec<i64>,
+    }
+    let ids = || per_post(|p| Comment::belonging_to(p).select(|c| c.id).collect());
+    let all = || Post::query().collect();
+    let errors = [
+        db.error(select(all().eq(all()))),
+        db.error(ids().order_by(|ids| ids)),
+        db.error(ids().distinct()),
+        db.error(ids().union(ids())),
+        db.error(ids().select(|ids| (ids, count()))),
+        db.error(ids().filter(|ids| ids.has(1))),
+        db.error(ids().select(|ids| ids.max())),
+        db.error(ids().filter(|own| own.is_in(ids()))),
+        db.error(Bag::insert_from(ids()).returning(|b| b.ids)),
+        db.error(
+            Bag::update()
+                .set(|b| b.ids.to(Post::query().select(|p| p.id).collect()))
+                .all_rows()
+                .returning(|b| b.ids),
+        ),
+    ];
+    for error in errors {
+        assert!(error.contains("can only be fetched"), "{error}");
+    }
+}
+
+fn a_bad_value_names_its_column(db: &mut Db) {
+    #[derive(Row, Debug)]
+    struct Voted {
+        votes: i32,
+    }
+    #[derive(Row, Debug)]
+    struct Tally {
+        all: Vec<Voted>,
+    }
+    blog(db);
+    let query = select(TallyExprs {
+        all: Comment::query()
+            .select(|c| VotedExprs {
+                votes: c.votes.assume_not_null(),
+            })
+            .collect(),
+    });
+    let Err(Error::Decode {
+        column,
+        source: Some(source),
+        ..
+    }) = db.fetch_all(&query)
+    else {
+        panic!("a NULL was read as an integer");
+    };
+    assert_eq!(column, "all");
+    assert!(
+        source.to_string().contains("votes") && source.to_string().contains("NULL"),
+        "{source}"
+    );
+}
+
+fn the_cache_follows_the_children(db: &mut Db) {
+    blog(db);
+    let cache = dsl::cache::Cache::new(1 << 20);
+    let first = views().filter(|v| v.post.id.eq(1));
+    assert_eq!(db.fetch_cached(&cache, &first).unwrap(), [view(1)]);
+    db.run(&Comment::delete().by_key(16)).unwrap();
+    assert_eq!(
+        db.fetch_cached(&cache, &first).unwrap(),
+        [view(1)],
+        "it is a hit"
+    );
+    db.run_cached(&cache, &Comment::delete().by_key(11))
+        .unwrap();
+    assert_eq!(
+        db.fetch_cached(&cache, &first).unwrap()[0].comments,
+        [6, 1].map(comment)
+    );
+
+    // A delete reaches the children through the declared `on_delete`.
+    let remaining = Comment::query().count();
+    assert_eq!(db.fetch_cached(&cache, &remaining).unwrap(), [18]);
+    db.run_cached(&cache, &Post::delete().by_key(2)).unwrap();
+    assert_eq!(db.fetch_cached(&cache, &remaining).unwrap(), [14]);
+}
+
+/// MariaDB's packets hold 16 MiB.
+fn a_long_list_is_whole_or_an_error(db: &mut Db) {
+    #[derive(Table)]
+    struct Chunk {
+        id: i64,
+        data: Vec<u8>,
+    }
+    db.create_table::<Chunk>().unwrap();
+    for (id, mebibytes) in [(1, 1), (2, 2), (3, 6), (4, 9)] {
+        db.run(&Chunk::insert([Chunk {
+            id,
+            data: vec![7; mebibytes << 20],
+        }]))
+        .unwrap();
+    }
+    for (ids, fits_a_packet) in [(&[1, 2][..], true), (&[1, 2, 3], false), (&[1, 4], false)] {
+        let chunks = || {
+            Chunk::query()
+                .filter(|c| c.id.is_in(ids))
+                .order_by(|c| c.id)
+        };
+        let whole = db.rows(chunks().select(|c| c.data));
+        let flat = select(chunks().select(|c| c.data).collect());
+        let nested = select(
+            select(
+                chunks()
+                    .select(|c| (c.data.nullable(),))
+                    .collect()
+                    .nullable(),
+            )
+            .collect(),
+        );
+        let outcomes = [
+            db.fetch_one(&flat).map(|list| list == whole),
+            db.fetch_one(&nested).map(|lists| {
+                lists[0]
+                    .iter()
+                    .flatten()
+                    .map(|(data,)| data.as_ref())
+                    .eq(whole.iter().map(Some))
+            }),
+        ];
+        for outcome in outcomes {
+            assert_eq!(
+                outcome.ok(),
+                (fits_a_packet || db.dialect() != Dialect::MariaDb).then_some(true),
+                "{ids:?}"
+            );
+        }
+        let streamed = db.stream(&flat, |list| assert!(list == whole));
+        assert_eq!(
+            streamed.is_ok(),
+            fits_a_packet || db.dialect() != Dialect::MariaDb
+        );
+    }
+}

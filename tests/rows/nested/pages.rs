@@ -1,0 +1,260 @@
+//! `fetch_page`.
+
+use std::fmt::Debug;
+
+use dsl::prelude::*;
+use dsl::{Cursor, Fetch};
+
+use super::*;
+
+on_all_engines!(
+    every_direction_and_null_order,
+    ties_are_broken_by_keys,
+    no_unique_order_says_what_to_add
+);
+on_databases!(
+    a_page_of_views,
+    rows_that_come_and_go_shift_no_others,
+    an_emptied_page_leads_back,
+    a_prepared_query
+);
+
+/// Follows `next` to the end, through each cursor's text, and checks that `previous` gives the same pages back.
+#[track_caller]
+pub fn all_pages<Q: Fetch<Row: Debug>>(db: &mut Db, query: &Q, size: u64) -> Vec<Q::Row> {
+    let by_text = |cursor: &Cursor| cursor.to_string().parse::<Cursor>().unwrap();
+    let mut pages = vec![db.fetch_page(query, size, None).unwrap()];
+    while let Some(next) = pages.last().unwrap().next.as_ref().map(by_text) {
+        assert!(pages.len() < 1000 && pages.last().unwrap().rows.len() as u64 == size);
+        pages.push(db.fetch_page(query, size, Some(&next)).unwrap());
+    }
+    assert_eq!(pages[0].previous, None);
+    for pair in pages.windows(2) {
+        let back = db
+            .fetch_page(
+                query,
+                size,
+                Some(&by_text(pair[1].previous.as_ref().unwrap())),
+            )
+            .unwrap();
+        assert_eq!(format!("{back:?}"), format!("{:?}", pair[0]));
+    }
+    pages.into_iter().flat_map(|page| page.rows).collect()
+}
+
+fn every_direction_and_null_order(db: &mut Db) {
+    blog(db);
+    let votes: [fn(CommentColumns) -> SortKey; 6] = [
+        |c| c.votes.asc(),
+        |c| c.votes.desc(),
+        |c| c.votes.asc().nulls_first(),
+        |c| c.votes.asc().nulls_last(),
+        |c| c.votes.desc().nulls_first(),
+        |c| (c.votes * 2).desc().nulls_last(),
+    ];
+    for votes in votes {
+        let queries = [
+            Comment::query().order_by(|c| (votes(c), c.id)),
+            Comment::query().order_by(|c| (votes(c), c.user_id, c.id.desc())),
+            Comment::query().order_by(|c| (c.user_id.desc(), votes(c), c.id)),
+        ];
+        for query in queries.map(|query| query.select(|c| c.id)) {
+            assert_eq!(all_pages(db, &query, 3), db.rows(query));
+        }
+    }
+}
+
+/// The pages hold each row once, and their first columns, which are sorted, are those of a plain fetch.
+#[track_caller]
+fn check<K: Row + Ord + Debug, R: Row + Ord + Debug>(db: &mut Db, query: SelectBuilder<(K, R)>) {
+    let (mut paged, mut plain) = (all_pages(db, &query, 2), db.rows(query));
+    assert!(plain.len() > 2);
+    assert!(
+        paged
+            .iter()
+            .map(|row| &row.0)
+            .eq(plain.iter().map(|row| &row.0)),
+        "{paged:?} {plain:?}"
+    );
+    paged.sort();
+    plain.sort();
+    assert_eq!(paged, plain);
+}
+
+fn ties_are_broken_by_keys(db: &mut Db) {
+    blog(db);
+    let by_user = || Comment::query().order_by(|c| c.user_id.desc());
+    check(db, by_user().select(|c| (c.user_id, c.votes)));
+    check(db, Comment::query().select(|c| (lit(1), c.votes)));
+    check(
+        db,
+        by_user()
+            .select(|c| (c.user_id, c.votes))
+            .cte("votes")
+            .filter(|(id, _)| id.gt(1)),
+    );
+    check(db, by_user().select(|c| (c.user_id, c.votes)).distinct());
+    check(
+        db,
+        by_user()
+            .then_order_by(|c| c.id)
+            .limit(7)
+            .offset(2)
+            .select(|c| (c.user_id, c.votes)),
+    );
+    check(
+        db,
+        Comment::query()
+            .select(|c| (count(), (c.user_id, c.votes)))
+            .order_by(|(n, _)| n),
+    );
+    check(
+        db,
+        Comment::query()
+            .select(|c| (rank().over(window().order_by(c.user_id)), c.votes))
+            .order_by(|(n, _)| n),
+    );
+    check(
+        db,
+        by_user()
+            .select(|c| (c.user_id, c.id))
+            .union(User::query().select(|u| (u.id, u.id)))
+            .order_by(|(id, _)| id),
+    );
+    let posts = || Post::query().order_by(|p| p.score);
+    check(
+        db,
+        posts()
+            .left_join(Comment::query(), |(p, c)| c.belongs_to(p))
+            .select(|(p, c)| (p.score, c.votes)),
+    );
+    check(
+        db,
+        posts()
+            .left_join(User::query(), |(p, u)| p.belongs_to(u))
+            .order_by(|(_, u)| u.id)
+            .select(|(p, u)| (u.id, p.score)),
+    );
+    check(
+        db,
+        posts()
+            .full_join(User::query(), |(p, u)| p.id.eq(u.id + 5))
+            .order_by(|(p, _)| p.score)
+            .select(|(p, u)| (p.score, u.id)),
+    );
+    check(
+        db,
+        posts()
+            .join_lateral(|p| {
+                Comment::belonging_to(p)
+                    .order_by(|c| c.id)
+                    .limit(2)
+                    .select(|c| c.user_id)
+            })
+            .select(|(p, id)| (p.score, id)),
+    );
+    check(
+        db,
+        posts()
+            .select(|p| (Comment::belonging_to(p).count(), p.score))
+            .order_by(|(n, _)| n),
+    );
+    let counted = Post::query()
+        .left_join(Comment::query(), |(p, c)| c.belongs_to(p))
+        .select(|(p, c)| (c.id.count(), p));
+    check(db, counted.order_by(|(n, _)| n).select(|(n, p)| (n, p.id)));
+}
+
+fn no_unique_order_says_what_to_add(db: &mut Db) {
+    #[derive(Table, Debug)]
+    struct Log {
+        line: String,
+    }
+    let mut error = |query: SelectBuilder<String>, size| {
+        db.fetch_page(&query, size, None).unwrap_err().to_string()
+    };
+    let (lines, names) = (
+        Log::query().select(|l| l.line),
+        User::query().select(|u| u.name),
+    );
+    assert!(error(lines, 5).contains("`log` has no key; mark its `#[dsl(primary_key)]`"));
+    assert!(error(names.clone().union_all(names.clone()), 5).contains("call `distinct()`"));
+    assert!(
+        error(
+            User::query()
+                .order_by(|u| u.boss)
+                .select(|u| u.name)
+                .distinct(),
+            5
+        )
+        .contains("dropped the order")
+    );
+    assert!(error(names, 0).contains("at least 1"));
+}
+
+fn a_page_of_views(db: &mut Db) {
+    blog(db);
+    for query in [views(), views().optimize(), views().decorrelate()] {
+        assert_eq!(
+            all_pages(db, &query.filter(|v| v.post.slug.ne("post 1")), 2),
+            [5, 2, 4, 6, 3].map(view)
+        );
+    }
+    assert_eq!(
+        db.fetch_page(&views(), u64::MAX, None).unwrap().rows.len(),
+        6
+    );
+}
+
+fn rows_that_come_and_go_shift_no_others(db: &mut Db) {
+    blog(db);
+    let query = Comment::query()
+        .order_by(|c| c.votes.desc())
+        .select(|c| c.id);
+    let (mut seen, mut cursor) = (Vec::new(), None);
+    for round in 1.. {
+        let page = db.fetch_page(&query, 3, cursor.as_ref()).unwrap();
+        // The very row that the cursor came from goes, and rows come on both sides of it.
+        db.run(&Comment::delete().by_key(page.rows.last().unwrap()))
+            .unwrap();
+        db.run(&Comment::insert([comment(100 + round)])).unwrap();
+        seen.extend(page.rows);
+        cursor = page.next;
+        if cursor.is_none() {
+            break;
+        }
+    }
+    seen.sort();
+    assert!(
+        seen.windows(2).all(|pair| pair[0] != pair[1])
+            && seen.starts_with(&(1..=20).collect::<Vec<_>>()),
+        "{seen:?}"
+    );
+}
+
+fn an_emptied_page_leads_back(db: &mut Db) {
+    blog(db);
+    let query = Comment::query().select(|c| c.id);
+    let first = db.fetch_page(&query, 2, None).unwrap();
+    db.run(&Comment::delete().filter(|c| c.id.gt(2))).unwrap();
+    let empty = db.fetch_page(&query, 2, first.next.as_ref()).unwrap();
+    assert_eq!((empty.rows, empty.next), (vec![], None));
+    assert_eq!(
+        db.fetch_page(&query, 2, empty.previous.as_ref())
+            .unwrap()
+            .rows,
+        [1, 2]
+    );
+}
+
+fn a_prepared_query(db: &mut Db) {
+    blog(db);
+    let of_post = prepare(|id: Param<i64>| {
+        Comment::query()
+            .filter(|c| c.post_id.eq(id))
+            .order_by(|c| c.id.desc())
+            .select(|c| c.id)
+    });
+    assert_eq!(all_pages(db, &of_post.bind(1), 3), [16, 11, 6, 1]);
+    assert_eq!(db.fetch_all(&of_post.bind(2)).unwrap(), [17, 12, 7, 2]);
+}
