@@ -80,14 +80,15 @@ pub fn postgres() -> Client {
     })
 }
 
+pub fn mariadb_url() -> String {
+    std::env::var("DSL_MYSQL_URL").expect("run through benches/run.sh")
+}
+
 pub fn mariadb() -> Conn {
     block_on(async {
-        let mut conn = Conn::new(
-            Opts::from_url(&std::env::var("DSL_MYSQL_URL").expect("run through benches/run.sh"))
-                .unwrap(),
-        )
-        .await
-        .unwrap();
+        let mut conn = Conn::new(Opts::from_url(&mariadb_url()).unwrap())
+            .await
+            .unwrap();
         conn.query_drop(
             "DROP DATABASE IF EXISTS dsl_bench; CREATE DATABASE dsl_bench; USE dsl_bench",
         )

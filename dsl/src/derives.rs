@@ -23,6 +23,9 @@ pub use dsl_macros::Form;
 /// builds one by field name inside `select`. It takes `rename_all`, `crate` and `rename` as
 /// [`Table`](macro@crate::Table) does.
 ///
+/// A field may also be another struct, an optional struct, a tuple, or a `Vec` that
+/// [`collect`](crate::SelectBuilder::collect) fills.
+///
 #[doc = example!(
     "#[derive(Row)]\nstruct Spend { user: i64, total: Option<i64> }\n\nlet query: SelectBuilder<Spend> = Sale::query()\n    .select(|s| SpendExprs { user: s.user_id, total: s.total.sum() })\n    .filter(|spend| spend.total.gt(100));",
     r#"SUM(t0."total")::BIGINT AS "total""#

@@ -227,7 +227,13 @@ fn over_any_query(db: &mut Db) {
     check(
         db,
         numbered,
-        for_posts(|_, all| all.iter().zip([1, 2, 3, 4]).map(|(c, n)| (c.id, n)).rev().collect()),
+        for_posts(|_, all| {
+            all.iter()
+                .zip([1, 2, 3, 4])
+                .map(|(c, n)| (c.id, n))
+                .rev()
+                .collect()
+        }),
     );
 
     let united = per_post(|p| {
@@ -357,11 +363,11 @@ fn any_other_use_is_refused(db: &mut Db) {
 }
 
 fn a_bad_value_names_its_column(db: &mut Db) {
-    #[derive(Row, Debug)]
+    #[derive(Row, PartialEq)]
     struct Voted {
         votes: i32,
     }
-    #[derive(Row, Debug)]
+    #[derive(Row, PartialEq)]
     struct Tally {
         all: Vec<Voted>,
     }

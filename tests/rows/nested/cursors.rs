@@ -132,7 +132,7 @@ fn a_key_too_long_for_a_cursor(db: &mut Db) {
 
 /// Cursors are kept in links and bookmarks, so later releases must read this one.
 fn the_text_is_stable(db: &mut Db) {
-    let text = "STABLE";
+    let text = "AQBuKAW4cwAAAAZwb3N0IDJpAAAAAAAAAANpAAAAAAAAAAK2S6eW";
     assert_eq!(a_cursor(db).to_string(), text);
     assert_eq!(
         db.fetch_page(&by_slug(), 1, Some(&text.parse().unwrap()))

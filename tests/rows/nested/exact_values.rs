@@ -75,10 +75,10 @@ fn integers(db: &mut Db) {
         ($($ty:ty),+) => {$(check!(db, $ty, [<$ty>::MIN, 0, <$ty>::MAX], same_in_pages);)+};
     }
     each!(i8, i16, i32, i64, u8, u16, u32);
-    let largest = if db.dialect() == Dialect::Sqlite {
-        i64::MAX as u64
-    } else {
+    let largest = if db.dialect() == Dialect::MariaDb {
         u64::MAX
+    } else {
+        i64::MAX as u64
     };
     check!(db, u64, [0, largest - 1, largest], same_in_pages);
     check!(db, bool, [true, false], same_in_pages);
@@ -87,16 +87,16 @@ fn integers(db: &mut Db) {
 
 fn floats_and_decimals(db: &mut Db) {
     let beyond: &[f64] = match db.dialect() {
-        Dialect::Postgres => &[f64::INFINITY, f64::NEG_INFINITY, f64::NAN],
+        Dialect::Postgres => &[f64::INFINITY, f64::NEG_INFINITY, f64::NAN, -0.0],
         Dialect::Sqlite => &[f64::INFINITY, f64::NEG_INFINITY],
-        _ => &[],
+        _ => &[-0.0],
     };
     let doubles = [
         f64::MIN,
         f64::MAX,
         f64::MIN_POSITIVE,
         5e-324,
-        -0.0,
+        0.0,
         0.1 + 0.2,
         -1.234_567_890_123_456_7e-15,
         1e22,
@@ -108,6 +108,9 @@ fn floats_and_decimals(db: &mut Db) {
         doubles.iter().chain(beyond).copied(),
         same_in_pages
     );
+    // No function of SQLite's can see the sign of a zero, so there it comes back as the equal +0.
+    let zero = db.value(select(lit(-0.0_f64)).collect());
+    assert_eq!(zero, vec![-0.0]);
     let scattered = (1..2000_u64)
         .map(|n| f64::from_bits(n.wrapping_mul(0x9E37_79B9_7F4A_7C15)))
         .filter(|value| value.is_finite());
@@ -256,7 +259,7 @@ fn columns_of_other_programs(db: &mut Db) {
     db.execute(match db.dialect() {
         Dialect::Postgres => "CREATE DOMAIN serial_no AS INT; CREATE DOMAIN yes_no AS BOOL; CREATE DOMAIN instant AS TIMESTAMPTZ; CREATE TYPE size AS ENUM ('small', 'large', 'huge');
             CREATE TABLE theirs (id serial_no, flag yes_no, amount NUMERIC, ratio REAL, label size, code CHAR(5), token UUID, at instant);
-            INSERT INTO theirs VALUES (1, true, 1.50, 0.1, 'huge', 'a', gen_random_uuid(), '1800-01-01 00:00:00+00'), (2, false, 2, 'NaN', 'small', 'b', gen_random_uuid(), '12000-01-01 00:00:00+00'), (3, true, 0.1, 0.1, 'large', 'a', gen_random_uuid(), now())",
+            INSERT INTO theirs VALUES (1, true, 1.50, 0.1, 'huge', 'a', gen_random_uuid(), '1800-01-01 00:00:00+00'), (2, false, 2, 'NaN', 'small', 'b', gen_random_uuid(), '9000-01-01 00:00:00+00'), (3, true, 0.1, 0.1, 'large', 'a', gen_random_uuid(), now())",
         Dialect::Sqlite => "CREATE TABLE theirs (id INTEGER, flag, amount NUMERIC, ratio, label TEXT COLLATE NOCASE, code, token, at);
             INSERT INTO theirs VALUES (1, 2, 0.1 + 0.2, 1, 'a', 'x', randomblob(16), '2020-01-01T10:00:00Z'), (2, 1, 0.3, 0.5, 'B', 'y', '123E4567-E89B-12D3-A456-426655440000', 1700000000), (3, -1, 7, 0.5, 'A', 'z', randomblob(16), 2460000.123456789)",
         _ => "CREATE TABLE theirs (id INT(5) ZEROFILL, flag TINYINT(1), amount DECIMAL(8, 2) ZEROFILL, ratio FLOAT, label ENUM('small', 'large', 'huge'), code VARCHAR(5) CHARACTER SET latin1, token BINARY(16), at TIMESTAMP(6));
@@ -279,6 +282,18 @@ fn columns_of_other_programs(db: &mut Db) {
             Theirs::query()
                 .order_by(|t| (order(t), t.id))
                 .select(|t| t.id),
+        );
+    }
+    if db.dialect() == Dialect::Postgres {
+        // The library binds no year beyond 9999, so no cursor could lead past this row.
+        db.execute("UPDATE theirs SET at = '12000-01-01 00:00:00+00' WHERE id = 2");
+        same_two_deep(db, Theirs::query().order_by(|t| t.id));
+        let error = db
+            .fetch_page(&Theirs::query().order_by(|t| t.at.desc()), 1, None)
+            .unwrap_err();
+        assert!(
+            error.to_string().contains("cannot be bound again"),
+            "{error}"
         );
     }
 }

@@ -4,6 +4,7 @@ mod compile;
 mod fetch;
 mod forms;
 mod insert;
+mod nested;
 mod render;
 mod rewrites;
 mod scaling;
@@ -25,6 +26,7 @@ fn main() {
             times.parse().unwrap(),
         ),
         ["fetch"] => fetch::run(),
+        ["nested"] => nested::run(),
         ["insert"] => insert::run(),
         ["forms"] => forms::run(),
         ["release"] => compile::beside_release(),

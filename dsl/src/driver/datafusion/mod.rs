@@ -25,7 +25,9 @@ use cells::{Batch, scalar};
 pub trait Connection: Sync {
     fn context(&self) -> &SessionContext;
 
-    fn __target(&self) -> Target { target() }
+    fn __target(&self) -> Target {
+        target()
+    }
 
     fn send<S: Sink + Send>(
         &self,

@@ -5,7 +5,6 @@ use mysql_async::{Conn, Transaction};
 use super::Doris;
 use super::send::Session;
 use super::wire::Driver;
-use crate::rewrite::Target;
 use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::Result;
@@ -14,6 +13,7 @@ use crate::execute::job::Job;
 use crate::execute::send;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
+use crate::rewrite::Target;
 use crate::types::Row;
 
 pub trait Connection: Send + Sized {
@@ -21,7 +21,9 @@ pub trait Connection: Send + Sized {
 
     fn session(&mut self) -> Session<'_, Self::Driver>;
 
-    fn __target(&mut self) -> Target { self.session().target() }
+    fn __target(&mut self) -> Target {
+        self.session().target()
+    }
 
     fn send<S: Sink + Send>(
         &mut self,

@@ -28,7 +28,9 @@ use crate::types::{Reader, Row};
 pub trait Connection: Sync {
     fn session(&self) -> Session<'_>;
 
-    fn __target(&self) -> Target { target() }
+    fn __target(&self) -> Target {
+        target()
+    }
 
     fn send<S: Sink + Send>(
         &self,

@@ -149,7 +149,7 @@ impl<R: Row> Sink for Paging<'_, R> {
 
 fn inexact_key() -> Error {
     Error::invalid(
-        "`fetch_page` met a sort key whose value its Rust type cannot hold exactly, so the next page could repeat or miss rows",
+        "`fetch_page` met a sort key whose value cannot be bound again exactly as it is stored, so the next page could repeat or miss rows",
     )
 }
 
@@ -181,7 +181,8 @@ fn bound(cell: Cell<'_>, key: &Key, engine: &Engine) -> Option<Expr> {
         Cell::Null => return None,
         Cell::Int(_) if engine.can.holds_any_type || key.may_be_label => Type::I64,
         Cell::Text(_) if engine.can.holds_any_type => Type::Text,
-        Cell::Bytes(_) if engine.can.holds_any_type => Type::Bytes,
+        // A `Uuid` is bound as text, but another program may have stored it as bytes.
+        Cell::Bytes(_) if engine.can.holds_any_type || engine.can.uuids_as_bytes => Type::Bytes,
         // An `f32` or a decimal may be stored in a column of doubles.
         Cell::Float(_) if engine.can.holds_any_type || key.ty().is_number() => Type::F64,
         Cell::Bool(_) if key.ty() != Type::Bool => return None,

@@ -96,16 +96,13 @@ fn listed_on_sqlite(ty: Type) -> Written {
         // Left as text, it would be quoted again at each level.
         Rows => atom("JSON({0})"),
         // JSON has no bytes, and HEX(NULL) is empty text.
-        Bytes | Uuid | UuidBytes => {
-            atom("CASE WHEN {0=} IS NOT NULL THEN HEX({0}) END")
-        }
+        Bytes | Uuid | UuidBytes => atom("CASE WHEN {0=} IS NOT NULL THEN HEX({0}) END"),
         // Some versions write only 15 digits of a float. The exponent also tells it from an exact decimal.
-        F32 | F64 | Decimal => {
-            atom("IIF(TYPEOF({0}) = 'real', JSON(FORMAT('%!.20e', {0})), {0})")
-        }
+        F32 | F64 | Decimal => atom("IIF(TYPEOF({0}) = 'real', JSON(FORMAT('%!.20e', {0})), {0})"),
         // As a string, so that JSON's null is not taken for SQL's.
         Json => sum("{0=} || ''"),
-        Bool | I8 | I16 | I32 | I64 | U8 | U16 | U32 | U64 | Text | Date | Time | Timestamp | TimestampUtc | Array(_) | Defined(_) => Written::Unchanged,
+        Bool | I8 | I16 | I32 | I64 | U8 | U16 | U32 | U64 | Text | Date | Time | Timestamp
+        | TimestampUtc | Array(_) | Defined(_) => Written::Unchanged,
     }
 }
 

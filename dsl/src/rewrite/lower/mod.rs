@@ -156,7 +156,7 @@ impl<'a> Lowering<'a> {
         match step {
             Step::Filter(condition) => self.filter(stage, condition, outer),
             Step::Order { keys, append } => {
-                self.refuse_sorted_arrays(keys)?;
+                self.refuse_sorted_arrays(keys, &stage.block.outputs)?;
                 self.order(stage, keys, *append, outer)
             }
             Step::Page(page) => self.page(stage, *page),

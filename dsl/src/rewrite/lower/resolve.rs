@@ -96,7 +96,7 @@ impl Lowering<'_> {
                 let call = checked(node.with_args(args))?
                     .as_aggregate_call()
                     .ok_or_else(Error::malformed)?;
-                self.refuse_sorted_arrays(&call.order)?;
+                self.refuse_sorted_arrays(&call.order, &[])?;
                 return checked(with_final_keys(call, stage).into_expr());
             }
             op => op.clone(),

@@ -67,8 +67,13 @@ impl Lowering<'_> {
 
     /// An engine that stores arrays as text would put `[10]` before `[9]`. This is for the user's keys alone:
     /// one that we add to break ties may sort in any way, as long as it is the same each time.
-    pub(super) fn refuse_sorted_arrays(&self, keys: &[SortKey]) -> Result<()> {
-        if keys.iter().any(|key| key.expr.ty() == Type::Rows) {
+    pub(super) fn refuse_sorted_arrays(&self, keys: &[SortKey], row: &[Output]) -> Result<()> {
+        // To a closure, a column that holds a collection is just an array.
+        let is_collection = |key: &SortKey| {
+            let column = key.expr.row_index().and_then(|at| row.get(at));
+            column.map_or(&key.expr, |column| &column.expr).ty() == Type::Rows
+        };
+        if keys.iter().any(is_collection) {
             return Err(Problem::UsedCollection.into());
         }
         if !self.target.engine.can.arrays && keys.iter().any(|key| key.expr.ty().is_list()) {

@@ -18,3 +18,26 @@ pub(crate) fn most_rows(engine: &Engine) -> i64 {
 pub(crate) fn pages_only_last_operand(block: &Block, engine: &Engine) -> bool {
     engine.has(Bug::SetOperationPagesLastOperand) && (!block.order.is_empty() || block.is_paged())
 }
+
+/// `column IS NULL`, for a page. MariaDB looks all the NULLs up and sorts them. `OR column < NULL` adds no row,
+/// and makes it scan the index in order instead.
+#[cfg(any(
+    feature = "sqlite-system",
+    feature = "postgres",
+    feature = "mysql",
+    feature = "datafusion"
+))]
+pub(crate) fn nulls_in_index_order(
+    column: &crate::plan::Expr,
+    engine: &Engine,
+) -> crate::plan::Expr {
+    use crate::plan::{Expr, function};
+    let is_null = column.clone().test(function::IS_NULL);
+    if engine.has(Bug::NullLookupIgnoresOrder) {
+        is_null.or(column
+            .clone()
+            .compare(function::LT, Expr::null(column.ty())))
+    } else {
+        is_null
+    }
+}
