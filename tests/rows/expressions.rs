@@ -346,3 +346,29 @@ fn bound_json_keeps_its_case(db: &mut Db) {
     assert!(!db.value(lower.clone().eq(upper.clone())));
     assert_eq!(db.rows(select(lower).union(select(upper))).len(), 2);
 }
+
+on_all_engines!(a_negative_number_can_divide_evenly);
+
+fn a_negative_number_can_divide_evenly(db: &mut Db) {
+    #[derive(Table)]
+    struct Debt {
+        amount: Decimal,
+        days: i64,
+    }
+    db.load([Debt {
+        amount: Decimal::new(-300, 2),
+        days: -4,
+    }]);
+    let zero = Decimal::ZERO;
+    assert_eq!(
+        db.rows(Debt::query().select(|d| (
+            (d.amount % Decimal::ONE).eq(zero),
+            (d.amount % Decimal::ONE).lt(zero)
+        ))),
+        [(true, false)]
+    );
+    assert_eq!(
+        db.rows(Debt::query().select(|d| (d.days.sum() % 2).eq(0))),
+        [Some(true)]
+    );
+}

@@ -41,6 +41,7 @@ fn each_read_takes_one_type(db: &mut Db) {
         json!(""),
         json!(3),
         json!(3.0),
+        json!(-3),
         json!(-1.5),
         json!(i64::MIN),
         json!(u64::MAX),

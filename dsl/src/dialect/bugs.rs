@@ -66,6 +66,8 @@ pub(crate) enum Bug {
     IndexPushdownMixesCollations,
     /// A temporary table keeps only 22 characters of a float's text. The definition of `CAST` widens it.
     TemporaryTableCutsFloatText,
+    /// The remainder of a negative decimal can be -0, which does not equal 0. The definitions of `REM` and `JSON_AS_I64` add 0.
+    RemainderIsNegativeZero,
 
     /// The ORDER BY inside GROUP_CONCAT sorts a NULL as if it were 0 or empty text.
     JoinedTextSortsNullAsZero,

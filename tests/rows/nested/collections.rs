@@ -336,6 +336,8 @@ fn a_missing_collection_is_not_an_empty_one(db: &mut Db) {
 fn any_other_use_is_refused(db: &mut Db) {
     #[derive(Table)]
     struct Bag {
+        #[dsl(primary_key, generated)]
+        id: i64,
         ids: Vec<i64>,
     }
     let ids = || per_post(|p| Comment::belonging_to(p).select(|c| c.id).collect());

@@ -59,6 +59,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::NullSafeLookupDropsEquality,
         Bug::IndexPushdownMixesCollations,
         Bug::TemporaryTableCutsFloatText,
+        Bug::RemainderIsNegativeZero,
         Bug::JoinedTextSortsNullAsZero,
         Bug::NullLookupIgnoresOrder,
         Bug::SecondRunFails,

@@ -72,6 +72,8 @@ pub(crate) static REM: Func = &Function {
             Sqlite if !call.argument.is_integer() => {
                 sum("{0=} - {1*} * CAST(CAST({0} AS REAL) / {1-} AS INTEGER)")
             }
+            // A negative decimal leaves a remainder of -0, which it takes for less than 0. Adding 0 drops the sign.
+            MariaDb if call.argument == Type::Decimal => sum("{0*} % {1-} + 0"),
             Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => product("{0*} % {1-}"),
         };
         written.noisy_on_sqlite(call)
