@@ -19,6 +19,7 @@ const LAYERS: &[&[&str]] = &[
     // `files` is public under the second name.
     &["files", "datafusion"],
     &["cache"],
+    &["database"],
     &["prelude", "lib"],
 ];
 

@@ -114,17 +114,24 @@ if [ "${1:-}" = --with ]; then
   shift
   run "$@"
 else
+  # tests/outages starts servers of its own, whatever the URLs name.
+  install initdb postgresql
+  install mariadbd mariadb-server
+  install pgbouncer pgbouncer
+  install openssl openssl
   run cargo test --workspace --features servers "$@"
   if [ $# = 0 ]; then
-    # The rows must not depend on how a session is set up. tests/support/sessions.rs has the settings.
+    # The rows must not depend on how a session is set up. tests/support/sessions.rs has the settings,
+    # and `pooled` sends every call through a `Database`.
     # Left out are the slow reports, and the tests of plans and connections, which drive a session themselves.
-    for session in odd odder; do
+    for session in odd odder pooled; do
       run env DSL_SESSION=$session cargo test --workspace --features servers --test rows -- \
-        --skip tpch:: --skip indexes:: --skip interrupted:: --skip servers:: --skip sessions:: --skip cache::on_a_server
+        --skip tpch:: --skip indexes:: --skip interrupted:: --skip servers:: --skip sessions:: --skip handle:: --skip rows_read:: --skip cache::on_a_server
     done
     # Alone, so that no other feature brings in the bundled SQLite.
     [ -e /usr/include/sqlite3.h ] || install_package libsqlite3-dev "SQLite's library"
     run cargo test -p dsl --features sqlite-system,chrono --test system_sqlite
-    for example in quickstart report tpch service; do run cargo run --quiet --features servers --example "$example"; done
+    for example in quickstart report tpch; do run cargo run --quiet --features servers --example "$example"; done
+    run cargo test --locked --manifest-path examples/conduit/Cargo.toml --target-dir target
   fi
 fi

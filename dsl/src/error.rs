@@ -1,9 +1,12 @@
 //! The library's one error type.
 
+mod kind;
+
 use std::borrow::Cow;
 use std::fmt;
 
 use crate::dialect_name::Dialect;
+pub use kind::{Cause, ErrorKind};
 
 /// Any error that a driver or a hand-written [`SqlType`](crate::SqlType) can report.
 pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
@@ -53,6 +56,12 @@ pub enum Error {
     InvalidCursor {
         /// What is wrong with it.
         reason: &'static str,
+    },
+    /// A database's URL or options cannot be used.
+    #[non_exhaustive]
+    Configuration {
+        /// What is wrong. It never shows a password.
+        reason: String,
     },
     /// `fetch_one` found no row.
     NoRows,
@@ -110,7 +119,7 @@ pub enum Error {
         /// The cause, and the option that settles it if there is one.
         reason: String,
     },
-    /// Any other failure of the engine or the connection.
+    /// Any other failure of the engine or the connection. [`Error::kind`] tells more.
     #[non_exhaustive]
     Database {
         /// The part of the driver's report that cannot hold a bound value.
@@ -122,16 +131,6 @@ pub enum Error {
     },
 }
 
-/// What the library itself needs to know about an [`Error::Database`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Cause {
-    /// No answer came, so the server may have carried the statement out, or may yet.
-    ConnectionLost,
-    /// A column does not exist, or the role may not read it.
-    UnreadableColumn,
-    Other,
-}
-
 impl Error {
     #[cold]
     pub(crate) fn invalid(reason: impl Into<Cow<'static, str>>) -> Self {
@@ -140,8 +139,11 @@ impl Error {
         }
     }
 
-    pub(crate) fn is_caused_by(&self, cause: Cause) -> bool {
-        matches!(self, Self::Database { __cause, .. } if *__cause == cause)
+    #[cold]
+    pub(crate) fn configuration(reason: impl Into<String>) -> Self {
+        Self::Configuration {
+            reason: reason.into(),
+        }
     }
 
     /// Stands where a panic would, for a plan that the typed builders cannot produce.
@@ -163,6 +165,7 @@ impl fmt::Display for Error {
                 write!(f, "the query exceeds the limit of {max} {limit}")
             }
             Self::InvalidCursor { reason } => write!(f, "the cursor cannot be used: {reason}"),
+            Self::Configuration { reason } => write!(f, "cannot connect: {reason}"),
             Self::NoRows => {
                 f.write_str("the query returned no row; use `fetch_optional` if that is expected")
             }

@@ -52,6 +52,9 @@
 //! | `deadpool-postgres` | the same on its pooled clients, and `.cached()` |
 //! | `mysql` | `mysql::Executor` on `mysql_async`, for MariaDB, MySQL and Doris |
 //! | `datafusion` | `datafusion::Executor` on DataFusion, for CSV, JSON and Parquet |
+//! | `database` | `Database`, one async handle with a pool and transactions, over whichever of `sqlite`, `postgres` and `mysql` are on |
+//! | `tls` | TLS for a `Database`, as its URL asks |
+//! | `tracing` | a span for each statement |
 //! | `cache` | `cache::Cache`, a cache of results |
 //! | `chrono`, `jiff`, `time`, `uuid`, `rust_decimal`, `serde_json` | those crates' types as column types |
 //!
@@ -71,7 +74,9 @@
         feature = "deadpool-postgres",
         feature = "mysql",
         feature = "datafusion",
-        feature = "cache"
+        feature = "cache",
+        feature = "tls",
+        feature = "tracing"
     )),
     allow(dead_code, unused_imports, unused_macros)
 )]
@@ -86,6 +91,11 @@ mod dialect_name;
 mod driver;
 #[cfg(feature = "cache")]
 pub mod cache;
+#[cfg(all(
+    feature = "database",
+    any(feature = "sqlite-system", feature = "postgres", feature = "mysql")
+))]
+pub mod database;
 mod error;
 mod execute;
 mod expr;
@@ -101,11 +111,21 @@ mod rewrite;
 mod schema;
 mod types;
 
+#[cfg(all(
+    feature = "database",
+    any(feature = "sqlite-system", feature = "postgres", feature = "mysql")
+))]
+pub use database::Database;
 pub use derives::{Form, Row, SqlType, Table};
 pub use dialect_name::Dialect;
-#[cfg(any(feature = "postgres", feature = "mysql", feature = "datafusion"))]
+#[cfg(any(
+    feature = "postgres",
+    feature = "mysql",
+    feature = "datafusion",
+    feature = "database"
+))]
 pub use driver::asynchronous::RowStream;
-pub use error::{BoxError, Error, Result};
+pub use error::{BoxError, Error, ErrorKind, Result};
 #[cfg(any(
     feature = "sqlite-system",
     feature = "postgres",
@@ -114,7 +134,7 @@ pub use error::{BoxError, Error, Result};
 ))]
 pub use execute::paging::{Cursor, Page};
 pub use execute::prepared::{Bound, Prepared, prepare};
-pub use execute::sql::Sql;
+pub use execute::sql::{Sql, to_sql};
 pub use execute::statement::{Fetch, Run, Statement};
 pub use expr::aggregate::{AggregateMethods, count};
 pub use expr::array::ArrayMethods;

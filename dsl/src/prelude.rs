@@ -4,6 +4,11 @@
 pub use crate::DateMethods as _;
 #[cfg(feature = "serde_json")]
 pub use crate::JsonMethods as _;
+#[cfg(all(
+    feature = "database",
+    any(feature = "sqlite-system", feature = "postgres", feature = "mysql")
+))]
+pub use crate::database::Executor as _;
 #[cfg(feature = "datafusion")]
 pub use crate::datafusion::Executor as _;
 #[cfg(feature = "mysql")]

@@ -15,9 +15,11 @@ mod dates;
 mod derives;
 mod engine_faults;
 mod every_use;
+mod explain;
 mod expressions;
 mod fixtures;
 mod foreign_schemas;
+mod handle;
 mod indexes;
 #[cfg(feature = "servers")]
 mod interrupted;
@@ -41,6 +43,7 @@ mod servers;
 #[cfg(feature = "servers")]
 mod sessions;
 mod size;
+mod spans;
 mod subqueries;
 mod subquery_faults;
 mod text;

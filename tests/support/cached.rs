@@ -8,25 +8,30 @@ use super::Db;
 
 macro_rules! through_cache {
     ($db:expr, $cache:expr, |$conn:ident| $call:expr) => {
-        match $db {
-            Db::Sqlite(conn) => {
-                let $conn = $cache.on(&*conn);
-                $call
-            }
-            #[cfg(feature = "servers")]
-            Db::Postgres(server) => {
-                let $conn = $cache.on(&server.client);
-                super::block_on($call)
-            }
-            #[cfg(feature = "servers")]
-            Db::MariaDb(server) => {
-                let mut $conn = $cache.on(&mut server.conn);
-                super::block_on($call)
-            }
-            #[cfg(feature = "datafusion")]
-            Db::DataFusion(files) => {
-                let $conn = $cache.on(&files.context);
-                super::block_on($call)
+        if let Some(handle) = $db.handle() {
+            let $conn = $cache.on(&handle);
+            super::block_on($call)
+        } else {
+            match $db {
+                Db::Sqlite(conn) => {
+                    let $conn = $cache.on(&*conn);
+                    $call
+                }
+                #[cfg(feature = "servers")]
+                Db::Postgres(server) => {
+                    let $conn = $cache.on(&server.client);
+                    super::block_on($call)
+                }
+                #[cfg(feature = "servers")]
+                Db::MariaDb(server) => {
+                    let mut $conn = $cache.on(&mut server.conn);
+                    super::block_on($call)
+                }
+                #[cfg(feature = "datafusion")]
+                Db::DataFusion(files) => {
+                    let $conn = $cache.on(&files.context);
+                    super::block_on($call)
+                }
             }
         }
     };

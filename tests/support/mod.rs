@@ -9,6 +9,7 @@ mod cached;
 pub mod dialects;
 #[cfg(feature = "datafusion")]
 mod files;
+mod handle;
 #[cfg(feature = "servers")]
 pub mod servers;
 mod sessions;
@@ -55,14 +56,15 @@ pub fn block_on<F: Future>(future: F) -> F::Output {
 /// Calls the same method on whichever connection a `Db` holds.
 macro_rules! on_connection {
     ($db:expr, |$conn:ident| $call:expr $(, files: $files:expr)?) => {
-        match $db {
-            Db::Sqlite($conn) => $call,
+        match ($db.handle(), $db) {
+            (Some($conn), _) => block_on($call),
+            (_, Db::Sqlite($conn)) => $call,
             #[cfg(feature = "servers")]
-            Db::Postgres(servers::Postgres { client: $conn, .. }) => block_on($call),
+            (_, Db::Postgres(servers::Postgres { client: $conn, .. })) => block_on($call),
             #[cfg(feature = "servers")]
-            Db::MariaDb(servers::MariaDb { conn: $conn, .. }) => block_on($call),
+            (_, Db::MariaDb(servers::MariaDb { conn: $conn, .. })) => block_on($call),
             #[cfg(feature = "datafusion")]
-            Db::DataFusion(files) => on_connection!(@files files, $conn, $call $(, $files)?),
+            (_, Db::DataFusion(files)) => on_connection!(@files files, $conn, $call $(, $files)?),
         }
     };
     (@files $files:ident, $conn:ident, $call:expr) => {{
@@ -77,7 +79,11 @@ macro_rules! on_connection {
 
 impl Db {
     pub fn open(engine: Engine) -> Self {
-        Self::open_as_usual(engine).in_chosen_session()
+        let mut db = Self::open_as_usual(engine).in_chosen_session();
+        if handle::is_chosen() {
+            db.send_through_handle();
+        }
+        db
     }
 
     fn in_chosen_session(mut self) -> Self {
@@ -137,6 +143,10 @@ impl Db {
         on_connection!(self, |conn| conn.run(write))
     }
 
+    pub fn explain(&mut self, statement: &impl dsl::Statement) -> Result<String> {
+        on_connection!(self, |conn| conn.explain(statement))
+    }
+
     pub fn create_table<T: Table>(&mut self) -> Result<()> {
         on_connection!(self, |conn| conn.create_table::<T>(), files: panic!("files have no DDL"))
     }
@@ -161,6 +171,9 @@ impl Db {
                     Ok(())
                 })
             };
+        }
+        if let Some(handle) = self.handle() {
+            return drain!(handle);
         }
         match self {
             Self::Sqlite(conn) => conn
@@ -189,6 +202,7 @@ impl Db {
     /// Runs SQL under the session's settings as they are.
     #[track_caller]
     pub fn execute_as_set(&mut self, sql: &str) {
+        self.leave_handle_if_session_changes(sql);
         match self {
             Self::Sqlite(conn) => conn.execute_batch(sql).unwrap(),
             #[cfg(feature = "servers")]

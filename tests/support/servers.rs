@@ -61,6 +61,15 @@ impl Postgres {
         }
     }
 
+    pub fn url(&self) -> String {
+        let (url, options) = (url("DSL_POSTGRES_URL"), self.config.get_options().unwrap());
+        let sign = if url.contains('?') { '&' } else { '?' };
+        format!(
+            "{url}{sign}options={}",
+            options.replace(' ', "%20").replace('=', "%3D")
+        )
+    }
+
     pub fn pool(&self) -> dsl::deadpool_postgres::Pool {
         let manager = dsl::deadpool_postgres::Manager::new(self.config.clone(), NoTls);
         dsl::deadpool_postgres::Pool::builder(manager)
@@ -104,6 +113,16 @@ impl MariaDb {
             conn: block_on(Conn::new(options)).unwrap(),
             owned: None,
         }
+    }
+
+    pub fn url(&self) -> String {
+        let url = url("DSL_MYSQL_URL");
+        let (address, parameters) = url.split_at(url.find('?').unwrap_or(url.len()));
+        let server = address.splitn(4, '/').take(3).collect::<Vec<_>>().join("/");
+        format!(
+            "{server}/{}{parameters}",
+            self.conn.opts().db_name().unwrap_or_default()
+        )
     }
 
     #[track_caller]

@@ -26,8 +26,8 @@ pub fn settings(dialect: Dialect) -> Option<&'static str> {
             "SET NAMES latin1, time_zone = '-09:30', sql_select_limit = 1, sql_auto_is_null = 1,
              sql_mode = 'ORACLE,EMPTY_STRING_IS_NULL,PAD_CHAR_TO_FULL_LENGTH'"
         }
-        ("odd" | "odder", _) => return None,
-        _ => panic!("DSL_SESSION is `odd` or `odder`, not `{name}`"),
+        ("odd" | "odder" | "pooled", _) => return None,
+        _ => panic!("DSL_SESSION is `odd`, `odder` or `pooled`, not `{name}`"),
     })
 }
 

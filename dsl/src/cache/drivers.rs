@@ -1,10 +1,8 @@
 //! The cache in front of each driver.
 
-use std::sync::PoisonError;
-
 use super::send::{Behind, is_in_doubt, through};
 use super::store::Recorder;
-use super::versions::{Changed, Writing};
+
 use super::{Through, Transaction};
 use crate::error::Result;
 use crate::execute::sink::Sink;
@@ -12,25 +10,9 @@ use crate::execute::statement::Request;
 
 use crate::rewrite::Target;
 
-impl<'a, T> Transaction<'a, T> {
+impl<T> Transaction<'_, T> {
     fn note(&self, request: Request<'_>) {
-        let mut writes = self.writes.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(changed) = Changed::by(request.plan)
-            && !writes
-                .iter()
-                .any(|writing| writing.changed.key() == changed.key())
-        {
-            writes.push(self.store.versions.begin_write(changed));
-        }
-    }
-
-    fn into_parts(self) -> (T, Vec<Writing<'a>>) {
-        (
-            self.conn,
-            self.writes
-                .into_inner()
-                .unwrap_or_else(PoisonError::into_inner),
-        )
+        self.writes.note(&self.store.versions, request.plan);
     }
 }
 
@@ -40,11 +22,10 @@ macro_rules! commit {
         impl Transaction<'_, $transaction> {
             /// Commits, then lets the written tables into the cache again.
             pub $($async)? fn commit(self) -> Result<()> {
-                let (transaction, mut writes) = self.into_parts();
-                $($check(transaction.session()).await?;)?
-                writes.iter_mut().for_each(|writing| writing.may_still_commit = true);
-                let committed = transaction.commit()$(.$await)?.map_err($failure);
-                writes.iter_mut().for_each(|writing| writing.may_still_commit = is_in_doubt(&committed));
+                $($check(self.conn.session()).await?;)?
+                self.writes.set_may_still_commit(true);
+                let committed = self.conn.commit()$(.$await)?.map_err($failure);
+                self.writes.set_may_still_commit(is_in_doubt(&committed));
                 committed
             }
         }

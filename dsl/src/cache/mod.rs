@@ -21,18 +21,17 @@
 //! ```
 
 mod drivers;
-mod entry;
-mod send;
-mod store;
-mod versions;
+pub(crate) mod send;
+pub(crate) mod store;
+pub(crate) mod versions;
 
 use std::fmt::Display;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::query::Table;
 use store::Store;
-use versions::Writing;
+use versions::Writes;
 
 /// Results of one database's queries, keyed by SQL, bound values and row type. Share it between
 /// that database's connections, and give those that see different rows each a [`scope`](Self::scope).
@@ -67,7 +66,8 @@ impl Cache {
 
     /// A borrowed connection, with the cache in front of it. It implements the driver's `Executor`.
     ///
-    /// Inside a transaction, reads pass the cache by, and a write is an error: use [`transaction`](Self::transaction).
+    /// Inside a transaction, reads pass the cache by. A write is an error there, unless the transaction is a
+    /// `Database`'s: hand a driver's own to [`transaction`](Self::transaction).
     pub fn on<C>(&self, conn: C) -> Through<'_, C> {
         Through {
             store: &self.store,
@@ -110,7 +110,7 @@ impl Cache {
         Transaction {
             conn: transaction,
             store: &self.store,
-            writes: Mutex::default(),
+            writes: Writes::default(),
         }
     }
 }
@@ -145,9 +145,9 @@ impl<'a> Scope<'a> {
 /// A connection behind a cache, from [`Cache::on`].
 #[derive(Debug)]
 pub struct Through<'a, C> {
-    store: &'a Store,
-    scope: Option<Arc<str>>,
-    conn: C,
+    pub(crate) store: &'a Store,
+    pub(crate) scope: Option<Arc<str>>,
+    pub(crate) conn: C,
 }
 
 /// A transaction whose writes a cache follows, from [`Cache::transaction`].
@@ -155,7 +155,7 @@ pub struct Through<'a, C> {
 #[must_use = "a transaction rolls back unless it is committed"]
 pub struct Transaction<'a, T> {
     // First, so that it has ended when the writes are released.
-    conn: T,
-    store: &'a Store,
-    writes: Mutex<Vec<Writing<'a>>>,
+    pub(crate) conn: T,
+    pub(crate) store: &'a Store,
+    writes: Writes,
 }

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::store::{Lookup, Recorder, Store};
 use super::versions::Changed;
-use crate::error::{Cause, Error, Result};
+use crate::error::{Error, Result};
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
 use crate::plan::write::Write;
 use crate::rewrite::Target;
 
 /// The connection behind a cache, which may itself be another cache.
-pub(super) trait Behind<S> {
+pub(crate) trait Behind<S> {
     fn target(&mut self) -> Target;
 
     /// Whether a transaction is known to be open. It calls no server to learn that none is, so that a hit costs nothing.
@@ -23,7 +23,7 @@ pub(super) trait Behind<S> {
     async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64>;
 }
 
-pub(super) async fn through<S: Sink>(
+pub(crate) async fn through<S: Sink>(
     store: &Store,
     scope: Option<&Arc<str>>,
     mut conn: impl Behind<S>,
@@ -31,7 +31,7 @@ pub(super) async fn through<S: Sink>(
     sink: &mut S,
 ) -> Result<u64> {
     let mut recorder = Recorder { sink, ticket: None };
-    if let Some(changed) = Changed::by(request.plan) {
+    if let Some(changed) = Changed::by(request.plan).filter(|_| !S::WANTS_PLAN) {
         if !request.write().is_some_and(Write::is_empty)
             && (conn.is_known_in_transaction().await? || conn.is_in_transaction().await?)
         {
@@ -63,8 +63,6 @@ pub(super) async fn through<S: Sink>(
 }
 
 /// Whether a write got no answer, so that the server may still carry it out.
-pub(super) fn is_in_doubt<T>(outcome: &Result<T>) -> bool {
-    outcome
-        .as_ref()
-        .is_err_and(|error| error.is_caused_by(Cause::ConnectionLost))
+pub(crate) fn is_in_doubt<T>(outcome: &Result<T>) -> bool {
+    outcome.as_ref().is_err_and(Error::is_unanswered)
 }

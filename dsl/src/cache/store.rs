@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 use quick_cache::sync::{Cache, DefaultLifecycle};
 use quick_cache::{OptionsBuilder, Weighter};
 
-use super::entry::Rows;
 use super::versions::{Seen, Versions};
 use crate::error::Result;
 use crate::execute::job::Job;
+use crate::execute::kept_rows::KeptRows;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
 use crate::plan::Contents;
@@ -33,7 +33,7 @@ impl Eq for Key {}
 
 #[derive(Debug)]
 pub(super) struct Entry {
-    pub(super) rows: Rows,
+    pub(super) rows: KeptRows,
     seen: Seen,
     started: Instant,
 }
@@ -57,9 +57,9 @@ impl Weighter<Key, Arc<Entry>> for Bytes {
 }
 
 #[derive(Debug)]
-pub(super) struct Store {
+pub(crate) struct Store {
     entries: Cache<Key, Arc<Entry>, Bytes>,
-    pub(super) versions: Versions,
+    pub(crate) versions: Arc<Versions>,
     pub(super) lifetime: Option<Duration>,
 }
 
@@ -96,7 +96,7 @@ impl Store {
         };
         Self {
             entries,
-            versions: Versions::default(),
+            versions: Arc::default(),
             lifetime: None,
         }
     }
@@ -144,7 +144,7 @@ impl Store {
                 Lookup::Miss(Ticket {
                     key,
                     entry: Entry {
-                        rows: Rows::default(),
+                        rows: KeptRows::default(),
                         seen,
                         started: Instant::now(),
                     },
@@ -162,12 +162,14 @@ impl Store {
 }
 
 /// Passes rows on, and records them until they outgrow the cache.
-pub(super) struct Recorder<'a, S> {
+pub(crate) struct Recorder<'a, S> {
     pub(super) sink: &'a mut S,
     pub(super) ticket: Option<Ticket>,
 }
 
 impl<S: Sink> Sink for Recorder<'_, S> {
+    const WANTS_PLAN: bool = S::WANTS_PLAN;
+
     fn row(&mut self, cells: &impl Cells) -> Result<()> {
         self.ticket
             .iter_mut()

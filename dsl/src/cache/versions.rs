@@ -1,7 +1,7 @@
 //! Counts each table's writes. An entry is good only while its tables' counts are those that it saw.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::plan::Contents;
 use crate::plan::write::Plan;
@@ -18,7 +18,7 @@ struct State {
 
 /// By lower-case name alone, since two structs may spell one table's case or schema differently.
 #[derive(Debug, Default)]
-pub(super) struct Versions(Mutex<HashMap<String, State>>);
+pub(crate) struct Versions(Mutex<HashMap<String, State>>);
 
 pub(super) type Seen = Vec<(String, u64)>;
 
@@ -116,10 +116,10 @@ impl Versions {
         }
     }
 
-    pub(super) fn begin_write(&self, changed: Changed) -> Writing<'_> {
+    pub(super) fn begin_write(self: &Arc<Self>, changed: Changed) -> Writing {
         self.change(changed, |state| state.writers += 1);
         Writing {
-            versions: self,
+            versions: self.clone(),
             changed,
             may_still_commit: false,
         }
@@ -128,18 +128,46 @@ impl Versions {
 
 /// Keeps a table out of the cache until it is dropped.
 #[derive(Debug)]
-pub(super) struct Writing<'a> {
-    versions: &'a Versions,
+pub(super) struct Writing {
+    versions: Arc<Versions>,
     pub(super) changed: Changed,
     /// Set while the answer to a commit is awaited. Dropped then, it leaves the table out until `invalidate`.
     pub(super) may_still_commit: bool,
 }
 
-impl Drop for Writing<'_> {
+impl Drop for Writing {
     fn drop(&mut self) {
         self.versions.change(self.changed, |state| {
             state.writers -= 1;
             state.in_doubt |= self.may_still_commit;
         });
+    }
+}
+
+/// The tables that one transaction has written. They stay out of the cache until this is dropped.
+#[derive(Debug, Default)]
+pub(crate) struct Writes(Mutex<Vec<Writing>>);
+
+impl Writes {
+    fn lock(&self) -> MutexGuard<'_, Vec<Writing>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn note(&self, versions: &Arc<Versions>, plan: Plan<'_>) {
+        let mut writes = self.lock();
+        if let Some(changed) = Changed::by(plan)
+            && !writes.iter().any(|writing| {
+                Arc::ptr_eq(&writing.versions, versions) && writing.changed.key() == changed.key()
+            })
+        {
+            writes.push(versions.begin_write(changed));
+        }
+    }
+
+    /// See [`Writing::may_still_commit`].
+    pub(crate) fn set_may_still_commit(&self, may: bool) {
+        self.lock()
+            .iter_mut()
+            .for_each(|writing| writing.may_still_commit = may);
     }
 }

@@ -7,6 +7,10 @@ use futures_util::stream::BoxStream;
 use futures_util::{Stream, StreamExt};
 
 use crate::error::Result;
+use crate::execute::job::Call;
+use crate::execute::send::explained;
+use crate::execute::trace::Trace;
+use crate::rewrite::Target;
 
 /// The rows of a result, as they arrive. It is a `Stream`, and ends after its first error, so a
 /// result that was cut short never looks whole.
@@ -16,6 +20,22 @@ pub struct RowStream<'a, R>(Option<BoxStream<'a, Result<R>>>);
 impl<'a, R> RowStream<'a, R> {
     pub(crate) fn new(rows: impl Stream<Item = Result<R>> + Send + 'a) -> Self {
         Self(Some(rows.boxed()))
+    }
+
+    /// The stream that `start` gives, under a span that lasts as long.
+    pub(crate) async fn traced(
+        call: Call<'_>,
+        target: Target,
+        start: impl Future<Output = Result<Self>>,
+    ) -> Result<Self>
+    where
+        R: 'a,
+    {
+        let mut trace = Trace::start(call, target);
+        let rows = trace.note(start.await.map_err(|error| explained(error, call)))?;
+        Ok(Self::new(
+            rows.inspect(move |row| trace.streamed(Some(row))),
+        ))
     }
 
     pub(crate) fn of(rows: Vec<R>) -> Self
@@ -83,7 +103,7 @@ macro_rules! async_methods {
         /// The keys of the query's tables, or of its groups, break ties. See `docs/nested-results.md`.
         fn fetch_page<Q: $crate::Fetch>(&$($exclusive)? self, query: &Q, size: u64, cursor: Option<&$crate::Cursor>) -> impl Future<Output = $crate::Result<$crate::Page<Q::Row>>> + Send {
             async move {
-                let (mut paging, page) = $crate::execute::paging::Paging::new(query.request(), size, cursor, self.__target().engine)?;
+                let (mut paging, page) = $crate::execute::paging::Paging::new(query.request(), size, cursor, self.__target().await?.engine)?;
                 self.send(query.request().for_plan($crate::plan::write::Plan::Query(&page)), &mut paging).await?;
                 paging.finish()
             }
@@ -92,7 +112,7 @@ macro_rules! async_methods {
         /// The rows one by one, in constant memory. Read or drop the stream before the next call on this
         /// connection. A write with `returning`, or a `raw_query` with no further step, has finished before its first row is given.
         ///
-        /// On PostgreSQL, an error among rows that you never read would abort an open transaction, and
+        /// On a PostgreSQL driver, an error among rows that you never read would abort an open transaction, and
         /// the driver's `commit` would then roll back without saying so. On a `Transaction` the stream
         /// runs in a savepoint, which prevents that. It cannot if the query locks rows, or if you began
         /// the transaction with SQL of your own: there, read the stream to its end before you commit.
@@ -104,6 +124,14 @@ macro_rules! async_methods {
                 } else {
                     self.stream(query.request()).await
                 }
+            }
+        }
+
+        /// The engine's plan for a statement, as text for a person to read. The statement is not run.
+        fn explain<S: $crate::Statement>(&$($exclusive)? self, statement: &S) -> impl Future<Output = $crate::Result<String>> + Send {
+            async move {
+                let mut plan = $crate::execute::explain::PlanText::new(self.__target().await?);
+                self.send(statement.request(), &mut plan).await.map(|_| plan.text)
             }
         }
 

@@ -1,6 +1,11 @@
 //! Transport: one module for each driver crate, which carries statements and rows over its connections.
 
-#[cfg(any(feature = "postgres", feature = "mysql", feature = "datafusion"))]
+#[cfg(any(
+    feature = "postgres",
+    feature = "mysql",
+    feature = "datafusion",
+    feature = "database"
+))]
 #[macro_use]
 pub(crate) mod asynchronous;
 
@@ -14,7 +19,7 @@ pub mod postgres;
 #[cfg(feature = "sqlite-system")]
 pub mod sqlite;
 
-use crate::error::{BoxError, Cause, Error};
+use crate::error::{BoxError, Cause, Error, ErrorKind};
 
 /// What a driver's error means, on any engine.
 enum Failure {
@@ -25,6 +30,8 @@ enum Failure {
     Other(String),
     /// The same, for a cause that the library acts on.
     Caused(Cause, String),
+    /// The same, for a refusal that has a kind of its own.
+    Kind(ErrorKind, String),
 }
 
 impl Failure {
@@ -34,7 +41,8 @@ impl Failure {
             Self::Unique(constraint) => Error::UniqueViolation { constraint, source },
             Self::ForeignKey(constraint) => Error::ForeignKeyViolation { constraint, source },
             Self::NotNull(column) => Error::NotNullViolation { column, source },
-            Self::Other(summary) => Self::Caused(Cause::Other, summary).with(source),
+            Self::Other(summary) => Self::Caused(Cause::OTHER, summary).with(source),
+            Self::Kind(kind, summary) => Self::Caused(Cause::Refused(kind), summary).with(source),
             Self::Caused(cause, summary) => Error::Database {
                 summary,
                 source,

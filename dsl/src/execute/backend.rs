@@ -19,7 +19,7 @@ pub(crate) trait Backend {
     fn call(&self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64>;
 
     /// Runs transaction control, such as `COMMIT`. Several statements are parted by `;`.
-    fn command(&self, sql: &'static str) -> Result<()>;
+    fn command(&self, sql: &str) -> Result<()>;
 
     fn in_transaction(&self) -> bool;
 }
@@ -33,7 +33,7 @@ pub(crate) trait AsyncBackend {
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64>;
 
     /// See [`Backend::command`].
-    async fn command(&mut self, sql: &'static str) -> Result<()>;
+    async fn command(&mut self, sql: &str) -> Result<()>;
 
     /// It may ask the server, since the caller can begin a transaction with SQL of their own.
     async fn in_transaction(&mut self) -> Result<bool>;
@@ -56,7 +56,7 @@ impl<B: Backend> AsyncBackend for Blocking<'_, B> {
         self.0.call(call, sink)
     }
 
-    async fn command(&mut self, sql: &'static str) -> Result<()> {
+    async fn command(&mut self, sql: &str) -> Result<()> {
         self.0.command(sql)
     }
 

@@ -3,8 +3,10 @@
 mod atomic;
 pub(crate) mod backend;
 mod by_name;
+pub(crate) mod explain;
 mod inserts;
 pub(crate) mod job;
+pub(crate) mod kept_rows;
 mod live_columns;
 #[cfg(any(
     feature = "sqlite-system",
@@ -21,6 +23,8 @@ pub(crate) mod sql;
 mod staged;
 pub(crate) mod statement;
 pub(crate) mod tables;
+#[cfg_attr(not(feature = "tracing"), path = "untraced.rs")]
+pub(crate) mod trace;
 
 use crate::dialect::{Booleans, Engine};
 use crate::error::Result;

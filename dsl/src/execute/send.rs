@@ -7,35 +7,43 @@ use super::job::{Call, Job};
 use super::sink::Sink;
 use super::staged::StagedWrite;
 use super::statement::Request;
-use super::{inserts, live_columns, returning};
+use super::trace::Trace;
+use super::{explain, inserts, live_columns, returning};
 use crate::error::{Cause, Error, Result};
 use crate::plan::Needs;
 use crate::plan::write::{Plan, Write};
+use crate::types::Cells;
 
 /// [`request`], on a blocking backend.
 #[inline]
-pub(crate) fn blocking(
+pub(crate) fn blocking<S: Sink>(
     backend: &impl Backend,
     statement: Request<'_>,
-    sink: &mut impl Sink,
+    sink: &mut S,
 ) -> Result<u64> {
     // A read is always one call. It skips the future, whose cost would show on a fast lookup.
-    if !statement.plan.may_write() {
+    if !statement.plan.may_write() && !S::WANTS_PLAN {
         let job = Job::new(statement, backend.target(), &[])?;
         let call = job.only_call()?;
-        return backend
-            .call(call, sink)
-            .map_err(|error| explained(error, call));
+        let mut traced = Traced {
+            trace: Trace::start(call, backend.target()),
+            sink,
+        };
+        let outcome = backend.call(call, &mut traced);
+        return traced.finish(outcome, call);
     }
     without_waiting(request(&mut Blocking(backend), statement, sink))
 }
 
 /// Runs a statement, hands its rows to `sink`, and gives the number of rows that it wrote.
-pub(crate) async fn request<B: AsyncBackend>(
+pub(crate) async fn request<B: AsyncBackend, S: Sink>(
     backend: &mut B,
     request: Request<'_>,
-    sink: &mut impl Sink,
+    sink: &mut S,
 ) -> Result<u64> {
+    if S::WANTS_PLAN {
+        return Box::pin(explain::send(backend, request, sink)).await;
+    }
     match request.plan {
         Plan::Write(statement) => Box::pin(write(backend, request, statement, sink)).await,
         plan if let Some(sql) = plan.as_written() => {
@@ -154,13 +162,47 @@ pub(crate) async fn job<B: AsyncBackend>(
 ) -> Result<u64> {
     let mut written = 0;
     for at in 0..job.len() {
-        let call = job.call(at).ok_or_else(Error::malformed)?;
-        written += backend
-            .call(call, sink)
-            .await
-            .map_err(|error| explained(error, call))?;
+        written += call(backend, job.call(at).ok_or_else(Error::malformed)?, sink).await?;
     }
     Ok(written)
+}
+
+pub(super) async fn call(
+    backend: &mut impl AsyncBackend,
+    call: Call<'_>,
+    sink: &mut impl Sink,
+) -> Result<u64> {
+    let mut traced = Traced {
+        trace: Trace::start(call, backend.target()),
+        sink,
+    };
+    let outcome = backend.call(call, &mut traced).await;
+    traced.finish(outcome, call)
+}
+
+/// Counts a call's rows for its span.
+struct Traced<'a, S> {
+    trace: Trace,
+    sink: &'a mut S,
+}
+
+impl<S: Sink> Sink for Traced<'_, S> {
+    #[inline]
+    fn row(&mut self, cells: &impl Cells) -> Result<()> {
+        self.trace.row();
+        self.sink.row(cells)
+    }
+}
+
+impl<S> Traced<'_, S> {
+    #[inline]
+    fn finish(self, outcome: Result<u64>, call: Call<'_>) -> Result<u64> {
+        if let (Ok(rows), Some(_)) = (&outcome, call.write) {
+            self.trace.wrote(*rows);
+        }
+        self.trace
+            .note(outcome.map_err(|error| explained(error, call)))
+    }
 }
 
 /// `SELECT *` leaves hidden columns out, and needs the right to read every column. The engine's

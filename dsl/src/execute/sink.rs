@@ -7,6 +7,9 @@ use crate::plan::Query;
 use crate::types::{Cells, Reader, Row, SqlValue, Type};
 
 pub trait Sink: Send {
+    /// It takes the rows of the statement's plan, and the statement is not run.
+    const WANTS_PLAN: bool = false;
+
     /// The type of its rows, if it gathers them all, so that a cache may too.
     fn kept_row() -> Option<TypeId> {
         None
@@ -105,5 +108,19 @@ impl<'a, S: Sink> ToTheEnd<'a, S> {
 
     pub(crate) fn finish(self) -> Result<()> {
         self.outcome
+    }
+}
+
+/// Any sink, behind one type. Code that takes it is compiled once, and not again for each type of row.
+pub(crate) struct Erased<'a, const WANTS_PLAN: bool = false>(pub(crate) EachRow<'a>);
+
+pub(crate) type EachRow<'a> = &'a mut (dyn FnMut(&dyn Cells) -> Result<()> + Send);
+
+impl<const WANTS_PLAN: bool> Sink for Erased<'_, WANTS_PLAN> {
+    const WANTS_PLAN: bool = WANTS_PLAN;
+
+    #[inline]
+    fn row(&mut self, cells: &impl Cells) -> Result<()> {
+        self.0(cells)
     }
 }

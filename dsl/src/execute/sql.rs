@@ -15,8 +15,8 @@ use crate::query::SelectBuilder;
 use crate::query::change::{Delete, HasFilter, Update};
 use crate::query::insert::Insert;
 use crate::query::returning::Returning;
-use crate::render::Parameters;
 use crate::render::slot::{self, Inputs, Slot};
+use crate::render::{Parameters, Rendered};
 use crate::rewrite::Target;
 use crate::types::SqlValue;
 
@@ -45,8 +45,13 @@ impl fmt::Display for Sql {
     }
 }
 
-fn to_sql(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
-    let engine = Engine::of(dialect);
+/// Renders a statement as one text, however many rows it inserts.
+#[inline]
+pub(super) fn one_statement(
+    request: Request<'_>,
+    target: Target,
+) -> Result<(Rendered, Inputs<'_>)> {
+    let engine = target.engine;
     let inputs = Inputs {
         arguments: request.arguments,
         inserted: if let Plan::Write(write) = request.plan {
@@ -57,7 +62,8 @@ fn to_sql(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
     };
     if let Plan::Write(write) = request.plan {
         if let Some(read) = write.as_read() {
-            return to_sql(request.for_plan(Plan::Query(&read)), dialect);
+            let (rendered, _) = one_statement(request.for_plan(Plan::Query(&read)), target)?;
+            return Ok((rendered, inputs));
         }
         if write.is_empty() {
             return Err(Error::invalid(
@@ -70,13 +76,27 @@ fn to_sql(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
         scope: request.scope,
         values: (!super::reuses_text(request.arguments, engine)).then_some(request.arguments),
     };
-    let rendered = render(
-        request.plan,
+    Ok((render(request.plan, target, parameters)?, inputs))
+}
+
+/// Renders any statement for an engine, as its own `to_sql` method does. It serves code that is generic over [`Statement`].
+///
+#[doc = example!(
+    "fn log(statement: &impl dsl::Statement) -> dsl::Result<String> {\n    Ok(dsl::to_sql(statement, Dialect::Sqlite)?.to_string())\n}\n\nlet query = User::delete().filter(|u| u.age.lt(18));\nassert!(log(&query).unwrap().starts_with(\"DELETE\"));",
+    r#"DELETE FROM "users""#
+)]
+pub fn to_sql(statement: &impl Statement, dialect: Dialect) -> Result<Sql> {
+    sql_of(statement.request(), dialect)
+}
+
+fn sql_of(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
+    let engine = Engine::of(dialect);
+    let (rendered, inputs) = one_statement(
+        request,
         Target {
             engine,
             plain_text: false,
         },
-        parameters,
     )?;
     let params = if rendered
         .slots
@@ -115,7 +135,7 @@ macro_rules! to_sql {
             ///
             /// Any problem met while building, a feature that the engine lacks, or a value that it cannot hold.
             pub fn to_sql(&self, dialect: Dialect) -> Result<Sql> $(where $state: HasFilter)? {
-                to_sql(self.request(), dialect)
+                sql_of(self.request(), dialect)
             }
         }
     )+};

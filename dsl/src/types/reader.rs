@@ -20,6 +20,21 @@ pub trait Cells {
     fn describe(&self, at: usize) -> (String, String);
 }
 
+impl Cells for &dyn Cells {
+    #[inline]
+    fn cell(&self, at: usize) -> Cell<'_> {
+        (**self).cell(at)
+    }
+
+    fn width(&self) -> usize {
+        (**self).width()
+    }
+
+    fn describe(&self, at: usize) -> (String, String) {
+        (**self).describe(at)
+    }
+}
+
 /// A position in a driver's row.
 #[derive(Debug)]
 pub struct Reader<'a, C> {

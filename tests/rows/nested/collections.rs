@@ -342,6 +342,7 @@ fn any_other_use_is_refused(db: &mut Db) {
     }
     let ids = || per_post(|p| Comment::belonging_to(p).select(|c| c.id).collect());
     let all = || Post::query().collect();
+    db.load([Bag { id: 1, ids: vec![] }]);
     let errors = [
         db.error(select(all().eq(all()))),
         db.error(ids().order_by(|ids| ids)),

@@ -25,8 +25,8 @@ use cells::{Batch, scalar};
 pub trait Connection: Sync {
     fn context(&self) -> &SessionContext;
 
-    fn __target(&self) -> Target {
-        target()
+    fn __target(&self) -> impl Future<Output = Result<Target>> + Send {
+        async { Ok(target()) }
     }
 
     fn send<S: Sink + Send>(
@@ -43,16 +43,17 @@ pub trait Connection: Sync {
     ) -> impl Future<Output = Result<RowStream<'a, R>>> + Send {
         async move {
             let job = Job::new(request, target(), &[])?;
-            let batches = start(self.context(), job.only_call()?)
-                .await?
-                .map(|batch| Batch::new(&batch.map_err(failure)?));
-            Ok(RowStream::new(
-                batches
-                    .map_ok(|batch| {
-                        stream::iter((0..batch.rows).map(move |row| Reader::read(&batch.row(row))))
-                    })
-                    .try_flatten(),
-            ))
+            let call = job.only_call()?;
+            RowStream::traced(call, target(), async {
+                let batches = start(self.context(), call)
+                    .await?
+                    .map(|batch| Batch::new(&batch.map_err(failure)?));
+                let rows = batches.map_ok(|batch| {
+                    stream::iter((0..batch.rows).map(move |row| Reader::read(&batch.row(row))))
+                });
+                Ok(RowStream::new(rows.try_flatten()))
+            })
+            .await
         }
     }
 }
@@ -77,7 +78,7 @@ impl AsyncBackend for &SessionContext {
         Ok(0)
     }
 
-    async fn command(&mut self, _: &'static str) -> Result<()> {
+    async fn command(&mut self, _: &str) -> Result<()> {
         Err(target().engine.unsupported("transactions"))
     }
 
@@ -159,6 +160,6 @@ pub(crate) fn failure(error: DataFusionError) -> Error {
     Error::Database {
         summary,
         source: error.into(),
-        __cause: crate::error::Cause::Other,
+        __cause: crate::error::Cause::OTHER,
     }
 }

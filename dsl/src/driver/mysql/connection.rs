@@ -21,8 +21,8 @@ pub trait Connection: Send + Sized {
 
     fn session(&mut self) -> Session<'_, Self::Driver>;
 
-    fn __target(&mut self) -> Target {
-        self.session().target()
+    fn __target(&mut self) -> impl Future<Output = Result<Target>> + Send {
+        async { Ok(self.session().target()) }
     }
 
     fn send<S: Sink + Send>(
@@ -41,10 +41,7 @@ pub trait Connection: Send + Sized {
             let session = self.session();
             let job = Job::new(request, session.target(), &[])?;
             let call = job.only_call()?;
-            session
-                .stream(call)
-                .await
-                .map_err(|error| send::explained(error, call))
+            RowStream::traced(call, session.target(), session.stream(call)).await
         }
     }
 }

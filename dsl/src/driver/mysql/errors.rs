@@ -2,7 +2,7 @@
 
 use crate::dialect_name::Dialect;
 use crate::driver::Failure;
-use crate::error::{Cause, Error};
+use crate::error::{Cause, Error, ErrorKind};
 use crate::execute::job::Call;
 use crate::plan::write::Action;
 
@@ -65,6 +65,25 @@ pub(super) fn cut_short(detail: String) -> Error {
     .with(detail)
 }
 
+/// Where two numbers mean the same, the first is MariaDB's and the second MySQL's.
+fn known_cause(code: u16) -> Option<Cause> {
+    Some(match code {
+        4025 | 3819 => Cause::Refused(ErrorKind::CheckViolation),
+        1213 => Cause::Refused(ErrorKind::Deadlock),
+        // Under `innodb_snapshot_isolation`, a row has changed since it was read.
+        1020 => Cause::Refused(ErrorKind::SerializationFailure),
+        // The wait for a lock ran out, or NOWAIT forbade it.
+        1205 | 3572 => Cause::Refused(ErrorKind::Busy),
+        // The statement's time ran out, or it was cancelled.
+        1969 | 3024 | 1317 => Cause::Refused(ErrorKind::Timeout),
+        // The server is stopping, or has closed this connection.
+        1053 | 1927 | 4031 => Cause::CONNECTION_LOST,
+        // An unknown column, or no right to read a table or one of its columns.
+        1054 | 1142 | 1143 => Cause::UnreadableColumn,
+        _ => return None,
+    })
+}
+
 #[cold]
 pub(crate) fn failure(error: mysql_async::Error) -> Error {
     match &error {
@@ -77,14 +96,12 @@ pub(crate) fn failure(error: mysql_async::Error) -> Error {
                     .and_then(|(_, rest)| Some(rest.split(['`', '"']).nth(1)?.to_owned())),
             ),
             1048 | 1364 => Failure::NotNull(last_quoted(&report.message)),
-            // An unknown column, or no right to read a table or one of its columns.
-            code @ (1054 | 1142 | 1143) => Failure::Caused(
-                Cause::UnreadableColumn,
-                format!("{} (error {code})", report.message),
-            ),
-            // These name a column, a lock or a limit, never a value.
+            code if let Some(cause) = known_cause(code) => {
+                Failure::Caused(cause, format!("{} (error {code})", report.message))
+            }
+            // These name a column, a user or a limit, never a value.
             code if report.state.starts_with("42")
-                || [1205, 1213, 1264, 1265, 1365, 1406, 1927, 3572, 4025].contains(&code) =>
+                || [1040, 1045, 1264, 1265, 1365, 1406].contains(&code) =>
             {
                 Failure::Other(format!("{} (error {code})", report.message))
             }
@@ -93,12 +110,21 @@ pub(crate) fn failure(error: mysql_async::Error) -> Error {
                 report.state
             )),
         },
+        // The driver reports a bad certificate as an I/O error.
+        mysql_async::Error::Io(mysql_async::IoError::Io(cause))
+            if cause.kind() == std::io::ErrorKind::InvalidData =>
+        {
+            Failure::Other(format!("the connection failed: {cause}"))
+        }
+        mysql_async::Error::Driver(mysql_async::DriverError::NoClientSslFlagFromServer) => {
+            Failure::Other("the server does not support TLS".to_owned())
+        }
         mysql_async::Error::Io(cause) => Failure::Caused(
-            Cause::ConnectionLost,
+            Cause::CONNECTION_LOST,
             format!("the connection failed: {cause}"),
         ),
         mysql_async::Error::Driver(mysql_async::DriverError::ConnectionClosed) => Failure::Caused(
-            Cause::ConnectionLost,
+            Cause::CONNECTION_LOST,
             "the connection is closed, or an earlier call on it was dropped half way".to_owned(),
         ),
         _ => Failure::Other("the driver failed; the error's source says why".to_owned()),

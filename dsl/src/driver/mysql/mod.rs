@@ -25,8 +25,11 @@ use crate::execute::tables;
 use crate::query::Table;
 pub(crate) use connection::Connection;
 
-#[cfg(feature = "cache")]
-pub(crate) use {errors::failure, send::Session};
+#[cfg(any(feature = "cache", feature = "database"))]
+pub(crate) use {
+    errors::failure,
+    send::{Session, next_streamed},
+};
 
 /// Runs statements on a `mysql_async` connection or transaction. Statements are kept in the
 /// connection's own bounded cache.

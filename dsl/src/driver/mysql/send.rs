@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use futures_util::stream;
 
+use mysql_async::consts::StatusFlags;
 use mysql_async::{Params, Statement};
 
 use super::errors::{failure, failure_of, failure_to_prepare};
@@ -18,9 +19,10 @@ use crate::error::{Error, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::execute::job::Call;
 use crate::execute::sink::{Sink, ToTheEnd};
+use crate::plan::Needs;
 use crate::rewrite::Target;
 use crate::rewrite::workarounds::statements;
-use crate::types::{Reader, Row};
+use crate::types::Row;
 
 #[derive(Debug)]
 pub struct Session<'a, D> {
@@ -56,7 +58,7 @@ impl<D: Driver> AsyncBackend for Session<'_, D> {
         exchange.finish(outcome)
     }
 
-    async fn command(&mut self, sql: &'static str) -> Result<()> {
+    async fn command(&mut self, sql: &str) -> Result<()> {
         let exchange = Exchange::begin(self.driver).await.map_err(failure)?;
         let outcome = exchange.driver.query_drop(sql).await;
         exchange.finish(outcome).map_err(failure)
@@ -82,6 +84,18 @@ impl<'a, D: Driver> Session<'a, D> {
     /// What the server's last reply said. After an error it said nothing, and this may be true in vain.
     pub(crate) fn was_in_transaction(&self) -> bool {
         is_in_transaction(status(self.driver.conn()), self.dialect)
+    }
+
+    /// The flags of the server's last reply. We ask for a fresh one if that was an error, or is not yet read.
+    pub(crate) async fn fresh_status(&mut self) -> Result<StatusFlags> {
+        let conn = self.driver.conn();
+        if conn.is_disconnected()
+            || conn.last_ok_packet().is_none()
+            || self.driver.has_unread_rows()
+        {
+            self.in_transaction().await?;
+        }
+        Ok(status(self.driver.conn()))
     }
 
     async fn run(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
@@ -186,7 +200,7 @@ impl<'a, D: Driver> Session<'a, D> {
 
     /// Starts a read whose reader may stop at any row. `None` if that would leave something to tidy:
     /// a statement that the driver will never close, or settings to put back.
-    async fn start_stream(&mut self, call: Call<'_>) -> Result<Option<Statement>> {
+    pub(crate) async fn start_stream(&mut self, call: Call<'_>) -> Result<Option<Statement>> {
         static STREAMS: AtomicU64 = AtomicU64::new(0);
         if self.driver.conn().opts().stmt_cache_size() == 0 {
             return Ok(None);
@@ -218,13 +232,24 @@ impl<'a, D: Driver> Session<'a, D> {
         Ok(RowStream::new(stream::try_unfold(
             self.driver,
             move |driver| async move {
-                if let Some(row) = driver.next_row().await.map_err(failure)? {
-                    return Ok(Some((Reader::read(&row)?, driver)));
-                }
-                let exchange = Exchange::begin(driver).await.map_err(failure)?;
-                let whole = refuse_cut_result(exchange.driver, needs).await;
-                exchange.finish(whole).map(|()| None)
+                let mut row = None;
+                next_streamed(driver, needs, &mut row).await?;
+                Ok(row.map(|row| (row, driver)))
             },
         )))
     }
+}
+
+/// Hands over the next row of the read that [`Session::start_stream`] began. It is false after the last.
+pub(crate) async fn next_streamed(
+    driver: &mut impl Driver,
+    needs: Needs,
+    sink: &mut impl Sink,
+) -> Result<bool> {
+    if let Some(row) = driver.next_row().await.map_err(failure)? {
+        return sink.row(&row).map(|()| true);
+    }
+    let exchange = Exchange::begin(driver).await.map_err(failure)?;
+    let whole = refuse_cut_result(exchange.driver, needs).await;
+    exchange.finish(whole).map(|()| false)
 }

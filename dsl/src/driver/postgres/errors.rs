@@ -1,9 +1,11 @@
 //! What the server's errors mean.
 
+use std::io;
+
 use tokio_postgres::error::SqlState;
 
 use crate::driver::Failure;
-use crate::error::{Cause, Error};
+use crate::error::{Cause, Error, ErrorKind};
 
 #[cold]
 pub(crate) fn failure(error: tokio_postgres::Error) -> Error {
@@ -15,15 +17,15 @@ pub(crate) fn failure(error: tokio_postgres::Error) -> Error {
         .as_db_error()
         .map(|report| (report.code(), report.message()))
     {
-        None if error.is_closed() => Failure::Caused(Cause::ConnectionLost, error.to_string()),
+        None if error.is_closed() => Failure::Caused(Cause::CONNECTION_LOST, error.to_string()),
+        None if let Some(cause) = broken_socket(&error) => {
+            Failure::Caused(Cause::CONNECTION_LOST, format!("{error}: {cause}"))
+        }
         None => Failure::Other(error.to_string()),
-        Some((
-            code @ (&SqlState::UNDEFINED_COLUMN | &SqlState::INSUFFICIENT_PRIVILEGE),
-            message,
-        )) => Failure::Caused(
-            Cause::UnreadableColumn,
-            format!("{message} (SQLSTATE {})", code.code()),
-        ),
+        Some((code, message)) if let Some(cause) = known_cause(code.code()) => {
+            Failure::Caused(cause, format!("{message} (SQLSTATE {})", code.code()))
+        }
+
         Some((&SqlState::UNIQUE_VIOLATION, _)) => Failure::Unique(name),
         Some((&SqlState::FOREIGN_KEY_VIOLATION | &SqlState::RESTRICT_VIOLATION, _)) => {
             Failure::ForeignKey(name)
@@ -40,11 +42,41 @@ pub(crate) fn failure(error: tokio_postgres::Error) -> Error {
     .with(error)
 }
 
+fn known_cause(code: &str) -> Option<Cause> {
+    Some(match code {
+        "23514" => Cause::Refused(ErrorKind::CheckViolation),
+        "40P01" => Cause::Refused(ErrorKind::Deadlock),
+        "40001" => Cause::Refused(ErrorKind::SerializationFailure),
+        // NOWAIT, or `lock_timeout`.
+        "55P03" => Cause::Refused(ErrorKind::Busy),
+        "57014" => Cause::Refused(ErrorKind::Timeout),
+        // The server is stopping or starting, or has ended an idle session.
+        "57P01" | "57P02" | "57P03" | "57P05" | "25P03" | "25P04" => Cause::CONNECTION_LOST,
+        // 08P01 is a message that the server could not follow.
+        _ if code.starts_with("08") && code != "08P01" => Cause::CONNECTION_LOST,
+        "25P02" => Cause::Aborted,
+        "42703" | "42501" => Cause::UnreadableColumn,
+        _ => return None,
+    })
+}
+
+/// The driver also reports a bad certificate, or a message that it cannot encode, as an I/O error.
+fn broken_socket(error: &tokio_postgres::Error) -> Option<&io::Error> {
+    std::error::Error::source(error)?
+        .downcast_ref::<io::Error>()
+        .filter(|cause| {
+            !matches!(
+                cause.kind(),
+                io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput
+            )
+        })
+}
+
 /// Data errors quote the value, and a trigger can quote anything.
 fn cannot_quote_values(code: &str) -> bool {
-    const PREFIXES: [&str; 16] = [
-        "08", "0A", "21", "22001", "22012", "23514", "25", "26", "28", "3", "40", "42", "53", "54",
-        "55", "57",
+    const PREFIXES: [&str; 15] = [
+        "08", "0A", "21", "22001", "22012", "25", "26", "28", "3", "40", "42", "53", "54", "55",
+        "57",
     ];
     PREFIXES.iter().any(|prefix| code.starts_with(prefix))
 }

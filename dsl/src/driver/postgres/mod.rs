@@ -17,7 +17,8 @@ mod errors;
 mod pipeline;
 #[cfg(feature = "deadpool-postgres")]
 mod pool;
-mod send;
+pub(crate) mod send;
+mod statements;
 mod values;
 
 use crate::error::Result;
@@ -27,7 +28,7 @@ use crate::query::Table;
 #[cfg(feature = "deadpool-postgres")]
 pub use pool::{Cached, Pooled};
 pub(crate) use send::Connection;
-#[cfg(feature = "cache")]
+#[cfg(any(feature = "cache", feature = "database"))]
 pub(crate) use {errors::failure, send::Session};
 
 /// Runs statements on a `tokio_postgres` client or transaction, or on those of `deadpool_postgres`.

@@ -57,7 +57,7 @@ impl Around {
 type Queued<'a> = BoxFuture<'a, Result<(), Error>>;
 
 /// The closing commands, which are already on their way. Dropping this does not stop them.
-pub(super) struct Ending<'a>(Vec<Queued<'a>>);
+pub(crate) struct Ending<'a>(Vec<Queued<'a>>);
 
 impl Ending<'_> {
     pub(super) async fn wait(self) -> Result<(), Error> {

@@ -14,7 +14,7 @@ use crate::driver::asynchronous::RowStream;
 use crate::error::{Error, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::execute::job::{Call, Job};
-use crate::execute::send::{self, explained};
+use crate::execute::send;
 use crate::execute::sink::{Sink, ToTheEnd};
 use crate::execute::statement::Request;
 use crate::plan::{Contents, Needs};
@@ -28,8 +28,8 @@ use crate::types::{Reader, Row};
 pub trait Connection: Sync {
     fn session(&self) -> Session<'_>;
 
-    fn __target(&self) -> Target {
-        target()
+    fn __target(&self) -> impl Future<Output = Result<Target>> + Send {
+        async { Ok(target()) }
     }
 
     fn send<S: Sink + Send>(
@@ -49,14 +49,13 @@ pub trait Connection: Sync {
             let call = job.only_call()?;
             // Rolling back to a savepoint would release the locks on the rows already read.
             let in_savepoint = !request.plan.has(Contents::LOCK);
-            let (rows, _) = self
-                .session()
-                .start(call, in_savepoint)
-                .await
-                .map_err(|error| explained(error, call))?;
-            Ok(RowStream::new(
-                rows.map(|row| Reader::read(&row.map_err(failure)?)),
-            ))
+            RowStream::traced(call, target(), async {
+                let (rows, _) = self.session().start(call, in_savepoint).await?;
+                Ok(RowStream::new(
+                    rows.map(|row| Reader::read(&row.map_err(failure)?)),
+                ))
+            })
+            .await
         }
     }
 }
@@ -66,8 +65,7 @@ pub struct Session<'a> {
     pub(crate) client: &'a Client,
     /// It came from a transaction type. A client can also be in one that its owner began by hand.
     pub(crate) is_transaction: bool,
-    #[cfg(feature = "deadpool-postgres")]
-    pub(super) statements: Option<&'a deadpool_postgres::StatementCache>,
+    pub(crate) statements: Option<&'a deadpool_postgres::StatementCache>,
 }
 
 impl Connection for Client {
@@ -75,7 +73,7 @@ impl Connection for Client {
         Session {
             client: self,
             is_transaction: false,
-            #[cfg(feature = "deadpool-postgres")]
+
             statements: None,
         }
     }
@@ -119,7 +117,7 @@ impl AsyncBackend for Session<'_> {
         sink.finish().map(|()| rows.rows_affected().unwrap_or(0))
     }
 
-    async fn command(&mut self, sql: &'static str) -> Result<()> {
+    async fn command(&mut self, sql: &str) -> Result<()> {
         self.client.batch_execute(sql).await.map_err(failure)
     }
 
@@ -164,7 +162,7 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    async fn start(
+    pub(crate) async fn start(
         self,
         call: Call<'_>,
         in_savepoint: bool,
@@ -189,9 +187,9 @@ impl<'a> Session<'a> {
             Box::pin(self.with_usual(&mut around, "array_nulls", "on", |own| own == "off")).await?;
         }
         let text = &call.rendered.text;
-        #[cfg(feature = "deadpool-postgres")]
+
         if let Some(statements) = self.statements {
-            return super::pool::start(self, statements, &around, text, &parameters)
+            return super::statements::start(self, statements, &around, text, &parameters)
                 .await
                 .map_err(failure);
         }

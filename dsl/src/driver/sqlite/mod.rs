@@ -18,14 +18,15 @@
 //! ```
 
 mod rows;
-mod send;
+pub(crate) mod send;
 mod values;
 
 use crate::error::Result;
 use crate::execute::backend::{Blocking, without_waiting};
+use crate::execute::explain::PlanText;
 use crate::execute::paging::{Cursor, Page, Paging};
 use crate::execute::sink::required;
-use crate::execute::statement::{Fetch, Run};
+use crate::execute::statement::{Fetch, Run, Statement};
 use crate::execute::tables;
 use crate::plan::write::Plan;
 
@@ -111,6 +112,23 @@ pub trait Executor: Connection {
     /// Runs a write, and gives the number of rows that it inserted, matched or deleted.
     fn run<W: Run>(&self, write: &W) -> Result<u64> {
         self.send(write.request(), &mut ())
+    }
+
+    /// The engine's plan for a statement, as text for a person to read. The statement is not run.
+    ///
+    /// ```
+    /// # use dsl::prelude::*;
+    /// # let conn = dsl::rusqlite::Connection::open_in_memory()?;
+    /// #[derive(Table)]
+    /// struct Note { id: i64, #[dsl(index)] stars: i32 }
+    /// # conn.create_table::<Note>()?;
+    /// let plan = conn.explain(&Note::query().filter(|n| n.stars.eq(5)))?;
+    /// assert!(plan.contains("USING INDEX"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    fn explain<S: Statement>(&self, statement: &S) -> Result<String> {
+        let mut plan = PlanText::new(send::target());
+        self.send(statement.request(), &mut plan).map(|_| plan.text)
     }
 
     /// Creates a struct's table. It is for tests and small programs, and is no migration tool.

@@ -3,11 +3,12 @@
 use rusqlite::CachedStatement;
 use self_cell::{MutBorrow, self_cell};
 
-use super::send::{failure, prepare, target};
+use super::send::{Text, failure, prepare, target};
 use crate::error::Result;
 use crate::execute::job::Job;
 use crate::execute::send::explained;
 use crate::execute::statement::Request;
+use crate::execute::trace::Trace;
 use crate::types::{Reader, Row};
 
 type Cursor<'a> = rusqlite::Rows<'a>;
@@ -23,7 +24,7 @@ self_cell!(
 /// The rows of a result, as SQLite produces them. It ends after its first error.
 #[must_use = "an iterator does nothing until it is read"]
 pub struct RowIter<'a, R> {
-    running: Option<Running<'a>>,
+    running: Option<(Running<'a>, Trace)>,
     finished: std::vec::IntoIter<R>,
 }
 
@@ -31,13 +32,16 @@ impl<'a, R> RowIter<'a, R> {
     pub(super) fn start(conn: &'a rusqlite::Connection, request: Request<'_>) -> Result<Self> {
         let job = Job::new(request, target(), &[])?;
         let call = job.only_call()?;
-        let statement =
-            prepare(conn, &call.rendered.text, call).map_err(|error| explained(error, call))?;
+        let trace = Trace::start(call, target());
+        let statement = trace.note(
+            prepare(conn, Text::of(call), call.values(target()))
+                .map_err(|error| explained(error, call)),
+        )?;
         let running = Running::new(MutBorrow::new(statement), |statement| {
             statement.borrow_mut().raw_query()
         });
         Ok(Self {
-            running: Some(running),
+            running: Some((running, trace)),
             finished: Vec::new().into_iter(),
         })
     }
@@ -54,7 +58,7 @@ impl<R: Row> Iterator for RowIter<'_, R> {
     type Item = Result<R>;
 
     fn next(&mut self) -> Option<Result<R>> {
-        let Some(running) = &mut self.running else {
+        let Some((running, trace)) = &mut self.running else {
             return self.finished.next().map(Ok);
         };
         let next = running.with_dependent_mut(|_, rows| {
@@ -63,6 +67,7 @@ impl<R: Row> Iterator for RowIter<'_, R> {
                 .transpose()
                 .map(|row| Reader::read(row?))
         });
+        trace.streamed(next.as_ref());
         if !matches!(next, Some(Ok(_))) {
             self.running = None;
         }

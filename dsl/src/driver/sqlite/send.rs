@@ -3,10 +3,10 @@
 use crate::dialect::Engine;
 use rusqlite::ffi;
 
-use super::values::bind;
+use super::values::{Values, bind};
 use crate::dialect_name::Dialect;
 use crate::driver::Failure;
-use crate::error::{Cause, Error, Result};
+use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::execute::job::Call;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
@@ -57,34 +57,10 @@ impl Backend for rusqlite::Connection {
 
     #[inline]
     fn call(&self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
-        // SQLite counts no rows for a write to a view, which its triggers carry out. It does return them.
-        let counts_rows = call
-            .write
-            .is_some_and(|write| write.returning.is_empty() && is_view(self, write.table));
-        let mut statement = if counts_rows {
-            prepare(self, &format!("{}\nRETURNING 1", call.rendered.text), call)?
-        } else {
-            prepare(self, &call.rendered.text, call)?
-        };
-        // `changes` keeps the count of the last write, which the user's own statement may not be.
-        let changes_before = call
-            .rendered
-            .needs
-            .contains(Needs::AS_WRITTEN)
-            .then(|| self.total_changes());
-        let (mut rows, mut count) = (statement.raw_query(), 0);
-        while let Some(row) = rows.next().map_err(failure)? {
-            sink.row(row)?;
-            count += 1;
-        }
-        Ok(match changes_before {
-            Some(before) if before == self.total_changes() => 0,
-            _ if counts_rows => count,
-            _ => self.changes(),
-        })
+        run(self, Text::of(call), call.values(target()), sink)
     }
 
-    fn command(&self, sql: &'static str) -> Result<()> {
+    fn command(&self, sql: &str) -> Result<()> {
         sql.split(';')
             .try_for_each(|one| self.prepare_cached(one)?.raw_execute().map(drop))
             .map_err(failure)
@@ -95,6 +71,68 @@ impl Backend for rusqlite::Connection {
     }
 }
 
+/// A call without its values.
+#[derive(Clone, Copy)]
+pub(crate) struct Text<'a> {
+    pub(crate) sql: &'a str,
+    pub(crate) needs: Needs,
+    /// The table of a write that returns no rows.
+    pub(crate) counted: Option<&'static TableDef>,
+}
+
+impl<'a> Text<'a> {
+    #[inline]
+    pub(crate) fn of(call: Call<'a>) -> Self {
+        Self {
+            sql: &call.rendered.text,
+            needs: call.rendered.needs,
+            counted: call
+                .write
+                .filter(|write| write.returning.is_empty())
+                .map(|write| write.table),
+        }
+    }
+}
+
+/// Runs a statement, hands its rows to `sink`, and gives the number of rows that it wrote.
+#[inline]
+pub(crate) fn run<'v>(
+    conn: &rusqlite::Connection,
+    text: Text<'_>,
+    values: impl Values<'v>,
+    sink: &mut impl Sink,
+) -> Result<u64> {
+    // SQLite counts no rows for a write to a view, which its triggers carry out. It does return them.
+    let counts_rows = text.counted.is_some_and(|table| is_view(conn, table));
+    let mut statement = if counts_rows {
+        prepare(
+            conn,
+            Text {
+                sql: &format!("{}\nRETURNING 1", text.sql),
+                ..text
+            },
+            values,
+        )?
+    } else {
+        prepare(conn, text, values)?
+    };
+    // `changes` keeps the count of the last write, which the user's own statement may not be.
+    let changes_before = text
+        .needs
+        .contains(Needs::AS_WRITTEN)
+        .then(|| conn.total_changes());
+    let (mut rows, mut count) = (statement.raw_query(), 0);
+    while let Some(row) = rows.next().map_err(failure)? {
+        sink.row(row)?;
+        count += 1;
+    }
+    Ok(match changes_before {
+        Some(before) if before == conn.total_changes() => 0,
+        _ if counts_rows => count,
+        _ => conn.changes(),
+    })
+}
+
 /// A name that is missing altogether passes too, and then fails in the write itself.
 fn is_view(conn: &rusqlite::Connection, table: &TableDef) -> bool {
     matches!(conn.table_exists(table.schema, table.name), Ok(false))
@@ -102,21 +140,20 @@ fn is_view(conn: &rusqlite::Connection, table: &TableDef) -> bool {
 
 /// A statement from the connection's cache, with the call's values bound.
 #[inline]
-pub(super) fn prepare<'a>(
+pub(super) fn prepare<'a, 'v>(
     conn: &'a rusqlite::Connection,
-    text: &str,
-    call: Call<'_>,
+    text: Text<'_>,
+    values: impl Values<'v>,
 ) -> Result<rusqlite::CachedStatement<'a>> {
     /// Before 3.46, a date function gives NULL for the modifier that `add_months` needs.
     const ADDS_MONTHS: i32 = 3_046_000;
-    if call.rendered.needs.contains(Needs::SQLITE_3_46) && rusqlite::version_number() < ADDS_MONTHS
-    {
+    if text.needs.contains(Needs::SQLITE_3_46) && rusqlite::version_number() < ADDS_MONTHS {
         return Err(target()
             .engine
             .unsupported("`add_months` before version 3.46"));
     }
-    let mut statement = conn.prepare_cached(text).map_err(failure)?;
-    bind(&mut statement, call)?;
+    let mut statement = conn.prepare_cached(text.sql).map_err(failure)?;
+    bind(&mut statement, values)?;
     Ok(statement)
 }
 
@@ -151,6 +188,12 @@ pub(crate) fn failure(error: rusqlite::Error) -> Error {
             Failure::Other("a trigger refused the write".to_owned())
         }
         Some(ffi::SQLITE_CONSTRAINT_NOTNULL) => Failure::NotNull(columns),
+        Some(ffi::SQLITE_CONSTRAINT_CHECK) => Failure::Kind(ErrorKind::CheckViolation, summary),
+        // The low byte is the code's family.
+        Some(code) if matches!(code & 0xff, ffi::SQLITE_BUSY | ffi::SQLITE_LOCKED) => {
+            Failure::Kind(ErrorKind::Busy, summary)
+        }
+        Some(ffi::SQLITE_INTERRUPT) => Failure::Kind(ErrorKind::Timeout, summary),
         _ if summary.starts_with("no such column") => {
             Failure::Caused(Cause::UnreadableColumn, summary)
         }

@@ -1,20 +1,29 @@
 //! Values to and from SQLite. These are the stored forms, so they never change.
 
+use std::borrow::Cow;
+
 use rusqlite::types::{Null, ValueRef};
 
-use super::send::{failure, target};
+use super::send::failure;
 use crate::error::{Error, Result};
-use crate::execute::job::Call;
+
 use crate::types::{Cell, Cells, SqlValue};
 
-pub(super) fn bind(statement: &mut rusqlite::Statement<'_>, call: Call<'_>) -> Result<()> {
+/// One for each placeholder.
+pub(crate) trait Values<'v>: ExactSizeIterator<Item = Result<Cow<'v, SqlValue>>> {}
+impl<'v, I: ExactSizeIterator<Item = Result<Cow<'v, SqlValue>>>> Values<'v> for I {}
+
+pub(super) fn bind<'v>(
+    statement: &mut rusqlite::Statement<'_>,
+    values: impl Values<'v>,
+) -> Result<()> {
     // SQLite would take a placeholder with no value as NULL, and shift all later ones.
-    if statement.parameter_count() != call.rendered.slots.len() {
+    if statement.parameter_count() != values.len() {
         return Err(Error::invalid(
             "a `raw` template holds a placeholder of its own; write `{}` and pass an operand",
         ));
     }
-    for (value, at) in call.values(target()).zip(1_usize..) {
+    for (value, at) in values.zip(1_usize..) {
         bind_one(statement, at, value?.as_ref()).map_err(failure)?;
     }
     Ok(())

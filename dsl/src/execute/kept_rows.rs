@@ -1,9 +1,9 @@
-//! Stored rows. They are kept as cells and decoded at each hit, so a row type need not be `Clone`.
+//! Rows that outlive the driver's. They are kept as cells and decoded later, so a row type need not be `Clone`.
 
 use std::ops::Range;
 
+use super::sink::Sink;
 use crate::error::Result;
-use crate::execute::sink::Sink;
 use crate::types::cell::ArrayFormat;
 use crate::types::{Cell, Cells};
 
@@ -16,20 +16,24 @@ enum Stored {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Rows {
-    width: usize,
+pub(crate) struct KeptRows {
+    names: Vec<String>,
     cells: Vec<Stored>,
     bytes: Vec<u8>,
 }
 
-impl Rows {
-    pub(super) fn size(&self) -> usize {
-        self.cells.len() * size_of::<Stored>() + self.bytes.len()
+impl KeptRows {
+    pub(crate) fn size(&self) -> usize {
+        self.cells.len() * size_of::<Stored>()
+            + self.bytes.len()
+            + self.names.len() * 2 * size_of::<String>()
     }
 
-    pub(super) fn push(&mut self, row: &impl Cells) {
-        self.width = row.width();
-        for at in 0..self.width {
+    pub(crate) fn push(&mut self, row: &impl Cells) {
+        if self.names.is_empty() {
+            self.names = (0..row.width()).map(|at| row.describe(at).0).collect();
+        }
+        for at in 0..self.names.len() {
             let mut keep = |bytes: &[u8]| {
                 self.bytes.extend_from_slice(bytes);
                 self.bytes.len() - bytes.len()..self.bytes.len()
@@ -51,23 +55,42 @@ impl Rows {
         }
     }
 
-    pub(super) fn shrink(&mut self) {
+    pub(crate) fn shrink(&mut self) {
         self.cells.shrink_to_fit();
         self.bytes.shrink_to_fit();
     }
 
-    pub(super) fn replay(&self, sink: &mut impl Sink) -> Result<()> {
-        self.cells.chunks(self.width.max(1)).try_for_each(|cells| {
-            sink.row(&StoredRow {
-                cells,
-                bytes: &self.bytes,
-            })
+    pub(crate) fn replay(&self, sink: &mut impl Sink) -> Result<()> {
+        let mut next = 0;
+        while self.replay_next(&mut next, sink)? {}
+        Ok(())
+    }
+
+    /// Hands over the row at `next` and moves past it. It is false after the last.
+    pub(crate) fn replay_next(&self, next: &mut usize, sink: &mut impl Sink) -> Result<bool> {
+        let Some(cells) = self.cells.chunks(self.names.len().max(1)).nth(*next) else {
+            return Ok(false);
+        };
+        *next += 1;
+        sink.row(&StoredRow {
+            cells,
+            names: &self.names,
+            bytes: &self.bytes,
         })
+        .map(|()| true)
+    }
+}
+
+impl Sink for KeptRows {
+    fn row(&mut self, cells: &impl Cells) -> Result<()> {
+        self.push(cells);
+        Ok(())
     }
 }
 
 struct StoredRow<'a> {
     cells: &'a [Stored],
+    names: &'a [String],
     bytes: &'a [u8],
 }
 
@@ -96,6 +119,17 @@ impl Cells for StoredRow<'_> {
     }
 
     fn describe(&self, at: usize) -> (String, String) {
-        (format!("number {}", at + 1), "a cached value".to_owned())
+        let storage = match self.cell(at) {
+            Cell::Null => "NULL",
+            Cell::Int(_) => "INTEGER",
+            Cell::Float(_) => "REAL",
+            Cell::Text(_) => "TEXT",
+            Cell::Bytes(_) => "BLOB",
+            _ => "another type",
+        };
+        (
+            self.names.get(at).cloned().unwrap_or_default(),
+            storage.to_owned(),
+        )
     }
 }

@@ -1,0 +1,76 @@
+//! The result cache in front of a handle or a transaction.
+
+use super::executor::{Connection, Executor};
+use super::turn::Source;
+use crate::cache::send::{Behind, through};
+use crate::cache::store::Recorder;
+use crate::cache::{self, Through};
+use crate::error::Result;
+use crate::execute::sink::Sink;
+use crate::execute::statement::Request;
+use crate::rewrite::Target;
+
+/// An executor that is no transaction. A pooled connection is never left in one.
+struct Outside<'a, C>(&'a C, Target);
+
+impl<C: Executor, S: Sink> Behind<S> for Outside<'_, C> {
+    fn target(&mut self) -> Target {
+        self.1
+    }
+
+    async fn is_known_in_transaction(&mut self) -> Result<bool> {
+        Ok(false)
+    }
+
+    async fn is_in_transaction(&mut self) -> Result<bool> {
+        Ok(false)
+    }
+
+    async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {
+        self.0.send(request, sink).await
+    }
+}
+
+impl<C: Executor> Executor for Through<'_, &C> {}
+impl<C: Executor> Connection for Through<'_, &C> {
+    fn __source(&self) -> Source<'_> {
+        self.conn.__source()
+    }
+
+    async fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
+        if let Source::Transaction(open) = self.__source() {
+            open.writes.note(&self.store.versions, request.plan);
+            return self.conn.send(request, sink).await;
+        }
+        let behind = Outside(self.conn, self.__target().await?);
+        through(self.store, self.scope.as_ref(), behind, request, sink).await
+    }
+}
+
+/// The forms in which a transaction is at hand: as a body gets it, and as `Cache::transaction` takes it.
+macro_rules! transactions {
+    ($($cached:ty),+) => {$(
+        impl Executor for $cached {}
+        impl Connection for $cached {
+            fn __source(&self) -> Source<'_> {
+                self.conn.__source()
+            }
+
+            async fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
+                self.conn.open().writes.note(&self.store.versions, request.plan);
+                self.conn.send(request, sink).await
+            }
+        }
+    )+};
+}
+transactions!(
+    Through<'_, &mut super::Transaction<'_>>,
+    cache::Transaction<'_, super::Transaction<'_>>
+);
+
+impl cache::Transaction<'_, super::Transaction<'_>> {
+    /// Commits. The written tables enter the cache again once the outermost transaction has ended.
+    pub async fn commit(self) -> Result<()> {
+        self.conn.commit().await
+    }
+}

@@ -1,0 +1,247 @@
+//! What differs between the engines' pools and connections, and the enums that choose between them.
+
+#[cfg(feature = "mysql")]
+mod mysql;
+#[cfg(feature = "postgres")]
+mod postgres;
+#[cfg(all(feature = "postgres", feature = "tls"))]
+mod postgres_tls;
+#[cfg(any(feature = "postgres", feature = "mysql"))]
+mod server_url;
+#[cfg(feature = "sqlite-system")]
+mod sqlite;
+#[cfg(feature = "sqlite-system")]
+mod sqlite_thread;
+
+use super::options::{Isolation, Options};
+use crate::error::{Error, Result};
+use crate::execute::backend::AsyncBackend;
+use crate::execute::job::Call;
+use crate::execute::sink::{Erased, Sink};
+use crate::rewrite::Target;
+
+/// What a call does with its connection.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Access {
+    Read,
+    Stream,
+    Write,
+    /// It is the user's own SQL.
+    Unknown,
+}
+
+/// What a pooled connection does besides running statements. Dropping it returns it to its pool.
+pub(super) trait Pooled: AsyncBackend {
+    async fn begin(&mut self, isolation: Option<Isolation>) -> Result<()>;
+
+    /// It fails if the engine rolls back instead.
+    async fn commit(&mut self) -> Result<()>;
+
+    /// Waits for whatever the connection is still doing, and rolls back if a transaction is open.
+    async fn roll_back(&mut self) -> Result<()>;
+
+    /// It asks the engine only if the last reply leaves doubt.
+    async fn has_transaction(&mut self) -> Result<bool>;
+
+    /// Commits the open transaction if the session began it by itself, and says whether it did.
+    async fn commit_implicit(&mut self) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Asks the engine to stop a statement that is taking too long. The connection is closed next.
+    async fn cancel(&mut self) {}
+
+    /// Takes the connection out of its pool for good.
+    fn close(self);
+}
+
+#[derive(Clone)]
+pub(super) enum Connections {
+    #[cfg(feature = "sqlite-system")]
+    Sqlite(sqlite::Connections),
+    #[cfg(feature = "postgres")]
+    Postgres(postgres::Connections),
+    #[cfg(feature = "mysql")]
+    MySql(mysql_async::Pool),
+}
+
+/// One pooled connection.
+#[allow(
+    clippy::large_enum_variant,
+    reason = "a box would cost each call an allocation"
+)]
+pub(super) enum Link {
+    #[cfg(feature = "sqlite-system")]
+    Sqlite(sqlite::Link),
+    #[cfg(feature = "postgres")]
+    Postgres(postgres::Link),
+    #[cfg(feature = "mysql")]
+    MySql(mysql::Link),
+}
+
+/// Where the further rows of a stream come from.
+pub(super) enum Streamed {
+    /// They were all read at the start. The number is that of the next.
+    #[cfg(feature = "mysql")]
+    Whole(crate::execute::kept_rows::KeptRows, usize),
+    #[cfg(feature = "sqlite-system")]
+    Sqlite(sqlite_thread::Rows),
+    #[cfg(feature = "postgres")]
+    Postgres(std::pin::Pin<Box<tokio_postgres::RowStream>>),
+    #[cfg(feature = "mysql")]
+    MySql(crate::plan::Needs),
+}
+
+impl Connections {
+    pub(super) async fn open(url: &str, options: &Options) -> Result<Self> {
+        let (scheme, rest) = url.split_once(':').unwrap_or_default();
+        let feature = match scheme {
+            "sqlite" => "sqlite",
+            "postgres" | "postgresql" => "postgres",
+            "mysql" | "mariadb" => "mysql",
+            _ => {
+                return Err(Error::configuration(
+                    "the URL must start with `postgres://`, `mysql://` or `sqlite:`",
+                ));
+            }
+        };
+        #[cfg(feature = "sqlite-system")]
+        if feature == "sqlite" {
+            return sqlite::Connections::open(rest, options)
+                .await
+                .map(Self::Sqlite);
+        }
+        #[cfg(feature = "postgres")]
+        if feature == "postgres" {
+            return postgres::Connections::open(rest, options).map(Self::Postgres);
+        }
+        #[cfg(feature = "mysql")]
+        if feature == "mysql" {
+            return mysql::open(rest, options).await.map(Self::MySql);
+        }
+        Err(Error::configuration(format!(
+            "a `{scheme}:` URL needs the feature `{feature}` of dsl"
+        )))
+    }
+
+    #[cfg_attr(not(feature = "postgres"), allow(unused_variables))]
+    pub(super) async fn link(&self, options: &Options) -> Result<Link> {
+        match self {
+            #[cfg(feature = "sqlite-system")]
+            Self::Sqlite(pool) => pool.link().await.map(Link::Sqlite),
+            #[cfg(feature = "postgres")]
+            Self::Postgres(pool) => pool.link(options).await.map(Link::Postgres),
+            #[cfg(feature = "mysql")]
+            Self::MySql(pool) => Box::pin(mysql::link(pool)).await.map(Link::MySql),
+        }
+    }
+}
+
+macro_rules! on_link {
+    ($link:expr, |$conn:ident| $call:expr) => {
+        match $link {
+            #[cfg(feature = "sqlite-system")]
+            Link::Sqlite($conn) => $call,
+            #[cfg(feature = "postgres")]
+            Link::Postgres($conn) => $call,
+            #[cfg(feature = "mysql")]
+            Link::MySql($conn) => $call,
+        }
+    };
+}
+
+impl Link {
+    /// SQLite has one writer at a time, so there a call may first have to queue.
+    #[cfg_attr(not(feature = "sqlite-system"), allow(unused_variables))]
+    pub(super) async fn wait_for(&mut self, access: Access) -> Result<()> {
+        match self {
+            #[cfg(feature = "sqlite-system")]
+            Self::Sqlite(link) => link.wait_for(access).await,
+            #[cfg(any(feature = "postgres", feature = "mysql"))]
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) async fn start_stream(
+        &mut self,
+        call: Call<'_>,
+        locks_rows: bool,
+    ) -> Result<Streamed> {
+        on_link!(self, |conn| conn.start_stream(call, locks_rows).await)
+    }
+
+    /// Hands over one row. It is false after the last.
+    pub(super) async fn next_row(
+        &mut self,
+        rows: &mut Streamed,
+        sink: &mut Erased<'_>,
+    ) -> Result<bool> {
+        match (self, rows) {
+            #[cfg(feature = "mysql")]
+            (_, Streamed::Whole(rows, next)) => rows.replay_next(next, sink),
+            #[cfg(feature = "sqlite-system")]
+            (_, Streamed::Sqlite(rows)) => rows.next(sink).await,
+            #[cfg(feature = "postgres")]
+            (_, Streamed::Postgres(rows)) => postgres::next_row(rows, sink).await,
+            #[cfg(feature = "mysql")]
+            (Self::MySql(link), Streamed::MySql(needs)) => link.next_row(*needs, sink).await,
+            #[cfg(all(
+                feature = "mysql",
+                any(feature = "sqlite-system", feature = "postgres")
+            ))]
+            (_, Streamed::MySql(_)) => Err(Error::malformed()),
+        }
+    }
+}
+
+impl AsyncBackend for Link {
+    fn target(&self) -> Target {
+        on_link!(self, |conn| conn.target())
+    }
+
+    async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
+        on_link!(self, |conn| conn.call(call, sink).await)
+    }
+
+    async fn command(&mut self, sql: &str) -> Result<()> {
+        on_link!(self, |conn| conn.command(sql).await)
+    }
+
+    async fn in_transaction(&mut self) -> Result<bool> {
+        on_link!(self, |conn| conn.in_transaction().await)
+    }
+
+    fn abandon(&mut self, undo: &'static str) {
+        on_link!(self, |conn| conn.abandon(undo));
+    }
+}
+
+impl Pooled for Link {
+    async fn begin(&mut self, isolation: Option<Isolation>) -> Result<()> {
+        on_link!(self, |conn| conn.begin(isolation).await)
+    }
+
+    async fn commit(&mut self) -> Result<()> {
+        on_link!(self, |conn| conn.commit().await)
+    }
+
+    async fn roll_back(&mut self) -> Result<()> {
+        on_link!(self, |conn| conn.roll_back().await)
+    }
+
+    async fn has_transaction(&mut self) -> Result<bool> {
+        on_link!(self, |conn| conn.has_transaction().await)
+    }
+
+    async fn commit_implicit(&mut self) -> Result<bool> {
+        on_link!(self, |conn| conn.commit_implicit().await)
+    }
+
+    async fn cancel(&mut self) {
+        on_link!(self, |conn| conn.cancel().await);
+    }
+
+    fn close(self) {
+        on_link!(self, |conn| conn.close());
+    }
+}

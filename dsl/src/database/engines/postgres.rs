@@ -1,0 +1,255 @@
+//! PostgreSQL, on a pool of `deadpool_postgres`.
+
+use std::pin::Pin;
+use std::sync::Arc;
+
+use deadpool_postgres::{Hook, HookError, Manager, Object, Pool, PoolError};
+use futures_util::TryStreamExt;
+use tokio_postgres::config::SslMode;
+use tokio_postgres::{Config, NoTls, RowStream};
+
+use super::server_url::{Mode, ServerUrl};
+use super::{Pooled, Streamed};
+use crate::database::options::{Isolation, Options};
+use crate::driver::postgres::send::target;
+use crate::driver::postgres::{Session, failure};
+use crate::error::{Cause, Error, ErrorKind, Result};
+use crate::execute::backend::AsyncBackend;
+use crate::execute::job::Call;
+use crate::execute::sink::Sink;
+use crate::plan::Needs;
+use crate::rewrite::Target;
+
+#[derive(Clone)]
+pub(in crate::database) struct Connections {
+    pool: Pool,
+    /// For the second connection that cancels a statement. That of a user's own pool is not known.
+    #[cfg(feature = "tls")]
+    tls: Option<tokio_postgres_rustls::MakeRustlsConnect>,
+}
+
+impl From<Pool> for Connections {
+    fn from(pool: Pool) -> Self {
+        Self {
+            pool,
+            #[cfg(feature = "tls")]
+            tls: None,
+        }
+    }
+}
+
+impl Connections {
+    pub(super) fn open(rest: &str, options: &Options) -> Result<Self> {
+        let url = ServerUrl::parse("postgres", rest)?;
+        let mut config: Config = url
+            .for_driver
+            .parse()
+            .map_err(|error| url.invalid(with_cause(&error)))?;
+        config.ssl_mode(match url.mode {
+            Some(Mode::Disable) => SslMode::Disable,
+            None | Some(Mode::Prefer) => SslMode::Prefer,
+            Some(_) => SslMode::Require,
+        });
+        #[cfg(feature = "tls")]
+        let tls = super::postgres_tls::connector(&url)?;
+        #[cfg(feature = "tls")]
+        let manager = Manager::new(config, tls.clone());
+        #[cfg(not(feature = "tls"))]
+        let manager = Manager::new(config, NoTls);
+        let on_connect: Arc<[String]> = options.on_connect.as_slice().into();
+        let set_up = Hook::async_fn(move |client, _| {
+            let on_connect = on_connect.clone();
+            Box::pin(async move {
+                for sql in on_connect.iter() {
+                    client
+                        .batch_execute(sql)
+                        .await
+                        .map_err(HookError::Backend)?;
+                }
+                Ok(())
+            })
+        });
+        let pool = Pool::builder(manager)
+            .max_size(options.pool_size())
+            .post_create(set_up)
+            .build();
+        Ok(Self {
+            pool: pool.map_err(|error| Error::configuration(error.to_string()))?,
+            #[cfg(feature = "tls")]
+            tls: Some(tls),
+        })
+    }
+
+    pub(super) async fn link(&self, options: &Options) -> Result<Link> {
+        Ok(Link {
+            client: self.pool.get().await.map_err(pool_failure)?,
+            keeps_statements: options.statement_cache,
+            is_open: false,
+            is_unsure: false,
+            #[cfg(feature = "tls")]
+            tls: self.tls.clone(),
+        })
+    }
+}
+
+/// The driver's own text says only in which step it failed. While connecting, no bound value is in the cause.
+fn with_cause(error: &tokio_postgres::Error) -> String {
+    std::error::Error::source(error)
+        .map_or_else(|| error.to_string(), |cause| format!("{error}: {cause}"))
+}
+
+#[cold]
+fn pool_failure(error: PoolError) -> Error {
+    match error {
+        PoolError::Backend(error) if error.as_db_error().is_none() => {
+            let told = with_cause(&error);
+            let mut error = failure(error);
+            if let Error::Database { summary, .. } = &mut error {
+                *summary = told;
+            }
+            error
+        }
+        PoolError::Backend(error) | PoolError::PostCreateHook(HookError::Backend(error)) => {
+            failure(error)
+        }
+        PoolError::Timeout(_) => {
+            Error::found(Cause::Refused(ErrorKind::Timeout), error.to_string())
+        }
+        _ => Error::found(Cause::OTHER, error.to_string()),
+    }
+}
+
+pub(in crate::database) struct Link {
+    client: Object,
+    keeps_statements: bool,
+    /// The driver does not tell whether a transaction is open, so we keep track.
+    is_open: bool,
+    /// The user's own SQL may have begun or ended one.
+    is_unsure: bool,
+    #[cfg(feature = "tls")]
+    tls: Option<tokio_postgres_rustls::MakeRustlsConnect>,
+}
+
+impl Link {
+    #[inline]
+    fn session(&self) -> Session<'_> {
+        Session {
+            client: &self.client,
+            is_transaction: self.is_open,
+            statements: self
+                .keeps_statements
+                .then_some(&self.client.statement_cache),
+        }
+    }
+
+    /// In a savepoint, an error among unread rows cannot abort the transaction. But rolling back to one would release row locks.
+    pub(super) async fn start_stream(
+        &mut self,
+        call: Call<'_>,
+        locks_rows: bool,
+    ) -> Result<Streamed> {
+        let (rows, _) = self.session().start(call, !locks_rows).await?;
+        Ok(Streamed::Postgres(Box::pin(rows)))
+    }
+
+    /// A `raw_query` is prepared first, and then run. PgBouncer keeps both on one server only inside a transaction.
+    async fn call_in_own_transaction(
+        &mut self,
+        call: Call<'_>,
+        sink: &mut impl Sink,
+    ) -> Result<u64> {
+        self.begin(None).await?;
+        let count = self.session().call(call, sink).await?;
+        self.commit().await.map(|()| count)
+    }
+}
+
+pub(super) async fn next_row(rows: &mut Pin<Box<RowStream>>, sink: &mut impl Sink) -> Result<bool> {
+    rows.try_next()
+        .await
+        .map_err(failure)?
+        .map_or(Ok(false), |row| sink.row(&row).map(|()| true))
+}
+
+/// True for every statement that can, and for some others.
+fn may_control_transactions(sql: &str) -> bool {
+    const WORDS: [&str; 7] = [
+        "BEGIN", "START", "COMMIT", "END", "ROLLBACK", "ABORT", "PREPARE",
+    ];
+    sql.split(|letter: char| !letter.is_ascii_alphabetic())
+        .any(|word| WORDS.iter().any(|known| word.eq_ignore_ascii_case(known)))
+}
+
+impl AsyncBackend for Link {
+    fn target(&self) -> Target {
+        target()
+    }
+
+    async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
+        let needs = call.rendered.needs;
+        if needs.contains(Needs::UNKNOWN_RESULT) && !self.keeps_statements && !self.is_open {
+            return Box::pin(self.call_in_own_transaction(call, sink)).await;
+        }
+        self.is_unsure |=
+            needs.contains(Needs::AS_WRITTEN) && may_control_transactions(&call.rendered.text);
+        self.session().call(call, sink).await
+    }
+
+    async fn command(&mut self, sql: &str) -> Result<()> {
+        self.session().command(sql).await
+    }
+
+    async fn in_transaction(&mut self) -> Result<bool> {
+        self.has_transaction().await
+    }
+
+    fn abandon(&mut self, undo: &'static str) {
+        self.session().abandon(undo);
+    }
+}
+
+impl Pooled for Link {
+    async fn begin(&mut self, isolation: Option<Isolation>) -> Result<()> {
+        self.is_open = true;
+        self.command(&format!("BEGIN {}", isolation.map_or("", Isolation::sql)))
+            .await
+    }
+
+    async fn commit(&mut self) -> Result<()> {
+        // In an aborted transaction, COMMIT rolls back and reports success. The SELECT fails there, and stops it.
+        self.command("SELECT; COMMIT").await?;
+        self.is_open = false;
+        Ok(())
+    }
+
+    async fn roll_back(&mut self) -> Result<()> {
+        // Outside a transaction this is only a warning.
+        self.command("ROLLBACK").await
+    }
+
+    async fn has_transaction(&mut self) -> Result<bool> {
+        if self.is_unsure {
+            let mut session = Session {
+                is_transaction: false,
+                ..self.session()
+            };
+            self.is_open = Box::pin(session.in_transaction()).await?;
+            self.is_unsure = false;
+        }
+        Ok(self.is_open)
+    }
+
+    /// The server would not notice a closed connection until the statement ended, and would keep its locks until then.
+    async fn cancel(&mut self) {
+        let token = self.client.cancel_token();
+        #[cfg(feature = "tls")]
+        if let Some(tls) = self.tls.clone() {
+            return drop(token.cancel_query(tls).await);
+        }
+        drop(token.cancel_query(NoTls).await);
+    }
+
+    fn close(self) {
+        drop(Object::take(self.client));
+    }
+}

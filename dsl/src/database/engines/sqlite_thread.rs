@@ -1,0 +1,224 @@
+//! A SQLite connection on a thread of its own, so that its blocking calls stay off the async threads.
+//!
+//! The thread does its tasks in the order sent, whether or not anyone still waits for them. It can borrow nothing,
+//! so it gets a copy of a statement's values, and hands rows back in batches.
+
+use std::borrow::Cow;
+use std::mem::take;
+use std::sync::mpsc;
+use std::thread;
+
+use rusqlite::{Connection, InterruptHandle};
+use tokio::sync::{mpsc as batches, oneshot};
+
+use crate::driver::sqlite::send::{self, Text, failure, target};
+use crate::error::{Cause, Error, Result};
+use crate::execute::backend::Backend;
+use crate::execute::job::Call;
+use crate::execute::kept_rows::KeptRows;
+use crate::execute::sink::Sink;
+use crate::types::Cells;
+
+type Task = Box<dyn FnOnce(&Connection) + Send>;
+
+/// Dropping it closes the connection, once the tasks that were sent are done.
+pub(super) struct Thread {
+    tasks: mpsc::Sender<Task>,
+    interrupt: InterruptHandle,
+    handle: thread::JoinHandle<()>,
+    /// Whether a transaction is open. `None` until the answer to the last task has come.
+    is_open: Option<bool>,
+}
+
+impl Thread {
+    pub(super) async fn start(
+        location: String,
+        set_up: impl FnOnce(&Connection) -> rusqlite::Result<()> + Send + 'static,
+    ) -> Result<Self> {
+        /// As much as a program's main thread has. SQLite's parser and planner recurse.
+        const STACK: usize = 8 << 20;
+        let ((tasks, queue), (answer, opened)) = (mpsc::channel::<Task>(), oneshot::channel());
+        let serve = move || match Connection::open(location)
+            .and_then(|conn| set_up(&conn).map(|()| conn))
+        {
+            Ok(conn) => {
+                let _ = answer.send(Ok(conn.get_interrupt_handle()));
+                queue.into_iter().for_each(|task| task(&conn));
+            }
+            Err(error) => drop(answer.send(Err(failure(error)))),
+        };
+        let handle = thread::Builder::new()
+            .name("dsl-sqlite".to_owned())
+            .stack_size(STACK)
+            .spawn(serve);
+        Ok(Self {
+            handle: handle.map_err(|error| {
+                Error::found(
+                    Cause::OTHER,
+                    format!("cannot start a thread for SQLite: {error}"),
+                )
+            })?,
+            interrupt: opened.await.map_err(|_| gone())??,
+            tasks,
+            is_open: None,
+        })
+    }
+
+    pub(super) fn is_alive(&self) -> bool {
+        !self.handle.is_finished()
+    }
+
+    /// Stops the statement that is running, if one is.
+    pub(super) fn interrupt(&self) {
+        self.interrupt.interrupt();
+    }
+
+    /// If the thread is gone, the task is dropped, and whoever waits for its answer learns that.
+    pub(super) fn send(&mut self, task: impl FnOnce(&Connection) + Send + 'static) {
+        self.is_open = None;
+        let _ = self.tasks.send(Box::new(task));
+    }
+
+    pub(super) async fn run(
+        &mut self,
+        task: impl FnOnce(&Connection) -> Result<()> + Send + 'static,
+    ) -> Result<()> {
+        let (answer, answered) = oneshot::channel();
+        self.send(move |conn| drop(answer.send((task(conn), conn.in_transaction()))));
+        let (outcome, is_open) = answered.await.map_err(|_| gone())?;
+        self.is_open = Some(is_open);
+        outcome
+    }
+
+    pub(super) async fn has_transaction(&mut self) -> Result<bool> {
+        if self.is_open.is_none() {
+            self.run(|_| Ok(())).await?;
+        }
+        self.is_open.ok_or_else(gone)
+    }
+
+    pub(super) async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
+        let mut batches = self.start_call(call)?;
+        loop {
+            let batch = batches.recv().await.ok_or_else(gone)?;
+            batch.rows.replay(sink)?;
+            if let Some((count, is_open)) = batch.end {
+                self.is_open = Some(is_open);
+                return count;
+            }
+        }
+    }
+
+    /// Dropping the receiver stops the statement at its next batch.
+    fn start_call(&mut self, call: Call<'_>) -> Result<batches::Receiver<Batch>> {
+        let values: Vec<_> = call
+            .values(target())
+            .map(|value| value.map(Cow::into_owned))
+            .collect::<Result<_>>()?;
+        let Text {
+            sql,
+            needs,
+            counted,
+        } = Text::of(call);
+        let (sql, (sender, receiver)) = (sql.to_owned(), batches::channel(1));
+        self.send(move |conn| {
+            if sender.is_closed() {
+                return;
+            }
+            let mut batcher = Batcher {
+                rows: KeptRows::default(),
+                sender,
+            };
+            let values = values.iter().map(|value| Ok(Cow::Borrowed(value)));
+            let count = send::run(
+                conn,
+                Text {
+                    sql: &sql,
+                    needs,
+                    counted,
+                },
+                values,
+                &mut batcher,
+            );
+            let _ = batcher.hand_over(Some((count, conn.in_transaction())));
+        });
+        Ok(receiver)
+    }
+}
+
+#[cold]
+fn gone() -> Error {
+    Error::found(
+        Cause::CONNECTION_LOST,
+        "the thread of this SQLite connection has ended",
+    )
+}
+
+struct Batch {
+    rows: KeptRows,
+    /// The last one has the statement's outcome, and whether a transaction is open after it.
+    end: Option<(Result<u64>, bool)>,
+}
+
+struct Batcher {
+    rows: KeptRows,
+    sender: batches::Sender<Batch>,
+}
+
+impl Batcher {
+    fn hand_over(&mut self, end: Option<(Result<u64>, bool)>) -> Result<()> {
+        self.sender
+            .blocking_send(Batch {
+                rows: take(&mut self.rows),
+                end,
+            })
+            .map_err(|_| gone())
+    }
+}
+
+impl Sink for Batcher {
+    fn row(&mut self, cells: &impl Cells) -> Result<()> {
+        const BATCH_BYTES: usize = 64 << 10;
+        self.rows.push(cells);
+        if self.rows.size() < BATCH_BYTES {
+            Ok(())
+        } else {
+            self.hand_over(None)
+        }
+    }
+}
+
+/// The rows of a stream.
+pub(in crate::database) struct Rows {
+    batches: batches::Receiver<Batch>,
+    batch: Batch,
+    next: usize,
+}
+
+impl Rows {
+    /// It waits for the first batch, so that a statement which cannot run fails here.
+    pub(super) async fn start(thread: &mut Thread, call: Call<'_>) -> Result<Self> {
+        let mut batches = thread.start_call(call)?;
+        match batches.recv().await.ok_or_else(gone)? {
+            Batch {
+                rows,
+                end: Some((Err(error), _)),
+            } if rows.size() == 0 => Err(error),
+            batch => Ok(Self {
+                batches,
+                batch,
+                next: 0,
+            }),
+        }
+    }
+
+    pub(super) async fn next(&mut self, sink: &mut impl Sink) -> Result<bool> {
+        while !self.batch.rows.replay_next(&mut self.next, sink)? {
+            if let Some((count, _)) = self.batch.end.take() {
+                return count.map(|_| false);
+            }
+            (self.batch, self.next) = (self.batches.recv().await.ok_or_else(gone)?, 0);
+        }
+        Ok(true)
+    }
+}

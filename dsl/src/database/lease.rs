@@ -1,0 +1,72 @@
+//! A borrowed connection, which goes back to its pool only when it is known to be clean.
+
+use std::time::Duration;
+
+use super::engines::{Link, Pooled};
+use crate::error::{Error, Result};
+
+/// How long a dropped call may keep its connection busy. After that, a new connection is the cheaper way.
+pub(super) const PATIENCE: Duration = Duration::from_secs(1);
+
+/// Unless it is released as clean, dropping it rolls its connection back in the background, and only then returns it.
+pub(super) struct Lease(Option<Link>);
+
+impl Lease {
+    pub(super) fn new(link: Link) -> Self {
+        Self(Some(link))
+    }
+
+    #[inline]
+    pub(super) fn link(&mut self) -> Result<&mut Link> {
+        self.0.as_mut().ok_or_else(Error::malformed)
+    }
+
+    /// Returns a connection that has no open transaction and no unread reply.
+    pub(super) fn release_clean(&mut self) {
+        self.0 = None;
+    }
+
+    pub(super) async fn roll_back_and_release(&mut self) -> Result<()> {
+        self.link()?.roll_back().await?;
+        self.release_clean();
+        Ok(())
+    }
+}
+
+impl Drop for Lease {
+    #[inline]
+    fn drop(&mut self) {
+        if self.0.is_some() {
+            Doubtful(self.0.take()).clean_in_background();
+        }
+    }
+}
+
+/// A connection in an unknown state. Dropping it closes it, as happens if the runtime stops first.
+struct Doubtful(Option<Link>);
+
+impl Doubtful {
+    #[cold]
+    fn clean_in_background(mut self) {
+        let Ok(runtime) = tokio::runtime::Handle::try_current() else {
+            return;
+        };
+        runtime.spawn(async move {
+            let Some(link) = &mut self.0 else { return };
+            match tokio::time::timeout(PATIENCE, link.roll_back()).await {
+                Ok(Ok(())) => self.0 = None,
+                Ok(Err(_)) => {}
+                Err(_) => drop(tokio::time::timeout(PATIENCE, link.cancel()).await),
+            }
+            drop(self);
+        });
+    }
+}
+
+impl Drop for Doubtful {
+    fn drop(&mut self) {
+        if let Some(link) = self.0.take() {
+            link.close();
+        }
+    }
+}

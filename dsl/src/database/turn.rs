@@ -1,0 +1,91 @@
+//! One call's use of a connection: one from the pool, or that of its transaction.
+
+use super::engines::{Access, Link, Pooled};
+use super::lease::Lease;
+use super::open::{Entered, Open};
+use super::pool::Pool;
+use crate::error::{Error, ErrorKind, Result};
+
+/// Where an executor's calls go.
+#[derive(Clone, Copy)]
+#[allow(
+    missing_debug_implementations,
+    reason = "only a hidden method names it"
+)]
+pub enum Source<'a> {
+    Pool(&'a Pool),
+    Transaction(&'a Open),
+}
+
+/// Dropping it unfinished is how a cancelled call is noticed.
+#[allow(
+    clippy::large_enum_variant,
+    reason = "a box would cost each call an allocation"
+)]
+pub(super) enum Turn<'a> {
+    Alone(Lease),
+    InTransaction(Entered<'a>),
+}
+
+impl<'a> Source<'a> {
+    pub(super) fn pool(self) -> &'a Pool {
+        match self {
+            Self::Pool(pool) => pool,
+            Self::Transaction(open) => &open.pool,
+        }
+    }
+
+    pub(super) async fn turn(self, access: Access) -> Result<Turn<'a>> {
+        match self {
+            Self::Pool(pool) => pool.lease(access).await.map(Turn::Alone),
+            Self::Transaction(open) => open.enter(access).await.map(Turn::InTransaction),
+        }
+    }
+}
+
+impl Turn<'_> {
+    #[inline]
+    pub(super) fn link(&mut self) -> Result<&mut Link> {
+        match self {
+            Self::Alone(lease) => lease.link(),
+            Self::InTransaction(entered) => entered.lease.link(),
+        }
+    }
+
+    /// Ends a call that has read its whole reply.
+    pub(super) async fn finish<T>(self, outcome: Result<T>) -> Result<T> {
+        let mut lease = match self {
+            Self::InTransaction(entered) => return entered.finish(outcome),
+            Self::Alone(_)
+                if outcome
+                    .as_ref()
+                    .is_err_and(|error| error.kind() == ErrorKind::ConnectionLost) =>
+            {
+                return outcome;
+            }
+            Self::Alone(lease) => lease,
+        };
+        let link = lease.link()?;
+        match link.has_transaction().await {
+            Ok(false) => lease.release_clean(),
+            Ok(true) if outcome.is_ok() => {
+                if !Box::pin(link.commit_implicit()).await? {
+                    return Err(Error::invalid(
+                        "this statement began a transaction, which the next call on a pool would not be part of; use `begin` or `transaction`",
+                    ));
+                }
+                lease.release_clean();
+            }
+            _ => {}
+        }
+        outcome
+    }
+
+    /// Ends a stream at an error, which may have left rows unread.
+    pub(super) fn fail<T>(self, error: Error) -> Result<T> {
+        match self {
+            Self::Alone(_) => Err(error),
+            Self::InTransaction(entered) => entered.finish(Err(error)),
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! What stands in for `trace.rs` without the feature `tracing`. It does nothing, and costs nothing.
+
+use super::job::Call;
+use crate::error::Result;
+use crate::rewrite::Target;
+
+pub(crate) struct Trace;
+
+impl Trace {
+    #[inline]
+    pub(crate) fn start(_: Call<'_>, _: Target) -> Self {
+        Self
+    }
+
+    #[inline]
+    pub(crate) fn row(&mut self) {}
+
+    #[inline]
+    pub(crate) fn wrote(&self, _: u64) {}
+
+    #[inline]
+    pub(crate) fn streamed<R>(&mut self, _: Option<&Result<R>>) {}
+
+    #[inline]
+    pub(crate) fn note<T>(&self, outcome: Result<T>) -> Result<T> {
+        outcome
+    }
+}

@@ -1,0 +1,56 @@
+//! `explain`, and `to_sql` for any statement.
+
+use dsl::prelude::*;
+
+use crate::fixtures::*;
+use crate::support::Db;
+
+on_all_engines!(a_plan_names_its_tables);
+on_databases!(a_plan_follows_the_values, a_write_is_not_run);
+
+fn a_plan_names_its_tables(db: &mut Db) {
+    db.load(PARENTS);
+    let twice = Parent::query()
+        .join(Parent::query(), |(a, b)| a.x.eq(b.id))
+        .filter(|(a, _)| a.id.gt(1));
+    let plan = db.explain(&twice).unwrap();
+    assert!(
+        plan.lines().count() > 1 && (plan.contains("t1") || plan.contains("parent")),
+        "{plan}"
+    );
+}
+
+fn a_plan_follows_the_values(db: &mut Db) {
+    #[derive(Table)]
+    struct Reading {
+        #[dsl(index)]
+        sensor: i64,
+        value: i64,
+    }
+    db.load((0..5000).map(|n| Reading {
+        sensor: n,
+        value: n,
+    }));
+    let by_sensor = prepare(|sensor: Param<i64>| Reading::query().filter(|r| r.sensor.eq(sensor)));
+    let uses_index =
+        |plan: String| plan.to_lowercase().contains("index") || plan.contains("| const |");
+    assert!(uses_index(db.explain(&by_sensor.bind(7)).unwrap()));
+    assert!(!uses_index(
+        db.explain(&Reading::query().filter(|r| r.value.eq(7)))
+            .unwrap()
+    ));
+    assert_eq!(db.fetch_all(&by_sensor.bind(7)).unwrap().len(), 1);
+}
+
+fn a_write_is_not_run(db: &mut Db) {
+    db.load(PARENTS);
+    let delete = Parent::delete().filter(|p| p.x.gt(0));
+    assert!(!db.explain(&delete).unwrap().is_empty());
+    db.explain(&Parent::insert([Parent { id: 99, x: None }]))
+        .unwrap();
+    assert_eq!(db.rows(Parent::query()).len(), PARENTS.len());
+    assert_eq!(
+        dsl::to_sql(&delete, db.dialect()).unwrap(),
+        delete.to_sql(db.dialect()).unwrap()
+    );
+}
