@@ -3,9 +3,10 @@
 use dsl::Error;
 use dsl::prelude::*;
 
-use crate::ast::{Action, Arguments, Data, Family, Statement, Value};
+use crate::ast::{Action, Arguments, Data, Family, Paging, Row, Statement, Value};
 use crate::build::{self, Form, Found, Runnable};
 use crate::evaluate::{self, Collation, Expected, Ranked, Sides};
+use crate::pages::{Bounds, Walk};
 use crate::refusals::{self, WhenRun};
 use crate::support::{Db, Engine};
 
@@ -22,14 +23,19 @@ pub enum Verdict {
     Refused,
     /// Its CTEs multiply past the engine's limit. That is too rare to predict, so its share is bounded instead.
     TooLarge,
-    /// The outcome of each run.
-    Agreed(Vec<Expected>),
+    Agreed {
+        /// The outcome of each run.
+        expected: Vec<Expected>,
+        /// It was paged while rows came and went, too.
+        is_churned: bool,
+    },
 }
 
 #[derive(PartialEq)]
 enum Run {
     Agreed,
     Refused,
+    TooLarge,
 }
 
 impl Bench {
@@ -46,6 +52,10 @@ impl Bench {
         Self { db, data }
     }
 
+    pub fn takes_writes(&self) -> bool {
+        self.db.dialect() != Dialect::DataFusion
+    }
+
     /// An error is a report of what went wrong.
     pub fn check(&mut self, statement: &Statement) -> Result<Verdict, String> {
         let dialect = self.db.dialect();
@@ -59,7 +69,17 @@ impl Bench {
         };
         let runs = statement.runs();
         // MariaDB changes a prepared statement on its first run, so the second can differ.
-        let rounds = if dialect == Dialect::MariaDb { 2 } else { 1 };
+        // A walk through pages repeats its statements anyway.
+        let paging = statement.paging.as_ref();
+        let rounds = if dialect == Dialect::MariaDb && paging.is_none() {
+            2
+        } else {
+            1
+        };
+        let bounds = paging
+            .and_then(|paging| paging.churn.as_ref())
+            .filter(|_| self.takes_writes())
+            .and_then(|churn| Bounds::new(statement, churn, &self.data, collation));
         let (mut seen, mut is_refused) = (Vec::new(), false);
         for form in Form::ALL {
             let built = build::statement(statement, form);
@@ -91,7 +111,20 @@ impl Bench {
             let each = runs.iter().zip(&expected).cycle().take(rounds * runs.len());
             for (earlier, (arguments, expected)) in each.enumerate() {
                 let refusals = refusals::when_run(statement, form, dialect, expected);
-                let outcome = self.run(statement, &*built, *arguments, expected, &refusals);
+                let outcome = match paging {
+                    Some(paging) => self.walk(
+                        statement,
+                        &*built,
+                        earlier,
+                        paging,
+                        expected,
+                        bounds.as_ref(),
+                    ),
+                    None => self.run(statement, &*built, *arguments, expected, &refusals),
+                };
+                if outcome == Ok(Run::TooLarge) {
+                    return Ok(Verdict::TooLarge);
+                }
                 is_refused |= outcome == Ok(Run::Refused);
                 if let Err(fault) = outcome {
                     let sql = built.sql(dialect, *arguments);
@@ -115,8 +148,48 @@ impl Bench {
         Ok(if is_refused {
             Verdict::Refused
         } else {
-            Verdict::Agreed(expected)
+            Verdict::Agreed {
+                expected,
+                is_churned: bounds.is_some(),
+            }
         })
+    }
+
+    /// Fetches one of its runs in pages.
+    fn walk(
+        &mut self,
+        statement: &Statement,
+        built: &dyn Runnable,
+        run: usize,
+        paging: &Paging,
+        expected: &Expected,
+        bounds: Option<&Bounds>,
+    ) -> Result<Run, String> {
+        let dialect = self.db.dialect();
+        let mut walk = Walk {
+            db: &mut self.db,
+            statement,
+            built,
+            arguments: statement.runs()[run],
+            size: Walk::size(paging, expected.rows.len()),
+        };
+        let first = match walk.page(None) {
+            Ok(first) => first,
+            Err(error) if refusals::is_among(&error, &refusals::of_paging(statement)) => {
+                return Ok(Run::Refused);
+            }
+            Err(Error::LimitExceeded { limit, .. })
+                if refusals::is_for_multiplied_ctes(limit, dialect) =>
+            {
+                return Ok(Run::TooLarge);
+            }
+            Err(error) => return Err(format!("the first page:{}", describe(&error))),
+        };
+        let last = walk.there_and_back(first.clone(), &expected.rows)?;
+        if let Some(bounds) = bounds {
+            walk.while_rows_change([first, last], bounds, run, &self.data)?;
+        }
+        Ok(Run::Agreed)
     }
 
     /// Runs it once, and puts a written table back as it was.
@@ -171,7 +244,12 @@ impl Bench {
     }
 }
 
-fn compare(
+pub fn describe(error: &Error) -> String {
+    let source = std::error::Error::source(error).map(|source| format!("{source:?}"));
+    format!(" {error}: {}", source.unwrap_or_default())
+}
+
+pub fn compare(
     what: &str,
     expected: &[Ranked<Sides>],
     found: dsl::Result<Vec<Sides>>,
@@ -179,10 +257,7 @@ fn compare(
     let found = match found {
         Ok(found) if agree(expected, &found) => return Ok(()),
         Ok(found) => found.iter().map(|row| format!("\n  {row:?}")).collect(),
-        Err(error) => {
-            let source = std::error::Error::source(&error).map(|source| format!("{source:?}"));
-            format!(" {error}: {}", source.unwrap_or_default())
-        }
+        Err(error) => describe(&error),
     };
     let line = |Ranked { rank, row }: &Ranked<Sides>| format!("\n  {rank}: {row:?}");
     let expected: String = expected.iter().map(line).collect();
@@ -226,11 +301,27 @@ fn pair(
         .is_some()
 }
 
-fn allows(expected: &Sides, found: &Sides) -> bool {
+pub fn allows(expected: &Sides, found: &Sides) -> bool {
     expected.iter().zip(found).all(|sides| match sides {
-        (Some(expected), Some(found)) => expected.iter().zip(found).all(|(a, b)| a.allows(b)),
+        (Some(expected), Some(found)) => {
+            // A row that an outer join left without its lists ends early.
+            let expected = expected.iter().chain(std::iter::repeat(&Value::Null));
+            expected.zip(found).all(|(a, b)| allows_value(a, b))
+        }
         (expected, found) => expected == found,
     })
+}
+
+fn allows_value(expected: &Value, found: &Value) -> bool {
+    let (Value::List(expected), Value::List(found)) = (expected, found) else {
+        return expected.allows(found);
+    };
+    let ranked = |(rank, row): &(usize, Row)| Ranked {
+        rank: *rank,
+        row: vec![Some(row.clone())],
+    };
+    let found: Vec<_> = found.iter().map(|entry| ranked(entry).row).collect();
+    agree(&expected.iter().map(ranked).collect::<Vec<_>>(), &found)
 }
 
 #[test]

@@ -60,6 +60,43 @@ pub fn of_the_text_alone(statement: &Statement, dialect: Dialect) -> Vec<&'stati
     ])
 }
 
+/// The reasons why `fetch_page` may refuse a query. It may also find a key that we do not, and then its rows are checked.
+pub fn of_paging(statement: &Statement) -> Vec<&'static str> {
+    let Action::Read { query, .. } = &statement.action else {
+        return Vec::new();
+    };
+    let is_lost = |is_lost, step: &Step| match step {
+        Step::Distinct { keeps_order } => is_lost || !keeps_order,
+        Step::Order(_) | Step::Group { .. } | Step::Combine(..) => false,
+        _ => is_lost,
+    };
+    applying([
+        (
+            "`fetch_page` needs an order with no ties",
+            query.identity(statement.family) == Identity::Unknown,
+        ),
+        (
+            "`distinct` dropped the order",
+            query.steps.iter().fold(false, is_lost),
+        ),
+        (
+            "`fetch_page` cannot page by an array",
+            statement.family == Family::Nested && merges_rows(query),
+        ),
+    ])
+}
+
+/// Whether all columns of some rows may be the key, as they are after `distinct`.
+fn merges_rows(query: &Query) -> bool {
+    query.steps.iter().any(|step| match step {
+        Step::Distinct { .. } | Step::Group { .. } | Step::Combine(..) => true,
+        Step::Join { right, .. } => right.iter().any(merges_rows),
+        Step::Chain { joins, .. } => joins.iter().any(|(right, _)| merges_rows(right)),
+        Step::Lateral { right, .. } => merges_rows(right),
+        _ => false,
+    })
+}
+
 /// What may stop a statement when it is run.
 pub struct WhenRun {
     pub reasons: Vec<&'static str>,

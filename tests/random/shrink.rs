@@ -2,18 +2,20 @@
 
 use std::time::{Duration, Instant};
 
-use crate::ast::{Data, Family, Statement};
+use crate::ast::{Data, Family, Focus, Statement};
 use crate::generate::{self, Choices};
 
 const PATIENCE: Duration = Duration::from_secs(15);
 
 pub fn statement(
     family: Family,
+    focus: Focus,
     bytes: Vec<u8>,
     mut fails: impl FnMut(&Statement) -> bool,
 ) -> Statement {
     let deadline = Instant::now() + PATIENCE;
-    let (mut best, mut choices) = generate::statement(family, Choices::new(bytes, Vec::new()));
+    let (mut best, mut choices) =
+        generate::statement(family, focus, Choices::new(bytes, Vec::new()));
     let size = |statement: &Statement| (statement.nodes().len(), format!("{statement:?}").len());
     let mut is_shrinking = true;
     while std::mem::take(&mut is_shrinking) {
@@ -25,7 +27,7 @@ pub fn statement(
                 Some(part) => muted.push(*part),
                 None => bytes[next - choices.parts.len()] = 0,
             }
-            let (smaller, made) = generate::statement(family, Choices::new(bytes, muted));
+            let (smaller, made) = generate::statement(family, focus, Choices::new(bytes, muted));
             if size(&smaller) < size(&best) && fails(&smaller) {
                 (best, choices, is_shrinking) = (smaller, made, true);
             } else {

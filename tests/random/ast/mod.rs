@@ -1,10 +1,12 @@
 //! A random statement, as plain data.
 
+mod paging;
 mod query;
 mod term;
 mod value;
 pub mod walk;
 
+pub use paging::*;
 pub use query::*;
 pub use term::*;
 pub use value::*;
@@ -48,6 +50,17 @@ impl Family {
     }
 }
 
+/// What is drawn over a family's columns.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Focus {
+    /// Queries and writes with none of what follows.
+    General,
+    /// Queries whose rows hold collections, and compare rows. Some are fetched in pages.
+    Collections,
+    /// Queries that are fetched in pages, and compare rows.
+    Pages,
+}
+
 /// The rows of each table.
 pub type Data = Vec<Vec<Row>>;
 
@@ -57,6 +70,8 @@ pub struct Statement {
     pub action: Action,
     /// If there are any, the statement is prepared once and run with each.
     pub arguments: Vec<Arguments>,
+    /// If there is one, the query is read by `fetch_page`.
+    pub paging: Option<Paging>,
 }
 
 impl Statement {

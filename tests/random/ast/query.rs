@@ -90,6 +90,45 @@ pub enum Step {
     /// For integers only. Counts the first column up to 3.
     /// Each round joins the previous rows to these tables, in turn.
     Recursive(Vec<(Round, usize)>),
+    /// Puts three lists after the row's columns, in place of any that it has. Later steps pass them on, from
+    /// whichever side of a join has them.
+    Collect(Box<Lists>),
+}
+
+/// The queries to `collect()` for a row. A list with no query is NULL.
+#[derive(Debug, Clone)]
+pub struct Lists {
+    /// One column of a query.
+    pub values: Option<(Query, usize)>,
+    pub rows: Option<Query>,
+    /// A query whose rows hold lists themselves.
+    pub holders: Option<Query>,
+}
+
+impl Lists {
+    pub fn queries(&self) -> impl Iterator<Item = &Query> {
+        let values = self.values.iter().map(|(query, _)| query);
+        values.chain(&self.rows).chain(&self.holders)
+    }
+}
+
+impl Query {
+    pub fn holds_lists(&self) -> bool {
+        self.steps.iter().any(Step::brings_lists)
+    }
+}
+
+impl Step {
+    pub fn brings_lists(&self) -> bool {
+        match self {
+            Self::Collect(_) => true,
+            Self::Join {
+                right: Some(right), ..
+            }
+            | Self::Lateral { right, .. } => right.holds_lists(),
+            _ => false,
+        }
+    }
 }
 
 /// A number of rows.

@@ -239,6 +239,8 @@ pub enum Sought {
 #[derive(Debug, Clone)]
 pub enum Test {
     Compare(Comparison, Term, Term),
+    /// `gt_row` and its kin. Each pair has a value of the left row, and its counterpart in the right one.
+    CompareRows(Comparison, Vec<[Term; 2]>),
     IsNull(Term),
     Between(Term, Term, Term),
     InList {

@@ -66,6 +66,8 @@ pub enum Value {
     Array(Vec<Value>),
     /// A document as compact text with sorted keys, so that equal documents are equal texts.
     Json(Rc<str>),
+    /// A collection: its rows, each after its rank in their order.
+    List(Vec<(usize, Row)>),
 }
 
 /// Where a text comes from, which decides its collation.
@@ -129,7 +131,14 @@ impl Value {
     }
 
     pub fn has_several_spellings(&self) -> bool {
-        matches!(self, Self::Text(spellings, _) if spellings.len() > 1)
+        match self {
+            Self::Text(spellings, _) => spellings.len() > 1,
+            Self::List(rows) => {
+                let mut values = rows.iter().flat_map(|(_, row)| row);
+                values.any(Self::has_several_spellings)
+            }
+            _ => false,
+        }
     }
 }
 
@@ -143,6 +152,7 @@ impl fmt::Debug for Value {
             Self::Date(value) => write!(f, "{value}"),
             Self::Bool(value) => write!(f, "{value}"),
             Self::Array(elements) => write!(f, "{elements:?}"),
+            Self::List(rows) => write!(f, "list {rows:?}"),
             Self::Json(text) => write!(f, "json {text}"),
         }
     }

@@ -20,7 +20,7 @@ impl<'a> Node<'a> {
             for child in node.children() {
                 // The other side of a plain join or a set operation cannot see the step's row.
                 let sees_row = match node {
-                    Self::Step(Step::Lateral { .. }) => true,
+                    Self::Step(Step::Lateral { .. } | Step::Collect(_)) => true,
                     Self::Step(_) => !matches!(child, Self::Query(_)),
                     _ => false,
                 };
@@ -58,7 +58,7 @@ impl<'a> Node<'a> {
         found
     }
 
-    fn children(self) -> Vec<Self> {
+    pub fn children(self) -> Vec<Self> {
         let terms = |terms: &'a [Term]| terms.iter().map(Self::Term);
         let keys = |keys: &'a [Key]| keys.iter().map(|key| Self::Term(&key.term));
         match self {
@@ -100,6 +100,7 @@ impl<'a> Node<'a> {
                     .chain([&window.argument, &window.partition].map(Self::Term))
                     .collect(),
                 Step::Combine(_, right) => vec![Self::Query(right)],
+                Step::Collect(lists) => lists.queries().map(Self::Query).collect(),
                 Step::Limit(_)
                 | Step::Offset(_)
                 | Step::Distinct { .. }
@@ -115,6 +116,7 @@ impl<'a> Node<'a> {
             },
             Self::Test(test) => match test {
                 Test::Compare(_, a, b) | Test::StartsWith(a, b) => [a, b].map(Self::Term).into(),
+                Test::CompareRows(_, pairs) => terms(pairs.as_flattened()).collect(),
                 Test::IsNull(term) | Test::Holds(term) | Test::InList { term, .. } => {
                     vec![Self::Term(term)]
                 }

@@ -3,7 +3,7 @@
 use dsl::prelude::*;
 
 use super::dynamic::{Any, Columns, Decode, Scalar};
-use super::runnable::{Runnable, fetching};
+use super::runnable::{Runnable, fetching, pageable};
 use super::{Form, Scope};
 use crate::ast::{
     self, Aggregate, Count, Data, Kind, Query, SetOp, Source, Statement, Step, Term, Test,
@@ -57,14 +57,25 @@ pub(super) fn load(db: &mut Db, data: &Data) {
     db.load(rows(0).map(|[x, y, z]| A { x, y, z }));
     db.load(rows(1).map(|[x, y, z]| B { x, y, z }));
     db.load(rows(2).map(|[x, y, z]| C { x, y, z }));
-    db.load(rows(3).map(|[id, y, z]| Keyed {
+    db.load(data[3].iter().map(keyed));
+}
+
+fn keyed(row: &ast::Row) -> Keyed {
+    let [id, y, z] = numbers(row);
+    Keyed {
         id: id.unwrap(),
         y,
         z,
-    }));
+    }
+}
+
+pub(super) fn refill_keyed(db: &mut Db, rows: &[ast::Row]) {
+    db.execute("DELETE FROM keyed");
+    db.run(&Keyed::insert(rows.iter().map(keyed))).unwrap();
 }
 
 steps!();
+collections!(Triple, i64);
 
 fn source(_: &Scope, source: &Source) -> Rows {
     match source {
@@ -103,7 +114,11 @@ fn table(number: usize) -> Rows {
 }
 
 fn items(scope: &Scope, terms: &[Term]) -> TripleExprs<Number, Number, Number> {
-    let [x, y, z] = [0, 1, 2].map(|at| scope.term(&terms[at]).typed());
+    exprs(|at| scope.term(&terms[at]))
+}
+
+fn exprs(item: impl FnMut(usize) -> Any) -> TripleExprs<Number, Number, Number> {
+    let [x, y, z] = [0, 1, 2].map(item).map(Any::typed);
     TripleExprs { x, y, z }
 }
 

@@ -1,6 +1,8 @@
 //! Builds a random statement through the public API.
 
 #[macro_use]
+mod collections;
+#[macro_use]
 mod dynamic;
 #[macro_use]
 mod steps;
@@ -20,7 +22,7 @@ use crate::ast::{self, Action, Data, Family, Statement};
 use crate::support::Db;
 use dynamic::{Any, Columns, Decode};
 use runnable::Params;
-pub use runnable::{Found, Runnable};
+pub use runnable::{Fetched, Found, Runnable};
 
 /// The rewrites that a statement asks for. None may change its outcome.
 #[derive(Debug, Clone, Copy)]
@@ -81,7 +83,8 @@ pub fn load(db: &mut Db, family: Family, data: &Data) {
 pub fn refill(db: &mut Db, family: Family, table: usize, rows: &[ast::Row]) {
     match family {
         Family::Nested => nested::refill(db, table, rows),
-        _ => typed::refill(db, table, rows),
+        Family::Typed => typed::refill(db, table, rows),
+        Family::Integers => integers::refill_keyed(db, rows),
     }
 }
 

@@ -4,7 +4,7 @@ use dsl::prelude::*;
 use dsl::{Assignment, PerRow};
 
 use super::dynamic::{Any, Columns, Decode, Ints, Json, Scalar, Texts, literal};
-use super::runnable::{Runnable, fetching};
+use super::runnable::{Runnable, fetching, pageable};
 use super::typed::Stored;
 use super::{Form, Scope};
 use crate::ast::{
@@ -146,6 +146,7 @@ pub(super) fn table(table: usize) -> Rows {
 }
 
 steps!();
+collections!(Deep, Json);
 windowed!();
 
 fn source(scope: &Scope, source: &Source) -> Rows {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use chrono::NaiveDate;
 use dsl::prelude::*;
-use dsl::{Bound, Fetch, Prepared, Result, Run, Sql};
+use dsl::{Bound, Cursor, Fetch, Prepared, Result, Run, Sql};
 use rust_decimal::Decimal;
 
 use super::dynamic::{Any, Decode, Scalar};
@@ -27,10 +27,28 @@ impl Found {
     }
 }
 
+/// A page.
+#[derive(Debug, Clone)]
+pub struct Fetched {
+    pub rows: Vec<Vec<Option<ast::Row>>>,
+    pub next: Option<Cursor>,
+    pub previous: Option<Cursor>,
+}
+
 /// A prepared statement needs arguments, and any other takes none.
 pub trait Runnable {
     fn sql(&self, dialect: Dialect, arguments: Option<&Arguments>) -> Result<Sql>;
     fn run(&self, db: &mut Db, arguments: Option<&Arguments>) -> Result<Found>;
+
+    fn page(
+        &self,
+        _: &mut Db,
+        _: Option<&Arguments>,
+        _size: u64,
+        _: Option<&Cursor>,
+    ) -> Result<Fetched> {
+        unreachable!("it is not fetched in pages")
+    }
 }
 
 /// Tests whether a value is in a list parameter, or if the flag is set, that it is not.
@@ -146,6 +164,46 @@ impl<S: Fetch<Row: Decode> + Clone> Runnable for Fetching<S> {
             Built::Prepared(prepared) => db.fetch_all(&bind(prepared, arguments.unwrap())),
         }?;
         Ok(Found::Rows(rows.into_iter().map(Decode::sides).collect()))
+    }
+}
+
+struct Pageable<S>(Fetching<S>);
+
+/// A query that may also be fetched in pages. Few types of row are, since each takes long to compile.
+pub(super) fn pageable<S: Fetch<Row: Decode> + Clone + 'static>(
+    statement: &Statement,
+    make: impl FnOnce(&Scope) -> S,
+) -> Box<dyn Runnable> {
+    Box::new(Pageable(Fetching(Built::new(statement, make))))
+}
+
+impl<S: Fetch<Row: Decode> + Clone> Runnable for Pageable<S> {
+    fn sql(&self, dialect: Dialect, arguments: Option<&Arguments>) -> Result<Sql> {
+        self.0.sql(dialect, arguments)
+    }
+
+    fn run(&self, db: &mut Db, arguments: Option<&Arguments>) -> Result<Found> {
+        self.0.run(db, arguments)
+    }
+
+    fn page(
+        &self,
+        db: &mut Db,
+        arguments: Option<&Arguments>,
+        size: u64,
+        cursor: Option<&Cursor>,
+    ) -> Result<Fetched> {
+        let page = match &self.0.0 {
+            Built::Plain(plain) => db.fetch_page(plain, size, cursor),
+            Built::Prepared(prepared) => {
+                db.fetch_page(&bind(prepared, arguments.unwrap()), size, cursor)
+            }
+        }?;
+        Ok(Fetched {
+            rows: page.rows.into_iter().map(Decode::sides).collect(),
+            next: page.next,
+            previous: page.previous,
+        })
     }
 }
 

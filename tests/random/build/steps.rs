@@ -10,8 +10,11 @@ macro_rules! steps {
             left: &Query,
             ending: Option<&(Kind, Query, Test)>,
         ) -> Box<dyn Runnable> {
+            if left.holds_lists() {
+                return pageable(statement, |scope| form.apply(holders(scope, left)));
+            }
             let Some((kind, right, on)) = ending else {
-                return fetching(statement, |scope| form.apply(query(scope, left)));
+                return pageable(statement, |scope| form.apply(query(scope, left)));
             };
             match kind {
                 Kind::Right => fetching(statement, |scope| {
@@ -88,6 +91,7 @@ macro_rules! steps {
                 // The name is also a table's.
                 Step::Cte => rows.cte("a"),
                 Step::Recursive(joins) => recursive(rows, joins),
+                Step::Collect(_) => unreachable!("these rows hold no lists"),
             }
         }
 

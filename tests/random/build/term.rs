@@ -47,7 +47,11 @@ impl Scope {
         keys.iter().map(key).collect()
     }
 
-    fn column_of<T: Scalar>(&self, query: &Query, at: usize) -> SelectBuilder<Option<T>> {
+    pub(super) fn column_of<T: Scalar>(
+        &self,
+        query: &Query,
+        at: usize,
+    ) -> SelectBuilder<Option<T>> {
         subquery!(self, query, |rows| rows.select(|r| column::<T>(r, at)))
     }
 
@@ -114,6 +118,27 @@ impl Scope {
         }
     }
 
+    /// At most one pair is not of integers.
+    fn compare_rows(&self, comparison: Comparison, pairs: &[[Term; 2]]) -> Predicate {
+        macro_rules! compare {
+            ($($at:tt: $T:ty),+) => {{
+                let side = |side: usize| ($(self.term(&pairs[$at][side]).typed::<$T>()),+);
+                match comparison {
+                    Comparison::Gt => side(0).gt_row(side(1)),
+                    Comparison::Ge => side(0).ge_row(side(1)),
+                    Comparison::Lt => side(0).lt_row(side(1)),
+                    _ => side(0).le_row(side(1)),
+                }
+            }};
+        }
+        let null = |at: usize| literal(pairs[at][0].ty(self.family), &crate::ast::Value::Null);
+        match (null(0), pairs.len()) {
+            (Any::Int(_), 3) => scalar!(null(1), |_null: T| compare!(0: i64, 1: T, 2: i64)),
+            (Any::Int(_), _) => scalar!(null(1), |_null: T| compare!(0: i64, 1: T)),
+            (first, _) => scalar!(first, |_null: T| compare!(0: T, 1: i64)),
+        }
+    }
+
     pub(super) fn test(&self, test: &Test) -> Predicate {
         match test {
             Test::Compare(comparison, a, b) => typed!(self.term(a), |a: T| {
@@ -129,6 +154,7 @@ impl Scope {
                     Comparison::NotDistinct => a.is_not_distinct_from(b).nullable(),
                 }
             }),
+            Test::CompareRows(comparison, pairs) => self.compare_rows(*comparison, pairs),
             Test::IsNull(a) => typed!(self.term(a), |a: _T| a.is_null()).nullable(),
             Test::Between(a, low, high) => {
                 let (low, high) = (self.term(low), self.term(high));

@@ -6,7 +6,7 @@ use dsl::{Assignment, PerRow};
 use rust_decimal::Decimal;
 
 use super::dynamic::{Any, Columns, Decode, Scalar, literal};
-use super::runnable::{Runnable, fetching};
+use super::runnable::{Runnable, fetching, pageable};
 use super::{Form, Scope};
 use crate::ast::{
     self, Aggregate, Count, Data, Family, Kind, Query, SetOp, Source, Statement, Step, Term, Test,
@@ -140,6 +140,7 @@ pub(super) fn table(table: usize) -> Rows {
 }
 
 steps!();
+collections!(Wide, String);
 
 fn source(_: &Scope, source: &Source) -> Rows {
     match source {

@@ -142,7 +142,7 @@ impl Scope<'_> {
         let nulls = vec![Value::Null; self.family.columns().len()];
         let values = sides
             .iter()
-            .flat_map(|side| side.as_ref().unwrap_or(&nulls));
+            .flat_map(|side| &side.as_ref().unwrap_or(&nulls)[..nulls.len()]);
         self.with(&values.cloned().collect::<Row>())
     }
 
@@ -247,6 +247,7 @@ impl Scope<'_> {
             Step::Window(window) => self.window(&rows, window),
             Step::Combine(op, right) => self.combine(rows, before, *op, right),
             Step::Cte => Some(rows),
+            Step::Collect(lists) => self.collect(rows, lists),
             Step::Recursive(joins) => self.recursive(rows, joins),
         }
     }
@@ -268,9 +269,11 @@ impl Scope<'_> {
     fn select(&self, rows: Vec<Ranked<Sides>>, items: &[Term]) -> Option<Rows> {
         let project = |Ranked { rank, row }| {
             let scope = self.with_sides(&row)?;
+            let lists = row.iter().flatten().flat_map(|side| &side[items.len()..]);
             let row = items
                 .iter()
                 .map(|item| scope.term(item))
+                .chain(lists.cloned().map(Some))
                 .collect::<Option<_>>()?;
             Some(Ranked { rank, row })
         };

@@ -1,4 +1,4 @@
-//! Arrays and JSON documents.
+//! Arrays, JSON documents and collections.
 
 use super::compare::Truth;
 use super::{Ranked, Rows, Scope};
@@ -34,6 +34,38 @@ pub(super) fn read(function: Function, text: &str) -> Value {
 }
 
 impl Scope<'_> {
+    pub(super) fn collect(&self, mut rows: Rows, lists: &Lists) -> Option<Rows> {
+        for Ranked { row, .. } in &mut rows {
+            row.truncate(self.family.columns().len());
+            let scope = self.with(row)?;
+            let (values, column) = lists
+                .values
+                .as_ref()
+                .map(|(query, at)| (query, *at))
+                .unzip();
+            row.extend([
+                scope.list_of(values, column)?,
+                scope.list_of(lists.rows.as_ref(), None)?,
+                scope.list_of(lists.holders.as_ref(), None)?,
+            ]);
+        }
+        Some(rows)
+    }
+
+    /// A query's rows, or one column of them.
+    fn list_of(&self, query: Option<&Query>, column: Option<usize>) -> Option<Value> {
+        let Some(query) = query else {
+            return Some(Value::Null);
+        };
+        let entry = |Ranked { rank, row }: Ranked<Row>| match column {
+            Some(at) => (rank, vec![row[at].clone()]),
+            None => (rank, row),
+        };
+        Some(Value::List(
+            self.query(query)?.into_iter().map(entry).collect(),
+        ))
+    }
+
     /// A NULL array has none.
     fn elements_of(&self, array: &Term) -> Option<Vec<Value>> {
         let Value::Array(elements) = self.term(array)? else {

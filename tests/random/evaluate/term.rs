@@ -87,6 +87,19 @@ impl Scope<'_> {
         self.compare(a, b, wanted)
     }
 
+    /// The first pair that is not equal decides, and a NULL there leaves the answer unknown.
+    fn compare_rows(&self, comparison: Comparison, pairs: &[[Term; 2]]) -> Option<Truth> {
+        let values = pairs
+            .iter()
+            .map(|[a, b]| Some((self.term(a)?, self.term(b)?)));
+        for (a, b) in values.collect::<Option<Vec<_>>>()? {
+            if self.equal(&a, &b)? != Some(true) {
+                return self.comparison(comparison, &a, &b);
+            }
+        }
+        Some(Some(matches!(comparison, Comparison::Le | Comparison::Ge)))
+    }
+
     fn list<'l>(&'l self, list: &'l List) -> &'l [Value] {
         match list {
             List::Values(values) => values,
@@ -120,6 +133,7 @@ impl Scope<'_> {
             Test::Compare(comparison, a, b) => {
                 self.comparison(*comparison, &self.term(a)?, &self.term(b)?)?
             }
+            Test::CompareRows(comparison, pairs) => self.compare_rows(*comparison, pairs)?,
             Test::IsNull(a) => Some(self.term(a)?.is_null()),
             Test::Between(a, low, high) => {
                 let a = self.term(a)?;

@@ -1,9 +1,11 @@
 //! Turns a tape of random choices into a statement. Choice 0 is always the simplest.
 
 mod choices;
+mod collections;
 mod form;
 mod integer;
 mod nested;
+mod paging;
 mod step;
 mod summary;
 mod term;
@@ -17,13 +19,17 @@ use step::Order;
 pub use value::data;
 
 /// Also gives the choices back, with a record of the parts that they made.
-pub fn statement(family: Family, choices: Choices) -> (Statement, Choices) {
-    let mut tape = Tape::new(family, choices);
+pub fn statement(family: Family, focus: Focus, choices: Choices) -> (Statement, Choices) {
+    let mut tape = Tape {
+        focus,
+        ..Tape::new(family, choices)
+    };
     (tape.statement(), tape.choices)
 }
 
 struct Tape {
     family: Family,
+    focus: Focus,
     choices: Choices,
     /// The number of columns in each enclosing row, the current one last.
     widths: Vec<usize>,
@@ -32,17 +38,21 @@ struct Tape {
     is_prepared: bool,
     /// The table that the statement changes.
     written: Option<usize>,
+    /// It is fetched in pages, so most of its tables should have a key.
+    is_paged: bool,
 }
 
 impl Tape {
     fn new(family: Family, choices: Choices) -> Self {
         Self {
             family,
+            focus: Focus::General,
             choices,
             widths: Vec::new(),
             queries: if family == Family::Integers { 6 } else { 5 },
             is_prepared: false,
             written: None,
+            is_paged: false,
         }
     }
 
@@ -72,6 +82,9 @@ impl Tape {
 
     fn table_number(&mut self) -> usize {
         let written = self.written;
+        if self.is_paged && self.widths.is_empty() && !self.one_in(4) {
+            return self.family.keyed_table();
+        }
         match written {
             Some(table) if self.one_in(3) => table,
             _ => self.below(self.family.keyed_table() + 1),
@@ -88,14 +101,32 @@ impl Tape {
     fn statement(&mut self) -> Statement {
         self.is_prepared = self.is_typed() && self.one_in(3);
         let runs = if self.is_prepared { 2 } else { 0 };
+        let arguments = (0..runs).map(|_| self.part(Self::arguments)).collect();
+        self.is_paged = match self.focus {
+            Focus::General => false,
+            Focus::Collections => self.one_in(5),
+            Focus::Pages => true,
+        };
+        let mut paging = self.is_paged.then(|| self.paging());
+        let read = |query| Action::Read {
+            query,
+            ending: None,
+        };
+        let action = if let Some(paging) = &mut paging {
+            read(self.paged(paging))
+        } else if self.focus == Focus::Collections {
+            let depth = self.pick(&[1, 1, 1, 2]);
+            read(self.holding(depth, false).0)
+        } else if self.is_typed() && self.below(10) >= 7 {
+            Action::Write(self.write())
+        } else {
+            self.read()
+        };
         Statement {
             family: self.family,
-            arguments: (0..runs).map(|_| self.part(Self::arguments)).collect(),
-            action: if self.is_typed() && self.below(10) >= 7 {
-                Action::Write(self.write())
-            } else {
-                self.read()
-            },
+            action,
+            arguments,
+            paging,
         }
     }
 

@@ -5,7 +5,7 @@ use super::term::column;
 use crate::ast::*;
 
 /// What is known of a query's order without running it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Order {
     /// Where each sort key is in the row, if it is.
     keys: Vec<Option<usize>>,
@@ -36,7 +36,7 @@ impl Order {
     }
 
     /// Follows a step that gives one column a new value.
-    fn replace(&mut self, column: usize) {
+    pub(super) fn replace(&mut self, column: usize) {
         for key in &mut self.keys {
             key.take_if(|at| *at == column);
         }
@@ -235,7 +235,7 @@ impl Tape {
     }
 
     /// A new row from one of so many sides. One item is deeper than the others.
-    fn select(&mut self, sides: usize, order: &mut Order) -> Vec<Term> {
+    pub(super) fn select(&mut self, sides: usize, order: &mut Order) -> Vec<Term> {
         let deep = if self.is_typed() {
             self.below(self.width())
         } else {

@@ -63,8 +63,12 @@ impl Tape {
     }
 
     pub(super) fn window(&mut self) -> Window {
-        use WindowFunction::*;
         let ty = self.some_type();
+        self.window_of(ty)
+    }
+
+    pub(super) fn window_of(&mut self, ty: Type) -> Window {
+        use WindowFunction::*;
         let column = if self.is_typed() { self.slot(ty) } else { 2 };
         let function = self.pick::<WindowFunction>(match ty {
             Type::Int => &[

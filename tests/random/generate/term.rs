@@ -91,6 +91,9 @@ impl Tape {
     }
 
     pub(super) fn test(&mut self, depth: usize) -> Test {
+        if self.focus != Focus::General && self.one_in(4) {
+            return self.part(|tape| tape.row_comparison(depth));
+        }
         self.part(|tape| match tape.family {
             Family::Integers => tape.integer_test(depth),
             Family::Typed => tape.typed_test(depth),

@@ -54,7 +54,7 @@ impl Tape {
     }
 
     /// A term and an operand, in either order.
-    fn pair(&mut self, [left, right]: [Type; 2], depth: usize) -> [Term; 2] {
+    pub(super) fn pair(&mut self, [left, right]: [Type; 2], depth: usize) -> [Term; 2] {
         if left != right {
             [self.term(left, depth), self.term(right, depth)]
         } else if self.one_in(5) {

@@ -1,11 +1,14 @@
 //! Counts what the statements that agreed were made of, so that no kind of draw can vanish unseen.
 
+mod focus;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::ast::walk::Node;
 use crate::ast::*;
 use crate::check::Verdict;
 use crate::evaluate::Expected;
+use crate::support::Engine;
 
 /// In a shorter run, a rare kind may be missing by chance.
 const ENOUGH_STATEMENTS: u32 = 1000;
@@ -128,10 +131,14 @@ impl Tally {
             Verdict::Undefined => self.undefined += 1,
             Verdict::TooLarge => self.too_large += 1,
             Verdict::Refused => self.refused += 1,
-            Verdict::Agreed(expected) => {
+            Verdict::Agreed {
+                expected,
+                is_churned,
+            } => {
                 self.agreed += 1;
                 let mut kinds = Kinds(BTreeSet::new(), statement.family);
                 kinds.of_statement(statement, expected);
+                kinds.of_lists_and_pages(statement, &expected[0], *is_churned);
                 for kind in kinds.0 {
                     *self.kinds.entry(kind).or_default() += 1;
                 }
@@ -139,7 +146,7 @@ impl Tally {
         }
     }
 
-    pub fn finish(&self, title: &str, family: Family) {
+    pub fn finish(&self, engine: Engine, family: Family, focus: Focus, takes_writes: bool) {
         let Self {
             agreed,
             refused,
@@ -148,21 +155,32 @@ impl Tally {
             ..
         } = self;
         let count = |kind: &str| self.kinds.get(kind).copied().unwrap_or(0);
-        let minimums = minimums(family);
+        let minimums = match focus {
+            Focus::General => minimums(family),
+            _ => focus::minimums(focus, *agreed, takes_writes),
+        };
         let counts: Vec<_> = minimums
             .iter()
             .map(|(kind, _)| format!("{kind} {}", count(kind)))
             .collect();
         println!(
-            "{title}: {agreed} statements agree, {refused} are refused as predicted, {too_large} as too large, {undefined} have no single answer\n  {}",
+            "{engine:?}, {family:?}, {focus:?}: {agreed} statements agree, {refused} are refused as predicted, {too_large} as too large, {undefined} have no single answer\n  {}",
             counts.join("; ")
         );
         assert!(
             *too_large <= 1 + agreed / 1000,
             "{too_large} statements were refused as too large"
         );
+        assert!(
+            focus == Focus::General || refused * 2 <= *agreed,
+            "{refused} statements were refused"
+        );
         let is_rare = |(kind, least): &&(String, u32)| match family {
-            Family::Typed | Family::Nested if *agreed < ENOUGH_STATEMENTS => false,
+            Family::Typed | Family::Nested
+                if focus == Focus::General && *agreed < ENOUGH_STATEMENTS =>
+            {
+                false
+            }
             _ => u64::from(count(kind)) * 1000 < u64::from(*least) * u64::from(*agreed),
         };
         let rare: Vec<_> = minimums.iter().filter(is_rare).collect();
@@ -273,6 +291,7 @@ impl Kinds {
             }
             Step::Unnest { optional: true, .. } => self.add("left join to unnest"),
             Step::Unnest { .. } => self.add("join to unnest"),
+            Step::Collect(lists) => self.of_lists(lists),
             Step::Distinct { .. } => self.add("distinct"),
             Step::Combine(..) => self.add("set operation"),
             Step::Limit(count) | Step::Offset(count) => {
@@ -338,6 +357,7 @@ impl Kinds {
                     "path equals a value",
                 );
             }
+            Test::CompareRows(comparison, pairs) => self.of_row_comparison(*comparison, pairs),
             Test::Search(_, _, sought) => self.add(match sought {
                 Sought::List(List::Values(_)) => "search for values",
                 Sought::List(List::Param(_)) => "search for a list parameter",
