@@ -16,11 +16,12 @@ impl Tape {
 
     fn slots(&mut self, depth: usize) -> Slots {
         let first = self.below(if depth > 0 { 3 } else { 2 });
-        [0, 1, 2].map(|at| at == first || (at < 2 && self.one_in(8)))
+        [0, 1, 2].map(|at| at == first || (at < 2 && self.one_in(12)))
     }
 
     fn holding_these(&mut self, slots: Slots, depth: usize, correlated: bool) -> (Query, Order) {
-        let (mut query, mut order) = self.query_and_order(2, correlated);
+        let most_steps = self.pick(&[1, 1, 2]);
+        let (mut query, mut order) = self.query_and_order(most_steps, correlated);
         let collect = match self.below(10) {
             8 if self.queries > 0 => self.join_to_lists(slots, depth, &mut order),
             9 if self.queries > 0 => Step::Lateral {
@@ -33,7 +34,7 @@ impl Tape {
             _ => self.collect(slots, depth),
         };
         query.steps.push(collect);
-        for _ in 0..self.pick(&[0, 1, 0, 1, 2, 3]) {
+        for _ in 0..self.pick(&[0, 1, 0, 1, 2, 0, 1, 3]) {
             self.part(|tape| {
                 if !tape.choices.is_muted() {
                     tape.step_past_lists(slots, depth, &mut query.steps, &mut order);
@@ -65,7 +66,8 @@ impl Tape {
 
     fn collected(&mut self) -> Query {
         let correlated = !self.one_in(5);
-        let (mut query, mut order) = self.query_and_order(3, correlated);
+        let most_steps = self.pick(&[1, 2, 1, 3]);
+        let (mut query, mut order) = self.query_and_order(most_steps, correlated);
         match self.below(5) {
             2 | 3 => self.order(&mut query.steps, &mut order, false),
             4 => self.page(&mut query.steps, &mut order),
@@ -106,9 +108,9 @@ impl Tape {
             3 | 4 => return self.order(steps, order, false),
             5..=7 => return self.page(steps, order),
             8 | 9 => Step::Select(self.select(1, order)),
-            10..=12 if can_nest => {
+            10..=12 if can_nest || self.widths.is_empty() => {
                 let kind = self.pick(&[Kind::Inner, Kind::Left, Kind::Right, Kind::Full]);
-                let right = self.query(2);
+                let right = self.query(1);
                 self.join_of(kind, right, order)
             }
             13 if can_nest => Step::Lateral {
@@ -116,7 +118,7 @@ impl Tape {
                 right: self.with_row(width, |tape| tape.query_and_order(2, true).0),
                 select: self.select(2, order),
             },
-            14 if can_nest => {
+            14 if can_nest || self.widths.is_empty() => {
                 *order = Order::default();
                 Step::Combine(SetOp::UnionAll, self.holding_these(slots, depth, false).0)
             }

@@ -82,7 +82,9 @@ impl Tape {
 
     fn table_number(&mut self) -> usize {
         let written = self.written;
-        if self.is_paged && self.widths.is_empty() && !self.one_in(4) {
+        // Rows with arrays get no key from `distinct`.
+        let odds = if self.is_nested() { 12 } else { 4 };
+        if self.is_paged && self.widths.is_empty() && !self.one_in(odds) {
             return self.family.keyed_table();
         }
         match written {
@@ -107,6 +109,10 @@ impl Tape {
             Focus::Collections => self.one_in(5),
             Focus::Pages => true,
         };
+        // A list takes a query even when none is left.
+        if self.focus == Focus::Collections {
+            self.queries = self.pick(&[3, 4, 2, 5]);
+        }
         let mut paging = self.is_paged.then(|| self.paging());
         let read = |query| Action::Read {
             query,

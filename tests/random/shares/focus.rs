@@ -32,7 +32,7 @@ const COLLECTIONS: &[(&str, u32)] = &[
     ("page after a list", 50),
     ("join after a list", 50),
     ("union after a list", 10),
-    ("list has rows", 200),
+    ("list has rows", 150),
     ("list has ranks", 50),
     ("list is empty", 100),
     ("inner list has rows", 20),
@@ -40,9 +40,9 @@ const COLLECTIONS: &[(&str, u32)] = &[
 ];
 
 const PAGES: &[(&str, u32)] = &[
-    ("several pages", 300),
-    ("page ends in a tie", 120),
-    ("pages in mixed directions", 80),
+    ("several pages", 200),
+    ("page ends in a tie", 70),
+    ("pages in mixed directions", 30),
     ("pages by a NULL", 40),
     ("pages of a join", 30),
     ("pages of groups", 15),
