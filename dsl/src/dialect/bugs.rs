@@ -22,6 +22,8 @@ pub(crate) enum Bug {
     HavingPushdownCrashes,
     /// HAVING does not find a group key that is written plainly.
     HavingLosesGroupKey,
+    /// Under ONLY_FULL_GROUP_BY, an aggregate inside another's argument is refused if its rows are chosen by a correlated subquery.
+    NestedAggregateSeemsUngrouped,
     /// An output that has the name of another column in its SELECT is taken for that column, or refused.
     OutputNamesClash,
     /// In a grouped SELECT, `ORDER BY 1` fails if that output is a cast of an aggregate and has no name.

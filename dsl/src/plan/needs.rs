@@ -38,6 +38,8 @@ bitflags::bitflags! {
         const AS_WRITTEN = 1 << 15;
         /// The caller reads that result.
         const UNKNOWN_RESULT = 1 << 16;
+        /// An aggregate's argument has a subquery.
+        const SUBQUERY_IN_AGGREGATE = 1 << 20;
         /// It searches a JSON array or document by a subquery, whose outer values the server may overlook.
         const JSON_SEARCH = Self::NESTED_QUERIES.bits() | Self::SUBQUERY_ON_OUTER_TEXT.bits() | Self::SUBQUERY_IN_EXISTS.bits();
     }

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::plan::function::template::Precedence;
 use crate::plan::function::{Pattern, Purpose, Role, Site, Sought, Written};
 
-use crate::plan::{AggregateCall, Expr, Func, Needs, Node, Op, function};
+use crate::plan::{AggregateCall, Contents, Expr, Func, Needs, Node, Op, function};
 use crate::rewrite::workarounds::null_safe_keys;
 use crate::types::{SqlValue, Type};
 
@@ -149,6 +149,11 @@ impl Writer<'_> {
         };
         let is_subquery = matches!(func.role, Role::Searches(_)) && !self.engine.can.arrays;
         self.need(Needs::JSON_SEARCH, is_subquery);
+        self.need(
+            Needs::SUBQUERY_IN_AGGREGATE,
+            matches!(node.op, Op::Aggregate(_))
+                && node.args.iter().any(|arg| arg.has(Contents::SUBQUERY)),
+        );
         self.searches += usize::from(is_subquery);
         self.bracketed_if(template.precedence < loosest, |writer| {
             writer.fill(template.text, |writer, (name, sign)| match (name, &parts) {

@@ -55,6 +55,7 @@ pub(super) fn postpone_subqueries(query: &mut Query) -> Option<Vec<Item>> {
                     .map_or(Name::NONE, |source| source.name);
             }
         }
+        compute_what_is_read(&mut rest, &mut row, &step);
         let values: Vec<_> = row.iter().map(|item| item.expr.clone()).collect();
         step.each_expr_mut(|expr| *expr = expr.substitute(Scope::ROW, &values));
         match step {
@@ -66,7 +67,26 @@ pub(super) fn postpone_subqueries(query: &mut Query) -> Option<Vec<Item>> {
     Some(row)
 }
 
-/// A later step may read the value too, and so compute it again. Only a collection is never read.
+/// A value can wait only while the steps just pass it on. Written into a step that reads it, it would be computed
+/// again at each use, and could end up inside another subquery, in a place where the engine cannot see its row.
+fn compute_what_is_read(query: &mut Query, row: &mut [Item], step: &Step) {
+    step.each_expr(|expr| {
+        if matches!(step, Step::Select(_)) && expr.row_index().is_some() {
+            return;
+        }
+        expr.each_column(|column| {
+            if column.scope == Scope::ROW
+                && let Some(item) = row.get_mut(column.index as usize)
+                && item.expr.row_index().is_none()
+                && let Some(computed) = query.append([item.expr.clone()]).pop()
+            {
+                item.expr = computed;
+            }
+        });
+    });
+}
+
+/// A later step may pass the value on twice, so it must come out the same each time. A collection waits regardless.
 fn can_wait(value: &Expr) -> bool {
     value.has(Contents::SUBQUERY)
         && !value.has(Contents::WINDOW | Contents::VOLATILE)

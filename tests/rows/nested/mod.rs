@@ -3,6 +3,7 @@
 mod collections;
 mod cursors;
 mod exact_values;
+mod faults;
 mod pages;
 mod relations;
 mod rows_read;

@@ -46,6 +46,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::FilterPushedIntoHavingByName,
         Bug::HavingPushdownCrashes,
         Bug::HavingLosesGroupKey,
+        Bug::NestedAggregateSeemsUngrouped,
         Bug::WindowBesideOrderCrashes,
         Bug::CorrelatedWindowIsWrong,
         Bug::OuterValueInAggregateIsWrong,

@@ -43,10 +43,18 @@ pub(super) fn with_settings(call: Call<'_>, dialect: Dialect) -> Cow<'_, str> {
         is_unusual!(),
         ", 'unusual session', "
     ));
+    let modes = match statements::misjudges_grouping(needs, Engine::of(dialect)) {
+        true => "REPLACE(@@sql_mode, 'ONLY_FULL_GROUP_BY', ',')",
+        false => "@@sql_mode",
+    };
     // A lenient server would cut a value that is too long, and replace a key of 0.
-    text.push_str(match call.write {
-        Some(_) => "CONCAT(@@sql_mode, ',STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO'))",
-        None => "@@sql_mode)",
+    text.extend(match call.write {
+        Some(_) => [
+            "CONCAT(",
+            modes,
+            ", ',STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO'))",
+        ],
+        None => ["", modes, ")"],
     });
     let switches: Vec<_> =
         statements::optimizations_to_turn_off(needs, Engine::of(dialect)).collect();

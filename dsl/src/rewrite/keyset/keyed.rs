@@ -2,10 +2,12 @@
 //!
 //! A `select` may drop both. Here each step keeps them as further columns, which the user's own steps never see.
 
+mod joins;
+
+use super::is_plain;
 use super::origin::Origin;
 use crate::error::{Error, Result};
-use crate::plan::cardinality::{has_at_most_one_row, keys, pinned};
-use crate::plan::{Direction, Expr, Item, JoinKind, Problem, Query, SetOp, SortKey, Source, Step};
+use crate::plan::{Direction, Expr, Item, Page, Problem, Query, SetOp, SortKey, Source, Step};
 use crate::schema::TableDef;
 use crate::types::{Scope, SqlValue};
 
@@ -156,13 +158,7 @@ impl<'a> Keyed<'a> {
             Step::Aggregate { keys, calls } => self.group(keys, calls),
             Step::Lateral { optional, right } => self.lateral(optional, &right)?,
             Step::Combine { op, right } => self.combine(op, right),
-            // Each request must find the same rows in the user's own page.
-            Step::Page(mut page) => {
-                self.check_order()?;
-                self.push_order(&self.unique_order().unwrap_or_else(|_| self.order.clone()));
-                page.breaks_ties |= self.identity.is_err();
-                self.query.push(Step::Page(page));
-            }
+            Step::Page(page) => self.page(page)?,
             Step::Unnest(_) => {
                 let width = self.query.width;
                 self.row.extend([width, width + 1]);
@@ -174,6 +170,22 @@ impl<'a> Keyed<'a> {
             }
             Step::Filter(_) | Step::Join { .. } => self.query.push(step),
         }
+        Ok(())
+    }
+
+    /// Each request must find the same rows in the user's own page. So we break its ties by the rows' identity,
+    /// or by the whole row if they have none that every engine can sort.
+    fn page(&mut self, mut page: Page) -> Result<()> {
+        self.check_order()?;
+        let columns = self.query.columns(0);
+        let is_sortable = |key: &Vec<usize>| at(&columns, key).iter().all(is_plain);
+        if self.identity.as_ref().is_ok_and(is_sortable) {
+            self.push_order(&self.unique_order()?);
+        } else {
+            self.push_order(&self.order.clone());
+            page.breaks_ties = true;
+        }
+        self.query.push(Step::Page(page));
         Ok(())
     }
 
@@ -306,91 +318,6 @@ impl<'a> Keyed<'a> {
         } else {
             Ok(self.row.clone())
         };
-    }
-
-    fn join(&mut self, kind: JoinKind, right: &Query, on: Option<Expr>) -> Result<()> {
-        let (width, right_keys) = (self.query.width, keys(right));
-        let right = Self::of(right, self.arguments)?;
-        let visible = [self.visible(), at(&right.query.columns(width), &right.row)].concat();
-        let on = on.map(|on| on.substitute(Scope::ROW, &visible));
-        let pinned_by = |is_known: &dyn Fn(usize) -> bool| {
-            on.as_ref().map_or_else(Vec::new, |on| pinned(on, is_known))
-        };
-        let (fixed_right, fixed_left) = (pinned_by(&|at| at < width), pinned_by(&|at| at >= width));
-        // A side that has one row for each of the other's adds nothing to the identity.
-        let is_fixed = |column: &usize| {
-            right
-                .row
-                .get(*column)
-                .is_some_and(|at| fixed_right.contains(&(width + at)))
-        };
-        let has_one_right =
-            !kind.pads_left() && right_keys.iter().any(|key| key.iter().all(is_fixed));
-        let has_one_left = !kind.pads_right()
-            && self
-                .identity
-                .as_ref()
-                .is_ok_and(|key| key.iter().all(|at| fixed_left.contains(at)));
-        // Otherwise a row that only the left has could equal one that only the right has.
-        if kind == JoinKind::Full && !self.has_witness() && !right.has_witness() {
-            self.identity = Err(Ambiguous::Rows("this full join"));
-        } else if has_one_left && !has_one_right && right.identity.is_ok() {
-            self.identity = Ok(Vec::new());
-        }
-        if kind.pads_left() {
-            (self.order, self.lost_order) = (Vec::new(), false);
-        }
-        let right = self.extend(right, has_one_right);
-        self.query.push(Step::Join { kind, right, on });
-        Ok(())
-    }
-
-    /// Whether some column of the identity is never NULL.
-    fn has_witness(&self) -> bool {
-        self.identity.iter().any(|identity| {
-            at(&self.query.columns(0), identity)
-                .iter()
-                .any(|column| !column.may_be_null())
-        })
-    }
-
-    fn lateral(&mut self, optional: bool, right: &Expr) -> Result<()> {
-        let used = right.as_subquery().ok_or_else(Error::malformed)?;
-        let query = self.extend(
-            Self::of(used.query(), self.arguments)?,
-            has_at_most_one_row(used.query()),
-        );
-        self.query.push(Step::Lateral {
-            optional,
-            right: Expr::closed_subquery(used.usage, used.captured.to_vec(), query, right.ty()),
-        });
-        Ok(())
-    }
-
-    /// Notes the columns of a join's right side, and gives its query.
-    fn extend(&mut self, right: Self, has_one_right: bool) -> Query {
-        let width = self.query.width;
-        let shifted =
-            |positions: &[usize]| positions.iter().map(|at| width + at).collect::<Vec<_>>();
-        self.row.extend(shifted(&right.row));
-        let origins: Vec<_> = right
-            .origins
-            .iter()
-            .map(|origin| origin.beside(&self.origins))
-            .collect();
-        self.origins.extend(origins);
-        self.tables
-            .extend(right.tables.iter().map(|table| TableColumns {
-                key: shifted(&table.key),
-                columns: shifted(&table.columns),
-            }));
-        if !has_one_right {
-            self.identity = self
-                .identity
-                .clone()
-                .and_then(|left| Ok([left, shifted(&right.identity?)].concat()));
-        }
-        right.query
     }
 }
 

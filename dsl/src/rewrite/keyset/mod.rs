@@ -52,6 +52,11 @@ pub(crate) struct Start {
     pub(crate) is_backward: bool,
 }
 
+/// Whether all engines can sort by a value, and compare it by size.
+fn is_plain(value: &Expr) -> bool {
+    !value.ty().is_list() && value.ty() != Type::Json
+}
+
 impl Ordered {
     /// `arguments` are those of a prepared statement.
     pub(crate) fn new(query: &Query, arguments: &[SqlValue], engine: &Engine) -> Result<Self> {
@@ -76,7 +81,7 @@ impl Ordered {
                 .get(at)
                 .zip(keyed.origins.get(at))
                 .ok_or_else(Error::malformed)?;
-            if column.ty().is_list() || column.ty() == Type::Json {
+            if !is_plain(column) {
                 return Err(Error::invalid(
                     "`fetch_page` cannot page by an array, a collection or JSON; sort by plain values, and let the rows have a key of plain values",
                 ));

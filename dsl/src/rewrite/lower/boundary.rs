@@ -18,7 +18,7 @@ use crate::dialect::Engine;
 use crate::error::Result;
 use crate::plan::block::{Joined, Output, Relation};
 use crate::plan::outer_join::is_null_with_its_row;
-use crate::plan::{Clauses, ColumnRef, Contents, Expr, Item, SortKey, Usage};
+use crate::plan::{Clauses, ColumnRef, Contents, Expr, Item, Op, SortKey, Usage};
 use crate::rewrite::workarounds::windows;
 use crate::types::Scope;
 
@@ -135,10 +135,7 @@ impl Next<'_> {
             }
             Self::Collect { keys, call } => {
                 groups_a_fixed_value(stage, keys, &[])
-                    || !block
-                        .outputs
-                        .iter()
-                        .any(|output| varies(&output.expr, stage.first))
+                    || collects_no_own_column(stage)
                     || !stage.can_inline(keys.iter().chain([call]), 0, 1)
             }
             Self::Select(items) => !can_project(stage, items),
@@ -234,6 +231,27 @@ fn groups_a_fixed_value(stage: &Stage, keys: &[Expr], calls: &[Expr]) -> bool {
     keys.iter()
         .chain(calls)
         .any(|expr| expr.any_column(&mut is_fixed))
+}
+
+/// SQL gives an aggregate that reads only outer columns to the outer query, which then has a single row. A column
+/// inside a subquery does not count, since the subquery's SQL may not mention it.
+fn collects_no_own_column(stage: &Stage) -> bool {
+    fn reads_own(value: &Expr, first: Scope) -> bool {
+        match value.as_node() {
+            Some(node) if matches!(node.op, Op::Subquery(..) | Op::Nested(..)) => false,
+            Some(node) => node.args.iter().any(|arg| reads_own(arg, first)),
+            None => value.any_column(&mut |column| column.scope >= first),
+        }
+    }
+    let (block, first) = (&stage.block, stage.first);
+    let values = || block.outputs.iter().map(|output| &output.expr);
+    let reads_outer = values()
+        .chain(block.order.iter().map(|key| &key.expr))
+        .any(|value| value.any_column(&mut |column| column.scope < first));
+    match reads_outer {
+        true => !values().any(|value| reads_own(value, first)),
+        false => !values().any(|value| varies(value, first)),
+    }
 }
 
 #[inline]

@@ -5,22 +5,35 @@ use std::borrow::Cow;
 use crate::dialect::{Bug, Engine};
 use crate::plan::block::{Block, Output};
 use crate::plan::{AggregateCall, ColumnRef, Contents, Expr, Op, function};
-use crate::types::Type;
+use crate::types::{Name, Type};
 
 /// Whether a subquery's output must give up its name, and be called `c` and a number.
 pub(crate) fn must_be_numbered(output: &Output, group_keys: &[Expr], engine: &Engine) -> bool {
     let name = output.name.text;
-    let column_name = |value: &Expr| value.as_column().map(|column| column.name.text);
-    // Given `SELECT SUM(b) AS a .. GROUP BY a`, MariaDB turns an outer filter on the sum into `HAVING a ..`.
-    let hides_a_key = || {
-        group_keys.iter().any(|key| {
-            *key != output.expr
-                && column_name(key).is_some_and(|key| key.eq_ignore_ascii_case(name))
-        })
-    };
     // DataFusion confuses `a + 1 AS b` with a column `b` below it, so only a column may keep its name.
     (engine.has(Bug::OutputNamesClash) && column_name(&output.expr) != Some(name))
-        || (hides_a_key() && engine.has(Bug::FilterPushedIntoHavingByName))
+        || hides_a_key(name, &output.expr, group_keys, engine)
+}
+
+/// Given `SELECT SUM(b) AS a .. GROUP BY a`, MariaDB turns an outer filter on the sum into `HAVING a ..`.
+fn hides_a_key(name: &str, value: &Expr, group_keys: &[Expr], engine: &Engine) -> bool {
+    let has_the_name = |key| column_name(key).is_some_and(|key| key.eq_ignore_ascii_case(name));
+    engine.has(Bug::FilterPushedIntoHavingByName)
+        && group_keys
+            .iter()
+            .any(|key| key != value && has_the_name(key))
+}
+
+/// It does so in each operand of a set operation too. Whether one would hide a key of its own if it called its
+/// output at this position by the name that the whole operation gives that column.
+pub(crate) fn hides_a_key_of(operand: &Block, at: usize, name: &Name, engine: &Engine) -> bool {
+    let keys = operand.group.as_deref().unwrap_or_default();
+    let output = operand.outputs.get(at);
+    output.is_some_and(|output| hides_a_key(name.text, &output.expr, keys, engine))
+}
+
+fn column_name(value: &Expr) -> Option<&'static str> {
+    value.as_column().map(|column| column.name.text)
 }
 
 /// Whether a result's computed columns need names that no column of a subquery can have.

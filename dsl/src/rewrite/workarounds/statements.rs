@@ -52,6 +52,13 @@ pub(crate) fn can_run_again(needs: Needs, engine: &Engine) -> bool {
     !(needs.contains(Needs::NESTED_QUERIES) && engine.has(Bug::SecondRunFails))
 }
 
+/// In `SUM((SELECT COUNT(*) FROM b WHERE EXISTS (.. b.x ..)))`, MariaDB takes `b.x` for a column that is selected
+/// beside the count, and ONLY_FULL_GROUP_BY refuses that. A collection of collections has this shape. We turn the mode
+/// off for the statement, which changes no rows.
+pub(crate) fn misjudges_grouping(needs: Needs, engine: &Engine) -> bool {
+    needs.contains(Needs::SUBQUERY_IN_AGGREGATE) && engine.has(Bug::NestedAggregateSeemsUngrouped)
+}
+
 /// MariaDB plans a statement for the first list that is bound to it, and keeps that plan for the next.
 /// We spell each list out, so that lists of different lengths are different statements.
 pub(crate) fn spells_out_lists(engine: &Engine) -> bool {
