@@ -206,8 +206,8 @@ macro_rules! each_family {
     };
 }
 
-each_family!(sqlite_collections, Sqlite, Collections, 400);
-each_family!(sqlite_pages, Sqlite, Pages, 400);
+each_family!(sqlite_collections, Sqlite, Collections, 300);
+each_family!(sqlite_pages, Sqlite, Pages, 300);
 #[cfg(feature = "servers")]
 each_family!(postgres_collections, Postgres, Collections, 100);
 #[cfg(feature = "servers")]

@@ -31,6 +31,8 @@ pub(crate) enum Bug {
 
     /// A window beside an ORDER BY can crash the server, when both use one column of a view or a subquery.
     WindowBesideOrderCrashes,
+    /// A CASE takes the wrong branch if its condition has a window under both an AND and an OR.
+    WindowInNestedConditionIsWrong,
     /// The planner loses track of a window whose arguments or keys are more than columns, or that is a sort key.
     WindowLosesExpressions,
     /// A subquery that has a window and reads an outer value gives wrong rows.

@@ -5,7 +5,7 @@ use super::slot::Adapt;
 use super::writer::{Qualifier, Writer};
 use crate::dialect::Locks;
 use crate::error::{Error, Result};
-use crate::plan::block::{Block, Joined, Output, Relation};
+use crate::plan::block::{Block, Joined, Relation};
 use crate::plan::function::template::Precedence;
 use crate::plan::{Contents, Direction, Expr, JoinKind, Lock, Needs, SetOp};
 use crate::rewrite::workarounds::{names, pages, subqueries};
@@ -199,16 +199,6 @@ impl Writer<'_> {
                 });
                 self.clause("");
             }
-            // Only the first operand's names are read, so a later one can keep its own where those would confuse it.
-            let confuses = |(column, label): (usize, &Output)| {
-                names::hides_a_key_of(operand, column, label.name, self.engine)
-            };
-            let labels = match labels {
-                Labels::Named(names) if at > 0 && names.iter().enumerate().any(confuses) => {
-                    Labels::Named(&operand.outputs)
-                }
-                _ => labels,
-            };
             self.select(operand, labels)?;
         }
         Ok(())

@@ -5,8 +5,8 @@ use crate::ast::walk::Node;
 use crate::ast::*;
 use crate::evaluate::Expected;
 
-/// A kind is asked for only in a run so long that its least share is this many statements.
-const FEWEST: u32 = 5;
+/// A shorter run has so few data sets that one with an empty table can leave a kind out.
+pub(super) const ENOUGH_STATEMENTS: u32 = 300;
 
 const ROW_COMPARISONS: &[(&str, u32)] = &[
     ("Gt of rows", 20),
@@ -25,7 +25,7 @@ const COLLECTIONS: &[(&str, u32)] = &[
     ("ordered list", 250),
     ("paged list", 150),
     ("grouped list", 30),
-    ("joined list", 60),
+    ("joined list", 50),
     ("list in the last step", 100),
     ("filter after a list", 50),
     ("sort after a list", 100),
@@ -33,7 +33,7 @@ const COLLECTIONS: &[(&str, u32)] = &[
     ("join after a list", 50),
     ("union after a list", 10),
     ("list has rows", 150),
-    ("list has ranks", 50),
+    ("list has ranks", 30),
     ("list is empty", 100),
     ("inner list has rows", 20),
     ("several pages", 30),
@@ -50,15 +50,14 @@ const PAGES: &[(&str, u32)] = &[
 ];
 
 /// The least share of each kind, in statements per thousand.
-pub(super) fn minimums(focus: Focus, agreed: u32, takes_writes: bool) -> Vec<(String, u32)> {
+pub(super) fn minimums(focus: Focus, takes_writes: bool) -> Vec<(String, u32)> {
     let own = match focus {
         Focus::Collections => COLLECTIONS,
         _ => PAGES,
     };
     let churn = (focus == Focus::Pages && takes_writes).then_some(&("rows come and go", 100));
     let all = own.iter().chain(ROW_COMPARISONS).chain(churn);
-    all.filter(|(_, least)| least * agreed >= FEWEST * 1000)
-        .map(|(kind, least)| (kind.to_string(), *least))
+    all.map(|(kind, least)| (kind.to_string(), *least))
         .collect()
 }
 

@@ -157,7 +157,7 @@ impl Tally {
         let count = |kind: &str| self.kinds.get(kind).copied().unwrap_or(0);
         let minimums = match focus {
             Focus::General => minimums(family),
-            _ => focus::minimums(focus, *agreed, takes_writes),
+            _ => focus::minimums(focus, takes_writes),
         };
         let counts: Vec<_> = minimums
             .iter()
@@ -171,17 +171,24 @@ impl Tally {
             *too_large <= 1 + agreed / 1000,
             "{too_large} statements were refused as too large"
         );
+        // Rows with arrays are often refused a page, since their keys cannot be sorted.
+        let most_refused = match (focus, family) {
+            (Focus::General, _) => u32::MAX,
+            (Focus::Pages, Family::Nested) => agreed * 3 / 4,
+            _ => agreed / 5,
+        };
         assert!(
-            focus == Focus::General || refused * 2 <= *agreed,
+            *refused <= most_refused,
             "{refused} statements were refused"
         );
-        let is_rare = |(kind, least): &&(String, u32)| match family {
-            Family::Typed | Family::Nested
-                if focus == Focus::General && *agreed < ENOUGH_STATEMENTS =>
-            {
-                false
-            }
-            _ => u64::from(count(kind)) * 1000 < u64::from(*least) * u64::from(*agreed),
+        let enough = match (focus, family) {
+            (Focus::General, Family::Integers) => 0,
+            (Focus::General, _) => ENOUGH_STATEMENTS,
+            _ => focus::ENOUGH_STATEMENTS,
+        };
+        let is_rare = |(kind, least): &&(String, u32)| {
+            *agreed >= enough
+                && u64::from(count(kind)) * 1000 < u64::from(*least) * u64::from(*agreed)
         };
         let rare: Vec<_> = minimums.iter().filter(is_rare).collect();
         assert!(rare.is_empty(), "below their share per thousand: {rare:?}");

@@ -6,7 +6,10 @@ use dsl::prelude::*;
 use super::pages::all_pages;
 use super::*;
 
-on_all_engines!(pages_of_a_subquery_that_another_reads);
+on_all_engines!(
+    pages_of_a_subquery_that_another_reads,
+    a_window_in_a_row_comparison
+);
 on_databases!(
     a_list_of_own_sql_over_the_parent_alone,
     pages_over_a_limit_on_distinct_arrays,
@@ -43,6 +46,21 @@ fn pages_of_a_subquery_that_another_reads(db: &mut Db) {
         all_pages(db, &query, 4),
         expected.map(|(id, last)| (id, Some(last)))
     );
+}
+
+/// Where a row comparison is spelled out, it puts an AND under an OR.
+fn a_window_in_a_row_comparison(db: &mut Db) {
+    blog(db);
+    let place = |p: PostColumns| row_number().over(window().order_by(p.id));
+    let compared = Post::query()
+        .select(|p| (place(p), p.id))
+        .select(|row| when(row.le_row((2_i64, 2_i64)), row.1).otherwise(0_i64));
+    assert_eq!(db.sorted(compared), [0, 0, 0, 0, 1, 2]);
+    let written = Post::query().select(|p| {
+        let is_wanted = p.id.eq(6).or(place(p).le(2).and(p.id.le(2)));
+        when(is_wanted, p.id).otherwise(0_i64)
+    });
+    assert_eq!(db.sorted(written), [0, 0, 0, 1, 2, 6]);
 }
 
 /// Only the arrays tell the limited rows apart, and not every engine can sort by those.
@@ -101,12 +119,17 @@ fn a_filter_on_a_union_of_groups(db: &mut Db) {
     let plain = || Comment::query().select(|c| (c.post_id, c.user_id, c.id));
     let counts = || {
         User::query()
-            .join(Post::query(), |(u, p)| p.id.eq(u.id))
+            .join(Post::query(), |(u, p)| (p.id - u.id).eq(0))
             .select(|(u, p)| (u.id, p.id, count()))
     };
     let expected = [(1, 1, 1), (1, 2, 1), (2, 2, 1), (3, 3, 1)];
     let groups_last = plain().union_all(counts());
     assert_eq!(db.sorted(groups_last.filter(|(.., id)| id.lt(2))), expected);
+    let groups_third = plain().union_all(plain().limit(0)).union_all(counts());
+    assert_eq!(
+        db.sorted(groups_third.filter(|(.., id)| id.lt(2))),
+        expected
+    );
     let groups_first = counts()
         .union_all(plain())
         .select(|(a, b, id)| RenamedExprs { a, b, id })

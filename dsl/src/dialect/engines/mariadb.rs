@@ -48,6 +48,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::HavingLosesGroupKey,
         Bug::NestedAggregateSeemsUngrouped,
         Bug::WindowBesideOrderCrashes,
+        Bug::WindowInNestedConditionIsWrong,
         Bug::CorrelatedWindowIsWrong,
         Bug::OuterValueInAggregateIsWrong,
         Bug::OuterJoinConditionIsRemembered,

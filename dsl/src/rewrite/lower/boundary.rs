@@ -138,7 +138,9 @@ impl Next<'_> {
                     || collects_no_own_column(stage)
                     || !stage.can_inline(keys.iter().chain([call]), 0, 1)
             }
-            Self::Select(items) => !can_project(stage, items),
+            Self::Select(items) => {
+                !can_project(stage, items) || tests_a_window(stage, items, engine)
+            }
             Self::Order { keys, .. } => {
                 (!keys.is_empty() && sorts_a_window()) || !can_sort(stage, keys, engine)
             }
@@ -274,6 +276,22 @@ fn misplaces_nulls_of_distinct(stage: &Stage, engine: &Engine) -> bool {
     stage.block.distinct
         && !engine.can.sorts_distinct_freely
         && stage.block.order.iter().any(places_nulls)
+}
+
+/// Whether the items would put one of the block's windows into a condition that the engine then gets wrong.
+#[inline]
+fn tests_a_window(stage: &Stage, items: &[Item], engine: &Engine) -> bool {
+    let reads_window = |value: &Expr| {
+        value.any_column(&mut |column| {
+            let output = stage.block.outputs.get(column.index as usize);
+            column.scope == Scope::ROW
+                && output.is_some_and(|output| output.expr.has(Contents::WINDOW))
+        })
+    };
+    stage.is_windowed()
+        && items
+            .iter()
+            .any(|item| windows::stand_in_a_condition(&item.expr, &reads_window, engine))
 }
 
 /// Whether new items can simply replace the block's outputs.

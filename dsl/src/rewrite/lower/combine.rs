@@ -4,11 +4,12 @@ use std::mem::take;
 
 use super::Lowering;
 use super::boundary::Next;
-use super::names::align;
+use super::names::{align, names_that_hide_keys};
 use super::stage::Stage;
 use crate::error::{Error, Result};
 use crate::plan::SetOp;
 use crate::plan::block::{Block, Joined, Output, Relation};
+use crate::types::Name;
 
 /// SQLite's limit.
 const MAX_OPERANDS: usize = 500;
@@ -17,11 +18,13 @@ impl Lowering<'_> {
     pub(super) fn combine(&mut self, left: &mut Stage, op: SetOp, mut right: Stage) -> Result<()> {
         let mut right_block = self.operand(&mut right)?;
         left.lost_order = false;
+        let engine = self.target.engine;
+        let keeps_names =
+            |first: &Block| names_that_hide_keys(&first.outputs, &right_block, engine).is_empty();
         let extends = !left.block.is_paged()
-            && left
-                .block
-                .as_compound()
-                .is_some_and(|(earlier, _)| earlier == op);
+            && left.block.as_compound().is_some_and(|(earlier, operands)| {
+                earlier == op && operands.first().is_some_and(keeps_names)
+            });
         if let (
             true,
             [
@@ -47,7 +50,12 @@ impl Lowering<'_> {
             left.wraps = left.wraps.max(right.wraps + 1);
             return Ok(());
         }
-        let left_block = self.operand(left)?;
+        let mut left_block = self.operand(left)?;
+        for at in names_that_hide_keys(&left_block.outputs, &right_block, engine) {
+            if let Some(output) = left_block.outputs.get_mut(at) {
+                output.name = Name::NONE;
+            }
+        }
         align(&mut right_block, &left_block);
         let scope = self.scope();
         let outputs = left_block

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::Lowering;
-use crate::plan::block::Block;
+use crate::dialect::Engine;
+use crate::plan::block::{Block, Output};
 use crate::rewrite::workarounds::names::{hides_a_key_of, must_be_numbered};
 use crate::types::Name;
 
@@ -12,13 +13,9 @@ impl Lowering<'_> {
     pub(super) fn name_outputs(&mut self, block: &mut Block) {
         const LONGEST_NAME: usize = 63;
         let engine = self.target.engine;
-        // A set operation's names are written in its first operand.
-        let first = block.as_compound().and_then(|(_, all)| all.first());
-        let hiding: Vec<_> = first.map_or_else(Vec::new, |first| {
-            let names = block.outputs.iter().map(|output| output.name).enumerate();
-            names
-                .map(|(at, name)| hides_a_key_of(first, at, name, engine))
-                .collect()
+        let hiding: Vec<_> = block.as_compound().map_or_else(Vec::new, |(_, operands)| {
+            let hiding = |operand| names_that_hide_keys(&block.outputs, operand, engine);
+            operands.iter().flat_map(hiding).collect()
         });
         let Block { outputs, group, .. } = block;
         let first_slot = if engine.spelling.numbers_columns_throughout {
@@ -34,7 +31,7 @@ impl Lowering<'_> {
                 .strip_prefix('c')
                 .is_some_and(|rest| rest.parse::<u32>().is_ok());
             if must_be_numbered(output, group.as_deref().unwrap_or_default(), engine)
-                || hiding.get(at) == Some(&true)
+                || hiding.contains(&at)
                 || looks_generated
                 || output.name.text.len() > LONGEST_NAME
                 || !taken.insert(name)
@@ -45,6 +42,18 @@ impl Lowering<'_> {
             output.slot = slot;
         }
     }
+}
+
+/// The positions of those columns of a set operation whose names the engine would take for an operand's group keys.
+pub(super) fn names_that_hide_keys(
+    columns: &[Output],
+    operand: &Block,
+    engine: &Engine,
+) -> Vec<usize> {
+    let hides = |(at, column): (usize, &Output)| {
+        hides_a_key_of(operand, at, column.name, engine).then_some(at)
+    };
+    columns.iter().enumerate().filter_map(hides).collect()
 }
 
 /// Gives an operand of a set operation the slots of the first.

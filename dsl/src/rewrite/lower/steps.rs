@@ -113,6 +113,14 @@ impl Lowering<'_> {
         items: &[Item],
         outer: &[Expr],
     ) -> Result<()> {
+        let has_window = |value: &Expr| value.has(Contents::WINDOW);
+        let engine = self.target.engine;
+        if items
+            .iter()
+            .any(|item| windows::stand_in_a_condition(&item.expr, &has_window, engine))
+        {
+            return self.select_windows_first(stage, items, outer);
+        }
         self.make_room(stage, Next::Select(items))?;
         let mut outputs = Vec::with_capacity(items.len());
         for (item, slot) in items.iter().zip(0..) {

@@ -50,6 +50,34 @@ impl Lowering<'_> {
         Ok(())
     }
 
+    /// Selects the bare windows, and then the items over their results.
+    pub(super) fn select_windows_first(
+        &mut self,
+        stage: &mut Stage,
+        items: &[Item],
+        outer: &[Expr],
+    ) -> Result<()> {
+        let mut row: Vec<_> = stage
+            .columns()
+            .map(|(column, _)| Item::from(column))
+            .collect();
+        let mut as_column = |expr: &Expr| {
+            expr.as_node()
+                .filter(|node| matches!(node.op, Op::Window(_)))?;
+            row.push(expr.clone().into());
+            Some(ColumnRef::like(expr).at(Scope::ROW, row.len() - 1))
+        };
+        let items: Vec<_> = items
+            .iter()
+            .map(|item| Item {
+                expr: item.expr.transform(Contents::WINDOW, &mut as_column),
+                name: item.name,
+            })
+            .collect();
+        self.project(stage, &row, outer)?;
+        self.project(stage, &items, outer)
+    }
+
     pub(super) fn order_by_windows_apart(
         &mut self,
         stage: &mut Stage,

@@ -24,8 +24,8 @@ fn hides_a_key(name: &str, value: &Expr, group_keys: &[Expr], engine: &Engine) -
             .any(|key| key != value && has_the_name(key))
 }
 
-/// It does so in each operand of a set operation too. Whether one would hide a key of its own if it called its
-/// output at this position by the name that the whole operation gives that column.
+/// It does so in each operand of a set operation too, under the names of the first, whatever an operand calls its
+/// own outputs. Whether this name for the column at this position would hide a key of that operand.
 pub(crate) fn hides_a_key_of(operand: &Block, at: usize, name: &Name, engine: &Engine) -> bool {
     let keys = operand.group.as_deref().unwrap_or_default();
     let output = operand.outputs.get(at);

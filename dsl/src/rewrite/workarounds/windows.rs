@@ -1,6 +1,7 @@
 //! Windows that an engine cannot run beside other things. We give them a SELECT of their own.
 
 use crate::dialect::{Bug, Engine};
+use crate::plan::{Expr, Op};
 
 /// DataFusion fails to plan `SUM(a + 1) OVER (ORDER BY b * 2)` in some queries. We compute the inputs
 /// in a subquery below the window, and read its result as a column above.
@@ -13,4 +14,27 @@ pub(crate) fn take_only_columns(engine: &Engine) -> bool {
 #[inline]
 pub(crate) fn exclude_order(engine: &Engine) -> bool {
     engine.has(Bug::WindowBesideOrderCrashes)
+}
+
+/// MariaDB takes the wrong branch of `CASE WHEN a OR (ROW_NUMBER() OVER (..) = 1 AND b)`. We compute a window that
+/// stands under any AND or OR one level further in. This says whether an expression has such a condition, given a
+/// test for the parts that hold a window.
+pub(crate) fn stand_in_a_condition(
+    value: &Expr,
+    has_window: &dyn Fn(&Expr) -> bool,
+    engine: &Engine,
+) -> bool {
+    let Some(node) = value
+        .as_node()
+        .filter(|_| engine.has(Bug::WindowInNestedConditionIsWrong))
+    else {
+        return false;
+    };
+    has_window(value)
+        && !matches!(node.op, Op::Window(_))
+        && (matches!(node.op, Op::And | Op::Or | Op::CompareRows(_))
+            || node
+                .args
+                .iter()
+                .any(|arg| stand_in_a_condition(arg, has_window, engine)))
 }
