@@ -107,7 +107,8 @@ fn a_subquery_in_an_inner_list_under_strict_grouping(db: &mut Db) {
     );
 }
 
-/// The union calls its last column `id`, and so are both keys of the operand that counts.
+/// The union calls its last column `id`, and so are both keys of the operand that counts. MariaDB moves
+/// a filter into that operand only if it has no bound value.
 fn a_filter_on_a_union_of_groups(db: &mut Db) {
     #[derive(Row, Debug, PartialEq)]
     struct Renamed {
@@ -122,19 +123,22 @@ fn a_filter_on_a_union_of_groups(db: &mut Db) {
             .join(Post::query(), |(u, p)| (p.id - u.id).eq(0))
             .select(|(u, p)| (u.id, p.id, count()))
     };
-    let expected = [(1, 1, 1), (1, 2, 1), (2, 2, 1), (3, 3, 1)];
+    let expected = [(2, 2, 1), (3, 3, 1)];
     let groups_last = plain().union_all(counts());
-    assert_eq!(db.sorted(groups_last.filter(|(.., id)| id.lt(2))), expected);
+    assert_eq!(
+        db.sorted(groups_last.filter(|(a, _, id)| id.lt(a))),
+        expected
+    );
     let groups_third = plain().union_all(plain().limit(0)).union_all(counts());
     assert_eq!(
-        db.sorted(groups_third.filter(|(.., id)| id.lt(2))),
+        db.sorted(groups_third.filter(|(a, _, id)| id.lt(a))),
         expected
     );
     let groups_first = counts()
         .union_all(plain())
         .select(|(a, b, id)| RenamedExprs { a, b, id })
         .cte("renamed")
-        .filter(|r| r.id.lt(2));
+        .filter(|r| r.id.lt(r.a));
     assert_eq!(
         db.sorted(groups_first.select(|r| (r.a, r.b, r.id))),
         expected
