@@ -21,6 +21,9 @@ impl Tape {
             _ if is_churned => self.growing(),
             _ => self.query_and_order(4, false),
         };
+        if !is_churned && self.one_in(8) {
+            self.page(&mut query.steps, &mut order);
+        }
         if query.identity(self.family) == Identity::Unknown
             && !query.holds_lists()
             && !self.one_in(4)
