@@ -8,9 +8,8 @@
 //! - Otherwise each range gets a SELECT with a limit of its own, and we sort their few rows again.
 
 use super::{Key, Start};
-use crate::dialect::Engine;
+use crate::dialect::{Bug, Engine};
 use crate::plan::{Count, Direction, Expr, Page, Query, SetOp, SortKey, Step, function};
-use crate::rewrite::workarounds::null_lookups;
 
 /// A key as the page reads it, which is backward for a previous page.
 struct Read<'a> {
@@ -194,10 +193,17 @@ impl<'a> Read<'a> {
         self.key.value.clone().test(func)
     }
 
+    /// MariaDB looks all the NULLs up and sorts them. `OR a < NULL` adds no row, and makes it scan a range in order.
     fn is_null(&self, engine: &Engine) -> Expr {
-        match self.key.is_stored {
-            true => null_lookups::in_index_order(&self.key.value, engine),
-            false => self.test(function::IS_NULL),
+        let is_null = self.test(function::IS_NULL);
+        if engine.has(Bug::NullLookupIgnoresOrder) && self.key.is_stored {
+            is_null.or(self
+                .key
+                .value
+                .clone()
+                .compare(function::LT, Expr::null(self.key.ty())))
+        } else {
+            is_null
         }
     }
 }

@@ -8,13 +8,6 @@
 pub(crate) mod joined_text;
 pub(crate) mod merging;
 pub(crate) mod names;
-#[cfg(any(
-    feature = "sqlite-system",
-    feature = "postgres",
-    feature = "mysql",
-    feature = "datafusion"
-))]
-pub(crate) mod null_lookups;
 pub(crate) mod null_safe_keys;
 pub(crate) mod pages;
 pub(crate) mod row_equality;
