@@ -11,7 +11,7 @@ use crate::evaluate::Expected;
 const CIRCLE: &str = "assignments that read one another in a circle, such as a swap";
 const NEEDS_A_JOIN: &str = "this subquery on the left of `is_in`, in a write";
 const RETURNS_ITS_TABLE: &str = "a subquery on the table being written, in `returning`";
-const LOCKS_DECORRELATED: &str = "`for_update` cannot lock a query that `decorrelate` rewrites";
+const LOCKS_A_JOIN: &str = "`returning` here, beside a subquery that is rewritten as a join";
 
 /// Whether an error is one of these refusals.
 pub fn is_among(error: &Error, refusals: &[&str]) -> bool {
@@ -158,7 +158,7 @@ fn of_emulated_returning(family: Family, write: &Write, form: Form, has_rows: bo
             returned().any(|node| node.reads_table(write.table)),
         ),
         (
-            LOCKS_DECORRELATED,
+            LOCKS_A_JOIN,
             form.decorrelates()
                 && (filter().any(is_correlated) || (has_rows && returned().any(is_correlated))),
         ),
@@ -174,10 +174,7 @@ fn of_emulated_returning(family: Family, write: &Write, form: Form, has_rows: bo
     // Which subqueries MariaDB cannot run as they are depends on the SQL that they become. We do not
     // foresee that, but the share of updates that return rows bounds it.
     if filter().any(is_query) {
-        reasons.push(match form.decorrelates() {
-            true => LOCKS_DECORRELATED,
-            false => "`for_update` with a lateral join or a subquery that must be emulated",
-        });
+        reasons.push(LOCKS_A_JOIN);
     }
     WhenRun {
         reasons,

@@ -46,6 +46,8 @@ pub(crate) enum Bug {
     NegatedOuterColumnIsWrong,
     /// A correlated IN is computed only once if its left side is an uncorrelated subquery.
     CorrelatedInTakenForConstant,
+    /// An EXCEPT that reads an outer value can fail for the second outer row, if its rows have a long text that is NULL.
+    CorrelatedExceptFails,
     /// `(a, b) = (SELECT ..)` is wrong under IS NULL, or with a decimal.
     RowEqualityIsWrong,
     /// A subquery with no FROM is replaced by its value, whatever its other clauses say.

@@ -11,6 +11,7 @@ on_all_engines!(
     a_window_in_a_row_comparison
 );
 on_databases!(
+    a_correlated_except_over_missing_text,
     a_list_of_own_sql_over_the_parent_alone,
     pages_over_a_limit_on_distinct_arrays,
     a_subquery_in_an_inner_list_under_strict_grouping,
@@ -143,4 +144,20 @@ fn a_filter_on_a_union_of_groups(db: &mut Db) {
         db.sorted(groups_first.select(|r| (r.a, r.b, r.id))),
         expected
     );
+}
+
+fn a_correlated_except_over_missing_text(db: &mut Db) {
+    #[derive(Table)]
+    struct Note {
+        id: i64,
+        text: Option<String>,
+    }
+    db.load([1, 2, 3].map(|id| Note { id, text: None }));
+    let with_later_ones = Note::query().filter(|note| {
+        Note::query()
+            .filter(|other| other.id.ge(note.id))
+            .except(Note::query().filter(|other| other.id.ne(2)))
+            .exists()
+    });
+    assert_eq!(db.sorted(with_later_ones.select(|note| note.id)), [1, 2]);
 }

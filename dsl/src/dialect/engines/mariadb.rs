@@ -54,6 +54,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::OuterJoinConditionIsRemembered,
         Bug::NegatedOuterColumnIsWrong,
         Bug::CorrelatedInTakenForConstant,
+        Bug::CorrelatedExceptFails,
         Bug::RowEqualityIsWrong,
         Bug::SubqueryWithoutFromIgnoresClauses,
         Bug::ExistsBecomesInvalidIn,

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::dialect::{Bug, Engine};
 use crate::plan::block::{Block, each_joined};
 use crate::plan::subquery::Used;
-use crate::plan::{ColumnRef, Contents, Expr, JoinKind, function};
+use crate::plan::{ColumnRef, Contents, Expr, JoinKind, SetOp, function};
 use crate::types::{Scope, Type};
 
 /// DataFusion gets an uncorrelated EXISTS or IN right only as a whole filter, with columns on its left.
@@ -31,6 +31,7 @@ pub(crate) fn takes_for_constant(used: Used<'_>, engine: &Engine) -> bool {
 
 /// MariaDB gives wrong rows for a correlated subquery that has a window, or that reads an outer value in
 /// an aggregate or in HAVING. It also tests `LEFT JOIN .. ON outer.x = 1` only once, for the first outer row.
+/// And an EXCEPT over long text can fail when it runs for a second outer row.
 /// `outer` is the scope of the outer values.
 pub(crate) fn mishandles_outer_values(block: &Block, outer: Scope, engine: &Engine) -> bool {
     let mut in_groups = block
@@ -50,8 +51,14 @@ pub(crate) fn mishandles_outer_values(block: &Block, outer: Scope, engine: &Engi
             .flat_map(Expr::conjuncts)
             .any(is_on_outer_alone);
     });
+    let subtracts_long_text = matches!(block.as_compound(), Some((SetOp::Except, _)))
+        && block
+            .outputs
+            .iter()
+            .any(|output| output.expr.ty().is_unbounded());
     (has_outer_join && in_join && engine.has(Bug::OuterJoinConditionIsRemembered))
         || (block.is_windowed() && engine.has(Bug::CorrelatedWindowIsWrong))
+        || (subtracts_long_text && engine.has(Bug::CorrelatedExceptFails))
         || (in_groups && engine.has(Bug::OuterValueInAggregateIsWrong))
 }
 
