@@ -22,6 +22,8 @@ pub(crate) enum Bug {
     HavingPushdownCrashes,
     /// HAVING does not find a group key that is written plainly.
     HavingLosesGroupKey,
+    /// Under ONLY_FULL_GROUP_BY, an aggregate inside another's argument is refused if its rows are chosen by a correlated subquery.
+    NestedAggregateSeemsUngrouped,
     /// An output that has the name of another column in its SELECT is taken for that column, or refused.
     OutputNamesClash,
     /// In a grouped SELECT, `ORDER BY 1` fails if that output is a cast of an aggregate and has no name.
@@ -29,6 +31,8 @@ pub(crate) enum Bug {
 
     /// A window beside an ORDER BY can crash the server, when both use one column of a view or a subquery.
     WindowBesideOrderCrashes,
+    /// A CASE takes the wrong branch if its condition has a window under both an AND and an OR.
+    WindowInNestedConditionIsWrong,
     /// The planner loses track of a window whose arguments or keys are more than columns, or that is a sort key.
     WindowLosesExpressions,
     /// A subquery that has a window and reads an outer value gives wrong rows.
@@ -42,6 +46,8 @@ pub(crate) enum Bug {
     NegatedOuterColumnIsWrong,
     /// A correlated IN is computed only once if its left side is an uncorrelated subquery.
     CorrelatedInTakenForConstant,
+    /// An EXCEPT that reads an outer value can fail for the second outer row, if its rows have a long text that is NULL.
+    CorrelatedExceptFails,
     /// `(a, b) = (SELECT ..)` is wrong under IS NULL, or with a decimal.
     RowEqualityIsWrong,
     /// A subquery with no FROM is replaced by its value, whatever its other clauses say.

@@ -18,7 +18,7 @@ use crate::dialect::Engine;
 use crate::error::Result;
 use crate::plan::block::{Joined, Output, Relation};
 use crate::plan::outer_join::is_null_with_its_row;
-use crate::plan::{Clauses, ColumnRef, Contents, Expr, Item, SortKey, Usage};
+use crate::plan::{Clauses, ColumnRef, Contents, Expr, Item, Op, SortKey, Usage};
 use crate::rewrite::workarounds::windows;
 use crate::types::Scope;
 
@@ -135,13 +135,12 @@ impl Next<'_> {
             }
             Self::Collect { keys, call } => {
                 groups_a_fixed_value(stage, keys, &[])
-                    || !block
-                        .outputs
-                        .iter()
-                        .any(|output| varies(&output.expr, stage.first))
+                    || collects_no_own_column(stage)
                     || !stage.can_inline(keys.iter().chain([call]), 0, 1)
             }
-            Self::Select(items) => !can_project(stage, items),
+            Self::Select(items) => {
+                !can_project(stage, items) || tests_a_window(stage, items, engine)
+            }
             Self::Order { keys, .. } => {
                 (!keys.is_empty() && sorts_a_window()) || !can_sort(stage, keys, engine)
             }
@@ -236,6 +235,27 @@ fn groups_a_fixed_value(stage: &Stage, keys: &[Expr], calls: &[Expr]) -> bool {
         .any(|expr| expr.any_column(&mut is_fixed))
 }
 
+/// SQL gives an aggregate that reads only outer columns to the outer query, which then has a single row. A column
+/// inside a subquery does not count, since the subquery's SQL may not mention it.
+fn collects_no_own_column(stage: &Stage) -> bool {
+    fn reads_own(value: &Expr, first: Scope) -> bool {
+        match value.as_node() {
+            Some(node) if matches!(node.op, Op::Subquery(..) | Op::Nested(..)) => false,
+            Some(node) => node.args.iter().any(|arg| reads_own(arg, first)),
+            None => value.any_column(&mut |column| column.scope >= first),
+        }
+    }
+    let (block, first) = (&stage.block, stage.first);
+    let values = || block.outputs.iter().map(|output| &output.expr);
+    let reads_outer = values()
+        .chain(block.order.iter().map(|key| &key.expr))
+        .any(|value| value.any_column(&mut |column| column.scope < first));
+    match reads_outer {
+        true => !values().any(|value| reads_own(value, first)),
+        false => !values().any(|value| varies(value, first)),
+    }
+}
+
 #[inline]
 fn can_sort(stage: &Stage, keys: &[SortKey], engine: &Engine) -> bool {
     let exprs = || keys.iter().map(|key| &key.expr);
@@ -256,6 +276,22 @@ fn misplaces_nulls_of_distinct(stage: &Stage, engine: &Engine) -> bool {
     stage.block.distinct
         && !engine.can.sorts_distinct_freely
         && stage.block.order.iter().any(places_nulls)
+}
+
+/// Whether the items would put one of the block's windows into a condition that the engine then gets wrong.
+#[inline]
+fn tests_a_window(stage: &Stage, items: &[Item], engine: &Engine) -> bool {
+    let reads_window = |value: &Expr| {
+        value.any_column(&mut |column| {
+            let output = stage.block.outputs.get(column.index as usize);
+            column.scope == Scope::ROW
+                && output.is_some_and(|output| output.expr.has(Contents::WINDOW))
+        })
+    };
+    stage.is_windowed()
+        && items
+            .iter()
+            .any(|item| windows::stand_in_a_condition(&item.expr, &reads_window, engine))
 }
 
 /// Whether new items can simply replace the block's outputs.

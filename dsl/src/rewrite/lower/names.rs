@@ -3,15 +3,21 @@
 use std::collections::HashSet;
 
 use super::Lowering;
-use crate::plan::block::Block;
-use crate::rewrite::workarounds::names::must_be_numbered;
+use crate::dialect::Engine;
+use crate::plan::block::{Block, Output};
+use crate::rewrite::workarounds::names::{hides_a_key_of, must_be_numbered};
 use crate::types::Name;
 
 impl Lowering<'_> {
     /// Makes the names distinct on every engine. An output that loses its name is called `c` and its slot.
-    pub(super) fn name_outputs(&mut self, Block { outputs, group, .. }: &mut Block) {
+    pub(super) fn name_outputs(&mut self, block: &mut Block) {
         const LONGEST_NAME: usize = 63;
         let engine = self.target.engine;
+        let hiding: Vec<_> = block.as_compound().map_or_else(Vec::new, |(_, operands)| {
+            let hiding = |operand| names_that_hide_keys(&block.outputs, operand, engine);
+            operands.iter().flat_map(hiding).collect()
+        });
+        let Block { outputs, group, .. } = block;
         let first_slot = if engine.spelling.numbers_columns_throughout {
             self.next_slot
         } else {
@@ -19,12 +25,13 @@ impl Lowering<'_> {
         };
         self.next_slot += outputs.len() as u32;
         let (mut taken, mut aliases) = (HashSet::new(), HashSet::new());
-        for (output, slot) in outputs.iter_mut().zip(first_slot..) {
+        for (at, (output, slot)) in outputs.iter_mut().zip(first_slot..).enumerate() {
             let name = output.name.text.to_lowercase();
             let looks_generated = name
                 .strip_prefix('c')
                 .is_some_and(|rest| rest.parse::<u32>().is_ok());
             if must_be_numbered(output, group.as_deref().unwrap_or_default(), engine)
+                || hiding.contains(&at)
                 || looks_generated
                 || output.name.text.len() > LONGEST_NAME
                 || !taken.insert(name)
@@ -35,6 +42,18 @@ impl Lowering<'_> {
             output.slot = slot;
         }
     }
+}
+
+/// The positions of those columns of a set operation whose names the engine would take for an operand's group keys.
+pub(super) fn names_that_hide_keys(
+    columns: &[Output],
+    operand: &Block,
+    engine: &Engine,
+) -> Vec<usize> {
+    let hides = |(at, column): (usize, &Output)| {
+        hides_a_key_of(operand, at, column.name, engine).then_some(at)
+    };
+    columns.iter().enumerate().filter_map(hides).collect()
 }
 
 /// Gives an operand of a set operation the slots of the first.
