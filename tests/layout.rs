@@ -20,6 +20,7 @@ const LAYERS: &[&[&str]] = &[
     &["files", "datafusion"],
     &["cache"],
     &["database"],
+    &["cli"],
     &["prelude", "lib"],
 ];
 

@@ -55,6 +55,7 @@
 //! | `database` | `Database`, one async handle with a pool and transactions, over whichever of `sqlite`, `postgres` and `mysql` are on |
 //! | `tls` | TLS for a `Database`, as its URL asks |
 //! | `tracing` | a span for each statement |
+//! | `cli` | the program `dsl`, which writes structs for the tables of a database |
 //! | `cache` | `cache::Cache`, a cache of results |
 //! | `chrono`, `jiff`, `time`, `uuid`, `rust_decimal`, `serde_json` | those crates' types as column types |
 //!
@@ -75,7 +76,7 @@
         feature = "mysql",
         feature = "datafusion",
         feature = "cache",
-        feature = "tls",
+        feature = "cli",
         feature = "tracing"
     )),
     allow(dead_code, unused_imports, unused_macros)
@@ -84,6 +85,8 @@
 #[macro_use]
 mod macros;
 
+#[cfg(feature = "cli")]
+mod cli;
 mod derives;
 mod dialect;
 mod dialect_name;
@@ -111,6 +114,9 @@ mod rewrite;
 mod schema;
 mod types;
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::run as __run_program;
 #[cfg(all(
     feature = "database",
     any(feature = "sqlite-system", feature = "postgres", feature = "mysql")

@@ -5,6 +5,7 @@
 //! comments and then plain SQL:
 //!
 //! - `Seen on`: the engine's version, or `not run` and where the bug was read.
+//! - `Mended in`, if it is: the first version of PostgreSQL that was seen to be right, where the test expects that.
 //! - `Link`: a ticket or a page of the manual, or `none found`.
 //! - `Right`: what the last statement should give.
 //! - `Gives`: what it gives instead.
@@ -87,6 +88,8 @@ struct Reproduction {
     name: String,
     right: String,
     gives: String,
+    /// The versions of `Seen on` and `Mended in`.
+    mended_between: Option<(Vec<u32>, Vec<u32>)>,
     statements: Vec<String>,
 }
 
@@ -94,12 +97,16 @@ impl Reproduction {
     fn read(path: &Path) -> Self {
         let text = read(path);
         let name = path.file_name().unwrap().to_str().unwrap().to_owned();
-        let [_, _, right, gives] = ["Seen on", "Link", "Right", "Gives"].map(|label| {
+        let line = |label| {
             text.lines()
                 .find_map(|line| line.strip_prefix(&format!("-- {label}: ")))
+        };
+        let [seen_on, _, right, gives] = ["Seen on", "Link", "Right", "Gives"].map(|label| {
+            line(label)
                 .unwrap_or_else(|| panic!("{name} has no `-- {label}:` line"))
                 .to_owned()
         });
+        let mended_between = line("Mended in").map(|mended| (version(&seen_on), version(mended)));
         assert_ne!(right, gives, "{name} shows no bug");
         let sql: String = text
             .lines()
@@ -111,6 +118,7 @@ impl Reproduction {
             name,
             right,
             gives,
+            mended_between,
             statements,
         }
     }
@@ -121,6 +129,7 @@ impl Reproduction {
             name,
             right,
             gives,
+            mended_between,
             statements,
         } = self;
         let mut db = Db::open_as_usual(engine);
@@ -135,6 +144,14 @@ impl Reproduction {
             Some(part) => found.starts_with("error: ") && found.contains(part),
             None => found == *gives,
         };
+        if let Some((seen, mended)) = mended_between {
+            let running = version(&describe(run(&mut db, "SELECT VERSION()")));
+            if running >= *mended || (running > *seen && !is_unchanged) {
+                return (found != *right).then(|| {
+                    format!("{name}: {engine:?} should have mended this, but gives `{found}`.")
+                });
+            }
+        }
         if is_unchanged {
             None
         } else if found == *right {
@@ -149,6 +166,12 @@ impl Reproduction {
             ))
         }
     }
+}
+
+/// The numbers in the second word of text such as `PostgreSQL 15.18`.
+fn version(text: &str) -> Vec<u32> {
+    let numbers = text.split(' ').nth(1).unwrap().split('.');
+    numbers.map(|number| number.parse().unwrap()).collect()
 }
 
 /// An engine with no bugs has no folder.

@@ -30,11 +30,13 @@ pub struct Server {
 pub struct Process(pub Child);
 
 impl Process {
-    fn signal(&mut self, name: &str) {
-        let _ = Command::new("sh")
-            .arg("-c")
-            .arg(format!("kill -{name} {}", self.0.id()))
-            .status();
+    fn signal(&mut self, names: &[&str]) {
+        for name in names {
+            let _ = Command::new("sh")
+                .arg("-c")
+                .arg(format!("kill -{name} {}", self.0.id()))
+                .status();
+        }
         self.0.wait().unwrap();
     }
 }
@@ -42,8 +44,8 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         if self.0.try_wait().unwrap().is_none() {
-            // PostgreSQL passes this one on to its sessions.
-            self.signal("QUIT");
+            // PostgreSQL passes QUIT on to its sessions. PgBouncer ignores it if the tests run in the background, and takes TERM.
+            self.signal(&["QUIT", "TERM"]);
         }
     }
 }
@@ -154,11 +156,11 @@ impl Server {
         self.process
             .take()
             .unwrap()
-            .signal(match (self.engine, is_crash) {
+            .signal(&[match (self.engine, is_crash) {
                 (Engine::Postgres, false) => "INT",
                 (Engine::Postgres, true) => "QUIT",
                 (Engine::MariaDb, false) => "TERM",
                 (Engine::MariaDb, true) => "KILL",
-            });
+            }]);
     }
 }

@@ -93,11 +93,11 @@ pub(super) fn text_enum(
             const TYPE: #private::Type = #private::Type::Defined(&#private::TypeDef::text_enum(#postgres_type, &[#(#labels),*]));
 
             fn to_repr(&self) -> #private::String {
-                ::core::convert::From::from(match self { #(Self::#variants { .. } => #labels,)* })
+                ::core::convert::From::from(match self { #(#name::#variants { .. } => #labels,)* })
             }
 
             fn from_repr(__label: #private::String) -> #private::Result<Self, #dsl::BoxError> {
-                #(if __label == #labels { return #private::Ok(Self::#variants {}); })*
+                #(if __label == #labels { return #private::Ok(#name::#variants {}); })*
                 #private::Err(::core::convert::From::from(#unknown))
             }
         }
@@ -139,11 +139,11 @@ pub(super) fn integer_enum(
             type Repr = #integer;
 
             fn to_repr(&self) -> #integer {
-                match self { #(Self::#variants => Self::#variants as #integer,)* }
+                match self { #(#name::#variants => #name::#variants as #integer,)* }
             }
 
             fn from_repr(__number: #integer) -> #private::Result<Self, #dsl::BoxError> {
-                #(if __number == Self::#variants as #integer { return #private::Ok(Self::#variants); })*
+                #(if __number == #name::#variants as #integer { return #private::Ok(#name::#variants); })*
                 #private::Err(::core::convert::From::from(#unknown))
             }
         }

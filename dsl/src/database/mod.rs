@@ -73,6 +73,11 @@ impl Database {
         Options::default()
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) async fn engine(&self) -> Result<&'static crate::dialect::Engine> {
+        Ok(self.pool.target().await?.engine)
+    }
+
     /// Begins a transaction, which keeps one connection. It rolls back unless it is committed.
     pub async fn begin(&self) -> Result<Transaction<'static>> {
         Transaction::outermost(&self.pool).await

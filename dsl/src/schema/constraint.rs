@@ -96,7 +96,8 @@ pub const fn default_fits<V: Value>(value: &DefaultValue) -> bool {
     }
 }
 
-const fn range(ty: Type) -> Option<(i128, i128)> {
+/// The least and the greatest value of an integer type.
+pub(crate) const fn range(ty: Type) -> Option<(i128, i128)> {
     let (bits, is_signed) = match ty {
         Type::I8 => (7, true),
         Type::I16 => (15, true),

@@ -24,7 +24,7 @@ impl DefaultValue {
     }
 }
 
-fn parse(text: &str, ty: Type) -> Option<SqlValue> {
+pub(crate) fn parse(text: &str, ty: Type) -> Option<SqlValue> {
     match ty {
         _ if ty.is_integer() => (text.parse().map(SqlValue::Int))
             .or_else(|_| text.parse().map(SqlValue::UInt))

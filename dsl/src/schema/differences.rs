@@ -5,7 +5,7 @@ use super::catalog::Catalog;
 use super::ddl::Fit;
 use super::live::{LiveColumn, LiveTable};
 use crate::error::{Error, Result};
-use crate::types::{ColumnDef, Filled, Type};
+use crate::types::{ColumnDef, Filled};
 
 impl LiveTable {
     pub(crate) fn compare(&self, table: &TableDef, catalog: &Catalog, fit: Fit<'_>) -> Result<()> {
@@ -73,7 +73,7 @@ fn compare_column(
     catalog: &Catalog,
     report: &mut dyn FnMut(&str),
 ) {
-    // A named type may itself be a domain.
+    // A named type may itself be a domain, or an array type such as `_int4`.
     let is_domain = field.ty.element().postgres_type().is_some_and(|name| {
         let name = name.rsplit('.').next().unwrap_or(name);
         let brackets = if field.ty.is_list() { "[]" } else { "" };
@@ -83,7 +83,7 @@ fn compare_column(
         report(&format!(
             "is `{}`, which does not match its field's `{}`",
             live.sql_type,
-            rust_name(field.ty)
+            field.ty.rust_name()
         ));
     }
     // MariaDB cannot declare a computed column NOT NULL, and other schemas seldom do.
@@ -123,20 +123,4 @@ fn compare_column(
         .into_iter()
         .filter(|(broken, _)| *broken && !live.in_view)
         .for_each(|(_, difference)| report(difference));
-}
-
-fn rust_name(ty: Type) -> String {
-    match ty {
-        Type::Text => "String".to_owned(),
-        Type::Bytes => "Vec<u8>".to_owned(),
-        Type::Defined(definition) => definition.rust_name.to_owned(),
-        Type::Array(element) => format!("Vec<{}>", rust_name(*element)),
-        Type::Decimal | Type::Uuid | Type::UuidBytes => format!("{ty:?}"),
-        Type::Date => "NaiveDate".to_owned(),
-        Type::Time => "NaiveTime".to_owned(),
-        Type::Timestamp => "NaiveDateTime".to_owned(),
-        Type::TimestampUtc => "DateTime<Utc>".to_owned(),
-        Type::Json => "serde_json::Value".to_owned(),
-        _ => format!("{ty:?}").to_lowercase(),
-    }
 }

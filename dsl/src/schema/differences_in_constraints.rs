@@ -148,13 +148,15 @@ impl LiveTable {
         let wanted = on_delete?.sql();
         let refuses = |action: &str| matches!(action, "RESTRICT" | "NO ACTION");
         let acts_so = |live: &LiveReference| {
-            live.on_delete == wanted
-                || (catalog.no_action_is_restrict && refuses(wanted) && refuses(&live.on_delete))
+            live.on_delete.as_deref().is_none_or(|action| {
+                action == wanted
+                    || (catalog.no_action_is_restrict && refuses(wanted) && refuses(action))
+            })
         };
         (!on_columns().filter(has_parent).any(acts_so)).then(|| {
             format!(
                 "the reference from {own} has ON DELETE {}, not {wanted}",
-                found.on_delete
+                found.on_delete.as_deref().unwrap_or_default()
             )
         })
     }

@@ -203,7 +203,10 @@ fn name(kind: &str, table: &TableDef, columns: &[usize], parent: Option<&TableDe
 }
 
 impl OnDelete {
-    pub(super) fn sql(self) -> &'static str {
+    pub(crate) const ALL: [Self; 4] =
+        [Self::NoAction, Self::Restrict, Self::Cascade, Self::SetNull];
+
+    pub(crate) fn sql(self) -> &'static str {
         match self {
             Self::NoAction => "NO ACTION",
             Self::Restrict => "RESTRICT",

@@ -99,7 +99,7 @@ fn read_hex(sql: &str) -> Option<Vec<u8>> {
 }
 
 /// The string that `sql` starts with, and what follows it.
-fn read_string(sql: &str, backslash_escapes: bool) -> Option<(String, &str)> {
+pub(crate) fn read_string(sql: &str, backslash_escapes: bool) -> Option<(String, &str)> {
     let (mut letters, mut text) = (sql.strip_prefix('\'')?.chars(), String::new());
     loop {
         text.push(match letters.next()? {

@@ -24,7 +24,7 @@ pub(crate) struct LiveColumn {
     pub(crate) in_view: bool,
     /// The default's SQL, if the catalog shows it faithfully.
     pub(crate) default: Option<String>,
-    /// The PostgreSQL domains that were followed to reach `sql_type`. The query gives one on each line.
+    /// The PostgreSQL domains and array types that were followed to reach `sql_type`. The query gives one on each line.
     pub(crate) domains: Vec<String>,
 }
 
@@ -45,8 +45,8 @@ pub(crate) struct LiveReference {
     pub(crate) parent: String,
     /// The parent's name alone, without its schema, finds it.
     pub(crate) parent_is_visible: bool,
-    /// As SQL says it, such as `SET NULL`.
-    pub(crate) on_delete: String,
+    /// As SQL says it, such as `SET NULL`. MariaDB hides it from a role that may only SELECT.
+    pub(crate) on_delete: Option<String>,
     /// Each column with its parent's, which SQLite cannot name before the parent exists.
     pub(crate) columns: Vec<(String, Option<String>)>,
 }

@@ -3,13 +3,13 @@
 pub(crate) mod catalog;
 pub(crate) mod constraint;
 pub(crate) mod ddl;
-mod defaults;
+pub(crate) mod defaults;
 mod differences;
 mod differences_in_constraints;
 pub(crate) mod keys;
 pub(crate) mod literal;
 pub(crate) mod live;
-mod sql_type;
+pub(crate) mod sql_type;
 mod table;
 
 pub use table::TableDef;

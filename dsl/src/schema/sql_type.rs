@@ -27,7 +27,7 @@ pub(super) fn find_keyword(sql_type: &str, keyword: &str) -> Option<usize> {
 }
 
 /// What comes before a keyword, and the rest.
-pub(super) fn split_at_keyword<'t>(sql_type: &'t str, keyword: &str) -> (&'t str, &'t str) {
+pub(crate) fn split_at_keyword<'t>(sql_type: &'t str, keyword: &str) -> (&'t str, &'t str) {
     let parts = find_keyword(sql_type, keyword).and_then(|at| sql_type.split_at_checked(at));
     parts.map_or((sql_type, ""), |(before, rest)| (before.trim_end(), rest))
 }

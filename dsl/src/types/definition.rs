@@ -86,6 +86,23 @@ impl Type {
     pub(crate) fn is_timestamp(self) -> bool {
         matches!(self, Self::Timestamp | Self::TimestampUtc)
     }
+
+    /// The usual Rust type of a field.
+    pub(crate) fn rust_name(self) -> String {
+        match self {
+            Self::Text => "String".to_owned(),
+            Self::Bytes => "Vec<u8>".to_owned(),
+            Self::Defined(definition) => definition.rust_name.to_owned(),
+            Self::Array(element) => format!("Vec<{}>", element.rust_name()),
+            Self::Decimal | Self::Uuid | Self::UuidBytes => format!("{self:?}"),
+            Self::Date => "NaiveDate".to_owned(),
+            Self::Time => "NaiveTime".to_owned(),
+            Self::Timestamp => "NaiveDateTime".to_owned(),
+            Self::TimestampUtc => "DateTime<Utc>".to_owned(),
+            Self::Json => "serde_json::Value".to_owned(),
+            _ => format!("{self:?}").to_lowercase(),
+        }
+    }
 }
 
 /// All that the library needs to know of a type beyond the built-in ones.

@@ -2,6 +2,7 @@
 -- empty array it is false.
 --
 -- Seen on: PostgreSQL 15.18
+-- Mended in: PostgreSQL 15.20
 -- Link: none found
 -- Right: (1, NULL)
 -- Gives: (1, f)

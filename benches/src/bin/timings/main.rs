@@ -9,6 +9,7 @@ mod render;
 mod rewrites;
 mod scaling;
 mod stream;
+mod structs;
 
 fn main() {
     match std::env::args()
@@ -30,6 +31,7 @@ fn main() {
         ["insert"] => insert::run(),
         ["forms"] => forms::run(),
         ["release"] => compile::beside_release(),
+        ["structs"] => structs::run(),
         ["stream"] => stream::run(),
         ["rewrites"] => rewrites::run(),
         ["scaling"] => scaling::run(),

@@ -55,9 +55,14 @@ pub(super) async fn start<'a>(
 /// A changed result type, a statement that the server forgot, or parameter types that no longer fit.
 /// These come before the statement runs, so trying again repeats nothing.
 fn may_be_outdated(error: &Error) -> bool {
-    error.code().is_some_and(|code| {
-        ["0A000", "26000", "42", "22P02"]
-            .iter()
-            .any(|prefix| code.code().starts_with(prefix))
-    })
+    // A parameter's type that was dropped has no code of its own.
+    let lacks_type = error
+        .as_db_error()
+        .is_some_and(|error| error.message().starts_with("cache lookup failed for type"));
+    lacks_type
+        || error.code().is_some_and(|code| {
+            ["0A000", "26000", "42", "22P02"]
+                .iter()
+                .any(|prefix| code.code().starts_with(prefix))
+        })
 }

@@ -24,7 +24,7 @@ pub(crate) struct Catalog {
     /// Reads a column's default, if it is a constant.
     pub(crate) literal: fn(&str) -> Option<Literal>,
     /// The two actions are one, and either may be reported for the other.
-    pub(super) no_action_is_restrict: bool,
+    pub(crate) no_action_is_restrict: bool,
     pub(super) ignores_case: bool,
     /// The bytes of a name that the engine keeps, if it cuts a longer one.
     pub(super) name_bytes: Option<usize>,
@@ -33,7 +33,7 @@ pub(crate) struct Catalog {
 }
 
 impl Catalog {
-    pub(super) fn is_same_name(&self, declared: &str, live: &str) -> bool {
+    pub(crate) fn is_same_name(&self, declared: &str, live: &str) -> bool {
         let kept = self
             .name_bytes
             .and_then(|most| declared.get(..declared.floor_char_boundary(most)));

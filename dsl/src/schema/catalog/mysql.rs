@@ -4,17 +4,17 @@ use super::Catalog;
 use crate::schema::literal;
 use crate::types::Type;
 
-/// A TIMESTAMP's default is shown in the session's zone, so we leave it out.
+/// A TIMESTAMP's default is shown in the session's zone, so we leave it out. The catalog would call `naïve` equal to `naive`.
 const COLUMNS: &str = "
 WITH w AS (SELECT COALESCE(?, DATABASE()) AS db, CONCAT(?) AS name),
 k AS (
-  SELECT s.column_name, s.index_name, COUNT(*) OVER (PARTITION BY s.index_name) AS size
+  SELECT s.column_name, s.index_name, COUNT(*) OVER (PARTITION BY BINARY s.index_name) AS size
   FROM information_schema.statistics s, w WHERE s.table_schema = w.db AND s.table_name = BINARY w.name AND s.non_unique = 0
 )
 SELECT c.column_name, CONCAT(LOWER(c.data_type), IF(c.column_type LIKE '%unsigned%', ' unsigned', '')),
   c.is_nullable = 'NO', c.column_default IS NOT NULL OR c.extra LIKE '%auto_increment%' OR c.extra LIKE '%GENERATED%',
-  EXISTS (SELECT 1 FROM k WHERE k.column_name = c.column_name AND k.index_name = 'PRIMARY'),
-  EXISTS (SELECT 1 FROM k WHERE k.column_name = c.column_name AND k.size = 1),
+  BINARY c.column_name IN (SELECT BINARY k.column_name FROM k WHERE  k.index_name = 'PRIMARY'),
+  BINARY c.column_name IN (SELECT BINARY k.column_name FROM k WHERE  k.size = 1),
   EXISTS (SELECT 1 FROM information_schema.views v WHERE v.table_schema = w.db AND v.table_name = BINARY w.name),
   IF(c.data_type = 'timestamp' AND c.column_default <> 'NULL', NULL, c.column_default), NULL
 FROM information_schema.columns c, w
@@ -25,16 +25,18 @@ ORDER BY c.ordinal_position";
 const INDEXES: &str = "
 SELECT index_name, non_unique = 0, column_name FROM information_schema.statistics
 WHERE table_schema = COALESCE(?, DATABASE()) AND table_name = BINARY ? AND index_type NOT IN ('FULLTEXT', 'SPATIAL')
-ORDER BY index_name, seq_in_index";
+ORDER BY BINARY index_name, seq_in_index";
 
+/// A role that may only SELECT sees no row of `referential_constraints`.
 const REFERENCES: &str = "
 WITH w AS (SELECT COALESCE(?, DATABASE()) AS db, CONCAT(?) AS name)
 SELECT k.constraint_name, k.referenced_table_schema, k.referenced_table_name, k.referenced_table_schema <=> DATABASE(),
-  r.delete_rule, k.column_name, k.referenced_column_name
-FROM information_schema.key_column_usage k, information_schema.referential_constraints r, w
+  (SELECT r.delete_rule FROM information_schema.referential_constraints r
+    WHERE r.constraint_schema = w.db AND r.table_name = BINARY w.name AND r.constraint_name = BINARY k.constraint_name),
+  k.column_name, k.referenced_column_name
+FROM information_schema.key_column_usage k, w
 WHERE k.table_schema = w.db AND k.table_name = BINARY w.name AND k.referenced_table_name IS NOT NULL
-  AND r.constraint_schema = w.db AND r.table_name = BINARY w.name AND r.constraint_name = k.constraint_name
-ORDER BY k.constraint_name, k.ordinal_position";
+ORDER BY BINARY k.constraint_name, k.ordinal_position";
 
 pub(crate) const CATALOG: Catalog = Catalog {
     columns: COLUMNS,
@@ -59,13 +61,15 @@ fn fits(ty: Type, live: &str) -> bool {
         Type::I32 => matches!(live, "int" | "mediumint"),
         Type::I64 => live == "bigint",
         Type::U8 => live == "tinyint unsigned",
-        Type::U16 => live == "smallint unsigned",
+        Type::U16 => matches!(live, "smallint unsigned" | "year"),
         Type::U32 => matches!(live, "int unsigned" | "mediumint unsigned"),
-        Type::U64 => live == "bigint unsigned",
+        Type::U64 => matches!(live, "bigint unsigned" | "bit"),
         Type::F32 => live.starts_with("float"),
         Type::F64 => live.starts_with("double"),
         Type::Decimal => live.starts_with("decimal"),
-        Type::Text | Type::Defined(_) => is_text || live == "enum",
+        Type::Text | Type::Defined(_) => {
+            is_text || matches!(live, "enum" | "set" | "inet4" | "inet6")
+        }
         Type::Bytes => live.ends_with("binary") || live.ends_with("blob"),
         Type::Date => live == "date",
         Type::Time => live == "time",

@@ -20,7 +20,7 @@ WITH RECURSIVE c AS (
     not_null OR (brackets = '' AND t.typnotnull), has_default OR (brackets = '' AND t.typdefault IS NOT NULL),
     COALESCE(fill, CASE brackets WHEN '' THEN PG_GET_EXPR(t.typdefaultbin, 0) END),
     brackets || CASE t.typtype WHEN 'd' THEN '' ELSE '[]' END,
-    domains || CASE t.typtype WHEN 'd' THEN t.typname || brackets || CHR(10) ELSE '' END, depth + 1
+    domains || t.typname || brackets || CHR(10), depth + 1
   FROM c JOIN pg_type t ON t.oid = c.type LEFT JOIN pg_type e ON e.oid = t.typelem AND e.typarray = t.oid
   WHERE t.typtype = 'd' OR e.oid IS NOT NULL
 )
@@ -89,7 +89,9 @@ fn fits(ty: Type, live: &str) -> bool {
             Some(name) if definition.labels.is_some() => {
                 live.strip_prefix("enum ") == name.rsplit('.').next()
             }
-            Some(name) => Some(live) == name.rsplit('.').next(),
+            Some(name) => {
+                Some(live.strip_prefix("enum ").unwrap_or(live)) == name.rsplit('.').next()
+            }
             None => is_text || (live.starts_with("enum ") && !live.ends_with("[]")),
         },
         Type::Bytes => live == "bytea",

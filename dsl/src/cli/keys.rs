@@ -1,0 +1,286 @@
+//! A table's indexes and references, as far as attributes can say them.
+
+use super::module::{Attribute, Context, Struct, shown};
+use super::names::escaped;
+use super::survey::Column;
+use crate::schema::constraint::OnDelete;
+use crate::schema::keys::Keys as KeysDdl;
+use crate::schema::live::LiveReference;
+
+/// Columns are given by their position among the struct's fields.
+pub(super) struct Keys<'a> {
+    child: &'a Struct<'a>,
+    /// The columns of each, and whether it is unique.
+    indexes: Vec<(Vec<usize>, bool)>,
+    references: Vec<Reference<'a>>,
+    /// What is left out, and deserves a warning.
+    pub(super) losses: Vec<String>,
+    /// What is left out, but changes nothing in the structs' use.
+    pub(super) remarks: Vec<String>,
+}
+
+struct Reference<'a> {
+    /// In the order of the parent's key.
+    columns: Vec<usize>,
+    parent: &'a Struct<'a>,
+    on_delete: Option<&'static str>,
+}
+
+impl<'a> Keys<'a> {
+    pub(super) fn of(context: &'a Context<'a>, child: &'a Struct<'a>) -> Self {
+        let mut keys = Self {
+            child,
+            indexes: Vec::new(),
+            references: Vec::new(),
+            losses: Vec::new(),
+            remarks: Vec::new(),
+        };
+        for live in &child.table.references {
+            let columns: Vec<_> = live.columns.iter().map(|(own, _)| shown(own)).collect();
+            let title = format!(
+                "The reference from {} to {}",
+                columns.join(", "),
+                shown(&live.parent)
+            );
+            match keys.reference(context, live, &title) {
+                Ok(reference) => keys.references.push(reference),
+                Err(reason) => keys.losses.push(format!("{title} is left out: {reason}.")),
+            }
+        }
+        keys.references.sort_by_key(|reference| {
+            (
+                reference.columns.clone(),
+                &reference.parent.name,
+                reference.on_delete,
+            )
+        });
+        keys.references
+            .dedup_by_key(|reference| (reference.columns.clone(), &reference.parent.name));
+        keys.add_indexes(context);
+        keys.losses.sort();
+        keys.remarks.sort();
+        keys
+    }
+
+    fn add_indexes(&mut self, context: &Context<'_>) {
+        for index in &self.child.table.indexes {
+            let columns = index
+                .columns
+                .iter()
+                .map(|name| self.position(context, name.as_deref()?));
+            let has_no_repeat = |columns: &Vec<usize>| {
+                columns
+                    .iter()
+                    .enumerate()
+                    .all(|(at, column)| !columns.iter().take(at).any(|other| other == column))
+            };
+            // MariaDB indexes each reference by itself.
+            let is_implied = |columns: &Vec<usize>| {
+                context.tables.keys == KeysDdl::MySql
+                    && self
+                        .references
+                        .iter()
+                        .any(|reference| reference.columns == *columns)
+            };
+            match columns
+                .collect::<Option<Vec<_>>>()
+                .filter(|columns| index.is_plain && has_no_repeat(columns))
+            {
+                _ if index.is_primary && self.child.primary_key.is_empty() => {
+                    self.losses.push(
+                        "The primary key is left out: one of its columns has no field.".to_owned(),
+                    );
+                }
+                _ if index.is_primary => {}
+                Some(columns) if !index.is_unique && is_implied(&columns) => {}
+                Some(columns) => self.indexes.push((columns, index.is_unique)),
+                None => self.remarks.push(format!(
+                    "The index {} is left out: it is no plain index on fields.",
+                    shown(&index.name)
+                )),
+            }
+        }
+        self.indexes
+            .sort_by_key(|(columns, is_unique)| (!is_unique, columns.clone()));
+        self.indexes.dedup();
+    }
+
+    fn position(&self, context: &Context<'_>, column: &str) -> Option<usize> {
+        let catalog = context.tables.catalog;
+        self.child
+            .fields
+            .iter()
+            .position(|field| catalog.is_same_name(column, &field.column.name))
+    }
+
+    fn reference(
+        &mut self,
+        context: &'a Context<'a>,
+        live: &LiveReference,
+        title: &str,
+    ) -> Result<Reference<'a>, &'static str> {
+        /// The longest tuple that is a key.
+        const MOST_COLUMNS: usize = 16;
+        let is_same_name = |a: &str, b: &str| context.tables.catalog.is_same_name(a, b);
+        // Only SQLite, which has no schemas, ignores the case of a table's name.
+        let is_parent = |found: &&Struct<'_>| match &live.parent_schema {
+            Some(schema) => (schema, &live.parent) == (&found.table.schema, &found.table.name),
+            None => is_same_name(&live.parent, &found.table.name),
+        };
+        let parent = context
+            .structs
+            .iter()
+            .find(is_parent)
+            .ok_or("that table has no struct here")?;
+        const OTHER_KEY: &str = "it is not to that table's primary key";
+        if parent.primary_key.len() != live.columns.len() {
+            return Err(OTHER_KEY);
+        }
+        let mut columns = Vec::new();
+        for key in parent
+            .primary_key
+            .iter()
+            .filter_map(|at| parent.fields.get(*at))
+        {
+            let pair = live.columns.iter().find(|(_, parents)| {
+                parents
+                    .as_ref()
+                    .is_some_and(|name| is_same_name(name, &key.column.name))
+            });
+            let at = self
+                .position(context, &pair.ok_or(OTHER_KEY)?.0)
+                .ok_or("one of its columns has no field")?;
+            if self
+                .child
+                .fields
+                .get(at)
+                .is_none_or(|field| field.holds != key.holds)
+            {
+                return Err("its Rust types differ from those of the key");
+            }
+            if columns.contains(&at) || columns.len() == MOST_COLUMNS {
+                return Err("it repeats a column, or has more than 16");
+            }
+            columns.push(at);
+        }
+        let is_optional = columns
+            .iter()
+            .filter_map(|at| self.child.fields.get(*at))
+            .all(|field| !field.column.not_null);
+        let action = live
+            .on_delete
+            .as_deref()
+            .unwrap_or(OnDelete::NoAction.sql());
+        let on_delete = match OnDelete::ALL
+            .into_iter()
+            .find(|known| known.sql() == action)
+        {
+            Some(OnDelete::NoAction) => None,
+            Some(OnDelete::Restrict) => {
+                (!context.tables.catalog.no_action_is_restrict).then_some("restrict")
+            }
+            Some(OnDelete::Cascade) => Some("cascade"),
+            Some(OnDelete::SetNull) if is_optional => Some("set_null"),
+            _ => {
+                self.remarks.push(format!(
+                    "{title} has ON DELETE {action}, which `on_delete` cannot say here."
+                ));
+                None
+            }
+        };
+        Ok(Reference {
+            columns,
+            parent,
+            on_delete,
+        })
+    }
+
+    /// A field's own attribute holds one reference. Any further one goes on the struct.
+    fn reference_of(&self, at: usize) -> Option<&Reference<'a>> {
+        self.references
+            .iter()
+            .find(|reference| reference.columns == [at])
+    }
+
+    fn is_on_field(&self, reference: &Reference<'a>) -> bool {
+        matches!(reference.columns[..], [at] if self.reference_of(at).is_some_and(|first| std::ptr::eq(first, reference)))
+    }
+
+    pub(super) fn of_field(&self, at: usize) -> Vec<Attribute> {
+        let indexes = self.indexes.iter().filter(|(columns, _)| *columns == [at]);
+        let mut attributes: Vec<_> = indexes
+            .map(|(_, is_unique)| Attribute::Flag(index_word(*is_unique)))
+            .collect();
+        if let Some(reference) = self.reference_of(at) {
+            attributes.push(Attribute::Code("references", reference.parent.name.clone()));
+            attributes.extend(reference.action());
+        }
+        attributes
+    }
+
+    pub(super) fn of_table(&self) -> Vec<Attribute> {
+        let names = |columns: &[usize]| -> Vec<_> {
+            columns
+                .iter()
+                .filter_map(|at| Some(escaped(&self.child.fields.get(*at)?.name)))
+                .collect()
+        };
+        let indexes = self.indexes.iter().filter(|(columns, _)| columns.len() > 1);
+        let indexes = indexes
+            .map(|(columns, is_unique)| Attribute::Fields(index_word(*is_unique), names(columns)));
+        let references = self
+            .references
+            .iter()
+            .filter(|reference| !self.is_on_field(reference))
+            .map(|reference| {
+                let parts = [
+                    Attribute::Code("table", reference.parent.name.clone()),
+                    Attribute::Code(
+                        "by",
+                        match &names(&reference.columns)[..] {
+                            [only] => only.clone(),
+                            all => format!("({})", all.join(", ")),
+                        },
+                    ),
+                ];
+                Attribute::Group(
+                    "references",
+                    parts.into_iter().chain(reference.action()).collect(),
+                )
+            });
+        indexes.chain(references).collect()
+    }
+
+    /// Whether a column is part of any key, index or reference that the struct declares.
+    pub(super) fn is_indexed(&self, at: usize) -> bool {
+        let indexes = self.indexes.iter().map(|(columns, _)| columns);
+        let references = self.references.iter().map(|reference| &reference.columns);
+        indexes
+            .chain(references)
+            .chain([&self.child.primary_key])
+            .any(|columns| columns.contains(&at))
+    }
+
+    /// The columns that one refers to.
+    pub(super) fn parents_of(&self, at: usize) -> impl Iterator<Item = &'a Column> {
+        self.references.iter().filter_map(
+            move |Reference {
+                      columns, parent, ..
+                  }| {
+                let part = columns.iter().position(|column| *column == at)?;
+                Some(parent.fields.get(*parent.primary_key.get(part)?)?.column)
+            },
+        )
+    }
+}
+
+impl Reference<'_> {
+    fn action(&self) -> Option<Attribute> {
+        self.on_delete
+            .map(|action| Attribute::Text("on_delete", action.to_owned()))
+    }
+}
+
+fn index_word(is_unique: bool) -> &'static str {
+    if is_unique { "unique" } else { "index" }
+}

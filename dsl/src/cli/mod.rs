@@ -1,0 +1,106 @@
+//! The program `dsl`, whose one command writes a struct for each table of a database.
+//!
+//! `survey` reads the catalog, `module` decides on the structs, `print` writes them as Rust, and `output` delivers the text.
+
+mod arguments;
+mod fields;
+mod keys;
+mod module;
+mod names;
+mod output;
+mod print;
+mod survey;
+
+use std::error::Error as _;
+use std::ffi::OsString;
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use arguments::{Command, Structs};
+
+/// Why the program stops, in words for its user.
+struct Failure(String);
+
+type Outcome<T = ()> = Result<T, Failure>;
+
+/// The driver's own words often name the cause, such as a refused connection.
+impl From<crate::error::Error> for Failure {
+    fn from(error: crate::error::Error) -> Self {
+        let mut message = error.to_string();
+        for cause in std::iter::successors(error.source(), |&cause| cause.source()) {
+            let cause = cause.to_string();
+            if !message.contains(&cause) {
+                message = format!("{message}: {cause}");
+            }
+        }
+        Self(message)
+    }
+}
+
+/// Runs the program with these arguments, of which the first is its own name.
+pub fn run(arguments: Vec<OsString>) -> ExitCode {
+    const WRONG_USE: u8 = 2;
+    // If standard error is closed, the exit code is all that is left to tell.
+    let say = |text: &str| {
+        drop(writeln!(
+            std::io::stderr(),
+            "{}",
+            without_urls(text.trim_end(), &arguments)
+        ))
+    };
+    let outcome = match Command::try_parse_from(&arguments) {
+        Ok(Command::Structs(options)) => {
+            structs(&options, &|warning| say(&format!("warning: {warning}")))
+        }
+        Err(wrong_use) if wrong_use.use_stderr() => {
+            say(&wrong_use.to_string());
+            return ExitCode::from(WRONG_USE);
+        }
+        Err(help) => output::print(&help.to_string()),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure(message)) => {
+            say(&format!("error: {message}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// A URL that was given in the wrong place would be quoted back, with its password.
+fn without_urls(message: &str, arguments: &[OsString]) -> String {
+    let hide = |message: String, argument: &OsString| {
+        let argument = argument.to_string_lossy();
+        let value = match argument.split_once('=') {
+            Some((option, value)) if option.starts_with("--") => value,
+            _ => &argument,
+        };
+        let may_hold_password =
+            (value.contains(':') && value.contains('@')) || value.contains("password=");
+        // The options that take a list split their value at commas.
+        let parts = [value].into_iter().chain(value.split(','));
+        parts
+            .filter(|part| may_hold_password && !part.is_empty())
+            .fold(message, |message, part| message.replace(part, "<URL>"))
+    };
+    arguments.iter().skip(1).fold(message.to_owned(), hide)
+}
+
+fn structs(options: &Structs, warn: &dyn Fn(&str)) -> Outcome {
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .map_err(|error| Failure(format!("cannot start: {error}")))?;
+    let mut survey = runtime.block_on(survey::read(&options.url, &options.schema))?;
+    options.choose(&mut survey.tables, warn)?;
+    let module = module::Module::of(&survey)?;
+    module.warnings.iter().for_each(|warning| warn(warning));
+    let code = print::module(&module);
+    match (&options.output, &options.check) {
+        (Some(path), _) => output::replace(path, &code),
+        (_, Some(path)) => output::check(path, &code),
+        (None, None) => output::print(&code),
+    }
+}

@@ -1,0 +1,6 @@
+//! The program `dsl structs`, on real databases. `tests/run.sh` starts the servers.
+
+mod database;
+mod program;
+mod random;
+mod schemas;
