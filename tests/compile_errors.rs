@@ -3,6 +3,8 @@
 use std::fs;
 
 const LONGEST_ERROR: usize = 25;
+/// Four in five must be no longer than this.
+const SHORT_ERROR: usize = 15;
 const LONGEST_FORM_ERROR: usize = 20;
 
 /// rustc shortens a path only if no dependency has an item of that name, so the exact text holds for
@@ -22,6 +24,21 @@ fn each_is_one_short_error_at_the_users_token() {
         .filter(|path| path.extension().is_some_and(|extension| extension == "rs"))
         .collect();
     assert!(!cases.is_empty());
+    let lines = |case: &std::path::PathBuf| {
+        fs::read_to_string(case.with_extension("stderr"))
+            .unwrap()
+            .lines()
+            .count()
+    };
+    let short = cases
+        .iter()
+        .filter(|case| lines(case) <= SHORT_ERROR)
+        .count();
+    assert!(
+        short * 5 >= cases.len() * 4,
+        "only {short} of {} are short",
+        cases.len()
+    );
     for case in cases {
         let message = fs::read_to_string(case.with_extension("stderr")).unwrap();
         assert_eq!(

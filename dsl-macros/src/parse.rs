@@ -138,7 +138,10 @@ impl Options {
 
 fn set<T>(slot: &mut Option<T>, key: &Ident, value: T) -> syn::Result<()> {
     match slot.replace(value) {
-        Some(_) => Err(Error::new(key.span(), format!("`{key}` is given twice"))),
+        Some(_) => Err(Error::new(
+            key.span(),
+            format!("`{key}` is given twice; remove one"),
+        )),
         None => Ok(()),
     }
 }
@@ -157,7 +160,7 @@ fn text(meta: &ParseNestedMeta<'_>, key: &Ident) -> syn::Result<LitStr> {
     if text.value().is_empty() || text.value().contains('\0') {
         return Err(Error::new(
             text.span(),
-            format!("`{key}` cannot be empty or hold a NUL"),
+            format!("`{key}` cannot be empty or hold a NUL; write the name that the database has"),
         ));
     }
     Ok(text)

@@ -10,7 +10,7 @@ pub(crate) fn shape(input: &DeriveInput, derive: Derive) -> syn::Result<()> {
     if !input.generics.params.is_empty() {
         return Err(Error::new_spanned(
             &input.generics,
-            "a table, a row or a SQL type cannot be generic",
+            "a table, a row or a SQL type cannot be generic; give its fields concrete types",
         ));
     }
     match (&input.data, derive) {
@@ -22,7 +22,7 @@ pub(crate) fn shape(input: &DeriveInput, derive: Derive) -> syn::Result<()> {
         {
             Some(variant) => Err(Error::new_spanned(
                 &variant.fields,
-                "an enum is stored as its variant's name, so a variant cannot hold data",
+                "an enum is stored as its variant's name, so a variant cannot hold data; remove the data, or store the enum as `dsl::Json`",
             )),
             None => Ok(()),
         },
@@ -30,16 +30,18 @@ pub(crate) fn shape(input: &DeriveInput, derive: Derive) -> syn::Result<()> {
             "`SqlType` needs a struct with one field, or an enum with variants; for several columns, derive `Row`",
         ),
         (Data::Struct(data), _) if data.fields.is_empty() => {
-            on_name("a table or a row needs at least one field")
+            on_name("a table or a row needs at least one field; add one for each column")
         }
         (Data::Struct(data), _) => match &data.fields {
             Fields::Named(_) => Ok(()),
             fields => Err(Error::new_spanned(
                 fields,
-                "columns are named after fields, so a tuple struct cannot be a table or a row",
+                "columns are named after fields, so a tuple struct cannot be a table or a row; name its fields",
             )),
         },
-        _ => on_name("only a struct with named fields can be a table or a row"),
+        _ => on_name(
+            "only a struct with named fields can be a table or a row; for an enum in a column, derive `SqlType`",
+        ),
     }
 }
 
@@ -51,6 +53,10 @@ pub(crate) fn distinct<'a>(
 ) {
     let mut seen = std::collections::HashSet::new();
     let repeats = names.filter(|name| !seen.insert(name.text.as_str()));
-    errors
-        .extend(repeats.map(|name| Error::new(name.span, format!("two {owners} `{}`", name.text))));
+    errors.extend(repeats.map(|name| {
+        Error::new(
+            name.span,
+            format!("two {owners} `{}`; `rename` one of them", name.text),
+        )
+    }));
 }

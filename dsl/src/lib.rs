@@ -56,6 +56,7 @@
 //! | `tls` | TLS for a `Database`, as its URL asks |
 //! | `tracing` | a span for each statement |
 //! | `cli` | the program `dsl`, which writes structs for the tables of a database |
+//! | `regex` | `matches` on SQLite, which has no regular expressions of its own |
 //! | `cache` | `cache::Cache`, a cache of results |
 //! | `chrono`, `jiff`, `time`, `uuid`, `rust_decimal`, `serde_json` | those crates' types as column types |
 //!
@@ -161,10 +162,13 @@ pub use expr::number::NumberMethods;
 pub use expr::operand::{Condition, Operand};
 pub use expr::param::Param;
 pub use expr::raw::{raw, raw_aggregate};
+pub use expr::rollup::{Rollup, is_rolled_up, rollup};
 pub use expr::selection::Selection;
 pub use expr::sort::{SortKey, SortKeys};
 pub use expr::text::TextMethods;
-pub use expr::window::{Window, WindowFunction, dense_rank, ntile, rank, row_number, window};
+pub use expr::window::{
+    Window, WindowFunction, dense_rank, ntile, percent_rank, rank, row_number, window,
+};
 pub use plan::call::FrameBound;
 pub use plan::inspect::{SubqueryInfo, SubqueryKind, TableName};
 pub use query::assignment::{Assignment, Assignments};
@@ -179,6 +183,7 @@ pub use query::returning::Returning;
 pub use query::select::{SelectBuilder, select};
 pub use query::subquery::TupleMethods;
 pub use query::table::Table;
+pub use query::values::{series, values};
 pub use types::array::Array;
 pub use types::column::Column;
 #[cfg(feature = "serde_json")]

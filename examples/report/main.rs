@@ -1,27 +1,24 @@
-//! A report with an inferred GROUP BY, on an in-memory SQLite database.
+//! Prints a report and its SQL, from an in-memory SQLite database. The tests run it on the other engines.
 
 mod query;
 
 use dsl::prelude::*;
+use query::{Customer, Region, Sale};
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> dsl::Result<()> {
     let conn = dsl::rusqlite::Connection::open_in_memory()?;
-    let (customers, sales, lines, products, coupons) = query::sample();
-    conn.create_table::<query::Customer>()?;
-    conn.create_table::<query::Sale>()?;
-    conn.create_table::<query::Line>()?;
-    conn.create_table::<query::Product>()?;
-    conn.create_table::<query::Coupon>()?;
-    conn.run(&query::Customer::insert(customers))?;
-    conn.run(&query::Sale::insert(sales))?;
-    conn.run(&query::Line::insert(lines))?;
-    conn.run(&query::Product::insert(products))?;
-    conn.run(&query::Coupon::insert(coupons))?;
+    let (regions, customers, sales) = query::sample();
+    conn.create_table::<Region>()?;
+    conn.create_table::<Customer>()?;
+    conn.create_table::<Sale>()?;
+    conn.run(&Region::insert(regions))?;
+    conn.run(&Customer::insert(customers))?;
+    conn.run(&Sale::insert(sales))?;
 
-    let report = query::spending(1_000);
+    let report = query::revenue(query::date(1, 1), 3);
     println!("{}\n", report.to_sql(Dialect::Sqlite)?);
-    conn.fetch_all(&report)?
-        .iter()
-        .for_each(|row| println!("{row:?}"));
+    for line in conn.fetch_all(&report)? {
+        println!("{line:?}");
+    }
     Ok(())
 }

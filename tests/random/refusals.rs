@@ -67,7 +67,7 @@ pub fn of_paging(statement: &Statement) -> Vec<&'static str> {
     };
     let is_lost = |is_lost, step: &Step| match step {
         Step::Distinct { keeps_order } => is_lost || !keeps_order,
-        Step::Order(_) | Step::Group { .. } | Step::Combine(..) => false,
+        Step::Order(_) | Step::Group { .. } | Step::Rollup(..) | Step::Combine(..) => false,
         _ => is_lost,
     };
     applying([
@@ -89,7 +89,9 @@ pub fn of_paging(statement: &Statement) -> Vec<&'static str> {
 /// Whether all columns of some rows may be the key, as they are after `distinct`.
 fn merges_rows(query: &Query) -> bool {
     query.steps.iter().any(|step| match step {
-        Step::Distinct { .. } | Step::Group { .. } | Step::Combine(..) => true,
+        Step::Distinct { .. } | Step::DistinctOn(_) | Step::Group { .. } | Step::Combine(..) => {
+            true
+        }
         Step::Join { right, .. } => right.iter().any(merges_rows),
         Step::Chain { joins, .. } => joins.iter().any(|(right, _)| merges_rows(right)),
         Step::Lateral { right, .. } => merges_rows(right),

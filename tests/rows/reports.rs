@@ -5,11 +5,11 @@ use dsl::prelude::*;
 use crate::fixtures::*;
 use crate::support::Db;
 
-#[path = "../../examples/report/query.rs"]
+#[path = "../support/spending.rs"]
 mod example;
 
 on_all_engines!(
-    the_example,
+    spending_by_customer,
     inferred_keys,
     later_steps_keep_a_grouping,
     extremes_of_any_type,
@@ -21,7 +21,7 @@ on_all_engines!(
 );
 on_databases!(long_results_are_whole);
 
-fn the_example(db: &mut Db) {
+fn spending_by_customer(db: &mut Db) {
     let (customers, sales, lines, products, coupons) = example::sample();
     db.load(customers);
     db.load(sales);

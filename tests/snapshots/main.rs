@@ -2,7 +2,7 @@
 
 #[path = "../support/dialects.rs"]
 mod dialects;
-#[path = "../../examples/report/query.rs"]
+#[path = "../support/spending.rs"]
 #[allow(dead_code, reason = "its sample rows are not needed here")]
 mod report;
 mod rewrites;

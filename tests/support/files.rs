@@ -26,6 +26,8 @@ impl Files {
     /// SQLite turns any struct into named values, which are then written out.
     pub fn load<T: Table + dsl::Insertable<T>>(&self, rows: impl IntoIterator<Item = T>) {
         let conn = dsl::rusqlite::Connection::open_in_memory().unwrap();
+        // Its parents are files, and are not here.
+        conn.execute_batch("PRAGMA foreign_keys = OFF").unwrap();
         conn.create_table::<T>().unwrap();
         conn.run(&T::insert(rows)).unwrap();
         let mut statement = conn

@@ -85,9 +85,10 @@ impl Db {
         ];
         if self.handle().is_some()
             && sql.split(';').any(|one| {
-                STARTS
-                    .iter()
-                    .any(|start| one.trim_start().starts_with(start))
+                one.contains("pg_temp")
+                    || STARTS
+                        .iter()
+                        .any(|start| one.trim_start().starts_with(start))
             })
         {
             HANDLES.with_borrow_mut(|handles| handles.remove(&self.url().unwrap()));

@@ -104,7 +104,10 @@ impl Constraints {
         };
         let value = quote!(#private::DefaultValue::#value);
         if !matches!(default, DefaultValue::Unknown | DefaultValue::Constant(_)) {
-            let message = format!("this default is no value of the field `{}`", field.ident);
+            let message = format!(
+                "this default is no value of the field `{}`; write a literal of its type",
+                field.ident
+            );
             self.checks.extend(quote_spanned!(*span=> const _: () = ::core::assert!(#private::default_fits::<#ty>(&#value), #message);));
         }
         self.entries

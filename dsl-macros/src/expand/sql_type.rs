@@ -126,7 +126,7 @@ pub(super) fn integer_enum(
         quote!(::core::primitive::i128),
     );
     let checks = variants.iter().map(|variant| {
-        let message = format!("the number of `{variant}` does not fit `{repr}`");
+        let message = format!("the number of `{variant}` does not fit `{repr}`; choose a wider `repr`");
         quote_spanned!(variant.span()=> const _: () = ::core::assert!(#name::#variant as #integer as #wide == #name::#variant as #wide, #message);)
     });
     let unknown = format!("no variant of `{name}` has this number");

@@ -7,6 +7,18 @@ pub(crate) struct Capabilities {
     pub(crate) full_join: FullJoin,
     pub(crate) lateral: bool,
     pub(crate) recursion: bool,
+    /// A CTE is computed anew for each use, unless it is recursive.
+    pub(crate) shares_only_recursive_ctes: bool,
+    /// An aggregate can have a FILTER.
+    pub(crate) aggregate_filters: bool,
+    /// The median is an aggregate.
+    pub(crate) median: bool,
+    /// A WINDOW clause can name a window.
+    pub(crate) named_windows: bool,
+    /// `GENERATE_SERIES` takes bound values.
+    pub(crate) series: bool,
+    /// VALUES can stand in a FROM, with bound values.
+    pub(crate) values_in_from: bool,
     /// A recursive CTE's column can take its collation from the step. If not, the anchor alone sets it.
     pub(crate) step_sets_collation: bool,
     /// NULLS FIRST and NULLS LAST exist. If not, the engine must sort NULL lowest.
@@ -74,6 +86,12 @@ impl Capabilities {
         full_join: FullJoin::Any,
         lateral: true,
         recursion: true,
+        shares_only_recursive_ctes: false,
+        aggregate_filters: true,
+        median: true,
+        named_windows: true,
+        series: true,
+        values_in_from: true,
         step_sets_collation: true,
         nulls_clause: true,
         sorts_distinct_freely: true,

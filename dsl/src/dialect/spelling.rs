@@ -25,6 +25,11 @@ pub(crate) struct Spelling {
     /// What follows a statement's first keyword to make it read and write timestamps in UTC.
     pub(crate) utc_hint: &'static str,
 
+    /// What stands before and after the name of the index by which a table is to be read.
+    pub(crate) index_hint: Option<[&'static str; 2]>,
+    /// An inner join whose left side the planner must read first.
+    pub(crate) ordered_join: Option<&'static str>,
+
     /// What a cast calls a type.
     pub(crate) type_name: fn(Type) -> &'static str,
     /// A template around a placeholder or a NULL, where the engine would not know its type.
@@ -71,6 +76,8 @@ impl Spelling {
             numbers_columns_throughout: false,
             aggregates_keys_in_having: false,
             utc_hint: "",
+            index_hint: None,
+            ordered_join: None,
             type_name,
             typed_value: |_, _| None,
             elements: None,

@@ -86,11 +86,11 @@ impl<S: Fetch, const N: usize> Fetch for Bound<'_, S, N> {
     type Row = S::Row;
 }
 
+#[diagnostic::do_not_recommend]
 impl<S: Run, const N: usize> Run for Bound<'_, S, N> {}
 
 #[diagnostic::on_unimplemented(
-    message = "`prepare` needs a closure from `Param`s to a SQL statement",
-    note = "give each argument its type, as in `|id: Param<i64>| ..`"
+    message = "`prepare` needs a closure from `Param`s to a SQL statement; give each argument its type, as in `|id: Param<i64>| ..`"
 )]
 pub trait Template<Params> {
     type Statement: Statement;

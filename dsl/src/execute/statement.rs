@@ -51,8 +51,7 @@ pub trait Statement: Sealed + Sync {
 /// A statement that gives rows: a query, an expression with no columns (such as `query.count()`),
 /// or a write with `returning`.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` gives no rows to fetch",
-    note = "use `run` for a write, or add `returning`; call `bind` on a prepared statement"
+    message = "`{Self}` gives no rows to fetch; use `run` for a write, or add `returning`; call `bind` on a prepared statement"
 )]
 pub trait Fetch: Statement {
     /// The type of its rows.
@@ -61,8 +60,7 @@ pub trait Fetch: Statement {
 
 /// A statement that changes rows: an insert, an update or a delete that says which rows, or a `raw_statement`.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a SQL write",
-    note = "use `fetch_all` for a query or a write with `returning`; finish `on_conflict`; call `bind` on a prepared statement"
+    message = "`{Self}` is no SQL write that can be run; an update or a delete needs `filter(..)` or `all_rows()`, `on_conflict` its action, a prepared statement `bind`, and a query `fetch_all`"
 )]
 pub trait Run: Statement {}
 
@@ -111,7 +109,9 @@ impl<R: Row> Fetch for Returning<R> {
 
 #[diagnostic::do_not_recommend]
 impl<T> Run for Insert<T> {}
+#[diagnostic::do_not_recommend]
 impl<T, State: HasFilter> Run for Update<T, State> {}
+#[diagnostic::do_not_recommend]
 impl<T, State: HasFilter> Run for Delete<T, State> {}
 #[diagnostic::do_not_recommend]
 impl Run for RawStatement {}

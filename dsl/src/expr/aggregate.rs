@@ -1,13 +1,13 @@
 //! Aggregates.
 
-use super::class::{Number, Text};
+use super::class::{Boolean, Number, Text};
 use super::convert::cast;
 use super::kind::Aggregable;
 use super::sort::SortKeys;
 use super::text::text;
 use super::window::WindowFunction;
-use super::{Aggregate, Constant, Expr, Expression, Operand, Repr};
-use crate::plan::{self, AggregateCall, Contents, Func, Problem, function};
+use super::{Aggregate, Condition, Constant, Expr, Expression, Operand, Repr, RowLevel};
+use crate::plan::{self, AggregateCall, Callee, Contents, Func, Problem, function};
 use crate::types::{NotNull, SqlType, Type};
 
 /// Aggregates and their kin among the window functions, on every [`Expression`].
@@ -91,6 +91,50 @@ pub trait AggregateMethods: Expression {
         aggregate(function::MAX, vec![self.into_plan()])
     }
 
+    /// The standard deviation of a sample. It is NULL for fewer than two values.
+    ///
+    #[doc = example!(sale "s.discount.stddev()", r#"STDDEV_SAMP(t0."discount")"#)]
+    fn stddev(self) -> Expr<Option<f64>, Aggregate>
+    where
+        Repr<Self>: Number,
+        Self::Kind: Aggregable,
+    {
+        aggregate(function::STDDEV, vec![cast(self.into_plan(), Type::F64)])
+    }
+
+    /// The middle value, or the mean of the two in the middle. It cannot be computed `over` a window.
+    ///
+    #[doc = example!(sale "s.discount.median()", r#"PERCENTILE_CONT(0.5) WITHIN GROUP (ORDER BY t0."discount")"#)]
+    fn median(self) -> Expr<Option<f64>, Aggregate>
+    where
+        Repr<Self>: Number,
+        Self::Kind: Aggregable,
+    {
+        aggregate(function::MEDIAN, vec![cast(self.into_plan(), Type::F64)])
+    }
+
+    /// Whether every value is true.
+    ///
+    #[doc = example!(select "u.age.ge(18).bool_and()", r#"BOOL_AND(t0."age" >= $1)"#)]
+    fn bool_and(self) -> Expr<Option<bool>, Aggregate>
+    where
+        Repr<Self>: Boolean,
+        Self::Kind: Aggregable,
+    {
+        aggregate(function::BOOL_AND, vec![self.into_plan()])
+    }
+
+    /// Whether any value is true.
+    ///
+    #[doc = example!(select "u.age.ge(18).bool_or()", r#"BOOL_OR(t0."age" >= $1)"#)]
+    fn bool_or(self) -> Expr<Option<bool>, Aggregate>
+    where
+        Repr<Self>: Boolean,
+        Self::Kind: Aggregable,
+    {
+        aggregate(function::BOOL_OR, vec![self.into_plan()])
+    }
+
     /// The texts joined by a separator, in no set order unless [`Expr::order_by`] follows.
     ///
     #[doc = example!(select r#"u.name.string_agg(", ")"#, r#"STRING_AGG(t0."name", $1::TEXT)"#)]
@@ -144,6 +188,30 @@ pub trait AggregateMethods: Expression {
     {
         WindowFunction::new(function::LEAD, Some(self.into_plan()), Some(rows))
     }
+
+    /// The value in the first row of a window's frame. With no frame, that is the first row of the partition.
+    ///
+    #[doc = example!(sale "s.total.first_value().over(window().order_by(s.id))", r#"FIRST_VALUE(t0."total") OVER (ORDER BY t0."id")"#)]
+    fn first_value(self) -> WindowFunction<Option<Self::Base>>
+    where
+        Self::Kind: Aggregable,
+    {
+        WindowFunction::new(function::FIRST_VALUE, Some(self.into_plan()), None)
+    }
+
+    /// The value in the last row of a window's frame. With no frame, that is the last row of the partition, where
+    /// plain SQL would stop at the current row.
+    ///
+    #[doc = example!(
+    sale "s.total.last_value().over(window().order_by(s.id))",
+    r#"LAST_VALUE(t0."total") OVER (ORDER BY t0."id" RANGE BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)"#
+)]
+    fn last_value(self) -> WindowFunction<Option<Self::Base>>
+    where
+        Self::Kind: Aggregable,
+    {
+        WindowFunction::new(function::LAST_VALUE, Some(self.into_plan()), None)
+    }
 }
 
 impl<E: Expression> AggregateMethods for E {}
@@ -167,6 +235,26 @@ fn distinct<T>(func: Func, arguments: Vec<plan::Expr>) -> Expr<T, Aggregate> {
         }
         .into_expr(),
     )
+}
+
+impl<T> Expr<T, Aggregate> {
+    /// Lets one aggregate call see only the rows for which a condition is true. On anything else, rendering fails.
+    ///
+    #[doc = example!(select "count().filter(u.age.lt(18))", r#"COUNT(*) FILTER (WHERE t0."age" < $1)"#)]
+    pub fn filter<C: Condition<Kind: RowLevel>>(self, condition: C) -> Self {
+        Self::new(filtered(&self.plan, condition.into_condition()))
+    }
+}
+
+fn filtered(call: &plan::Expr, condition: plan::Expr) -> plan::Expr {
+    match call.as_aggregate_call() {
+        // A user's SQL may hold several calls, and a FILTER would reach only the last.
+        Some(mut bare) if matches!(bare.callee, Callee::Func(_)) => {
+            bare.filter = Some(plan::Expr::all(bare.filter.into_iter().chain([condition])));
+            bare.into_expr()
+        }
+        _ => plan::Expr::Invalid(call.facts().problem.unwrap_or(Problem::FilteredNoAggregate)),
+    }
 }
 
 impl Expr<Option<String>, Aggregate> {

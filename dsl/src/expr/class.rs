@@ -17,7 +17,10 @@ class! {
     Integer: i8, i16, i32, i64, u8, u16, u32, u64
 }
 class! {
-    #[diagnostic::on_unimplemented(message = "this SQL operation needs text, not `{Self}`", label = "not text", note = "use `cast::<String>()`")]
+    #[diagnostic::on_unimplemented(
+        message = "this SQL operation needs text, not `{Self}`; use `cast::<String>()`",
+        label = "not text"
+    )]
     Text: String
 }
 class! {
@@ -69,7 +72,7 @@ dates!(jiff::civil::Date, jiff::civil::DateTime, jiff::Timestamp => jiff::civil:
 dates!(time::Date, time::PrimitiveDateTime, time::OffsetDateTime, time::UtcDateTime => time::Date);
 
 #[diagnostic::on_unimplemented(
-    message = "this SQL operation needs a number, not `{Self}`",
+    message = "this SQL operation needs a number, not `{Self}`; use a numeric column, or convert with `cast::<i64>()`",
     label = "not a number"
 )]
 pub trait Number {
@@ -90,3 +93,27 @@ numbers!(i8, i16, i32, i64, u8, u16, u32, u64 => i64, f64);
 numbers!(f32, f64 => f64, f64);
 #[cfg(feature = "rust_decimal")]
 numbers!(rust_decimal::Decimal => Self, Self);
+
+// An operator asks these of its right side. A bound on the left side alone would get the compiler's own "cannot subtract".
+#[diagnostic::on_unimplemented(
+    message = "SQL's `+` takes numbers or text, not `{Left}`; to move a date or a time, use `add_days`, `add_months` or `add_seconds`"
+)]
+pub trait AddedTo<Left> {}
+#[diagnostic::do_not_recommend]
+impl<Right, Left: Number> AddedTo<Left> for Right {}
+#[diagnostic::do_not_recommend]
+impl<Right> AddedTo<String> for Right {}
+
+#[diagnostic::on_unimplemented(
+    message = "SQL's `-` takes numbers, not `{Left}`; for the time between two, write `end.seconds_since(start)` or `end.days_since(start)`"
+)]
+pub trait SubtractedFrom<Left> {}
+#[diagnostic::do_not_recommend]
+impl<Right, Left: Number> SubtractedFrom<Left> for Right {}
+
+#[diagnostic::on_unimplemented(
+    message = "this SQL operation needs a number, not `{Left}`; use a numeric column, or convert with `cast::<i64>()`"
+)]
+pub trait Scales<Left> {}
+#[diagnostic::do_not_recommend]
+impl<Right, Left: Number> Scales<Left> for Right {}

@@ -22,24 +22,16 @@ pub trait CompareMethods: Expression {
     ///
     #[doc = example!(filter r#"u.name.eq("Ann")"#, r#"WHERE t0."name" = $1"#)]
     #[inline]
-    fn eq<O: Operand<Self::Base>>(self, other: O) -> Binary<bool, Self, O>
-    where
-        Self::Kind: Mix<O::Kind>,
-        Self::Equality: NeverNone,
-        O::Equality: NeverNone,
-    {
+    #[rustfmt::skip] // Compile errors quote the next line.
+    fn eq<O: Operand<Self::Base>>(self, other: O) -> Binary<bool, Self, O> where Self::Kind: Mix<O::Kind>, Self::Equality: NeverNone, O::Equality: NeverNone {
         Expr::call(function::EQ, [self.into_plan(), other.into_operand()])
     }
 
     /// `<>`. A NULL is neither equal nor unequal; see [`is_distinct_from`](Self::is_distinct_from).
     ///
     #[doc = example!(filter "u.age.ne(18)", r#"WHERE t0."age" <> $1"#)]
-    fn ne<O: Operand<Self::Base>>(self, other: O) -> Binary<bool, Self, O>
-    where
-        Self::Kind: Mix<O::Kind>,
-        Self::Equality: NeverNone,
-        O::Equality: NeverNone,
-    {
+    #[rustfmt::skip] // Compile errors quote the next line.
+    fn ne<O: Operand<Self::Base>>(self, other: O) -> Binary<bool, Self, O> where Self::Kind: Mix<O::Kind>, Self::Equality: NeverNone, O::Equality: NeverNone {
         Expr::call(function::NE, [self.into_plan(), other.into_operand()])
     }
 

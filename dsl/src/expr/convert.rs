@@ -109,6 +109,6 @@ pub(super) fn cast(value: plan::Expr, to: Type) -> plan::Expr {
     if is_portable {
         value.cast(to)
     } else {
-        plan::Expr::Invalid(Problem::Cast)
+        plan::Expr::Invalid(Problem::Cast(from.into(), to.into()))
     }
 }

@@ -59,6 +59,62 @@ pub trait DateMethods: Expression {
         Expr::call(function::MINUTE, vec![self.into_plan()])
     }
 
+    /// The second, from 0 to 59, without its fraction.
+    ///
+    #[doc = example!(event r#"e.at.second()"#, r#"FLOOR(EXTRACT(SECOND FROM t0."at"))::INTEGER"#)]
+    fn second(self) -> Unary<i32, Self>
+    where
+        Repr<Self>: HasTime,
+    {
+        Expr::call(function::SECOND, vec![self.into_plan()])
+    }
+
+    /// The day of the week, from 1 for Monday to 7 for Sunday.
+    ///
+    #[doc = example!(event r#"e.day.weekday()"#, r#"EXTRACT(ISODOW FROM t0."day")::INTEGER"#)]
+    fn weekday(self) -> Unary<i32, Self>
+    where
+        Repr<Self>: HasDate,
+    {
+        Expr::call(function::WEEKDAY, vec![cast(self.into_plan(), Type::Date)])
+    }
+
+    /// The quarter of the year, from 1 to 4.
+    ///
+    #[doc = example!(event r#"e.day.quarter()"#, r#"EXTRACT(QUARTER FROM t0."day")::INTEGER"#)]
+    fn quarter(self) -> Unary<i32, Self>
+    where
+        Repr<Self>: HasDate,
+    {
+        Expr::call(function::QUARTER, vec![cast(self.into_plan(), Type::Date)])
+    }
+
+    /// The date of the Monday on or before it.
+    ///
+    #[doc = example!(event r#"e.day.start_of_week()"#, r#"DATE_TRUNC('week', t0."day"::TIMESTAMP)::DATE"#)]
+    fn start_of_week(self) -> Unary<<Repr<Self> as HasDate>::Date, Self>
+    where
+        Repr<Self>: HasDate,
+    {
+        Expr::call(
+            function::START_OF_WEEK,
+            vec![cast(self.into_plan(), Type::Date)],
+        )
+    }
+
+    /// The first date of the year.
+    ///
+    #[doc = example!(event r#"e.day.start_of_year()"#, r#"DATE_TRUNC('year', t0."day"::TIMESTAMP)::DATE"#)]
+    fn start_of_year(self) -> Unary<<Repr<Self> as HasDate>::Date, Self>
+    where
+        Repr<Self>: HasDate,
+    {
+        Expr::call(
+            function::START_OF_YEAR,
+            vec![cast(self.into_plan(), Type::Date)],
+        )
+    }
+
     /// The date, without its time.
     ///
     #[doc = example!(event "e.at.date()", r#"CAST(t0."at" AS DATE)"#)]

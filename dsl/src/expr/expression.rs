@@ -73,8 +73,7 @@ impl<T> From<Expr<T, Constant>> for Expr<T> {
 ///
 /// A result is an `Option` when an operand is, unless its method says otherwise.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a SQL expression",
-    note = "`lit(value)` makes a value an expression"
+    message = "`{Self}` is not a SQL expression; `lit(value)` makes a value an expression"
 )]
 pub trait Expression: Sealed + Sized {
     /// The value's type, without its `Option`.

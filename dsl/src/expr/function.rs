@@ -97,9 +97,7 @@ impl<Args, R> std::fmt::Debug for Function<Args, R> {
 
 /// A tuple with an operand for each of the types in `Args`.
 #[diagnostic::on_unimplemented(
-    message = "expected SQL operands of the types `{Args}`, found `{Self}`",
-    note = "they form a tuple: write `(a,)` for one operand and `()` for none",
-    note = "an aggregate cannot stand beside a per-row value"
+    message = "expected SQL operands of the types `{Args}`, found `{Self}`; pass a tuple of those, as `(a,)` for one, with no aggregate beside a per-row value"
 )]
 pub trait Operands<Args> {
     type Null: Nullness;
@@ -109,7 +107,7 @@ pub trait Operands<Args> {
 
 /// The kind of an expression over operands whose kinds are listed as `(A, (B, ()))`.
 #[diagnostic::on_unimplemented(
-    message = "SQL cannot mix an aggregate with a per-row value or a window in one expression"
+    message = "SQL cannot mix an aggregate with a per-row value or a window in one expression; `select` each first, and combine them in a later step"
 )]
 pub trait MixAll {
     type Out: Kind;

@@ -62,9 +62,8 @@ macro_rules! beside {
 pub(crate) use beside;
 
 #[diagnostic::on_unimplemented(
-    message = "SQL cannot mix an aggregate with a per-row value or a window in one expression",
-    label = "one side has a value for each group, the other for each row",
-    note = "select the aggregate and the column first, and combine them in a later step"
+    message = "SQL cannot mix an aggregate with a per-row value or a window in one expression; select the aggregate and the column first, and combine them in a later step",
+    label = "one side has a value for each group, the other for each row"
 )]
 pub trait Mix<K> {
     type Out: Kind;
@@ -111,30 +110,26 @@ macro_rules! rules {
 }
 rules! {
     #[diagnostic::on_unimplemented(
-        message = "SQL allows no aggregate or window in a filter, a join condition or a write",
-        label = "this holds an aggregate or a window",
-        note = "`select` it first; a `filter` after that step becomes HAVING"
+        message = "SQL allows no aggregate or window in a filter, a join condition or a write; `select` it first; a `filter` after that step becomes HAVING",
+        label = "this holds an aggregate or a window"
     )]
     RowLevel: Constant, PerRow;
 
     #[diagnostic::on_unimplemented(
-        message = "SQL cannot nest an aggregate or a window inside another",
-        label = "its argument holds an aggregate or a window",
-        note = "`select` the inner one first, and aggregate that column in a later step"
+        message = "SQL cannot nest an aggregate or a window inside another; `select` the inner one first, and aggregate that column in a later step",
+        label = "its argument holds an aggregate or a window"
     )]
     Aggregable: Constant, PerRow;
 
     #[diagnostic::on_unimplemented(
-        message = "an aggregate cannot be a sort key or a window's key",
-        label = "this is an aggregate",
-        note = "`select` it first, and use that column in a later step"
+        message = "an aggregate cannot be a sort key or a window's key; `select` it first, and use that column in a later step",
+        label = "this is an aggregate"
     )]
     Sortable: Constant, PerRow, Windowed;
 
     #[diagnostic::on_unimplemented(
-        message = "an aggregate cannot stand beside a window in one `select`",
-        label = "this holds both",
-        note = "`select` the aggregate first, and apply the window in a later step"
+        message = "an aggregate cannot stand beside a window in one `select`; `select` the aggregate first, and apply the window in a later step",
+        label = "this holds both"
     )]
     Selectable: Constant, PerRow, Aggregate, Windowed;
 }

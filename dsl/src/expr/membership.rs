@@ -6,7 +6,7 @@ use crate::plan::{Expr, Op};
 use crate::types::{NotNull, Nullness, SqlType, SqlValue, Type};
 
 #[diagnostic::on_unimplemented(
-    message = "`is_in` needs a list or a one-column query of `{T}`, found `{Self}`",
+    message = "`is_in` needs a list or a one-column query of `{T}`, found `{Self}`; convert the items to `{T}`, or `select` one column of that type",
     label = "not a set of `{T}`"
 )]
 pub trait Set<T> {
@@ -16,9 +16,8 @@ pub trait Set<T> {
 }
 
 #[diagnostic::on_unimplemented(
-    message = "`not_in` over values that can be NULL: in SQL, one NULL there hides every row",
-    label = "these values can be NULL",
-    note = "filter on `is_not_null()` and select with `assume_not_null()`, or use `!query.exists()`"
+    message = "`not_in` over values that can be NULL: in SQL, one NULL there hides every row; filter on `is_not_null()` and select with `assume_not_null()`, or use `!query.exists()`",
+    label = "these values can be NULL"
 )]
 pub trait NeverNull {}
 #[diagnostic::do_not_recommend]

@@ -3,7 +3,7 @@
 pub(crate) mod aggregate;
 pub(crate) mod array;
 pub(crate) mod case;
-mod class;
+pub(crate) mod class;
 pub(crate) mod compare;
 pub(crate) mod convert;
 #[cfg(feature = "chrono")]
@@ -22,9 +22,11 @@ pub(crate) mod operand;
 mod operators;
 pub(crate) mod param;
 pub(crate) mod raw;
+pub(crate) mod rollup;
 pub(crate) mod selection;
 pub(crate) mod sort;
 pub(crate) mod text;
+mod text_bounds;
 pub(crate) mod window;
 
 pub(crate) use expression::{Expr, Expression};
@@ -47,8 +49,8 @@ type Binary<T, E, O, U = <E as Expression>::Base> = Expr<
     Mixed<<E as Expression>::Kind, <O as Operand<U>>::Kind>,
 >;
 
-/// A `T` computed from `E` and two operands `O` and `P` of type `U`.
-type Ternary<T, E, O, P, U> = Expr<
-    Of<Or<<O as Operand<U>>::Null, Or<<P as Operand<U>>::Null, <E as Expression>::Null>>, T>,
-    Mixed<Mixed<<E as Expression>::Kind, <O as Operand<U>>::Kind>, <P as Operand<U>>::Kind>,
+/// A `T` computed from `E`, an operand `O` of type `U`, and an operand `P` of type `W`.
+type Ternary<T, E, O, P, U, W = U> = Expr<
+    Of<Or<<O as Operand<U>>::Null, Or<<P as Operand<W>>::Null, <E as Expression>::Null>>, T>,
+    Mixed<Mixed<<E as Expression>::Kind, <O as Operand<U>>::Kind>, <P as Operand<W>>::Kind>,
 >;

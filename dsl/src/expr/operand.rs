@@ -12,10 +12,8 @@ use crate::types::{Column, NotNull, Nullable, Nullness, SqlType, SqlValue, Type,
 ///
 /// Values can be owned or borrowed, and a `&str` serves for a `String`.
 #[diagnostic::on_unimplemented(
-    message = "expected a SQL value of type `{T}`, found `{Self}`",
-    label = "not of type `{T}`",
-    note = "both sides need the same SQL type, and a newtype matches only itself; wrap a value in it, or `cast` a column",
-    note = "an `Option` is no operand, since SQL's NULL equals nothing: use `is_null()` or `is_not_distinct_from`"
+    message = "expected a SQL value of type `{T}`, found `{Self}`; write a `{T}`, such as `{T}::from(..)`, or `cast` the column, or test for NULL with `is_null()`",
+    label = "not of type `{T}`"
 )]
 pub trait Operand<T>: Sized {
     /// Whether the value can be NULL.
@@ -30,9 +28,8 @@ pub trait Operand<T>: Sized {
 
 /// An [`Operand`], or an `Option<T>`: for the places where `None` has a clear meaning.
 #[diagnostic::on_unimplemented(
-    message = "expected a SQL value of type `{T}`, found `{Self}`",
-    label = "not of type `{T}`",
-    note = "both sides need the same SQL type, and a newtype matches only itself; wrap a value in it, or `cast` a column"
+    message = "expected a SQL value of type `{T}`, found `{Self}`; write a `{T}`, such as `{T}::from(..)`, or `cast` the column, or test for NULL with `is_null()`",
+    label = "not of type `{T}`"
 )]
 pub trait OptionalOperand<T>: Sized {
     type Null: Nullness;
@@ -179,9 +176,8 @@ array_operands! {
 pub type Comparable = NotNull;
 
 #[diagnostic::on_unimplemented(
-    message = "`eq` and `ne` cannot take an optional parameter, since SQL's NULL equals nothing",
-    label = "a `None` here would match no row",
-    note = "use `is_not_distinct_from` or `is_distinct_from`"
+    message = "`eq` and `ne` cannot take an optional parameter, since SQL's NULL equals nothing; use `is_not_distinct_from` or `is_distinct_from`",
+    label = "a `None` here would match no row"
 )]
 pub trait NeverNone {}
 #[diagnostic::do_not_recommend]
@@ -189,9 +185,8 @@ impl NeverNone for Comparable {}
 
 /// What `filter` and a join's `on` accept: a boolean column, expression, parameter or value.
 #[diagnostic::on_unimplemented(
-    message = "expected a SQL condition, found `{Self}`",
-    label = "not a condition",
-    note = "compare with methods such as `eq` and `gt`, and combine with `and` and `or`"
+    message = "expected a SQL condition, found `{Self}`; compare with methods such as `eq` and `gt`, and combine with `and` and `or`",
+    label = "not a condition"
 )]
 pub trait Condition {
     /// Whether it can be NULL.

@@ -1,29 +1,31 @@
 //! `+ - * / %`, unary `-` and `!`.
 
-use crate::plan::function;
+use super::convert::cast;
+use super::text::text;
+use crate::plan::{self, Func, function};
 use std::ops::{Add, Div, Mul, Neg, Not, Rem, Sub};
 
-use super::class::{Boolean, Number};
+use super::class::{AddedTo, Boolean, Number, Scales, SubtractedFrom};
 use super::param::Param;
 use super::{Binary, Expr, Expression, Kind, Mix, Operand, Unary};
 use crate::types::{Column, SqlType, Value};
 
 macro_rules! arithmetic {
-    ($($op:ident $method:ident $func:ident),+) => {$(
-        arithmetic!(@ $op $method $func [] Column<V>, super::PerRow);
-        arithmetic!(@ $op $method $func [] Param<V>, super::Constant);
-        arithmetic!(@ $op $method $func [K] Expr<V, K>, K);
+    ($($op:ident $method:ident $func:ident $class:ident),+) => {$(
+        arithmetic!(@ $op $method $func $class [] Column<V>, super::PerRow);
+        arithmetic!(@ $op $method $func $class [] Param<V>, super::Constant);
+        arithmetic!(@ $op $method $func $class [K] Expr<V, K>, K);
     )+};
-    (@ $op:ident $method:ident $func:ident [$($K:ident)?] $expression:ty, $kind:ty) => {
+    (@ $op:ident $method:ident $func:ident $class:ident [$($K:ident)?] $expression:ty, $kind:ty) => {
         impl<V: Value, $($K: Kind,)? O: Operand<V::Base>> $op<O> for $expression
         where
-            <V::Base as SqlType>::Repr: Number,
+            O: $class<<V::Base as SqlType>::Repr>,
             $kind: Mix<O::Kind>,
         {
             type Output = Binary<V::Base, Self, O>;
 
             fn $method(self, other: O) -> Self::Output {
-                Expr::call(function::$func, [self.into_plan(), other.into_operand()])
+                Expr::new(operation(function::$func, self.into_plan(), other.into_operand()))
             }
         }
 
@@ -44,7 +46,18 @@ macro_rules! arithmetic {
         arithmetic!(@left $op $method $func [$($K)?] $expression, $($rest,)*);
     };
 }
-arithmetic!(Add add ADD, Sub sub SUB, Mul mul MUL, Div div DIV, Rem rem REM);
+arithmetic!(Add add ADD AddedTo, Sub sub SUB SubtractedFrom, Mul mul MUL Scales, Div div DIV Scales, Rem rem REM Scales);
+
+/// The only operator on text is `+`, which appends.
+fn operation(func: Func, left: plan::Expr, right: plan::Expr) -> plan::Expr {
+    match left.ty() {
+        ty if ty.is_text() => cast(
+            plan::Expr::call(function::CONCAT, [text(left), text(right)]),
+            ty,
+        ),
+        _ => plan::Expr::call(func, [left, right]),
+    }
+}
 
 macro_rules! prefixes {
     ($([$($K:ident)?] $expression:ty),+) => {$(

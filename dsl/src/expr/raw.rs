@@ -43,16 +43,14 @@ fn checked(
 }
 
 #[diagnostic::on_unimplemented(
-    message = "`raw` takes its operands as a tuple, found `{Self}`",
-    note = "write `(a,)` for one operand and `()` for none"
+    message = "`raw` takes its operands as a tuple, found `{Self}`; write `(a,)` for one operand and `()` for none"
 )]
 pub trait RawOperands {
     fn into_args(self) -> Vec<plan::Expr>;
 }
 
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be an operand of raw SQL",
-    note = "an operand is a value or a per-row expression; to aggregate, write the call in `raw_aggregate`'s template"
+    message = "`{Self}` cannot be an operand of raw SQL; an operand is a value or a per-row expression; to aggregate, write the call in `raw_aggregate`'s template"
 )]
 pub trait RawOperand {
     fn into_arg(self) -> plan::Expr;

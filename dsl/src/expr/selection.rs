@@ -7,15 +7,14 @@ use super::{Expr, Expression, Kind};
 use crate::plan::outer_join::{mark, presence};
 use crate::plan::{self, ColumnRef, Item, Problem};
 use crate::types::nesting::{ColumnSink, Nesting};
+use crate::types::nullness::Fits;
 use crate::types::shape::{Composite, Scalar};
-use crate::types::{Column, ColumnDef, Name, NotNull, Nullable, Row, Type, Value};
+use crate::types::{Column, ColumnDef, Name, Row, Type, Value};
 
 /// What `select` accepts: an expression, a struct's columns, a `Row`'s `…Exprs`, or a tuple of them.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be selected in SQL",
-    label = "not a column, an expression, a struct's columns or a tuple of them",
-    note = "to build a struct that derives `Row`, write its `…Exprs` form: `SpendExprs {{ .. }}`",
-    note = "`lit(value)` makes a value an expression; a `when` needs its `otherwise`, and a window function its `over`"
+    message = "`{Self}` cannot be selected in SQL; wrap a value in `lit(..)`, build a `Row` by its `…Exprs` struct, and finish a `when` with `otherwise` or a window function with `over`",
+    label = "not a column, an expression, a struct's columns or a tuple of them"
 )]
 pub trait Selection: Sized {
     /// The rows that it gives.
@@ -91,20 +90,11 @@ impl Items {
 /// Whether a field of type `T` is one value, or a row of several.
 pub type ClassOf<T> = <<T as Row>::__Shape as Nesting<T>>::Class;
 
-/// Holds where a value of this nullness can fill a field of nullness `N`, which `F` is named after.
-#[diagnostic::on_unimplemented(
-    message = "the value for `{F}` can be NULL, but that field is not an `Option`",
-    label = "a value can be NULL",
-    note = "a column from the optional side of an outer join, and most aggregates, can be NULL",
-    note = "make the field an `Option`, or use `coalesce` or `assume_not_null`"
-)]
-pub trait FitsField<N, F> {}
-#[diagnostic::do_not_recommend]
-impl<N, F> FitsField<N, F> for NotNull {}
-#[diagnostic::do_not_recommend]
-impl<F> FitsField<Nullable, F> for Nullable {}
-
 /// What can fill the field `F`, of type `T`, in a `Row`'s `…Exprs`.
+#[diagnostic::on_unimplemented(
+    message = "the field `{F}` holds `{T}`, but its value is `{Self}`; `cast` the value, or if it can be NULL, use `coalesce` or make the field an `Option`",
+    label = "`{F}` has a value of another type"
+)]
 pub trait Field<T, F, Class> {
     /// Where the value can stand.
     type Kind: Kind;
@@ -112,9 +102,8 @@ pub trait Field<T, F, Class> {
     fn push_field(self, items: &mut Items, name: &'static Name);
 }
 
-impl<T: Value, F, O: OptionalOperand<T::Base, Null: FitsField<T::Null, F>>> Field<T, F, Scalar>
-    for O
-{
+#[diagnostic::do_not_recommend]
+impl<T: Value, F, O: OptionalOperand<T::Base, Null: Fits<T::Null>>> Field<T, F, Scalar> for O {
     type Kind = O::Kind;
 
     #[inline]
@@ -128,8 +117,7 @@ impl<T: Value, F, O: OptionalOperand<T::Base, Null: FitsField<T::Null, F>>> Fiel
 
 /// Holds where these rows can fill the field `F`, of type `T`.
 #[diagnostic::on_unimplemented(
-    message = "the field `{F}` holds `{T}`, but its value gives `{Self}`",
-    note = "a struct from the optional side of an outer join needs a field that is an `Option`"
+    message = "the field `{F}` holds `{T}`, but its value gives `{Self}`; a struct from the optional side of an outer join needs a field that is an `Option`"
 )]
 pub trait FitsRow<T, F> {}
 #[diagnostic::do_not_recommend]
@@ -166,6 +154,7 @@ value_selections!([] Column<V>, [] Param<V>, [K] Expr<V, K>);
 
 macro_rules! tuple_selection {
     ($($S:ident $_other:ident $at:tt),+) => {
+        #[diagnostic::do_not_recommend]
         impl<$($S: Selection),+> Selection for ($($S,)+) {
             type Row = ($($S::Row,)+);
             type Kind = beside!($($S::Kind),+);

@@ -43,9 +43,8 @@ impl SortKey {
 
 /// What `order_by` accepts: a [`SortKey`], an expression (ascending), or a tuple, array or `Vec` of them.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a SQL sort key",
-    label = "not a sort key",
-    note = "pass a column, `column.desc()`, or a tuple of them"
+    message = "`{Self}` is not a SQL sort key; pass a column, `column.desc()` or a tuple of them, and `select` an aggregate first",
+    label = "not a sort key"
 )]
 pub trait SortKeys: Sized {
     #[doc(hidden)]
@@ -75,6 +74,7 @@ impl<T: Value> SortKeys for Column<T> {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Value, K: Kind + Sortable> SortKeys for Expr<T, K> {
     fn push_keys(self, keys: &mut Vec<plan::SortKey>) {
         keys.push(plan::SortKey::ascending(self.plan));
@@ -97,6 +97,7 @@ impl<S: SortKeys, const N: usize> SortKeys for [S; N] {
 
 macro_rules! tuple_keys {
     ($($S:ident $_other:ident $at:tt),+) => {
+        #[diagnostic::do_not_recommend]
         impl<$($S: SortKeys),+> SortKeys for ($($S,)+) {
             fn push_keys(self, keys: &mut Vec<plan::SortKey>) {
                 $(self.$at.push_keys(keys);)+

@@ -2,9 +2,10 @@
 
 use super::class::{Integer, Text};
 use super::convert::cast;
+use super::text_bounds as bounds;
 use super::{Binary, Expr, Expression, Mix, Mixed, Operand, Repr, Ternary, Unary};
-use crate::plan::{self, Op, function};
-use crate::types::{SqlType, SqlValue, Type};
+use crate::plan::{self, function};
+use crate::types::{SqlType, Type};
 
 /// Functions of text, on every [`Expression`].
 ///
@@ -80,7 +81,7 @@ pub trait TextMethods: Expression {
         )
     }
 
-    /// Appends a text. NULL if either is.
+    /// Appends a text, as `+` does. NULL if either is.
     ///
     #[doc = example!(select r#"u.name.concat("!")"#, r#"t0."name" || $1::TEXT"#)]
     fn concat<O: Operand<String>>(self, other: O) -> Binary<String, Self, O, String>
@@ -171,11 +172,135 @@ pub trait TextMethods: Expression {
         Self::Kind: Mix<O::Kind>,
         Mixed<Self::Kind, O::Kind>: Mix<P::Kind>,
     {
-        Expr::new(substring(
+        Expr::new(bounds::substring(
             text(self.into_plan()),
             start.into_operand(),
             len.into_operand(),
         ))
+    }
+
+    /// The first `len` characters; none if `len` is negative.
+    ///
+    #[doc = example!(select r#"u.name.left(3)"#, r#"LEFT(t0."name", $1::INTEGER)"#)]
+    fn left<I: SqlType, O: Operand<I>>(self, len: O) -> Binary<String, Self, O, I>
+    where
+        Repr<Self>: Text,
+        Self::Kind: Mix<O::Kind>,
+        I::Repr: Integer,
+    {
+        Expr::call(
+            function::LEFT,
+            [text(self.into_plan()), bounds::length(len.into_operand())],
+        )
+    }
+
+    /// The last `len` characters; none if `len` is negative.
+    ///
+    #[doc = example!(select r#"u.name.right(3)"#, r#"RIGHT(t0."name", $1::INTEGER)"#)]
+    fn right<I: SqlType, O: Operand<I>>(self, len: O) -> Binary<String, Self, O, I>
+    where
+        Repr<Self>: Text,
+        Self::Kind: Mix<O::Kind>,
+        I::Repr: Integer,
+    {
+        Expr::call(
+            function::RIGHT,
+            [text(self.into_plan()), bounds::length(len.into_operand())],
+        )
+    }
+
+    /// Exactly `len` characters: the text with copies of `fill` before it, or else its start. An empty `fill` adds nothing.
+    ///
+    #[doc = example!(select r#"u.name.lpad(8, ".")"#, r#"LPAD(t0."name", $1::INTEGER, $2::TEXT)"#)]
+    fn lpad<I: SqlType, O: Operand<I>, P: Operand<String>>(
+        self,
+        len: O,
+        fill: P,
+    ) -> Ternary<String, Self, O, P, I, String>
+    where
+        Repr<Self>: Text,
+        Self::Kind: Mix<O::Kind>,
+        I::Repr: Integer,
+        Mixed<Self::Kind, O::Kind>: Mix<P::Kind>,
+    {
+        Expr::new(bounds::pad(
+            function::LPAD,
+            text(self.into_plan()),
+            len.into_operand(),
+            fill.into_operand(),
+        ))
+    }
+
+    /// Exactly `len` characters: the text with copies of `fill` after it, or else its start. An empty `fill` adds nothing.
+    ///
+    #[doc = example!(select r#"u.name.rpad(8, ".")"#, r#"RPAD(t0."name", $1::INTEGER, $2::TEXT)"#)]
+    fn rpad<I: SqlType, O: Operand<I>, P: Operand<String>>(
+        self,
+        len: O,
+        fill: P,
+    ) -> Ternary<String, Self, O, P, I, String>
+    where
+        Repr<Self>: Text,
+        Self::Kind: Mix<O::Kind>,
+        I::Repr: Integer,
+        Mixed<Self::Kind, O::Kind>: Mix<P::Kind>,
+    {
+        Expr::new(bounds::pad(
+            function::RPAD,
+            text(self.into_plan()),
+            len.into_operand(),
+            fill.into_operand(),
+        ))
+    }
+
+    /// Where another text first occurs, counted from 1; or 0 if it does not.
+    ///
+    #[doc = example!(select r#"u.name.position("@")"#, r#"STRPOS(t0."name", $1::TEXT)"#)]
+    fn position<O: Operand<String>>(self, part: O) -> Binary<i32, Self, O, String>
+    where
+        Repr<Self>: Text,
+        Self::Kind: Mix<O::Kind>,
+    {
+        Expr::call(
+            function::POSITION,
+            [text(self.into_plan()), part.into_operand()],
+        )
+    }
+
+    /// The part with this number, counted from 1, once the text is split at each separator. It is empty if there is no such part.
+    ///
+    #[doc = example!(select r#"u.name.split_part("@", 2)"#, r#"SPLIT_PART(t0."name", $1::TEXT, $2::INTEGER)"#)]
+    fn split_part<I: SqlType, O: Operand<String>, P: Operand<I>>(
+        self,
+        separator: O,
+        number: P,
+    ) -> Ternary<String, Self, O, P, String, I>
+    where
+        Repr<Self>: Text,
+        Self::Kind: Mix<O::Kind>,
+        I::Repr: Integer,
+        Mixed<Self::Kind, O::Kind>: Mix<P::Kind>,
+    {
+        Expr::new(bounds::split_part(
+            text(self.into_plan()),
+            separator.into_operand(),
+            number.into_operand(),
+        ))
+    }
+
+    /// Whether a regular expression matches anywhere in the text. Case matters, and `.` matches a newline. The
+    /// syntax is each engine's own. SQLite needs the feature `regex`, or a `regexp` function of yours.
+    ///
+    #[doc = example!(select r#"u.name.matches("^A.*n$")"#, r#"t0."name" ~ $1::TEXT"#)]
+    fn matches<O: Operand<String>>(self, regex: O) -> Binary<bool, Self, O, String>
+    where
+        Repr<Self>: Text,
+        Self::Kind: Mix<O::Kind>,
+    {
+        Expr::call(
+            function::MATCHES,
+            [text(self.into_plan()), regex.into_operand()],
+        )
     }
 }
 
@@ -184,53 +309,4 @@ impl<E: Expression> TextMethods for E {}
 /// A native enum has no text functions.
 pub(super) fn text(value: plan::Expr) -> plan::Expr {
     cast(value, Type::Text)
-}
-
-/// Engines disagree on a start below 1 and on a negative length, so neither reaches them.
-fn substring(text: plan::Expr, start: plan::Expr, len: plan::Expr) -> plan::Expr {
-    use plan::Expr;
-    /// Longer than any text, and small enough that a start and a length add up in 32 bits.
-    const LONGEST: i64 = (1 << 30) - 1;
-    let (start, len) = match (&start, &len) {
-        (Expr::Value(SqlValue::Int(start), _), Expr::Value(SqlValue::Int(len), _)) => {
-            let bound = |value: i64| Expr::Value(SqlValue::Int(value.min(LONGEST)), Type::I32);
-            (
-                bound(*start.max(&1)),
-                bound(len.saturating_add(*start.min(&1)).max(1) - 1),
-            )
-        }
-        _ => {
-            let number = |value| Expr::integer(value, Type::I32);
-            let when_below = |value: &Expr, least, then, otherwise| {
-                Expr::node(
-                    Op::Case,
-                    vec![
-                        value.clone().compare(function::LT, number(least)),
-                        then,
-                        otherwise,
-                    ],
-                    Type::I64,
-                )
-            };
-            let capped = |value: Expr| {
-                let too_long = value.clone().compare(function::GT, number(LONGEST));
-                Expr::node(Op::Case, vec![too_long, number(LONGEST), value], Type::I64)
-            };
-            let before = Expr::call(
-                function::SUB,
-                vec![cast(start.clone(), Type::I64), number(1)],
-            );
-            let len = when_below(
-                &start,
-                1,
-                Expr::call(function::ADD, vec![len.clone(), before]),
-                len,
-            );
-            (
-                when_below(&start, 1, number(1), capped(start.clone())),
-                when_below(&len, 0, number(0), capped(len.clone())),
-            )
-        }
-    };
-    Expr::call(function::SUBSTRING, vec![text, start, len])
 }

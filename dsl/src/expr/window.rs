@@ -149,15 +149,19 @@ impl<T> WindowFunction<T> {
         }
     }
 
-    /// Applies the function to a window. As in SQL, a frame has no effect on it.
+    /// Applies the function to a window. As in SQL, a frame matters only to `first_value` and `last_value`.
     pub fn over(self, window: Window) -> Expr<T, Windowed> {
-        Expr::new(
-            Window {
-                frame: None,
-                ..window
-            }
-            .apply(AggregateCall::new(self.func, self.args)),
-        )
+        const WHOLE_PARTITION: Frame = Frame {
+            by_rows: false,
+            start: FrameBound::UnboundedPreceding,
+            end: FrameBound::UnboundedFollowing,
+        };
+        let frame = match self.func {
+            func if func == function::FIRST_VALUE => window.frame,
+            func if func == function::LAST_VALUE => window.frame.or(Some(WHOLE_PARTITION)),
+            _ => None,
+        };
+        Expr::new(Window { frame, ..window }.apply(AggregateCall::new(self.func, self.args)))
     }
 }
 
@@ -172,6 +176,9 @@ impl<T> Expr<T, Aggregate> {
 
 fn aggregate_over(call: &plan::Expr, window: Window) -> plan::Expr {
     match call.as_aggregate_call() {
+        _ if call.aggregates_with(function::MEDIAN) => {
+            plan::Expr::Invalid(Problem::MedianOverWindow)
+        }
         Some(bare) if !bare.distinct && bare.order.is_empty() && bare.window.is_none() => {
             window.apply(bare)
         }
@@ -205,4 +212,11 @@ pub fn dense_rank() -> WindowFunction<i64> {
 #[doc = example!(select "ntile(4).over(window().order_by(u.age))", r#"NTILE(4) OVER (ORDER BY t0."age")"#)]
 pub fn ntile(tiles: u32) -> WindowFunction<i64> {
     WindowFunction::new(function::NTILE, None, Some(tiles))
+}
+
+/// The share of the partition's other rows that sort before this one, from 0 to 1. A lone row has 0.
+///
+#[doc = example!(select "dsl::percent_rank().over(window().order_by(u.age))", r#"PERCENT_RANK() OVER (ORDER BY t0."age")"#)]
+pub fn percent_rank() -> WindowFunction<f64> {
+    WindowFunction::new(function::PERCENT_RANK, None, None)
 }

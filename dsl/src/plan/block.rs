@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use super::own_sql::{CustomFunction, OwnSql};
+use super::values::Values;
 use super::{
     ColumnRef, Contents, Count, Expr, JoinKind, Lock, Op, SetOp, SortKey, Subquery, TreeFacts,
 };
@@ -81,6 +82,9 @@ pub enum Relation {
     /// The elements of an array, which may be a column of an earlier entry.
     Elements(Expr),
     Own(Arc<OwnSql>),
+    Values(Arc<Values>),
+    /// The integers from one bound value to another.
+    Series(Box<[Expr; 2]>),
 }
 
 /// A lowered subquery in an expression.
@@ -123,6 +127,12 @@ pub struct Context {
     pub(crate) names: Vec<String>,
     /// No scope is above this.
     pub(crate) scopes: u64,
+    /// The index by which each of these tables is to be read.
+    pub(crate) indexes: Vec<(Scope, Arc<str>)>,
+    /// Tables are to be joined in the order written.
+    pub(crate) keeps_join_order: bool,
+    /// Some block may have a window.
+    pub(crate) has_windows: bool,
     /// The statement must set its own time zone.
     pub(crate) needs_utc_hint: bool,
     /// Somewhere it has an `IS [NOT] DISTINCT FROM`.

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::function::{Determinism, Role};
+use super::function::{self, Determinism, Role};
 use super::{Contents, Count, Direction, Expr, Func, Node, Op, SortKey};
 use crate::types::Type;
 
@@ -18,6 +18,8 @@ pub(crate) struct AggregateCall {
     pub(crate) distinct: bool,
     /// The order in which it sees its rows.
     pub(crate) order: Vec<SortKey>,
+    /// It sees only the rows for which this is true.
+    pub(crate) filter: Option<Expr>,
     pub(crate) window: Option<Over>,
     /// Rows that `order` leaves equal are put in a fixed order too, so that two evaluations agree.
     pub(crate) breaks_ties: bool,
@@ -37,12 +39,13 @@ pub enum Callee {
     Raw(&'static str),
 }
 
-/// A call without its expressions. Those lie in the node: the arguments, the partition, then the order.
+/// A call without its expressions. Those lie in the node: the arguments, the filter, the partition, then the order.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct CallShape {
     pub(crate) callee: Callee,
     pub(crate) distinct: bool,
     arguments: usize,
+    has_filter: bool,
     directions: Vec<Direction>,
     frame: Option<Frame>,
     breaks_ties: bool,
@@ -81,6 +84,7 @@ impl AggregateCall {
             arguments,
             distinct: false,
             order: Vec::new(),
+            filter: None,
             window: None,
             breaks_ties: false,
             page: (None, None),
@@ -93,6 +97,7 @@ impl AggregateCall {
             return None;
         };
         let (arguments, keys) = node.args.split_at_checked(shape.arguments)?;
+        let (filter, keys) = keys.split_at_checked(shape.has_filter.into())?;
         let (partition, order) =
             keys.split_at_checked(keys.len().checked_sub(shape.directions.len())?)?;
         let key = |(expr, direction): (&Expr, &Direction)| SortKey {
@@ -104,6 +109,7 @@ impl AggregateCall {
             ty: node.ty,
             arguments: arguments.to_vec(),
             distinct: shape.distinct,
+            filter: filter.first().cloned(),
             order: order.iter().zip(&shape.directions).map(key).collect(),
             window: matches!(node.op, Op::Window(_)).then(|| Over {
                 partition: partition.to_vec(),
@@ -114,11 +120,29 @@ impl AggregateCall {
         })
     }
 
+    /// The same call, for an engine that has no FILTER. Aggregates skip NULLs, so we give it NULL for each row that fails.
+    pub(crate) fn without_filter(mut self) -> Self {
+        let Some(condition) = self.filter.take() else {
+            return self;
+        };
+        if self.callee == Callee::Func(function::COUNT_ALL) {
+            (self.callee, self.arguments) = (
+                Callee::Func(function::COUNT),
+                vec![Expr::integer(1, Type::I32)],
+            );
+        }
+        if let Some(value) = self.arguments.first_mut() {
+            *value = Expr::node(Op::Case, [condition, value.clone()], value.ty());
+        }
+        self
+    }
+
     pub(crate) fn into_expr(self) -> Expr {
         let shape = Arc::new(CallShape {
             callee: self.callee,
             distinct: self.distinct,
             arguments: self.arguments.len(),
+            has_filter: self.filter.is_some(),
             directions: self.order.iter().map(|key| key.direction).collect(),
             frame: self.window.as_ref().and_then(|over| over.frame),
             breaks_ties: self.breaks_ties,
@@ -130,6 +154,7 @@ impl AggregateCall {
             Op::Aggregate(shape)
         };
         let mut args = self.arguments;
+        args.extend(self.filter);
         args.extend(self.window.into_iter().flat_map(|over| over.partition));
         args.extend(self.order.into_iter().map(|key| key.expr));
         Expr::node(op, args, self.ty)

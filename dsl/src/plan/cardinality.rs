@@ -26,8 +26,13 @@ pub(crate) fn keys(query: &Query) -> Keys {
             cte.keys.get_or_init(|| keys(&cte.query)).clone(),
             cte.columns.len(),
         ),
+        Source::Cte(cte) if cte.series.is_some() => (vec![vec![0]], 1),
         Source::Cte(cte) => (Keys::new(), cte.columns.len()),
         Source::Previous(_, columns) => (Keys::new(), columns.len()),
+        Source::Values(values) if values.cells.len() == values.columns.len() => {
+            (vec![Vec::new()], values.columns.len())
+        }
+        Source::Values(values) => (Keys::new(), values.columns.len()),
         Source::Own(sql) => (Keys::new(), sql.columns.len()),
     };
     for step in &query.steps {
@@ -35,8 +40,9 @@ pub(crate) fn keys(query: &Query) -> Keys {
             Step::Filter(condition) => keys = without(&keys, &pinned(condition, |_| false)),
             Step::Page(Page {
                 limit: Some(Count::Fixed(..=1)),
+                per_last,
                 ..
-            }) => keys = vec![Vec::new()],
+            }) => keys.push((width.saturating_sub(*per_last)..width).collect()),
             Step::Order { .. } | Step::Page(_) => {}
             Step::Distinct => keys.push((0..width).collect()),
             Step::Select(items) => {

@@ -1,6 +1,7 @@
 //! Shorthands for the steps that the library adds on its own.
 
-use super::{Expr, Item, JoinKind, Query, Step};
+use super::grouping::position;
+use super::{Count, Expr, Item, JoinKind, Page, Query, Step};
 
 impl Query {
     pub(crate) fn filter(&mut self, condition: Expr) {
@@ -35,6 +36,25 @@ impl Query {
             right,
             on: on.into_iter().reduce(Expr::and),
         });
+    }
+
+    /// A page can be taken of each group that agrees in the last columns, so the keys go last for a while.
+    pub(crate) fn keep_first_of_each(&mut self, keys: &[Expr]) {
+        let row = self.columns(0);
+        let mut arranged: Vec<_> = row
+            .iter()
+            .filter(|column| !keys.contains(column))
+            .cloned()
+            .collect();
+        let others = arranged.len();
+        keys.iter().for_each(|key| _ = position(&mut arranged, key));
+        self.project(arranged.clone());
+        self.push(Step::Page(Page {
+            limit: Some(Count::Fixed(1)),
+            per_last: arranged.len() - others,
+            ..Page::default()
+        }));
+        self.pick(row.iter().map(|column| position(&mut arranged, column)));
     }
 
     pub(crate) fn forget_order(&mut self) {

@@ -1,6 +1,7 @@
 //! Facts about a tree, kept as it is built so that nothing has to walk it to learn them.
 
 use crate::error::Error;
+use crate::types::definition::TypeName;
 
 /// Operators nested in one another. A run of `and`, or of `or`, counts once.
 pub(crate) const MAX_DEPTH: u16 = 256;
@@ -49,6 +50,10 @@ bitflags::bitflags! {
         const ONCE_A_ROW = 1 << 18;
         /// `collect()`.
         const COLLECTION = 1 << 19;
+        /// A key of a `rollup`, or `is_rolled_up`. The `select` that holds it replaces it.
+        const ROLLUP = 1 << 20;
+        /// The caller asked for `in_join_order()`.
+        const JOIN_ORDER = 1 << 21;
     }
 }
 
@@ -68,7 +73,7 @@ impl Contents {
 
     /// What a rebuilt query must keep, since none of its steps records it.
     pub(crate) fn marks(self) -> Self {
-        self & (Self::LOCK | Self::DECORRELATE | Self::OPTIMIZE)
+        self & (Self::LOCK | Self::DECORRELATE | Self::OPTIMIZE | Self::JOIN_ORDER)
     }
 }
 
@@ -153,7 +158,11 @@ pub enum Problem {
     BackwardFrame,
     NoTiles,
     RawOperands,
-    Cast,
+    Cast(TypeName, TypeName),
+    FilteredNoAggregate,
+    MedianOverWindow,
+    Rollup,
+    HintOnOtherTable,
     CorrelatedRecursion,
     EmptyName,
     NotATableColumn,
@@ -185,7 +194,7 @@ impl From<Problem> for Error {
             Problem::TooLarge => return limit("steps and operators", MAX_SIZE),
             Problem::Malformed => return Self::malformed(),
             Problem::ManyRows => {
-                "`scalar` and `eq_row` need a query with at most one row; add `limit(1)`, select an aggregate, or filter on a whole key"
+                "`scalar`, `eq_row` and a query as an operand need a query with at most one row; use `is_in`, add `limit(1)`, select an aggregate, or filter on a whole key"
             }
             Problem::OuterAggregate => {
                 "an aggregate in a subquery refers only to outer columns, so SQL would move it to the outer query; aggregate a column of the subquery"
@@ -209,8 +218,22 @@ impl From<Problem> for Error {
             Problem::RawOperands => {
                 "a `raw` template needs one `{}` for each operand; write `{{` and `}}` for braces"
             }
-            Problem::Cast => {
-                "this `cast` has no common meaning on the engines; convert in Rust, or use `raw`"
+            Problem::Cast(from, to) => {
+                return Self::invalid(format!(
+                    "a `cast` from {from} to {to} has no common meaning on the engines; convert in Rust, or use `raw`"
+                ));
+            }
+            Problem::FilteredNoAggregate => {
+                "`filter` on an aggregate needs one built-in aggregate call, such as `x.sum()`; do other work after `filter`"
+            }
+            Problem::MedianOverWindow => {
+                "most engines have no `median` over a window; group by the partition's keys, and join the result"
+            }
+            Problem::Rollup => {
+                "a `select` can have one `rollup`, and `is_rolled_up` needs one of its keys, in that same `select`"
+            }
+            Problem::HintOnOtherTable => {
+                "`use_index` needs a query that starts from that table; call it straight after `query()`"
             }
             Problem::CorrelatedRecursion => {
                 "a recursive query cannot refer to outer columns; carry them as columns, and filter afterwards"

@@ -20,7 +20,12 @@ impl Digest {
     }
 
     fn query(&mut self, query: &Query) {
-        self.add((discriminant(&query.source), query.lock, query.steps.len()));
+        self.add((
+            discriminant(&query.source),
+            query.lock,
+            &query.index,
+            query.steps.len(),
+        ));
         match &query.source {
             Source::Table(table) => self.add(table),
             Source::Cte(cte) => self.add(cte.fingerprint()),
@@ -31,6 +36,14 @@ impl Digest {
                     .for_each(|column| self.add((column.name, column.ty)));
                 sql.operands.iter().for_each(|operand| self.expr(operand));
             }
+            Source::Values(values) => self.add((
+                values
+                    .columns
+                    .iter()
+                    .map(|column| column.ty)
+                    .collect::<Vec<_>>(),
+                &values.cells,
+            )),
             Source::Unit | Source::Previous(..) => {}
         }
         query.steps.iter().for_each(|step| self.step(step));
@@ -73,7 +86,8 @@ impl Digest {
     fn op(&mut self, op: &Op) {
         self.add(discriminant(op));
         match op {
-            Op::And | Op::Or | Op::Case | Op::Null | Op::Now => {}
+            Op::And | Op::Or | Op::Case | Op::Null | Op::Now | Op::IsRolledUp => {}
+            Op::RollupKey(place) => self.add(place),
             Op::Custom(function) => self.add(function),
             Op::Call(func) | Op::CompareRows(func) => self.add(func),
             Op::InList { negated } => self.add(negated),
@@ -98,7 +112,7 @@ impl Cte {
     pub(crate) fn fingerprint(&self) -> u128 {
         *self.fingerprint.get_or_init(|| {
             Digest::of(|digest| {
-                digest.add((&self.name, self.is_fixed));
+                digest.add((&self.name, self.is_fixed, self.varies));
                 self.queries().for_each(|query| digest.query(query));
             })
         })

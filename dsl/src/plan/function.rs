@@ -16,6 +16,7 @@ mod json;
 mod numbers;
 pub(crate) mod template;
 mod text;
+mod windows;
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
@@ -30,6 +31,7 @@ pub(crate) use internal::*;
 pub(crate) use json::*;
 pub(crate) use numbers::*;
 pub(crate) use text::*;
+pub(crate) use windows::*;
 
 use super::{Expr, Needs};
 use crate::dialect_name::Dialect;

@@ -1,6 +1,6 @@
 //! Infers GROUP BY: a `select` that holds an aggregate becomes an aggregation and a projection.
 
-use super::{ColumnRef, Contents, Expr, Item, Op, Problem, Query, Step};
+use super::{AggregateCall, ColumnRef, Contents, Expr, Item, Op, Problem, Query, Step, function};
 use crate::types::Scope;
 
 impl Query {
@@ -9,13 +9,27 @@ impl Query {
         if !items.iter().any(|item| item.expr.has(Contents::AGGREGATE)) {
             return self.push(Step::Select(items));
         }
+        if items.iter().any(|item| item.expr.has(Contents::ROLLUP)) {
+            return self.roll_up(items);
+        }
+        self.group(keys(&items), items);
+    }
+
+    /// Groups by these keys, and selects the items from each group.
+    pub(super) fn group(&mut self, keys: Vec<Expr>, mut items: Vec<Item>) {
         let mut grouping = Grouping {
-            keys: keys(&items),
+            keys,
             calls: Vec::new(),
         };
         items
             .iter_mut()
             .for_each(|item| item.expr = grouping.after(&item.expr));
+        // The grand total of a `rollup` may have no aggregate, and only one makes SQL give a single row.
+        if grouping.keys.is_empty() && grouping.calls.is_empty() {
+            grouping
+                .calls
+                .push(AggregateCall::new(function::COUNT_ALL, Vec::new()).into_expr());
+        }
         self.push(Step::Aggregate {
             keys: grouping.keys,
             calls: grouping.calls,
@@ -24,7 +38,7 @@ impl Query {
     }
 }
 
-fn keys(items: &[Item]) -> Vec<Expr> {
+pub(super) fn keys(items: &[Item]) -> Vec<Expr> {
     let selected = |column: &ColumnRef| items.iter().any(|item| item.expr == Expr::Column(*column));
     let mut keys = Vec::new();
     for Item { expr, .. } in items {
@@ -38,7 +52,7 @@ fn keys(items: &[Item]) -> Vec<Expr> {
     keys
 }
 
-fn position(list: &mut Vec<Expr>, expr: &Expr) -> usize {
+pub(super) fn position(list: &mut Vec<Expr>, expr: &Expr) -> usize {
     list.iter()
         .position(|known| known == expr)
         .unwrap_or_else(|| {

@@ -20,8 +20,12 @@ pub(crate) mod op;
 pub(crate) mod outer_join;
 pub(crate) mod own_sql;
 pub(crate) mod query;
+mod rollup;
+pub(crate) mod stabilize;
 pub(crate) mod step;
 pub(crate) mod subquery;
+pub(crate) mod values;
+pub(crate) mod walk;
 pub(crate) mod write;
 
 pub(crate) use call::{AggregateCall, Callee};

@@ -38,6 +38,12 @@ bitflags::bitflags! {
         const AS_WRITTEN = 1 << 15;
         /// The caller reads that result.
         const UNKNOWN_RESULT = 1 << 16;
+        /// It calls a function that SQLite lacks, and that the driver adds to the connection.
+        const ADDED_FUNCTIONS = 1 << 17;
+        /// It matches a regular expression, which a server may give up on.
+        const REGEX = 1 << 18;
+        /// It reads an array from its text, in which a session may take NULL for a word.
+        const ARRAY_FROM_TEXT = 1 << 19;
         /// An aggregate's argument has a subquery.
         const SUBQUERY_IN_AGGREGATE = 1 << 20;
         /// It searches a JSON array or document by a subquery, whose outer values the server may overlook.

@@ -28,6 +28,10 @@ pub enum Op {
     Custom(Arc<CustomFunction>),
     /// The time of the statement.
     Now,
+    /// The key at this place of a `rollup`.
+    RollupKey(usize),
+    /// Whether its argument, a key of a `rollup`, is left out of this row's grouping.
+    IsRolledUp,
     /// Read its parts through [`AggregateCall`](super::AggregateCall).
     Aggregate(Arc<CallShape>),
     /// The same, over a window.
@@ -51,6 +55,7 @@ impl Op {
                 .only_if(!function.is_deterministic),
             // Some engines are sent the time as a value.
             Self::Now => Contents::CLOCK | Contents::BOUND,
+            Self::RollupKey(_) | Self::IsRolledUp => Contents::ROLLUP | Contents::AGGREGATE,
             Self::Raw(_) => Contents::RAW | Contents::VOLATILE,
             Self::Aggregate(shape) => Contents::AGGREGATE | shape.contents(),
             Self::Window(shape) => Contents::WINDOW | shape.contents(),

@@ -3,7 +3,10 @@
 use std::sync::{Arc, OnceLock};
 
 use super::own_sql::OwnSql;
-use super::{ColumnRef, Contents, Count, Expr, Page, Problem, SetOp, Step, TreeFacts};
+use super::values::Values;
+use super::{
+    ColumnRef, Contents, Count, Expr, Item, Page, Problem, SetOp, Step, TreeFacts, function,
+};
 use crate::schema::TableDef;
 use crate::types::{Name, Scope, Type};
 
@@ -13,6 +16,8 @@ pub struct Query {
     pub(crate) steps: Vec<Step>,
     pub(crate) width: usize,
     pub(crate) lock: Option<Lock>,
+    /// The index by which its table is to be read.
+    pub(crate) index: Option<Arc<str>>,
     pub(crate) facts: TreeFacts,
 }
 
@@ -25,6 +30,7 @@ pub enum Source {
     /// The last round's rows of the recursive CTE with this scope.
     Previous(Scope, Arc<[ColumnRef]>),
     Own(Arc<OwnSql>),
+    Values(Arc<Values>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -44,6 +50,10 @@ pub struct Cte {
     pub(crate) columns: Vec<ColumnRef>,
     /// Every use must see the very same rows, so the engine may not adapt the query to each.
     pub(crate) is_fixed: bool,
+    /// It may give other rows each time, so all its uses must share one evaluation.
+    pub(crate) varies: bool,
+    /// It counts from one bound value to another, which some engines have a function for.
+    pub(crate) series: Option<[Expr; 2]>,
     pub(super) fingerprint: OnceLock<u128>,
     pub(super) keys: OnceLock<super::cardinality::Keys>,
 }
@@ -61,6 +71,8 @@ impl Cte {
             name: name.to_owned(),
             columns: query.shape(),
             is_fixed: false,
+            series: None,
+            varies: false,
             query,
             recursion,
             fingerprint: OnceLock::new(),
@@ -84,6 +96,8 @@ impl Cte {
             .transpose()?;
         Ok(Arc::new(Self {
             is_fixed: self.is_fixed,
+            series: self.series.clone(),
+            varies: self.varies,
             ..Self::new(&self.name, change(&self.query)?, recursion)
         }))
     }
@@ -97,6 +111,7 @@ impl Query {
             Source::Unit => 0,
             Source::Table(table) => table.columns.len(),
             Source::Previous(_, columns) => columns.len(),
+            Source::Values(values) => values.columns.len(),
             Source::Own(sql) => {
                 facts.contents = Contents::RAW | Contents::OWN_SQL;
                 sql.columns.len()
@@ -120,15 +135,49 @@ impl Query {
             steps: Vec::new(),
             width,
             lock: None,
+            index: None,
             facts,
         };
         query.check();
         query
     }
 
+    /// The integers from one value to another.
+    pub(crate) fn series(from: Expr, to: Expr, ty: Type) -> Self {
+        let (scope, mut first) = (Scope::fresh(), Self::new(Source::Unit));
+        first.filter(from.clone().compare(function::LE, to.clone()));
+        first.push(Step::Select(vec![Item {
+            expr: from.clone(),
+            name: VALUE,
+        }]));
+        let mut next = Self::new(Source::Previous(scope, first.shape().into()));
+        let value = ColumnRef::like(&from).at(Scope::ROW, 0);
+        next.filter(value.clone().compare(function::LT, to.clone()));
+        next.project([Expr::call(function::ADD, [value, Expr::integer(1, ty)])]);
+        let is_correlated = first.is_correlated();
+        let series = (from.is_bound() && to.is_bound()).then_some([from, to]);
+        let cte = Cte {
+            series,
+            ..Cte::new("series", first, Some((scope, next)))
+        };
+        let mut query = Self::new(Source::Cte(cte.into()));
+        if is_correlated {
+            query.fail(Problem::CorrelatedRecursion);
+        }
+        query
+    }
+
     /// Names this query as a CTE, and reads from it.
     pub(crate) fn into_cte(self, name: &str) -> Self {
         Self::new(Source::Cte(Arc::new(Cte::new(name, self, None))))
+    }
+
+    /// The same, for rows that may differ between evaluations.
+    pub(crate) fn into_varying_cte(self) -> Self {
+        Self::new(Source::Cte(Arc::new(Cte {
+            varies: true,
+            ..Cte::new("once", self, None)
+        })))
     }
 
     /// The same, for rows that every use must see alike.
@@ -221,6 +270,7 @@ impl Query {
     pub(crate) fn restart(&self, source: Source) -> Self {
         let mut query = Self {
             lock: self.lock,
+            index: self.index.clone(),
             ..Self::new(source)
         };
         query.mark(self.facts.contents.marks());
@@ -252,6 +302,7 @@ impl Query {
             Source::Cte(cte) => cte.columns.clone(),
             Source::Previous(_, columns) => columns.to_vec(),
             Source::Own(sql) => sql.columns.clone(),
+            Source::Values(values) => values.columns.clone(),
         };
         let padded = |padded: bool| {
             move |column: ColumnRef| ColumnRef {
@@ -304,9 +355,11 @@ impl Query {
     }
 }
 
+/// The column of an array's elements, or of a series.
+pub(crate) const VALUE: &Name = &Name::new("value", "value");
+
 /// What [`Step::Unnest`] adds to a row. The names are those of SQLite's `json_each`.
 pub(crate) fn element_columns(array: Type, scope: Scope) -> [ColumnRef; 2] {
-    const VALUE: &Name = &Name::new("value", "value");
     const POSITION: &Name = &Name::new("key", "key");
     [(0, array.element(), VALUE), (1, Type::I64, POSITION)].map(|(index, ty, name)| ColumnRef {
         scope,

@@ -55,7 +55,7 @@ impl From<Expr> for Item {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct SortKey {
     pub(crate) expr: Expr,
     pub(crate) direction: Direction,

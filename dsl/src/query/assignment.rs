@@ -44,9 +44,8 @@ impl<T: SqlType> Column<Option<T>> {
 
 /// What `set` accepts: an [`Assignment`], or a tuple, `Option`, array or `Vec` of them.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a SQL assignment",
-    label = "not an assignment",
-    note = "write `column.to(value)`, or a tuple of them"
+    message = "`{Self}` is not a SQL assignment; write `column.to(value)`, or a tuple of them",
+    label = "not an assignment"
 )]
 pub trait Assignments {
     #[doc(hidden)]

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use super::assignment::{Assignments, assign};
-use super::form::{Form, Values};
+use super::form::{FormOf, Values};
 use super::key::{Key, key_condition};
 use super::returning::Returning;
 use super::{Table, with_columns};
@@ -20,9 +20,8 @@ pub enum Filtered {}
 pub enum Unfiltered {}
 
 #[diagnostic::on_unimplemented(
-    message = "this SQL update or delete has no filter, so it would change every row",
-    label = "no filter",
-    note = "add `.filter(..)`, or `.all_rows()` if every row is meant"
+    message = "this SQL update or delete has no filter, so it would change every row; add `.filter(..)`, or `.all_rows()` if every row is meant",
+    label = "no filter"
 )]
 pub trait HasFilter {}
 #[diagnostic::do_not_recommend]
@@ -62,7 +61,7 @@ impl<T: Table, State> Update<T, State> {
         "#[derive(dsl::Form)]\n#[dsl(of = User)]\nstruct Change<'a> { name: Option<&'a str>, age: Option<i32> }\n\nlet query = User::update().set_from(&Change { name: None, age: Some(32) }).by_key(7);",
         "SET \"age\" = $1\nWHERE t0.\"id\" = $2"
     )]
-    pub fn set_from(mut self, form: &impl Form<T>) -> Self {
+    pub fn set_from(mut self, form: &impl FormOf<T>) -> Self {
         let mut fields = Values::default();
         form.__push_fields(&mut fields);
         fields.assign(&mut self.write);

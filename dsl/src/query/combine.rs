@@ -5,55 +5,61 @@ use crate::plan::{Contents, Cte, Problem, Query, SetOp, Source, Step};
 use crate::types::{Row, Scope};
 
 #[diagnostic::on_unimplemented(
-    message = "both sides of a SQL set operation need the same row: `{Self}` is not `{Other}`",
-    label = "its rows are of another type",
-    note = "`select` the same types on both sides; `nullable()` and `cast` can align them"
+    message = "both sides of a SQL set operation need the same row: `{Self}` does not give `{Other}`; `select` the same types, where `nullable()` and `cast` can align them",
+    label = "its rows are of another type"
 )]
 pub trait SameRow<Other> {}
 #[diagnostic::do_not_recommend]
-impl<R: Row> SameRow<R> for R {}
+impl<R: Row> SameRow<R> for SelectBuilder<R> {}
 // With one impl alone, the compiler would assume it and report a bare type mismatch.
 #[diagnostic::do_not_recommend]
-impl<R: Row> SameRow<std::convert::Infallible> for R {}
+impl<R: Row> SameRow<std::convert::Infallible> for SelectBuilder<R> {}
+
+/// As a trait, rather than the type itself, it lets a mismatch be reported in our words.
+#[diagnostic::on_unimplemented(
+    message = "a recursive step must give `{R}` as its start does, not `{Self}`; where only one side is an `Option`, add `nullable()` to the other"
+)]
+pub trait NextRound<R> {
+    fn into_query(self) -> Query;
+}
+
+#[diagnostic::do_not_recommend]
+impl<R> NextRound<R> for SelectBuilder<R> {
+    fn into_query(self) -> Query {
+        self.query
+    }
+}
 
 impl<R: Row> SelectBuilder<R> {
     /// The rows of both queries, each once. Each side keeps its own order and page; the result has no order.
     ///
     #[doc = example!("let query = User::query().select(|u| u.id).union(Sale::query().select(|s| s.user_id));", "\nUNION\n")]
-    pub fn union<Other>(self, other: SelectBuilder<Other>) -> Self
-    where
-        R: SameRow<Other>,
-    {
+    #[rustfmt::skip] // Compile errors quote the next line.
+    pub fn union<Other>(self, other: SelectBuilder<Other>) -> Self where Self: SameRow<Other> {
         Self::new(combine(self.query, SetOp::Union, other.query))
     }
 
     /// The rows of both queries, repeats included.
     ///
     #[doc = example!("let query = User::query().union_all(User::query());", "\nUNION ALL\n")]
-    pub fn union_all<Other>(self, other: SelectBuilder<Other>) -> Self
-    where
-        R: SameRow<Other>,
-    {
+    #[rustfmt::skip] // Compile errors quote the next line.
+    pub fn union_all<Other>(self, other: SelectBuilder<Other>) -> Self where Self: SameRow<Other> {
         Self::new(combine(self.query, SetOp::UnionAll, other.query))
     }
 
     /// The rows that both queries have, each once.
     ///
     #[doc = example!("let query = User::query().select(|u| u.id).intersect(Sale::query().select(|s| s.user_id));", "\nINTERSECT\n")]
-    pub fn intersect<Other>(self, other: SelectBuilder<Other>) -> Self
-    where
-        R: SameRow<Other>,
-    {
+    #[rustfmt::skip] // Compile errors quote the next line.
+    pub fn intersect<Other>(self, other: SelectBuilder<Other>) -> Self where Self: SameRow<Other> {
         Self::new(combine(self.query, SetOp::Intersect, other.query))
     }
 
     /// The rows that the other query lacks, each once.
     ///
     #[doc = example!("let query = User::query().select(|u| u.id).except(Sale::query().select(|s| s.user_id));", "\nEXCEPT\n")]
-    pub fn except<Other>(self, other: SelectBuilder<Other>) -> Self
-    where
-        R: SameRow<Other>,
-    {
+    #[rustfmt::skip] // Compile errors quote the next line.
+    pub fn except<Other>(self, other: SelectBuilder<Other>) -> Self where Self: SameRow<Other> {
         Self::new(combine(self.query, SetOp::Except, other.query))
     }
 
@@ -84,12 +90,12 @@ impl<R: Row> SelectBuilder<R> {
         "// User 1 and everyone below.\nlet query = User::query().filter(|u| u.id.eq(1)).recursive(\"team\", |bosses| {\n    bosses.join(User::query(), |(b, u)| u.boss.eq(b.id)).select(|(_, u)| u)\n});",
         r#"WITH RECURSIVE "team" AS ("#
     )]
-    pub fn recursive(self, name: &str, step: impl FnOnce(Self) -> Self) -> Self {
+    pub fn recursive<S: NextRound<R>>(self, name: &str, step: impl FnOnce(Self) -> S) -> Self {
         let (scope, previous) = previous(&self.query);
         Self::new(define(
             name,
             self.query,
-            Some((scope, step(Self::new(previous)).query)),
+            Some((scope, step(Self::new(previous)).into_query())),
         ))
     }
 }

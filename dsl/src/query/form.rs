@@ -15,8 +15,8 @@ use crate::types::{Column, Cursor, Nullable, Scope, SqlType, SqlValue, Value};
 /// What [`set_from`](crate::Update::set_from) takes for table `T`: a struct that derives [`Form`](macro@crate::Form),
 /// a `T`, or its `New…` struct.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a form of `{T}`",
-    label = "needs `#[derive(dsl::Form)]` and `#[dsl(of = {T})]`"
+    message = "`{Self}` is not a form of `{T}`; give it `#[derive(dsl::Form)]` and `#[dsl(of = {T})]`",
+    label = "not its form"
 )]
 pub trait Form<T> {
     #[doc(hidden)]
@@ -29,6 +29,15 @@ impl<T: Table + NewRow<T>> Form<T> for T {
         values.row::<T, T>(self);
     }
 }
+
+/// Any [`Form`] of `T`. Asked for that trait itself, the compiler would go on to quote the form of another table.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a form of `{T}`; give it `#[derive(dsl::Form)]` and `#[dsl(of = {T})]`",
+    label = "not its form"
+)]
+pub trait FormOf<T>: Form<T> {}
+#[diagnostic::do_not_recommend]
+impl<T, F: Form<T>> FormOf<T> for F {}
 
 /// The values of an insert or a form, as they are gathered.
 #[derive(Debug, Default)]
@@ -174,9 +183,8 @@ plain! {
 
 /// A form's field for a column of type `T` and nullness `N`. `Depth` counts the field's `Option`s, and is inferred.
 #[diagnostic::on_unimplemented(
-    message = "a form's field of type `{Self}` does not fit its column, of type `{T}`",
-    label = "does not fit its column",
-    note = "one `Option` lets the field be left out; a second one, for NULL, needs a column that can be NULL"
+    message = "a form's field of type `{Self}` does not fit its column; write `{T}`, with one `Option` if it may be left out, and a second only if the column can be NULL",
+    label = "does not fit its column"
 )]
 pub trait FormField<T, N, Depth> {
     /// `None` leaves the column out.

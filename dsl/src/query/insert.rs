@@ -22,8 +22,7 @@ impl<T, R: NewRow<T, Missing: NotMissing>> Insertable<T> for R {}
 
 /// What the derives implement. With the rule for a missing field in this crate, its error stays short.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be inserted into the table of `{T}`",
-    note = "pass an array, a slice or an iterator of `{T}`, of its `New…` struct, or of a form"
+    message = "`{Self}` cannot be inserted into the table of `{T}`; pass an array, a slice or an iterator of `{T}`, of its `New…` struct, or of a form"
 )]
 pub trait NewRow<T> {
     /// A type named after a required field that it lacks, or `()`.
@@ -50,8 +49,7 @@ impl<T, R: NewRow<T>> NewRow<T> for &R {
 
 /// Holds for the tuples of column types that fill table `T`.
 #[diagnostic::on_unimplemented(
-    message = "rows of `{Self}` do not fit the SQL table of `{T}`",
-    note = "select one value for each field, in order, with or without the generated fields; `nullable()` and `cast` can align the types"
+    message = "rows of `{Self}` do not fit the SQL table of `{T}`; select one value for each field, in order, with or without the generated fields; `nullable()` and `cast` can align the types"
 )]
 pub trait InsertFrom<T> {}
 

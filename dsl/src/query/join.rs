@@ -9,8 +9,7 @@ use crate::types::{Row, Scope, Type};
 
 /// The row of a join, given its left row: a tuple grows by one, and anything else becomes a pair.
 #[diagnostic::on_unimplemented(
-    message = "a join's row can hold at most 16 elements",
-    note = "`select` fewer elements first, or nest some in a tuple"
+    message = "a join's row can hold at most 16 elements; `select` fewer elements first, or nest some in a tuple"
 )]
 pub trait Append: Row {
     /// This row, followed by an `R`.

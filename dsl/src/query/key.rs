@@ -31,9 +31,8 @@ pub(super) fn key_condition(table: &'static TableDef, parts: Vec<Expr>) -> Expr 
 
 /// Values for the primary key of table `T`, whose fields have the types in the tuple `Types`.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a key of `{T}`, whose primary key has the types `{Types}`",
-    label = "not its key",
-    note = "a composite key is a tuple; a table with no `#[dsl(primary_key)]` has no key"
+    message = "`{Self}` is not a key of `{T}`, whose primary key has the types `{Types}`; a composite key is a tuple; a table with no `#[dsl(primary_key)]` has no key",
+    label = "not its key"
 )]
 pub trait Key<Types, T> {
     fn into_parts(self) -> Vec<Expr>;
@@ -48,7 +47,7 @@ impl<V: Value, T, O: Operand<V::Base, Kind: RowLevel>> Key<(V,), T> for O {
 
 /// The types of fields that can hold the key of table `Parent`.
 #[diagnostic::on_unimplemented(
-    message = "fields of the types `{Self}` cannot reference `{Parent}`, whose primary key has the types `{Types}`",
+    message = "fields of the types `{Self}` cannot reference `{Parent}`; give them the types of its primary key, `{Types}`",
     label = "its key is of other types"
 )]
 pub trait HoldsKey<Types, Parent> {}

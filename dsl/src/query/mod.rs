@@ -16,6 +16,7 @@ pub(crate) mod returning;
 pub(crate) mod select;
 pub(crate) mod subquery;
 pub(crate) mod table;
+pub(crate) mod values;
 
 pub(crate) use select::SelectBuilder;
 pub(crate) use table::Table;

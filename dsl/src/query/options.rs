@@ -1,9 +1,9 @@
-//! Locks, rewrites and inspection: what concerns a statement as a whole.
+//! Locks, rewrites, hints and inspection: what concerns a statement as a whole.
 
-use super::SelectBuilder;
+use super::{SelectBuilder, Table};
 use crate::plan::inspect::{SubqueryInfo, Survey, TableName};
 use crate::plan::write::Plan;
-use crate::plan::{Contents, Lock};
+use crate::plan::{Contents, Lock, Problem, Source};
 
 impl<R> SelectBuilder<R> {
     /// Locks the statement's rows until the transaction ends.
@@ -60,6 +60,21 @@ impl<R> SelectBuilder<R> {
         self
     }
 
+    /// Asks the engine to join the statement's tables in the order written. The rows do not change. PostgreSQL has no such hint, and ignores it.
+    ///
+    /// ```
+    /// # use dsl::prelude::*;
+    /// # #[derive(Table)] struct User { id: i64 }
+    /// # #[derive(Table)] struct Sale { user_id: i64 }
+    /// let query = User::query().join(Sale::query(), |(u, s)| s.user_id.eq(u.id)).in_join_order();
+    /// assert!(query.to_sql(Dialect::MariaDb)?.text().contains("STRAIGHT_JOIN `sale` t1"));
+    /// # Ok::<(), dsl::Error>(())
+    /// ```
+    pub fn in_join_order(mut self) -> Self {
+        self.query.mark(Contents::JOIN_ORDER);
+        self
+    }
+
     /// The tables that the query reads, each once, those of its subqueries and CTEs included.
     ///
     #[doc = example!(
@@ -85,5 +100,26 @@ impl<R> SelectBuilder<R> {
     )]
     pub fn subqueries(&self) -> Vec<SubqueryInfo> {
         Survey::of(Plan::Query(&self.query)).subqueries
+    }
+}
+
+impl<T: Table> SelectBuilder<T> {
+    /// Asks the engine to read this table by an index. The rows do not change. SQLite and MariaDB refuse an unknown name, and
+    /// PostgreSQL, which has no such hint, ignores it.
+    ///
+    /// ```
+    /// # use dsl::prelude::*;
+    /// # #[derive(Table)] struct User { age: i32 }
+    /// let query = User::query().use_index("by_age").filter(|u| u.age.gt(30));
+    /// assert!(query.to_sql(Dialect::Sqlite)?.text().contains(r#"FROM "user" t0 INDEXED BY "by_age""#));
+    /// # Ok::<(), dsl::Error>(())
+    /// ```
+    pub fn use_index(mut self, name: &str) -> Self {
+        match self.query.source {
+            _ if self.query.facts.problem.is_some() => {}
+            Source::Table(table) if table == T::TABLE => self.query.index = Some(name.into()),
+            _ => self.query.fail(Problem::HintOnOtherTable),
+        }
+        self
     }
 }

@@ -20,10 +20,8 @@ pub trait BelongsTo: TableRow {
         "#[derive(Table)]\nstruct Post { #[dsl(references = User)] author_id: i64 }\n\nlet query = Post::query().join(User::query(), |(p, u)| p.belongs_to(u));",
         r#"JOIN "users" t1 ON t0."author_id" = t1."id""#
     )]
-    fn belongs_to<P: TableRow, Via>(self, parent: P) -> Expr<Belongs<Self, P, Via>>
-    where
-        Self::Table: References<P::Table, Via, Count: OnlyOne<Self::Table, P::Table>>,
-    {
+    #[rustfmt::skip] // Compile errors quote the next line.
+    fn belongs_to<P: TableRow, Via>(self, parent: P) -> Expr<Belongs<Self, P, Via>> where Self::Table: References<P::Table, Via, Count: OnlyOne<Self::Table, P::Table>> {
         let child: Vec<_> = self
             .into_columns()
             .0
@@ -55,10 +53,8 @@ pub trait BelongingTo: Table {
         "#[derive(Table)]\nstruct Post { #[dsl(references = User)] author_id: i64 }\n\nlet query = User::query().select(|u| (u.name, Post::belonging_to(u).count()));",
         r#"(SELECT COUNT(*) FROM "post" t1 WHERE t1."author_id" = t0."id")"#
     )]
-    fn belonging_to<P: TableRow, Via>(parent: P) -> SelectBuilder<Self>
-    where
-        Self: References<P::Table, Via, Count: OnlyOne<Self, P::Table>>,
-    {
+    #[rustfmt::skip] // Compile errors quote the next line.
+    fn belonging_to<P: TableRow, Via>(parent: P) -> SelectBuilder<Self> where Self: References<P::Table, Via, Count: OnlyOne<Self, P::Table>> {
         let child: Vec<_> = table_columns(Self::TABLE, Scope::ROW)
             .map(plan::Expr::Column)
             .collect();
@@ -97,8 +93,7 @@ fn equal_keys(
 
 /// One row of a table: its columns, or a reference to its struct.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a row of a table",
-    note = "pass a table's columns, as a closure receives them, or a reference to its struct"
+    message = "`{Self}` is not a row of a table; pass a table's columns, as a closure receives them, or a reference to its struct"
 )]
 pub trait TableRow: Sized {
     /// The table.
@@ -122,8 +117,7 @@ impl<T: Table + NewRow<T>> TableRow for &T {
 
 /// A table that references `Parent`.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` has no field that references `{Parent}`",
-    note = "mark one `#[dsl(references = {Parent})]`"
+    message = "`{Self}` has no field that references `{Parent}`; mark one `#[dsl(references = {Parent})]`"
 )]
 pub trait References<Parent, Via> {
     /// Whether the reference can be NULL.
@@ -151,8 +145,7 @@ pub enum One {}
 pub enum Several {}
 
 #[diagnostic::on_unimplemented(
-    message = "several fields of `{Child}` reference `{Parent}`",
-    note = "compare the one that you mean with the parent's key, by `eq`"
+    message = "several fields of `{Child}` reference `{Parent}`; compare the one that you mean with the parent's key, by `eq`"
 )]
 pub trait OnlyOne<Child, Parent> {}
 #[diagnostic::do_not_recommend]

@@ -97,9 +97,8 @@ impl Named for () {
 }
 
 #[diagnostic::on_unimplemented(
-    message = "this form cannot be inserted: it lacks the required field `{Self}`",
-    label = "lacks a field",
-    note = "add the field to the form, or mark it `#[dsl(default)]` in the table if the database fills it"
+    message = "this form cannot be inserted: it lacks the required field `{Self}`; add the field to the form, or mark it `#[dsl(default)]` in the table if the database fills it",
+    label = "lacks a field"
 )]
 pub trait NotMissing {}
 

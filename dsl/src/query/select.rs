@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use super::with_columns;
-use crate::expr::kind::Selectable;
+use crate::expr::kind::{Selectable, Sortable};
 use crate::expr::param::Param;
 use crate::expr::selection::Selection;
 use crate::expr::sort::SortKeys;
@@ -125,6 +125,29 @@ impl<R: Row> SelectBuilder<R> {
         self
     }
 
+    /// Keeps the first row, in the query's order, of those that agree in an expression or a tuple of them. The order stays.
+    ///
+    /// NULLs agree with each other. Among rows that sort equal, the engine picks.
+    ///
+    #[doc = example!(
+    "// Each user's largest sale.\nlet query = Sale::query().order_by(|s| s.total.desc()).distinct_on(|s| s.user_id);",
+    r#"ROW_NUMBER() OVER (PARTITION BY t0."user_id" ORDER BY t0."total" DESC)"#
+)]
+    pub fn distinct_on<S: Selection<Kind: Sortable>>(
+        mut self,
+        keys: impl FnOnce(R::Columns) -> S,
+    ) -> Self {
+        let (scope, keys) = with_columns::<R, _>(keys);
+        let mut keys: Vec<_> = keys
+            .into_items()
+            .into_iter()
+            .map(|item| item.expr)
+            .collect();
+        keys.iter_mut().for_each(|key| key.bind(scope));
+        self.query.keep_first_of_each(&keys);
+        self
+    }
+
     /// Computes a new row from each row. If an item holds an aggregate, the rows are grouped by the
     /// other items that use the row's columns.
     ///
@@ -153,14 +176,13 @@ impl<R: Row> SelectBuilder<R> {
 }
 
 #[diagnostic::on_unimplemented(
-    message = "there is no `group_by`: SQL's GROUP BY is inferred from `select`",
-    label = "select the keys beside an aggregate instead",
-    note = "`select(|s| (s.user_id, s.total.sum()))` groups by `user_id`, and a `filter` after it is HAVING"
+    message = "there is no `group_by`: SQL's GROUP BY is inferred from `select`; `select(|s| (s.user_id, s.total.sum()))` groups by `user_id`, and a `filter` after it is HAVING",
+    label = "select the keys beside an aggregate instead"
 )]
 pub trait ExplicitGrouping {}
 
 #[diagnostic::on_unimplemented(
-    message = "`limit` and `offset` take a `u64` or a `Param<u64>`, not `{Self}`",
+    message = "`limit` and `offset` take a `u64` or a `Param<u64>`, not `{Self}`; convert it, as with `as u64`",
     label = "not a number of rows"
 )]
 pub trait RowCount {

@@ -5,12 +5,13 @@ use crate::expr::aggregate::count;
 use crate::expr::function::{MixAll, listed};
 use crate::expr::kind::beside;
 use crate::expr::membership::Set;
+use crate::expr::operand::{Comparable, OptionalOperand};
 use crate::expr::{Constant, Expr, Expression, Kind, Operand};
 use crate::plan::cardinality::has_at_most_one_row;
 use crate::plan::{self, AggregateCall, Problem, Query, Step, Usage, function};
 use crate::types::array::Array;
 use crate::types::nullness::{Holds, either_null};
-use crate::types::{NotNull, Nullness, Row, SqlType, Type, Value};
+use crate::types::{NotNull, Nullable, Nullness, Row, SqlType, Type, Value};
 
 /// A subquery is correlated by using an outer column in one of its closures. Like a constant, it
 /// mixes with an expression of any kind, and [`Into`] makes it a plain `Expr<T>`.
@@ -76,21 +77,40 @@ impl<R: Row> SelectBuilder<R> {
         filter "u.age.eq(User::query().select(|u| u.age.max()).scalar())",
         r#"WHERE t0."age" = (SELECT MAX(t1."age") FROM "users" t1)"#
     )]
-    pub fn scalar<T: SqlType>(self) -> Expr<Option<T>, Constant>
-    where
-        R: OneColumn<T>,
-    {
+    #[rustfmt::skip] // Compile errors quote the next line.
+    pub fn scalar<T: SqlType>(self) -> Expr<Option<T>, Constant> where Self: OneColumn<T> {
         Expr::new(single(Usage::Scalar, Vec::new(), self.query, T::TYPE))
     }
 }
 
 #[diagnostic::on_unimplemented(
-    message = "a scalar subquery needs one column, but its rows are `{Self}`",
-    note = "`select` one column first"
+    message = "a scalar subquery needs one column, which `{Self}` does not give; `select` one column first"
 )]
 pub trait OneColumn<T> {}
 #[diagnostic::do_not_recommend]
-impl<V: Value> OneColumn<V::Base> for V {}
+impl<V: Value> OneColumn<V::Base> for SelectBuilder<V> {}
+
+/// A query serves as an operand as its [`scalar`](SelectBuilder::scalar) does.
+#[diagnostic::do_not_recommend]
+impl<T, V: Value + Holds<T>> Operand<T> for SelectBuilder<V> {
+    type Null = Nullable;
+    type Kind = Constant;
+    type Equality = Comparable;
+
+    fn into_operand(self) -> plan::Expr {
+        single(Usage::Scalar, Vec::new(), self.query, V::Base::TYPE)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, V: Value + Holds<T>> OptionalOperand<T> for SelectBuilder<V> {
+    type Null = Nullable;
+    type Kind = Constant;
+
+    fn into_optional_operand(self) -> plan::Expr {
+        Operand::<T>::into_operand(self)
+    }
+}
 
 fn single(usage: Usage, operands: Vec<plan::Expr>, query: Query, ty: Type) -> plan::Expr {
     if has_at_most_one_row(&query) {
@@ -141,8 +161,7 @@ pub trait Matches<R> {
 }
 
 #[diagnostic::on_unimplemented(
-    message = "`{O}` cannot be compared with the tuple `{Self}`",
-    note = "give a tuple of the same length, with the same SQL type at each place"
+    message = "`{O}` cannot be compared with the tuple `{Self}`; give a tuple of the same length, with the same SQL type at each place"
 )]
 pub trait ComparesWith<O> {
     type Null: Nullness;

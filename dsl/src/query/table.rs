@@ -9,10 +9,7 @@ use crate::schema::TableDef;
 use crate::types::Row;
 
 /// A struct that maps a table or a view. Implement it only by deriving it.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a table",
-    note = "add `#[derive(Table)]` to it"
-)]
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a table; add `#[derive(Table)]` to it")]
 pub trait Table: Row {
     #[doc(hidden)]
     const TABLE: &'static TableDef;

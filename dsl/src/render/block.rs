@@ -67,8 +67,10 @@ impl Writer<'_> {
             });
         }
         let outer = std::mem::replace(&mut self.indent, indent);
+        let outer_windows = std::mem::take(&mut self.windows);
         self.nesting += 1;
         write(self)?;
+        self.windows = outer_windows;
         self.nesting -= 1;
         self.indent = outer;
         self.check_length()
@@ -130,7 +132,21 @@ impl Writer<'_> {
         block.lock.map_or(Ok(()), |lock| self.lock(lock))
     }
 
+    #[inline]
     fn select(&mut self, block: &Block, labels: Labels<'_>) -> Result<()> {
+        if !self.context.has_windows || !self.engine.can.named_windows {
+            return self.clauses_to_having(block, labels);
+        }
+        self.name_windows(block);
+        self.clauses_to_having(block, labels)?;
+        if !self.windows.is_empty() {
+            self.window_clause()?;
+        }
+
+        Ok(())
+    }
+
+    fn clauses_to_having(&mut self, block: &Block, labels: Labels<'_>) -> Result<()> {
         self.push("SELECT");
         self.statement_hint();
         if block.distinct {
@@ -211,6 +227,12 @@ impl Writer<'_> {
         self.relation(first)?;
         for joined in rest {
             self.clause(match joined.kind {
+                JoinKind::Inner
+                    if self.context.keeps_join_order
+                        && let Some(ordered) = self.engine.spelling.ordered_join =>
+                {
+                    ordered
+                }
                 JoinKind::Inner if joined.on.is_none() => "CROSS JOIN ",
                 JoinKind::Inner => "JOIN ",
                 JoinKind::Left => "LEFT JOIN ",
@@ -242,6 +264,8 @@ impl Writer<'_> {
             }
             Relation::Elements(array) => self.elements(array, Adapt::Nothing)?,
             Relation::Own(sql) => self.own_subquery(sql)?,
+            Relation::Values(values) => self.values(values)?,
+            Relation::Series(ends) => self.series(ends)?,
             Relation::Derived { block, lateral } => {
                 self.push(if *lateral { "LATERAL " } else { "" });
                 self.subquery_in_from(
@@ -264,10 +288,26 @@ impl Writer<'_> {
             self.out.push(b' ');
             self.alias(alias);
         }
-        if matches!(joined.relation, Relation::Elements(_)) {
-            self.push(self.engine.spelling.element_columns);
+        match joined.relation {
+            Relation::Elements(_) => self.push(self.engine.spelling.element_columns),
+            Relation::Series(_) => self.push(r#" ("value")"#),
+            Relation::Table(_) if !self.context.indexes.is_empty() => self.index_hint(joined),
+            _ => {}
         }
         Ok(())
+    }
+
+    fn index_hint(&mut self, table: &Joined) {
+        let hint = self
+            .context
+            .indexes
+            .iter()
+            .find(|(scope, _)| *scope == table.scope);
+        if let Some(((_, index), [before, after])) = hint.zip(self.engine.spelling.index_hint) {
+            self.push(before);
+            self.quoted(index);
+            self.push(after);
+        }
     }
 
     #[inline]

@@ -29,7 +29,7 @@ impl Writer<'_> {
                 return Err(Error::malformed());
             };
             if start > 0 {
-                self.push(text);
+                self.push_after_operand(text);
             }
             hole(self, (name, sign))?;
             template = rest
@@ -37,9 +37,33 @@ impl Writer<'_> {
                 .unwrap_or_default();
         }
         if !template.is_empty() {
-            self.push(template);
+            self.push_after_operand(template);
         }
         Ok(())
+    }
+
+    /// A template may cast an operand to the type that its own SQL has just cast it to.
+    #[inline]
+    fn push_after_operand(&mut self, text: &str) {
+        let cast = text.strip_prefix("::").map_or(0, |name| {
+            2 + name.bytes().take_while(u8::is_ascii_alphanumeric).count()
+        });
+        let (cast, rest) = text.split_at_checked(cast).unwrap_or(("", text));
+        self.push(if cast.len() > 2 && self.out.ends_with(cast.as_bytes()) {
+            rest
+        } else {
+            text
+        });
+    }
+
+    /// The same, where the text now ends as in `::DATE::DATE`.
+    fn drop_repeated_cast(&mut self) {
+        let is_in_name = |byte: &&u8| byte.is_ascii_uppercase() || b" []".contains(byte);
+        let name = self.out.iter().rev().take_while(is_in_name).count();
+        let (before, cast) = self.out.split_at(self.out.len().saturating_sub(name + 2));
+        if cast.starts_with(b"::") && before.ends_with(cast) {
+            self.out.truncate(before.len());
+        }
     }
 
     /// Writes a placeholder or a NULL, with its type where the engine needs it.
@@ -199,6 +223,7 @@ impl Writer<'_> {
                 }
                 (b't', _) => {
                     writer.type_name(node.ty);
+                    writer.drop_repeated_cast();
                     Ok(())
                 }
                 (b'e', _) => {

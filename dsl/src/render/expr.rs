@@ -232,6 +232,7 @@ impl<'a> Writer<'a> {
                     |writer| writer.subquery(*usage, operands, nested),
                 )
             }
+            Op::RollupKey(_) | Op::IsRolledUp => Err(crate::plan::Problem::Rollup.into()),
             Op::Subquery(..) => Err(Error::malformed()),
         }
     }

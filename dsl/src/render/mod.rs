@@ -17,6 +17,7 @@ mod page;
 mod pattern;
 mod row_comparison;
 pub(crate) mod slot;
+mod values;
 mod window;
 
 mod write;

@@ -130,8 +130,8 @@ impl Writer<'_> {
             self.number(alias.into());
         }
         self.out.push(b'_');
-        if column.name.is_none() {
-            self.output_name(column.name, column.index);
+        if column.name.is_made_up() {
+            self.output_name(Name::NONE, column.index);
         } else {
             self.push(column.name.alias);
         }
@@ -153,7 +153,7 @@ impl Writer<'_> {
                 self.push(" AS result");
                 self.number(earlier.len() as u64);
             }
-            None if !output.name.is_none() && !looks_generated && !is_taken() => {
+            None if !output.name.is_made_up() && !looks_generated && !is_taken() => {
                 self.push(" AS ");
                 self.quoted(alias);
             }

@@ -2,6 +2,7 @@
 
 use super::once::Tally;
 use super::slot::Slot;
+use super::window::WindowKeys;
 use super::{Parameters, Rendered};
 use crate::dialect::Engine;
 use crate::error::{Error, Result};
@@ -27,7 +28,7 @@ pub(super) enum Qualifier {
 }
 
 pub(super) struct Writer<'a> {
-    /// The text so far. It is only ever added to. As bytes it is cheaper to extend, and is checked once, at the end.
+    /// The text so far. As bytes it is cheaper to extend, and is checked once, at the end.
     pub(super) out: Vec<u8>,
     pub(super) slots: Vec<Slot>,
     pub(super) needs: Needs,
@@ -53,6 +54,8 @@ pub(super) struct Writer<'a> {
     /// The searches of an array or a document that enclose the current expression, where each is a subquery.
     pub(super) searches: usize,
     pub(super) tally: Tally,
+    /// Those that the current SELECT names in its WINDOW clause.
+    pub(super) windows: Vec<WindowKeys>,
 }
 
 impl<'a> Writer<'a> {
@@ -81,6 +84,7 @@ impl<'a> Writer<'a> {
             fetched: None,
             searches: 0,
             tally: Tally::default(),
+            windows: Vec::new(),
         }
     }
 

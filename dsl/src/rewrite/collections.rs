@@ -1,9 +1,9 @@
 //! Keeps the work of a collection to the parents that are fetched, and refuses any other use of one.
 
-use super::walk::Walk;
 use crate::dialect::{Correlation, Engine};
 use crate::error::Result;
 use crate::plan::block::{Block, Context, Relation, each_joined};
+use crate::plan::walk::Walk;
 use crate::plan::write::Write;
 use crate::plan::{
     ColumnRef, Contents, Expr, Item, JoinKind, Op, Problem, Query, SetOp, Step, Usage, function,
@@ -12,7 +12,7 @@ use crate::types::{Name, Scope, Type};
 
 pub(super) fn arrange(query: &Query, engine: &Engine) -> Query {
     Walk::new(Contents::COLLECTION, &|query, step| match step {
-        Step::Page(_) if query.has(Contents::COLLECTION) => {
+        Step::Page(page) if page.per_last == 0 && query.has(Contents::COLLECTION) => {
             let row = postpone_subqueries(query);
             query.push(step);
             row.into_iter()

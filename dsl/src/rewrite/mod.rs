@@ -15,7 +15,6 @@ mod expansion;
 pub(crate) mod keyset;
 mod lower;
 mod optimize;
-mod walk;
 pub(crate) mod workarounds;
 
 use crate::dialect::Engine;
@@ -44,6 +43,7 @@ pub struct Target {
 pub(crate) fn query(query: &Query, target: Target) -> Result<(Block, Context)> {
     query.facts.check()?;
     let volatile_calls = volatile_calls(Plan::Query(query));
+    let keeps_join_order = query.has(Contents::JOIN_ORDER);
     let rewritten = query
         .has(Contents::SUBQUERY | Contents::FULL_JOIN)
         .then(|| for_dialect(query, target.engine))
@@ -66,6 +66,7 @@ pub(crate) fn query(query: &Query, target: Target) -> Result<(Block, Context)> {
     }
     let mut context = Context {
         volatile_calls,
+        keeps_join_order,
         ..lowering.context
     };
     note_settings(
@@ -151,6 +152,7 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
     }
     let mut context = Context {
         volatile_calls,
+        keeps_join_order: facts.contents.intersects(Contents::JOIN_ORDER),
         ..lowering.context
     };
     note_settings(

@@ -105,6 +105,65 @@ impl Type {
     }
 }
 
+/// Names a type in an error. It is one byte, since every node of a tree has room for an error.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct TypeName(u8);
+
+impl TypeName {
+    const PLAIN: [Type; 21] = {
+        use Type::*;
+        [
+            Bool,
+            I8,
+            I16,
+            I32,
+            I64,
+            U8,
+            U16,
+            U32,
+            U64,
+            F32,
+            F64,
+            Decimal,
+            Text,
+            Bytes,
+            Date,
+            Time,
+            Timestamp,
+            TimestampUtc,
+            Uuid,
+            UuidBytes,
+            Json,
+        ]
+    };
+    const LIST: Self = Self(u8::MAX);
+    const DEFINED: Self = Self(u8::MAX - 1);
+}
+
+impl From<Type> for TypeName {
+    fn from(ty: Type) -> Self {
+        let plain = (0..).zip(Self::PLAIN).find(|(_, plain)| *plain == ty);
+        plain.map_or(
+            if ty.is_list() {
+                Self::LIST
+            } else {
+                Self::DEFINED
+            },
+            |(at, _)| Self(at),
+        )
+    }
+}
+
+impl std::fmt::Display for TypeName {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match Self::PLAIN.get(usize::from(self.0)) {
+            Some(ty) => write!(f, "`{}`", ty.rust_name()),
+            None if *self == Self::LIST => f.write_str("an array"),
+            None => f.write_str("an enum or a named type"),
+        }
+    }
+}
+
 /// All that the library needs to know of a type beyond the built-in ones.
 ///
 /// Its values are sent and read as text, which its `Codec` or `SqlType` converts. It is stored as
@@ -200,19 +259,28 @@ impl Name {
 
     /// Whether some engine has a system column of this name.
     pub(crate) const fn may_be_system_column(&self) -> bool {
-        let mut names = SYSTEM_COLUMNS.as_slice();
-        while let [name, rest @ ..] = names {
-            if self.text.eq_ignore_ascii_case(name) {
-                return true;
-            }
-            names = rest;
-        }
-        false
+        is_system_column(self.text)
+    }
+
+    /// It has no name, or one that only the SQL of a subquery uses.
+    pub(crate) fn is_made_up(&self) -> bool {
+        self.alias.is_empty()
     }
 
     pub(crate) fn is_none(&self) -> bool {
         self.text.is_empty()
     }
+}
+
+pub(crate) const fn is_system_column(text: &str) -> bool {
+    let mut names = SYSTEM_COLUMNS.as_slice();
+    while let [name, rest @ ..] = names {
+        if text.eq_ignore_ascii_case(name) {
+            return true;
+        }
+        names = rest;
+    }
+    false
 }
 
 /// `==`, which a `const fn` cannot use.

@@ -9,9 +9,8 @@ use super::{Row, SqlType, SqlValue, Type, Value};
 
 /// A field's type.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a SQL type",
-    label = "no column can hold this",
-    note = "derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`"
+    message = "`{Self}` is not a SQL type; derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`",
+    label = "no column can hold this"
 )]
 pub trait FieldType {
     /// Its type in queries.
@@ -117,9 +116,8 @@ impl<T: FieldType, const PASSED: bool> Then<T> for Check<PASSED> {
 
 /// What a column can hold.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a SQL type",
-    label = "no column can hold this",
-    note = "derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`"
+    message = "`{Self}` is not a SQL type; derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`",
+    label = "no column can hold this"
 )]
 pub trait ColumnType {
     const IS_FLAT: bool;
@@ -134,9 +132,8 @@ impl<F: FieldType<InSql: Value>> ColumnType for F {
 
 /// What a newtype can wrap.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a SQL type",
-    label = "no column can hold this",
-    note = "derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`"
+    message = "`{Self}` is not a SQL type; derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`",
+    label = "no column can hold this"
 )]
 pub trait ContentType {}
 #[diagnostic::do_not_recommend]

@@ -54,22 +54,22 @@ impl Nullness for Nullable {
 
 /// Holds where a value of this nullness can be stored in a place of nullness `N`.
 #[diagnostic::on_unimplemented(
-    message = "this value can be NULL, but its place is not an `Option`",
-    label = "can be NULL",
-    note = "a column from the optional side of an outer join, and most aggregates, can be NULL",
-    note = "make the field an `Option`, or use `coalesce` or `assume_not_null`"
+    message = "this value can be NULL, but its place is not an `Option`; make the field an `Option`, or use `coalesce` or `assume_not_null`",
+    label = "can be NULL"
 )]
 pub trait Fits<N> {}
 #[diagnostic::do_not_recommend]
 impl<N> Fits<N> for NotNull {}
 #[diagnostic::do_not_recommend]
 impl Fits<Nullable> for Nullable {}
+// With one impl alone, the compiler would quote it at length.
+#[diagnostic::do_not_recommend]
+impl Fits<std::convert::Infallible> for Nullable {}
 
 /// The type of one column: a [`SqlType`], or an `Option` of one.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a SQL type",
-    label = "no column can hold this",
-    note = "derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`"
+    message = "`{Self}` is not a SQL type; derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`",
+    label = "no column can hold this"
 )]
 pub trait Value: Row + Encode + Holds<<Self as Value>::Base> {
     /// The type without its `Option`.

@@ -10,9 +10,8 @@ use super::{
 ///
 /// Implement it only by deriving `Row` or `Table`.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a SQL type",
-    label = "no column can hold this",
-    note = "derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`"
+    message = "`{Self}` is not a SQL type; derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`",
+    label = "no column can hold this"
 )]
 pub trait Row: Sized + Send + 'static {
     /// What a builder's closure receives.

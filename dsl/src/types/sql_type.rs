@@ -28,9 +28,8 @@ use crate::error::BoxError;
 /// assert!(Address::from_repr("nowhere".into()).is_err());
 /// ```
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a SQL type",
-    label = "no column can hold this",
-    note = "derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`"
+    message = "`{Self}` is not a SQL type; derive `SqlType` for a newtype or an enum; dates, UUIDs, decimals and JSON each need their feature of `dsl`",
+    label = "no column can hold this"
 )]
 pub trait SqlType: Sized + Send + 'static {
     /// The built-in type that the column holds.

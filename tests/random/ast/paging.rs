@@ -45,11 +45,15 @@ impl Query {
     pub fn identity(&self, family: Family) -> Identity {
         let first = match self.source {
             Source::Table(table) if table == family.keyed_table() => Identity::NeverNull,
-            Source::Table(_) => Identity::Unknown,
-            Source::Constants(_) | Source::Elements(_) => Identity::Keys,
+            Source::Indexed => Identity::NeverNull,
+            Source::Table(_) | Source::Values(_) => Identity::Unknown,
+            Source::Series(..) | Source::Constants(_) | Source::Elements(_) => Identity::Keys,
         };
         self.steps.iter().fold(first, |left, step| match step {
-            Step::Combine(SetOp::UnionAll, _) | Step::Recursive(_) => Identity::Unknown,
+            Step::Combine(SetOp::UnionAll, _) | Step::Rollup(..) | Step::Recursive(_) => {
+                Identity::Unknown
+            }
+            Step::DistinctOn(_) => left.max(Identity::Keys),
             Step::Combine(..) | Step::Distinct { .. } | Step::Group { .. } => Identity::Keys,
             Step::Join { kind, right, .. } => {
                 let right = right.as_ref().map_or(left, |right| right.identity(family));
@@ -68,7 +72,7 @@ impl Query {
 
     /// Whether more rows in a table can only add to the result, and change or move no row of it.
     pub fn only_grows_with(&self, table: usize) -> bool {
-        let mut is_read = matches!(self.source, Source::Table(read) if read == table);
+        let mut is_read = self.source.table() == Some(table);
         if let Source::Elements(array) = &self.source
             && Node::Term(array).reads_table(table)
         {

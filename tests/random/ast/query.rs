@@ -14,6 +14,12 @@ pub struct Query {
 pub enum Source {
     Table(usize),
     Constants(Row),
+    /// For integers only, as are the next two. The rows of `values`.
+    Values(Vec<Row>),
+    /// Each number of a `series` fills all columns.
+    Series(i64, i64),
+    /// The keyed table, with `use_index`.
+    Indexed,
     /// The `unnest` of an array, in order. An integer fills both integer columns. A text fills the
     /// text column, and its length those two. The other columns are NULL.
     Elements(Box<Term>),
@@ -53,6 +59,10 @@ pub enum Step {
         keeps_order: bool,
     },
     Select(Vec<Term>),
+    DistinctOn([Term; 2]),
+    /// For integers only. A `rollup` of two keys, and an aggregate, to which 100 is added where the second key is rolled up.
+    Rollup([Term; 2], Aggregate, Term),
+    InJoinOrder,
     /// With no right side, the query is joined to its own clone. With no condition, it is a cross join.
     Join {
         kind: Kind,
@@ -109,6 +119,16 @@ impl Lists {
     pub fn queries(&self) -> impl Iterator<Item = &Query> {
         let values = self.values.iter().map(|(query, _)| query);
         values.chain(&self.rows).chain(&self.holders)
+    }
+}
+
+impl Source {
+    pub fn table(&self) -> Option<usize> {
+        match self {
+            Self::Table(number) => Some(*number),
+            Self::Indexed => Some(super::Family::Integers.keyed_table()),
+            _ => None,
+        }
     }
 }
 
@@ -175,6 +195,13 @@ pub enum Aggregate {
     /// The length of the values joined by two characters.
     JoinedLength,
     DistinctJoinedLength,
+    DoubleMedian,
+    /// In hundredths, rounded.
+    Stddev,
+    BoolAnd,
+    BoolOr,
+    /// Its term is a `Case` that gives NULL otherwise. The condition of that is the aggregate's `filter`.
+    Filtered(&'static Aggregate),
 }
 
 #[derive(Debug, Clone)]
@@ -199,13 +226,27 @@ pub enum WindowFunction {
     Lead(u32),
     /// Over so many rows before, and one after.
     MovingMax(u32),
+    FirstValue,
+    LastValue,
+    /// In 120ths, rounded.
+    PercentRank,
+    /// Of the values above 0, by a `filter`.
+    RunningPositiveSum,
+    /// The rank, plus ten times the partition's size. The two share a window.
+    RankAndSize,
 }
 
 impl WindowFunction {
     pub fn counts_rows(self) -> bool {
         !matches!(
             self,
-            Self::Rank | Self::DenseRank | Self::RunningSum | Self::RunningCount
+            Self::Rank
+                | Self::DenseRank
+                | Self::RunningSum
+                | Self::RunningCount
+                | Self::PercentRank
+                | Self::RunningPositiveSum
+                | Self::RankAndSize
         )
     }
 }

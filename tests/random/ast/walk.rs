@@ -44,9 +44,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn reads_table(self, table: usize) -> bool {
-        self.any(|node| {
-            matches!(node, Self::Query(Query { source: Source::Table(read), .. }) if *read == table)
-        })
+        self.any(|node| matches!(node, Self::Query(query) if query.source.table() == Some(table)))
     }
 
     /// The outermost queries in a term or a test, and the terms and tests that lie outside them.
@@ -73,6 +71,8 @@ impl<'a> Node<'a> {
                 Step::Filter(test) => vec![Self::Test(test)],
                 Step::Order(order) | Step::ThenOrder(order) => keys(order).collect(),
                 Step::Select(items) => terms(items).collect(),
+                Step::DistinctOn(keys) => terms(keys).collect(),
+                Step::Rollup(keys, _, value) => terms(keys).chain([Self::Term(value)]).collect(),
                 Step::Join {
                     right, on, select, ..
                 } => terms(select)
@@ -104,6 +104,7 @@ impl<'a> Node<'a> {
                 Step::Limit(_)
                 | Step::Offset(_)
                 | Step::Distinct { .. }
+                | Step::InJoinOrder
                 | Step::Cte
                 | Step::Recursive(_) => Vec::new(),
             },

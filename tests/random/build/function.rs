@@ -32,6 +32,11 @@ pub(super) fn unary(function: Function, a: Any) -> Any {
         (Year, Date(a)) => Int(a.year().cast()),
         (Month, Date(a)) => Int(a.month().cast()),
         (Day, Date(a)) => Int(a.day().cast()),
+        (Weekday, Date(a)) => Int(a.weekday().cast()),
+        (Quarter, Date(a)) => Int(a.quarter().cast()),
+        (StartOfWeek, Date(a)) => Date(a.start_of_week()),
+        (StartOfYear, Date(a)) => Date(a.start_of_year()),
+        (Matches, Text(a)) => Bool(a.matches("a.$")),
         (Len, Ints(a)) => Int(a.len().cast()),
         (Len, Texts(a)) => Int(a.len().cast()),
         (Key(key), Json(a)) => Json(a.key(key)),
@@ -62,6 +67,9 @@ pub(super) fn binary(function: Function, a: Any, b: Any) -> Any {
         (Sub, Decimal(a), Decimal(b)) => Decimal(a - b),
         (Mul, Decimal(a), Decimal(b)) => Decimal(a * b),
         (Concat, Text(a), Text(b)) => Text(a.concat(b)),
+        (Left, Text(a), Int(b)) => Text(a.left(b)),
+        (Right, Text(a), Int(b)) => Text(a.right(b)),
+        (Position, Text(a), Text(b)) => Int(a.position(b).cast()),
         (Like, Text(a), Text(b)) => Bool(a.like(b)),
         (ILike, Text(a), Text(b)) => Bool(a.ilike(b)),
         (Contains, Text(a), Text(b)) => Bool(a.contains(b)),
@@ -80,22 +88,49 @@ pub(super) fn binary(function: Function, a: Any, b: Any) -> Any {
     }
 }
 
+pub(super) fn ternary(function: Function, a: Any, b: Any, c: Any) -> Any {
+    use Any::{Int, Text};
+    Text(match (function, a, b, c) {
+        (Function::Lpad, Text(a), Int(b), Text(c)) => a.lpad(b, c),
+        (Function::Rpad, Text(a), Int(b), Text(c)) => a.rpad(b, c),
+        (Function::SplitPart, Text(a), Text(b), Int(c)) => a.split_part(b, c),
+        _ => unreachable!("{function:?} of these types"),
+    })
+}
+
 impl Any {
     pub(super) fn aggregate(self, aggregate: Aggregate) -> Any<dsl::Aggregate> {
+        self.aggregate_if(aggregate, None)
+    }
+
+    fn aggregate_if(
+        self,
+        aggregate: Aggregate,
+        condition: Option<Predicate>,
+    ) -> Any<dsl::Aggregate> {
         use Aggregate::*;
-        use Any::{Decimal, Int};
+        use Any::{Bool, Decimal, Int};
+        macro_rules! filtered {
+            ($call:expr) => {
+                condition.into_iter().fold($call, Expr::filter)
+            };
+        }
         match (aggregate, self) {
-            (CountAll, _) => Int(count().nullable()),
-            (Count, a) => Int(typed!(a, |a: _T| a.count()).nullable()),
-            (CountDistinct, a) => Int(typed!(a, |a: _T| a.count_distinct()).nullable()),
-            (Min, a) => scalar!(a, |a: T| T::any(a.min())),
-            (Max, a) => scalar!(a, |a: T| T::any(a.max())),
-            (Sum, Int(a)) => Int(a.sum()),
-            (Sum, Decimal(a)) => Decimal(a.sum()),
-            (DoubleAvg, Int(a)) => Int((a.avg() * 2.0).cast()),
-            (JoinedLength, Int(a)) => Int(text(a).string_agg(", ").length().cast()),
+            (CountAll, _) => Int(filtered!(count()).nullable()),
+            (Count, a) => Int(filtered!(typed!(a, |a: _T| a.count())).nullable()),
+            (CountDistinct, a) => Int(filtered!(typed!(a, |a: _T| a.count_distinct())).nullable()),
+            (Min, a) => scalar!(a, |a: T| T::any(filtered!(a.min()))),
+            (Max, a) => scalar!(a, |a: T| T::any(filtered!(a.max()))),
+            (Sum, Int(a)) => Int(filtered!(a.sum())),
+            (Sum, Decimal(a)) => Decimal(filtered!(a.sum())),
+            (DoubleAvg, Int(a)) => Int((filtered!(a.avg()) * 2.0).cast()),
+            (DoubleMedian, Int(a)) => Int((filtered!(a.median()) * 2.0).cast()),
+            (Stddev, Int(a)) => Int((filtered!(a.stddev()) * 100.0 + 0.49).cast()),
+            (BoolAnd, Bool(a)) => Bool(filtered!(a.bool_and())),
+            (BoolOr, Bool(a)) => Bool(filtered!(a.bool_or())),
+            (JoinedLength, Int(a)) => Int(filtered!(text(a).string_agg(", ")).length().cast()),
             (DistinctJoinedLength, Int(a)) => {
-                Int(text(a).string_agg_distinct(", ").length().cast())
+                Int(filtered!(text(a).string_agg_distinct(", ")).length().cast())
             }
             _ => unreachable!("{aggregate:?} of this type"),
         }
@@ -103,6 +138,15 @@ impl Any {
 }
 
 impl Scope {
+    pub(super) fn aggregate(&self, aggregate: Aggregate, term: &ast::Term) -> Any<dsl::Aggregate> {
+        match (aggregate, term) {
+            (Aggregate::Filtered(aggregate), ast::Term::Case(_, condition, value, _)) => self
+                .term(value)
+                .aggregate_if(*aggregate, Some(self.test(condition))),
+            _ => self.term(term).aggregate(aggregate),
+        }
+    }
+
     pub(super) fn window(&self, call: &ast::Window) -> Any<dsl::Windowed> {
         use WindowFunction::*;
         let value = self.term(&call.argument);
@@ -116,6 +160,27 @@ impl Scope {
             Ntile(tiles) => return ntile(tiles).over(rows).nullable().into(),
             Lag(count) => return typed!(value, |a: T| T::any(a.lag(count).over(rows))),
             Lead(count) => return typed!(value, |a: T| T::any(a.lead(count).over(rows))),
+            FirstValue => return typed!(value, |a: T| T::any(a.first_value().over(rows))),
+            LastValue => return typed!(value, |a: T| T::any(a.last_value().over(rows))),
+            PercentRank => {
+                return (dsl::percent_rank().over(rows) * 120.0 + 0.49)
+                    .cast::<i64>()
+                    .nullable()
+                    .into();
+            }
+            RunningPositiveSum => {
+                let value = value.typed::<i64>();
+                return value.clone().sum().filter(value.gt(0)).over(rows).into();
+            }
+            RankAndSize => {
+                let whole = rows.clone().range(
+                    FrameBound::UnboundedPreceding,
+                    FrameBound::UnboundedFollowing,
+                );
+                return (rank().over(rows) + count().over(whole) * 10)
+                    .nullable()
+                    .into();
+            }
             RunningSum => (Aggregate::Sum, rows),
             RunningCount => (Aggregate::Count, rows),
             MovingMax(before) => (

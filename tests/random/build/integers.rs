@@ -2,7 +2,7 @@
 
 use dsl::prelude::*;
 
-use super::dynamic::{Any, Columns, Decode, Scalar};
+use super::dynamic::{Any, Columns, Decode, Scalar, literal};
 use super::runnable::{Runnable, fetching, pageable};
 use super::{Form, Scope};
 use crate::ast::{
@@ -58,6 +58,9 @@ pub(super) fn load(db: &mut Db, data: &Data) {
     db.load(rows(1).map(|[x, y, z]| B { x, y, z }));
     db.load(rows(2).map(|[x, y, z]| C { x, y, z }));
     db.load(data[3].iter().map(keyed));
+    if db.dialect() != Dialect::DataFusion {
+        db.execute("CREATE INDEX by_y ON keyed (y)");
+    }
 }
 
 fn keyed(row: &ast::Row) -> Keyed {
@@ -81,6 +84,16 @@ fn source(_: &Scope, source: &Source) -> Rows {
     match source {
         Source::Table(number) => table(*number),
         Source::Elements(_) => unreachable!("it has no arrays"),
+        Source::Values(rows) => dsl::values(rows.iter().map(|row| <(_, _, _)>::from(numbers(row))))
+            .select(|(x, y, z)| TripleExprs { x, y, z }),
+        Source::Series(from, to) => {
+            dsl::series(*from, *to).select(|n| TripleExprs { x: n, y: n, z: n })
+        }
+        Source::Indexed => Keyed::query().use_index("by_y").select(|t| TripleExprs {
+            x: t.id,
+            y: t.y,
+            z: t.z,
+        }),
         Source::Constants(row) => {
             let [x, y, z] = numbers(row);
             select(TripleExprs { x, y, z })
@@ -126,7 +139,12 @@ fn exprs(item: impl FnMut(usize) -> Any) -> TripleExprs<Number, Number, Number> 
 fn group(scope: &Scope, rows: Rows, terms: &[(Option<Aggregate>, Term)]) -> Rows {
     let value = |r: TripleColumns, at: usize| scope.seeing(r).term(&terms[at].1);
     let key = |r, at| value(r, at).typed::<i64>();
-    let aggregate = |r, at| value(r, at).aggregate(terms[at].0.unwrap()).typed::<i64>();
+    let aggregate = |r: TripleColumns, at: usize| {
+        scope
+            .seeing(r)
+            .aggregate(terms[at].0.unwrap(), &terms[at].1)
+            .typed::<i64>()
+    };
     match terms.iter().filter(|term| term.0.is_none()).count() {
         0 => rows.select(|r| TripleExprs {
             x: aggregate(r, 0),
@@ -144,6 +162,21 @@ fn group(scope: &Scope, rows: Rows, terms: &[(Option<Aggregate>, Term)]) -> Rows
             z: aggregate(r, 2),
         }),
     }
+}
+
+fn rollup(scope: &Scope, rows: Rows, keys: &[Term; 2], aggregate: Aggregate, value: &Term) -> Rows {
+    rows.select(|r| {
+        let scope = scope.seeing(r);
+        let [first, second] = keys.each_ref().map(|key| scope.term(key).typed::<i64>());
+        // Where the two keys are equal, `is_rolled_up` would speak of the first.
+        let second = second * 1;
+        let mark = dsl::is_rolled_up(second.clone()).cast::<i64>() * 100;
+        (
+            dsl::rollup((first + 0, second)),
+            scope.aggregate(aggregate, value).typed::<i64>() + mark,
+        )
+    })
+    .select(|((x, y), z)| TripleExprs { x, y, z })
 }
 
 fn windowed(scope: &Scope, rows: Rows, call: &ast::Window) -> Rows {

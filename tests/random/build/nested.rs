@@ -159,7 +159,9 @@ fn source(scope: &Scope, source: &Source) -> Rows {
     };
     match source {
         Source::Table(number) => table(*number),
-        Source::Constants(_) => unreachable!("constant text has no collation"),
+        Source::Constants(_) | Source::Values(_) | Source::Series(..) | Source::Indexed => {
+            unreachable!("only integers have this source")
+        }
         Source::Elements(array) => match scope.term(array) {
             // Unlike a NULL literal, the text of a NULL document has a collation.
             Any::Ints(array) => array
@@ -205,7 +207,7 @@ fn group(scope: &Scope, rows: Rows, terms: &[(Option<Aggregate>, Term)]) -> Rows
             _ => literal(scope.family.columns()[at], &Value::Null),
         });
         let total = |at: usize| match &terms[at] {
-            (Some(aggregate), term) => scope.term(term).aggregate(*aggregate),
+            (Some(aggregate), term) => scope.aggregate(*aggregate, term),
             _ => r.all().swap_remove(at).aggregate(Aggregate::Max),
         };
         (
@@ -226,6 +228,10 @@ fn group(scope: &Scope, rows: Rows, terms: &[(Option<Aggregate>, Term)]) -> Rows
         let sides = [keys.all(), totals];
         exprs(|at| sides[usize::from(terms[at].0.is_some())][at].clone())
     })
+}
+
+fn rollup(_: &Scope, _: Rows, _: &[Term; 2], _: Aggregate, _: &Term) -> Rows {
+    unreachable!("only integers are rolled up")
 }
 
 fn recursive(_: Rows, _: &[(ast::Round, usize)]) -> Rows {

@@ -1,7 +1,7 @@
 //! The steps that are built alike in every family.
 
 /// Defines `query` and `read` in a family's module, from its `Rows`, `source`, `items`, `group`,
-/// `windowed`, `unnest` and `recursive`. A generic function would need a bound for each shape of joined row.
+/// `windowed`, `unnest`, `rollup` and `recursive`. A generic function would need a bound for each shape of joined row.
 macro_rules! steps {
     () => {
         pub(super) fn read(
@@ -49,6 +49,24 @@ macro_rules! steps {
                 Step::Offset(Count::Fixed(count)) => rows.offset(*count),
                 Step::Offset(Count::Param(at)) => rows.offset(scope.params().counts[*at]),
                 Step::Distinct { .. } => rows.distinct(),
+                Step::DistinctOn([first, second]) => {
+                    typed!(
+                        literal(first.ty(scope.family), &ast::Value::Null),
+                        |_null: T| {
+                            rows.distinct_on(|r| {
+                                let scope = scope.seeing(r);
+                                (
+                                    scope.term(first).typed::<T>(),
+                                    scope.term(second).typed::<i64>(),
+                                )
+                            })
+                        }
+                    )
+                }
+                Step::Rollup(keys, aggregate, value) => {
+                    rollup(scope, rows, keys, *aggregate, value)
+                }
+                Step::InJoinOrder => rows.in_join_order(),
                 Step::Select(terms) => rows.select(|r| items(&scope.seeing(r), terms)),
                 Step::Join {
                     kind,

@@ -3,7 +3,7 @@
 use dsl::prelude::*;
 
 use super::dynamic::{Any, Columns, Scalar, literal};
-use super::function::{binary, text, unary};
+use super::function::{binary, ternary, text, unary};
 use super::{Scope, integers, nested, typed};
 use crate::ast::{Comparison, Family, Function, Key, List, Query, Sought, Term, Test};
 
@@ -72,6 +72,7 @@ impl Scope {
             Term::Call(function, _, arguments) => match arguments.as_slice() {
                 [a] => unary(*function, self.term(a)),
                 [a, b] => binary(*function, self.term(a), self.term(b)),
+                [a, b, c] => ternary(*function, self.term(a), self.term(b), self.term(c)),
                 _ => unreachable!("{function:?} with this many arguments"),
             },
             Term::Case(_, test, a, b) => {

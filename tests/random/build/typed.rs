@@ -146,7 +146,7 @@ fn source(_: &Scope, source: &Source) -> Rows {
     match source {
         Source::Table(number) => table(*number),
         Source::Elements(_) => unreachable!("it has no arrays"),
-        Source::Constants(_) => unreachable!("constant text has no collation"),
+        _ => unreachable!("text from Rust has no collation"),
     }
 }
 
@@ -164,7 +164,7 @@ fn group(scope: &Scope, rows: Rows, terms: &[(Option<Aggregate>, Term)]) -> Rows
             _ => literal(scope.family.columns()[at], &Value::Null),
         });
         let aggregates = exprs(|at| match &terms[at] {
-            (Some(aggregate), term) => scope.term(term).aggregate(*aggregate),
+            (Some(aggregate), term) => scope.aggregate(*aggregate, term),
             _ => r.all().swap_remove(at).aggregate(Aggregate::Max),
         });
         (keys, aggregates)
@@ -176,6 +176,10 @@ fn group(scope: &Scope, rows: Rows, terms: &[(Option<Aggregate>, Term)]) -> Rows
 }
 
 windowed!();
+
+fn rollup(_: &Scope, _: Rows, _: &[Term; 2], _: Aggregate, _: &Term) -> Rows {
+    unreachable!("only integers are rolled up")
+}
 
 fn recursive(_: Rows, _: &[(ast::Round, usize)]) -> Rows {
     unreachable!("only integers recurse")

@@ -33,6 +33,11 @@ pub(super) fn apply(function: Function, arguments: &[Value]) -> Option<Value> {
         (Month, [Date(date)]) => Int(date.month().into()),
         (Day, [Date(date)]) => Int(date.day().into()),
         (DaysSince, [Date(a), Date(b)]) => Int((*a - *b).num_days()),
+        (Weekday, [Date(date)]) => Int(date.weekday().number_from_monday().into()),
+        (Quarter, [Date(date)]) => Int(date.quarter().into()),
+        (StartOfWeek, [Date(date)]) => Date(date.week(chrono::Weekday::Mon).first_day()),
+        (StartOfYear, [Date(date)]) => Date(date.with_ordinal(1)?),
+        (Left | Right | Lpad | Rpad | SplitPart, _) => part_of_text(function, arguments)?,
         (Len, [Value::Array(elements)]) => Int(elements.len() as i64),
         (_, [Value::Json(text)]) => super::nested::read(function, text),
         (_, [Text(a, _)]) => any_of(a.iter().map(|a| of_text(function, a, "")))?,
@@ -102,6 +107,8 @@ fn of_text(function: Function, a: &str, b: &str) -> Value {
         Function::Lower => Value::text(&a.to_lowercase()),
         Function::Upper => Value::text(&a.to_uppercase()),
         Function::Length => Value::Int(a.chars().count() as i64),
+        Function::Position => Value::Int(a.find(b).map_or(0, |at| at as i64 + 1)),
+        Function::Matches => Value::Bool(a.chars().rev().nth(1) == Some('a')),
         Function::Like => Value::Bool(like(a.as_bytes(), b.as_bytes())),
         Function::ILike => of_text(Function::Like, &a.to_lowercase(), &b.to_lowercase()),
         Function::Contains => Value::Bool(a.contains(b)),
@@ -109,6 +116,33 @@ fn of_text(function: Function, a: &str, b: &str) -> Value {
         Function::EndsWith => Value::Bool(a.ends_with(b)),
         _ => unreachable!("{function:?} of text"),
     }
+}
+
+/// The texts are ASCII, and have one spelling each.
+fn part_of_text(function: Function, arguments: &[Value]) -> Option<Value> {
+    let (mut texts, mut number) = (Vec::new(), 0);
+    for argument in arguments {
+        match argument {
+            Value::Text(spellings, _) if spellings.len() == 1 => texts.push(spellings[0].as_str()),
+            Value::Int(given @ ..50) => number = (*given).max(0) as usize,
+            _ => return None,
+        }
+    }
+    let (text, other) = (texts[0], texts[texts.len() - 1]);
+    let kept = number.min(text.len());
+    let fill: String = other.chars().cycle().take(number - kept).collect();
+    Some(Value::text(&match function {
+        Function::Left => text[..kept].to_owned(),
+        Function::Right => text[text.len() - kept..].to_owned(),
+        Function::Lpad => fill + &text[..kept],
+        Function::Rpad => text[..kept].to_owned() + &fill,
+        _ if number == 0 || other.is_empty() => if number == 1 { text } else { "" }.to_owned(),
+        _ => text
+            .split(other)
+            .nth(number - 1)
+            .unwrap_or_default()
+            .to_owned(),
+    }))
 }
 
 fn like(text: &[u8], pattern: &[u8]) -> bool {

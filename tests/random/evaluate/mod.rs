@@ -156,6 +156,11 @@ impl Scope<'_> {
     fn query(&self, query: &Query) -> Option<Rows> {
         let mut rows = match &query.source {
             Source::Table(number) => unordered(self.data[*number].clone()),
+            Source::Indexed => unordered(self.data[self.family.keyed_table()].clone()),
+            Source::Values(rows) => unordered(rows.clone()),
+            Source::Series(from, to) => {
+                unordered((*from..=*to).map(|number| vec![Value::Int(number); 3]))
+            }
             Source::Constants(row) => unordered([row.clone()]),
             Source::Elements(array) => self.elements(array)?,
         };
@@ -246,7 +251,9 @@ impl Scope<'_> {
             Step::Group { items, keeps_order } => self.group(&rows, items, *keeps_order),
             Step::Window(window) => self.window(&rows, window),
             Step::Combine(op, right) => self.combine(rows, before, *op, right),
-            Step::Cte => Some(rows),
+            Step::Cte | Step::InJoinOrder => Some(rows),
+            Step::DistinctOn(keys) => self.distinct_on(rows, keys),
+            Step::Rollup(keys, aggregate, value) => self.rollup(&rows, keys, *aggregate, value),
             Step::Collect(lists) => self.collect(rows, lists),
             Step::Recursive(joins) => self.recursive(rows, joins),
         }

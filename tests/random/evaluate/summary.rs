@@ -11,7 +11,72 @@ fn joined_length(values: &[Value]) -> Value {
     Value::Int(texts.join(", ").len() as i64)
 }
 
+fn sorted_numbers(values: &[Value]) -> Vec<i64> {
+    let number = |value: &Value| {
+        if let Value::Int(number) = value {
+            *number
+        } else {
+            unreachable!("{value:?}")
+        }
+    };
+    let mut numbers: Vec<_> = values.iter().map(number).collect();
+    numbers.sort();
+    numbers
+}
+
 impl Scope<'_> {
+    pub(super) fn distinct_on(&self, rows: Rows, keys: &[Term; 2]) -> Option<Rows> {
+        let mut firsts: Vec<(Row, Ranked<Row>)> = Vec::new();
+        for ranked in rows {
+            let key = self.keys(&self.terms(&ranked.row, keys)?)?;
+            match firsts.iter().find(|(known, _)| *known == key) {
+                Some((_, first)) if first.rank == ranked.rank && first.row != ranked.row => {
+                    return None;
+                }
+                Some(_) => {}
+                None => firsts.push((key, ranked)),
+            }
+        }
+        Some(firsts.into_iter().map(|(_, ranked)| ranked).collect())
+    }
+
+    pub(super) fn rollup(
+        &self,
+        rows: &Rows,
+        keys: &[Term; 2],
+        aggregate: Aggregate,
+        value: &Term,
+    ) -> Option<Rows> {
+        let mut all = Rows::new();
+        for kept in 0..=2 {
+            let key = |at: usize| {
+                (
+                    None,
+                    if at < kept {
+                        keys[at].clone()
+                    } else {
+                        Term::Literal(Type::Int, Value::Null)
+                    },
+                )
+            };
+            for mut ranked in self.group(
+                rows,
+                &[key(0), key(1), (Some(aggregate), value.clone())],
+                false,
+            )? {
+                ranked.row[2] = function::apply(
+                    Function::Add,
+                    &[
+                        ranked.row[2].clone(),
+                        Value::Int(if kept < 2 { 100 } else { 0 }),
+                    ],
+                )?;
+                all.push(ranked);
+            }
+        }
+        Some(all)
+    }
+
     fn aggregate(&self, aggregate: Aggregate, values: &[Value]) -> Option<Value> {
         let present: Row = values.iter().filter(|v| !v.is_null()).cloned().collect();
         let different = || {
@@ -34,15 +99,30 @@ impl Scope<'_> {
         let count = |values: &[Value]| Value::Int(values.len() as i64);
         Some(match aggregate {
             Aggregate::CountAll => count(values),
+            Aggregate::Filtered(Aggregate::CountAll) => count(&present),
+            Aggregate::Filtered(aggregate) => self.aggregate(*aggregate, values)?,
             Aggregate::Count => count(&present),
             Aggregate::CountDistinct => count(&different()?),
             _ if present.is_empty() => Value::Null,
             Aggregate::Sum => sum()?,
-            Aggregate::Min => different()?.swap_remove(0),
-            Aggregate::Max => different()?.pop()?,
+            Aggregate::Min | Aggregate::BoolAnd => different()?.swap_remove(0),
+            Aggregate::Max | Aggregate::BoolOr => different()?.pop()?,
             Aggregate::DoubleAvg => {
                 let double = function::apply(Function::Mul, &[sum()?, Value::Int(2)])?;
                 function::apply(Function::Div, &[double, count(&present)])?
+            }
+            Aggregate::DoubleMedian => {
+                let sorted = sorted_numbers(&present);
+                Value::Int(sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2])
+            }
+            Aggregate::Stddev if present.len() == 1 => Value::Null,
+            Aggregate::Stddev => {
+                let (numbers, size) = (sorted_numbers(&present), present.len() as i64);
+                let spread = size * numbers.iter().map(|n| n * n).sum::<i64>()
+                    - numbers.iter().sum::<i64>().pow(2);
+                Value::Int(
+                    ((spread as f64 / (size * (size - 1)) as f64).sqrt() * 100.0 + 0.49) as i64,
+                )
             }
             Aggregate::JoinedLength => joined_length(&present),
             Aggregate::DistinctJoinedLength => joined_length(&different()?),
@@ -137,6 +217,18 @@ impl Scope<'_> {
                 )
             };
             match window.function {
+                WindowFunction::FirstValue => value_at(Some(0)),
+                WindowFunction::LastValue => value_at(Some(values.len() - 1)),
+                WindowFunction::PercentRank => number(
+                    (before as f64 / (values.len() - 1).max(1) as f64 * 120.0 + 0.49) as usize,
+                ),
+                WindowFunction::RankAndSize => number(before + 1 + 10 * values.len()),
+                WindowFunction::RunningPositiveSum => {
+                    let positive = values[..through]
+                        .iter()
+                        .filter(|value| matches!(value, Value::Int(1..)));
+                    self.aggregate(Aggregate::Sum, &positive.cloned().collect::<Row>())
+                }
                 WindowFunction::RowNumber => number(place + 1),
                 WindowFunction::Rank => number(before + 1),
                 WindowFunction::DenseRank => number(

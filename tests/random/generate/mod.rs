@@ -6,6 +6,7 @@ mod form;
 mod integer;
 mod nested;
 mod paging;
+mod reports;
 mod step;
 mod summary;
 mod term;
@@ -167,6 +168,8 @@ impl Tape {
                 Value::Null,
                 self.value(Type::Int),
             ])
+        } else if !self.is_typed() && self.one_in(12) {
+            self.source_of_report()
         } else if let Some(array) = self.unnested() {
             Source::Elements(Box::new(array))
         } else {

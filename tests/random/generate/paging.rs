@@ -21,6 +21,10 @@ impl Tape {
             _ if is_churned => self.growing(),
             _ => self.query_and_order(4, false),
         };
+        if !is_churned && !query.holds_lists() && self.one_in(12) {
+            query.steps.push(self.group(2));
+            self.order_with_ties(&mut query.steps, &mut order);
+        }
         if !is_churned && self.one_in(8) {
             self.page(&mut query.steps, &mut order);
         }

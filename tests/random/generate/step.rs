@@ -101,6 +101,9 @@ impl Tape {
     }
 
     pub(super) fn step(&mut self, steps: &mut Vec<Step>, order: &mut Order) {
+        if self.one_in(14) {
+            return self.step_of_report(steps, order);
+        }
         let (can_nest, width) = (self.queries > 0, self.width());
         let step = match self.below(if self.is_nested() { 29 } else { 26 }) {
             0..=4 => Step::Filter(self.with_row(width, |tape| tape.test(2))),

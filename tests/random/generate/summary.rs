@@ -33,12 +33,12 @@ impl Tape {
         })
     }
 
-    fn aggregate(&mut self, result: Type) -> (Option<Aggregate>, Term) {
+    pub(super) fn aggregate(&mut self, result: Type) -> (Option<Aggregate>, Term) {
         use Aggregate::*;
         if !result.is_scalar() {
             return (None, Term::Literal(result, Value::Null));
         }
-        let function = self.pick::<Aggregate>(match (self.family, result) {
+        let functions: &'static [Aggregate] = match (self.family, result) {
             (Family::Integers, _) => &[
                 CountAll,
                 Sum,
@@ -50,16 +50,31 @@ impl Tape {
                 DoubleAvg,
                 JoinedLength,
                 DistinctJoinedLength,
+                DoubleMedian,
+                Stddev,
             ],
-            (_, Type::Int) => &[CountAll, Sum, Count, Min, Max, CountDistinct, CountDistinct],
+            (_, Type::Int) => &[
+                CountAll,
+                Sum,
+                Count,
+                Min,
+                Max,
+                CountDistinct,
+                CountDistinct,
+                DoubleMedian,
+            ],
+            (_, Type::Bool) => &[Min, Max, BoolAnd, BoolOr],
             (_, Type::Decimal) => &[Sum, Min, Max, Sum],
             _ => &[Min, Max],
-        });
+        };
+        let function = &functions[self.below(functions.len())];
         let argument = match function {
             Count | CountDistinct => self.some_type(),
             _ => result,
         };
-        (Some(function), self.row_term(argument))
+        let value = self.row_term(argument);
+        let (function, value) = self.filtered(function, value);
+        (Some(function), value)
     }
 
     pub(super) fn window(&mut self) -> Window {
@@ -81,10 +96,15 @@ impl Tape {
                 Lag(1),
                 Lead(2),
                 MovingMax(1),
+                FirstValue,
+                LastValue,
+                PercentRank,
+                RunningPositiveSum,
+                RankAndSize,
             ],
             Type::Decimal => &[RunningSum, Lag(1), RunningSum, MovingMax(1)],
             Type::Ints | Type::Texts | Type::Json => &[Lag(1), Lead(2)],
-            _ => &[Lag(1), Lead(2), MovingMax(1)],
+            _ => &[Lag(1), Lead(2), MovingMax(1), FirstValue, LastValue],
         });
         let (argument, partition) = self.with_row(self.width(), |tape| {
             (tape.simple_term(ty), tape.any_simple_term())

@@ -30,12 +30,24 @@ const USES: [&str; 10] = [
 /// The least share of each kind, in statements per thousand.
 fn minimums(family: Family) -> Vec<(String, u32)> {
     let named: &[(&str, u32)] = match family {
-        Family::Integers => &[("correlated", 333), ("has rows", 500)],
+        Family::Integers => &[
+            ("correlated", 333),
+            ("has rows", 500),
+            ("rollup", 10),
+            ("distinct_on", 20),
+            ("filtered aggregate", 20),
+            ("values", 20),
+            ("series", 20),
+            ("index hint", 20),
+            ("join order", 10),
+        ],
         Family::Typed => &[
             ("correlated", 250),
             ("has rows", 350),
             ("join", 100),
             ("lateral join", 20),
+            ("distinct_on", 20),
+            ("filtered aggregate", 20),
             ("page", 100),
             ("distinct", 40),
             ("set operation", 40),
@@ -215,11 +227,7 @@ impl Kinds {
     fn of_statement(&mut self, statement: &Statement, expected: &[Expected]) {
         for node in statement.nodes() {
             match node {
-                Node::Query(query) => self.add_if(
-                    has_elements(query)
-                        && matches!(query.steps.first(), Some(Step::Limit(_) | Step::Offset(_))),
-                    "page of elements",
-                ),
+                Node::Query(query) => self.of_query(query),
                 Node::Step(step) => self.of_step(step),
                 Node::Term(term) => self.of_term(term),
                 Node::Test(test) => self.of_test(test),
@@ -247,6 +255,19 @@ impl Kinds {
                 "update that returns rows",
             );
             self.add_if(!statement.arguments.is_empty(), "prepared write");
+        }
+    }
+
+    fn of_query(&mut self, query: &Query) {
+        match query.source {
+            Source::Elements(_) => self.add_if(
+                matches!(query.steps.first(), Some(Step::Limit(_) | Step::Offset(_))),
+                "page of elements",
+            ),
+            Source::Values(_) => self.add("values"),
+            Source::Series(..) => self.add("series"),
+            Source::Indexed => self.add("index hint"),
+            Source::Table(_) | Source::Constants(_) => {}
         }
     }
 
@@ -300,6 +321,9 @@ impl Kinds {
             Step::Unnest { .. } => self.add("join to unnest"),
             Step::Collect(lists) => self.of_lists(lists),
             Step::Distinct { .. } => self.add("distinct"),
+            Step::DistinctOn(_) => self.add("distinct_on"),
+            Step::Rollup(..) => self.add("rollup"),
+            Step::InJoinOrder => self.add("join order"),
             Step::Combine(..) => self.add("set operation"),
             Step::Limit(count) | Step::Offset(count) => {
                 self.add("page");
@@ -317,6 +341,7 @@ impl Kinds {
                             self.add_if(is_computed_decimal(term), "computed decimal key");
                         }
                         Some(Aggregate::Min | Aggregate::Max) => self.add_use(term, "min or max"),
+                        Some(Aggregate::Filtered(_)) => self.add("filtered aggregate"),
                         Some(Aggregate::Sum) => {
                             self.add_if(term.ty(self.1) == Type::Decimal, "decimal sum")
                         }

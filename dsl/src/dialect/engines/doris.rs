@@ -12,6 +12,8 @@ use crate::types::{SqlValue, Type};
 pub(in crate::dialect) static ENGINE: Engine = Engine {
     dialect: Dialect::Doris,
     spelling: Spelling {
+        index_hint: None,
+        ordered_join: None,
         lists: Lists::OneByOne,
         elements: None,
         next_key: "DEFAULT",
@@ -26,6 +28,11 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
     can: Capabilities {
         lateral: false,
         recursion: false,
+        aggregate_filters: false,
+        median: false,
+        named_windows: false,
+        series: false,
+        values_in_from: false,
         nulls_clause: false,
         locks: Locks::None,
         correlation: Correlation::PlainExists,

@@ -15,10 +15,15 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
     spelling: SPELLING,
     can: Capabilities {
         merges_ranges: true,
+        aggregate_filters: false,
+        median: false,
+        series: false,
+        values_in_from: false,
         enums_compare_as_text: true,
         pages_in_aggregates: true,
         full_join: FullJoin::Missing,
         lateral: false,
+        shares_only_recursive_ctes: true,
         step_sets_collation: false,
         nulls_clause: false,
         locks: Locks::PerBlock,
@@ -81,6 +86,9 @@ pub(super) const SPELLING: Spelling = Spelling {
     elements: Some(elements),
     returns_by_name: true,
     aliases_delete: false,
+    // USE INDEX would still allow a scan of the table.
+    index_hint: Some([" FORCE INDEX (", ")"]),
+    ordered_join: Some("STRAIGHT_JOIN "),
     with_precedes_write: false,
     default_row: "() VALUES ()",
     // We run writes under NO_AUTO_VALUE_ON_ZERO, where DEFAULT gives an AUTO_INCREMENT key the value 0.

@@ -25,6 +25,10 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
     },
     can: Capabilities {
         merges_ranges: true,
+        aggregate_filters: false,
+        median: false,
+        series: false,
+        values_in_from: false,
         enums_compare_as_text: true,
         full_join: FullJoin::Missing,
         step_sets_collation: false,

@@ -25,6 +25,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         }),
         // LIKE ignores case here, and GLOB does not.
         globs: true,
+        index_hint: Some([" INDEXED BY ", ""]),
+        ordered_join: Some("CROSS JOIN "),
         offset_needs_limit: true,
         elements: Some(|_| "json_each({0})"),
         returns_by_name: true,
@@ -51,6 +53,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         indexes_row_comparisons: true,
         holds_any_type: true,
         lateral: false,
+        series: false,
         locks: Locks::None,
         correlation: Correlation::NotInKeys,
         booleans: Booleans::NumbersByRange,

@@ -47,7 +47,9 @@ pub(super) fn is_in_transaction(status: StatusFlags, dialect: Dialect) -> bool {
 pub(super) async fn refuse_cut_result(driver: &mut impl Driver, needs: Needs) -> Result<()> {
     /// GROUP_CONCAT was cut, a result outgrew the packet, or a recursion was stopped.
     const CUT: [u16; 3] = [1260, 1301, 1931];
-    if !needs.intersects(Needs::LONG_JOINED_TEXT | Needs::LONG_RECURSION)
+    /// The search for a regular expression was given up, and the answer is false.
+    const NOT_SEARCHED: u16 = 1139;
+    if !needs.intersects(Needs::LONG_JOINED_TEXT | Needs::LONG_RECURSION | Needs::REGEX)
         || driver.conn().get_warnings() == 0
     {
         return Ok(());
@@ -57,11 +59,14 @@ pub(super) async fn refuse_cut_result(driver: &mut impl Driver, needs: Needs) ->
         .iter()
         .filter_map(|warning| warning.get_opt::<u16, _>(1)?.ok());
     codes
-        .find(|code| CUT.contains(code))
+        .find(|code| CUT.contains(code) || *code == NOT_SEARCHED)
         .map_or(Ok(()), |code| {
-            Err(cut_short(format!(
-                "warning {code}; raise `group_concat_max_len` or `max_allowed_packet`"
-            )))
+            let advice = if code == NOT_SEARCHED {
+                "simplify the regular expression"
+            } else {
+                "raise `group_concat_max_len` or `max_allowed_packet`"
+            };
+            Err(cut_short(format!("warning {code}; {advice}")))
         })
 }
 

@@ -83,7 +83,7 @@ pub(super) fn with_settings(call: Call<'_>, dialect: Dialect) -> Cow<'_, str> {
         ),
         // A result that is cut all the same shows only as a warning.
         (
-            Needs::LONG_JOINED_TEXT | Needs::LONG_RECURSION,
+            Needs::LONG_JOINED_TEXT | Needs::LONG_RECURSION | Needs::REGEX,
             ", max_error_count = 65535",
         ),
     ];

@@ -183,7 +183,9 @@ impl<'a> Session<'a> {
             .await?;
         }
         // With this off, the NULL in an array's text would be read as a word.
-        if parameters.iter().any(Parameter::has_null_element) {
+        if parameters.iter().any(Parameter::has_null_element)
+            || call.rendered.needs.contains(Needs::ARRAY_FROM_TEXT)
+        {
             Box::pin(self.with_usual(&mut around, "array_nulls", "on", |own| own == "off")).await?;
         }
         let text = &call.rendered.text;

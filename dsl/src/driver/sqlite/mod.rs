@@ -17,6 +17,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod functions;
 mod rows;
 pub(crate) mod send;
 mod values;

@@ -3,6 +3,7 @@
 use crate::dialect::Engine;
 use rusqlite::ffi;
 
+use super::functions;
 use super::values::{Values, bind};
 use crate::dialect_name::Dialect;
 use crate::driver::Failure;
@@ -103,7 +104,9 @@ pub(crate) fn run<'v>(
     sink: &mut impl Sink,
 ) -> Result<u64> {
     // SQLite counts no rows for a write to a view, which its triggers carry out. It does return them.
-    let counts_rows = text.counted.is_some_and(|table| is_view(conn, table));
+    let counts_rows = text
+        .counted
+        .is_some_and(|table| is_view(conn, table, text.sql));
     let mut statement = if counts_rows {
         prepare(
             conn,
@@ -134,8 +137,10 @@ pub(crate) fn run<'v>(
 }
 
 /// A name that is missing altogether passes too, and then fails in the write itself.
-fn is_view(conn: &rusqlite::Connection, table: &TableDef) -> bool {
-    matches!(conn.table_exists(table.schema, table.name), Ok(false))
+fn is_view(conn: &rusqlite::Connection, table: &TableDef, write: &str) -> bool {
+    let is_no_table = || matches!(conn.table_exists(table.schema, table.name), Ok(false));
+    // This connection learns of a table that another has just made only by preparing a statement on it.
+    is_no_table() && (conn.prepare_cached(write).is_err() || is_no_table())
 }
 
 /// A statement from the connection's cache, with the call's values bound.
@@ -152,9 +157,39 @@ pub(super) fn prepare<'a, 'v>(
             .engine
             .unsupported("`add_months` before version 3.46"));
     }
-    let mut statement = conn.prepare_cached(text.sql).map_err(failure)?;
+    let mut statement = match conn.prepare_cached(text.sql) {
+        Ok(statement) => statement,
+        Err(error) => prepare_with_functions(conn, text, error)?,
+    };
     bind(&mut statement, values)?;
     Ok(statement)
+}
+
+/// Tries again for as long as the error names a function that we can add.
+#[cold]
+fn prepare_with_functions<'a>(
+    conn: &'a rusqlite::Connection,
+    text: Text<'_>,
+    mut error: rusqlite::Error,
+) -> Result<rusqlite::CachedStatement<'a>> {
+    while let Some(name) =
+        functions::missing(&error).filter(|_| text.needs.contains(Needs::ADDED_FUNCTIONS))
+    {
+        match functions::add(conn, &name) {
+            Some(added) => added.map_err(failure)?,
+            None if name == "regexp" => {
+                return Err(target()
+                    .engine
+                    .unsupported("`matches` without the feature `regex` of dsl"));
+            }
+            None => break,
+        }
+        match conn.prepare_cached(text.sql) {
+            Ok(statement) => return Ok(statement),
+            Err(next) => error = next,
+        }
+    }
+    Err(failure(error))
 }
 
 #[cold]

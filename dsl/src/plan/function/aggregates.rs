@@ -1,7 +1,4 @@
-//! Aggregates and window functions.
-//!
-//! MariaDB refuses a rank, a tile, a LAG or a LEAD over a window with no order, so those use `{W}`.
-//! DataFusion's ranks are unsigned, and a difference of two would wrap, so they are cast.
+//! Aggregates.
 
 use super::template::atom;
 use super::{ARRAY_ORDER, Determinism, Func, Function, Nulls, Returns, Role, Sql, Written};
@@ -26,7 +23,7 @@ pub(crate) static COUNT: Func = &Function {
     role: Role::Plain,
     sql: Sql::ByEngine(|call| match call.dialect {
         Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion if call.is_distinct => {
-            atom("COUNT(DISTINCT {0})")
+            atom("COUNT(DISTINCT {0}){w}")
         }
         Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("COUNT({0}){w}"),
     }),
@@ -123,10 +120,10 @@ pub(crate) static STRING_AGG: Func = &Function {
             MySql | MariaDb | Doris if call.is_over_window => {
                 Written::Unsupported("`string_agg` over a window")
             }
-            Postgres if call.is_distinct => atom("STRING_AGG(DISTINCT {0}, {1} ORDER BY {0})"),
+            Postgres if call.is_distinct => atom("STRING_AGG(DISTINCT {0}, {1} ORDER BY {0}){w}"),
             // With DISTINCT it takes only a comma as the separator, so commas in the data are escaped around the call.
             Sqlite if call.is_distinct => atom(
-                "REPLACE(REPLACE(REPLACE(GROUP_CONCAT(DISTINCT REPLACE(REPLACE({0}, '~', '~t'), ',', '~c') ORDER BY {0}), ',', REPLACE(REPLACE({1}, '~', '~t'), ',', '~c')), '~c', ','), '~t', '~')",
+                "REPLACE(REPLACE(REPLACE(GROUP_CONCAT(DISTINCT REPLACE(REPLACE({0}, '~', '~t'), ',', '~c') ORDER BY {0}){w}, ',', REPLACE(REPLACE({1}, '~', '~t'), ',', '~c')), '~c', ','), '~t', '~')",
             ),
             Postgres | Sqlite => atom("STRING_AGG({0}, {1}{o}){w}"),
             // SEPARATOR cannot be bound, so each value is given the separator as a prefix, and the first is cut off.
@@ -150,77 +147,57 @@ pub(crate) static STRING_AGG: Func = &Function {
     }),
 };
 
-pub(crate) static ROW_NUMBER: Func = &Function {
-    name: "row_number",
-    returns: Returns::Always(Type::I64),
-    nulls: Nulls::Never,
-    determinism: Determinism::DependsOnTies,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| match call.dialect {
-        DataFusion => atom("CAST(ROW_NUMBER(){w} AS BIGINT)"),
-        Postgres | MySql | MariaDb | Sqlite | Doris => atom("ROW_NUMBER(){w}"),
-    }),
-};
-
-pub(crate) static RANK: Func = &Function {
-    name: "rank",
-    returns: Returns::Always(Type::I64),
-    nulls: Nulls::Never,
+pub(crate) static BOOL_AND: Func = &Function {
+    name: "bool_and",
+    returns: Returns::Always(Type::Bool),
+    nulls: Nulls::OverNoRows,
     determinism: Determinism::Deterministic,
     role: Role::Plain,
     sql: Sql::ByEngine(|call| match call.dialect {
-        MariaDb => atom("RANK(){W}"),
-        DataFusion => atom("CAST(RANK(){w} AS BIGINT)"),
-        Postgres | MySql | Sqlite | Doris => atom("RANK(){w}"),
+        Postgres | DataFusion => atom("BOOL_AND({0}){w}"),
+        // Any number but 0 is true, a negative one too.
+        MySql | MariaDb | Sqlite | Doris => atom("MIN({0=} <> 0){w}"),
     }),
 };
 
-pub(crate) static DENSE_RANK: Func = &Function {
-    name: "dense_rank",
-    returns: Returns::Always(Type::I64),
-    nulls: Nulls::Never,
+pub(crate) static BOOL_OR: Func = &Function {
+    name: "bool_or",
+    returns: Returns::Always(Type::Bool),
+    nulls: Nulls::OverNoRows,
     determinism: Determinism::Deterministic,
     role: Role::Plain,
     sql: Sql::ByEngine(|call| match call.dialect {
-        MariaDb => atom("DENSE_RANK(){W}"),
-        DataFusion => atom("CAST(DENSE_RANK(){w} AS BIGINT)"),
-        Postgres | MySql | Sqlite | Doris => atom("DENSE_RANK(){w}"),
+        Postgres | DataFusion => atom("BOOL_OR({0}){w}"),
+        // Any number but 0 is true, a negative one too.
+        MySql | MariaDb | Sqlite | Doris => atom("MAX({0=} <> 0){w}"),
     }),
 };
 
-pub(crate) static NTILE: Func = &Function {
-    name: "ntile",
-    returns: Returns::Always(Type::I64),
-    nulls: Nulls::Never,
-    determinism: Determinism::DependsOnTies,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| match call.dialect {
-        MariaDb => atom("NTILE({0}){W}"),
-        DataFusion => atom("CAST(NTILE({0}){w} AS BIGINT)"),
-        Postgres | MySql | Sqlite | Doris => atom("NTILE({0}){w}"),
-    }),
-};
-
-pub(crate) static LAG: Func = &Function {
-    name: "lag",
-    returns: Returns::SameType,
+/// Its argument is an `f64`.
+pub(crate) static STDDEV: Func = &Function {
+    name: "stddev",
+    returns: Returns::Always(Type::F64),
     nulls: Nulls::OverNoRows,
-    determinism: Determinism::DependsOnTies,
+    determinism: Determinism::Deterministic,
     role: Role::Plain,
     sql: Sql::ByEngine(|call| match call.dialect {
-        MariaDb => atom("LAG({0}, {1}){W}"),
-        Postgres | MySql | Sqlite | Doris | DataFusion => atom("LAG({0}, {1}){w}"),
+        Sqlite => atom("STDDEV_SAMP({0}){w}").needing(Needs::ADDED_FUNCTIONS),
+        Postgres | MySql | MariaDb | Doris | DataFusion => atom("STDDEV_SAMP({0}){w}"),
     }),
 };
 
-pub(crate) static LEAD: Func = &Function {
-    name: "lead",
-    returns: Returns::SameType,
+/// Its argument is an `f64`.
+pub(crate) static MEDIAN: Func = &Function {
+    name: "median",
+    returns: Returns::Always(Type::F64),
     nulls: Nulls::OverNoRows,
-    determinism: Determinism::DependsOnTies,
+    determinism: Determinism::Deterministic,
     role: Role::Plain,
     sql: Sql::ByEngine(|call| match call.dialect {
-        MariaDb => atom("LEAD({0}, {1}){W}"),
-        Postgres | MySql | Sqlite | Doris | DataFusion => atom("LEAD({0}, {1}){w}"),
+        Postgres => atom("PERCENTILE_CONT(0.5) WITHIN GROUP (ORDER BY {0}){w}"),
+        Sqlite => atom("MEDIAN({0}){w}").needing(Needs::ADDED_FUNCTIONS),
+        DataFusion => atom("MEDIAN({0})"),
+        // `lower/median.rs` replaces it.
+        MySql | MariaDb | Doris => Written::Unsupported("`median` here"),
     }),
 };

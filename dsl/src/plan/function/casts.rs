@@ -45,7 +45,7 @@ pub(crate) static CAST: Func = &Function {
                 if call.argument.element().postgres_type() == Some("inet")
                     && call.result.is_list() =>
             {
-                atom("{0!}::TEXT::{t}")
+                atom("{0!}::TEXT::{t}").needing(Needs::ARRAY_FROM_TEXT)
             }
             // These would follow the session's `DateStyle` or time zone.
             Postgres if call.argument == Type::Date && call.result == Type::Text => {

@@ -101,7 +101,7 @@ pub(crate) static START_OF_MONTH: Func = &Function {
     determinism: Determinism::Deterministic,
     role: Role::Plain,
     sql: Sql::ByEngine(|call| match call.dialect {
-        Postgres => atom("DATE_TRUNC('month', {0!}::TIMESTAMP)::DATE"),
+        Postgres => atom("DATE_TRUNC('month', {0c}::TIMESTAMP)::DATE"),
         MySql | MariaDb | Doris => atom("DATE_SUB({0}, INTERVAL (DAYOFMONTH({0}) - 1) DAY)"),
         Sqlite => atom("DATE({0}, 'start of month')"),
         DataFusion => atom("CAST(CAST({0} AS INT) - DATE_PART('day', {0}) + 1 AS DATE)"),
@@ -210,5 +210,80 @@ pub(crate) static NOW: Func = &Function {
         MySql | MariaDb | Doris => atom("UTC_TIMESTAMP(6)"),
         // These run inside the program. SQLite reads the clock anew as it gives rows, so we read it once and bind that.
         Sqlite | DataFusion => Written::Unchanged,
+    }),
+};
+
+pub(crate) static SECOND: Func = &Function {
+    name: "second",
+    returns: Returns::Always(Type::I32),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres if call.argument == Type::TimestampUtc => {
+            atom("FLOOR(EXTRACT(SECOND FROM {0!} AT TIME ZONE 'UTC'))::INTEGER")
+        }
+        Postgres => atom("FLOOR(EXTRACT(SECOND FROM {0}))::INTEGER"),
+        Sqlite => atom("CAST(STRFTIME('%S', {0}) AS INTEGER)"),
+        DataFusion => atom("DATE_PART('second', {0})"),
+        MySql | MariaDb | Doris => atom("EXTRACT(SECOND FROM {0})"),
+    }),
+};
+
+/// Here and below, the argument is a date.
+pub(crate) static WEEKDAY: Func = &Function {
+    name: "weekday",
+    returns: Returns::Always(Type::I32),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => atom("EXTRACT(ISODOW FROM {0})::INTEGER"),
+        MySql | MariaDb | Doris => sum("WEEKDAY({0}) + 1"),
+        // These count from Sunday, which is 0.
+        Sqlite => sum("(STRFTIME('%w', {0}) + 6) % 7 + 1"),
+        DataFusion => sum("(DATE_PART('dow', {0}) + 6) % 7 + 1"),
+    }),
+};
+
+pub(crate) static QUARTER: Func = &Function {
+    name: "quarter",
+    returns: Returns::Always(Type::I32),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => atom("EXTRACT(QUARTER FROM {0})::INTEGER"),
+        MySql | MariaDb | Doris => atom("QUARTER({0})"),
+        Sqlite => product("(STRFTIME('%m', {0}) + 2) / 3"),
+        DataFusion => atom("DATE_PART('quarter', {0})"),
+    }),
+};
+
+pub(crate) static START_OF_WEEK: Func = &Function {
+    name: "start_of_week",
+    returns: Returns::Always(Type::Date),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => atom("DATE_TRUNC('week', {0c}::TIMESTAMP)::DATE"),
+        MySql | MariaDb | Doris => atom("DATE_SUB({0}, INTERVAL WEEKDAY({0}) DAY)"),
+        Sqlite => atom("DATE({0}, '-6 days', 'weekday 1')"),
+        DataFusion => atom("CAST(CAST({0} AS INT) - (DATE_PART('dow', {0}) + 6) % 7 AS DATE)"),
+    }),
+};
+
+pub(crate) static START_OF_YEAR: Func = &Function {
+    name: "start_of_year",
+    returns: Returns::Always(Type::Date),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => atom("DATE_TRUNC('year', {0c}::TIMESTAMP)::DATE"),
+        MySql | MariaDb | Doris => atom("DATE_SUB({0}, INTERVAL (DAYOFYEAR({0}) - 1) DAY)"),
+        Sqlite => atom("DATE({0}, 'start of year')"),
+        DataFusion => atom("CAST(CAST({0} AS INT) - DATE_PART('doy', {0}) + 1 AS DATE)"),
     }),
 };

@@ -13,7 +13,7 @@
 //! | `{t}`, `{s}` | The result's type, and a decimal's scale |
 //! | `{o}` | An aggregate's ORDER BY, if it has one |
 //! | `{l}` | An aggregate's LIMIT and OFFSET, if it has any |
-//! | `{w}` | A window's OVER, if it has one |
+//! | `{w}` | An aggregate's FILTER and a window's OVER, if it has them |
 //! | `{W}` | The same, with `ORDER BY NULL` if the window has no order |
 
 use super::Written;

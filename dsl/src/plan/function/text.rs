@@ -3,6 +3,7 @@
 use super::template::{atom, comparison, sum};
 use super::{Determinism, Func, Function, Nulls, Pattern, Returns, Role, Site, Sql, Written};
 use crate::dialect_name::Dialect::*;
+use crate::plan::Needs;
 use crate::types::Type;
 
 /// A match with a bound pattern, which an index can serve.
@@ -174,5 +175,123 @@ pub(crate) static SUBSTRING: Func = &Function {
     sql: Sql::ByEngine(|call| match call.dialect {
         Postgres => atom("SUBSTR({0}, {1c}::INTEGER, {2c}::INTEGER)"),
         MySql | MariaDb | Sqlite | Doris | DataFusion => atom("SUBSTR({0}, {1}, {2})"),
+    }),
+};
+
+/// Here and below, a length is never negative.
+pub(crate) static LEFT: Func = &Function {
+    name: "left",
+    returns: Returns::Always(Type::Text),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => atom("LEFT({0}, {1c}::INTEGER)"),
+        Sqlite => atom("SUBSTR({0}, 1, {1})"),
+        MySql | MariaDb | Doris | DataFusion => atom("LEFT({0}, {1})"),
+    }),
+};
+
+pub(crate) static RIGHT: Func = &Function {
+    name: "right",
+    returns: Returns::Always(Type::Text),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => atom("RIGHT({0}, {1c}::INTEGER)"),
+        Sqlite => atom("SUBSTR({0}, -{1!}, {1})"),
+        MySql | MariaDb | Doris | DataFusion => atom("RIGHT({0}, {1})"),
+    }),
+};
+
+/// Its fill is never empty.
+pub(crate) static LPAD: Func = &Function {
+    name: "lpad",
+    returns: Returns::Always(Type::Text),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => atom("LPAD({0}, {1c}::INTEGER, {2})"),
+        // Each byte of zeros is `00` in hex, which becomes one copy of the fill.
+        Sqlite => sum(
+            "SUBSTR(REPLACE(HEX(ZEROBLOB({1})), '00', {2}), 1, MAX({1=} - LENGTH({0}), 0)) || SUBSTR({0}, 1, {1})",
+        ),
+        MySql | MariaDb | Doris | DataFusion => {
+            atom("LPAD({0}, {1}, {2})").needing(Needs::LONG_JOINED_TEXT)
+        }
+    }),
+};
+
+/// Its fill is never empty.
+pub(crate) static RPAD: Func = &Function {
+    name: "rpad",
+    returns: Returns::Always(Type::Text),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => atom("RPAD({0}, {1c}::INTEGER, {2})"),
+        // Each byte of zeros is `00` in hex, which becomes one copy of the fill.
+        Sqlite => sum(
+            "SUBSTR({0}, 1, {1}) || SUBSTR(REPLACE(HEX(ZEROBLOB({1})), '00', {2}), 1, MAX({1=} - LENGTH({0}), 0))",
+        ),
+        MySql | MariaDb | Doris | DataFusion => {
+            atom("RPAD({0}, {1}, {2})").needing(Needs::LONG_JOINED_TEXT)
+        }
+    }),
+};
+
+pub(crate) static POSITION: Func = &Function {
+    name: "position",
+    returns: Returns::Always(Type::I32),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres | DataFusion => atom("STRPOS({0}, {1})"),
+        Sqlite => atom("INSTR({0}, {1})"),
+        MySql | MariaDb | Doris => atom("LOCATE({1}, {0})"),
+    }),
+};
+
+/// Its separator is never empty, and its number is at least 1.
+pub(crate) static SPLIT_PART: Func = &Function {
+    name: "split_part",
+    returns: Returns::Always(Type::Text),
+    nulls: Nulls::IfFirstArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => atom("SPLIT_PART({0}, {1}, {2c}::INTEGER)"),
+        Sqlite => atom("SPLIT_PART({0}, {1}, {2})").needing(Needs::ADDED_FUNCTIONS),
+        // It can only cut off what follows a part. We then skip the parts before it, which past the end is all of them.
+        MySql | MariaDb => atom(
+            "SUBSTR(SUBSTRING_INDEX({0}, {1}, {2}), IF({2=} = 1, 1, CHAR_LENGTH(SUBSTRING_INDEX({0}, {1}, {2=} - 1)) + CHAR_LENGTH({1}) + 1))",
+        ),
+        Doris => atom(
+            "COALESCE(SPLIT_PART({0}, {1}, {2}), IF({2=} = 1, CONCAT({0}, LEFT({1}, 0)), LEFT(CONCAT({0}, {1}, {2}), 0)))",
+        ),
+        DataFusion => atom("SPLIT_PART({0}, {1}, {2})"),
+    }),
+};
+
+pub(crate) static MATCHES: Func = &Function {
+    name: "matches",
+    returns: Returns::Always(Type::Bool),
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        Postgres => comparison("{0=} ~ {1!}"),
+        // The flags make case matter under any collation, and let `.` match a newline, as on PostgreSQL.
+        MariaDb => comparison("{0=} REGEXP CONCAT('(?s-i)', {1})").needing(Needs::REGEX),
+        MySql => atom("REGEXP_LIKE({0}, {1}, 'cn')"),
+        Sqlite => {
+            comparison("{0=} REGEXP {1=}").needing(Needs::REGEX.union(Needs::ADDED_FUNCTIONS))
+        }
+        Doris => comparison("{0=} REGEXP {1=}"),
+        DataFusion => atom("({0!} ~ ('(?s)' || {1*}))"),
     }),
 };

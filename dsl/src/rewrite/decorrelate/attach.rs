@@ -8,10 +8,10 @@ use super::policy::Place;
 use super::unnest::{Reading, Unnested, Unnesting, or_empty, reads_previous_round};
 use crate::error::{Error, Result};
 use crate::plan::outer_join::mark;
+use crate::plan::stabilize::stabilize;
 use crate::plan::{
     ColumnRef, Contents, Count, Expr, JoinKind, Op, Page, Query, Source, Step, function,
 };
-use crate::rewrite::emulate::stabilize::stabilize;
 use crate::types::{Scope, Type};
 
 /// The query that holds the subqueries, as rewritten so far.

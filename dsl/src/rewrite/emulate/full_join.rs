@@ -2,10 +2,10 @@
 //!
 //! We write the LEFT JOIN, and add the right rows that nothing matched by a UNION ALL.
 
-use super::stabilize::stabilize;
 use crate::dialect::{Engine, FullJoin};
+use crate::plan::stabilize::stabilize;
+use crate::plan::walk::Walk;
 use crate::plan::{ColumnRef, Contents, Expr, JoinKind, Query, SetOp, Step, function};
-use crate::rewrite::walk::Walk;
 use crate::types::Scope;
 
 pub(crate) fn emulate_all(query: &Query, engine: &Engine) -> Query {

@@ -110,6 +110,8 @@ impl<'a> Keyed<'a> {
                     cte.map(|_| Ok::<_, Error>(keyed.query.clone()))?,
                 ));
             }
+            Source::Cte(cte) if cte.series.is_some() => keyed.identity = Ok(all),
+            Source::Values(_) => keyed.identity = Err(Ambiguous::Rows("`values`")),
             Source::Cte(_) | Source::Previous(..) => {
                 keyed.identity = Err(Ambiguous::Rows("a recursive query"))
             }
@@ -184,6 +186,22 @@ impl<'a> Keyed<'a> {
         } else {
             self.push_order(&self.order.clone());
             page.breaks_ties = true;
+        }
+        // `distinct_on` has its keys last, and we may have added columns behind them. They identify the rows that it keeps.
+        let groups = self
+            .row
+            .split_at(self.row.len().saturating_sub(page.per_last))
+            .1
+            .to_vec();
+        if !groups.is_empty() {
+            let keys = at(&columns, &groups);
+            let origins: Vec<_> = keys
+                .iter()
+                .map(|key| Origin::of(key, &self.origins, self.arguments))
+                .collect();
+            self.origins.extend(origins);
+            self.query.append(keys);
+            self.identity = self.identity.clone().or(Ok(groups));
         }
         self.query.push(Step::Page(page));
         Ok(())

@@ -129,6 +129,8 @@ impl Digest<'_> {
             | Op::InList { .. }
             | Op::Integer(_)
             | Op::Null
+            | Op::RollupKey(_)
+            | Op::IsRolledUp
             | Op::Now => self.text(&format!("{op:?}")),
         }
     }
@@ -138,7 +140,7 @@ impl Digest<'_> {
             Source::Table(table) => self.text(table.name),
             Source::Cte(cte) => self.text(&cte.name),
             Source::Own(sql) => self.text(sql.template),
-            Source::Unit | Source::Previous(..) => {}
+            Source::Unit | Source::Previous(..) | Source::Values(_) => {}
         }
         for step in &query.steps {
             step.each_expr(|expr| self.expr(expr, &[]));

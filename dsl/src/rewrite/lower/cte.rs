@@ -57,6 +57,9 @@ impl Lowering<'_> {
                 let id = self.name_cte(&cte.name);
                 let reader = match &cte.recursion {
                     Some((scope, step)) => self.define_recursive(id, &cte.query, *scope, step)?,
+                    None if cte.varies && self.target.engine.can.shares_only_recursive_ctes => {
+                        self.define_shared(id, &cte.query)?
+                    }
                     None => self.define(id, &cte.query, cte.is_fixed)?,
                 };
                 self.ctes.restore_recursion(hidden);
@@ -112,6 +115,49 @@ impl Lowering<'_> {
             id,
             block: *block,
             recursive: false,
+        });
+        Ok(Reader {
+            id,
+            outputs: stage.block.outputs,
+            order: stage.block.order,
+            lost_order: stage.lost_order,
+        })
+    }
+
+    /// MariaDB computes a CTE again for each use, so each would get other random values. It computes a recursive one only
+    /// once, so we add a recursive step that gives no rows.
+    fn define_shared(&mut self, id: usize, query: &Query) -> Result<Reader> {
+        let mut stage = self.query(query, &[])?;
+        // The first wrap takes any page or set operation, which an operand cannot have. The second makes the operand.
+        self.make_room(&mut stage, Next::Reader(Order::Carry))?;
+        self.make_room(&mut stage, Next::Reader(Order::Carry))?;
+        let Some(Joined {
+            relation: Relation::Derived { block: anchor, .. },
+            ..
+        }) = stage.block.from.pop()
+        else {
+            return Err(Error::malformed());
+        };
+        let mut read_all = |relation| {
+            let scope = self.scope();
+            let outputs = anchor
+                .outputs
+                .iter()
+                .map(|output| Output::column(output.seen_as(scope)));
+            Stage::reading(scope, relation, outputs.collect()).block
+        };
+        let no_rows = Block {
+            filter: vec![Expr::any([])],
+            ..read_all(Relation::Cte(id))
+        };
+        let block = read_all(Relation::Compound(
+            SetOp::UnionAll,
+            vec![*anchor.clone(), no_rows],
+        ));
+        self.context.ctes.push(CteBlock {
+            id,
+            block,
+            recursive: true,
         });
         Ok(Reader {
             id,

@@ -44,7 +44,7 @@ impl Lowering<'_> {
         if let (Source::Table(table), [], ..MAX_TABLES) =
             (&right.source, right.steps.as_slice(), left.tables)
         {
-            let scope = self.scope();
+            let scope = self.scope_of_table(right);
             left.tables += 1;
             left.block
                 .outputs

@@ -9,6 +9,8 @@ mod combine;
 mod cte;
 mod join;
 mod lock;
+mod made_up_names;
+mod median;
 mod names;
 
 mod page;
@@ -21,7 +23,7 @@ mod write;
 use super::Target;
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Context, Joined, Output, Relation};
-use crate::plan::query::table_columns;
+use crate::plan::query::{VALUE, table_columns};
 use crate::plan::subquery::Used;
 use crate::plan::write::Plan;
 use crate::plan::{ColumnRef, Expr, Item, JoinKind, Query, Source, Step};
@@ -110,7 +112,7 @@ impl<'a> Lowering<'a> {
         match &query.source {
             Source::Unit => Ok(Stage::empty(self.scope())),
             Source::Table(table) => {
-                let scope = self.scope();
+                let scope = self.scope_of_table(query);
                 let mut outputs = Vec::with_capacity(query.width.max(table.columns.len()));
                 outputs.extend(table_columns(table, scope).map(Output::column));
                 let joins = query
@@ -127,6 +129,22 @@ impl<'a> Lowering<'a> {
                     on: None,
                 });
                 Ok(stage)
+            }
+            Source::Values(values) => {
+                Ok(self.read_relation(Relation::Values(values.clone()), &values.columns))
+            }
+            Source::Cte(cte)
+                if let Some(ends) = cte
+                    .series
+                    .as_ref()
+                    .filter(|_| self.target.engine.can.series) =>
+            {
+                let [from, _] = ends;
+                let value = ColumnRef {
+                    name: VALUE,
+                    ..ColumnRef::like(from)
+                };
+                Ok(self.read_relation(Relation::Series(ends.clone().into()), &[value]))
             }
             Source::Cte(cte) if self.probing => {
                 Ok(self.read_relation(Relation::Cte(0), &cte.columns))
@@ -177,6 +195,15 @@ impl<'a> Lowering<'a> {
     fn scope(&mut self) -> Scope {
         self.context.scopes += 1;
         Scope(self.context.scopes)
+    }
+
+    #[inline]
+    fn scope_of_table(&mut self, query: &Query) -> Scope {
+        let scope = self.scope();
+        if let Some(index) = &query.index {
+            self.context.indexes.push((scope, index.clone()));
+        }
+        scope
     }
 
     fn unsupported(&self, feature: &'static str) -> Error {

@@ -3,13 +3,15 @@
 use std::collections::HashSet;
 
 use super::Lowering;
+use super::made_up_names::{describe, made_up, stem};
 use crate::dialect::Engine;
 use crate::plan::block::{Block, Output};
 use crate::rewrite::workarounds::names::{hides_a_key_of, must_be_numbered};
 use crate::types::Name;
 
 impl Lowering<'_> {
-    /// Makes the names distinct on every engine. An output that loses its name is called `c` and its slot.
+    /// Makes the names distinct on every engine. An output that has none, or loses it, gets one that says what it is.
+    /// Where an engine could mistake that too, it is called `c` and its slot.
     pub(super) fn name_outputs(&mut self, block: &mut Block) {
         const LONGEST_NAME: usize = 63;
         let engine = self.target.engine;
@@ -24,22 +26,42 @@ impl Lowering<'_> {
             0
         };
         self.next_slot += outputs.len() as u32;
+        let mut nameless = Vec::new();
         let (mut taken, mut aliases) = (HashSet::new(), HashSet::new());
         for (at, (output, slot)) in outputs.iter_mut().zip(first_slot..).enumerate() {
             let name = output.name.text.to_lowercase();
             let looks_generated = name
                 .strip_prefix('c')
                 .is_some_and(|rest| rest.parse::<u32>().is_ok());
-            if must_be_numbered(output, group.as_deref().unwrap_or_default(), engine)
+            if output.name.is_made_up()
+                || must_be_numbered(output, group.as_deref().unwrap_or_default(), engine)
                 || hiding.contains(&at)
                 || looks_generated
                 || output.name.text.len() > LONGEST_NAME
                 || !taken.insert(name)
                 || !aliases.insert(output.name.alias)
             {
-                output.name = Name::NONE;
+                nameless.push((at, std::mem::replace(&mut output.name, Name::NONE)));
             }
             output.slot = slot;
+        }
+        for (at, lost) in nameless.into_iter().filter(|(at, _)| !hiding.contains(at)) {
+            let Some(output) = outputs.get_mut(at) else {
+                continue;
+            };
+            let stem = stem(lost).unwrap_or_else(|| describe(&output.expr));
+            let numbered = (2..).map(|number| format!("{stem}_{number}"));
+            let Some(name) = [stem.clone()]
+                .into_iter()
+                .chain(numbered)
+                .find(|name| taken.insert(name.clone()))
+            else {
+                continue;
+            };
+            output.name = made_up(name);
+            if must_be_numbered(output, group.as_deref().unwrap_or_default(), engine) {
+                output.name = Name::NONE;
+            }
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Lowering;
 use super::boundary::{Next, Order};
+use super::resolve::with_final_keys;
 use super::stage::{Stage, varies};
 use crate::error::{Error, Result};
 use crate::plan::block::Output;
@@ -58,13 +59,13 @@ impl Lowering<'_> {
         let numbering = AggregateCall {
             order: stage.block.order.iter().cloned().chain(ties).collect(),
             window: Some(Over {
-                partition: groups.filter(|key| varies(key, stage.first)).collect(),
+                partition: groups.collect(),
                 frame: None,
             }),
             ..AggregateCall::new(function::ROW_NUMBER, Vec::new())
         };
         stage.block.outputs.push(Output {
-            expr: numbering.into_expr(),
+            expr: with_final_keys(numbering, stage).into_expr(),
             name: ROW_NUMBER,
             slot: 0,
         });
@@ -91,15 +92,20 @@ impl Lowering<'_> {
 }
 
 fn tie_breakers(stage: &Stage) -> Vec<SortKey> {
-    let is_new = |expr: &Expr| {
-        varies(expr, stage.first) && stage.block.order.iter().all(|key| key.expr != *expr)
-    };
-    stage
-        .identity()
-        .into_iter()
-        .filter(is_new)
-        .map(SortKey::ascending)
-        .collect()
+    let mut keys: Vec<SortKey> = Vec::new();
+    for value in stage.identity() {
+        if varies(&value, stage.first)
+            && stage
+                .block
+                .order
+                .iter()
+                .chain(&keys)
+                .all(|key| key.expr != value)
+        {
+            keys.push(SortKey::ascending(value));
+        }
+    }
+    keys
 }
 
 /// The one limit and offset that give a page of a page, as in `limit(10).offset(4)`. `None` if a parameter is among them.

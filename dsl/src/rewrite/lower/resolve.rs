@@ -97,11 +97,20 @@ impl Lowering<'_> {
                     .as_aggregate_call()
                     .ok_or_else(Error::malformed)?;
                 self.refuse_sorted_arrays(&call.order, &[])?;
-                return checked(with_final_keys(call, stage).into_expr());
+                self.context.has_windows |= call.window.is_some();
+                return checked(with_final_keys(self.with_usable_filter(call), stage).into_expr());
             }
             op => op.clone(),
         };
         checked(Expr::node(op, args, node.ty))
+    }
+
+    pub(super) fn with_usable_filter(&self, call: AggregateCall) -> AggregateCall {
+        if self.target.engine.can.aggregate_filters {
+            call
+        } else {
+            call.without_filter()
+        }
     }
 
     pub(super) fn subquery_block(
@@ -153,16 +162,23 @@ fn checked(expr: Expr) -> Result<Expr> {
     }
 }
 
-/// Adds a window's tie-breakers, and drops constant keys, which an engine could take for a column's number.
-fn with_final_keys(mut call: AggregateCall, stage: &Stage) -> AggregateCall {
+/// Adds a window's tie-breakers. It drops a key that an earlier one repeats, and a constant one, which an engine could
+/// take for a column's number.
+pub(super) fn with_final_keys(mut call: AggregateCall, stage: &Stage) -> AggregateCall {
+    let mut earlier = Vec::new();
+    let mut matters = |key: &Expr| {
+        let is_new = key.has(Contents::VOLATILE) || !earlier.contains(key);
+        earlier.push(key.clone());
+        is_new && varies(key, stage.first)
+    };
     if let Some(over) = &mut call.window {
-        over.partition.retain(|key| varies(key, stage.first));
+        over.partition.retain(&mut matters);
         if call.breaks_ties {
             call.order
                 .extend(stage.identity().into_iter().map(SortKey::ascending));
         }
     }
-    call.order.retain(|key| varies(&key.expr, stage.first));
+    call.order.retain(|key| matters(&key.expr));
     call
 }
 

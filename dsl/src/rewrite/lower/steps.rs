@@ -160,6 +160,13 @@ impl Lowering<'_> {
         calls: &[Expr],
         outer: &[Expr],
     ) -> Result<()> {
+        if !self.target.engine.can.median
+            && calls
+                .iter()
+                .any(|call| call.aggregates_with(function::MEDIAN))
+        {
+            return self.aggregate_with_medians(stage, keys, calls, outer);
+        }
         let kept_order = self.order_of_groups(stage, keys, outer)?;
         let collected = match calls {
             [call] if call.collects() => Some(self.before_collecting(stage, keys, call)?),

@@ -30,9 +30,11 @@ impl Lowering<'_> {
             })
         };
         let mut over_columns = |expr: &Expr| {
-            let node = expr
-                .as_node()
-                .filter(|node| matches!(node.op, Op::Window(_)))?;
+            let call = expr
+                .as_aggregate_call()
+                .filter(|call| call.window.is_some())?;
+            let call = self.with_usable_filter(call).into_expr();
+            let node = call.as_node()?;
             let input = |arg: &Expr| as_column(arg).unwrap_or_else(|| arg.clone());
             Some(node.with_args(node.args.iter().map(input).collect()))
         };

@@ -7,8 +7,8 @@ use crate::plan::{Contents, Expr, Query, Step, Usage, function};
 use std::borrow::Cow;
 
 use crate::dialect::{Bug, Engine};
-use crate::rewrite::emulate::stabilize::stabilize;
-use crate::rewrite::walk::Walk;
+use crate::plan::stabilize::stabilize;
+use crate::plan::walk::Walk;
 
 pub(crate) fn split_all<'q>(query: &'q Query, engine: &Engine) -> Cow<'q, Query> {
     if query.has(wanted(engine)) {

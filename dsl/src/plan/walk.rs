@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::plan::{Contents, Cte, Expr, Query, Source, Step};
 
-pub(super) struct Walk<'a> {
+pub(crate) struct Walk<'a> {
     /// Parts that have none of this are left alone.
     wanted: Contents,
     /// Adds a step, whose inner queries are done, to the query so far.
@@ -15,7 +15,7 @@ pub(super) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub(super) fn new(wanted: Contents, push: &'a dyn Fn(&mut Query, Step)) -> Self {
+    pub(crate) fn new(wanted: Contents, push: &'a dyn Fn(&mut Query, Step)) -> Self {
         Self {
             wanted,
             push,
@@ -23,7 +23,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    pub(super) fn query(&mut self, query: &Query) -> Query {
+    pub(crate) fn query(&mut self, query: &Query) -> Query {
         if !query.has(self.wanted) {
             return query.clone();
         }
@@ -42,7 +42,7 @@ impl<'a> Walk<'a> {
         rebuilt
     }
 
-    pub(super) fn expr(&mut self, expr: &Expr) -> Expr {
+    pub(crate) fn expr(&mut self, expr: &Expr) -> Expr {
         expr.transform(self.wanted, &mut |expr| {
             let used = expr.as_subquery()?;
             let args = used

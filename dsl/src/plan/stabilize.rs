@@ -3,16 +3,16 @@
 //! A page or a row number may pick other rows on each evaluation, and engines may evaluate even a
 //! CTE once for each use. With the row's key, or all of it, as the last sort key, all evaluations agree.
 
+use crate::plan::walk::Walk;
 use crate::plan::{Contents, Expr, Op, Query, SortKey, Step};
-use crate::rewrite::walk::Walk;
 
 pub(crate) fn stabilize(query: &Query) -> Query {
     let query = Walk::new(Contents::TIES, &push).query(query);
-    // A `raw` call such as RANDOM() differs between evaluations, however the rows are sorted. Most engines compute a CTE only once.
+    // A `raw` call such as RANDOM() differs between evaluations, however the rows are sorted.  So it goes into a CTE, which is computed once.
     let varies =
         query.has(Contents::OWN_SQL) || query.any_expr(&mut |expr| expr.has(Contents::RAW));
     if varies && !query.is_correlated() && query.lock.is_none() {
-        query.into_cte("once")
+        query.into_varying_cte()
     } else {
         query
     }

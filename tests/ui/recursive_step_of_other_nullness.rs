@@ -1,0 +1,5 @@
+include!("schema.in");
+
+fn main() {
+    let _ = select(lit(1)).recursive("n", |n| n.select(|n| n.null_if(3) + 1));
+}

@@ -1,0 +1,5 @@
+include!("schema.in");
+
+fn main() {
+    let _ = User::query().select(|u| dsl::rollup((u.name, count())));
+}
