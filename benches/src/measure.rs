@@ -7,8 +7,12 @@ pub type Contender<'a> = (&'a str, &'a mut dyn FnMut());
 /// Times each contender in turn, many times over, so that a noisy moment hits all alike.
 /// Gives each one's median seconds for a call.
 pub fn race(contenders: &mut [Contender<'_>]) -> Vec<f64> {
+    race_for(Duration::from_secs(3), contenders)
+}
+
+/// The same, for at least this long and five turns.
+pub fn race_for(total: Duration, contenders: &mut [Contender<'_>]) -> Vec<f64> {
     const SLICE: Duration = Duration::from_millis(4);
-    const TOTAL: Duration = Duration::from_secs(3);
     let time = |work: &mut dyn FnMut(), calls: u32| {
         let start = Instant::now();
         (0..calls).for_each(|_| work());
@@ -21,7 +25,7 @@ pub fn race(contenders: &mut [Contender<'_>]) -> Vec<f64> {
         })
         .collect();
     let (mut samples, start) = (vec![Vec::new(); contenders.len()], Instant::now());
-    while samples[0].len() < 5 || start.elapsed() < TOTAL {
+    while samples[0].len() < 5 || start.elapsed() < total {
         for (((_, work), calls), samples) in contenders.iter_mut().zip(&calls).zip(&mut samples) {
             samples.push(time(work, *calls));
         }

@@ -30,24 +30,44 @@ macro_rules! tables {
 }
 tables!(TableA table_a, TableB table_b, TableC table_c, TableD table_d, TableE table_e, TableF table_f, TableG table_g, TableH table_h, TableI table_i, TableJ table_j);
 
-pub const SHAPES: [&str; 3] = ["point lookup", "3 tables", "10 tables"];
-/// A function for each shape.
-type Builders = [fn(); 3];
-pub const LIBRARIES: [(&str, Builders); 3] = [
-    ("dsl", [with_dsl::lookup, with_dsl::three, with_dsl::ten]),
-    (
-        "Diesel",
-        [with_diesel::lookup, with_diesel::three, with_diesel::ten],
-    ),
-    (
-        "SeaQuery",
-        [
-            with_sea_query::lookup,
-            with_sea_query::joined::<3>,
-            with_sea_query::joined::<10>,
-        ],
-    ),
+pub const SHAPES: [&str; 6] = [
+    "point lookup",
+    "3 tables",
+    "10 tables",
+    "point lookup, seen for the first time",
+    "3 tables, seen for the first time",
+    "10 tables, seen for the first time",
 ];
+/// A function for each shape.
+type Builders = [fn(); 6];
+macro_rules! builders {
+    ($library:ident) => {{
+        use $library::*;
+        [
+            lookup::<false>,
+            three::<false>,
+            ten::<false>,
+            lookup::<true>,
+            three::<true>,
+            ten::<true>,
+        ]
+    }};
+}
+pub const LIBRARIES: [(&str, Builders); 3] = [
+    ("dsl", builders!(with_dsl)),
+    ("Diesel", builders!(with_diesel)),
+    ("SeaQuery", builders!(with_sea_query)),
+];
+
+/// dsl writes a limit into its SQL, so a limit that never repeats makes a shape that never does.
+fn limit<const IS_NEW: bool>() -> u32 {
+    thread_local!(static LAST: std::cell::Cell<u32> = const { std::cell::Cell::new(20) });
+    black_box(if IS_NEW {
+        LAST.replace(LAST.get() + 1)
+    } else {
+        20
+    })
+}
 
 mod with_dsl {
     use dsl::prelude::*;
@@ -62,7 +82,7 @@ mod with_dsl {
                 .filter(|(a, ..)| a.score.gt(black_box(5)))
                 .filter(|(_, b, ..)| b.name.eq(black_box("north")))
                 .order_by(|(a, ..)| a.name.asc())
-                .limit(black_box(20))
+                .limit(u64::from(super::limit::<IS_NEW>()))
         };
     }
 
@@ -70,15 +90,20 @@ mod with_dsl {
         black_box(query.to_sql(Dialect::Postgres).unwrap());
     }
 
-    pub fn lookup() {
-        render(TableA::query().filter(|a| a.id.eq(black_box(7))));
+    pub fn lookup<const IS_NEW: bool>() {
+        let query = TableA::query().filter(|a| a.id.eq(black_box(7)));
+        render(if IS_NEW {
+            query.limit(u64::from(super::limit::<true>()))
+        } else {
+            query
+        });
     }
 
-    pub fn three() {
+    pub fn three<const IS_NEW: bool>() {
         render(joined!(TableB, TableC));
     }
 
-    pub fn ten() {
+    pub fn ten<const IS_NEW: bool>() {
         render(joined!(
             TableB, TableC, TableD, TableE, TableF, TableG, TableH, TableI, TableJ
         ));
@@ -118,20 +143,25 @@ mod with_diesel {
                 .filter(table_a::score.gt(black_box(5)))
                 .filter(table_b::name.eq(black_box("north")))
                 .order_by(table_a::name.asc())
-                .limit(black_box(20))
+                .limit(super::limit::<IS_NEW>().into())
                 .as_query()
         };
     }
 
-    pub fn lookup() {
-        render(table_a::table.filter(table_a::id.eq(black_box(7))));
+    pub fn lookup<const IS_NEW: bool>() {
+        let query = table_a::table.filter(table_a::id.eq(black_box(7)));
+        if IS_NEW {
+            render(query.limit(super::limit::<true>().into()))
+        } else {
+            render(query)
+        }
     }
 
-    pub fn three() {
+    pub fn three<const IS_NEW: bool>() {
         render(joined!(table_a table_b, table_b table_c));
     }
 
-    pub fn ten() {
+    pub fn ten<const IS_NEW: bool>() {
         render(
             joined!(table_a table_b, table_b table_c, table_c table_d, table_d table_e, table_e table_f, table_f table_g, table_g table_h, table_h table_i, table_i table_j),
         );
@@ -145,17 +175,27 @@ mod with_sea_query {
 
     const COLUMNS: [&str; 6] = ["id", "parent", "name", "score", "price", "note"];
 
-    pub fn lookup() {
-        black_box(
-            Query::select()
-                .columns(COLUMNS)
-                .from(NAMES[0])
-                .and_where(Expr::col("id").eq(black_box(7_i64)))
-                .build(PostgresQueryBuilder),
-        );
+    pub fn lookup<const IS_NEW: bool>() {
+        let mut query = Query::select();
+        query
+            .columns(COLUMNS)
+            .from(NAMES[0])
+            .and_where(Expr::col("id").eq(black_box(7_i64)));
+        if IS_NEW {
+            query.limit(super::limit::<true>().into());
+        }
+        black_box(query.build(PostgresQueryBuilder));
     }
 
-    pub fn joined<const TABLES: usize>() {
+    pub fn three<const IS_NEW: bool>() {
+        joined::<3, IS_NEW>()
+    }
+
+    pub fn ten<const IS_NEW: bool>() {
+        joined::<10, IS_NEW>()
+    }
+
+    fn joined<const TABLES: usize, const IS_NEW: bool>() {
         let mut query = Query::select();
         query
             .columns(
@@ -174,7 +214,7 @@ mod with_sea_query {
             .and_where(Expr::col((NAMES[0], "score")).gt(black_box(5)))
             .and_where(Expr::col((NAMES[1], "name")).eq(black_box("north")))
             .order_by((NAMES[0], "name"), Order::Asc)
-            .limit(black_box(20));
+            .limit(super::limit::<IS_NEW>().into());
         black_box(query.build(PostgresQueryBuilder));
     }
 }

@@ -67,6 +67,7 @@ impl Bench {
         let Some(expected) = evaluate::statement(statement, &self.data, collation) else {
             return Ok(Verdict::Undefined);
         };
+        crate::shapes::check(statement, dialect)?;
         let runs = statement.runs();
         // MariaDB changes a prepared statement on its first run, so the second can differ.
         // A walk through pages repeats its statements anyway.

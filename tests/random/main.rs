@@ -27,6 +27,7 @@ mod evaluate;
 mod generate;
 mod pages;
 mod refusals;
+mod shapes;
 mod shares;
 mod shrink;
 mod text;

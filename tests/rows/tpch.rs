@@ -8,6 +8,9 @@ use crate::support::{Db, Engine};
 
 #[path = "../../examples/tpch/queries.rs"]
 mod queries;
+#[cfg(feature = "servers")]
+#[path = "../../examples/tpch/reference.rs"]
+mod reference;
 #[path = "../../examples/tpch/schema.rs"]
 mod schema;
 
@@ -167,49 +170,12 @@ fn each_query_has_rows_and_keeps_them_decorrelated() {
 #[cfg(feature = "servers")]
 #[test]
 fn every_database_gives_the_reference_rows() {
-    /// Each query's parameters, and its row limit.
-    const PARAMETERS: [(&str, usize); 22] = [
-        ("90", ALL),
-        ("15|BRASS|EUROPE", 100),
-        ("BUILDING|1995-03-15", 10),
-        ("1993-07-01", ALL),
-        ("ASIA|1994-01-01", ALL),
-        ("1994-01-01|0.06|24", ALL),
-        ("FRANCE|GERMANY", ALL),
-        ("CANADA|AMERICA|ECONOMY ANODIZED STEEL", ALL),
-        ("green", ALL),
-        ("1993-10-01", 20),
-        ("GERMANY|0.01", ALL),
-        ("MAIL|SHIP|1994-01-01", ALL),
-        ("special|requests", ALL),
-        ("1995-09-01", ALL),
-        ("1996-01-01", ALL),
-        ("Brand#45|MEDIUM POLISHED|49|14|23|45|19|3|36|9", ALL),
-        ("Brand#13|JUMBO PKG", ALL),
-        ("300", 100),
-        ("Brand#12|Brand#23|Brand#34|1|10|20", ALL),
-        ("forest|1994-01-01|CANADA", ALL),
-        ("SAUDI ARABIA", 100),
-        ("13|31|23|29|30|18|17", ALL),
-    ];
-    const ALL: usize = usize::MAX;
-
     let mut db = loaded(Engine::Postgres);
     let Db::Postgres(server) = &db else {
         panic!("another engine")
     };
-    let reference = |((parameters, limit), number): ((&str, usize), i32)| {
-        let template = tpchgen::q_and_a::queries::query(number)
-            .unwrap()
-            .replace(" day (3)", " day")
-            .replace(":s", "");
-        let parameters: Vec<_> = parameters.split('|').collect();
-        let sql = parameters
-            .iter()
-            .enumerate()
-            .rfold(template, |sql, (at, value)| {
-                sql.replace(&format!(":{}", at + 1), value)
-            });
+    let reference = |number: i32| {
+        let sql = reference::sql(number);
         let messages = crate::support::block_on(server.client.simple_query(&sql)).unwrap();
         let rows = messages.iter().filter_map(|message| {
             if let dsl::tokio_postgres::SimpleQueryMessage::Row(row) = message {
@@ -218,15 +184,14 @@ fn every_database_gives_the_reference_rows() {
                 None
             }
         });
-        rows.take(limit)
-            .map(|row| {
-                (0..row.len())
-                    .flat_map(|at| words(row.get(at).unwrap()))
-                    .collect()
-            })
-            .collect()
+        rows.map(|row| {
+            (0..row.len())
+                .flat_map(|at| words(row.get(at).unwrap()))
+                .collect()
+        })
+        .collect()
     };
-    let expected: Vec<Words> = PARAMETERS.into_iter().zip(1..).map(reference).collect();
+    let expected: Vec<Words> = (1..=22).map(reference).collect();
     assert_all_same(&results(&mut db), &expected);
     for engine in [Engine::Sqlite, Engine::MariaDb] {
         assert_all_same(&results(&mut loaded(engine)), &expected);

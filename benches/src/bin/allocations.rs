@@ -22,7 +22,11 @@ fn main() {
     for (at, shape) in SHAPES.into_iter().enumerate() {
         println!(
             "{shape}: {:?}",
-            LIBRARIES.map(|(library, shapes)| (library, allocations(shapes[at])))
+            LIBRARIES.map(|(library, shapes)| {
+                // The first two calls keep the shape.
+                (0..2).for_each(|_| shapes[at]());
+                (library, allocations(shapes[at]))
+            })
         );
     }
     for (name, size, build) in CASES {

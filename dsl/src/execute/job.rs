@@ -1,9 +1,10 @@
 //! What a driver must send for one call: no statement, one, or the chunks of an insert.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::statement::Request;
-use super::{inserts, render};
+use super::{inserts, render, shapes};
 use crate::error::{Error, Result};
 use crate::plan::write::{Plan, Write};
 use crate::render::slot::{self, Inputs, Slot};
@@ -20,6 +21,8 @@ pub struct Job<'a> {
 #[derive(Debug)]
 pub(super) enum Statements<'a> {
     One(Cow<'a, Rendered>, Inputs<'a>),
+    /// The kept text of a query's shape, and its arguments.
+    Template(Arc<Rendered>, Vec<SqlValue>),
     /// They must succeed or fail together.
     Chunks {
         texts: Vec<Rendered>,
@@ -67,7 +70,13 @@ impl<'a> Job<'a> {
                     inserted: &[],
                 },
             ),
-            None => Statements::render(request, target, live)?,
+            None => {
+                let mut values = shapes::Values::default();
+                match shapes::template(request, target, &mut values) {
+                    Some(template) => Statements::Template(template, values.to_vec()),
+                    None => Statements::render(request, target, live)?,
+                }
+            }
         };
         Ok(Self {
             statements,
@@ -94,7 +103,7 @@ impl<'a> Job<'a> {
     #[inline]
     pub(crate) fn len(&self) -> usize {
         match &self.statements {
-            Statements::One(..) => 1,
+            Statements::One(..) | Statements::Template(..) => 1,
             Statements::Chunks { chunks, .. } => chunks.len(),
         }
     }
@@ -104,6 +113,13 @@ impl<'a> Job<'a> {
         let (rendered, inputs) = match &self.statements {
             Statements::One(rendered, inputs) => {
                 (at == 0).then_some((rendered.as_ref(), *inputs))?
+            }
+            Statements::Template(template, arguments) => {
+                let inputs = Inputs {
+                    arguments,
+                    inserted: &[],
+                };
+                (at == 0).then_some((template.as_ref(), inputs))?
             }
             Statements::Chunks { texts, chunks } => {
                 let (text, inputs) = chunks.get(at)?;
@@ -136,6 +152,7 @@ impl<'a> Statements<'a> {
         let parameters = Parameters {
             scope,
             values: (!reuses_text).then_some(arguments),
+            samples: &[],
         };
         match plan {
             Plan::Write(_) if target.engine.can.writes.is_none() => {

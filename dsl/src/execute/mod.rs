@@ -18,6 +18,7 @@ pub(crate) mod paging;
 pub(crate) mod prepared;
 mod returning;
 pub(crate) mod send;
+mod shapes;
 pub(crate) mod sink;
 pub(crate) mod sql;
 mod staged;

@@ -6,8 +6,8 @@ use std::fmt;
 
 use super::inserts::{all_rows, refuse_repeated_keys};
 use super::prepared::Bound;
-use super::render;
 use super::statement::{Request, Statement};
+use super::{render, shapes};
 use crate::dialect_name::Dialect;
 use crate::error::{Error, Result};
 use crate::plan::write::Plan;
@@ -75,6 +75,7 @@ pub(super) fn one_statement(
     let parameters = Parameters {
         scope: request.scope,
         values: (!super::reuses_text(request.arguments, engine)).then_some(request.arguments),
+        samples: &[],
     };
     Ok((render(request.plan, target, parameters)?, inputs))
 }
@@ -91,13 +92,14 @@ pub fn to_sql(statement: &impl Statement, dialect: Dialect) -> Result<Sql> {
 
 fn sql_of(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
     let engine = Engine::of(dialect);
-    let (rendered, inputs) = one_statement(
-        request,
-        Target {
-            engine,
-            plain_text: false,
-        },
-    )?;
+    let target = Target {
+        engine,
+        plain_text: false,
+    };
+    if let Some(sql) = from_template(request, target) {
+        return sql;
+    }
+    let (rendered, inputs) = one_statement(request, target)?;
     let params = if rendered
         .slots
         .iter()
@@ -124,6 +126,24 @@ fn sql_of(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
         params,
         text: rendered.text,
     })
+}
+
+/// `None` if the statement's shape has no template, or one that reads the clock.
+#[inline]
+fn from_template(request: Request<'_>, target: Target) -> Option<Result<Sql>> {
+    let mut values = shapes::Values::default();
+    let template = shapes::template(request, target, &mut values)?;
+    let mut params = Vec::with_capacity(template.slots.len());
+    for slot in &template.slots {
+        match slot.in_template(|index| values.get(index), target.engine)? {
+            Ok(value) => params.push(value.into_owned()),
+            Err(error) => return Some(Err(error)),
+        }
+    }
+    Some(Ok(Sql {
+        text: template.text.clone(),
+        params,
+    }))
 }
 
 macro_rules! to_sql {

@@ -8,11 +8,11 @@ use crate::dialect::{Booleans, Surroundings, Upsert};
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Nested};
 use crate::plan::function::template::Precedence;
-use crate::plan::{Callee, ColumnRef, Contents, Expr, Needs, Node, Op, ParamRef, Usage, function};
+use crate::plan::{Callee, ColumnRef, Contents, Expr, Needs, Node, Op, Usage, function};
 use crate::rewrite::workarounds::names;
 use crate::types::{SqlValue, Type};
 
-impl<'a> Writer<'a> {
+impl Writer<'_> {
     /// `loosest` is the loosest operator that can stand here without brackets.
     #[inline]
     pub(super) fn expr(&mut self, expr: &Expr, loosest: Precedence) -> Result<()> {
@@ -320,102 +320,6 @@ impl<'a> Writer<'a> {
                     Labels::Unread
                 },
             )
-        })
-    }
-
-    /// A parameter's value, if the text is written for one call alone.
-    pub(super) fn known_argument(&self, param: ParamRef) -> Result<Option<&'a SqlValue>> {
-        if self.parameters.scope != Some(param.scope) {
-            return Err(Error::invalid(
-                "a `Param` is used outside the `prepare` call that made it",
-            ));
-        }
-        Ok(self
-            .parameters
-            .values
-            .and_then(|values| values.get(usize::from(param.index))))
-    }
-
-    /// The value of a bound operand, if the text is written for that value alone.
-    pub(super) fn known_value<'e>(&self, expr: &'e Expr) -> Option<&'e SqlValue>
-    where
-        'a: 'e,
-    {
-        match expr {
-            Expr::Value(value, _) => Some(value),
-            Expr::Param(param) => self.known_argument(*param).ok()?,
-            _ => None,
-        }
-    }
-
-    /// A value or a parameter.
-    pub(super) fn bound(
-        &mut self,
-        expr: &Expr,
-        surroundings: Surroundings,
-        adapt: Adapt,
-    ) -> Result<()> {
-        let value = match expr {
-            Expr::Value(value, _) => value,
-            Expr::Param(param) => match self.known_argument(*param)? {
-                Some(value) => value,
-                None => {
-                    return self.placeholder(
-                        Slot::Argument {
-                            index: param.index.into(),
-                            adapt,
-                        },
-                        param.ty,
-                        surroundings,
-                    );
-                }
-            },
-            _ => return Err(Error::malformed()),
-        };
-        // No engine can be sent a list of rows, but each can write an empty one.
-        if expr.ty() == Type::Rows && matches!(value, SqlValue::Array(_)) {
-            return self.expr(&Expr::call(function::NO_ROWS, Vec::new()), Precedence::Atom);
-        }
-        self.value(value, expr.ty(), surroundings, adapt)
-    }
-
-    #[inline]
-    pub(super) fn value(
-        &mut self,
-        value: &SqlValue,
-        ty: Type,
-        surroundings: Surroundings,
-        adapt: Adapt,
-    ) -> Result<()> {
-        self.placeholder(
-            Slot::Value(adapt.apply(value, self.engine)?.into_owned()),
-            ty,
-            surroundings,
-        )
-    }
-
-    #[inline]
-    pub(super) fn placeholder(
-        &mut self,
-        slot: Slot,
-        ty: Type,
-        surroundings: Surroundings,
-    ) -> Result<()> {
-        let scale = slot.decimal_scale();
-        let is_known = matches!(&slot, Slot::Value(value) if !matches!(value, SqlValue::Null));
-        let surroundings = if is_known {
-            surroundings
-        } else {
-            surroundings.or_unknown()
-        };
-        self.slots.push(slot);
-        self.typed(ty, surroundings, scale, |writer| {
-            if writer.engine.spelling.numbers_placeholders {
-                writer.out.push(b'$');
-                writer.number(writer.slots.len() as u64);
-            } else {
-                writer.out.push(b'?');
-            }
         })
     }
 }

@@ -3,6 +3,7 @@
 mod array;
 mod block;
 mod boolean;
+mod bound;
 mod call;
 mod change;
 mod conflict;
@@ -50,6 +51,8 @@ pub(crate) struct Parameters<'a> {
     pub(crate) scope: Option<Scope>,
     /// Their values, if the text is for those alone.
     pub(crate) values: Option<&'a [SqlValue]>,
+    /// Values like theirs, if the text is for one shape: none is NULL, and each decimal has its sample's scale.
+    pub(crate) samples: &'a [SqlValue],
 }
 
 pub(crate) fn query(

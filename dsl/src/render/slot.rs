@@ -86,6 +86,20 @@ impl Slot {
         adapt.apply(value.ok_or_else(Error::malformed)?, engine)
     }
 
+    /// The same, for a slot of a template. `argument` gives the value at an index.
+    #[inline]
+    pub(crate) fn in_template<'a>(
+        &'a self,
+        argument: impl FnOnce(usize) -> Option<&'a SqlValue>,
+        engine: &Engine,
+    ) -> Option<Result<Cow<'a, SqlValue>>> {
+        match *self {
+            Self::Value(ref value) => Some(Ok(Cow::Borrowed(value))),
+            Self::Argument { index, adapt } => Some(adapt.apply(argument(index)?, engine)),
+            _ => None,
+        }
+    }
+
     #[inline]
     pub(crate) fn inserted_column<'a>(&self, inputs: Inputs<'a>) -> Option<InsertedColumn<'a>> {
         let Self::InsertedColumn { index, width, ty } = *self else {
@@ -96,17 +110,6 @@ impl Slot {
             width,
             ty,
         })
-    }
-
-    /// The digits that a cast must keep after the point.
-    #[inline]
-    pub(super) fn decimal_scale(&self) -> u32 {
-        match self {
-            #[cfg(feature = "rust_decimal")]
-            Self::Value(SqlValue::Decimal(value)) => value.scale(),
-            Self::Value(_) => 0,
-            _ => 28,
-        }
     }
 }
 

@@ -72,6 +72,7 @@ pub struct Statement {
     pub arguments: Vec<Arguments>,
     /// If there is one, the query is read by `fetch_page`.
     pub paging: Option<Paging>,
+    pub literals: Literals,
 }
 
 impl Statement {

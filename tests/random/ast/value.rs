@@ -157,3 +157,35 @@ impl fmt::Debug for Value {
         }
     }
 }
+
+/// What a statement's literals are built with.
+#[derive(Debug, Clone, Copy)]
+pub enum Literals {
+    AsDrawn,
+    /// Other values in the same shape.
+    Shifted,
+    /// Values that change the shape: all integers are equal, decimals have more digits, and booleans are flipped.
+    Merged,
+}
+
+impl Literals {
+    pub fn of(self, value: &Value) -> Value {
+        match (self, value) {
+            (Self::Shifted, Value::Int(number)) => Value::Int(number.wrapping_add(1000)),
+            (Self::Shifted, Value::Text(spellings, _)) => {
+                Value::text(&format!("{}%_", spellings[0]))
+            }
+            (Self::Shifted, Value::Decimal(number)) => {
+                Value::Decimal(number + Decimal::ONE_THOUSAND)
+            }
+            (Self::Shifted, Value::Date(day)) => Value::Date(day.succ_opt().unwrap()),
+            (Self::Shifted, Value::Array(values)) => {
+                Value::Array(values.iter().take(1).chain(values).cloned().collect())
+            }
+            (Self::Merged, Value::Int(_)) => Value::Int(1),
+            (Self::Merged, Value::Decimal(number)) => Value::Decimal(number + Decimal::new(1, 7)),
+            (Self::Merged, Value::Bool(flag)) => Value::Bool(!flag),
+            _ => value.clone(),
+        }
+    }
+}

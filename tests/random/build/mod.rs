@@ -18,7 +18,7 @@ mod write;
 
 use dsl::prelude::*;
 
-use crate::ast::{self, Action, Data, Family, Statement};
+use crate::ast::{self, Action, Data, Family, Literals, Statement};
 use crate::support::Db;
 use dynamic::{Any, Columns, Decode};
 use runnable::Params;
@@ -112,6 +112,7 @@ struct Scope {
     params: Option<Params>,
     /// The form of each query inside. A write can ask for a rewrite only through those.
     form: Form,
+    literals: Literals,
 }
 
 impl Scope {

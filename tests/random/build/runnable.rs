@@ -38,6 +38,11 @@ pub struct Fetched {
 /// A prepared statement needs arguments, and any other takes none.
 pub trait Runnable {
     fn sql(&self, dialect: Dialect, arguments: Option<&Arguments>) -> Result<Sql>;
+    /// As `sql`, but from the thread's kept shapes. `None` if it is prepared or writes.
+    fn sql_by_shape(&self, _: Dialect) -> Option<Result<Sql>> {
+        None
+    }
+
     fn run(&self, db: &mut Db, arguments: Option<&Arguments>) -> Result<Found>;
 
     fn page(
@@ -126,6 +131,7 @@ impl<S: dsl::Statement + Clone> Built<S> {
             rows: Vec::new(),
             params,
             form: Form::Plain,
+            literals: statement.literals,
         };
         if statement.arguments.is_empty() {
             Self::Plain(make(&scope(None)))
@@ -136,7 +142,7 @@ impl<S: dsl::Statement + Clone> Built<S> {
 
     fn sql(&self, dialect: Dialect, arguments: Option<&Arguments>) -> Result<Sql> {
         match self {
-            // No trait has `to_sql`, but any statement has it once it is bound.
+            // A prepared statement is never served from a kept shape, so this is a fresh render.
             Self::Plain(plain) => prepare(|| plain.clone()).bind().to_sql(dialect),
             Self::Prepared(prepared) => bind(prepared, arguments.unwrap()).to_sql(dialect),
         }
@@ -154,6 +160,13 @@ pub(super) fn fetching<S: Fetch<Row: Decode> + Clone + 'static>(
 }
 
 impl<S: Fetch<Row: Decode> + Clone> Runnable for Fetching<S> {
+    fn sql_by_shape(&self, dialect: Dialect) -> Option<Result<Sql>> {
+        match &self.0 {
+            Built::Plain(plain) => Some(dsl::to_sql(plain, dialect)),
+            Built::Prepared(_) => None,
+        }
+    }
+
     fn sql(&self, dialect: Dialect, arguments: Option<&Arguments>) -> Result<Sql> {
         self.0.sql(dialect, arguments)
     }
@@ -178,6 +191,10 @@ pub(super) fn pageable<S: Fetch<Row: Decode> + Clone + 'static>(
 }
 
 impl<S: Fetch<Row: Decode> + Clone> Runnable for Pageable<S> {
+    fn sql_by_shape(&self, dialect: Dialect) -> Option<Result<Sql>> {
+        self.0.sql_by_shape(dialect)
+    }
+
     fn sql(&self, dialect: Dialect, arguments: Option<&Arguments>) -> Result<Sql> {
         self.0.sql(dialect, arguments)
     }

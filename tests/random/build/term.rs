@@ -67,7 +67,7 @@ impl Scope {
     pub(super) fn term(&self, term: &Term) -> Any {
         match term {
             Term::Column { level, index } => self.rows[self.rows.len() - 1 - level][*index].clone(),
-            Term::Literal(ty, value) => literal(*ty, value),
+            Term::Literal(ty, value) => literal(*ty, &self.literals.of(value)),
             Term::Param(at) => self.params().values[*at].clone(),
             Term::Call(function, _, arguments) => match arguments.as_slice() {
                 [a] => unary(*function, self.term(a)),

@@ -134,6 +134,7 @@ impl Tape {
             action,
             arguments,
             paging,
+            literals: crate::ast::Literals::AsDrawn,
         }
     }
 

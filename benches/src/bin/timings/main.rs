@@ -10,6 +10,7 @@ mod rewrites;
 mod scaling;
 mod stream;
 mod structs;
+mod tpch;
 
 fn main() {
     match std::env::args()
@@ -32,6 +33,7 @@ fn main() {
         ["forms"] => forms::run(),
         ["release"] => compile::beside_release(),
         ["structs"] => structs::run(),
+        ["tpch"] => tpch::run(),
         ["stream"] => stream::run(),
         ["rewrites"] => rewrites::run(),
         ["scaling"] => scaling::run(),
