@@ -130,15 +130,48 @@ impl Writer<'_> {
                 Adapt::for_argument(func.role, 1),
             );
         }
-        self.call_by_template(func, node, loosest, adapt)
+        if func == function::NOT
+            && let [Expr::Node(test)] = node.args.as_slice()
+        {
+            match test.op {
+                Op::InList { negated } => {
+                    return self.bracketed_if(Precedence::Comparison < loosest, |writer| {
+                        writer.in_list(&test.args, !negated)
+                    });
+                }
+                Op::Call(func) if let Some(text) = self.not_like(func, test) => {
+                    return self.call_by_template(func, test, loosest, Adapt::Nothing, Some(&text));
+                }
+                _ => {}
+            }
+        }
+        self.call_by_template(func, node, loosest, adapt, None)
     }
 
+    /// The template for `x NOT LIKE y`, if this call is written as `x LIKE y`. The same for ILIKE and GLOB.
+    fn not_like(&self, func: Func, node: &Node) -> Option<String> {
+        let (Role::Matches(_), Written::As(template)) = (
+            func.role,
+            self.written(func, node, self.site(func, node, None, Adapt::Nothing)),
+        ) else {
+            return None;
+        };
+        let (left, right) = template.text.split_once(' ')?;
+        let is_like = ["LIKE ", "ILIKE ", "GLOB "]
+            .iter()
+            .any(|word| right.starts_with(word));
+        (is_like && template.precedence == Precedence::Comparison)
+            .then(|| format!("{left} NOT {right}"))
+    }
+
+    /// `text` stands in for that of the function's own template.
     fn call_by_template(
         &mut self,
         func: Func,
         node: &Node,
         loosest: Precedence,
         adapt: Adapt,
+        text: Option<&str>,
     ) -> Result<()> {
         if self.engine.can.booleans != Booleans::Native
             && let Some((column, test)) = self.boolean_comparison(func.role, &node.args)
@@ -180,65 +213,68 @@ impl Writer<'_> {
         );
         self.searches += usize::from(is_subquery);
         self.bracketed_if(template.precedence < loosest, |writer| {
-            writer.fill(template.text, |writer, (name, sign)| match (name, &parts) {
-                (b'0'..=b'9', _) => {
-                    let position = name - b'0';
-                    let argument = node
-                        .args
-                        .get(usize::from(position))
-                        .ok_or_else(Error::malformed)?;
-                    match sign {
-                        b'e' => writer.searched_elements(argument, position, adapt(position)),
-                        b'v' => writer.searched_element(site.argument.element(), position),
-                        b'c' => writer.operand(
-                            argument,
-                            loosest_for(sign),
-                            Surroundings::Stored,
-                            adapt(position),
-                        ),
-                        _ if compares_arrays => writer.array_as_text(argument, surroundings),
-                        _ if is_subquery
-                            && sign == b'='
-                            && position == 1
-                            && func.role != Role::Searches(Sought::Elements) =>
-                        {
-                            writer.operand(
+            writer.fill(
+                text.unwrap_or(template.text),
+                |writer, (name, sign)| match (name, &parts) {
+                    (b'0'..=b'9', _) => {
+                        let position = name - b'0';
+                        let argument = node
+                            .args
+                            .get(usize::from(position))
+                            .ok_or_else(Error::malformed)?;
+                        match sign {
+                            b'e' => writer.searched_elements(argument, position, adapt(position)),
+                            b'v' => writer.searched_element(site.argument.element(), position),
+                            b'c' => writer.operand(
                                 argument,
-                                Precedence::Sum,
-                                Surroundings::Compared,
-                                Adapt::Nothing,
-                            )
+                                loosest_for(sign),
+                                Surroundings::Stored,
+                                adapt(position),
+                            ),
+                            _ if compares_arrays => writer.array_as_text(argument, surroundings),
+                            _ if is_subquery
+                                && sign == b'='
+                                && position == 1
+                                && func.role != Role::Searches(Sought::Elements) =>
+                            {
+                                writer.operand(
+                                    argument,
+                                    Precedence::Sum,
+                                    Surroundings::Compared,
+                                    Adapt::Nothing,
+                                )
+                            }
+                            _ => writer.operand(
+                                argument,
+                                loosest_for(sign),
+                                surroundings,
+                                adapt(position),
+                            ),
                         }
-                        _ => writer.operand(
-                            argument,
-                            loosest_for(sign),
-                            surroundings,
-                            adapt(position),
-                        ),
                     }
-                }
-                (b'a', _) => {
-                    writer.type_name(site.argument);
-                    Ok(())
-                }
-                (b't', _) => {
-                    writer.type_name(node.ty);
-                    writer.drop_repeated_cast();
-                    Ok(())
-                }
-                (b'e', _) => {
-                    writer.push("'{}'");
-                    Ok(())
-                }
-                (b'*', Some(call)) => writer.separated(&call.arguments, |writer, argument| {
-                    writer.expr(argument, Precedence::Or)
-                }),
-                (b'l', Some(call)) => writer.page_in_call(call),
-                (b'o', Some(call)) if call.window.is_some() => Ok(()),
-                (b'o', Some(call)) => writer.sort_keys(" ORDER BY ", &call.order),
-                (b'w' | b'W', Some(call)) => writer.over(call, name == b'W'),
-                _ => Err(Error::malformed()),
-            })
+                    (b'a', _) => {
+                        writer.type_name(site.argument);
+                        Ok(())
+                    }
+                    (b't', _) => {
+                        writer.type_name(node.ty);
+                        writer.drop_repeated_cast();
+                        Ok(())
+                    }
+                    (b'e', _) => {
+                        writer.push("'{}'");
+                        Ok(())
+                    }
+                    (b'*', Some(call)) => writer.separated(&call.arguments, |writer, argument| {
+                        writer.expr(argument, Precedence::Or)
+                    }),
+                    (b'l', Some(call)) => writer.page_in_call(call),
+                    (b'o', Some(call)) if call.window.is_some() => Ok(()),
+                    (b'o', Some(call)) => writer.sort_keys(" ORDER BY ", &call.order),
+                    (b'w' | b'W', Some(call)) => writer.over(call, name == b'W'),
+                    _ => Err(Error::malformed()),
+                },
+            )
         })?;
         self.searches -= usize::from(is_subquery);
         Ok(())

@@ -20,6 +20,8 @@ pub(crate) struct RowLayout<'a> {
     pub(crate) values: &'a [SqlValue],
     /// One array for each column, in place of one placeholder for each value.
     pub(crate) as_arrays: bool,
+    /// Each value that a form may leave out is `IF(?, DEFAULT(column), ?)`, so that one text serves any rows.
+    pub(crate) chooses_defaults: bool,
     /// What the database says of each field's column, if it was asked.
     pub(crate) live: &'a [LiveColumn],
 }
@@ -58,8 +60,18 @@ impl Writer<'_> {
         self.push(" INTO ");
         self.table_name(write.table);
         self.push(" ");
+        // MariaDB works a DEFAULT out when it comes to it, from the values to its left. A default may read
+        // other columns, so those that every row gives go first.
+        let mut places: Vec<_> = columns.iter().copied().enumerate().collect();
+        if let (Rows::Values(rows), true) = (rows, writes.assigns_in_turn) {
+            places.sort_by_key(|(place, _)| rows.gaps.contains(place));
+        }
         if !columns.is_empty() {
-            self.column_list(write.table, columns)?;
+            self.bracketed_if(true, |writer| {
+                writer.separated(&places, |writer, (_, at)| {
+                    writer.column_name(write.table, *at)
+                })
+            })?;
         }
         let is_generated =
             |at: &usize| {
@@ -115,7 +127,7 @@ impl Writer<'_> {
             Rows::Values(rows) if layout.as_arrays => {
                 self.arrays(write.table, columns, &rows.gaps, layout.live)?
             }
-            Rows::Values(rows) => self.rows(write.table, columns, &rows.gaps, layout, writes)?,
+            Rows::Values(rows) => self.rows(write.table, &places, &rows.gaps, layout, writes)?,
         }
         conflict.map_or(Ok(()), |conflict| self.upsert(write, conflict, writes))
     }
@@ -126,10 +138,11 @@ impl Writer<'_> {
         })
     }
 
+    /// `places` has each column's place in a row of values, and its position in the table.
     fn rows(
         &mut self,
         table: &TableDef,
-        columns: &[usize],
+        places: &[(usize, usize)],
         gaps: &[usize],
         layout: RowLayout<'_>,
         writes: Writes,
@@ -137,12 +150,21 @@ impl Writer<'_> {
         self.push(" VALUES ");
         self.separated(0..layout.count, |writer, row| {
             writer.bracketed_if(true, |writer| {
-                writer.separated(columns.iter().enumerate(), |writer, (place, at)| {
-                    let index = row * columns.len() + place;
-                    if !gaps.contains(&place) {
+                writer.separated(places, |writer, (place, at)| {
+                    let index = row * places.len() + place;
+                    if !gaps.contains(place) {
                         writer.inserted(Slot::Inserted(index))
                     } else if !writes.default_in_values {
                         writer.value_or_default(index, layout.live.get(*at))
+                    } else if layout.chooses_defaults {
+                        writer.push("IF(");
+                        writer.inserted(Slot::IsAbsent(index))?;
+                        writer.push(", DEFAULT(");
+                        writer.column_name(table, *at)?;
+                        writer.push("), ");
+                        writer
+                            .inserted(Slot::Inserted(index))
+                            .map(|()| writer.push(")"))
                     } else if matches!(layout.values.get(index), Some(SqlValue::__Absent)) {
                         writer.default(table.columns.get(*at).ok_or_else(Error::malformed)?);
                         Ok(())

@@ -144,7 +144,12 @@ fn a_write_that_is_then_committed(db: &mut Db) {
         async |bank, at, is_late| {
             let tx = bank.begin().await.unwrap();
             open(&tx, 1).await.unwrap();
-            let has_finished = cut_at(at, is_late, open(&tx, 2)).await.is_some();
+            // SQLite's thread could answer a quick write before the call first waits, and leave nothing to cut.
+            let slow = Account::insert_from(numbers(50_000).filter(|n| n.eq(2)).select(|n| (n, n)));
+            let has_finished = cut_at(at, is_late, tx.run(&slow))
+                .await
+                .map(Result::unwrap)
+                .is_some();
             assert_eq!(tx.commit().await.is_ok(), has_finished);
             has_finished
         },

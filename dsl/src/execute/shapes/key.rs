@@ -206,49 +206,56 @@ impl<'a> Describer<'a, '_> {
         }
     }
 
+    /// Most operands are columns, which are not worth a call.
+    #[inline(always)]
     fn expr(&mut self, expr: &'a Expr) -> Option<()> {
+        let Expr::Column(ColumnRef {
+            scope,
+            index,
+            nullable,
+            ty,
+            name,
+        }) = expr
+        else {
+            return self.computed(expr);
+        };
+        let is_outer = match *scope {
+            Scope::ROW => false,
+            Scope::OUTER => true,
+            _ => return None,
+        };
+        let detail = u64::from(is_outer) | u64::from(*nullable) << 1 | u64::from(*index) << 2;
+        self.start(expr, *ty, detail, address(*name));
+        Some(())
+    }
+
+    fn computed(&mut self, expr: &'a Expr) -> Option<()> {
         match expr {
-            Expr::Column(ColumnRef {
-                scope,
-                index,
-                nullable,
-                ty,
-                name,
-            }) => {
-                let is_outer = match *scope {
-                    Scope::ROW => false,
-                    Scope::OUTER => true,
-                    _ => return None,
-                };
-                let detail =
-                    u64::from(is_outer) | u64::from(*nullable) << 1 | u64::from(*index) << 2;
-                self.start(expr, *ty, detail);
-                self.words.push(address(*name));
-            }
             Expr::Value(value, ty) => {
                 let detail = self.value(value, *ty)?;
-                self.start(expr, *ty, variant(value) | detail << 8);
+                self.start(expr, *ty, variant(value), detail);
             }
             Expr::Node(node) => {
-                self.start(
-                    expr,
-                    node.ty,
-                    variant(&node.op) | (node.args.len() as u64) << 8,
-                );
-                self.op(&node.op)?;
+                let detail = variant(&node.op) | (node.args.len() as u64) << 8;
+                if let Op::Call(func) | Op::CompareRows(func) = node.op {
+                    self.start(expr, node.ty, detail, address(func));
+                } else {
+                    self.start(expr, node.ty, detail, 0);
+                    self.op(&node.op)?;
+                }
                 for arg in node.args.iter() {
                     self.expr(arg)?;
                 }
             }
-            Expr::Param(_) | Expr::Invalid(_) => return None,
+            Expr::Column(_) | Expr::Param(_) | Expr::Invalid(_) => return None,
         }
         Some(())
     }
 
     #[inline(always)]
-    fn start(&mut self, expr: &Expr, ty: Type, detail: u64) {
+    fn start(&mut self, expr: &Expr, ty: Type, detail: u64, second: u64) {
         self.words
-            .push(variant(expr) | variant(&ty) << 8 | detail << 16);
+            .extend([variant(expr) | variant(&ty) << 8 | detail << 16, second]);
         match ty {
             Type::Array(element) => self.words.push(address(element)),
             Type::Defined(definition) => self.words.push(address(definition)),
@@ -260,6 +267,7 @@ impl<'a> Describer<'a, '_> {
     #[inline]
     fn value(&mut self, value: &'a SqlValue, ty: Type) -> Option<u64> {
         let detail = match value {
+            SqlValue::Int(_) => 0,
             // These stay in the template as they are.
             SqlValue::Null => return Some(0),
             SqlValue::Bool(value) => return Some(u64::from(*value)),
@@ -277,11 +285,11 @@ impl<'a> Describer<'a, '_> {
         Some(detail | (self.values.add(value)? as u64) << 8)
     }
 
-    #[inline]
+    #[inline(never)]
     fn op(&mut self, op: &'a Op) -> Option<()> {
         match op {
-            Op::Call(func) | Op::CompareRows(func) => self.words.push(address(*func)),
-            Op::And | Op::Or | Op::Case | Op::Null | Op::Now => {}
+            Op::Call(_) | Op::CompareRows(_) | Op::And | Op::Or | Op::Case | Op::Null | Op::Now => {
+            }
             Op::InList { negated } => negated.hash(self),
             Op::Integer(value) => value.hash(self),
             Op::Raw(template) => template.hash(self),
