@@ -12,7 +12,7 @@
 //!
 //! A result is `no rows`, or rows such as `(1, a), (2, NULL)` sorted as text, or `error: ` and a
 //! part of the message. Each statement ends with a `;` at the end of a line, and each file gets an
-//! empty database. A file that gives `a crash` is kept for the record and not run, since the server may be shared.
+//! empty database, and an empty `{folder}`. A file that gives `a crash` is kept for the record and not run, since the server may be shared.
 
 #[path = "../support/mod.rs"]
 mod support;
@@ -134,8 +134,12 @@ impl Reproduction {
         } = self;
         let mut db = Db::open_as_usual(engine);
         let (last, set_up) = statements.split_last().unwrap();
+        let folder = tempfile::tempdir().unwrap();
         for statement in set_up {
-            if let Err(error) = run(&mut db, statement) {
+            if let Err(error) = run(
+                &mut db,
+                &statement.replace("{folder}", folder.path().to_str().unwrap()),
+            ) {
                 return Some(format!("{name}: the set-up failed: {error}"));
             }
         }

@@ -12,8 +12,35 @@ on_all_engines!(
     ctes_that_multiply_are_refused,
     a_huge_page_of_groups,
     an_equality_across_three_tables,
-    a_filter_on_groups_of_a_bound_value
+    a_filter_on_groups_of_a_bound_value,
+    a_filter_on_a_value_beside_a_total,
+    a_filter_on_equal_names_above_a_join
 );
+
+/// DataFusion filtered the rows that it counted, and kept the total.
+fn a_filter_on_a_value_beside_a_total(db: &mut Db) {
+    family(db);
+    let total = || Parent::query().select(|_| (lit(2_i64), count()));
+    assert_eq!(db.rows(total().filter(|(two, _)| two.eq(1))), []);
+    assert_eq!(db.rows(total().limit(5).filter(|(two, _)| two.eq(1))), []);
+    let levels = Parent::query().select(|p| (dsl::rollup(p.id), count()));
+    assert_eq!(db.rows(levels.filter(|(id, _)| id.eq(1))), [(Some(1), 1)]);
+}
+
+/// DataFusion tested both ids against the statistics of one table's Parquet file, and skipped it.
+fn a_filter_on_equal_names_above_a_join(db: &mut Db) {
+    #[derive(Table)]
+    struct Link {
+        id: i64,
+        to: i64,
+    }
+    db.load([(0, -1), (1, 1)].map(|(id, to)| Link { id, to }));
+    let unmatched = Link::query()
+        .right_join(Link::query(), |(a, b)| a.to.eq(b.id))
+        .filter(|(a, b)| a.id.eq(1).and(b.id.gt(1)).or(a.id.gt(1)).or(a.id.is_null()))
+        .select(|(a, b)| (b.id, a.id));
+    assert_eq!(db.rows(unmatched), [(0, None)]);
+}
 
 /// DataFusion lost the rows whose keys are NULL when it flattened the two joins.
 fn null_safe_keys_survive_a_further_join(db: &mut Db) {

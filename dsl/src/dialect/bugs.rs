@@ -63,6 +63,10 @@ pub(crate) enum Bug {
     NullSafeLookupDropsEquality,
     /// When joins are reordered, an equality is dropped if one of its sides reads two tables.
     JoinReorderingDropsEquality,
+    /// A condition on a constant that is selected beside an ungrouped aggregate filters the aggregate's input, not its one row.
+    ConstantFilterPassesAggregate,
+    /// A condition above a join reaches a Parquet file by its columns' names alone, so it can skip rows of the wrong table.
+    ScanFilterConfusesNames,
     /// When joins are reordered, a key forgets that it lets NULL match NULL.
     NullSafeKeyForgotten,
     /// `a IS DISTINCT FROM b AND c` is parsed as `a IS DISTINCT FROM (b AND c)`. The definitions of

@@ -46,6 +46,10 @@ bitflags::bitflags! {
         const ARRAY_FROM_TEXT = 1 << 19;
         /// An aggregate's argument has a subquery.
         const SUBQUERY_IN_AGGREGATE = 1 << 20;
+        /// It reads two tables or more.
+        const TWO_TABLES = 1 << 21;
+        /// A condition may test the one row of an ungrouped aggregate, without reading an aggregate.
+        const TEST_BESIDE_TOTAL = 1 << 22;
         /// It searches a JSON array or document by a subquery, whose outer values the server may overlook.
         const JSON_SEARCH = Self::NESTED_QUERIES.bits() | Self::SUBQUERY_ON_OUTER_TEXT.bits() | Self::SUBQUERY_IN_EXISTS.bits();
     }

@@ -7,7 +7,7 @@ use crate::dialect::Locks;
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Joined, Relation};
 use crate::plan::function::template::Precedence;
-use crate::plan::{Contents, Direction, Expr, JoinKind, Lock, Needs, SetOp};
+use crate::plan::{Contents, Direction, Expr, JoinKind, Lock, Needs, Op, SetOp};
 use crate::rewrite::workarounds::{names, pages, subqueries};
 
 /// MariaDB stops at 63.
@@ -170,6 +170,24 @@ impl Writer<'_> {
             Needs::NESTED_QUERIES | Needs::GROUPED_SUBQUERY,
             block.group.is_some() && reads_subquery(),
         );
+        if block.group.as_ref().is_some_and(Vec::is_empty) {
+            let is_fetched = self
+                .fetched
+                .is_some_and(|fetched| std::ptr::eq(fetched, block));
+            let is_aggregate = |expr: &Expr| {
+                expr.as_node()
+                    .is_some_and(|node| matches!(node.op, Op::Aggregate(_)))
+            };
+            let has_others = !is_fetched
+                && !block
+                    .outputs
+                    .iter()
+                    .all(|output| is_aggregate(&output.expr));
+            self.need(
+                Needs::TEST_BESIDE_TOTAL,
+                has_others || !block.having.is_empty(),
+            );
+        }
         if let Some(keys) = block.group.as_ref().filter(|keys| !keys.is_empty()) {
             self.clause("GROUP BY ");
             // Engines do not see that two copies of an expression with placeholders are the same.

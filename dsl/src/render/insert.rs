@@ -132,12 +132,6 @@ impl Writer<'_> {
         conflict.map_or(Ok(()), |conflict| self.upsert(write, conflict, writes))
     }
 
-    fn column_list(&mut self, table: &TableDef, columns: &[usize]) -> Result<()> {
-        self.bracketed_if(true, |writer| {
-            writer.separated(columns, |writer, at| writer.column_name(table, *at))
-        })
-    }
-
     /// `places` has each column's place in a row of values, and its position in the table.
     fn rows(
         &mut self,

@@ -90,6 +90,7 @@ impl<'a> Writer<'a> {
 
     #[inline]
     pub(super) fn finish(mut self) -> Result<Rendered> {
+        self.need(Needs::TWO_TABLES, self.next_alias >= 2);
         self.need(Needs::THREE_TABLES, self.next_alias >= 3);
         if !self.context.volatile_calls.is_empty() {
             self.check_tally()?;

@@ -47,6 +47,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::WindowLosesExpressions,
         Bug::SubqueryTestsAreWrong,
         Bug::JoinReorderingDropsEquality,
+        Bug::ConstantFilterPassesAggregate,
+        Bug::ScanFilterConfusesNames,
         Bug::NullSafeKeyForgotten,
         Bug::NullSafeTestSwallowsAnd,
         Bug::OffsetOverflows,

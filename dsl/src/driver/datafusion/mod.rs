@@ -109,10 +109,9 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
     options
         .set("datafusion.sql_parser.recursion_limit", PARSER_DEPTH)
         .map_err(failure)?;
-    for optimization in statements::optimizations_to_turn_off(call.rendered.needs, target().engine)
-    {
-        state = without(optimization, state).map_err(failure)?;
-    }
+    let off: Vec<_> =
+        statements::optimizations_to_turn_off(call.rendered.needs, target().engine).collect();
+    let state = without(&off, state).map_err(failure)?;
     let plan = state
         .create_logical_plan(&call.rendered.text)
         .await
@@ -124,25 +123,32 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
         .map_err(failure)
 }
 
-/// An optimization is either one of the optimizer's rules, or a setting.
-fn without(optimization: &str, mut state: SessionState) -> Result<SessionState, DataFusionError> {
-    let mut rules = state.optimizers().to_vec();
-    rules.retain(|rule| rule.name() != optimization);
-    if rules.len() < state.optimizers().len() {
-        let id = state.session_id().to_owned();
-        return Ok(SessionStateBuilder::new_from_existing(state)
-            .with_session_id(id)
-            .with_optimizer_rules(rules)
-            .build());
+/// An optimization is a setting, or a rule of the logical or the physical optimizer.
+fn without(
+    optimizations: &[&str],
+    mut state: SessionState,
+) -> Result<SessionState, DataFusionError> {
+    if optimizations.is_empty() {
+        return Ok(state);
     }
-    // A rule that the caller has removed already is no setting either.
-    if optimization.starts_with("datafusion.") {
-        state
-            .config_mut()
-            .options_mut()
-            .set(optimization, "false")?;
+    for setting in optimizations
+        .iter()
+        .filter(|name| name.starts_with("datafusion."))
+    {
+        state.config_mut().options_mut().set(setting, "false")?;
     }
-    Ok(state)
+    let (mut logical, mut physical) = (
+        state.optimizers().to_vec(),
+        state.physical_optimizers().to_vec(),
+    );
+    logical.retain(|rule| !optimizations.contains(&rule.name()));
+    physical.retain(|rule| !optimizations.contains(&rule.name()));
+    let id = state.session_id().to_owned();
+    Ok(SessionStateBuilder::new_from_existing(state)
+        .with_session_id(id)
+        .with_optimizer_rules(logical)
+        .with_physical_optimizer_rules(physical)
+        .build())
 }
 
 #[cold]

@@ -8,7 +8,22 @@ pub(crate) fn optimizations_to_turn_off(
     needs: Needs,
     engine: &Engine,
 ) -> impl Iterator<Item = &'static str> {
-    const OPTIMIZATIONS: [(Bug, Needs, &str); 6] = [
+    const OPTIMIZATIONS: [(Bug, Needs, &str); 9] = [
+        (
+            Bug::ConstantFilterPassesAggregate,
+            Needs::TEST_BESIDE_TOTAL,
+            "push_down_filter",
+        ),
+        (
+            Bug::ScanFilterConfusesNames,
+            Needs::TWO_TABLES,
+            "FilterPushdown",
+        ),
+        (
+            Bug::ScanFilterConfusesNames,
+            Needs::TWO_TABLES,
+            "FilterPushdown(Post)",
+        ),
         (
             Bug::HavingPushdownCrashes,
             Needs::GROUPED_SUBQUERY,
