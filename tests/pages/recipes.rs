@@ -218,6 +218,14 @@ fn the_recipes_give_their_rows(db: &mut Db) {
             refunds: 1
         }]
     );
+    let page = db
+        .fetch_page(&latest_sales().select(|s| s.id), 1, None)
+        .unwrap();
+    let next = page.next.as_ref().unwrap().to_string();
+    assert_eq!(
+        serde_json::to_value(page).unwrap(),
+        serde_json::json!({"rows": [4], "next": next, "previous": null})
+    );
     db.run(&remove(1)).unwrap();
     assert_eq!(db.rows(sales_of_live_users()), [70]);
 

@@ -14,8 +14,20 @@ on_all_engines!(
     an_equality_across_three_tables,
     a_filter_on_groups_of_a_bound_value,
     a_filter_on_a_value_beside_a_total,
-    a_filter_on_equal_names_above_a_join
+    a_filter_on_equal_names_above_a_join,
+    two_aggregates_of_one_case
 );
+
+/// DataFusion failed a check of its own.
+fn two_aggregates_of_one_case(db: &mut Db) {
+    family(db);
+    let counted = Parent::query().select(|p| (p.id, count()));
+    let extremes = counted.select(|(id, n)| {
+        let case = || when(id.between(n, id), id).otherwise(n);
+        (case().min(), case().max())
+    });
+    assert_eq!(db.rows(extremes), [(Some(1), Some(4))]);
+}
 
 /// DataFusion filtered the rows that it counted, and kept the total.
 fn a_filter_on_a_value_beside_a_total(db: &mut Db) {

@@ -12,7 +12,8 @@ on_databases!(
     a_search_in_a_tuple_before_is_in,
     a_selected_search_in_a_tuple_before_is_in,
     a_search_in_a_group_key,
-    a_filter_on_an_array_that_is_a_group_key
+    a_filter_on_an_array_that_is_a_group_key,
+    a_paged_list_with_a_search_before_a_full_join
 );
 
 #[derive(Table)]
@@ -29,6 +30,24 @@ fn bags(db: &mut Db) {
         (3, Some(vec![5]), vec![9]),
     ];
     db.load(rows.map(|(id, items, spare)| Bag { id, items, spare }));
+}
+
+/// The search became a sort key of the page, and took its outer column into a FROM, where MariaDB cannot read it.
+fn a_paged_list_with_a_search_before_a_full_join(db: &mut Db) {
+    bags(db);
+    let lists = Bag::query().select(|bag| {
+        let tested = lit(Array(vec![7_i64]))
+            .unnest()
+            .select(|item| (item, bag.spare.has(item)));
+        (bag.id, tested.limit(2).select(|(item, _)| item).collect())
+    });
+    let query = lists
+        .full_join(Bag::query(), |(id, _, other)| other.id.eq(id))
+        .select(|(_, list, other)| (other.id, list));
+    assert_eq!(
+        db.rows(query.order_by(|(id, _)| id)),
+        [1, 2, 3].map(|id| (Some(id), Some(Array(vec![7]))))
+    );
 }
 
 /// The columns that were joined for the subquery were taken for the element and its position.

@@ -34,6 +34,10 @@ pub(super) struct Structs {
     #[arg(long, value_name = "TABLES", value_delimiter = ',')]
     except: Vec<String>,
 
+    /// Further derives for every type, such as serde::Serialize
+    #[arg(long, value_name = "PATHS", value_delimiter = ',', value_parser = path_of_derive)]
+    pub(super) derive: Vec<String>,
+
     /// Replace this file, instead of printing
     #[arg(long, short, value_name = "FILE")]
     pub(super) output: Option<PathBuf>,
@@ -41,6 +45,19 @@ pub(super) struct Structs {
     /// Write nothing, but show how this file differs from the database
     #[arg(long, value_name = "FILE", conflicts_with = "output")]
     pub(super) check: Option<PathBuf>,
+}
+
+fn path_of_derive(path: &str) -> Result<String, &'static str> {
+    let is_name = |name: &str| {
+        name.starts_with(|first: char| !first.is_ascii_digit())
+            && name
+                .chars()
+                .all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
+    };
+    match path.split("::").all(is_name) {
+        true => Ok(path.to_owned()),
+        false => Err("expected a path, such as serde::Serialize"),
+    }
 }
 
 impl Structs {

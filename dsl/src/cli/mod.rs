@@ -97,7 +97,7 @@ fn structs(options: &Structs, warn: &dyn Fn(&str)) -> Outcome {
     options.choose(&mut survey.tables, warn)?;
     let module = module::Module::of(&survey)?;
     module.warnings.iter().for_each(|warning| warn(warning));
-    let code = print::module(&module);
+    let code = print::module(&module, &options.derive);
     match (&options.output, &options.check) {
         (Some(path), _) => output::replace(path, &code),
         (_, Some(path)) => output::check(path, &code),

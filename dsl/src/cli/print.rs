@@ -11,9 +11,11 @@ use crate::types::Type;
 const LINE: usize = 100;
 /// It also breaks an attribute that has several entries and is longer than this between its brackets.
 const ENTRIES: usize = 70;
+/// It leaves a list of derives of this length on one line.
+const DERIVES: usize = 85;
 const INDENT: &str = "    ";
 
-pub(super) fn module(module: &Module) -> String {
+pub(super) fn module(module: &Module, further_derives: &[String]) -> String {
     let mut imports = BTreeMap::<_, BTreeSet<&str>>::new();
     for (source, names) in module.builtins.iter().filter_map(|ty| import(*ty)) {
         imports.entry(source).or_default().extend(names);
@@ -42,7 +44,7 @@ pub(super) fn module(module: &Module) -> String {
             .map(|note| format!("// {note}"))
             .collect(),
     );
-    paragraphs.extend(module.items.iter().map(item));
+    paragraphs.extend(module.items.iter().map(|each| item(each, further_derives)));
     let paragraphs = paragraphs
         .iter()
         .filter(|lines| !lines.is_empty())
@@ -75,7 +77,7 @@ fn header(crates: &[&str]) -> Vec<String> {
     vec!["// Written by `dsl structs`.".to_owned(), needs]
 }
 
-fn item(item: &Item) -> Vec<String> {
+fn item(item: &Item, further_derives: &[String]) -> Vec<String> {
     let (derives, opening) = match item.kind {
         Kind::Table => (
             "Table, Debug, Clone, PartialEq",
@@ -92,11 +94,19 @@ fn item(item: &Item) -> Vec<String> {
     };
     let mut lines: Vec<_> = item.notes.iter().map(|note| format!("// {note}")).collect();
     lines.extend(doc(item.doc.as_deref()));
+    let mut derives: Vec<_> = derives.split(", ").collect();
+    for further in further_derives {
+        if !derives.contains(&further.as_str()) {
+            derives.push(further);
+        }
+    }
+    let derives = derives.join(", ");
     lines.push(format!("#[derive({derives})]"));
     let is_too_wide = |attribute: &Attribute| {
         matches!(attribute, Attribute::Fields(..)) && entry(attribute).len() > ENTRIES
     };
     if opening.len() > LINE
+        || derives.len() > DERIVES
         || item.attributes.iter().any(is_too_wide)
         || item
             .members

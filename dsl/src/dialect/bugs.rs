@@ -88,6 +88,8 @@ pub(crate) enum Bug {
     OffsetOverflows,
     /// To find the first groups of a sorted result, memory is reserved for as many as the limit allows.
     TopGroupsReserveWholeLimit,
+    /// Two stages of the planner disagree on whether an aggregate's argument can be NULL, and a check of that fails.
+    NullabilityCheckFails,
     /// ORDER BY and LIMIT after a set operation apply to its last operand alone.
     SetOperationPagesLastOperand,
 

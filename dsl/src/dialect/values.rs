@@ -15,13 +15,21 @@ impl Engine {
     /// digits of a time past the microsecond, which are cut where the engine has none.
     #[inline]
     pub(crate) fn fit<'v>(&self, value: &'v SqlValue) -> Result<Cow<'v, SqlValue>> {
+        if self.takes_as_it_is(value) {
+            return Ok(Cow::Borrowed(value));
+        }
+        Ok(self
+            .changed(value)?
+            .map_or(Cow::Borrowed(value), Cow::Owned))
+    }
+
+    /// A quick test that passes most values. Others may still need no change.
+    #[inline(always)]
+    pub(crate) fn takes_as_it_is(&self, value: &SqlValue) -> bool {
         match value {
-            SqlValue::Null | SqlValue::Bool(_) | SqlValue::Int(_) | SqlValue::Bytes(_) => {
-                Ok(Cow::Borrowed(value))
-            }
-            _ => Ok(self
-                .changed(value)?
-                .map_or(Cow::Borrowed(value), Cow::Owned)),
+            SqlValue::Null | SqlValue::Bool(_) | SqlValue::Int(_) | SqlValue::Bytes(_) => true,
+            SqlValue::Text(_) | SqlValue::Float(_) => (self.can.refuses)(value).is_none(),
+            _ => false,
         }
     }
 

@@ -10,7 +10,7 @@ pub enum ErrorKind {
     Unsupported,
     /// See [`Error::InvalidQuery`].
     InvalidQuery,
-    /// See [`Error::InvalidValue`].
+    /// See [`Error::InvalidValue`]. A server may also refuse a value as too long, out of range or malformed.
     InvalidValue,
     /// See [`Error::LimitExceeded`].
     LimitExceeded,

@@ -18,7 +18,7 @@ class! {
 }
 class! {
     #[diagnostic::on_unimplemented(
-        message = "this SQL operation needs text, not `{Self}`; use `cast::<String>()`",
+        message = "this SQL operation needs text, not `{Self}`; use `cast::<String>()`, or `has` for an array and `key` for JSON",
         label = "not text"
     )]
     Text: String

@@ -13,7 +13,7 @@ use crate::types::{Column, ColumnDef, Name, Row, Type, Value};
 
 /// What `select` accepts: an expression, a struct's columns, a `Row`'s `…Exprs`, or a tuple of them.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be selected in SQL; wrap a value in `lit(..)`, build a `Row` by its `…Exprs` struct, and finish a `when` with `otherwise` or a window function with `over`",
+    message = "`{Self}` cannot be selected in SQL; wrap a value in `lit(..)`, build a `Row` by its `…Exprs` struct, and finish a query with `collect` or `scalar`, a `when` with `otherwise` or a window function with `over`",
     label = "not a column, an expression, a struct's columns or a tuple of them"
 )]
 pub trait Selection: Sized {

@@ -46,6 +46,7 @@ pub(crate) fn values<'a>(
 ) -> impl ExactSizeIterator<Item = Result<Cow<'a, SqlValue>>> {
     let mut now = None;
     slots.iter().map(move |slot| match slot {
+        _ if let Some(value) = slot.unchanged(inputs, engine) => Ok(Cow::Borrowed(value)),
         Slot::Now => Ok(Cow::Owned(now.get_or_insert_with(read_clock).clone())),
         _ => slot.resolve(inputs, engine),
     })
@@ -64,7 +65,21 @@ fn read_clock() -> SqlValue {
 }
 
 impl Slot {
-    #[inline]
+    /// The value, if it plainly needs no fitting. A bulk insert asks this of every value.
+    #[inline(always)]
+    fn unchanged<'a>(&'a self, inputs: Inputs<'a>, engine: &Engine) -> Option<&'a SqlValue> {
+        let value = match *self {
+            Self::Value(ref value) => return Some(value),
+            Self::Inserted(index) => inputs.inserted.get(index)?,
+            Self::Argument {
+                index,
+                adapt: Adapt::Nothing,
+            } => inputs.arguments.get(index)?,
+            _ => return None,
+        };
+        engine.takes_as_it_is(value).then_some(value)
+    }
+
     pub(crate) fn resolve<'a>(
         &'a self,
         inputs: Inputs<'a>,

@@ -216,8 +216,15 @@ fn note_settings<'a>(
 }
 
 fn for_dialect(query: &Query, engine: &'static Engine) -> Result<Query> {
+    let has_ties = query.has(Contents::TIES);
     let query = collections::arrange(query, engine);
     let query = row_equality::split_all(&query, engine);
     let query = Decorrelation::new(engine, query.facts.contents).query(&query)?;
-    Ok(full_join::emulate_all(&query, engine))
+    let query = full_join::emulate_all(&query, engine);
+    // Both rewrites may add sort keys to a collection's page. Those can move an outer value to where the engine cannot read it.
+    let contents = query.facts.contents;
+    if !contents.contains(Contents::COLLECTION) || !has_ties {
+        return Ok(query);
+    }
+    Decorrelation::new(engine, contents - Contents::DECORRELATE).query(&query)
 }

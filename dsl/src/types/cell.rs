@@ -54,6 +54,8 @@ pub enum Mismatch {
     /// It is no array of one dimension, or an element is of another type.
     Elements,
     NullElement,
+    /// It is the text of no variant of an enum.
+    Label,
 }
 
 impl<'a> Cell<'a> {

@@ -103,7 +103,24 @@ impl<'a, C: Cells> Reader<'a, C> {
         let expected = std::any::type_name::<T>();
         match <T::Repr as Codec>::decode(cell) {
             Ok(repr) => T::from_repr(repr).map_err(|source| {
-                failure(self.cells, at, expected, Mismatch::Format, Some(source))
+                let is_enum = matches!(
+                    T::TYPE,
+                    super::Type::Defined(super::definition::TypeDef {
+                        labels: Some(_),
+                        ..
+                    })
+                );
+                failure(
+                    self.cells,
+                    at,
+                    expected,
+                    if is_enum {
+                        Mismatch::Label
+                    } else {
+                        Mismatch::Format
+                    },
+                    Some(source),
+                )
             }),
             Err(mismatch) => Err(failure(self.cells, at, expected, mismatch, None)),
         }
@@ -126,6 +143,9 @@ fn failure(
         Mismatch::NullElement => {
             format!("{sql_type} with a NULL element, which needs a `Vec<Option<_>>`")
         }
+        Mismatch::Label => format!(
+            "{sql_type} that is not a valid value of the enum; add the variant, or check its `rename_all`"
+        ),
         Mismatch::Range => format!("{sql_type} that is out of range"),
         Mismatch::Format => format!("{sql_type} that is not a valid value"),
     };

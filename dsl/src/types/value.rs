@@ -131,12 +131,15 @@ impl SqlValue {
             #[cfg(feature = "serde_json")]
             Self::Json(text) => text.len(),
             Self::Bytes(bytes) => bytes.len(),
-            Self::List(values) | Self::Array(values) => values
-                .iter()
-                .map(|value| size_of::<Self>() + value.heap_size())
-                .sum(),
+            Self::List(values) | Self::Array(values) => Self::size_of_all(values),
             _ => 0,
         }
+    }
+
+    /// Apart from `heap_size`, which could not be inlined if it called itself.
+    #[inline(never)]
+    fn size_of_all(values: &[Self]) -> usize {
+        size_of_val(values) + values.iter().map(Self::heap_size).sum::<usize>()
     }
 
     pub(crate) fn to_text(&self) -> String {

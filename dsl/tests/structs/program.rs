@@ -22,6 +22,23 @@ fn fails(ran: &Ran, code: i32, cause: &str) {
 }
 
 #[test]
+fn derive_adds_to_every_type() {
+    let shop = Scratch::with(Engine::Sqlite, SHOP);
+    let code = shop.structs(&["--derive", "serde::Serialize,Debug"]).code();
+    assert_eq!(
+        code.matches("#[derive(Table, Debug, Clone, PartialEq, serde::Serialize)]")
+            .count(),
+        3,
+        "{code}"
+    );
+    fails(
+        &shop.structs(&["--derive", "Eq)] fn"]),
+        2,
+        "expected a path",
+    );
+}
+
+#[test]
 fn only_and_except_choose_tables() {
     for engine in ENGINES {
         let shop = Scratch::with(engine, SHOP);

@@ -94,3 +94,36 @@ fn a_failure_on_the_second_row_shows(db: &mut Db) {
     ));
     assert_eq!(db.rows(parent_ids()).len(), 4);
 }
+
+#[cfg(feature = "servers")]
+mod unfit_values {
+    use super::*;
+
+    on_databases!(have_one_kind_and_are_not_quoted);
+
+    /// SQLite stores whatever it is given.
+    fn have_one_kind_and_are_not_quoted(db: &mut Db) {
+        #[derive(Table)]
+        struct Narrow {
+            code: String,
+            small: i64,
+        }
+        db.execute("CREATE TABLE narrow (code VARCHAR(3) NOT NULL, small SMALLINT NOT NULL)");
+        for (code, small) in [("secret", 1), ("abc", 7_654_321)] {
+            match db.run(&Narrow::insert([Narrow {
+                code: code.into(),
+                small,
+            }])) {
+                Ok(rows) => assert_eq!((db.dialect(), rows), (Dialect::Sqlite, 1)),
+                Err(error) => {
+                    assert_eq!(error.kind(), dsl::ErrorKind::InvalidValue, "{error}");
+                    assert!(
+                        !["secret", "7654321"]
+                            .iter()
+                            .any(|value| error.to_string().contains(value))
+                    );
+                }
+            }
+        }
+    }
+}

@@ -53,6 +53,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::NullSafeTestSwallowsAnd,
         Bug::OffsetOverflows,
         Bug::TopGroupsReserveWholeLimit,
+        Bug::NullabilityCheckFails,
     ],
 };
 

@@ -109,6 +109,8 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
     options
         .set("datafusion.sql_parser.recursion_limit", PARSER_DEPTH)
         .map_err(failure)?;
+    options.execution.skip_physical_aggregate_schema_check |=
+        statements::miscompares_nullability(target().engine);
     let off: Vec<_> =
         statements::optimizations_to_turn_off(call.rendered.needs, target().engine).collect();
     let state = without(&off, state).map_err(failure)?;

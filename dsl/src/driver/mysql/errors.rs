@@ -69,6 +69,8 @@ pub(super) fn cut_short(detail: String) -> Error {
 fn known_cause(code: u16) -> Option<Cause> {
     Some(match code {
         4025 | 3819 => Cause::Refused(ErrorKind::CheckViolation),
+        // A value is out of its column's range, no label of its enum, or too long.
+        1264 | 1265 | 1406 => Cause::Refused(ErrorKind::InvalidValue),
         1213 => Cause::Refused(ErrorKind::Deadlock),
         // Under `innodb_snapshot_isolation`, a row has changed since it was read.
         1020 => Cause::Refused(ErrorKind::SerializationFailure),
@@ -101,11 +103,13 @@ pub(crate) fn failure(error: mysql_async::Error) -> Error {
             }
             // These name a column, a user or a limit, never a value.
             code if report.state.starts_with("42")
-                || [1040, 1045, 1264, 1265, 1365, 1406].contains(&code) =>
+                || [1040, 1045, 1365].contains(&code) =>
             {
                 Failure::Other(format!("{} (error {code})", report.message))
             }
-            code => Failure::Other(format!(
+            // A malformed value, or an overflow. The server's message quotes it.
+ code @ (1292 | 1366 | 1690) => Failure::Kind(ErrorKind::InvalidValue, format!("a value does not fit its type (error {code}); the error's source has the server's message")),
+ code => Failure::Other(format!(
                 "error {code} (SQLSTATE {}); the error's source has the server's message",
                 report.state
             )),

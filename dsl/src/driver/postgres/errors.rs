@@ -31,15 +31,35 @@ pub(crate) fn failure(error: tokio_postgres::Error) -> Error {
             Failure::ForeignKey(name)
         }
         Some((&SqlState::NOT_NULL_VIOLATION, _)) => Failure::NotNull(name),
+        Some((code, _)) if let Some(reason) = unfit_value(code.code()) => Failure::Kind(
+            ErrorKind::InvalidValue,
+            format!(
+                "a value was refused: {reason} (SQLSTATE {}); {WHICH}",
+                code.code()
+            ),
+        ),
         Some((code, message)) if cannot_quote_values(code.code()) => {
             Failure::Other(format!("{message} (SQLSTATE {})", code.code()))
         }
         Some((code, _)) => Failure::Other(format!(
-            "a value was refused (SQLSTATE {}); the error's source says which",
+            "a value was refused (SQLSTATE {}); {WHICH}",
             code.code()
         )),
     }
     .with(error)
+}
+
+/// The server's own words may quote the value, so they stay out of ours.
+const WHICH: &str = "the error's `Debug` form has the server's message";
+
+fn unfit_value(code: &str) -> Option<&'static str> {
+    Some(match code {
+        "22001" => "it is too long for its column",
+        "22003" => "a number is out of range",
+        "22007" | "22008" => "it is no valid date or time",
+        "22P02" => "its text does not fit its type, as with an enum that lacks that label",
+        _ => return None,
+    })
 }
 
 fn known_cause(code: &str) -> Option<Cause> {
@@ -74,9 +94,8 @@ fn broken_socket(error: &tokio_postgres::Error) -> Option<&io::Error> {
 
 /// Data errors quote the value, and a trigger can quote anything.
 fn cannot_quote_values(code: &str) -> bool {
-    const PREFIXES: [&str; 15] = [
-        "08", "0A", "21", "22001", "22012", "25", "26", "28", "3", "40", "42", "53", "54", "55",
-        "57",
+    const PREFIXES: [&str; 14] = [
+        "08", "0A", "21", "22012", "25", "26", "28", "3", "40", "42", "53", "54", "55", "57",
     ];
     PREFIXES.iter().any(|prefix| code.starts_with(prefix))
 }

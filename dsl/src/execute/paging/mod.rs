@@ -26,6 +26,18 @@ pub struct Page<R> {
     pub previous: Option<Cursor>,
 }
 
+#[cfg(feature = "serde_json")]
+impl<R: serde::Serialize> serde::Serialize for Page<R> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        use serde::ser::SerializeStruct;
+        let mut page = serializer.serialize_struct("Page", 3)?;
+        page.serialize_field("rows", &self.rows)?;
+        page.serialize_field("next", &self.next)?;
+        page.serialize_field("previous", &self.previous)?;
+        page.end()
+    }
+}
+
 /// Gathers one page. Its query asks for one row more, which shows whether another page follows.
 pub(crate) struct Paging<'a, R> {
     order: Ordered,

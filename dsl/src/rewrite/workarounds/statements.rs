@@ -61,6 +61,12 @@ pub(crate) fn optimizations_to_turn_off(
         .map(|(_, _, name)| name)
 }
 
+/// DataFusion's first plan may know that a CASE is never NULL where its second does not, and it then refuses to aggregate
+/// that CASE. Both are safe to assume, so we turn that comparison off.
+pub(crate) fn miscompares_nullability(engine: &Engine) -> bool {
+    engine.has(Bug::NullabilityCheckFails)
+}
+
 /// MariaDB rewrites a prepared statement's subqueries on its first run, and a second run can then fail
 /// to find their columns. We prepare such a statement afresh each time.
 pub(crate) fn can_run_again(needs: Needs, engine: &Engine) -> bool {
