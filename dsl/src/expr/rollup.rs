@@ -26,7 +26,7 @@ pub fn rollup<K>(keys: K) -> Rollup<K> {
 
 /// Whether this row sums over a key of the [`rollup`] in the same `select`. It tells a subtotal from a key that is NULL.
 ///
-#[doc = example!(select "(dsl::rollup(u.boss), dsl::is_rolled_up(u.boss), count())", "NULL::BIGINT AS \"boss\",\n  TRUE")]
+#[doc = example!(select "(dsl::rollup(u.boss), dsl::is_rolled_up(u.boss), count())", "UNION ALL\nSELECT\n  NULL::BIGINT AS c0,\n  TRUE")]
 #[doc(alias = "grouping")]
 pub fn is_rolled_up<E: Expression<Kind: Aggregable>>(key: E) -> Expr<bool, Aggregate> {
     Expr::new(plan::Expr::node(
