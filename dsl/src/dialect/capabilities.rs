@@ -181,8 +181,6 @@ pub(crate) struct Writes {
     pub(crate) array_inserts: bool,
     /// A row of VALUES can say DEFAULT.
     pub(crate) default_in_values: bool,
-    /// `DEFAULT(column)` gives any default, an expression too.
-    pub(crate) default_function: bool,
     /// The condition of a partial index can be named with a bound value in it.
     pub(crate) binds_in_conflict: bool,
     /// The most values in one chunk of an insert. Past this, parsing costs more than a round trip saves.
@@ -201,7 +199,6 @@ impl Writes {
         subqueries_need_join: false,
         array_inserts: false,
         default_in_values: true,
-        default_function: false,
         binds_in_conflict: true,
         chunk_values: 1_000,
     };

@@ -12,7 +12,7 @@ use crate::plan::write::{Action, Write};
 use crate::render::slot::Inputs;
 use crate::render::{LiveColumn, LiveDefault, Parameters, RowLayout};
 use crate::rewrite::Target;
-use crate::types::{ColumnDef, Filled, SqlValue, Type};
+use crate::types::SqlValue;
 
 /// Well under the smallest packet that a server accepts by default.
 const CHUNK_BYTES: usize = 2 << 20;
@@ -88,14 +88,7 @@ pub(super) fn statements<'a>(
     let width = columns.len();
     let most_rows = writes.chunk_values.checked_div(width).unwrap_or(1).max(1);
     // Chunks of one size share their text, unless it says DEFAULT wherever a row leaves a column out.
-    let chooses_defaults = writes.default_function
-        && is_large(write, writes)
-        && rows
-            .gaps
-            .iter()
-            .filter_map(|place| write.table.columns.get(*columns.get(*place)?))
-            .all(survives_a_choice);
-    let shares_texts = rows.gaps.is_empty() || !writes.default_in_values || chooses_defaults;
+    let shares_texts = rows.gaps.is_empty() || !writes.default_in_values;
     let (mut texts, mut sizes, mut chunks) = (Vec::new(), Vec::new(), Vec::new());
     let (mut rest, mut left) = (rows.values.as_slice(), rows.count);
     while left > 0 {
@@ -124,7 +117,6 @@ pub(super) fn statements<'a>(
                     count,
                     values,
                     as_arrays,
-                    chooses_defaults,
                     live,
                 },
             )?);
@@ -140,14 +132,6 @@ pub(super) fn statements<'a>(
         (rest, left) = (after, left - count);
     }
     Ok(Statements::Chunks { texts, chunks })
-}
-
-/// Preparing a chunk takes MariaDB as long as running it, so chunks should share one text. That needs an `IF`,
-/// which gives its two sides one type. These types come through that unchanged, and a counter has no `DEFAULT()`.
-fn survives_a_choice(column: &ColumnDef) -> bool {
-    column.filled == Filled::Given
-        && !column.primary_key
-        && (column.ty.is_integer() || matches!(column.ty, Type::Bool | Type::F64 | Type::Text))
 }
 
 /// If an upsert holds one key twice, PostgreSQL fails, and the other engines let the later row win. We refuse

@@ -20,8 +20,7 @@ pub(crate) struct RowLayout<'a> {
     pub(crate) values: &'a [SqlValue],
     /// One array for each column, in place of one placeholder for each value.
     pub(crate) as_arrays: bool,
-    /// Each value that a form may leave out is `IF(?, DEFAULT(column), ?)`, so that one text serves any rows.
-    pub(crate) chooses_defaults: bool,
+
     /// What the database says of each field's column, if it was asked.
     pub(crate) live: &'a [LiveColumn],
 }
@@ -150,15 +149,6 @@ impl Writer<'_> {
                         writer.inserted(Slot::Inserted(index))
                     } else if !writes.default_in_values {
                         writer.value_or_default(index, layout.live.get(*at))
-                    } else if layout.chooses_defaults {
-                        writer.push("IF(");
-                        writer.inserted(Slot::IsAbsent(index))?;
-                        writer.push(", DEFAULT(");
-                        writer.column_name(table, *at)?;
-                        writer.push("), ");
-                        writer
-                            .inserted(Slot::Inserted(index))
-                            .map(|()| writer.push(")"))
                     } else if matches!(layout.values.get(index), Some(SqlValue::__Absent)) {
                         writer.default(table.columns.get(*at).ok_or_else(Error::malformed)?);
                         Ok(())

@@ -182,15 +182,14 @@ fn a_default_that_reads_another_column(db: &mut Db) {
     struct Parcel {
         #[dsl(default)]
         postage: i32,
-        #[dsl(default)]
-        fee: f32,
+
         grams: i32,
     }
     #[derive(Form)]
     #[dsl(of = Parcel)]
     struct ParcelForm {
         postage: Option<i32>,
-        fee: Option<f32>,
+
         grams: i32,
     }
     let doubled = if db.dialect() == Dialect::MariaDb {
@@ -198,22 +197,15 @@ fn a_default_that_reads_another_column(db: &mut Db) {
     } else {
         "14"
     };
-    db.execute(&format!("CREATE TABLE parcel (grams INT NOT NULL, postage INT NOT NULL DEFAULT {doubled}, fee REAL NOT NULL DEFAULT 1)"));
-    // The last leaves out a type that keeps the chunks from sharing their text.
-    for (pairs, omits_fee) in [(1, false), (4000, false), (4000, true)] {
+    db.execute(&format!(
+        "CREATE TABLE parcel (grams INT NOT NULL, postage INT NOT NULL DEFAULT {doubled})"
+    ));
+    for pairs in [1, 4000] {
         db.run(&Parcel::delete().all_rows()).unwrap();
-        let pair = |_| {
-            [(None, (!omits_fee).then_some(1.0)), (Some(3), Some(1.0))].map(|(postage, fee)| {
-                ParcelForm {
-                    postage,
-                    fee,
-                    grams: 7,
-                }
-            })
-        };
+        let pair = |_| [None, Some(3)].map(|postage| ParcelForm { postage, grams: 7 });
         db.run(&Parcel::insert((0..pairs).flat_map(pair))).unwrap();
         let counts = Parcel::query()
-            .filter(|p| p.fee.eq(1.0).and(p.grams.eq(7)))
+            .filter(|p| p.grams.eq(7))
             .select(|p| (p.postage, count()))
             .order_by(|(postage, _)| postage);
         assert_eq!(db.rows(counts), [(3, pairs), (14, pairs)]);

@@ -39,7 +39,6 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
             returning_on_update: false,
             assigns_in_turn: true,
             subqueries_need_join: true,
-            default_function: true,
             chunk_values: 6_000,
             ..Writes::ALL
         }),
