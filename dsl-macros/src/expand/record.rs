@@ -206,8 +206,25 @@ impl Record<'_> {
             };
             let sql_type = optional(options.sql_type.as_ref(), dsl);
             let field = syn::ext::IdentExt::unraw(field.ident).to_string();
-            quote!(#dsl::__private::column::<#ty>(#field, #dsl::__private::Name::new(#text, #alias), #primary_key, #unique, #dsl::__private::Filled::#filled, #sql_type))
+            let name = name_of(text, &alias);
+            quote!(#dsl::__private::column::<#ty>(#field, #dsl::__private::Name::#name, #primary_key, #unique, #dsl::__private::Filled::#filled, #sql_type))
         };
         self.fields.iter().zip(aliases).map(define).collect()
     }
+}
+
+/// The call that makes a column's `Name`.
+fn name_of(text: &str, alias: &str) -> TokenStream {
+    /// The length of the array that `Name::simple` takes.
+    const SHORT_NAME: usize = 24;
+    let is_simple = text
+        .bytes()
+        .all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_'));
+    if !is_simple || text != alias || text.len() > SHORT_NAME {
+        return quote!(new(#text, #alias));
+    }
+    let mut padded = text.as_bytes().to_vec();
+    padded.resize(SHORT_NAME, 0);
+    let padded = proc_macro2::Literal::byte_string(&padded);
+    quote!(simple(#text, *#padded))
 }

@@ -257,6 +257,18 @@ impl Name {
         name
     }
 
+    /// As [`new`](Self::new), for a short name of lower-case letters, digits and `_`, which is its own alias.
+    /// The derive has checked and padded it, since the compiler is slow at running `new` for every field.
+    pub const fn simple(text: &'static str, padded: [u8; SHORT_NAME]) -> Self {
+        let is_plain = !is_system_column_in_lower_case(text.as_bytes());
+        Self {
+            text,
+            alias: text,
+            is_plain,
+            padded: if is_plain { Some(padded) } else { None },
+        }
+    }
+
     /// Whether some engine has a system column of this name.
     pub(crate) const fn may_be_system_column(&self) -> bool {
         is_system_column(self.text)
@@ -273,14 +285,13 @@ impl Name {
 }
 
 pub(crate) const fn is_system_column(text: &str) -> bool {
-    let mut names = SYSTEM_COLUMNS.as_slice();
-    while let [name, rest @ ..] = names {
-        if text.eq_ignore_ascii_case(name) {
-            return true;
-        }
-        names = rest;
-    }
-    false
+    let mut buffer = [0; SHORT_NAME];
+    let Some((name, _)) = buffer.split_at_mut_checked(text.len()) else {
+        return false;
+    };
+    name.copy_from_slice(text.as_bytes());
+    name.make_ascii_lowercase();
+    is_system_column_in_lower_case(name)
 }
 
 /// `==`, which a `const fn` cannot use.
@@ -316,23 +327,17 @@ pub enum Filled {
 }
 
 /// The columns that an engine adds to its tables, and leaves out of `SELECT *`.
-const SYSTEM_COLUMNS: [&str; 12] = [
-    // SQLite
-    "rowid",
-    "_rowid_",
-    "oid",
-    // PostgreSQL
-    "ctid",
-    "tableoid",
-    "xmin",
-    "xmax",
-    "cmin",
-    "cmax",
-    // MariaDB
-    "_rowid",
-    "row_start",
-    "row_end",
-];
+const fn is_system_column_in_lower_case(name: &[u8]) -> bool {
+    match name {
+        // SQLite
+        b"rowid" | b"_rowid_" | b"oid" => true,
+        // PostgreSQL
+        b"ctid" | b"tableoid" | b"xmin" | b"xmax" | b"cmin" | b"cmax" => true,
+        // MariaDB
+        b"_rowid" | b"row_start" | b"row_end" => true,
+        _ => false,
+    }
+}
 
 impl ColumnDef {
     /// Whether a struct's own form sends it, or, without `sends_generated`, its `New…` form.
