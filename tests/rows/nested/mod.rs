@@ -7,6 +7,7 @@ mod faults;
 mod pages;
 mod relations;
 mod rows_read;
+mod safeguards;
 
 use dsl::prelude::*;
 
