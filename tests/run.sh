@@ -126,7 +126,7 @@ else
     # Left out are the slow reports, and the tests of plans and connections, which drive a session themselves.
     for session in odd odder pooled; do
       run env DSL_SESSION=$session cargo test --workspace --features servers --test rows -- \
-        --skip tpch:: --skip indexes:: --skip interrupted:: --skip servers:: --skip sessions:: --skip handle:: --skip rows_read:: --skip cache::on_a_server
+        --skip tpch:: --skip indexes:: --skip hints_change_the_plan --skip interrupted:: --skip servers:: --skip sessions:: --skip handle:: --skip rows_read:: --skip cache::on_a_server
     done
     # Alone, so that no other feature brings in the bundled SQLite.
     [ -e /usr/include/sqlite3.h ] || install_package libsqlite3-dev "SQLite's library"

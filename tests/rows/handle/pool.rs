@@ -162,3 +162,24 @@ fn a_pool_of_the_users_own(db: &mut Db) {
     });
     assert_eq!(db.rows(all_ids()), [1, 2, 10]);
 }
+
+/// A kept statement remembers the type of the column that its parameter was for.
+#[cfg(feature = "servers")]
+#[test]
+fn a_widened_column_takes_longer_values() {
+    #[derive(Table)]
+    struct Label {
+        text: String,
+    }
+    let mut db = Db::open(crate::support::Engine::Postgres);
+    let handle = db.pool(alone());
+    let insert = |text: &str| block_on(handle.run(&Label::insert([Label { text: text.into() }])));
+    db.execute("CREATE DOMAIN short AS VARCHAR(3); CREATE TABLE label (text short NOT NULL)");
+    assert_eq!(insert("abc").unwrap(), 1);
+    db.execute("ALTER TABLE label ALTER COLUMN text TYPE TEXT");
+    assert_eq!(insert("abcd").unwrap(), 1);
+    assert_eq!(
+        db.sorted(Label::query().select(|l| l.text)),
+        ["abc", "abcd"]
+    );
+}

@@ -52,7 +52,8 @@ pub(super) async fn start<'a>(
     }
 }
 
-/// A changed result type, a statement that the server forgot, or parameter types that no longer fit.
+/// A changed result type, a statement that the server forgot, or parameter types that no longer fit, as when
+/// a column had a domain that refuses the value.
 /// These come before the statement runs, so trying again repeats nothing.
 fn may_be_outdated(error: &Error) -> bool {
     // A parameter's type that was dropped has no code of its own.
@@ -61,7 +62,7 @@ fn may_be_outdated(error: &Error) -> bool {
         .is_some_and(|error| error.message().starts_with("cache lookup failed for type"));
     lacks_type
         || error.code().is_some_and(|code| {
-            ["0A000", "26000", "42", "22P02"]
+            ["0A000", "26000", "42", "22", "23514"]
                 .iter()
                 .any(|prefix| code.code().starts_with(prefix))
         })
