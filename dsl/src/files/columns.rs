@@ -113,6 +113,20 @@ impl<'a> Column<'a> {
         .map_err(|reason| unfit(text, self.definition, &reason))
     }
 
+    /// Checks a CSV field as [`read`](Self::read) does, and tells whether DataFusion's own reader would find the same value.
+    #[inline]
+    pub(super) fn check(&mut self, text: &str, place: &Place) -> Reading<bool> {
+        let ty = self.definition.ty;
+        // Most fields are text or bare digits. Those tell nothing about their column, so they need not become values.
+        let is_evident = !text.is_empty()
+            && self.null_text != Some(text)
+            && (parsing::is_any_text(ty) || numbers::is_plain_integer(text, ty));
+        if is_evident {
+            return Ok(true);
+        }
+        Ok(parsing::is_plain(text, &self.read(text, place)?))
+    }
+
     /// Reads JSON's own syntax, such as a bare number. That is the same in every country, so no
     /// option applies to it, and it says nothing about the column's strings.
     pub(super) fn read_json(&mut self, json: &str) -> Reading<SqlValue> {

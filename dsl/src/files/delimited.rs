@@ -5,10 +5,11 @@ use std::io::Read;
 use csv::{ByteRecord, ReaderBuilder};
 
 use super::columns::{Column, Columns, Layout};
-use super::input::{NOT_UTF_8, Reading, Text, check_transcoded, trim};
+use super::fields::Fields;
+use super::input::{EachRow, NOT_UTF_8, Reading, Text, check_transcoded, trim};
 use super::place::{Lines, Place};
 use super::quotes::{self, Recent};
-use super::{FileOptions, headers, parsing};
+use super::{FileOptions, headers};
 use crate::schema::TableDef;
 use crate::types::SqlValue;
 
@@ -97,11 +98,11 @@ pub(super) fn has_header(text: &Text, columns: &Columns<'_>) -> bool {
         .is_ok_and(|header| headers::positions(columns.table, &header.names).is_ok())
 }
 
-/// Calls `each` for every row. Gives `Some` if the file is tidy.
+/// Checks every row, and hands it to `each`, if there is one. Without it, gives `Some` if the file is tidy.
 pub(super) fn read(
     text: Text,
     columns: &mut Columns<'_>,
-    each: &mut dyn FnMut(&[SqlValue]) -> Reading<()>,
+    mut each: Option<EachRow<'_>>,
 ) -> Reading<Option<Plain>> {
     let (table, options) = (columns.table, columns.options);
     let Header {
@@ -136,7 +137,7 @@ pub(super) fn read(
         names,
         is_padded: false,
         surplus: None,
-        values: Vec::new(),
+        values: each.is_some().then(Vec::new),
     };
     let (mut place, mut lines) = (Place::start_of(text.path.clone()), Lines::default());
     let end = format!("\n{END}");
@@ -151,10 +152,11 @@ pub(super) fn read(
     {
         let end = reader.position().byte();
         let written = reader.get_mut().up_to(end);
-        place.line = lines.pass_record(written);
+        let spans_lines = quotes::spans_lines(record.as_slice());
+        place.line = lines.pass_record(written, spans_lines);
         if record.as_slice() == END.as_bytes() {
             break;
-        } else if !quotes::are_closed(&record, written) {
+        } else if spans_lines && !quotes::are_closed(&record, written) {
             return Err(format!("{place}: a quote is never closed"));
         } else if number == above {
             rows.is_padded =
@@ -164,11 +166,14 @@ pub(super) fn read(
                 .parse(&record, &place)
                 .map_err(|reason| format!("{place}: {reason}"))?
         {
-            each(&rows.values)?;
+            rows.plain.has_line_breaks |= spans_lines && record.as_slice().contains(&b'\n');
+            if let Some((each, values)) = each.as_mut().zip(rows.values.as_ref()) {
+                each(values)?;
+            }
         }
         number += 1;
     }
-    Ok(rows.is_plain.then_some(rows.plain))
+    Ok((rows.is_plain && each.is_none()).then_some(rows.plain))
 }
 
 struct Rows<'a, 'c> {
@@ -185,19 +190,16 @@ struct Rows<'a, 'c> {
     /// How many more fields than the header the first row has. Trailing delimiters add as many to
     /// every row, so a row that differs has a delimiter inside a value.
     surplus: Option<usize>,
-    values: Vec<SqlValue>,
+    /// The last row, if its values are wanted.
+    values: Option<Vec<SqlValue>>,
 }
 
 impl Rows<'_, '_> {
     /// Fills `values`. Gives false for a record that is no row: a blank one, or a repeated header.
     fn parse(&mut self, record: &ByteRecord, place: &Place) -> Reading<bool> {
-        let fields = record
-            .iter()
-            .map(|field| str::from_utf8(field).map_err(|_| NOT_UTF_8))
-            .collect::<Result<Vec<_>, _>>()?;
-        let is_blank = |fields: &[&str]| fields.iter().all(|field| trim(field).is_empty());
-        if is_blank(&fields)
-            || (fields.len() > 1 && fields.iter().map(|field| trim(field)).eq(&self.names))
+        let fields = Fields::of(record)?;
+        if fields.are_blank_from(0)
+            || (fields.len() > 1 && fields.from(0).map(trim).eq(&self.names))
         {
             self.is_plain = false;
             return Ok(false);
@@ -205,7 +207,7 @@ impl Rows<'_, '_> {
         let surplus = fields.len().saturating_sub(self.names.len());
         if fields.len() < self.named_width
             || *self.surplus.get_or_insert(surplus) != surplus
-            || !is_blank(fields.get(self.named_width..).unwrap_or_default())
+            || !fields.are_blank_from(self.named_width)
         {
             // A header of one name shows no delimiter, so we may have split `1,5` wrongly.
             let other_fix = if self.names.len() == 1 {
@@ -220,11 +222,10 @@ impl Rows<'_, '_> {
             ));
         }
         self.is_plain &= fields.len() == self.plain.width && !self.is_padded;
-        self.plain.has_line_breaks |= record.as_slice().contains(&b'\n');
 
-        self.values.clear();
+        self.values.iter_mut().for_each(Vec::clear);
         for (column, at) in self.columns.iter_mut().zip(&self.plain.positions) {
-            let field = fields.get(*at).copied().unwrap_or_default();
+            let field = fields.get(*at).unwrap_or_default();
             if self.was_transcoded {
                 check_transcoded(field)?;
             }
@@ -236,9 +237,10 @@ impl Rows<'_, '_> {
             } else {
                 field
             };
-            let value = column.read(field, place)?;
-            self.is_plain &= parsing::is_plain(field, &value);
-            self.values.push(value);
+            match &mut self.values {
+                Some(values) => values.push(column.read(field, place)?),
+                None => self.is_plain &= column.check(field, place)?,
+            }
         }
         Ok(true)
     }

@@ -10,9 +10,13 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::FileOptions;
 use crate::error::Error;
+use crate::types::SqlValue;
 
 /// A result whose error says why a file cannot be read. `about` adds the file's path.
 pub(super) type Reading<T> = Result<T, String>;
+
+/// Takes the values of a file's rows, one row at a time.
+pub(super) type EachRow<'a> = &'a mut dyn FnMut(&[SqlValue]) -> Reading<()>;
 
 pub(super) fn about(path: &Path) -> impl Fn(String) -> Error {
     move |reason| Error::File {
@@ -142,7 +146,12 @@ pub(super) fn narrow(text: &str) -> Cow<'_, str> {
 }
 
 /// Trims spaces of any kind, and the invisible signs that editors leave behind.
+#[inline]
 pub(super) fn trim(text: &str) -> &str {
+    let is_visible = |end: Option<&u8>| end.is_some_and(u8::is_ascii_graphic);
+    if is_visible(text.as_bytes().first()) && is_visible(text.as_bytes().last()) {
+        return text;
+    }
     text.trim_matches(|letter: char| {
         letter.is_whitespace() || matches!(letter, '\u{FEFF}' | '\u{200B}' | '\x1A')
     })

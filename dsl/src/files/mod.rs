@@ -25,6 +25,7 @@ mod conventions;
 mod copy;
 mod dates;
 mod delimited;
+mod fields;
 mod headers;
 mod input;
 mod json_source;

@@ -1,6 +1,7 @@
 //! Numbers as people write them: with either decimal mark, and with their digits in groups.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 use rust_decimal::Decimal;
 
@@ -93,7 +94,24 @@ fn integer(number: &str, ty: Type) -> Reading<i64> {
             i64::try_from(exact).map_err(|_| OUT_OF_RANGE)?
         }
     };
-    let range = match ty {
+    if range(ty).contains(&value) {
+        Ok(value)
+    } else {
+        Err(OUT_OF_RANGE.into())
+    }
+}
+
+/// Whether the field is an integer's, and the text is bare digits that fit it, with or without a minus.
+#[inline]
+pub(super) fn is_plain_integer(text: &str, ty: Type) -> bool {
+    ty.is_integer()
+        && !text.starts_with('+')
+        && text.parse().is_ok_and(|value| range(ty).contains(&value))
+}
+
+#[inline]
+fn range(ty: Type) -> RangeInclusive<i64> {
+    match ty {
         Type::I8 => i8::MIN.into()..=i8::MAX.into(),
         Type::I16 => i16::MIN.into()..=i16::MAX.into(),
         Type::I32 => i32::MIN.into()..=i32::MAX.into(),
@@ -102,11 +120,6 @@ fn integer(number: &str, ty: Type) -> Reading<i64> {
         Type::U32 => 0..=u32::MAX.into(),
         Type::U64 => 0..=i64::MAX,
         _ => i64::MIN..=i64::MAX,
-    };
-    if range.contains(&value) {
-        Ok(value)
-    } else {
-        Err(OUT_OF_RANGE.into())
     }
 }
 

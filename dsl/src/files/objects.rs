@@ -6,7 +6,7 @@ use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visi
 use serde_json::value::RawValue;
 
 use super::columns::{Column, Columns, Layout};
-use super::input::{Reading, Text, check_transcoded};
+use super::input::{EachRow, Reading, Text, check_transcoded};
 use super::json_source::{Progress, Source, without_position};
 use super::parsing::{NEEDS_OPTION, is_any_text, unfit};
 use super::place::Place;
@@ -14,11 +14,7 @@ use super::{arrays, headers};
 use crate::schema::TableDef;
 use crate::types::{SqlValue, Type};
 
-pub(super) fn read(
-    text: Text,
-    columns: &mut Columns<'_>,
-    each: &mut dyn FnMut(&[SqlValue]) -> Reading<()>,
-) -> Reading<()> {
+pub(super) fn read(text: Text, columns: &mut Columns<'_>, each: EachRow<'_>) -> Reading<()> {
     let (table, progress) = (columns.table, Progress::default());
     let mut objects = Objects {
         table,
@@ -64,7 +60,7 @@ struct Entry {
 struct Objects<'a, 'c> {
     table: &'a TableDef,
     columns: &'a mut [Column<'c>],
-    each: &'a mut dyn FnMut(&[SqlValue]) -> Reading<()>,
+    each: EachRow<'a>,
     was_transcoded: bool,
     progress: &'a Progress,
     /// What is being read now.

@@ -51,7 +51,8 @@ impl Lines {
     }
 
     /// Passes a record with any empty lines before it, and gives the line on which it starts.
-    pub(super) fn pass_record(&mut self, written: &[u8]) -> u64 {
+    #[inline]
+    pub(super) fn pass_record(&mut self, written: &[u8], spans_lines: bool) -> u64 {
         let mut bytes = written.iter().copied();
         for byte in bytes.by_ref() {
             self.pass(byte);
@@ -60,7 +61,13 @@ impl Lines {
             }
         }
         let line = self.current();
-        bytes.for_each(|byte| self.pass(byte));
+        // In a record of one line, only the last two bytes can end it.
+        let inner = if spans_lines {
+            0
+        } else {
+            bytes.len().saturating_sub(2)
+        };
+        bytes.skip(inner).for_each(|byte| self.pass(byte));
         line
     }
 }

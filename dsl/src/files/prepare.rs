@@ -9,11 +9,10 @@ use tempfile::TempPath;
 use super::columns::Columns;
 use super::copy::{self, CopyWriter};
 use super::delimited::{self, Plain};
-use super::input::{self, Reading, Text, about};
+use super::input::{self, EachRow, Reading, Text, about};
 use super::{FileOptions, objects, parquet_copy, parquet_files};
 use crate::error::Result;
 use crate::schema::TableDef;
-use crate::types::SqlValue;
 
 /// What DataFusion is to scan.
 #[derive(Default)]
@@ -32,7 +31,7 @@ pub(super) fn prepare(path: &Path, table: &TableDef, options: &FileOptions) -> R
     let (mut prepared, mut texts, mut plain) = (Prepared::default(), Vec::new(), None);
     for file in files {
         if let Some(text) = input::open(&file, options).map_err(about(&file))? {
-            let checked = read(text, &mut columns, &mut |_| Ok(())).map_err(about(&file))?;
+            let checked = read(text, &mut columns, None).map_err(about(&file))?;
             // A folder's text files always go into one copy.
             plain = checked.filter(|_| file == path);
             texts.push(file);
@@ -83,23 +82,23 @@ fn write_copy(
     let mut writer = CopyWriter::new(copy, schema).map_err(about(path))?;
     for file in texts {
         if let Some(text) = input::open(file, options).map_err(about(file))? {
-            read(text, columns, &mut |row| writer.push(row)).map_err(about(file))?;
+            read(text, columns, Some(&mut |row| writer.push(row))).map_err(about(file))?;
         }
     }
     writer.finish().map_err(about(path))?;
     Ok(copy_path)
 }
 
-/// Calls `each` for every row. Gives `Some` for a file that DataFusion can scan as it is.
+/// Checks every row, and hands it to `each`, if there is one. Without it, gives `Some` for a file that DataFusion can scan as it is.
 fn read(
     text: Text,
     columns: &mut Columns<'_>,
-    each: &mut dyn FnMut(&[SqlValue]) -> Reading<()>,
+    each: Option<EachRow<'_>>,
 ) -> Reading<Option<Plain>> {
     // Faulty JSON goes to the JSON reader too, which can name the fault. But a CSV file's title
     // may start with a bracket, so a header that fits the table comes first.
     if text.is_json() || (text.resembles_json() && !delimited::has_header(&text, columns)) {
-        objects::read(text, columns, each).map(|()| None)
+        objects::read(text, columns, each.unwrap_or(&mut |_| Ok(()))).map(|()| None)
     } else {
         delimited::read(text, columns, each)
     }

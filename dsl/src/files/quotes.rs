@@ -44,22 +44,28 @@ impl<R> Recent<R> {
 impl<R: Read> Read for Recent<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.source.read(buffer)?;
-        self.bytes.extend(buffer.iter().take(count));
+        self.bytes
+            .extend_from_slice(buffer.get(..count).unwrap_or_default());
         Ok(count)
     }
+}
+
+#[inline]
+pub(super) fn spans_lines(text: &[u8]) -> bool {
+    // With no early exit, the compiler tests many bytes at once.
+    text.iter()
+        .fold(false, |found, byte| found | matches!(byte, b'\n' | b'\r'))
 }
 
 /// A field may span lines only inside a pair of quotes. So we quote each such field as a CSV writer
 /// would, and look for the result in the bytes that the record was read from.
 pub(super) fn are_closed(record: &ByteRecord, written: &[u8]) -> bool {
-    let spans_lines = |field: &[u8]| field.contains(&b'\n') || field.contains(&b'\r');
     let is_quoted = |field: &[u8]| {
         let escaped = String::from_utf8_lossy(field).replace('"', "\"\"");
         String::from_utf8_lossy(written).contains(&format!("\"{escaped}\""))
     };
-    !spans_lines(record.as_slice())
-        || record
-            .iter()
-            .filter(|field| spans_lines(field))
-            .all(is_quoted)
+    record
+        .iter()
+        .filter(|field| spans_lines(field))
+        .all(is_quoted)
 }

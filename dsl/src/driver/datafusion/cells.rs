@@ -1,10 +1,12 @@
 //! Values to and from Arrow.
 
-use ::datafusion::arrow::array::{Array, ArrayRef, AsArray, RecordBatch};
+use ::datafusion::arrow::array::{
+    Array, ArrayRef, AsArray, BinaryViewArray, BooleanArray, Date32Array, Decimal128Array,
+    Float64Array, Int64Array, RecordBatch, StringViewArray, Time64NanosecondArray,
+};
 use ::datafusion::arrow::compute::{CastOptions, cast_with_options};
 use ::datafusion::arrow::datatypes::{
-    DataType, Date32Type, Decimal128Type, Float64Type, Int64Type, SchemaRef, Time64NanosecondType,
-    TimeUnit, TimestampMicrosecondType, TimestampNanosecondType,
+    DataType, Date32Type, SchemaRef, TimeUnit, TimestampMicrosecondType, TimestampNanosecondType,
 };
 use ::datafusion::scalar::ScalarValue;
 use chrono::Timelike;
@@ -49,7 +51,7 @@ pub(crate) fn scalar(value: &SqlValue) -> ScalarValue {
 /// the one that `cell` reads.
 pub(crate) struct Batch {
     schema: SchemaRef,
-    columns: Vec<ArrayRef>,
+    columns: Vec<Column>,
     pub(super) rows: usize,
 }
 
@@ -59,10 +61,9 @@ impl Batch {
             safe: false,
             ..CastOptions::default()
         };
-        let columns = batch
-            .columns()
-            .iter()
-            .map(|column| cast_with_options(column, &readable(column.data_type()), &exact));
+        let columns = batch.columns().iter().map(|column| {
+            cast_with_options(column, &readable(column.data_type()), &exact).map(Column::new)
+        });
         let columns = columns
             .collect::<Result<_, _>>()
             .map_err(|error| failure(error.into()))?;
@@ -73,6 +74,7 @@ impl Batch {
         })
     }
 
+    #[inline]
     pub(crate) fn row(&self, row: usize) -> BatchRow<'_> {
         BatchRow { batch: self, row }
     }
@@ -105,53 +107,81 @@ pub(crate) struct BatchRow<'a> {
     row: usize,
 }
 
-fn cell(column: &ArrayRef, row: usize) -> Option<Cell<'_>> {
-    let timestamp = |count: i64, per_second: i64| {
-        Cell::Timestamp(
-            count.div_euclid(per_second),
-            (count.rem_euclid(per_second) * (1_000_000_000 / per_second)) as u32,
-        )
-    };
-    Some(match column.data_type() {
-        _ if column.is_null(row) => Cell::Null,
-        DataType::Int64 => Cell::Int(column.as_primitive_opt::<Int64Type>()?.value(row)),
-        DataType::Utf8View => Cell::Text(column.as_string_view_opt()?.value(row).as_bytes()),
-        DataType::Float64 => Cell::Float(column.as_primitive_opt::<Float64Type>()?.value(row)),
-        DataType::Boolean => Cell::Bool(column.as_boolean_opt()?.value(row)),
-        DataType::Decimal128(_, scale) => Cell::Decimal(
-            column.as_primitive_opt::<Decimal128Type>()?.value(row),
-            (*scale).try_into().ok()?,
-        ),
-        DataType::BinaryView => Cell::Bytes(column.as_binary_view_opt()?.value(row)),
-        DataType::Date32 => Cell::Date(column.as_primitive_opt::<Date32Type>()?.value(row)),
-        DataType::Time64(_) => Cell::Time(
-            column
-                .as_primitive_opt::<Time64NanosecondType>()?
-                .value(row),
-        ),
-        DataType::Timestamp(TimeUnit::Microsecond, _) => timestamp(
-            column
-                .as_primitive_opt::<TimestampMicrosecondType>()?
-                .value(row),
-            1_000_000,
-        ),
-        DataType::Timestamp(..) => timestamp(
-            column
-                .as_primitive_opt::<TimestampNanosecondType>()?
-                .value(row),
-            1_000_000_000,
-        ),
-        _ => return None,
-    })
+/// A column whose type is known, so that no cell need ask for it.
+enum Column {
+    Int(Int64Array),
+    Text(StringViewArray),
+    Float(Float64Array),
+    Bool(BooleanArray),
+    Decimal(Decimal128Array, u32),
+    Bytes(BinaryViewArray),
+    Date(Date32Array),
+    Time(Time64NanosecondArray),
+    /// With the number of its units in a second.
+    Timestamp(Int64Array, i64),
+    Other(ArrayRef),
+}
+
+impl Column {
+    fn new(array: ArrayRef) -> Self {
+        Self::of_known_type(&array).unwrap_or(Self::Other(array))
+    }
+
+    fn of_known_type(array: &ArrayRef) -> Option<Self> {
+        Some(match array.data_type() {
+            DataType::Int64 => Self::Int(array.as_primitive_opt()?.clone()),
+            DataType::Utf8View => Self::Text(array.as_string_view_opt()?.clone()),
+            DataType::Float64 => Self::Float(array.as_primitive_opt()?.clone()),
+            DataType::Boolean => Self::Bool(array.as_boolean_opt()?.clone()),
+            DataType::Decimal128(_, scale) => {
+                Self::Decimal(array.as_primitive_opt()?.clone(), (*scale).try_into().ok()?)
+            }
+            DataType::BinaryView => Self::Bytes(array.as_binary_view_opt()?.clone()),
+            DataType::Date32 => Self::Date(array.as_primitive_opt()?.clone()),
+            DataType::Time64(_) => Self::Time(array.as_primitive_opt()?.clone()),
+            DataType::Timestamp(TimeUnit::Microsecond, _) => {
+                let counts = array.as_primitive_opt::<TimestampMicrosecondType>()?;
+                Self::Timestamp(counts.reinterpret_cast(), 1_000_000)
+            }
+            DataType::Timestamp(..) => {
+                let counts = array.as_primitive_opt::<TimestampNanosecondType>()?;
+                Self::Timestamp(counts.reinterpret_cast(), 1_000_000_000)
+            }
+            _ => return None,
+        })
+    }
+
+    #[inline]
+    fn cell(&self, row: usize) -> Cell<'_> {
+        match self {
+            Self::Int(array) if array.is_valid(row) => Cell::Int(array.value(row)),
+            Self::Text(array) if array.is_valid(row) => Cell::Text(array.value(row).as_bytes()),
+            Self::Float(array) if array.is_valid(row) => Cell::Float(array.value(row)),
+            Self::Bool(array) if array.is_valid(row) => Cell::Bool(array.value(row)),
+            Self::Decimal(array, scale) if array.is_valid(row) => {
+                Cell::Decimal(array.value(row), *scale)
+            }
+            Self::Bytes(array) if array.is_valid(row) => Cell::Bytes(array.value(row)),
+            Self::Date(array) if array.is_valid(row) => Cell::Date(array.value(row)),
+            Self::Time(array) if array.is_valid(row) => Cell::Time(array.value(row)),
+            Self::Timestamp(array, per_second) if array.is_valid(row) => {
+                let count = array.value(row);
+                let nanos = count.rem_euclid(*per_second) * (1_000_000_000 / per_second);
+                Cell::Timestamp(count.div_euclid(*per_second), nanos as u32)
+            }
+            Self::Other(array) if array.is_valid(row) => Cell::Other,
+            _ => Cell::Null,
+        }
+    }
 }
 
 impl Cells for BatchRow<'_> {
+    #[inline]
     fn cell(&self, at: usize) -> Cell<'_> {
         self.batch
             .columns
             .get(at)
-            .and_then(|column| cell(column, self.row))
-            .unwrap_or(Cell::Other)
+            .map_or(Cell::Other, |column| column.cell(self.row))
     }
 
     fn width(&self) -> usize {
