@@ -1,9 +1,12 @@
 //! A bulk insert, against each driver's best multi-row form. Each call empties the table first.
 
 use std::cell::RefCell;
+use std::pin::pin;
 
 use dsl::mysql_async::prelude::Queryable;
 use dsl::prelude::*;
+use dsl::tokio_postgres::binary_copy::BinaryCopyInWriter;
+use dsl::tokio_postgres::types::{ToSql, Type};
 use dsl_benches::databases::{self, block_on};
 use dsl_benches::measure::report;
 use dsl_benches::shapes::tables::TableA;
@@ -69,6 +72,28 @@ fn postgres(rows: &[TableA]) {
             .await
             .unwrap();
     };
+    let copy = async || {
+        client.batch_execute("TRUNCATE table_a").await.unwrap();
+        let sink = client
+            .copy_in("COPY table_a FROM STDIN BINARY")
+            .await
+            .unwrap();
+        let types = [
+            Type::INT8,
+            Type::INT8,
+            Type::TEXT,
+            Type::INT4,
+            Type::FLOAT8,
+            Type::TEXT,
+        ];
+        let mut writer = pin!(BinaryCopyInWriter::new(sink, &types));
+        for r in rows {
+            let values: [&(dyn ToSql + Sync); 6] =
+                [&r.id, &r.parent, &r.name, &r.score, &r.price, &r.note];
+            writer.as_mut().write(&values).await.unwrap();
+        }
+        writer.finish().await.unwrap();
+    };
     let ours = async || {
         client.batch_execute("TRUNCATE table_a").await.unwrap();
         client.run(&TableA::insert(rows)).await.unwrap();
@@ -77,6 +102,7 @@ fn postgres(rows: &[TableA]) {
         "PostgreSQL",
         &mut [
             ("tokio-postgres, arrays", &mut || block_on(raw())),
+            ("tokio-postgres, COPY", &mut || block_on(copy())),
             ("dsl", &mut || block_on(ours())),
         ],
     );
