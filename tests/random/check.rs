@@ -49,6 +49,10 @@ impl Bench {
         if db.dialect() == Dialect::MariaDb && seed % 2 == 1 {
             db.execute("SET sql_mode = 'ONLY_FULL_GROUP_BY,ANSI_QUOTES,NO_BACKSLASH_ESCAPES'");
         }
+        // With one partition, its planner skips more sorts.
+        if db.dialect() == Dialect::DataFusion && seed % 2 == 1 {
+            db.execute("SET datafusion.execution.target_partitions = 1");
+        }
         Self { db, data }
     }
 
@@ -128,6 +132,9 @@ impl Bench {
                 }
                 is_refused |= outcome == Ok(Run::Refused);
                 if let Err(fault) = outcome {
+                    if refusals::is_for_a_malformed_pattern(&fault, statement, dialect) {
+                        return Ok(Verdict::Refused);
+                    }
                     let sql = built.sql(dialect, *arguments);
                     let sql = sql.map_or_else(
                         |e| e.to_string(),

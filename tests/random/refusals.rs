@@ -307,6 +307,15 @@ fn needs_a_join(node: Node) -> bool {
     }
 }
 
+/// Whether a fault is PostgreSQL's error for a `like` pattern that ends in a lone backslash. Only a computed pattern
+/// gets that far. Whether the server meets one depends on the order in which it tests conditions.
+pub fn is_for_a_malformed_pattern(fault: &str, statement: &Statement, dialect: Dialect) -> bool {
+    let computes_a_pattern = |node: Node| matches!(node, Node::Term(Term::Call(Function::Like | Function::ILike, _, operands)) if !matches!(operands[1], Term::Literal(..) | Term::Param(_)));
+    dialect == Dialect::Postgres
+        && fault.contains("LIKE pattern must not end with escape character")
+        && statement.nodes().into_iter().any(computes_a_pattern)
+}
+
 /// Whether a limit is the one on CTEs that read one another, on an engine that has it.
 pub fn is_for_multiplied_ctes(limit: &str, dialect: Dialect) -> bool {
     limit.contains("a CTE's at each of its uses")

@@ -10,6 +10,9 @@ on_databases!(
     equal_outer_values_get_their_own_rows,
     a_subquery_reads_the_spelling_that_a_total_kept,
     a_filter_stays_above_what_merges_values,
+    an_exact_filter_sees_the_twin_that_was_kept,
+    an_exact_filter_sees_whole_groups,
+    a_filter_beside_is_in_tests_the_outer_twin,
     a_recursion_takes_the_collation_of_its_step,
     a_witness_is_still_text
 );
@@ -203,18 +206,6 @@ fn a_filter_stays_above_what_merges_values(db: &mut Db) {
     check(db, mixed, &expected);
 }
 
-#[test]
-fn sqlite_filters_the_twin_that_was_kept() {
-    an_exact_filter_sees_the_twin_that_was_kept(&mut Db::open(crate::support::Engine::Sqlite));
-}
-
-/// PostgreSQL gets this wrong under a nondeterministic collation, as `docs/engines.md` says.
-#[cfg(feature = "servers")]
-#[test]
-fn mariadb_filters_the_twin_that_was_kept() {
-    an_exact_filter_sees_the_twin_that_was_kept(&mut Db::open(crate::support::Engine::MariaDb));
-}
-
 /// An engine may move a filter on a key below the step that has that key. There it would drop one twin early.
 fn an_exact_filter_sees_the_twin_that_was_kept(db: &mut Db) {
     let [loose, _] = loose_and_strict(db);
@@ -241,22 +232,88 @@ fn an_exact_filter_sees_the_twin_that_was_kept(db: &mut Db) {
         only(2).except(only(1)).filter(|text| text.length().eq(2)),
         &[],
     );
+}
 
-    // Either twin may stand for the group, but the group has both.
-    let sizes = loose.select(|(_, text)| (text, count())).cte("sizes");
-    let mut found = Vec::new();
-    for length in [1, 2] {
-        found.extend(
-            db.rows(
-                sizes
-                    .clone()
-                    .filter(|(text, _)| text.length().eq(length))
-                    .select(|(_, size)| size),
-            ),
-        );
+/// Either twin may stand for the group, but the group has both, however the filter reaches it.
+fn an_exact_filter_sees_whole_groups(db: &mut Db) {
+    let [loose, _] = loose_and_strict(db);
+    let sizes = || loose.clone().select(|(_, text)| (text, count()));
+    let lengths = || sizes().select(|(text, size)| (text.length(), size));
+    let of_length = |rows: SelectBuilder<(String, i64)>, length: i32| {
+        rows.filter(|(text, _)| text.length().eq(length))
+            .select(|(_, size)| size)
+    };
+    let with_length = |rows: SelectBuilder<(i32, i64)>, length: i32| {
+        rows.filter(|(found, _)| found.eq(length))
+            .select(|(_, size)| size)
+    };
+    let ways: [&dyn Fn(i32) -> SelectBuilder<i64>; 7] = [
+        &|length| of_length(sizes(), length),
+        &|length| of_length(sizes().cte("sizes"), length),
+        &|length| of_length(sizes().cte("sizes").cte("again"), length),
+        &|length| {
+            of_length(
+                sizes().union_all(sizes().filter(|(_, size)| size.gt(9))),
+                length,
+            )
+        },
+        &|length| with_length(lengths().cte("lengths"), length),
+        &|length| {
+            with_length(
+                sizes()
+                    .cte("sizes")
+                    .select(|(text, size)| (text.length(), size))
+                    .cte("lengths"),
+                length,
+            )
+        },
+        &|length| {
+            Word::query()
+                .filter(|w| w.id.eq(1))
+                .join(sizes(), |(_, (text, _))| text.length().eq(length))
+                .select(|(_, (_, size))| size)
+        },
+    ];
+    for (way, query) in ways.iter().enumerate() {
+        let mut found = [db.rows(query(1)), db.rows(query(2))].concat();
+        found.sort();
+        assert_eq!(found, [1, 2], "way {way}");
     }
-    found.sort();
-    assert_eq!(found, [1, 2]);
+
+    // PostgreSQL 15 has no LIKE under such a collation.
+    if db.dialect() != Dialect::Postgres {
+        let like = |pattern| {
+            sizes()
+                .cte("sizes")
+                .filter(|(text, _)| text.like(pattern))
+                .select(|(_, size)| size)
+        };
+        assert_eq!([db.rows(like("b")), db.rows(like("b "))].concat(), [2]);
+    }
+
+    // A filter that treats the twins alike may go down to the index.
+    let by_value = sizes()
+        .cte("sizes")
+        .filter(|(text, _)| text.lower().eq("b"));
+    assert!(
+        !dsl::to_sql(&by_value, db.dialect())
+            .unwrap()
+            .to_string()
+            .contains("OFFSET")
+    );
+    check(db, by_value.select(|(_, size)| size), &[2]);
+}
+
+fn a_filter_beside_is_in_tests_the_outer_twin(db: &mut Db) {
+    let [loose, _] = loose_and_strict(db);
+    let short_twin = loose
+        .clone()
+        .filter(|(id, _)| id.eq(1))
+        .select(|(_, text)| (text, count()))
+        .filter(|(_, size)| size.gt(0))
+        .select(|(text, _)| text);
+    let found = loose.filter(|(_, text)| text.is_in(short_twin).and(text.length().eq(2)));
+    check(db, found.select(|(id, _)| id), &[2]);
 }
 
 fn a_recursion_takes_the_collation_of_its_step(db: &mut Db) {

@@ -29,6 +29,7 @@ on_databases!(
     each_read_takes_one_type,
     steps_need_an_object_or_an_array,
     odd_keys,
+    a_sort_by_odd_keys_is_computed_once,
     filters,
     typed_documents,
     random_documents
@@ -256,4 +257,28 @@ fn random_documents(db: &mut Db) {
         Ok(())
     });
     outcome.unwrap();
+}
+
+/// MariaDB finds such a key by a subquery. Written again in each page's ORDER BY, those took over a gigabyte.
+fn a_sort_by_odd_keys_is_computed_once(db: &mut Db) {
+    load(
+        db,
+        [2, 3, 1].map(|number| Some(json!({"a.b": {"-a": number}}))),
+    );
+    let sorted = Page::query().order_by(|p| p.doc.key("a.b").key("-a").as_i64());
+    let pages = [3, 2, 2, 1].into_iter().fold(sorted.clone(), |rows, size| {
+        rows.limit(size).filter(|p| p.id.ne(2))
+    });
+    let ids = pages.select(|p| p.id);
+    if db.dialect() == Dialect::MariaDb {
+        let searches = |query: &SelectBuilder<i32>| {
+            dsl::to_sql(query, Dialect::MariaDb)
+                .unwrap()
+                .to_string()
+                .matches("JSON_TABLE")
+                .count()
+        };
+        assert_eq!(searches(&ids), searches(&sorted.select(|p| p.id)));
+    }
+    assert_eq!(db.rows(ids), [0]);
 }

@@ -6,6 +6,11 @@ use crate::fixtures::*;
 use crate::support::Db;
 
 on_all_engines!(
+    a_constant_column_is_null_where_no_row_matches,
+    a_join_of_sorted_pages_is_sorted_again,
+    a_filter_above_a_union_with_an_empty_side,
+    rows_of_several_threads_are_sorted_by_a_computed_key,
+    a_total_of_floats_is_the_same_at_each_use,
     null_safe_keys_survive_a_further_join,
     pages_of_pages_do_not_overflow,
     a_subquery_sorts_by_its_joined_text,
@@ -154,4 +159,96 @@ fn a_filter_on_groups_of_a_bound_value(db: &mut Db) {
             .select(|(_, _, id, _)| id),
         &[2],
     );
+}
+
+/// DataFusion's plans depend on the number of cores.
+fn use_partitions(db: &mut Db, count: u8) {
+    if db.dialect() == Dialect::DataFusion {
+        db.execute(&format!(
+            "SET datafusion.execution.target_partitions = {count}"
+        ));
+    }
+}
+
+fn a_constant_column_is_null_where_no_row_matches(db: &mut Db) {
+    family(db);
+    for partitions in [1, 2] {
+        use_partitions(db, partitions);
+        let joined = || {
+            Parent::query().left_join(Child::query().filter(|c| c.v.eq(5)), |(p, c)| {
+                c.parent.eq(p.id)
+            })
+        };
+        let sorted = joined().order_by(|(p, c)| (c.v.asc().nulls_first(), p.id));
+        assert_eq!(db.rows(sorted.select(|(p, _)| p.id)), [2, 3, 4, 1]);
+        check(
+            db,
+            joined().select(|(_, c)| (c.v, count())),
+            &[(None, 3), (Some(5), 1)],
+        );
+
+        let marked = Parent::query()
+            .left_join(select(lit(7_i64)), |(p, _)| p.id.eq(1))
+            .order_by(|(p, seven)| (seven.asc().nulls_first(), p.id));
+        assert_eq!(db.rows(marked.select(|(p, _)| p.id)), [2, 3, 4, 1]);
+    }
+}
+
+fn a_join_of_sorted_pages_is_sorted_again(db: &mut Db) {
+    family(db);
+    use_partitions(db, 1);
+    let children = Child::query()
+        .filter(|c| c.parent.eq(1))
+        .order_by(|c| c.id)
+        .limit(2);
+    let twins = Parent::query()
+        .filter(|p| p.x.eq(10).or(p.x.gt(99)))
+        .order_by(|p| p.x)
+        .limit(9);
+    let pairs = children
+        .join(twins, |(c, p)| (c.parent * 10_i64).eq(p.x))
+        .order_by(|(c, p)| (p.x, c.id));
+    assert_eq!(db.rows(pairs.select(|(c, _)| c.id)), [1, 1, 2, 2]);
+}
+
+fn a_total_of_floats_is_the_same_at_each_use(db: &mut Db) {
+    use_partitions(db, 8);
+    let totals = dsl::series(1, 100_000)
+        .select(|n| (n % 50, (lit(1.0) / n.cast::<f64>()).sum()))
+        .cte("totals");
+    let sums = totals.clone().select(|(_, sum)| sum);
+    assert_eq!(
+        db.value(totals.filter(|(_, sum)| sum.is_in(sums)).count()),
+        50
+    );
+}
+
+fn rows_of_several_threads_are_sorted_by_a_computed_key(db: &mut Db) {
+    family(db);
+    let twice = || parent_ids().union_all(parent_ids());
+    assert_eq!(
+        db.rows(twice().order_by(|id| -(id * id)).limit(3)),
+        [4, 4, 3]
+    );
+    assert_eq!(
+        db.rows(twice().order_by(|id| ((id * id).lt(id + 4), id)).limit(3)),
+        [3, 3, 4]
+    );
+}
+
+fn a_filter_above_a_union_with_an_empty_side(db: &mut Db) {
+    family(db);
+    let pairs = || {
+        Child::query()
+            .join(Parent::query(), |(c, p)| c.parent.eq(p.id))
+            .select(|(c, p)| (c.id, p.id))
+    };
+    let none = pairs().filter(|(id, _)| id.is_in([0_i64; 0]));
+    for both in [pairs().union(none.clone()), pairs().union_all(none)] {
+        check(
+            db,
+            both.filter(|(child, parent)| child.eq(parent)),
+            &[(1, 1)],
+        );
+    }
 }

@@ -8,6 +8,7 @@ use crate::support::Db;
 on_all_engines!(
     literal_matches,
     patterns,
+    a_computed_pattern_may_end_in_a_backslash,
     functions,
     substrings,
     joined_text
@@ -104,6 +105,35 @@ fn patterns(db: &mut Db) {
         db.error(Word::query().filter(|w| w.text.like("a\\")))
             .contains("escapes nothing")
     );
+}
+
+/// PostgreSQL calls such a pattern an error. The others look for a backslash.
+fn a_computed_pattern_may_end_in_a_backslash(db: &mut Db) {
+    words(db, &["a", r"a\", r"A\", r"a\\", r"a\[e]", "a[e]"]);
+    let cases: [(&str, &[&str], &[&str]); 4] = [
+        (r"a\", &[r"a\"], &[r"a\", r"A\"]),
+        (r"%\\\", &[r"a\\"], &[r"a\\"]),
+        (r"a\\", &[r"a\"], &[r"a\", r"A\"]),
+        (r"a\[e]", &["a[e]"], &["a[e]"]),
+    ];
+    for (at, (pattern, exactly, in_any_case)) in cases.into_iter().enumerate() {
+        let computed = || lit(pattern).concat("");
+        if db.dialect() == Dialect::Postgres && at < 2 {
+            let error = db.error(Word::query().filter(|w| w.text.like(computed())));
+            assert!(error.contains("SQLSTATE 22025"), "{error}");
+            continue;
+        }
+        assert_eq!(
+            matching(db, |w| w.text.like(computed())),
+            exactly,
+            "{pattern}"
+        );
+        assert_eq!(
+            matching(db, |w| w.text.ilike(computed())),
+            in_any_case,
+            "{pattern}"
+        );
+    }
 }
 
 fn functions(db: &mut Db) {

@@ -24,6 +24,10 @@ pub(crate) enum Bug {
     HavingLosesGroupKey,
     /// A filter is moved below a grouping, a window or an EXCEPT, though it tells apart texts that those call equal.
     FilterPushedPastLooseText,
+    /// The same for LIKE, which counts the trailing spaces that `=` ignores.
+    PatternPushedPastLooseText,
+    /// A filter on the left side of an IN is copied into its grouped subquery, whose texts may be spelled differently.
+    FilterCopiedIntoGroupedIn,
     /// A filter on a computed group key is moved down through a join and a union, and loses its column there.
     FilterPushedTwiceLosesColumn,
     /// Under ONLY_FULL_GROUP_BY, an aggregate inside another's argument is refused if its rows are chosen by a correlated subquery.
@@ -75,6 +79,12 @@ pub(crate) enum Bug {
     ConstantFilterPassesAggregate,
     /// A condition above a join reaches a Parquet file by its columns' names alone, so it can skip rows of the wrong table.
     ScanFilterConfusesNames,
+    /// A column that is constant before an outer join is taken to be so after it, so a sort by it is skipped.
+    ConstantSurvivesOuterJoin,
+    /// A join of two sorted inputs is taken to be sorted by the keys of both, so a sort by those is skipped.
+    JoinClaimsBothOrders,
+    /// When an empty side of a UNION is dropped, a filter above finds the other side's columns by their names alone.
+    EmptyUnionSideConfusesNames,
     /// When joins are reordered, a key forgets that it lets NULL match NULL.
     NullSafeKeyForgotten,
     /// `a IS DISTINCT FROM b AND c` is parsed as `a IS DISTINCT FROM (b AND c)`. The definitions of
@@ -98,6 +108,8 @@ pub(crate) enum Bug {
     TopGroupsReserveWholeLimit,
     /// Two stages of the planner disagree on whether an aggregate's argument can be NULL, and a check of that fails.
     NullabilityCheckFails,
+    /// The planner's last check does not see that rows which it has sorted by `-(a * b)` are so sorted, and fails.
+    ComputedOrderFailsCheck,
     /// ORDER BY and LIMIT after a set operation apply to its last operand alone.
     SetOperationPagesLastOperand,
 

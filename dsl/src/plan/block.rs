@@ -119,6 +119,13 @@ pub struct CteBlock {
     pub(crate) recursive: bool,
 }
 
+/// A subquery in a FROM, or a CTE by its id.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fence {
+    Source(Scope),
+    Cte(usize),
+}
+
 /// What a lowered statement needs besides its body.
 #[derive(Debug, Default)]
 pub struct Context {
@@ -134,6 +141,10 @@ pub struct Context {
     pub(crate) keeps_join_order: bool,
     /// Some block may have a window.
     pub(crate) has_windows: bool,
+    /// Some block may group its rows, keep the first of each key, or be a set operation.
+    pub(crate) merges_rows: bool,
+    /// No filter may be moved into these.
+    pub(crate) fences: Vec<Fence>,
     /// The statement must set its own time zone.
     pub(crate) needs_utc_hint: bool,
     /// Somewhere it has an `IS [NOT] DISTINCT FROM`.
@@ -148,10 +159,8 @@ impl Context {
     /// The CTEs that these blocks read, directly or through one another, in their order.
     pub(crate) fn ctes_read_by(&self, blocks: &[&Block]) -> Vec<&CteBlock> {
         let note = |block: &Block, ids: &mut BTreeSet<usize>| {
-            each_joined(&block.from, &mut |joined| {
-                if let Relation::Cte(id) = joined.relation {
-                    ids.insert(id);
-                }
+            block.each_cte_read(|id| {
+                ids.insert(id);
             })
         };
         let mut ids = BTreeSet::new();
@@ -310,6 +319,15 @@ impl Block {
             .chain(self.group.iter_mut().flatten())
             .chain(&mut self.having)
             .for_each(visit);
+    }
+
+    /// Visits the id of each CTE in the FROM.
+    pub(crate) fn each_cte_read(&self, mut visit: impl FnMut(usize)) {
+        each_joined(&self.from, &mut |joined| {
+            if let Relation::Cte(id) = joined.relation {
+                visit(id);
+            }
+        });
     }
 
     /// Visits the blocks in the FROM.

@@ -55,8 +55,8 @@ bitflags::bitflags! {
         const ROLLUP = 1 << 20;
         /// The caller asked for `in_join_order()`.
         const JOIN_ORDER = 1 << 21;
-/// A query that reads a CTE.
-const CTE = 1 << 22;
+        /// A query that reads a CTE.
+        const CTE = 1 << 22;
     }
 }
 

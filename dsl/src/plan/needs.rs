@@ -52,14 +52,20 @@ bitflags::bitflags! {
         const TEST_BESIDE_TOTAL = 1 << 22;
         /// It asks for a plan, and so is never run.
         const PLAN = 1 << 23;
-        /// A subquery groups, partitions or subtracts rows by text, which a collation may compare loosely.
-        const SUBQUERY_KEYED_BY_TEXT = 1 << 24;
-        /// A condition on a subquery's rows reads text, and may tell `a` from `A` where its collation does not.
-        const EXACT_TEST_OF_SUBQUERY = 1 << 25;
+        /// Text is looked for among the groups of a subquery.
+        const TEXT_IN_GROUPS = 1 << 24;
         /// A subquery groups the rows of another by a computed key with a bound value.
-        const NESTED_COMPUTED_KEY = 1 << 26;
-/// A subquery is joined on a key by which NULL matches NULL.
-const NULL_SAFE_JOIN_OF_SUBQUERY = 1 << 27;
+        const NESTED_COMPUTED_KEY = 1 << 25;
+        /// A subquery is joined on a key by which NULL matches NULL.
+        const NULL_SAFE_JOIN_OF_SUBQUERY = 1 << 26;
+        /// A CTE adds up floats, so its last digits depend on the order of its rows.
+        const FLOAT_TOTAL_IN_CTE = 1 << 27;
+        /// A CTE is read more than once.
+        const CTE_READ_TWICE = 1 << 28;
+        /// It sorts by more than a column.
+        const COMPUTED_SORT_KEY = 1 << 29;
+        /// It has a UNION.
+        const UNION = 1 << 30;
         /// It searches a JSON array or document by a subquery, whose outer values the server may overlook.
         const JSON_SEARCH = Self::NESTED_QUERIES.bits() | Self::SUBQUERY_ON_OUTER_TEXT.bits() | Self::SUBQUERY_IN_EXISTS.bits();
     }

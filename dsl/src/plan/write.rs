@@ -77,7 +77,7 @@ impl<Source> Write<Source> {
         }
     }
 
-    pub(crate) fn exprs(&self) -> impl Iterator<Item = &Expr> {
+    pub(crate) fn exprs(&self) -> impl Iterator<Item = &Expr> + Clone {
         let (row, conflict) = match &self.action {
             Action::Insert {
                 rows: Rows::Computed(row),

@@ -5,10 +5,10 @@ use super::slot::Adapt;
 use super::writer::{Qualifier, Writer};
 use crate::dialect::Locks;
 use crate::error::{Error, Result};
-use crate::plan::block::{Block, CteBlock, Joined, Relation};
+use crate::plan::block::{Block, CteBlock, Fence, Joined, Relation, each_joined};
 use crate::plan::function::template::Precedence;
 use crate::plan::{Contents, Direction, Expr, JoinKind, Lock, Needs, Op, SetOp};
-use crate::rewrite::workarounds::{names, pages, pushdown, subqueries};
+use crate::rewrite::workarounds::{loose_text, names, pages, pushdown, subqueries};
 
 /// MariaDB stops at 63.
 const MAX_NESTING: usize = 62;
@@ -39,7 +39,10 @@ impl Writer<'_> {
             writer.push(" AS ");
             writer.assign_aliases(&cte.block.from);
             writer.subquery_in_from(
-                |writer| writer.block(&cte.block, Labels::Named(&cte.block.outputs)),
+                |writer| {
+                    writer.block(&cte.block, Labels::Named(&cte.block.outputs))?;
+                    writer.fence(Fence::Cte(cte.id))
+                },
                 is_short(&cte.block),
             )
         })?;
@@ -155,7 +158,13 @@ impl Writer<'_> {
         let is_fetched = self
             .fetched
             .is_some_and(|fetched| std::ptr::eq(fetched, block));
-        self.needs |= pushdown::hazards(block, is_fetched, self.engine);
+        let mut reads_subquery = false;
+        each_joined(&block.from, &mut |joined| {
+            reads_subquery |= !matches!(joined.relation, Relation::Table(_));
+        });
+        if reads_subquery {
+            self.needs |= pushdown::hazards(block, is_fetched, self.engine);
+        }
         self.push("SELECT");
         self.statement_hint();
         if block.distinct {
@@ -169,15 +178,9 @@ impl Writer<'_> {
             self.clause("FROM (SELECT 1) one");
         }
         self.conditions("WHERE ", &block.filter)?;
-        let reads_subquery = || {
-            block
-                .from
-                .iter()
-                .any(|joined| !matches!(joined.relation, Relation::Table(_)))
-        };
         self.need(
             Needs::NESTED_QUERIES | Needs::GROUPED_SUBQUERY,
-            block.group.is_some() && reads_subquery(),
+            block.group.is_some() && reads_subquery,
         );
         if block.group.as_ref().is_some_and(Vec::is_empty) {
             let is_aggregate = |expr: &Expr| {
@@ -210,7 +213,11 @@ impl Writer<'_> {
         if block.having.is_empty() {
             return Ok(());
         }
-        self.conditions("HAVING ", &names::having(block, self.engine))
+        let having = names::having(block, self.engine);
+        self.conditions(
+            "HAVING ",
+            &loose_text::keep_in_having(having, block, self.engine),
+        )
     }
 
     #[inline]
@@ -229,6 +236,7 @@ impl Writer<'_> {
     }
 
     fn compound(&mut self, op: SetOp, operands: &[Block], labels: Labels<'_>) -> Result<()> {
+        self.need(Needs::UNION, matches!(op, SetOp::Union | SetOp::UnionAll));
         for (at, operand) in operands.iter().enumerate() {
             if at > 0 {
                 self.clause(match op {
@@ -293,14 +301,20 @@ impl Writer<'_> {
             Relation::Derived { block, lateral } => {
                 self.push(if *lateral { "LATERAL " } else { "" });
                 self.subquery_in_from(
-                    |writer| writer.block(block, Labels::Named(&block.outputs)),
+                    |writer| {
+                        writer.block(block, Labels::Named(&block.outputs))?;
+                        writer.fence(Fence::Source(joined.scope))
+                    },
                     is_short(block),
                 )?;
             }
             Relation::Compound(op, operands) => {
                 let names = operands.first().map_or(&[][..], |first| &first.outputs);
                 self.subquery_in_from(
-                    |writer| writer.compound(*op, operands, Labels::Named(names)),
+                    |writer| {
+                        writer.compound(*op, operands, Labels::Named(names))?;
+                        writer.fence(Fence::Source(joined.scope))
+                    },
                     false,
                 )?;
             }
@@ -346,6 +360,7 @@ impl Writer<'_> {
         position: Option<u64>,
     ) -> Result<()> {
         self.need(Needs::LONG_SORT_KEYS, key.ty().is_unbounded());
+        self.need(Needs::COMPUTED_SORT_KEY, key.as_node().is_some());
         if self.emulates_nulls(direction) {
             self.expr(key, Precedence::Sum)?;
             self.push(if direction.descending {

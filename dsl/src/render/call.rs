@@ -211,6 +211,12 @@ impl Writer<'_> {
             matches!(node.op, Op::Aggregate(_))
                 && node.args.iter().any(|arg| arg.has(Contents::SUBQUERY)),
         );
+        self.need(
+            Needs::FLOAT_TOTAL_IN_CTE,
+            self.tally.current.is_some()
+                && matches!(node.op, Op::Aggregate(_) | Op::Window(_))
+                && node.ty.is_float(),
+        );
         self.searches += usize::from(is_subquery);
         self.bracketed_if(template.precedence < loosest, |writer| {
             writer.fill(

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::plan::block::{Block, Nested};
 use crate::plan::function::template::Precedence;
 use crate::plan::{Callee, ColumnRef, Contents, Expr, Needs, Node, Op, Usage, function};
+use crate::rewrite::workarounds::loose_text;
 use crate::rewrite::workarounds::names;
 use crate::types::{SqlValue, Type};
 
@@ -287,6 +288,10 @@ impl Writer<'_> {
     }
 
     fn subquery(&mut self, usage: Usage, operands: &[Expr], nested: &Nested) -> Result<()> {
+        self.need(
+            Needs::TEXT_IN_GROUPS,
+            loose_text::may_copy_filter(operands, &nested.block),
+        );
         self.bracketed_if(operands.len() > 1, |writer| {
             writer.separated(operands, |writer, operand| {
                 writer.expr(operand, Precedence::Sum)

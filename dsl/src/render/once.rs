@@ -3,13 +3,13 @@
 //! An emulation may repeat its operand, a rewrite may read a query twice, and some engines copy a CTE into
 //! each of its uses. Whatever the cause, the SQL then holds more calls than the user wrote, so we count them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::writer::Writer;
 use crate::dialect_name::Dialect::*;
 use crate::error::{Error, Result};
 use crate::plan::own_sql::CustomFunction;
-use crate::plan::{Contents, Expr, Func, function};
+use crate::plan::{Contents, Expr, Func, Needs, function};
 
 /// A part of the statement: a CTE by its id, or the body.
 type Part = Option<usize>;
@@ -20,6 +20,7 @@ pub(super) struct Tally {
     calls: Vec<(Part, CustomFunction)>,
     /// Each read of a CTE, after the part that reads it.
     reads: Vec<(Part, usize)>,
+    read_ctes: BTreeSet<usize>,
 }
 
 impl Writer<'_> {
@@ -30,7 +31,9 @@ impl Writer<'_> {
     }
 
     pub(super) fn note_read(&mut self, cte: usize) {
-        if !self.context.volatile_calls.is_empty() && self.tally.current != Some(cte) {
+        if self.tally.current != Some(cte) {
+            let is_read_again = !self.tally.read_ctes.insert(cte);
+            self.need(Needs::CTE_READ_TWICE, is_read_again);
             self.tally.reads.push((self.tally.current, cte));
         }
     }

@@ -4,7 +4,7 @@ use super::slot::Adapt;
 use super::writer::Writer;
 use crate::dialect::Surroundings;
 use crate::error::Result;
-use crate::plan::block::Block;
+use crate::plan::block::{Block, Fence};
 use crate::plan::{AggregateCall, Count, Expr, Needs};
 use crate::rewrite::workarounds::pages;
 use crate::types::SqlValue;
@@ -38,6 +38,18 @@ impl Writer<'_> {
             self.clause("OFFSET ");
         }
         self.count(offset, most)
+    }
+
+    /// Ends a subquery with `OFFSET 0`, if no filter may be moved into it.
+    #[inline]
+    pub(super) fn fence(&mut self, subquery: Fence) -> Result<()> {
+        if !self.context.fences.contains(&subquery) {
+            return Ok(());
+        }
+        self.page(&Block {
+            offset: Some(Count::Fixed(0)),
+            ..Block::default()
+        })
     }
 
     /// The page of rows that an aggregate takes.

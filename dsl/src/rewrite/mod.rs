@@ -28,7 +28,7 @@ use crate::schema::TableDef;
 use decorrelate::Decorrelation;
 use emulate::full_join;
 use lower::Lowering;
-use workarounds::{null_safe_keys, recursion, row_equality};
+use workarounds::{loose_text, null_safe_keys, recursion, row_equality};
 
 pub(crate) use lower::{NEW_ROW, TARGET, plain_text};
 
@@ -159,9 +159,7 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
         **query = query.clone().into_cte("result");
         (lowered, context) = lower_write(&write, target)?;
     }
-    lowered
-        .exprs()
-        .try_for_each(|value| recursion::check_in_write(value, &context, target.engine))?;
+    recursion::check_in_write(lowered.exprs(), &context, target.engine)?;
     if facts.contents.intersects(Contents::COLLECTION) {
         collections::refuse_misuse_in_write(&lowered, &context)?;
     }
@@ -204,7 +202,7 @@ fn note_settings<'a>(
     context: &mut Context,
     plan: Plan<'_>,
     body: Option<&'a Block>,
-    exprs: impl Iterator<Item = &'a Expr>,
+    exprs: impl Iterator<Item = &'a Expr> + Clone,
     engine: &Engine,
 ) -> Result<()> {
     if !engine.spelling.utc_hint.is_empty() {
@@ -218,6 +216,9 @@ fn note_settings<'a>(
             .into_iter()
             .chain(written)
             .any(TableDef::has_timestamps);
+    }
+    if loose_text::may_need_fences(context, engine) {
+        context.fences = loose_text::fences(body, exprs.clone(), context, engine);
     }
     let most_tables = engine
         .can

@@ -52,6 +52,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::HavingPushdownCrashes,
         Bug::HavingLosesGroupKey,
         Bug::FilterPushedPastLooseText,
+        Bug::PatternPushedPastLooseText,
+        Bug::FilterCopiedIntoGroupedIn,
         Bug::FilterPushedTwiceLosesColumn,
         Bug::NestedAggregateSeemsUngrouped,
         Bug::AggregateOverGroupedCteFails,

@@ -53,7 +53,10 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         }),
         ..Capabilities::ALL
     },
-    bugs: &[Bug::EmptyArrayTestSurvivesOuterJoin],
+    bugs: &[
+        Bug::EmptyArrayTestSurvivesOuterJoin,
+        Bug::FilterPushedPastLooseText,
+    ],
 };
 
 fn type_name(ty: Type) -> &'static str {

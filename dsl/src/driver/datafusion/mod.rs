@@ -1,13 +1,16 @@
 //! Carries a query to DataFusion, and its rows back. The public `Executor` is in `files`, beside `register_file`.
 
 pub(crate) mod cells;
+mod joins;
 
-use crate::dialect::Engine;
+use std::sync::Arc;
+
 use ::datafusion::error::DataFusionError;
 use ::datafusion::execution::{SendableRecordBatchStream, SessionState, SessionStateBuilder};
 use ::datafusion::prelude::{DataFrame, SessionContext};
 use futures_util::{StreamExt, TryStreamExt, stream};
 
+use crate::dialect::Engine;
 use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::{Error, Result};
@@ -16,6 +19,7 @@ use crate::execute::job::{Call, Job};
 use crate::execute::send;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
+use crate::plan::Needs;
 use crate::rewrite::Target;
 use crate::rewrite::workarounds::statements;
 use crate::types::{Reader, Row};
@@ -111,9 +115,17 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
         .map_err(failure)?;
     options.execution.skip_physical_aggregate_schema_check |=
         statements::miscompares_nullability(target().engine);
+    // DataFusion computes a CTE for each use, and adds up its threads' floats as they arrive. On one thread, all uses get the same digits.
+    if call
+        .rendered
+        .needs
+        .contains(Needs::FLOAT_TOTAL_IN_CTE | Needs::CTE_READ_TWICE)
+    {
+        options.execution.target_partitions = 1;
+    }
     let off: Vec<_> =
         statements::optimizations_to_turn_off(call.rendered.needs, target().engine).collect();
-    let state = without(&off, state).map_err(failure)?;
+    let state = with_workarounds(&off, state).map_err(failure)?;
     let plan = state
         .create_logical_plan(&call.rendered.text)
         .await
@@ -125,14 +137,11 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
         .map_err(failure)
 }
 
-/// An optimization is a setting, or a rule of the logical or the physical optimizer.
-fn without(
+/// Turns these optimizations off, and adds our own rule. An optimization is a setting, or a rule of the logical or the physical optimizer.
+fn with_workarounds(
     optimizations: &[&str],
     mut state: SessionState,
 ) -> Result<SessionState, DataFusionError> {
-    if optimizations.is_empty() {
-        return Ok(state);
-    }
     for setting in optimizations
         .iter()
         .filter(|name| name.starts_with("datafusion."))
@@ -145,6 +154,9 @@ fn without(
     );
     logical.retain(|rule| !optimizations.contains(&rule.name()));
     physical.retain(|rule| !optimizations.contains(&rule.name()));
+    if statements::misjudges_order_after_joins(target().engine) {
+        physical.insert(0, Arc::new(joins::DistrustJoins));
+    }
     let id = state.session_id().to_owned();
     Ok(SessionStateBuilder::new_from_existing(state)
         .with_session_id(id)

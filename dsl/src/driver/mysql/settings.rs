@@ -56,10 +56,8 @@ pub(super) fn with_settings(call: Call<'_>, dialect: Dialect) -> Cow<'_, str> {
         ],
         None => ["", modes, ")"],
     });
-    let mut switches: Vec<_> =
+    let switches: Vec<_> =
         statements::optimizations_to_turn_off(needs, Engine::of(dialect)).collect();
-    // Two bugs may need the same one off, and the server refuses a repeat.
-    switches.dedup();
     if !switches.is_empty() {
         text.extend([", optimizer_switch = '", &switches.join("=off,"), "=off'"]);
     }

@@ -17,6 +17,23 @@ fn by_pattern(call: Site) -> Written {
     }
 }
 
+/// SQL that turns a computed `like` pattern into one for SQLite's GLOB. Its LIKE ignores case, and matches nothing
+/// if the pattern ends in a lone backslash, where other engines look for one.
+///
+/// It quotes GLOB's own signs, swaps the wildcards, and then undoes that for escaped ones. `[b]` stands in for a
+/// backslash that is to be found, and `[e]` marks the pattern's end.
+macro_rules! as_glob {
+    ($pattern:literal) => {
+        concat!(
+            "REPLACE(REPLACE(REPLACE(REPLACE(REPLACE(REPLACE(REPLACE(REPLACE(REPLACE(REPLACE(REPLACE(REPLACE(",
+            $pattern,
+            ", '[', '[[]'), '*', '[*]'), '?', '[?]'), '%', '*'), '_', '?')",
+            r" || '[e]', '\\', '[b]'), '\[e]', '[b]'), '[e]', '')",
+            r", '\*', '%'), '\?', '_'), '\', ''), '[b]', '\')",
+        )
+    };
+}
+
 pub(crate) static LIKE: Func = &Function {
     name: "like",
     returns: Returns::Always(Type::Bool),
@@ -28,11 +45,7 @@ pub(crate) static LIKE: Func = &Function {
             by_pattern(call)
         }
         MySql | MariaDb => by_pattern(call),
-        // Its LIKE ignores case, so the SQL turns a computed pattern into one for GLOB. It quotes GLOB's own
-        // signs, swaps the wildcards, and then undoes that for escaped ones. `[b]` stands in for an escaped backslash.
-        Sqlite => comparison(
-            r"{0=} GLOB REPLACE(REPLACE(REPLACE(REPLACE(REPLACE(REPLACE(REPLACE(REPLACE(REPLACE(REPLACE({1}, '[', '[[]'), '*', '[*]'), '?', '[?]'), '%', '*'), '_', '?'), '\\', '[b]'), '\*', '%'), '\?', '_'), '\', ''), '[b]', '\')",
-        ),
+        Sqlite => comparison(concat!("{0=} GLOB ", as_glob!("{1}"))),
         Postgres | Doris | DataFusion => comparison("{0=} LIKE {1=}"),
     }),
 };
@@ -46,7 +59,8 @@ pub(crate) static ILIKE: Func = &Function {
     sql: Sql::ByEngine(|call| match call.dialect {
         Postgres => comparison("{0=} ILIKE {1c}"),
         MySql | MariaDb => comparison("LOWER({0}) LIKE LOWER({1}) ESCAPE CHAR(92 USING ascii)"),
-        Sqlite => comparison(r"LOWER({0}) LIKE LOWER({1}) ESCAPE '\'"),
+        Sqlite if call.has_bound_pattern => comparison(r"LOWER({0}) LIKE LOWER({1}) ESCAPE '\'"),
+        Sqlite => comparison(concat!("LOWER({0}) GLOB ", as_glob!("LOWER({1})"))),
         Doris => comparison("LOWER({0}) LIKE LOWER({1})"),
         DataFusion => comparison("{0=} ILIKE {1=}"),
     }),

@@ -63,6 +63,7 @@ impl Lowering<'_> {
             .iter()
             .map(|output| Output::column(output.seen_as(scope)))
             .collect();
+        self.context.merges_rows = true;
         let relation = Relation::Compound(op, vec![left_block, right_block]);
         *left = Stage {
             first: left.first,

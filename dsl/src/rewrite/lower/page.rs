@@ -43,6 +43,7 @@ impl Lowering<'_> {
     /// Numbers the rows of each group, and keeps those on the page.
     fn page_each_group(&mut self, stage: &mut Stage, page: Page) -> Result<()> {
         self.make_room(stage, Next::RowNumbers)?;
+        self.context.merges_rows = true;
         let groups = stage
             .block
             .outputs

@@ -206,13 +206,17 @@ impl Stage {
     }
 }
 
-/// Whether an expression gives the same value when it is written again over a subquery's columns.
+/// Whether an expression gives the same value, at little cost, when it is written again over a subquery's columns.
 /// A sort key may end up in a window, so it stays a column where windows take nothing else.
 pub(super) fn can_restate(expr: &Expr, engine: &Engine) -> bool {
     expr.as_column().is_some()
         || (!windows::take_only_columns(engine)
             && !expr.has(
-                Contents::SUBQUERY | Contents::VOLATILE | Contents::WINDOW | Contents::AGGREGATE,
+                Contents::SUBQUERY
+                    | Contents::SEARCH
+                    | Contents::VOLATILE
+                    | Contents::WINDOW
+                    | Contents::AGGREGATE,
             ))
 }
 

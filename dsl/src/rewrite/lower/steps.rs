@@ -217,6 +217,7 @@ impl Lowering<'_> {
                 group.push(key.expr.clone());
             }
         }
+        self.context.merges_rows = true;
         stage.block.group = Some(group);
         stage.block.outputs = keys.into_iter().chain(calls).collect();
         stage.computed = true;

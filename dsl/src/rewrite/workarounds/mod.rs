@@ -6,6 +6,7 @@
 //! A feature that an engine lacks by design is no bug, and belongs in `emulate`.
 
 pub(crate) mod joined_text;
+pub(crate) mod loose_text;
 pub(crate) mod merging;
 pub(crate) mod names;
 pub(crate) mod null_safe_keys;

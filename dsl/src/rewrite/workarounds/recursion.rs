@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use crate::dialect::{Bug, Engine};
 use crate::error::{Error, Result};
 use crate::plan::Expr;
-use crate::plan::block::{Block, Context, Relation, each_joined};
+use crate::plan::block::{Block, Context};
 
 /// The server needs about 2 MB for six uses, and 100 MB for ten.
 const FEW_USES: usize = 6;
@@ -21,17 +21,25 @@ pub(crate) fn is_read_too_often(block: &Block, context: &Context, engine: &Engin
 }
 
 /// A subquery of a write may read the written row, which a CTE cannot. So there we can only refuse.
-pub(crate) fn check_in_write(value: &Expr, context: &Context, engine: &Engine) -> Result<()> {
+pub(crate) fn check_in_write<'a>(
+    mut values: impl Iterator<Item = &'a Expr>,
+    context: &Context,
+    engine: &Engine,
+) -> Result<()> {
     if !is_at_risk(context, engine) {
         return Ok(());
     }
-    let (in_ctes, mut count) = (uses_in_ctes(context), 0);
-    value.each_block(&mut |block| {
-        each_cte(block, &mut |id| {
-            count += usize::from(in_ctes.get(&id).is_some_and(|uses| *uses > 0))
+    let in_ctes = uses_in_ctes(context);
+    let has_too_many = |value: &Expr| {
+        let mut count = 0;
+        value.each_block(&mut |block| {
+            block.each_cte_read(|id| {
+                count += usize::from(in_ctes.get(&id).is_some_and(|uses| *uses > 0))
+            });
         });
-    });
-    if count > MOST_USES {
+        count > MOST_USES
+    };
+    if values.any(has_too_many) {
         return Err(Error::LimitExceeded {
             limit: "uses of a recursive CTE in one value or condition of a write",
             max: MOST_USES,
@@ -59,17 +67,9 @@ fn uses_in_ctes(context: &Context) -> BTreeMap<usize, usize> {
 fn uses(block: &Block, in_ctes: &BTreeMap<usize, usize>) -> usize {
     let mut count = 0_usize;
     block.each_block(&mut |block| {
-        each_cte(block, &mut |id| {
+        block.each_cte_read(|id| {
             count = count.saturating_add(in_ctes.get(&id).copied().unwrap_or(0))
         });
     });
     count
-}
-
-fn each_cte(block: &Block, visit: &mut dyn FnMut(usize)) {
-    each_joined(&block.from, &mut |joined| {
-        if let Relation::Cte(id) = joined.relation {
-            visit(id);
-        }
-    });
 }

@@ -8,16 +8,26 @@ pub(crate) fn optimizations_to_turn_off(
     needs: Needs,
     engine: &Engine,
 ) -> impl Iterator<Item = &'static str> {
-    const OPTIMIZATIONS: [(Bug, Needs, &str); 12] = [
+    const OPTIMIZATIONS: [(Bug, Needs, &str); 14] = [
+        (
+            Bug::EmptyUnionSideConfusesNames,
+            Needs::UNION,
+            "propagate_empty_relation",
+        ),
+        (
+            Bug::ComputedOrderFailsCheck,
+            Needs::COMPUTED_SORT_KEY,
+            "SanityCheckPlan",
+        ),
         (
             Bug::SplitGroupsMissNull,
             Needs::NULL_SAFE_JOIN_OF_SUBQUERY,
             "split_materialized",
         ),
         (
-            Bug::FilterPushedPastLooseText,
-            Needs::SUBQUERY_KEYED_BY_TEXT.union(Needs::EXACT_TEST_OF_SUBQUERY),
-            "condition_pushdown_for_derived",
+            Bug::FilterCopiedIntoGroupedIn,
+            Needs::TEXT_IN_GROUPS,
+            "condition_pushdown_for_subquery",
         ),
         (
             Bug::FilterPushedTwiceLosesColumn,
@@ -80,6 +90,11 @@ pub(crate) fn optimizations_to_turn_off(
 /// that CASE. Both are safe to assume, so we turn that comparison off.
 pub(crate) fn miscompares_nullability(engine: &Engine) -> bool {
     engine.has(Bug::NullabilityCheckFails)
+}
+
+/// DataFusion can take a join's rows to be sorted when they are not, and skip the sort. We hide what it knows of them.
+pub(crate) fn misjudges_order_after_joins(engine: &Engine) -> bool {
+    engine.has(Bug::ConstantSurvivesOuterJoin) || engine.has(Bug::JoinClaimsBothOrders)
 }
 
 /// MariaDB rewrites a prepared statement's subqueries on its first run, and a second run can then fail

@@ -115,10 +115,6 @@ pub(crate) fn misplaces_totals_of_ctes(call: &Expr, engine: &Engine) -> bool {
     }
     // While a subquery is only probed, those inside it are not lowered to blocks.
     let mut reads_cte = call.has(Contents::CTE);
-    call.each_block(&mut |block| {
-        each_joined(&block.from, &mut |joined| {
-            reads_cte |= matches!(joined.relation, Relation::Cte(_))
-        })
-    });
+    call.each_block(&mut |block| block.each_cte_read(|_| reads_cte = true));
     reads_cte
 }
