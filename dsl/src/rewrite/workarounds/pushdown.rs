@@ -3,7 +3,7 @@
 //! Moving one is what lets an index serve it, so we forbid that only where we must.
 
 use crate::dialect::{Bug, Engine};
-use crate::plan::block::{Block, Relation, each_joined};
+use crate::plan::block::{Block, each_joined};
 use crate::plan::{Contents, Expr, Needs, Op};
 
 /// What a block that reads a subquery or a CTE adds to the reasons for that.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::dialect::{Bug, Engine};
-use crate::plan::block::{Block, Relation, each_joined};
+use crate::plan::block::{Block, each_joined};
 use crate::plan::subquery::Used;
 use crate::plan::{ColumnRef, Contents, Expr, JoinKind, SetOp, function};
 use crate::types::{Scope, Type};
