@@ -32,6 +32,11 @@ fn emulates_returning(write: &Write, dialect: Dialect) -> bool {
         && !write.sets_nothing()
 }
 
+/// Whether it is an upsert that takes a statement for each set of columns that its forms send.
+fn is_split(write: &Write) -> bool {
+    !write.gaps().is_empty() && matches!(write.change, Change::Insert(_, Conflict::UpdateAll))
+}
+
 fn applying<const N: usize>(rules: [(&'static str, bool); N]) -> Vec<&'static str> {
     let applying = rules.into_iter().filter(|(_, applies)| *applies);
     applying.map(|(feature, _)| feature).collect()
@@ -61,7 +66,7 @@ pub fn of_the_text_alone(statement: &Statement, dialect: Dialect) -> Vec<&'stati
         ),
         (
             "`do_update_all` in one statement, for forms that leave out different columns",
-            has_gaps && matches!(write.change, Change::Insert(_, Conflict::UpdateAll)),
+            is_split(write),
         ),
     ])
 }
@@ -219,6 +224,11 @@ pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'s
     let returned = write.returning.iter().flatten().map(Node::Term);
     let unstored = assigned().filter(|_| is_upsert).chain(returned);
     let is_count = |node: Node| matches!(node, Node::Term(Term::Count(_)));
+    let returns_its_table = write
+        .returning
+        .iter()
+        .flatten()
+        .any(|value| Node::Term(value).reads_table(write.table));
     let rules = [
         // A count needs a row for every outer value, even one that nothing matches.
         (
@@ -252,12 +262,11 @@ pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'s
         ),
         (
             RETURNS_ITS_TABLE,
-            dialect != Dialect::Postgres
-                && write
-                    .returning
-                    .iter()
-                    .flatten()
-                    .any(|value| Node::Term(value).reads_table(write.table)),
+            dialect != Dialect::Postgres && returns_its_table,
+        ),
+        (
+            "a subquery on the table being written, in the `returning` of `do_update_all`, for forms that leave out different columns",
+            returns_its_table && is_split(write),
         ),
         (
             "a subquery that reads the new row of an upsert",

@@ -1,5 +1,6 @@
 //! Queries that an engine gets wrong when they are written the obvious way.
 
+use dsl::FrameBound::CurrentRow;
 use dsl::prelude::*;
 use rust_decimal::Decimal;
 
@@ -7,6 +8,7 @@ use crate::fixtures::*;
 use crate::support::Db;
 
 on_all_engines!(
+    a_window_keeps_its_frame_beside_one_in_its_key,
     null_equals_nothing_beside_a_null_safe_test,
     a_window_shares_a_column_with_the_order,
     an_exists_compares_subqueries,
@@ -391,4 +393,33 @@ fn null_finds_its_group_in_an_index(db: &mut Db) {
         .left_join(sizes, |(key, (parent, _))| parent.is_not_distinct_from(key))
         .select(|(_, (_, size))| size);
     check(db, query, &[Some(1)]);
+}
+
+fn a_window_keeps_its_frame_beside_one_in_its_key(db: &mut Db) {
+    family(db);
+    let framed = |p: ParentColumns| {
+        let here = window().order_by(p.id).rows(CurrentRow, CurrentRow);
+        p.id.max().over(here)
+    };
+    let one = || {
+        Parent::query()
+            .order_by(|p| p.id)
+            .select(framed)
+            .limit(1)
+            .scalar()
+    };
+    let running = [Some(1), Some(3), Some(6), Some(10)];
+    let direct = Parent::query().select(|p| p.id.sum().over(window().order_by(one() + p.id)));
+    check(db, direct, &running);
+    let selected = Parent::query()
+        .select(|p| (p.id, one() + p.id))
+        .select(|(id, key)| id.sum().over(window().order_by(key)));
+    check(db, selected, &running);
+    let ranks =
+        Parent::query().select(|p| rank().over(window().partition_by(one()).order_by(p.id)));
+    check(db, ranks, &[1, 2, 3, 4]);
+    let first = Parent::query()
+        .order_by(|p| one() - p.id)
+        .distinct_on(|_| one());
+    assert_eq!(db.rows(first.select(|p| p.id)), [4]);
 }

@@ -6,6 +6,8 @@ use crate::fixtures::*;
 use crate::support::Db;
 
 on_all_engines!(
+    a_joined_key_does_not_decide_the_other_keys,
+    a_subquery_with_no_row_is_null,
     a_constant_column_is_null_where_no_row_matches,
     a_join_of_sorted_pages_is_sorted_again,
     a_filter_above_a_union_with_an_empty_side,
@@ -249,6 +251,48 @@ fn a_filter_above_a_union_with_an_empty_side(db: &mut Db) {
             db,
             both.filter(|(child, parent)| child.eq(parent)),
             &[(1, 1)],
+        );
+    }
+}
+
+fn a_joined_key_does_not_decide_the_other_keys(db: &mut Db) {
+    let keys = || dsl::series(1_i64, 2).select(|n| (n, count()));
+    let pairs = || keys().join(dsl::series(1_i64, 5), |(key, _, n)| key.le(n + 1));
+    let grouped = || {
+        pairs()
+            .select(|(key, _, n)| (key, -n, count()))
+            .select(|(key, n, _)| (key, n))
+    };
+    let distinct = || pairs().select(|(key, _, n)| (key, -n)).distinct();
+    let sorted = [1, 2].map(|key| (-5..0).map(move |n| (key, n)));
+    let sorted: Vec<_> = sorted.into_iter().flatten().collect();
+    for rows in [grouped(), distinct(), distinct().except(grouped().limit(0))] {
+        assert_eq!(db.rows(rows.clone().order_by(|(key, n)| (key, n))), sorted);
+        let again = rows.clone().select(|(key, n)| (key, n, count()));
+        check(
+            db,
+            again.select(|(key, ..)| (key, count())),
+            &[(1, 5), (2, 5)],
+        );
+        assert!(!db.explain(&rows).unwrap().is_empty());
+    }
+}
+
+fn a_subquery_with_no_row_is_null(db: &mut Db) {
+    family(db);
+    let total = || Parent::query().select(|_| count());
+    let nobody = Parent::query().filter(|p| p.id.eq(99));
+    for none in [
+        nobody.select(|_| lit(7_i64)).limit(1),
+        total().filter(|n| n.gt(99)),
+        total().offset(1),
+    ] {
+        let value = || none.clone().scalar();
+        let first = Parent::query().filter(|p| p.id.eq(1));
+        check(
+            db,
+            first.select(|_| (value(), value().is_null(), value().coalesce(5))),
+            &[(None, true, 5)],
         );
     }
 }

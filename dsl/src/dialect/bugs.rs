@@ -43,6 +43,8 @@ pub(crate) enum Bug {
     WindowBesideOrderCrashes,
     /// A CASE takes the wrong branch if its condition has a window under both an AND and an OR.
     WindowInNestedConditionIsWrong,
+    /// A window takes the frame of another that stands in a subquery among its keys.
+    FrameLeaksFromSubquery,
     /// The planner loses track of a window whose arguments or keys are more than columns, or that is a sort key.
     WindowLosesExpressions,
     /// A subquery that has a window and reads an outer value gives wrong rows.
@@ -64,6 +66,8 @@ pub(crate) enum Bug {
     SubqueryWithoutFromIgnoresClauses,
     /// An uncorrelated EXISTS or IN is right only as a whole filter on a column.
     SubqueryTestsAreWrong,
+    /// A scalar subquery whose column is never NULL is taken never to be NULL itself, though it may have no row.
+    EmptySubquerySeemsNotNull,
     /// An EXISTS that compares subqueries is turned into an IN, which the engine then refuses.
     ExistsBecomesInvalidIn,
     /// A subquery's result for `a` is reused for `A`, where the outer column's collation calls them equal.
@@ -83,6 +87,8 @@ pub(crate) enum Bug {
     ConstantSurvivesOuterJoin,
     /// A join of two sorted inputs is taken to be sorted by the keys of both, so a sort by those is skipped.
     JoinClaimsBothOrders,
+    /// A column that was unique before a join is taken to be unique again once the joined rows are grouped by it and another.
+    JoinedKeySeemsUnique,
     /// When an empty side of a UNION is dropped, a filter above finds the other side's columns by their names alone.
     EmptyUnionSideConfusesNames,
     /// When joins are reordered, a key forgets that it lets NULL match NULL.

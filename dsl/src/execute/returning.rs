@@ -12,7 +12,7 @@ use crate::dialect::Locks;
 use crate::error::Result;
 use crate::plan::inspect::Survey;
 use crate::plan::write::{Action, Plan, Rows, Write};
-use crate::plan::{Contents, Expr, Item, Lock, Op, Query, Step, function};
+use crate::plan::{Contents, Expr, Lock, Op, Query, Step, function};
 use crate::rewrite::Target;
 use crate::types::{Cells, Filled, SqlValue, Type};
 
@@ -32,6 +32,15 @@ pub(super) fn is_emulated(write: &Write, target: Target) -> bool {
         && target.engine.can.locks != Locks::None
 }
 
+/// Whether `returning` has a subquery on the table being written. If the write takes several statements,
+/// that subquery would see it half done.
+pub(super) fn reads_written_table(write: &Write) -> bool {
+    write.returning.iter().any(|item| {
+        let read = Survey::of(Plan::Expr(&item.expr)).tables;
+        read.iter().any(|table| table.may_be(write.table))
+    })
+}
+
 /// The caller makes it atomic.
 pub(super) async fn send<B: AsyncBackend>(
     backend: &mut B,
@@ -41,13 +50,7 @@ pub(super) async fn send<B: AsyncBackend>(
 ) -> Result<u64> {
     write.facts().check()?;
     let engine = backend.target().engine;
-    let reads_table = |item: &Item| {
-        Survey::of(Plan::Expr(&item.expr))
-            .tables
-            .iter()
-            .any(|read| read.may_be(write.table))
-    };
-    if write.returning.iter().any(reads_table) {
+    if reads_written_table(write) {
         return Err(engine.unsupported("a subquery on the table being written, in `returning`"));
     }
     let mut steps = Steps {

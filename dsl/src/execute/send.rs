@@ -85,6 +85,11 @@ async fn write<B: AsyncBackend>(
     let parts = write.split_by_sent_columns();
     if parts.is_some() {
         inserts::refuse_repeated_keys(write)?;
+        if returning::reads_written_table(write) {
+            return Err(target.engine.unsupported(
+                "a subquery on the table being written, in the `returning` of `do_update_all`, for forms that leave out different columns",
+            ));
+        }
     }
     let mut parts: Vec<_> = parts
         .iter()

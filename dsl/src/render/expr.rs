@@ -9,8 +9,7 @@ use crate::error::{Error, Result};
 use crate::plan::block::{Block, Nested};
 use crate::plan::function::template::Precedence;
 use crate::plan::{Callee, ColumnRef, Contents, Expr, Needs, Node, Op, Usage, function};
-use crate::rewrite::workarounds::loose_text;
-use crate::rewrite::workarounds::names;
+use crate::rewrite::workarounds::{loose_text, names, subqueries};
 use crate::types::{SqlValue, Type};
 
 impl Writer<'_> {
@@ -297,7 +296,10 @@ impl Writer<'_> {
                 writer.expr(operand, Precedence::Sum)
             })
         })?;
+        let needs_nullif =
+            usage == Usage::Scalar && subqueries::hides_missing_row(&nested.block, self.engine);
         self.push(match usage {
+            _ if needs_nullif => "NULLIF((",
             Usage::Exists => "EXISTS (",
             Usage::In { .. } => " IN (",
             Usage::EqRow { .. } => " = (",
@@ -307,7 +309,7 @@ impl Writer<'_> {
         let needs_names = (usage == Usage::Exists && nested.block.outputs.len() > 1)
             || names::sorts_only_named_outputs(&nested.block, self.engine);
         self.subquery_body(&nested.block, needs_names)?;
-        self.push(")");
+        self.push(if needs_nullif { "), NULL)" } else { ")" });
         Ok(())
     }
 

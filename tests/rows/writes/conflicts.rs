@@ -76,6 +76,12 @@ fn what_a_form_leaves_out_stays(db: &mut Db) {
         db.run(&upsert(&[forms[0].clone(), named("ann")])),
         Err(Error::InvalidQuery { .. })
     ));
+    // A later statement's count would include the rows of an earlier one.
+    let counted = upsert(&forms).returning(|_| Member::query().count());
+    assert!(
+        db.error(counted)
+            .contains("in the `returning` of `do_update_all`")
+    );
     assert_eq!(db.sorted(Member::query()), stored);
     assert_eq!(db.run(&upsert(&forms)).unwrap(), 3);
     assert_eq!(

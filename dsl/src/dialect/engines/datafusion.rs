@@ -54,6 +54,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::ComputedOrderFailsCheck,
         Bug::ConstantSurvivesOuterJoin,
         Bug::JoinClaimsBothOrders,
+        Bug::JoinedKeySeemsUnique,
+        Bug::EmptySubquerySeemsNotNull,
         Bug::NullSafeTestSwallowsAnd,
         Bug::OffsetOverflows,
         Bug::TopGroupsReserveWholeLimit,

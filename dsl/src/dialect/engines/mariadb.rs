@@ -59,6 +59,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::AggregateOverGroupedCteFails,
         Bug::WindowBesideOrderCrashes,
         Bug::WindowInNestedConditionIsWrong,
+        Bug::FrameLeaksFromSubquery,
         Bug::CorrelatedWindowIsWrong,
         Bug::OuterValueInAggregateIsWrong,
         Bug::OuterJoinConditionIsRemembered,

@@ -2,6 +2,7 @@
 
 pub(crate) mod cells;
 mod joins;
+mod keys;
 
 use std::sync::Arc;
 
@@ -126,11 +127,12 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
     let off: Vec<_> =
         statements::optimizations_to_turn_off(call.rendered.needs, target().engine).collect();
     let state = with_workarounds(&off, state).map_err(failure)?;
-    let plan = state
-        .create_logical_plan(&call.rendered.text)
-        .await
-        .and_then(|plan| plan.with_param_values(values))
-        .map_err(failure)?;
+    let text = &call.rendered.text;
+    let mut plan = state.create_logical_plan(text).await.map_err(failure)?;
+    if statements::misjudges_keys_after_joins(target().engine) {
+        plan = keys::safe_plan(plan, text, &state).await.map_err(failure)?;
+    }
+    let plan = plan.with_param_values(values).map_err(failure)?;
     DataFrame::new(state, plan)
         .execute_stream()
         .await

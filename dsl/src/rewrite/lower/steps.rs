@@ -103,9 +103,7 @@ impl Lowering<'_> {
         items: &[Item],
         outer: &[Expr],
     ) -> Result<()> {
-        if windows::take_only_columns(self.target.engine)
-            && items.iter().any(|item| item.expr.has(Contents::WINDOW))
-        {
+        if self.needs_windows_apart(stage, items) {
             return self.select_windows_apart(stage, items, outer);
         }
         self.end_page_before_collections(stage, items, outer)?;

@@ -7,9 +7,28 @@ use super::boundary::Next;
 use super::stage::Stage;
 use crate::error::Result;
 use crate::plan::{ColumnRef, Contents, Expr, Item, Op, SortKey};
+use crate::rewrite::workarounds::windows;
 use crate::types::Scope;
 
 impl Lowering<'_> {
+    #[inline]
+    pub(super) fn needs_windows_apart(&self, stage: &Stage, items: &[Item]) -> bool {
+        let engine = self.target.engine;
+        let has_subquery = |value: &Expr| {
+            value.has(Contents::SUBQUERY)
+                || value.any_column(&mut |column| {
+                    let output = stage.block.outputs.get(column.index as usize);
+                    column.scope == Scope::ROW
+                        && output.is_some_and(|output| output.expr.has(Contents::SUBQUERY))
+                })
+        };
+        items.iter().any(|item| {
+            item.expr.has(Contents::WINDOW)
+                && (windows::take_only_columns(engine)
+                    || windows::have_a_subquery_as_key(&item.expr, &has_subquery, engine))
+        })
+    }
+
     pub(super) fn select_windows_apart(
         &mut self,
         stage: &mut Stage,

@@ -97,6 +97,11 @@ pub(crate) fn misjudges_order_after_joins(engine: &Engine) -> bool {
     engine.has(Bug::ConstantSurvivesOuterJoin) || engine.has(Bug::JoinClaimsBothOrders)
 }
 
+/// DataFusion can take one of a group's keys to decide the others, and drop those from a sort or a grouping. We hide the key from it.
+pub(crate) fn misjudges_keys_after_joins(engine: &Engine) -> bool {
+    engine.has(Bug::JoinedKeySeemsUnique)
+}
+
 /// MariaDB rewrites a prepared statement's subqueries on its first run, and a second run can then fail
 /// to find their columns. We prepare such a statement afresh each time.
 pub(crate) fn can_run_again(needs: Needs, engine: &Engine) -> bool {

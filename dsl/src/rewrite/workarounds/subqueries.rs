@@ -83,6 +83,14 @@ pub(crate) fn outer_values<'v>(captured: &'v [Expr], engine: &Engine) -> Cow<'v,
         .collect()
 }
 
+/// DataFusion takes `(SELECT 1 FROM a WHERE ..) IS NULL` to be false, even with no row. We write `NULLIF((SELECT ..), NULL)`,
+/// which changes no value. A plain total always has its one row.
+pub(crate) fn hides_missing_row(block: &Block, engine: &Engine) -> bool {
+    let is_total = block.group.as_ref().is_some_and(Vec::is_empty);
+    engine.has(Bug::EmptySubquerySeemsNotNull)
+        && (!is_total || !block.having.is_empty() || block.is_paged())
+}
+
 /// MariaDB replaces `(SELECT 1 LIMIT 0)` by 1. With a FROM of one row, it runs the clauses.
 pub(crate) fn needs_a_from(block: &Block, engine: &Engine) -> bool {
     engine.has(Bug::SubqueryWithoutFromIgnoresClauses)

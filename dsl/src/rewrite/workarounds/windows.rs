@@ -1,7 +1,7 @@
 //! Windows that an engine cannot run beside other things. We give them a SELECT of their own.
 
 use crate::dialect::{Bug, Engine};
-use crate::plan::{Expr, Op};
+use crate::plan::{AggregateCall, Contents, Expr, Op};
 
 /// DataFusion fails to plan `SUM(a + 1) OVER (ORDER BY b * 2)` in some queries. We compute the inputs
 /// in a subquery below the window, and read its result as a column above.
@@ -37,4 +37,31 @@ pub(crate) fn stand_in_a_condition(
                 .args
                 .iter()
                 .any(|arg| stand_in_a_condition(arg, has_window, engine)))
+}
+
+/// In `SUM(x) OVER (ORDER BY (SELECT MAX(y) OVER (ROWS 1 PRECEDING) ..))`, MariaDB gives the sum that frame too. We compute
+/// such a key one level further in. This says whether an expression has one, given a test for the parts that hold a subquery.
+pub(crate) fn have_a_subquery_as_key(
+    value: &Expr,
+    has_subquery: &dyn Fn(&Expr) -> bool,
+    engine: &Engine,
+) -> bool {
+    let is_at_risk = value.has(Contents::WINDOW) && engine.has(Bug::FrameLeaksFromSubquery);
+    let Some(node) = value.as_node().filter(|_| is_at_risk) else {
+        return false;
+    };
+    match AggregateCall::of(node) {
+        Some(AggregateCall {
+            window: Some(window),
+            order,
+            ..
+        }) => {
+            let sort_keys = order.iter().map(|key| &key.expr);
+            window.partition.iter().chain(sort_keys).any(has_subquery)
+        }
+        _ => node
+            .args
+            .iter()
+            .any(|arg| have_a_subquery_as_key(arg, has_subquery, engine)),
+    }
 }
