@@ -14,7 +14,8 @@ on_databases!(
     an_exact_filter_sees_whole_groups,
     a_filter_beside_is_in_tests_the_outer_twin,
     a_recursion_takes_the_collation_of_its_step,
-    a_witness_is_still_text
+    a_witness_is_still_text,
+    an_outer_value_keeps_its_collation_past_a_full_join
 );
 
 #[derive(Table)]
@@ -45,6 +46,16 @@ fn loose_and_strict(db: &mut Db) -> [Texts; 2] {
         2
     );
     [loose, Word::query().select(|w| (w.id, w.text))]
+}
+
+fn an_outer_value_keeps_its_collation_past_a_full_join(db: &mut Db) {
+    let [loose, _] = loose_and_strict(db);
+    let counts = loose.select(|(id, text)| {
+        let own = Word::query().filter(|w| w.id.eq(id));
+        let pairs = Word::query().full_join(own, |(a, b)| a.id.eq(b.id));
+        (id, pairs.filter(|_| text.eq("b")).count())
+    });
+    check(db, counts, &[(1, 3), (2, 3), (3, 0)]);
 }
 
 fn subqueries_compare_as_a_join_does(db: &mut Db) {

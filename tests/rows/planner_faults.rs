@@ -266,7 +266,15 @@ fn a_joined_key_does_not_decide_the_other_keys(db: &mut Db) {
     let distinct = || pairs().select(|(key, _, n)| (key, -n)).distinct();
     let sorted = [1, 2].map(|key| (-5..0).map(move |n| (key, n)));
     let sorted: Vec<_> = sorted.into_iter().flatten().collect();
-    for rows in [grouped(), distinct(), distinct().except(grouped().limit(0))] {
+    let computed = pairs()
+        .select(|(key, _, n)| (key, n * -1, count()))
+        .select(|(key, n, _)| (key, n));
+    for rows in [
+        computed,
+        grouped(),
+        distinct(),
+        distinct().except(grouped().limit(0)),
+    ] {
         assert_eq!(db.rows(rows.clone().order_by(|(key, n)| (key, n))), sorted);
         let again = rows.clone().select(|(key, n)| (key, n, count()));
         check(

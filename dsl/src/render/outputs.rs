@@ -6,7 +6,7 @@ use crate::dialect::Surroundings;
 use crate::error::Result;
 use crate::plan::block::{Block, Output};
 use crate::plan::function::template::Precedence;
-use crate::plan::{ColumnRef, Needs};
+use crate::plan::{ColumnRef, Contents, Needs};
 use crate::rewrite::workarounds::names;
 use crate::types::Name;
 
@@ -58,12 +58,18 @@ impl Writer<'_> {
                     .chain(block.order.iter().map(|key| &key.expr))
                     .any(|key| *key == output.expr)
             };
+            // A constant is left out of the ORDER BY, but a page's cursor may hold it all the same.
+            let is_constant = || {
+                !output.expr.has(Contents::AGGREGATE | Contents::WINDOW)
+                    && !output.expr.any_column(&mut |_| true)
+            };
             let is_only_fetched = matches!(output.expr.ty(), crate::types::Type::Decimal)
                 && self
                     .fetched
                     .is_some_and(|fetched| std::ptr::eq(fetched, block))
                 && !block.distinct
-                && !is_key();
+                && !is_key()
+                && !is_constant();
             let adapt = if is_only_fetched {
                 Adapt::KeepsNoise
             } else {

@@ -13,6 +13,7 @@ on_all_engines!(
     no_unique_order_says_what_to_add
 );
 on_databases!(
+    a_computed_constant_is_a_key_like_any_other,
     a_page_of_views,
     rows_that_come_and_go_shift_no_others,
     an_emptied_page_leads_back,
@@ -257,4 +258,14 @@ fn a_prepared_query(db: &mut Db) {
     });
     assert_eq!(all_pages(db, &of_post.bind(1), 3), [16, 11, 6, 1]);
     assert_eq!(db.fetch_all(&of_post.bind(2)).unwrap(), [17, 12, 7, 2]);
+}
+
+/// As floats, which SQLite computes with, `0.1 * 0.1` is a little more than 0.01.
+fn a_computed_constant_is_a_key_like_any_other(db: &mut Db) {
+    let tenth = || lit(rust_decimal::Decimal::new(1, 1));
+    let rows = dsl::series(1_i64, 3)
+        .select(|n| (n, tenth() * tenth()))
+        .order_by(|(_, product)| product);
+    let found = all_pages(db, &rows, 1).into_iter().map(|(n, _)| n);
+    assert_eq!(found.collect::<Vec<_>>(), [1, 2, 3]);
 }

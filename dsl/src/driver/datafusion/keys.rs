@@ -2,8 +2,8 @@
 //!
 //! It remembers that a column is unique, as the key of a grouped subquery is. A join repeats that column's values. But
 //! if the joined rows are then grouped by it and another, DataFusion concludes that it is unique again. It drops the
-//! other key from a later ORDER BY or GROUP BY, and may drop a DISTINCT. Where a plan has that shape, we word its
-//! groupings in ways from which it concludes nothing.
+//! other key from a later ORDER BY or GROUP BY, and may drop a DISTINCT. Where a plan has that shape, we hide
+//! the keys from its groupings.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use std::sync::Arc;
 use datafusion::common::tree_node::{Transformed, TreeNode, TreeNodeRecursion};
 use datafusion::common::{Column, Result, ScalarValue};
 use datafusion::execution::SessionState;
-use datafusion::logical_expr::{Distinct, Expr, LogicalPlan, Projection};
+use datafusion::logical_expr::{Aggregate, Distinct, Expr, GroupingSet, LogicalPlan, Projection};
 use datafusion::prelude::{lit, nullif};
 use datafusion::sql::parser::Statement;
 use datafusion::sql::sqlparser::ast::{self, VisitMut, VisitorMut};
@@ -29,9 +29,8 @@ pub(super) async fn safe_plan(
     let mut statement = state.sql_to_statement(text, &state.config_options().sql_parser.dialect)?;
     add_empty_sets(&mut statement);
     let plan = state.statement_to_plan(statement).await?;
-    Ok(plan
-        .transform_up_with_subqueries(hide_keys_from_distinct)?
-        .data)
+    let safe = plan.transform_up_with_subqueries(|step| hide_keys(step).map(Transformed::yes));
+    Ok(safe?.data)
 }
 
 fn is_at_risk(plan: &LogicalPlan) -> Result<bool> {
@@ -61,7 +60,7 @@ fn misjudges_its_keys(step: &LogicalPlan) -> Result<bool> {
     Ok(keys > 1 && step.exists(joins_a_key)?)
 }
 
-/// `GROUP BY a, b, GROUPING SETS (())` makes the same groups as `GROUP BY a, b`.
+/// `GROUP BY a, b, GROUPING SETS (())` makes the same groups as `GROUP BY a, b`, and the planner concludes nothing from it.
 fn add_empty_sets(statement: &mut Statement) {
     struct AddEmptySet;
 
@@ -85,23 +84,37 @@ fn add_empty_sets(statement: &mut Statement) {
     }
 }
 
-/// `NULLIF(x, NULL)` is `x`, but no key.
-fn hide_keys_from_distinct(step: LogicalPlan) -> Result<Transformed<LogicalPlan>> {
-    let LogicalPlan::Distinct(Distinct::All(rows)) = &step else {
-        return Ok(Transformed::no(step));
-    };
-    if !misjudges_its_keys(&step)? {
-        return Ok(Transformed::no(step));
+fn hide_keys(step: LogicalPlan) -> Result<LogicalPlan> {
+    match &step {
+        LogicalPlan::Distinct(Distinct::All(rows)) if misjudges_its_keys(&step)? => {
+            Ok(LogicalPlan::Distinct(Distinct::All(hidden(rows, |_| {
+                true
+            })?)))
+        }
+        // The set has served its purpose, and DataFusion cannot bind a value inside one.
+        LogicalPlan::Aggregate(groups)
+            if let [Expr::GroupingSet(set @ GroupingSet::GroupingSets(sets))] =
+                groups.group_expr.as_slice()
+                && sets.len() == 1 =>
+        {
+            let keys: Vec<_> = set.distinct_expr().into_iter().cloned().collect();
+            let rows = hidden(&groups.input, |column| keys.contains(column))?;
+            Aggregate::try_new(rows, keys, groups.aggr_expr.clone()).map(LogicalPlan::Aggregate)
+        }
+        _ => step.recompute_schema(),
     }
-    let hidden = rows.schema().iter().map(|(table, field)| {
+}
+
+/// The same rows, with each key as `NULLIF(key, NULL)`. That has the same value, but is not known to be unique.
+fn hidden(rows: &Arc<LogicalPlan>, is_key: impl Fn(&Expr) -> bool) -> Result<Arc<LogicalPlan>> {
+    let columns = rows.schema().iter().map(|(table, field)| {
         let column = Expr::Column(Column::from((table, field)));
         // NULLIF takes no list, and would make text of a bare NULL.
-        if field.data_type().is_nested() || field.data_type().is_null() {
+        if !is_key(&column) || field.data_type().is_nested() || field.data_type().is_null() {
             return column;
         }
         nullif(column, lit(ScalarValue::Null)).alias_qualified(table.cloned(), field.name())
     });
-    let hidden = Projection::try_new(hidden.collect(), Arc::clone(rows))?;
-    let distinct = Distinct::All(LogicalPlan::Projection(hidden).into());
-    Ok(Transformed::yes(LogicalPlan::Distinct(distinct)))
+    let projection = Projection::try_new(columns.collect(), Arc::clone(rows))?;
+    Ok(LogicalPlan::Projection(projection).into())
 }

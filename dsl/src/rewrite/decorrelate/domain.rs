@@ -90,7 +90,21 @@ impl Domain<'_> {
             .filter(|(at, _)| !(width..width + count).contains(at))
             .map(|(_, value)| value);
         carrier.query.project(values.chain(keys));
+        if kind == JoinKind::Full && carrier.keys.iter().any(|key| key.ty.is_text()) {
+            self.restore_collations(carrier);
+        }
         Ok(())
+    }
+
+    /// On SQLite, the COALESCE of two columns has the collation of neither. We look the keys up in the
+    /// outer values again, and go on with those.
+    fn restore_collations(&self, carrier: &mut Carrier) {
+        let (own, width) = (carrier.width(), carrier.query.width);
+        let same = self.same_keys(&self.rows.columns(width), &carrier.key_columns());
+        carrier.query.join(JoinKind::Inner, self.rows.clone(), same);
+        carrier
+            .query
+            .pick((0..own).chain(width..carrier.query.width));
     }
 
     fn with_empty_groups(&self, groups: Query, calls: &[Expr]) -> Result<Query> {
