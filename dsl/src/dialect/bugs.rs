@@ -60,6 +60,8 @@ pub(crate) enum Bug {
     CorrelatedInTakenForConstant,
     /// An EXCEPT that reads an outer value can fail for the second outer row, if its rows have a long text that is NULL.
     CorrelatedExceptFails,
+    /// So can an INTERSECT.
+    CorrelatedIntersectFails,
     /// `(a, b) = (SELECT ..)` is wrong under IS NULL, or with a decimal.
     RowEqualityIsWrong,
     /// A subquery with no FROM is replaced by its value, whatever its other clauses say.

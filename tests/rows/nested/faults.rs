@@ -12,6 +12,7 @@ on_all_engines!(
 );
 on_databases!(
     a_correlated_except_over_missing_text,
+    a_correlated_intersect_over_missing_text,
     a_list_of_own_sql_over_the_parent_alone,
     pages_over_a_limit_on_distinct_arrays,
     a_subquery_in_an_inner_list_under_strict_grouping,
@@ -160,4 +161,31 @@ fn a_correlated_except_over_missing_text(db: &mut Db) {
             .exists()
     });
     assert_eq!(db.sorted(with_later_ones.select(|note| note.id)), [1, 2]);
+}
+
+fn a_correlated_intersect_over_missing_text(db: &mut Db) {
+    #[derive(Table)]
+    struct Note {
+        id: i64,
+        title: Option<String>,
+        text: Option<String>,
+    }
+    let notes = [
+        (1, None, Some("a")),
+        (2, None, Some("b")),
+        (3, Some("q"), None),
+    ];
+    db.load(notes.map(|(id, title, text)| Note {
+        id,
+        title: title.map(Into::into),
+        text: text.map(Into::into),
+    }));
+    let unmatched = Note::query().filter(|note| {
+        let later = Note::query().filter(|other| other.id.ge(note.id));
+        !later
+            .select(|other| (other.title, other.title))
+            .intersect(Note::query().select(|other| (other.title, other.text)))
+            .exists()
+    });
+    assert_eq!(db.sorted(unmatched.select(|note| note.id)), [1, 2, 3]);
 }

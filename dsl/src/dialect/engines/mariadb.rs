@@ -66,6 +66,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::NegatedOuterColumnIsWrong,
         Bug::CorrelatedInTakenForConstant,
         Bug::CorrelatedExceptFails,
+        Bug::CorrelatedIntersectFails,
         Bug::RowEqualityIsWrong,
         Bug::SubqueryWithoutFromIgnoresClauses,
         Bug::ExistsBecomesInvalidIn,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::dialect::{Bug, Engine};
-use crate::plan::block::{Block, each_joined};
+use crate::plan::block::{Block, Output, each_joined};
 use crate::plan::subquery::Used;
 use crate::plan::{ColumnRef, Contents, Expr, JoinKind, SetOp, function};
 use crate::types::{Scope, Type};
@@ -31,7 +31,7 @@ pub(crate) fn takes_for_constant(used: Used<'_>, engine: &Engine) -> bool {
 
 /// MariaDB gives wrong rows for a correlated subquery that has a window, or that reads an outer value in
 /// an aggregate or in HAVING. It also tests `LEFT JOIN .. ON outer.x = 1` only once, for the first outer row.
-/// And an EXCEPT over long text can fail when it runs for a second outer row.
+/// And an EXCEPT or an INTERSECT over long text can fail when it runs for a second outer row.
 /// `outer` is the scope of the outer values.
 pub(crate) fn mishandles_outer_values(block: &Block, outer: Scope, engine: &Engine) -> bool {
     let mut in_groups = block
@@ -51,14 +51,15 @@ pub(crate) fn mishandles_outer_values(block: &Block, outer: Scope, engine: &Engi
             .flat_map(Expr::conjuncts)
             .any(is_on_outer_alone);
     });
-    let subtracts_long_text = matches!(block.as_compound(), Some((SetOp::Except, _)))
-        && block
-            .outputs
-            .iter()
-            .any(|output| output.expr.ty().is_unbounded());
+    let fails_on_long_text = match block.as_compound() {
+        Some((SetOp::Except, _)) => engine.has(Bug::CorrelatedExceptFails),
+        Some((SetOp::Intersect, _)) => engine.has(Bug::CorrelatedIntersectFails),
+        _ => false,
+    };
+    let is_long_text = |output: &Output| output.expr.ty().is_unbounded();
     (has_outer_join && in_join && engine.has(Bug::OuterJoinConditionIsRemembered))
         || (block.is_windowed() && engine.has(Bug::CorrelatedWindowIsWrong))
-        || (subtracts_long_text && engine.has(Bug::CorrelatedExceptFails))
+        || (fails_on_long_text && block.outputs.iter().any(is_long_text))
         || (in_groups && engine.has(Bug::OuterValueInAggregateIsWrong))
 }
 
