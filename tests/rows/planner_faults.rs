@@ -6,6 +6,7 @@ use crate::fixtures::*;
 use crate::support::Db;
 
 on_all_engines!(
+    a_join_of_constant_rows_is_sorted,
     a_joined_key_does_not_decide_the_other_keys,
     a_subquery_with_no_row_is_null,
     a_constant_column_is_null_where_no_row_matches,
@@ -302,5 +303,22 @@ fn a_subquery_with_no_row_is_null(db: &mut Db) {
             first.select(|_| (value(), value().is_null(), value().coalesce(5))),
             &[(None, true, 5)],
         );
+    }
+}
+
+fn a_join_of_constant_rows_is_sorted(db: &mut Db) {
+    family(db);
+    let rows = [
+        (2_i64, Some(0_i64), Some(3_i64)),
+        (3, Some(1), None),
+        (1, None, Some(0)),
+    ];
+    for partitions in [1, 2] {
+        use_partitions(db, partitions);
+        let joined = dsl::values(rows)
+            .join(Parent::query(), |(id, _, _, p)| id.eq(p.id))
+            .order_by(|(id, a, b, _)| (id, a, b))
+            .select(|(id, ..)| (id, id, id));
+        assert_eq!(db.rows(joined), [(1, 1, 1), (2, 2, 2), (3, 3, 3)]);
     }
 }

@@ -54,7 +54,10 @@ fn may_promise_too_much(step: &Plan) -> bool {
     } else {
         return step.is::<SortMergeJoinExec>();
     };
-    let is_sorted = |input: &Plan| input.output_ordering().is_some();
+    // Rows count as sorted by a constant, even one that differs between the branches of a union.
+    let is_sorted = |input: &Plan| {
+        input.output_ordering().is_some() || !input.equivalence_properties().constants().is_empty()
+    };
     matches!(kind, JoinType::Left | JoinType::Right | JoinType::Full)
         || step.children().into_iter().any(is_sorted)
 }
