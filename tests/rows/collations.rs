@@ -302,10 +302,11 @@ fn an_exact_filter_sees_whole_groups(db: &mut Db) {
         assert_eq!([db.rows(like("b")), db.rows(like("b "))].concat(), [2]);
     }
 
-    // A filter that treats the twins alike may go down to the index.
+    // A filter that treats the twins alike may go down to the index. It names both, since SQLite's
+    // LOWER drops the collation, and either twin may stand for the group.
     let by_value = sizes()
         .cte("sizes")
-        .filter(|(text, _)| text.lower().eq("b"));
+        .filter(|(text, _)| text.lower().is_in(["b", "b "]));
     assert!(
         !dsl::to_sql(&by_value, db.dialect())
             .unwrap()
