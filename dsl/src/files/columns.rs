@@ -46,6 +46,21 @@ impl<'a> Columns<'a> {
         })
     }
 
+    /// Adds what a later part of the same tidy file has shown. `None` if the two contradict each other.
+    pub(super) fn absorb(&mut self, later: Self) -> Option<()> {
+        for (layout, later) in later.by_layout {
+            for (column, later) in self.of(layout).iter_mut().zip(later) {
+                column.mark.absorb(later.mark)?;
+                column.order.absorb(later.order)?;
+                column.defaults_to_point &= later.defaults_to_point;
+                column.digits = column.digits.widest(later.digits);
+                column.digits_if_point = column.digits_if_point.widest(later.digits_if_point);
+                column.digits_if_comma = column.digits_if_comma.widest(later.digits_if_comma);
+            }
+        }
+        Some(())
+    }
+
     /// Decides how each column is read, and gives the digits that each needs.
     pub(super) fn settle(&mut self) -> Result<Vec<Digits>> {
         // Most countries that put the day first also write a thousand as `1.000`.

@@ -111,6 +111,16 @@ impl<C: Convention> Evidence<C> {
         }
     }
 
+    /// Adds what later values have shown. `None` if that is the other convention.
+    pub(super) fn absorb(&mut self, later: Self) -> Option<()> {
+        match (&*self, &later) {
+            (Self::Shown(known, _), Self::Shown(other, _)) if known != other => return None,
+            (Self::Nothing, _) | (Self::Open(_), Self::Shown(..)) => *self = later,
+            _ => {}
+        }
+        Some(())
+    }
+
     /// Reads a value and learns from it. `under` gives its meaning in a convention that it fits.
     pub(super) fn read<T: PartialEq>(
         &mut self,

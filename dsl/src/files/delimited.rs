@@ -1,6 +1,7 @@
 //! Reads CSV, TSV and other delimited text.
 
 use std::io::Read;
+use std::path::Path;
 
 use csv::{ByteRecord, ReaderBuilder};
 
@@ -9,7 +10,7 @@ use super::fields::Fields;
 use super::input::{EachRow, NOT_UTF_8, Reading, Text, check_transcoded, trim};
 use super::place::{Lines, Place};
 use super::quotes::{self, Recent};
-use super::{FileOptions, headers};
+use super::{FileOptions, headers, parts};
 use crate::schema::TableDef;
 use crate::types::SqlValue;
 
@@ -27,7 +28,7 @@ pub(super) struct Plain {
     pub(super) has_line_breaks: bool,
 }
 
-struct Header {
+pub(super) struct Header {
     delimiter: u8,
     /// The number of records above it.
     above: usize,
@@ -98,82 +99,117 @@ pub(super) fn has_header(text: &Text, columns: &Columns<'_>) -> bool {
         .is_ok_and(|header| headers::positions(columns.table, &header.names).is_ok())
 }
 
+/// `Some` if the text, which is its table's only file, is large and turns out to be tidy.
+pub(super) fn check_in_parts(text: &Text, columns: &mut Columns<'_>) -> Option<Plain> {
+    let header = find_header(&text.start, columns.table, columns.options).ok()?;
+    let may_be_tidy = header.above == 0 && !text.was_transcoded;
+    may_be_tidy.then(|| parts::check(&text.path, &header, columns))?
+}
+
 /// Checks every row, and hands it to `each`, if there is one. Without it, gives `Some` if the file is tidy.
 pub(super) fn read(
     text: Text,
     columns: &mut Columns<'_>,
-    mut each: Option<EachRow<'_>>,
+    each: Option<EachRow<'_>>,
 ) -> Reading<Option<Plain>> {
-    let (table, options) = (columns.table, columns.options);
-    let Header {
-        delimiter,
-        above,
-        names,
-    } = find_header(&text.start, table, options)?;
-    let has_bad_bytes = names
-        .iter()
-        .any(|name| name.contains(char::REPLACEMENT_CHARACTER));
-    let positions = headers::positions(table, &names).map_err(|missing| {
-        if has_bad_bytes {
-            NOT_UTF_8.to_owned()
-        } else {
-            missing
-        }
-    })?;
-    let mut rows = Rows {
-        columns: columns.of(Layout::Delimited(delimiter)),
-        plain: Plain {
-            delimiter,
-            width: names.len(),
-            positions,
-            has_line_breaks: false,
-        },
-        is_plain: above == 0 && !text.was_transcoded && !has_bad_bytes,
-        was_transcoded: text.was_transcoded,
-        named_width: names
+    let header = find_header(&text.start, columns.table, columns.options)?;
+    let (path, was_transcoded) = (text.path.clone(), text.was_transcoded);
+    let whole = Stretch::Whole { was_transcoded };
+    header.read_rows(text.into_reader(), whole, &path, columns, each)
+}
+
+/// How much of a file is read. A part is read only as far as it is tidy.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stretch {
+    Whole { was_transcoded: bool },
+    FirstPart,
+    LaterPart,
+}
+
+impl Header {
+    /// As [`read`].
+    pub(super) fn read_rows(
+        &self,
+        text: impl Read,
+        stretch: Stretch,
+        path: &Path,
+        columns: &mut Columns<'_>,
+        mut each: Option<EachRow<'_>>,
+    ) -> Reading<Option<Plain>> {
+        let (delimiter, above, names) = (self.delimiter, self.above, self.names.as_slice());
+        let has_bad_bytes = names
             .iter()
-            .rposition(|name| !name.is_empty())
-            .map_or(0, |last| last + 1),
-        names,
-        is_padded: false,
-        surplus: None,
-        values: each.is_some().then(Vec::new),
-    };
-    let (mut place, mut lines) = (Place::start_of(text.path.clone()), Lines::default());
-    let end = format!("\n{END}");
-    let mut reader = records(
-        delimiter,
-        Recent::new(text.into_reader().chain(end.as_bytes())),
-    );
-    let (mut record, mut number) = (ByteRecord::new(), 0);
-    while reader
-        .read_byte_record(&mut record)
-        .map_err(|error| error.to_string())?
-    {
-        let end = reader.position().byte();
-        let written = reader.get_mut().up_to(end);
-        let spans_lines = quotes::spans_lines(record.as_slice());
-        place.line = lines.pass_record(written, spans_lines);
-        if record.as_slice() == END.as_bytes() {
-            break;
-        } else if spans_lines && !quotes::are_closed(&record, written) {
-            return Err(format!("{place}: a quote is never closed"));
-        } else if number == above {
-            rows.is_padded =
-                record.len() > 1 && record.iter().skip(1).all(|name| name.starts_with(b" "));
-        } else if number > above
-            && rows
-                .parse(&record, &place)
-                .map_err(|reason| format!("{place}: {reason}"))?
-        {
-            rows.plain.has_line_breaks |= spans_lines && record.as_slice().contains(&b'\n');
-            if let Some((each, values)) = each.as_mut().zip(rows.values.as_ref()) {
-                each(values)?;
+            .any(|name| name.contains(char::REPLACEMENT_CHARACTER));
+        let positions = headers::positions(columns.table, names).map_err(|missing| {
+            if has_bad_bytes {
+                NOT_UTF_8.to_owned()
+            } else {
+                missing
             }
+        })?;
+        let (is_whole, was_transcoded) = match stretch {
+            Stretch::Whole { was_transcoded } => (true, was_transcoded),
+            Stretch::FirstPart | Stretch::LaterPart => (false, false),
+        };
+        let mut rows = Rows {
+            columns: columns.of(Layout::Delimited(delimiter)),
+            plain: Plain {
+                delimiter,
+                width: names.len(),
+                positions,
+                has_line_breaks: false,
+            },
+            is_plain: above == 0 && !was_transcoded && !has_bad_bytes,
+            was_transcoded,
+            named_width: names
+                .iter()
+                .rposition(|name| !name.is_empty())
+                .map_or(0, |last| last + 1),
+            names,
+            is_padded: false,
+            surplus: None,
+            values: each.is_some().then(Vec::new),
+        };
+        let (mut place, mut lines) = (Place::start_of(path.to_owned()), Lines::default());
+        let end = format!("\n{END}");
+        let mut reader = records(delimiter, Recent::new(text.chain(end.as_bytes())));
+        let mut record = ByteRecord::new();
+        let mut number = match stretch {
+            Stretch::LaterPart => above + 1,
+            _ => 0,
+        };
+        while (is_whole || rows.is_plain)
+            && reader
+                .read_byte_record(&mut record)
+                .map_err(|error| error.to_string())?
+        {
+            let end = reader.position().byte();
+            let written = reader.get_mut().up_to(end);
+            let spans_lines = quotes::spans_lines(record.as_slice());
+            if is_whole {
+                place.line = lines.pass_record(written, spans_lines);
+            }
+            if record.as_slice() == END.as_bytes() {
+                break;
+            } else if spans_lines && !quotes::are_closed(&record, written) {
+                return Err(format!("{place}: a quote is never closed"));
+            } else if number == above {
+                rows.is_padded =
+                    record.len() > 1 && record.iter().skip(1).all(|name| name.starts_with(b" "));
+            } else if number > above
+                && rows
+                    .parse(&record, &place)
+                    .map_err(|reason| format!("{place}: {reason}"))?
+            {
+                rows.plain.has_line_breaks |= spans_lines && record.as_slice().contains(&b'\n');
+                if let Some((each, values)) = each.as_mut().zip(rows.values.as_ref()) {
+                    each(values)?;
+                }
+            }
+            number += 1;
         }
-        number += 1;
+        Ok((rows.is_plain && each.is_none()).then_some(rows.plain))
     }
-    Ok((rows.is_plain && each.is_none()).then_some(rows.plain))
 }
 
 struct Rows<'a, 'c> {
@@ -182,7 +218,7 @@ struct Rows<'a, 'c> {
     /// Whether the file has been tidy so far.
     is_plain: bool,
     was_transcoded: bool,
-    names: Vec<String>,
+    names: &'a [String],
     /// The number of headers, not counting the empty ones that trailing delimiters make.
     named_width: usize,
     /// Whether the header has a space after each delimiter. If so, spaces around values are dropped.
@@ -198,8 +234,7 @@ impl Rows<'_, '_> {
     /// Fills `values`. Gives false for a record that is no row: a blank one, or a repeated header.
     fn parse(&mut self, record: &ByteRecord, place: &Place) -> Reading<bool> {
         let fields = Fields::of(record)?;
-        if fields.are_blank_from(0)
-            || (fields.len() > 1 && fields.from(0).map(trim).eq(&self.names))
+        if fields.are_blank_from(0) || (fields.len() > 1 && fields.from(0).map(trim).eq(self.names))
         {
             self.is_plain = false;
             return Ok(false);

@@ -35,6 +35,7 @@ mod options;
 mod parquet_copy;
 mod parquet_files;
 mod parsing;
+mod parts;
 mod place;
 mod prepare;
 mod quotes;

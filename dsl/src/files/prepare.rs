@@ -31,9 +31,15 @@ pub(super) fn prepare(path: &Path, table: &TableDef, options: &FileOptions) -> R
     let (mut prepared, mut texts, mut plain) = (Prepared::default(), Vec::new(), None);
     for file in files {
         if let Some(text) = input::open(&file, options).map_err(about(&file))? {
-            let checked = read(text, &mut columns, None).map_err(about(&file))?;
             // A folder's text files always go into one copy.
-            plain = checked.filter(|_| file == path);
+            let is_alone = file == path;
+            if is_alone && !text.is_json() {
+                plain = delimited::check_in_parts(&text, &mut columns);
+            }
+            if plain.is_none() {
+                let checked = read(text, &mut columns, None).map_err(about(&file))?;
+                plain = checked.filter(|_| is_alone);
+            }
             texts.push(file);
         } else {
             parquet_files::check_binary_text(&file, table).map_err(about(&file))?;

@@ -4,6 +4,7 @@ mod arrays_and_wrappers;
 mod column;
 mod dates;
 mod json;
+mod large;
 mod numbers;
 mod parquet;
 
