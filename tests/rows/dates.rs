@@ -5,7 +5,14 @@ use dsl::prelude::*;
 
 use crate::support::Db;
 
-on_all_engines!(parts, arithmetic, differences, comparisons_with_nanoseconds);
+on_all_engines!(
+    parts,
+    arithmetic,
+    differences,
+    comparisons_with_nanoseconds,
+    the_latest_of_no_rows_is_unknown
+);
+on_databases!(a_write_does_not_take_an_unknown_day_for_another);
 
 #[derive(Table)]
 struct Event {
@@ -192,4 +199,41 @@ fn comparisons_with_nanoseconds(db: &mut Db) {
         (<[_; 6]>::from(holds), <[_; 6]>::from(fails)),
         ([true; 6], [false; 6])
     );
+}
+
+/// No rows, by a test that reads the outer row.
+fn none_beside(outer: EventColumns) -> SelectBuilder<Event> {
+    Event::query().filter(|e| e.day.gt(outer.day))
+}
+
+fn no_events() -> SelectBuilder<Event> {
+    Event::query().filter(|e| e.day.ne(e.day))
+}
+
+fn the_latest_of_no_rows_is_unknown(db: &mut Db) {
+    let tests = event(db).select(|e| {
+        (
+            e.day.is_in(none_beside(e).select(|e| e.day.max())),
+            e.at.is_in(none_beside(e).select(|e| e.at.max())),
+            e.instant.is_in(none_beside(e).select(|e| e.instant.max())),
+            e.time.is_in(none_beside(e).select(|e| e.time.max())),
+            e.day.is_in(no_events().select(|e| e.day.max())),
+            e.day.is_in(Event::query().select(|e| e.day.max())),
+        )
+    });
+    assert_eq!(db.rows(tests), [(None, None, None, None, None, Some(true))]);
+    let others = Event::query().filter(|e| !e.day.is_in(none_beside(e).select(|e| e.day.max())));
+    assert_eq!(db.rows(others).len(), 0);
+}
+
+fn a_write_does_not_take_an_unknown_day_for_another(db: &mut Db) {
+    let events = event(db);
+    let correlated =
+        Event::delete().filter(|e| !e.day.is_in(none_beside(e).select(|e| e.day.max())));
+    let plain = Event::delete().filter(|e| !e.day.is_in(no_events().select(|e| e.day.max())));
+    assert_eq!(
+        [correlated, plain].map(|delete| db.run(&delete).unwrap()),
+        [0, 0]
+    );
+    assert_eq!(db.rows(events).len(), 1);
 }

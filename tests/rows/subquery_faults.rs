@@ -10,7 +10,11 @@ on_all_engines!(
     a_constant_subquery_in_a_correlated_one,
     a_window_over_an_outer_value,
     a_window_over_no_rows,
+    an_aggregate_among_the_rows_of_a_subquery,
+    a_null_of_null_if_keeps_its_type,
+    a_page_that_is_read_twice_keeps_its_order,
     an_outer_value_that_is_bound,
+    an_outer_value_that_is_a_long_expression,
     a_join_condition_on_outer_values_alone,
     a_negated_outer_column_of_a_cte,
     an_empty_list_on_the_missing_side
@@ -171,4 +175,83 @@ fn an_empty_list_on_the_missing_side(db: &mut Db) {
         full,
         &[(None, Some(false)), (Some(2), Some(false)), (Some(3), None)],
     );
+}
+
+/// The subquery's column is short as written, and long once the outer value stands in it.
+fn an_outer_value_that_is_a_long_expression(db: &mut Db) {
+    family(db);
+    let long = Parent::query().select(|p| (0..12).fold(p.id + 0, |sum, _| sum + p.id));
+    let query = long.select(|n| {
+        let matches = Child::query()
+            .select(|c| c.id * n + n + n)
+            .filter(|value| value.lt(100));
+        (n, matches.count())
+    });
+    check(db, query, &[(13, 5), (26, 1), (39, 0), (52, 0)]);
+}
+
+fn an_aggregate_among_the_rows_of_a_subquery(db: &mut Db) {
+    family(db);
+    let xs = || Parent::query().select(|p| p.x);
+    let least = || Child::query().select(|c| (c.parent, c.v.min()));
+    let found = [(None, Some(10)), (Some(2), Some(20))];
+    check(db, least().filter(|(_, v)| v.is_in(xs())), &found);
+    let long_list = (10..=20).step_by(10).chain(100..40_000);
+    check(
+        db,
+        least().filter(|(_, v)| v.is_in(long_list.collect::<Vec<i64>>())),
+        &found,
+    );
+
+    let tests = Child::query().select(|c| {
+        let size = count() + 3;
+        (c.parent, c.v.min().is_in(xs()), size.is_in(parent_ids()))
+    });
+    let expected = [
+        (None, Some(true), true),
+        (Some(1), None, false),
+        (Some(2), Some(true), false),
+        (Some(9), None, true),
+    ];
+    check(db, tests, &expected);
+
+    let known = || xs().filter(|x| x.is_not_null());
+    let sorted = least()
+        .order_by(|(_, v)| (v.is_in(known()), v))
+        .select(|(_, v)| v);
+    assert_eq!(db.rows(sorted), [5, 30, 10, 20].map(Some));
+}
+
+fn a_null_of_null_if_keeps_its_type(db: &mut Db) {
+    family(db);
+    let nulls = Parent::query()
+        .select(|p| (p.id, null::<i64>().null_if(p.id)))
+        .order_by(|(id, _)| id)
+        .limit(1);
+    let query = nulls.select(|(_, none)| none.max().coalesce(7));
+    check(db, query, &[7]);
+}
+
+/// To decorrelate an inequality, we read the page twice, and break its ties by the table's key.
+fn a_page_that_is_read_twice_keeps_its_order(db: &mut Db) {
+    family(db);
+    let page = || {
+        Child::query()
+            .filter(|c| c.parent.is_not_null())
+            .order_by(|c| c.parent)
+            .limit(4)
+    };
+    let refined = page()
+        .then_order_by(|c| c.id.desc())
+        .filter(|c| Parent::query().filter(|p| p.x.gt(c.id)).count().gt(0))
+        .select(|c| c.id);
+    let parents = page()
+        .select(|c| c.parent)
+        .distinct()
+        .limit(1)
+        .filter(|parent| Parent::query().filter(|p| p.x.gt(parent)).count().gt(0));
+    for query in [refined.clone(), refined.decorrelate()] {
+        assert_eq!(db.rows(query), [2, 1, 4, 3]);
+    }
+    check(db, parents, &[Some(1)]);
 }

@@ -58,6 +58,10 @@ pub(crate) enum Bug {
     NegatedOuterColumnIsWrong,
     /// A correlated IN is computed only once if its left side is an uncorrelated subquery.
     CorrelatedInTakenForConstant,
+    /// `MIN(x) IN (SELECT ..)` does not see the value of each group.
+    AggregateBeforeInIsStale,
+    /// `day IN (SELECT MAX(day) ..)` is false where it should be NULL, for dates and times.
+    GroupedInMissesNullDate,
     /// An EXCEPT that reads an outer value can fail for the second outer row, if its rows have a long text that is NULL.
     CorrelatedExceptFails,
     /// So can an INTERSECT.

@@ -184,7 +184,7 @@ impl Writer<'_> {
         let site = self.site(func, node, parts.as_ref(), adapt);
         self.refuse_hidden_repeat(func, &node.args)?;
         let compares_arrays = self.compares_arrays_as_text(func.role, site.argument)?;
-        let surroundings = surroundings(func.role, &node.args);
+        let surroundings = surroundings(func, &node.args);
         let template = match self.written(func, node, site) {
             Written::As(template) => template,
             Written::Unchanged => {
@@ -374,9 +374,13 @@ fn loosest_for(sign: u8) -> Precedence {
 }
 
 #[inline]
-fn surroundings(role: Role, args: &[Expr]) -> Surroundings {
+fn surroundings(func: Func, args: &[Expr]) -> Surroundings {
     let has_type = |arg: &Expr| !arg.is_bound() && !is_null_constant(arg);
-    match role {
+    match func.role {
+        // MariaDB gives NULLIF the type of its first argument alone, and later takes a NULL of no type for bytes.
+        _ if func == function::NULL_IF && !args.first().is_some_and(has_type) => {
+            Surroundings::Alone
+        }
         Role::Compares(_) | Role::ComparesWithNulls(_) if args.iter().any(has_type) => {
             Surroundings::Compared
         }

@@ -25,7 +25,7 @@ use crate::plan::own_sql::CustomFunction;
 use crate::plan::write::{Action, Plan, Rows, Write};
 use crate::plan::{Contents, Expr, Query, Source};
 use crate::schema::TableDef;
-use decorrelate::Decorrelation;
+use decorrelate::{Decorrelation, Place};
 use emulate::full_join;
 use lower::Lowering;
 use workarounds::{loose_text, null_safe_keys, recursion, row_equality};
@@ -68,7 +68,7 @@ pub(crate) fn query(query: &Query, target: Target) -> Result<(Block, Context)> {
         )?;
     }
     if query.has(Contents::OPTIMIZE) {
-        optimize::statement(&mut block, &mut lowering.context);
+        optimize::statement(&mut block, &mut lowering.context, target.engine);
     }
     let mut context = Context {
         volatile_calls,
@@ -120,22 +120,20 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
         **query = for_dialect(query, target.engine)?;
     }
     let mut decorrelation = Decorrelation::new(target.engine, facts.contents);
-    let mut for_engine = |expr: &mut Expr, rows| {
+    let mut for_engine = |expr: &mut Expr, place, rows| {
         let split = row_equality::split_in(expr, target.engine);
         decorrelation
-            .in_write(&split, rows)
+            .in_write(&split, place, rows)
             .map(|joined| *expr = full_join::emulate_in(&joined, target.engine))
     };
     // To decorrelate, we may collect the outer values by reading the table. That would miss the new values
     // that an upsert and `returning` see.
     let stored = (!matches!(write.action, Action::Insert { .. })).then_some(write.table);
-    for expr in write
-        .assignments
-        .iter_mut()
-        .map(|assignment| &mut assignment.value)
-        .chain(&mut write.filter)
-    {
-        for_engine(expr, stored)?;
+    for assignment in &mut write.assignments {
+        for_engine(&mut assignment.value, Place::Value, stored)?;
+    }
+    for condition in &mut write.filter {
+        for_engine(condition, Place::Filter, stored)?;
     }
     if let Action::Insert {
         rows: Rows::Computed(row),
@@ -143,10 +141,10 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
     } = &mut write.action
     {
         row.iter_mut()
-            .try_for_each(|value| for_engine(value, None))?;
+            .try_for_each(|value| for_engine(value, Place::Value, None))?;
     }
     for item in &mut write.returning {
-        for_engine(&mut item.expr, None)?;
+        for_engine(&mut item.expr, Place::Value, None)?;
     }
     let (mut lowered, mut context) = lower_write(&write, target)?;
     if let Some(source) = lowered.source()
@@ -164,7 +162,7 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
         collections::refuse_misuse_in_write(&lowered, &context)?;
     }
     if facts.contents.intersects(Contents::OPTIMIZE) {
-        optimize::write(&mut lowered, &mut context);
+        optimize::write(&mut lowered, &mut context, target.engine);
     }
     let mut context = Context {
         volatile_calls,

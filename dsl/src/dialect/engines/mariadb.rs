@@ -65,6 +65,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::OuterJoinConditionIsRemembered,
         Bug::NegatedOuterColumnIsWrong,
         Bug::CorrelatedInTakenForConstant,
+        Bug::AggregateBeforeInIsStale,
+        Bug::GroupedInMissesNullDate,
         Bug::CorrelatedExceptFails,
         Bug::CorrelatedIntersectFails,
         Bug::RowEqualityIsWrong,

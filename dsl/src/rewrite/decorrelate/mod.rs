@@ -20,7 +20,8 @@ use crate::dialect::Engine;
 use crate::error::{Error, Result};
 use crate::schema::TableDef;
 use attach::Host;
-use policy::{Place, Policy};
+pub(super) use policy::Place;
+use policy::Policy;
 
 pub(super) struct Decorrelation {
     policy: Policy,
@@ -59,6 +60,7 @@ impl Decorrelation {
     pub(super) fn in_write(
         &mut self,
         expr: &Expr,
+        place: Place,
         rows: Option<&'static TableDef>,
     ) -> Result<Expr> {
         let Some(node) = expr.as_node().filter(|_| expr.has(Contents::SUBQUERY)) else {
@@ -67,7 +69,7 @@ impl Decorrelation {
         let args = node
             .args
             .iter()
-            .map(|arg| self.in_write(arg, rows))
+            .map(|arg| self.in_write(arg, place.under(&node.op), rows))
             .collect::<Result<_>>()?;
         let Some(used) = expr.as_subquery() else {
             return Ok(node.with_args(args));
@@ -83,7 +85,12 @@ impl Decorrelation {
         {
             return Err(engine.unsupported("this subquery on the left of `is_in`, in a write"));
         }
-        let query = if !used.captured.is_empty() && self.policy.rewrites(used, Place::Value)? {
+        let needs_lookup = if used.captured.is_empty() {
+            subqueries::misses_null_date(used, place.takes_null_as_false(), engine)
+        } else {
+            self.policy.rewrites(used, place)?
+        };
+        let query = if needs_lookup {
             self.lookup(used.query(), used.captured, &mut || {
                 rows.map(|table| Query::new(Source::Table(table)))
                     .ok_or_else(|| Error::invalid("this subquery must be decorrelated through the stored outer values, which an upsert and `returning` do not have; simplify it, or run it as a query of its own"))

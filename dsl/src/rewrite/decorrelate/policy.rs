@@ -13,7 +13,7 @@ use crate::rewrite::workarounds::subqueries;
 
 /// Where an expression stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Place {
+pub(in crate::rewrite) enum Place {
     /// A filter, or one of its conjuncts.
     Filter,
     /// Under one NOT there.
@@ -83,6 +83,9 @@ impl Policy {
                     || self.statement.intersects(Contents::SELECTED_SUBQUERY)
             })
         {
+            return Ok(true);
+        }
+        if subqueries::misses_null_date(used, place.takes_null_as_false(), engine) {
             return Ok(true);
         }
         if used.captured.is_empty() {

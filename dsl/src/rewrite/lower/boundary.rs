@@ -19,7 +19,7 @@ use crate::error::Result;
 use crate::plan::block::{Joined, Output, Relation};
 use crate::plan::outer_join::is_null_with_its_row;
 use crate::plan::{Clauses, ColumnRef, Contents, Expr, Item, Op, SortKey, Usage};
-use crate::rewrite::workarounds::windows;
+use crate::rewrite::workarounds::{subqueries, windows};
 use crate::types::Scope;
 
 /// What is about to be added to a block, or done with it.
@@ -128,6 +128,7 @@ impl Next<'_> {
             Self::Filter(condition) => {
                 (block.distinct && condition.has(Contents::VOLATILE))
                     || !stage.can_inline([condition], 0, 0)
+                    || looks_up_an_aggregate(stage, [condition], engine)
             }
             Self::Group { keys, calls } => {
                 groups_a_fixed_value(stage, keys, calls)
@@ -139,10 +140,14 @@ impl Next<'_> {
                     || !stage.can_inline(keys.iter().chain([call]), 0, 1)
             }
             Self::Select(items) => {
-                !can_project(stage, items) || tests_a_window(stage, items, engine)
+                !can_project(stage, items)
+                    || tests_a_window(stage, items, engine)
+                    || looks_up_an_aggregate(stage, items.iter().map(|item| &item.expr), engine)
             }
             Self::Order { keys, .. } => {
-                (!keys.is_empty() && sorts_a_window()) || !can_sort(stage, keys, engine)
+                (!keys.is_empty() && sorts_a_window())
+                    || !can_sort(stage, keys, engine)
+                    || looks_up_an_aggregate(stage, keys.iter().map(|key| &key.expr), engine)
             }
             Self::SameOrder => {
                 !block.order.is_empty()
@@ -281,17 +286,25 @@ fn misplaces_nulls_of_distinct(stage: &Stage, engine: &Engine) -> bool {
 /// Whether the items would put one of the block's windows into a condition that the engine then gets wrong.
 #[inline]
 fn tests_a_window(stage: &Stage, items: &[Item], engine: &Engine) -> bool {
-    let reads_window = |value: &Expr| {
-        value.any_column(&mut |column| {
-            let output = stage.block.outputs.get(column.index as usize);
-            column.scope == Scope::ROW
-                && output.is_some_and(|output| output.expr.has(Contents::WINDOW))
-        })
-    };
+    let reads_window = |value: &Expr| stage.reads(value, Contents::WINDOW);
     stage.is_windowed()
         && items
             .iter()
             .any(|item| windows::stand_in_a_condition(&item.expr, &reads_window, engine))
+}
+
+/// Whether the expressions would put one of the block's aggregates on the left of an IN that the engine then gets wrong.
+#[inline]
+fn looks_up_an_aggregate<'e>(
+    stage: &Stage,
+    exprs: impl IntoIterator<Item = &'e Expr>,
+    engine: &Engine,
+) -> bool {
+    let reads_aggregate = |value: &Expr| stage.reads(value, Contents::AGGREGATE);
+    stage.block.group.is_some()
+        && exprs
+            .into_iter()
+            .any(|expr| subqueries::looks_up_an_aggregate(expr, &reads_aggregate, engine))
 }
 
 /// Whether new items can simply replace the block's outputs.

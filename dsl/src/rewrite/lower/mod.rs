@@ -21,6 +21,7 @@ mod window;
 mod write;
 
 use super::Target;
+use crate::dialect::Correlation;
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Context, Joined, Output, Relation};
 use crate::plan::query::{VALUE, table_columns};
@@ -171,6 +172,10 @@ impl<'a> Lowering<'a> {
     }
 
     fn step(&mut self, stage: &mut Stage, step: &Step, outer: &[Expr]) -> Result<()> {
+        if !outer.is_empty() && self.target.engine.can.correlation == Correlation::NotInFrom {
+            let computed = outer.iter().filter(|value| value.as_node().is_some());
+            stage.computed_outer = computed.cloned().collect();
+        }
         match step {
             Step::Filter(condition) => self.filter(stage, condition, outer),
             Step::Order { keys, append } => {

@@ -32,6 +32,7 @@ impl Lowering<'_> {
                 (limit, offset) = (page.limit, page.offset);
             }
             let ties = tie_breakers(stage);
+            stage.tie_breakers += ties.len();
             stage.block.order.extend(ties);
         }
         (stage.block.limit, stage.block.offset) =

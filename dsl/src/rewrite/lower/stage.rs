@@ -17,12 +17,16 @@ pub(super) struct Stage {
     pub(super) has_clauses: bool,
     /// `distinct` dropped an order, so a page would be arbitrary.
     pub(super) lost_order: bool,
+    /// So many of the last sort keys are ours. They only fix which rows are on the block's page, and are no part of the query's order.
+    pub(super) tie_breakers: usize,
     /// Some output may be more than a column.
     pub(super) computed: bool,
     /// The FROM holds a recursive CTE's last round, which must stay there.
     pub(super) recursive: bool,
     pub(super) wraps: usize,
     pub(super) tables: usize,
+    /// The outer values that are more than a column, if they must [count as one](Self::is_large).
+    pub(super) computed_outer: Vec<Expr>,
 }
 
 impl Stage {
@@ -33,10 +37,12 @@ impl Stage {
             first,
             has_clauses: false,
             lost_order: false,
+            tie_breakers: 0,
             computed: false,
             recursive: false,
             wraps: 0,
             tables: 1,
+            computed_outer: Vec::new(),
         }
     }
 
@@ -111,6 +117,14 @@ impl Stage {
         identity
     }
 
+    /// Whether a step's expression reads an output that has any of these things.
+    pub(super) fn reads(&self, expr: &Expr, things: Contents) -> bool {
+        expr.any_column(&mut |column| {
+            let output = self.block.outputs.get(column.index as usize);
+            column.scope == Scope::ROW && output.is_some_and(|output| output.expr.has(things))
+        })
+    }
+
     pub(super) fn is_computed_key(&self, expr: &Expr) -> bool {
         expr.as_column().is_none()
             && self
@@ -138,14 +152,31 @@ impl Stage {
         !self.computed || self.can_inline_computed(&mut exprs.into_iter(), start, allowed)
     }
 
+    /// Whether copies of a value could double the SQL at each step.
+    ///
+    /// MariaDB cannot read an outer value from a subquery in FROM. A probe has made sure that none ends up there,
+    /// but took each for a column. So we do too, or a long one would end a block that the probe saw go on.
+    fn is_large(&self, value: &Expr) -> bool {
+        const SMALL: u32 = 64;
+        fn size_of_outer(value: &Expr, outer: &[Expr]) -> u32 {
+            match value.as_node() {
+                Some(_) if outer.contains(value) => value.facts().size - 1,
+                Some(node) => node.args.iter().map(|arg| size_of_outer(arg, outer)).sum(),
+                None => 0,
+            }
+        }
+        let size = value.facts().size;
+        size > SMALL
+            && (self.computed_outer.is_empty()
+                || size.saturating_sub(size_of_outer(value, &self.computed_outer)) > SMALL)
+    }
+
     fn can_inline_computed(
         &self,
         exprs: &mut dyn Iterator<Item = &Expr>,
         start: usize,
         allowed: usize,
     ) -> bool {
-        /// Copies of anything larger could double the SQL at each step.
-        const SMALL: u32 = 64;
         let output = |column: &ColumnRef| {
             let at = (column.index as usize)
                 .checked_sub(start)
@@ -155,8 +186,7 @@ impl Stage {
         // A recursive step cannot be wrapped, so it may copy large expressions and subqueries, though never a volatile call.
         let is_costly = |value: &Expr| {
             value.has(Contents::VOLATILE)
-                || (!self.recursive
-                    && (value.has(Contents::SUBQUERY) || value.facts().size > SMALL))
+                || (!self.recursive && (value.has(Contents::SUBQUERY) || self.is_large(value)))
         };
         let mut uses = vec![0; self.block.outputs.len()];
         let mut fits = true;

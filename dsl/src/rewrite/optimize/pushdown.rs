@@ -3,10 +3,12 @@
 use crate::plan::{Contents, Expr, JoinKind, Op, function};
 use std::mem::take;
 
+use crate::dialect::Engine;
 use crate::dialect_name::Dialect;
 use crate::plan::block::{Block, Joined, Relation};
+use crate::rewrite::workarounds::subqueries;
 
-pub(super) fn push_filters(block: &mut Block) {
+pub(super) fn push_filters(block: &mut Block, engine: &Engine) {
     // A locked block keeps its conditions, since moving one changes which rows are locked.
     if block.lock.is_some() {
         return;
@@ -25,7 +27,7 @@ pub(super) fn push_filters(block: &mut Block) {
             .filter(|at| !is_padded(*at));
         if !at
             .and_then(|at| block.from.get_mut(at))
-            .is_some_and(|joined| push_into(joined, &condition))
+            .is_some_and(|joined| push_into(joined, &condition, engine))
         {
             block.filter.push(condition);
         }
@@ -36,8 +38,9 @@ pub(super) fn push_filters(block: &mut Block) {
         .filter(|joined| matches!(joined.kind, JoinKind::Inner | JoinKind::Left))
     {
         let Some(on) = joined.on.take() else { continue };
-        let stays =
-            |condition: &&Expr| !(reads_only(condition, joined) && push_into(joined, condition));
+        let stays = |condition: &&Expr| {
+            !(reads_only(condition, joined) && push_into(joined, condition, engine))
+        };
         joined.on = on
             .conjuncts()
             .iter()
@@ -54,7 +57,7 @@ fn reads_only(condition: &Expr, source: &Joined) -> bool {
 }
 
 /// Pushes into all of a source's blocks, or into none.
-fn push_into(source: &mut Joined, condition: &Expr) -> bool {
+fn push_into(source: &mut Joined, condition: &Expr, engine: &Engine) -> bool {
     if !sees_the_same_values(condition, &source.relation) {
         return false;
     }
@@ -62,7 +65,7 @@ fn push_into(source: &mut Joined, condition: &Expr) -> bool {
         .relation
         .blocks()
         .iter()
-        .map(|block| restate(condition, block))
+        .map(|block| restate(condition, block, engine))
         .collect();
     let Some(restated) = restated.filter(|restated| !restated.is_empty()) else {
         return false;
@@ -99,7 +102,7 @@ fn sees_the_same_values(condition: &Expr, relation: &Relation) -> bool {
     }
 }
 
-fn restate(condition: &Expr, block: &Block) -> Option<Expr> {
+fn restate(condition: &Expr, block: &Block, engine: &Engine) -> Option<Expr> {
     if block.is_paged() || block.is_windowed() || block.group.as_ref().is_some_and(Vec::is_empty) {
         return None;
     }
@@ -126,5 +129,7 @@ fn restate(condition: &Expr, block: &Block) -> Option<Expr> {
         fits &= value.is_some();
         value
     });
-    fits.then_some(restated)
+    let has_aggregate = |value: &Expr| value.has(Contents::AGGREGATE);
+    (fits && !subqueries::looks_up_an_aggregate(&restated, &has_aggregate, engine))
+        .then_some(restated)
 }

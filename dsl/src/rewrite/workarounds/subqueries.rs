@@ -1,12 +1,13 @@
 //! Subqueries that an engine accepts, and then gets wrong. Most are turned into joins.
 
 use std::borrow::Cow;
+use std::slice;
 
 use crate::dialect::{Bug, Engine};
 use crate::plan::block::{Block, Output, each_joined};
 use crate::plan::subquery::Used;
-use crate::plan::{ColumnRef, Contents, Expr, JoinKind, SetOp, function};
-use crate::types::{Scope, Type};
+use crate::plan::{ColumnRef, Contents, Expr, JoinKind, Op, SetOp, Step, Usage, function};
+use crate::types::{Scope, SqlValue, Type};
 
 /// DataFusion gets an uncorrelated EXISTS or IN right only as a whole filter, with columns on its left.
 pub(crate) fn misjudges_test(used: Used<'_>, is_whole_filter: bool, engine: &Engine) -> bool {
@@ -27,6 +28,54 @@ pub(crate) fn takes_for_constant(used: Used<'_>, engine: &Engine) -> bool {
     engine.has(Bug::CorrelatedInTakenForConstant)
         && !used.captured.is_empty()
         && used.operands.iter().any(is_constant_subquery)
+}
+
+/// In `HAVING MIN(x) IN (SELECT ..)`, or the same in a select list, MariaDB looks up another value than the group's, and misses
+/// rows. We compute the groups one level further in. This says whether an expression has such an IN, given a test for the parts
+/// that hold an aggregate.
+pub(crate) fn looks_up_an_aggregate(
+    value: &Expr,
+    has_aggregate: &dyn Fn(&Expr) -> bool,
+    engine: &Engine,
+) -> bool {
+    /// A longer list may have to be sent as one value, which a subquery unpacks.
+    const LONG_LIST: usize = 1000;
+    let Some(node) = value
+        .as_node()
+        .filter(|_| engine.has(Bug::AggregateBeforeInIsStale))
+    else {
+        return false;
+    };
+    let sought = match (&node.op, node.args.as_slice()) {
+        (Op::Subquery(usage, _), args) => args.get(..usage.operands()).unwrap_or_default(),
+        (Op::InList { .. }, [sought, list]) => match list {
+            Expr::Value(SqlValue::List(values), _) if values.len() > LONG_LIST => {
+                slice::from_ref(sought)
+            }
+            Expr::Param(param) if param.list => slice::from_ref(sought),
+            _ => &[],
+        },
+        _ => &[],
+    };
+    sought.iter().any(has_aggregate)
+        || node
+            .args
+            .iter()
+            .any(|arg| looks_up_an_aggregate(arg, has_aggregate, engine))
+}
+
+/// MariaDB may run `day IN (SELECT MAX(day) ..)` by comparing the two in the subquery's HAVING. There it overlooks a date or a time
+/// that is NULL, and gives false in place of NULL. We read such groups from a CTE, unless a filter takes both results alike.
+pub(crate) fn misses_null_date(used: Used<'_>, takes_null_as_false: bool, engine: &Engine) -> bool {
+    let is_dated = |operand: &Expr| {
+        matches!(operand.ty(), Type::Date | Type::Time) || operand.ty().is_timestamp()
+    };
+    let may_group = |step: &Step| matches!(step, Step::Aggregate { .. } | Step::Combine { .. });
+    engine.has(Bug::GroupedInMissesNullDate)
+        && !takes_null_as_false
+        && matches!(used.usage, Usage::In { nullable: true, .. })
+        && used.operands.iter().any(is_dated)
+        && used.query().steps.iter().any(may_group)
 }
 
 /// MariaDB gives wrong rows for a correlated subquery that has a window, or that reads an outer value in
