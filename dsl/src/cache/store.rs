@@ -1,7 +1,6 @@
 //! Finds, records and keeps entries.
 
 use std::any::TypeId;
-use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -18,7 +17,7 @@ use crate::plan::Contents;
 use crate::plan::inspect::Survey;
 
 use crate::rewrite::Target;
-use crate::types::{Cells, SqlValue};
+use crate::types::{Cells, Sent, SqlValue};
 
 #[derive(Debug, Clone, PartialEq, Hash)]
 struct Key {
@@ -119,7 +118,7 @@ impl Store {
         let call = job.only_call()?;
         let values = call
             .values(target)
-            .map(|value| value.map(Cow::into_owned))
+            .map(|value| value.map(Sent::into_owned))
             .collect::<Result<_>>()?;
         let key = Key {
             scope: scope.cloned(),

@@ -64,7 +64,9 @@ pub(crate) struct Capabilities {
     pub(crate) ends_at_microseconds: bool,
     /// A TIMESTAMP column is converted from and to the session's time zone.
     pub(crate) timestamps_follow_session: bool,
-    /// Describes a value that the engine cannot hold exactly.
+    /// Text may hold the character NUL.
+    pub(crate) nul_in_text: bool,
+    /// Describes a value that the engine cannot hold exactly. It is not asked about text, an `i64` or a finite float.
     pub(crate) refuses: fn(&SqlValue) -> Option<&'static str>,
 
     /// A statement can be written before its values are known, so one text serves every call.
@@ -115,6 +117,7 @@ impl Capabilities {
         uuids_as_bytes: true,
         ends_at_microseconds: true,
         timestamps_follow_session: false,
+        nul_in_text: true,
         refuses: |_| None,
         binds_any_value: true,
         short_list: None,

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::Engine;
 use crate::error::Result;
-use crate::types::SqlValue;
 use crate::types::array_text::json_array;
+use crate::types::{Sent, SqlValue};
 
 pub(super) const ABOVE_I64: &str = "an integer above `i64::MAX`";
 
@@ -15,7 +15,7 @@ impl Engine {
     /// digits of a time past the microsecond, which are cut where the engine has none.
     #[inline]
     pub(crate) fn fit<'v>(&self, value: &'v SqlValue) -> Result<Cow<'v, SqlValue>> {
-        if self.takes_as_it_is(value) {
+        if self.takes_as_it_is(&value.into()) {
             return Ok(Cow::Borrowed(value));
         }
         Ok(self
@@ -23,13 +23,32 @@ impl Engine {
             .map_or(Cow::Borrowed(value), Cow::Owned))
     }
 
+    /// The same, for a value that may never have been a `SqlValue`.
+    #[inline(always)]
+    pub(crate) fn fit_sent<'v>(&self, value: Sent<'v>) -> Result<Sent<'v>> {
+        if self.takes_as_it_is(&value) {
+            Ok(value)
+        } else {
+            self.fit_unusual(value)
+        }
+    }
+
+    fn fit_unusual<'v>(&self, value: Sent<'v>) -> Result<Sent<'v>> {
+        let value = match value {
+            Sent::Other(value) => value,
+            simple => Cow::Owned(simple.into_owned()),
+        };
+        Ok(self.changed(&value)?.map_or(value, Cow::Owned).into())
+    }
+
     /// A quick test that passes most values. Others may still need no change.
     #[inline(always)]
-    pub(crate) fn takes_as_it_is(&self, value: &SqlValue) -> bool {
+    fn takes_as_it_is(&self, value: &Sent<'_>) -> bool {
         match value {
-            SqlValue::Null | SqlValue::Bool(_) | SqlValue::Int(_) | SqlValue::Bytes(_) => true,
-            SqlValue::Text(_) | SqlValue::Float(_) => (self.can.refuses)(value).is_none(),
-            _ => false,
+            Sent::Null | Sent::Bool(_) | Sent::Int(_) => true,
+            Sent::Float(value) => value.is_finite(),
+            Sent::Text(text) => self.can.nul_in_text || !text.contains('\0'),
+            Sent::Other(_) => false,
         }
     }
 
@@ -37,6 +56,9 @@ impl Engine {
     fn changed(&self, value: &SqlValue) -> Result<Option<SqlValue>> {
         Ok(match value {
             SqlValue::__Refused(reason) => return Err(self.invalid_value(reason)),
+            SqlValue::Text(text) if !self.can.nul_in_text && text.contains('\0') => {
+                return Err(self.invalid_value("text with a NUL character"));
+            }
             SqlValue::__Absent => Some(SqlValue::Null),
             #[cfg(feature = "uuid")]
             SqlValue::__UuidBytes(uuid) if self.can.uuids_as_bytes => {

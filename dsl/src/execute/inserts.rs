@@ -12,7 +12,7 @@ use crate::plan::write::{Action, Write};
 use crate::render::slot::Inputs;
 use crate::render::{LiveColumn, LiveDefault, Parameters, RowLayout};
 use crate::rewrite::Target;
-use crate::types::SqlValue;
+use crate::types::{Sent, SqlValue};
 
 /// Well under the smallest packet that a server accepts by default.
 const CHUNK_BYTES: usize = 2 << 20;
@@ -23,7 +23,7 @@ pub(super) fn all_rows(write: &Write) -> RowLayout<'_> {
         .value_rows()
         .map_or_else(RowLayout::default, |rows| RowLayout {
             count: rows.count,
-            values: &rows.values,
+            values: rows.values.all(),
             ..RowLayout::default()
         })
 }
@@ -78,10 +78,7 @@ pub(super) fn statements<'a>(
         )?;
         return Ok(Statements::One(
             Cow::Owned(rendered),
-            Inputs {
-                arguments,
-                inserted: &rows.values,
-            },
+            Inputs::new(arguments, rows.values.all()),
         ));
     }
 
@@ -90,20 +87,13 @@ pub(super) fn statements<'a>(
     // Chunks of one size share their text, unless it says DEFAULT wherever a row leaves a column out.
     let shares_texts = rows.gaps.is_empty() || !writes.default_in_values;
     let (mut texts, mut sizes, mut chunks) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut rest, mut left) = (rows.values.as_slice(), rows.count);
+    let (mut rest, mut left) = (rows.values.all(), rows.count);
     while left > 0 {
         let mut count = most_rows.min(left);
-        while count > 1
-            && rest
-                .iter()
-                .take(count * width)
-                .map(SqlValue::heap_size)
-                .sum::<usize>()
-                > CHUNK_BYTES
-        {
+        while count > 1 && rest.split_at(count * width).0.exceeds(CHUNK_BYTES) {
             count /= 2;
         }
-        let (values, after) = rest.split_at_checked(count * width).unwrap_or((rest, &[]));
+        let (values, after) = rest.split_at(count * width);
         let text = sizes
             .iter()
             .position(|size| shares_texts && *size == count)
@@ -122,13 +112,7 @@ pub(super) fn statements<'a>(
             )?);
             sizes.push(count);
         }
-        chunks.push((
-            text,
-            Inputs {
-                arguments,
-                inserted: values,
-            },
-        ));
+        chunks.push((text, Inputs::new(arguments, values)));
         (rest, left) = (after, left - count);
     }
     Ok(Statements::Chunks { texts, chunks })
@@ -160,8 +144,12 @@ pub(super) fn refuse_repeated_keys(write: &Write) -> Result<()> {
         return Ok(());
     };
     let (hasher, mut seen) = (RandomState::new(), HashMap::new());
-    for row in all_rows(write).values.chunks(columns.len().max(1)) {
-        let key: Vec<_> = positions.iter().filter_map(|at| row.get(*at)).collect();
+    for row in all_rows(write).values.rows(columns.len()) {
+        let key: Vec<_> = positions
+            .iter()
+            .filter_map(|at| row.get(*at))
+            .map(Sent::into_owned)
+            .collect();
         if !key
             .iter()
             .any(|value| matches!(value, SqlValue::Null | SqlValue::__Absent))

@@ -10,7 +10,7 @@ use crate::plan::write::{Plan, Write};
 use crate::render::slot::{self, Inputs, Slot};
 use crate::render::{LiveColumn, Parameters, Rendered};
 use crate::rewrite::Target;
-use crate::types::SqlValue;
+use crate::types::{Sent, SqlValue};
 
 #[derive(Debug)]
 pub struct Job<'a> {
@@ -41,10 +41,7 @@ pub(crate) struct Call<'a> {
 
 impl<'a> Call<'a> {
     #[inline]
-    pub(crate) fn values(
-        self,
-        target: Target,
-    ) -> impl ExactSizeIterator<Item = Result<Cow<'a, SqlValue>>> {
+    pub(crate) fn values(self, target: Target) -> impl ExactSizeIterator<Item = Result<Sent<'a>>> {
         slot::values(&self.rendered.slots, self.inputs, target.engine)
     }
 }
@@ -53,23 +50,10 @@ impl<'a> Job<'a> {
     /// `live` is what the database says of the table, if the statement is an insert that [needs it](inserts::needs_live_columns).
     #[inline]
     pub(crate) fn new(request: Request<'a>, target: Target, live: &[LiveColumn]) -> Result<Self> {
-        let kept = request
-            .renderings
-            .filter(|_| super::reuses_text(request.arguments, target.engine))
-            .and_then(|renderings| {
-                renderings
-                    .by_dialect
-                    .get(target.engine.dialect as usize)?
-                    .get()
-            });
-        let statements = match kept {
-            Some(rendered) => Statements::One(
-                Cow::Borrowed(rendered),
-                Inputs {
-                    arguments: request.arguments,
-                    inserted: &[],
-                },
-            ),
+        let statements = match prepared_text(request, target) {
+            Some(rendered) => {
+                Statements::One(Cow::Borrowed(rendered), Inputs::of(request.arguments))
+            }
             None => {
                 let mut values = shapes::Values::default();
                 match shapes::template(request, target, &mut values) {
@@ -81,6 +65,36 @@ impl<'a> Job<'a> {
         Ok(Self {
             statements,
             write: request.write(),
+        })
+    }
+
+    /// Hands over the one statement of a read. Where its text is kept, this makes no job and copies no value.
+    #[inline(always)]
+    pub(super) fn with_read<T>(
+        request: Request<'a>,
+        target: Target,
+        send: impl FnOnce(Call<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let (mut values, template, job);
+        let read = |rendered, inputs| Call {
+            rendered,
+            inputs,
+            write: None,
+        };
+        send(if let Some(rendered) = prepared_text(request, target) {
+            read(rendered, Inputs::of(request.arguments))
+        } else {
+            values = shapes::Values::default();
+            template = shapes::template(request, target, &mut values);
+            if let Some(template) = &template {
+                read(template, values.as_inputs())
+            } else {
+                job = Self {
+                    statements: Statements::render(request, target, &[])?,
+                    write: None,
+                };
+                job.only_call()?
+            }
         })
     }
 
@@ -115,11 +129,7 @@ impl<'a> Job<'a> {
                 (at == 0).then_some((rendered.as_ref(), *inputs))?
             }
             Statements::Template(template, arguments) => {
-                let inputs = Inputs {
-                    arguments,
-                    inserted: &[],
-                };
-                (at == 0).then_some((template.as_ref(), inputs))?
+                (at == 0).then_some((template.as_ref(), Inputs::of(arguments)))?
             }
             Statements::Chunks { texts, chunks } => {
                 let (text, inputs) = chunks.get(at)?;
@@ -138,6 +148,14 @@ impl<'a> Job<'a> {
     pub(crate) fn only_call(&self) -> Result<Call<'_>> {
         self.call(0).ok_or_else(Error::malformed)
     }
+}
+
+/// The text that a prepared statement has kept, if it serves these arguments.
+#[inline(always)]
+fn prepared_text(request: Request<'_>, target: Target) -> Option<&Rendered> {
+    let by_dialect = &request.renderings?.by_dialect;
+    let rendered = by_dialect.get(target.engine.dialect as usize)?.get()?;
+    super::reuses_text(request.arguments, target.engine).then_some(rendered)
 }
 
 impl<'a> Statements<'a> {
@@ -177,12 +195,6 @@ impl<'a> Statements<'a> {
             Some(cache) => Cow::Borrowed(cache.get_or_init(|| rendered)),
             None => Cow::Owned(rendered),
         };
-        Ok(Self::One(
-            rendered,
-            Inputs {
-                arguments,
-                inserted: &[],
-            },
-        ))
+        Ok(Self::One(rendered, Inputs::of(arguments)))
     }
 }

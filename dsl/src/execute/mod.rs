@@ -37,7 +37,7 @@ use crate::types::SqlValue;
 
 /// Whether the text that serves any arguments is right, and well planned, for these. If not, the text is
 /// written for them alone.
-#[inline]
+#[inline(always)]
 fn reuses_text(arguments: &[SqlValue], engine: &Engine) -> bool {
     let booleans_are_numbers = engine.can.booleans != Booleans::Native;
     let changes_text = |argument: &SqlValue| match argument {

@@ -225,8 +225,8 @@ fn given_values(write: &Write) -> Option<Vec<(usize, Expr)>> {
         Rows::Computed(row) => Some(columns.zip(row.iter().cloned()).collect()),
         Rows::Values(rows) if rows.count == 1 => Some(
             columns
-                .zip(rows.values.iter())
-                .map(|(at, value)| (at, Expr::Value(value.clone(), write.column(at).ty())))
+                .zip(rows.values.all().iter())
+                .map(|(at, value)| (at, Expr::Value(value.into_owned(), write.column(at).ty())))
                 .collect(),
         ),
         _ => None,

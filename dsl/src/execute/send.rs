@@ -23,15 +23,30 @@ pub(crate) fn blocking<S: Sink>(
 ) -> Result<u64> {
     // A read is always one call. It skips the future, whose cost would show on a fast lookup.
     if !statement.plan.may_write() && !S::WANTS_PLAN {
-        let job = Job::new(statement, backend.target(), &[])?;
-        let call = job.only_call()?;
-        let mut traced = Traced {
-            trace: Trace::start(call, backend.target()),
-            sink,
-        };
-        let outcome = backend.call(call, &mut traced);
-        return traced.finish(outcome, call);
+        return Job::with_read(
+            statement,
+            backend.target(),
+            #[inline(always)]
+            |call| {
+                let mut traced = Traced {
+                    trace: Trace::start(call, backend.target()),
+                    sink,
+                };
+                let outcome = backend.call(call, &mut traced);
+                traced.finish(outcome, call)
+            },
+        );
     }
+    through_future(backend, statement, sink)
+}
+
+/// Apart from [`blocking`], so that a read does not make room on its stack for this future.
+#[inline(never)]
+fn through_future(
+    backend: &impl Backend,
+    statement: Request<'_>,
+    sink: &mut impl Sink,
+) -> Result<u64> {
     without_waiting(request(&mut Blocking(backend), statement, sink))
 }
 

@@ -1,7 +1,6 @@
 //! `to_sql`.
 
 use crate::dialect::Engine;
-use std::borrow::Cow;
 use std::fmt;
 
 use super::inserts::{all_rows, refuse_repeated_keys};
@@ -52,14 +51,8 @@ pub(super) fn one_statement(
     target: Target,
 ) -> Result<(Rendered, Inputs<'_>)> {
     let engine = target.engine;
-    let inputs = Inputs {
-        arguments: request.arguments,
-        inserted: if let Plan::Write(write) = request.plan {
-            all_rows(write).values
-        } else {
-            &[]
-        },
-    };
+    let inserted = request.write().map(|write| all_rows(write).values);
+    let inputs = Inputs::new(request.arguments, inserted.unwrap_or_default());
     if let Plan::Write(write) = request.plan {
         if let Some(read) = write.as_read() {
             let (rendered, _) = one_statement(request.for_plan(Plan::Query(&read)), target)?;
@@ -96,31 +89,24 @@ fn sql_of(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
         engine,
         plain_text: false,
     };
-    if let Some(sql) = from_template(request, target) {
-        return sql;
+    let mut values = shapes::Values::default();
+    if let Some(template) = shapes::template(request, target, &mut values) {
+        return Ok(Sql {
+            params: params_of(&template, values.as_inputs(), engine)?,
+            text: template.text.clone(),
+        });
     }
     let (rendered, inputs) = one_statement(request, target)?;
-    let params = if rendered
-        .slots
-        .iter()
-        .all(|slot| matches!(slot, Slot::Value(_)))
-    {
+    let is_value = |slot: &Slot| matches!(slot, Slot::Value(_));
+    let params = if rendered.slots.iter().all(is_value) {
         // Most statements have only these, which can be moved.
-        rendered
-            .slots
-            .into_iter()
-            .filter_map(|slot| {
-                if let Slot::Value(value) = slot {
-                    Some(value)
-                } else {
-                    None
-                }
-            })
-            .collect()
+        let into_value = |slot| match slot {
+            Slot::Value(value) => value,
+            _ => SqlValue::Null,
+        };
+        rendered.slots.into_iter().map(into_value).collect()
     } else {
-        slot::values(&rendered.slots, inputs, engine)
-            .map(|value| value.map(Cow::into_owned))
-            .collect::<Result<_>>()?
+        params_of(&rendered, inputs, engine)?
     };
     Ok(Sql {
         params,
@@ -128,22 +114,17 @@ fn sql_of(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
     })
 }
 
-/// `None` if the statement's shape has no template, or one that reads the clock.
 #[inline]
-fn from_template(request: Request<'_>, target: Target) -> Option<Result<Sql>> {
-    let mut values = shapes::Values::default();
-    let template = shapes::template(request, target, &mut values)?;
-    let mut params = Vec::with_capacity(template.slots.len());
-    for slot in &template.slots {
-        match slot.in_template(|index| values.get(index), target.engine)? {
-            Ok(value) => params.push(value.into_owned()),
-            Err(error) => return Some(Err(error)),
-        }
+fn params_of(
+    rendered: &Rendered,
+    inputs: Inputs<'_>,
+    engine: &'static Engine,
+) -> Result<Vec<SqlValue>> {
+    let mut params = Vec::with_capacity(rendered.slots.len());
+    for value in slot::values(&rendered.slots, inputs, engine) {
+        params.push(value?.into_owned());
     }
-    Some(Ok(Sql {
-        text: template.text.clone(),
-        params,
-    }))
+    Ok(params)
 }
 
 macro_rules! to_sql {

@@ -375,12 +375,12 @@ impl Expr {
     }
 
     /// Ties the columns that a closure was given to the step that called it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn bind(&mut self, scope: Scope) {
         match self {
             Self::Column(column) if column.scope == scope => column.scope = Scope::ROW,
             Self::Node(node) if node.facts.contents.intersects(Contents::COLUMN) => {
-                Arc::make_mut(node).bind(scope)
+                Node::bind(node, scope)
             }
             _ => {}
         }
@@ -392,8 +392,10 @@ impl Node {
         Expr::node(self.op.clone(), args, self.ty)
     }
 
-    fn bind(&mut self, scope: Scope) {
-        self.args.iter_mut().for_each(|arg| arg.bind(scope));
+    fn bind(node: &mut Arc<Self>, scope: Scope) {
+        for arg in Arc::make_mut(node).args.iter_mut() {
+            arg.bind(scope);
+        }
     }
 }
 

@@ -117,11 +117,22 @@ impl Cte {
 
 impl Query {
     #[inline]
+    pub(crate) fn of_table(table: &'static TableDef) -> Self {
+        Self {
+            source: Source::Table(table),
+            steps: Vec::new(),
+            width: table.columns.len(),
+            lock: None,
+            index: None,
+            facts: TreeFacts::leaf(Contents::empty()),
+        }
+    }
+
     pub(crate) fn new(source: Source) -> Self {
         let mut facts = TreeFacts::leaf(Contents::empty());
         let width = match &source {
             Source::Unit => 0,
-            Source::Table(table) => table.columns.len(),
+            Source::Table(table) => return Self::of_table(table),
             Source::Previous(_, columns) => columns.len(),
             Source::Values(values) => values.columns.len(),
             Source::Own(sql) => {
@@ -203,6 +214,17 @@ impl Query {
     }
 
     pub(crate) fn push(&mut self, step: Step) {
+        self.record(step);
+    }
+
+    /// [`push_bound`](Self::push_bound) for the commonest step, compiled without the others' cases.
+    pub(crate) fn push_filter(&mut self, scope: Scope, mut condition: Expr) {
+        condition.bind(scope);
+        self.record(Step::Filter(condition));
+    }
+
+    #[inline(always)]
+    fn record(&mut self, step: Step) {
         let facts = step.facts();
         let contents = facts.contents;
         self.facts.add(facts);
@@ -251,7 +273,7 @@ impl Query {
             {
                 (page.limit, page.offset) = (page.limit.or(limit), page.offset.or(offset));
             }
-            _ => self.push(Step::Page(Page {
+            _ => self.record(Step::Page(Page {
                 limit,
                 offset,
                 ..Page::default()

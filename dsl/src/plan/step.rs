@@ -130,7 +130,7 @@ impl Step {
     }
 
     /// Visits the step's own expressions, not those of its right side.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn each_expr<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
         match self {
             Self::Filter(expr)
@@ -183,7 +183,7 @@ impl Step {
         matches!(self, Self::Aggregate { keys, .. } if keys.is_empty())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn facts(&self) -> TreeFacts {
         let mut facts = TreeFacts::leaf(match self {
             Self::Page(page) => Contents::TIES.only_if(!page.breaks_ties),

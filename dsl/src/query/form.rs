@@ -10,7 +10,7 @@ use crate::plan::{Expr, Problem};
 use crate::types::array::{Array, Element, encode_slice};
 use crate::types::field::Stores;
 use crate::types::sql_type::encode;
-use crate::types::{Column, Cursor, Nullable, Scope, SqlType, SqlValue, Value};
+use crate::types::{Column, Cursor, Nullable, PackedValues, Scope, SqlType, SqlValue, Value};
 
 /// What [`set_from`](crate::Update::set_from) takes for table `T`: a struct that derives [`Form`](macro@crate::Form),
 /// a `T`, or its `New…` struct.
@@ -42,7 +42,7 @@ impl<T, F: Form<T>> FormOf<T> for F {}
 /// The values of an insert or a form, as they are gathered.
 #[derive(Debug, Default)]
 pub struct Values {
-    values: Vec<SqlValue>,
+    values: PackedValues,
     /// The position in the table of each of a form's fields.
     columns: Vec<usize>,
     /// By position in the table, how many forms leave the column out.
@@ -54,7 +54,10 @@ impl Values {
     /// Adds one field of a table's own struct.
     #[inline]
     pub fn push<V: Stores<F>, F>(&mut self, field: &F) {
-        self.values.push(V::encode_field(field));
+        match V::borrow_text(field) {
+            Some(text) => self.values.push_text(text),
+            None => self.values.push(V::encode_field(field)),
+        }
     }
 
     /// Adds one field of a form.
@@ -93,10 +96,10 @@ impl Values {
             .iter()
             .enumerate()
             .filter(|(_, column)| column.is_sent(R::SENDS_GENERATED));
-        for ((at, column), value) in sent.zip(&mut self.values) {
+        for (place, (at, column)) in sent.enumerate() {
             self.columns.push(at);
             if column.primary_key {
-                *value = SqlValue::__Absent;
+                self.values.leave_out(place);
             }
         }
     }
@@ -105,10 +108,16 @@ impl Values {
     pub(super) fn fields_of<T: Table + NewRow<T>>(row: &T) -> impl Iterator<Item = Expr> {
         let mut sent = Self::default();
         row.push_values(&mut sent);
-        let mut values = sent.values.into_iter();
+        let mut place = 0;
         T::TABLE.columns.iter().map(move |column| {
-            match column.is_sent(true).then(|| values.next()).flatten() {
-                Some(value) => Expr::Value(value, column.ty),
+            let value = sent
+                .values
+                .all()
+                .get(place)
+                .filter(|_| column.is_sent(true));
+            place += usize::from(value.is_some());
+            match value {
+                Some(value) => Expr::Value(value.into_owned(), column.ty),
                 None => Expr::Invalid(Problem::ComputedKey),
             }
         })
@@ -118,7 +127,7 @@ impl Values {
     pub(super) fn end_first_row(&mut self, rows: usize, most: usize) {
         self.is_past_first_row = true;
         self.values
-            .reserve(rows.saturating_mul(self.values.len()).min(most));
+            .reserve(rows.saturating_mul(self.values.all().len()).min(most));
     }
 
     pub(super) fn into_full_rows(self, count: usize) -> ValueRows {
@@ -139,9 +148,9 @@ impl Values {
     /// Makes one form's fields the assignments of an update.
     pub(super) fn assign(self, write: &mut Write) {
         write.is_from_form = true;
-        for (at, value) in self.columns.into_iter().zip(self.values) {
-            if value != SqlValue::__Absent {
-                let value = Expr::Value(value, write.column(at).ty());
+        for (at, value) in self.columns.into_iter().zip(self.values.all().iter()) {
+            if !value.is_absent() {
+                let value = Expr::Value(value.into_owned(), write.column(at).ty());
                 set(write, at, value);
             }
         }

@@ -13,7 +13,7 @@ use crate::expr::selection::Selection;
 use crate::plan::write::{Action, Rows, ValueRows, Write};
 use crate::plan::{Problem, Query};
 use crate::schema::TableDef;
-use crate::types::{ColumnDef, Row, Scope};
+use crate::types::{ColumnDef, PackedValues, Row, Scope};
 
 /// A row that can be inserted into table `T`: a `T`, its `New…` struct or a [`Form`](macro@crate::Form), owned or borrowed.
 pub trait Insertable<T>: NewRow<T, Missing: NotMissing> {}
@@ -102,7 +102,10 @@ impl<T: Table> Insert<T> {
 
     pub(super) fn computed<A: Assignments>(values: impl FnOnce(T::Columns) -> A) -> Self {
         let (scope, assignments) = with_columns::<T, _>(values);
-        let mut insert = Self::of(Vec::new(), Rows::Values(ValueRows::full(Vec::new(), 1)));
+        let mut insert = Self::of(
+            Vec::new(),
+            Rows::Values(ValueRows::full(PackedValues::default(), 1)),
+        );
         assign(&mut insert.write, scope, assignments);
         insert_assigned(&mut insert.write);
         insert

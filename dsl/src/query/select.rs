@@ -63,8 +63,7 @@ impl<R: Row> SelectBuilder<R> {
         condition: impl FnOnce(R::Columns) -> C,
     ) -> Self {
         let (scope, condition) = with_columns::<R, _>(condition);
-        self.query
-            .push_bound(scope, Step::Filter(condition.into_condition()));
+        self.query.push_filter(scope, condition.into_condition());
         self
     }
 

@@ -4,7 +4,7 @@ use super::SelectBuilder;
 use super::assignment::Assignments;
 use super::change::{Delete, Unfiltered, Update};
 use super::insert::{Insert, InsertFrom, Insertable};
-use crate::plan::{Query, Source};
+use crate::plan::Query;
 use crate::schema::TableDef;
 use crate::types::Row;
 
@@ -25,7 +25,7 @@ pub trait Table: Row {
     #[doc = example!("let query = User::query();", r#"FROM "users" t0"#)]
     #[inline]
     fn query() -> SelectBuilder<Self> {
-        SelectBuilder::new(Query::new(Source::Table(Self::TABLE)))
+        SelectBuilder::new(Query::of_table(Self::TABLE))
     }
 
     /// Inserts any number of rows, all or nothing. They are this struct, its `New…` struct or a

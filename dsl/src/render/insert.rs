@@ -11,13 +11,13 @@ use crate::plan::function::template::Precedence;
 use crate::plan::write::{Conflict, Rows, Write};
 use crate::rewrite::{NEW_ROW, TARGET};
 use crate::schema::TableDef;
-use crate::types::{ColumnDef, Filled, SqlValue, Type};
+use crate::types::{ColumnDef, Filled, PackedRun, Type};
 
 /// The rows of one INSERT, and how their values are bound.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct RowLayout<'a> {
     pub(crate) count: usize,
-    pub(crate) values: &'a [SqlValue],
+    pub(crate) values: PackedRun<'a>,
     /// One array for each column, in place of one placeholder for each value.
     pub(crate) as_arrays: bool,
 
@@ -149,7 +149,7 @@ impl Writer<'_> {
                         writer.inserted(Slot::Inserted(index))
                     } else if !writes.default_in_values {
                         writer.value_or_default(index, layout.live.get(*at))
-                    } else if matches!(layout.values.get(index), Some(SqlValue::__Absent)) {
+                    } else if layout.values.is_absent(index) {
                         writer.default(table.columns.get(*at).ok_or_else(Error::malformed)?);
                         Ok(())
                     } else {
@@ -222,11 +222,16 @@ impl Writer<'_> {
         }
         self.separated(columns.iter().enumerate(), |writer, (place, at)| {
             let ty = table.columns.get(*at).ok_or_else(Error::malformed)?.ty;
-            writer.unnested(place, columns.len(), Some(ty))?;
-            writer.element_cast(
-                ty,
-                live.get(*at).and_then(|column| column.sql_type.as_deref()),
-            );
+            let live_type = live.get(*at).and_then(|column| column.sql_type.as_deref());
+            // Integers go as 64 bits, as in a one-row insert. The commonest narrower column gets its own
+            // type, since a cast of any column makes the server copy every row.
+            let sent = match (ty, live_type) {
+                (Type::I32, Some(r#"pg_catalog."int4""#)) => Type::I32,
+                _ if ty.is_integer() => Type::I64,
+                _ => ty,
+            };
+            writer.unnested(place, columns.len(), Some(sent))?;
+            writer.element_cast(ty, live_type);
             if fills {
                 writer.push(&format!(" AS c{place}"));
             }

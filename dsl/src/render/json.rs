@@ -6,12 +6,14 @@
 use crate::plan::{Expr, function};
 
 /// For `left = right` as a filter: the tests to write in its place, if one side is a key's value and the other is bound.
+#[inline]
 pub(super) fn indexed_equality(left: &Expr, right: &Expr) -> Option<Expr> {
     let (read, value) = if left.is_bound() {
         (right, left)
     } else {
         (left, right)
     };
+    read.as_node()?;
     // As floats, two numbers can be equal that are not equal in the document.
     let typed = [
         function::JSON_AS_TEXT,

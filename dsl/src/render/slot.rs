@@ -1,13 +1,14 @@
 //! Where a placeholder's value comes from, and how it is fitted to its place.
 
 use std::borrow::Cow;
+use std::time::SystemTime;
 
 use super::pattern::pattern;
 use crate::dialect::Engine;
 use crate::error::{Error, Result};
 use crate::plan::function::{Comparison, Pattern, Role, Sought};
 use crate::types::array_text::json_array;
-use crate::types::{SqlValue, Type};
+use crate::types::{PackedRun, Sent, SqlValue, Type};
 
 #[derive(Debug, Clone)]
 pub(crate) enum Slot {
@@ -33,8 +34,48 @@ pub(crate) enum Slot {
 /// The values that a statement runs with.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Inputs<'a> {
-    pub(crate) arguments: &'a [SqlValue],
-    pub(crate) inserted: &'a [SqlValue],
+    pub(crate) arguments: Arguments<'a>,
+    pub(crate) inserted: PackedRun<'a>,
+}
+
+impl<'a> Inputs<'a> {
+    #[inline]
+    pub(crate) fn new(arguments: &'a [SqlValue], inserted: PackedRun<'a>) -> Self {
+        Self {
+            arguments: Arguments::Given(arguments),
+            inserted,
+        }
+    }
+
+    /// For any statement but an insert of values.
+    #[inline]
+    pub(crate) fn of(arguments: &'a [SqlValue]) -> Self {
+        Self::new(arguments, PackedRun::default())
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Arguments<'a> {
+    Given(&'a [SqlValue]),
+    /// Those of a template, which still lie in their query.
+    InQuery(&'a [Option<&'a SqlValue>]),
+}
+
+impl Default for Arguments<'_> {
+    #[inline]
+    fn default() -> Self {
+        Self::Given(&[])
+    }
+}
+
+impl<'a> Arguments<'a> {
+    #[inline(always)]
+    fn get(self, index: usize) -> Option<&'a SqlValue> {
+        match self {
+            Self::Given(values) => values.get(index),
+            Self::InQuery(values) => *values.get(index)?,
+        }
+    }
 }
 
 /// The value of each slot. Every use of the clock gets the same time.
@@ -43,75 +84,75 @@ pub(crate) fn values<'a>(
     slots: &'a [Slot],
     inputs: Inputs<'a>,
     engine: &'static Engine,
-) -> impl ExactSizeIterator<Item = Result<Cow<'a, SqlValue>>> {
-    let mut now = None;
-    slots.iter().map(move |slot| match slot {
-        _ if let Some(value) = slot.unchanged(inputs, engine) => Ok(Cow::Borrowed(value)),
-        Slot::Now => Ok(Cow::Owned(now.get_or_insert_with(read_clock).clone())),
-        _ => slot.resolve(inputs, engine),
-    })
+) -> impl ExactSizeIterator<Item = Result<Sent<'a>>> {
+    SlotValues {
+        slots: slots.iter(),
+        inputs,
+        engine,
+        now: None,
+    }
 }
+
+struct SlotValues<'a> {
+    slots: std::slice::Iter<'a, Slot>,
+    inputs: Inputs<'a>,
+    engine: &'static Engine,
+    now: Option<SystemTime>,
+}
+
+impl<'a> Iterator for SlotValues<'a> {
+    type Item = Result<Sent<'a>>;
+
+    /// Inside a driver's loop, most values then never leave their registers.
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        Some(match self.slots.next()? {
+            Slot::Now => Ok(instant(*self.now.get_or_insert_with(SystemTime::now)).into()),
+            slot => slot.resolve(self.inputs, self.engine),
+        })
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.slots.size_hint()
+    }
+}
+
+impl ExactSizeIterator for SlotValues<'_> {}
 
 /// To the microsecond, as the servers have it.
 #[cfg(feature = "chrono")]
-fn read_clock() -> SqlValue {
+fn instant(now: SystemTime) -> SqlValue {
     use chrono::{DateTime, SubsecRound, Utc};
-    SqlValue::TimestampUtc(DateTime::<Utc>::from(std::time::SystemTime::now()).trunc_subsecs(6))
+    SqlValue::TimestampUtc(DateTime::<Utc>::from(now).trunc_subsecs(6))
 }
 
 #[cfg(not(feature = "chrono"))]
-fn read_clock() -> SqlValue {
+fn instant(_: SystemTime) -> SqlValue {
     SqlValue::Null
 }
 
 impl Slot {
-    /// The value, if it plainly needs no fitting. A bulk insert asks this of every value.
     #[inline(always)]
-    fn unchanged<'a>(&'a self, inputs: Inputs<'a>, engine: &Engine) -> Option<&'a SqlValue> {
+    pub(crate) fn resolve<'a>(&'a self, inputs: Inputs<'a>, engine: &Engine) -> Result<Sent<'a>> {
         let value = match *self {
-            Self::Value(ref value) => return Some(value),
-            Self::Inserted(index) => inputs.inserted.get(index)?,
+            Self::Value(ref value) => return Ok(value.into()),
+            Self::Inserted(index) => inputs.inserted.get(index),
             Self::Argument {
                 index,
                 adapt: Adapt::Nothing,
-            } => inputs.arguments.get(index)?,
-            _ => return None,
-        };
-        engine.takes_as_it_is(value).then_some(value)
-    }
-
-    pub(crate) fn resolve<'a>(
-        &'a self,
-        inputs: Inputs<'a>,
-        engine: &Engine,
-    ) -> Result<Cow<'a, SqlValue>> {
-        let (value, adapt) = match *self {
-            Self::Value(ref value) => return Ok(Cow::Borrowed(value)),
-            Self::Argument { index, adapt } => (inputs.arguments.get(index), adapt),
-            Self::Inserted(index) => (inputs.inserted.get(index), Adapt::Nothing),
-            Self::IsAbsent(index) => {
-                return Ok(Cow::Owned(SqlValue::Bool(matches!(
-                    inputs.inserted.get(index),
-                    Some(SqlValue::__Absent)
-                ))));
+            } => inputs.arguments.get(index).map(Sent::from),
+            Self::Argument { index, adapt } => {
+                let value = inputs.arguments.get(index).ok_or_else(Error::malformed)?;
+                return adapt.apply(value, engine).map(Sent::from);
             }
+            Self::IsAbsent(index) => return Ok(Sent::Bool(inputs.inserted.is_absent(index))),
             // The driver sends a column as an array, without copying its values. `values` reads the clock.
-            Self::InsertedColumn { .. } | Self::Now => return Err(Error::malformed()),
+            Self::InsertedColumn { .. } | Self::Now => None,
         };
-        adapt.apply(value.ok_or_else(Error::malformed)?, engine)
-    }
-
-    /// The same, for a slot of a template. `argument` gives the value at an index.
-    #[inline]
-    pub(crate) fn in_template<'a>(
-        &'a self,
-        argument: impl FnOnce(usize) -> Option<&'a SqlValue>,
-        engine: &Engine,
-    ) -> Option<Result<Cow<'a, SqlValue>>> {
-        match *self {
-            Self::Value(ref value) => Some(Ok(Cow::Borrowed(value))),
-            Self::Argument { index, adapt } => Some(adapt.apply(argument(index)?, engine)),
-            _ => None,
+        match value {
+            Some(value) => engine.fit_sent(value),
+            None => Err(Error::malformed()),
         }
     }
 
@@ -121,7 +162,7 @@ impl Slot {
             return None;
         };
         Some(InsertedColumn {
-            values: inputs.inserted.get(index..)?,
+            values: inputs.inserted.split_at(index).1,
             width,
             ty,
         })
@@ -132,14 +173,14 @@ impl Slot {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct InsertedColumn<'a> {
     /// All rows end to end, from this column's first value on.
-    values: &'a [SqlValue],
+    values: PackedRun<'a>,
     width: usize,
     pub(crate) ty: Option<Type>,
 }
 
 impl<'a> InsertedColumn<'a> {
-    pub(crate) fn values(self) -> impl ExactSizeIterator<Item = &'a SqlValue> {
-        self.values.iter().step_by(self.width.max(1))
+    pub(crate) fn values(self) -> impl ExactSizeIterator<Item = Sent<'a>> {
+        self.values.every(self.width)
     }
 }
 

@@ -35,7 +35,7 @@ pub(super) struct Writer<'a> {
     pub(super) engine: &'static Engine,
     pub(super) context: &'a Context,
     pub(super) parameters: Parameters<'a>,
-    /// By scope.
+    /// By scope. It stays empty while every source is `t0`.
     qualifiers: Vec<Qualifier>,
     next_alias: u32,
     /// An alias that would hide the table being written.
@@ -73,7 +73,7 @@ impl<'a> Writer<'a> {
             engine,
             context,
             parameters,
-            qualifiers: vec![Qualifier::Alias(0); context.scopes as usize + 1],
+            qualifiers: Vec::new(),
             next_alias: 0,
             reserved_alias: None,
             indent: Some(0),
@@ -198,7 +198,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Writes `t0."name"`, or with its label in a result, `t0."name" AS t0_name`. Most of a statement's text
-    /// is this, so it is put together on the stack and added in one piece. `None`, with nothing written, if
+    /// is this, so each name is copied with its padding, in a piece of fixed size, and then cut. `None`, with nothing written, if
     /// the column or its alias does not allow that.
     #[inline(always)]
     pub(super) fn short_column(
@@ -213,22 +213,18 @@ impl<'a> Writer<'a> {
             .padded
             .as_ref()
             .filter(|_| !matches!(column.ty, Type::Json))?;
-        let length = column.name.text.len().min(SHORT_NAME);
-        let mut piece = [0; 12 + 2 * SHORT_NAME];
-        *piece.first_chunk_mut()? = [b't', digit, b'.', quote];
-        *piece.get_mut(4..)?.first_chunk_mut()? = *padded;
-        *piece.get_mut(4 + length..)?.first_chunk_mut()? =
-            [quote, b' ', b'A', b'S', b' ', b't', digit, b'_'];
+        let padding = SHORT_NAME.saturating_sub(column.name.text.len());
+        let out = &mut self.out;
+        out.extend_from_slice(&[b't', digit, b'.', quote]);
+        out.extend_from_slice(padded);
+        out.truncate(out.len() - padding);
         if labelled {
-            *piece.get_mut(12 + length..)?.first_chunk_mut()? = *padded;
+            out.extend_from_slice(&[quote, b' ', b'A', b'S', b' ', b't', digit, b'_']);
+            out.extend_from_slice(padded);
+            out.truncate(out.len() - padding);
+        } else {
+            out.push(quote);
         }
-        self.out.extend_from_slice(piece.get(
-            ..if labelled {
-                12 + 2 * length
-            } else {
-                5 + length
-            },
-        )?);
         Some(())
     }
 
@@ -274,6 +270,9 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn qualify(&mut self, scope: Scope, qualifier: Qualifier) {
+        if self.qualifiers.is_empty() && !matches!(qualifier, Qualifier::Alias(0)) {
+            self.qualifiers = vec![Qualifier::Alias(0); self.context.scopes as usize + 1];
+        }
         if let Some(slot) = self.qualifiers.get_mut(scope.0 as usize) {
             *slot = qualifier;
         }

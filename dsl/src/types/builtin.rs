@@ -7,7 +7,14 @@ use super::{Cell, SqlValue};
 builtin!(bool, Bool);
 builtin!(f32, F32);
 builtin!(f64, F64);
-builtin!(String, Text);
+builtin!(
+    String,
+    Text,
+    #[inline]
+    fn __as_text(&self) -> Option<&str> {
+        Some(self)
+    }
+);
 builtin!(Vec<u8>, Bytes);
 listable!(
     bool,

@@ -60,12 +60,23 @@ impl<E: Element> StandsFor<Option<Vec<E>>> for Option<Array<E>> {
 /// The type in queries of a table's field of type `F`.
 pub trait Stores<F> {
     fn encode_field(field: &F) -> SqlValue;
+
+    /// The same without a copy, if it is text that can be borrowed.
+    #[inline]
+    fn borrow_text(_: &F) -> Option<&str> {
+        None
+    }
 }
 
 impl<V: Value> Stores<V> for V {
     #[inline]
     fn encode_field(field: &V) -> SqlValue {
         field.to_value()
+    }
+
+    #[inline]
+    fn borrow_text(field: &V) -> Option<&str> {
+        field.__borrowed_text()
     }
 }
 

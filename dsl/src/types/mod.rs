@@ -24,10 +24,12 @@ pub(crate) mod json;
 mod json_list;
 pub(crate) mod nesting;
 pub(crate) mod nullness;
+mod packed;
 pub(crate) mod reader;
 pub(crate) mod row;
 
 mod rows;
+mod sent;
 pub(crate) mod shape;
 pub(crate) mod sql_type;
 #[cfg(feature = "time")]
@@ -41,8 +43,10 @@ pub(crate) use cell::Cell;
 pub(crate) use column::{Column, Cursor, Scope};
 pub(crate) use definition::{ColumnDef, Filled, Name, Type};
 pub(crate) use nullness::{NotNull, Nullable, Nullness, Value};
+pub(crate) use packed::{PackedRun, PackedValues};
 pub(crate) use reader::{Cells, Decoded, Reader};
 pub(crate) use row::Row;
+pub(crate) use sent::Sent;
 pub(crate) use sql_type::SqlType;
 pub(crate) use value::SqlValue;
 

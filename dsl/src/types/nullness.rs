@@ -88,6 +88,8 @@ impl<T: SqlType> Holds<T> for Option<T> {}
 /// The private half of [`Value`].
 pub trait Encode {
     fn to_value(&self) -> SqlValue;
+    /// The same without a copy, if it is text that can be borrowed.
+    fn __borrowed_text(&self) -> Option<&str>;
 }
 
 #[diagnostic::do_not_recommend]
@@ -107,12 +109,22 @@ impl<T: SqlType> Encode for T {
     fn to_value(&self) -> SqlValue {
         encode(self)
     }
+
+    #[inline]
+    fn __borrowed_text(&self) -> Option<&str> {
+        self.__as_text()
+    }
 }
 
 impl<T: SqlType> Encode for Option<T> {
     #[inline]
     fn to_value(&self) -> SqlValue {
         self.as_ref().map_or(SqlValue::Null, encode)
+    }
+
+    #[inline]
+    fn __borrowed_text(&self) -> Option<&str> {
+        self.as_ref()?.__as_text()
     }
 }
 

@@ -51,6 +51,13 @@ pub trait SqlType: Sized + Send + 'static {
         }
     };
 
+    /// What `to_repr` gives, if that is text that it would only copy.
+    #[doc(hidden)]
+    #[inline]
+    fn __as_text(&self) -> Option<&str> {
+        None
+    }
+
     /// Converts a value for the database.
     fn to_repr(&self) -> Self::Repr;
 
@@ -87,7 +94,7 @@ pub(crate) fn encode<T: SqlType>(value: &T) -> SqlValue {
 }
 
 macro_rules! builtin {
-    ($rust:ty, $sql:ident) => {
+    ($rust:ty, $sql:ident $(, $more:item)?) => {
         #[diagnostic::do_not_recommend]
         impl $crate::types::SqlType for $rust {
             type Repr = Self;
@@ -102,6 +109,8 @@ macro_rules! builtin {
             fn from_repr(repr: Self) -> Result<Self, $crate::error::BoxError> {
                 Ok(repr)
             }
+
+            $($more)?
         }
     };
 }

@@ -7,6 +7,7 @@ use crate::support::Db;
 on_databases!(
     generated_fields,
     rows_of_only_defaults,
+    bulk_inserts_keep_each_value,
     bulk_inserts_are_whole,
     inserts_from_queries
 );
@@ -72,6 +73,23 @@ fn rows_of_only_defaults(db: &mut Db) {
         .unwrap(),
         1
     );
+}
+
+/// Short and long texts are kept apart on their way, and a 32-bit column is sent otherwise than a wider one.
+fn bulk_inserts_keep_each_value(db: &mut Db) {
+    let ids = (-600..600).chain([i32::MIN, i32::MAX]);
+    let word = |id: i32| Word {
+        id,
+        text: "é".repeat(id.rem_euclid(600) as usize),
+    };
+    let mut words: Vec<_> = ids.map(word).collect();
+    db.load(words.clone());
+    words.sort();
+    assert_eq!(db.sorted(Word::query()), words);
+    db.execute("DROP TABLE word");
+    db.execute("CREATE TABLE word (id BIGINT, text TEXT)");
+    db.run(&Word::insert(&words)).unwrap();
+    assert_eq!(db.sorted(Word::query()), words);
 }
 
 fn bulk_inserts_are_whole(db: &mut Db) {

@@ -3,7 +3,6 @@
 //! The thread does its tasks in the order sent, whether or not anyone still waits for them. It can borrow nothing,
 //! so it gets a copy of a statement's values, and hands rows back in batches.
 
-use std::borrow::Cow;
 use std::mem::take;
 use std::sync::mpsc;
 use std::thread;
@@ -17,7 +16,7 @@ use crate::execute::backend::Backend;
 use crate::execute::job::Call;
 use crate::execute::kept_rows::KeptRows;
 use crate::execute::sink::Sink;
-use crate::types::Cells;
+use crate::types::{Cells, Sent};
 
 type Task = Box<dyn FnOnce(&Connection) + Send>;
 
@@ -113,7 +112,7 @@ impl Thread {
     fn start_call(&mut self, call: Call<'_>) -> Result<batches::Receiver<Batch>> {
         let values: Vec<_> = call
             .values(target())
-            .map(|value| value.map(Cow::into_owned))
+            .map(|value| value.map(Sent::into_owned))
             .collect::<Result<_>>()?;
         let Text {
             sql,
@@ -129,7 +128,7 @@ impl Thread {
                 rows: KeptRows::default(),
                 sender,
             };
-            let values = values.iter().map(|value| Ok(Cow::Borrowed(value)));
+            let values = values.iter().map(|value| Ok(value.into()));
             let count = send::run(
                 conn,
                 Text {

@@ -46,6 +46,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         arrays: true,
         indexes_json: true,
         uuids_as_bytes: false,
+        nul_in_text: false,
         refuses,
         writes: Some(Writes {
             array_inserts: true,
@@ -95,7 +96,6 @@ fn generated(ty: Type, _: bool) -> Option<&'static str> {
 fn refuses(value: &SqlValue) -> Option<&'static str> {
     match value {
         SqlValue::UInt(_) => Some(ABOVE_I64),
-        SqlValue::Text(text) if text.contains('\0') => Some("text with a NUL character"),
         #[cfg(feature = "serde_json")]
         SqlValue::Json(json) if json.split("\\\\").any(|part| part.contains("\\u0000")) => {
             Some("JSON with a NUL character")

@@ -107,7 +107,7 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
 
     let values = call
         .values(target())
-        .map(|value| Ok(scalar(value?.as_ref())))
+        .map(|value| Ok(scalar(&value?.into_owned())))
         .collect::<Result<Vec<_>>>()?;
     let mut state = context.state();
     let options = state.config_mut().options_mut();

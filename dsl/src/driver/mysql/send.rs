@@ -116,10 +116,10 @@ impl<'a, D: Driver> Session<'a, D> {
 
     /// With a `serial` number in a comment, the text is one that the driver has not cached.
     async fn start(&mut self, call: Call<'_>, serial: Option<u64>) -> Result<Start> {
-        let values = call
-            .values(self.target())
-            .map(|value| value.map(parameter))
-            .collect::<Result<Vec<_>>>()?;
+        let mut values = Vec::with_capacity(call.rendered.slots.len());
+        for value in call.values(self.target()) {
+            values.push(parameter(value?));
+        }
         let parameters = if values.is_empty() {
             Params::Empty
         } else {

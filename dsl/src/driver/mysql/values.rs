@@ -1,22 +1,23 @@
 //! Values to and from MySQL's binary protocol.
 
-use std::borrow::Cow;
-
 use mysql_async::Value;
 use mysql_async::consts::ColumnType;
 
-use crate::types::{Cell, Cells, SqlValue};
+use crate::types::{Cell, Cells, Sent, SqlValue};
 
-pub(super) fn parameter(value: Cow<'_, SqlValue>) -> Value {
-    match value.into_owned() {
-        SqlValue::Null => Value::NULL,
-        SqlValue::Bool(value) => Value::Int(value.into()),
-        SqlValue::Int(value) => Value::Int(value),
-        SqlValue::UInt(value) => Value::UInt(value),
-        SqlValue::Float(value) => Value::Double(value),
-        SqlValue::Text(text) => Value::Bytes(text.into_bytes()),
-        SqlValue::Bytes(bytes) => Value::Bytes(bytes),
-        value => Value::Bytes(value.to_text().into_bytes()),
+#[inline]
+pub(super) fn parameter(value: Sent<'_>) -> Value {
+    match value {
+        Sent::Null => Value::NULL,
+        Sent::Bool(value) => Value::Int(value.into()),
+        Sent::Int(value) => Value::Int(value),
+        Sent::Float(value) => Value::Double(value),
+        Sent::Text(text) => Value::Bytes(text.into_owned().into_bytes()),
+        Sent::Other(value) => match value.into_owned() {
+            SqlValue::UInt(value) => Value::UInt(value),
+            SqlValue::Bytes(bytes) => Value::Bytes(bytes),
+            value => Value::Bytes(value.to_text().into_bytes()),
+        },
     }
 }
 

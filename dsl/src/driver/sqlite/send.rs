@@ -56,7 +56,7 @@ impl Backend for rusqlite::Connection {
         target()
     }
 
-    #[inline]
+    #[inline(always)]
     fn call(&self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
         run(self, Text::of(call), call.values(target()), sink)
     }
@@ -96,7 +96,7 @@ impl<'a> Text<'a> {
 }
 
 /// Runs a statement, hands its rows to `sink`, and gives the number of rows that it wrote.
-#[inline]
+#[inline(always)]
 pub(crate) fn run<'v>(
     conn: &rusqlite::Connection,
     text: Text<'_>,
@@ -110,18 +110,25 @@ pub(crate) fn run<'v>(
     let counts_rows = text
         .counted
         .is_some_and(|table| is_view(conn, table, text.sql));
-    let mut statement = if counts_rows {
-        prepare(
-            conn,
-            Text {
-                sql: &format!("{}\nRETURNING 1", text.sql),
-                ..text
-            },
-            values,
-        )?
+    let returning;
+    let sql = if counts_rows {
+        returning = format!("{}\nRETURNING 1", text.sql);
+        &returning
     } else {
-        prepare(conn, text, values)?
+        text.sql
     };
+    // The statement is large, and stays where the cache has put it: each move would show on a fast lookup.
+    check_version(text.needs)?;
+    let mut cached = conn.prepare_cached(sql);
+    let mut retried;
+    let statement = match cached {
+        Ok(ref mut statement) => statement,
+        Err(error) => {
+            retried = prepare_with_functions(conn, Text { sql, ..text }, error)?;
+            &mut retried
+        }
+    };
+    bind(statement, values)?;
     // `changes` keeps the count of the last write, which the user's own statement may not be.
     let changes_before = text
         .needs
@@ -155,25 +162,30 @@ fn is_view(conn: &rusqlite::Connection, table: &TableDef, write: &str) -> bool {
 }
 
 /// A statement from the connection's cache, with the call's values bound.
-#[inline]
 pub(super) fn prepare<'a, 'v>(
     conn: &'a rusqlite::Connection,
     text: Text<'_>,
     values: impl Values<'v>,
 ) -> Result<rusqlite::CachedStatement<'a>> {
-    /// Before 3.46, a date function gives NULL for the modifier that `add_months` needs.
-    const ADDS_MONTHS: i32 = 3_046_000;
-    if text.needs.contains(Needs::SQLITE_3_46) && rusqlite::version_number() < ADDS_MONTHS {
-        return Err(target()
-            .engine
-            .unsupported("`add_months` before version 3.46"));
-    }
+    check_version(text.needs)?;
     let mut statement = match conn.prepare_cached(text.sql) {
         Ok(statement) => statement,
         Err(error) => prepare_with_functions(conn, text, error)?,
     };
     bind(&mut statement, values)?;
     Ok(statement)
+}
+
+#[inline]
+fn check_version(needs: Needs) -> Result<()> {
+    /// Before 3.46, a date function gives NULL for the modifier that `add_months` needs.
+    const ADDS_MONTHS: i32 = 3_046_000;
+    if needs.contains(Needs::SQLITE_3_46) && rusqlite::version_number() < ADDS_MONTHS {
+        return Err(target()
+            .engine
+            .unsupported("`add_months` before version 3.46"));
+    }
+    Ok(())
 }
 
 /// Tries again for as long as the error names a function that we can add.

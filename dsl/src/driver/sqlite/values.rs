@@ -1,18 +1,17 @@
 //! Values to and from SQLite. These are the stored forms, so they never change.
 
-use std::borrow::Cow;
-
 use rusqlite::types::{Null, ValueRef};
 
 use super::send::failure;
 use crate::error::{Error, Result};
 
-use crate::types::{Cell, Cells, SqlValue};
+use crate::types::{Cell, Cells, Sent, SqlValue};
 
 /// One for each placeholder.
-pub(crate) trait Values<'v>: ExactSizeIterator<Item = Result<Cow<'v, SqlValue>>> {}
-impl<'v, I: ExactSizeIterator<Item = Result<Cow<'v, SqlValue>>>> Values<'v> for I {}
+pub(crate) trait Values<'v>: ExactSizeIterator<Item = Result<Sent<'v>>> {}
+impl<'v, I: ExactSizeIterator<Item = Result<Sent<'v>>>> Values<'v> for I {}
 
+#[inline(always)]
 pub(super) fn bind<'v>(
     statement: &mut rusqlite::Statement<'_>,
     values: impl Values<'v>,
@@ -23,24 +22,28 @@ pub(super) fn bind<'v>(
             "a `raw` template holds a placeholder of its own; write `{}` and pass an operand",
         ));
     }
-    for (value, at) in values.zip(1_usize..) {
-        bind_one(statement, at, value?.as_ref()).map_err(failure)?;
+    let mut at = 0_usize;
+    for value in values {
+        at += 1;
+        let bound = match value? {
+            Sent::Null => statement.raw_bind_parameter(at, Null),
+            Sent::Bool(value) => statement.raw_bind_parameter(at, value),
+            Sent::Int(value) => statement.raw_bind_parameter(at, value),
+            Sent::Float(value) => statement.raw_bind_parameter(at, value),
+            Sent::Text(text) => statement.raw_bind_parameter(at, &*text),
+            Sent::Other(value) => bind_other(statement, at, &value),
+        };
+        bound.map_err(failure)?;
     }
     Ok(())
 }
 
-#[inline]
-fn bind_one(
+fn bind_other(
     statement: &mut rusqlite::Statement<'_>,
     at: usize,
     value: &SqlValue,
 ) -> rusqlite::Result<()> {
     match value {
-        SqlValue::Null => statement.raw_bind_parameter(at, Null),
-        SqlValue::Bool(value) => statement.raw_bind_parameter(at, value),
-        SqlValue::Int(value) => statement.raw_bind_parameter(at, value),
-        SqlValue::Float(value) => statement.raw_bind_parameter(at, value),
-        SqlValue::Text(text) => statement.raw_bind_parameter(at, text),
         SqlValue::Bytes(bytes) => statement.raw_bind_parameter(at, bytes),
         #[cfg(feature = "rust_decimal")]
         SqlValue::Decimal(value) => match crate::dialect::stored_decimal(*value) {

@@ -7,6 +7,7 @@ use std::slice;
 use crate::dialect::{Engine, Lists};
 use crate::plan::write::Plan;
 use crate::plan::{ColumnRef, Expr, Item, Op, Query, SortKey, Source, Step};
+use crate::render::slot::{Arguments, Inputs};
 use crate::rewrite::Target;
 use crate::types::{Scope, SqlValue, Type};
 
@@ -23,8 +24,11 @@ pub(in crate::execute) struct Values<'a> {
 
 impl<'a> Values<'a> {
     #[inline]
-    pub(in crate::execute) fn get(&self, index: usize) -> Option<&'a SqlValue> {
-        *self.found.get(index)?
+    pub(in crate::execute) fn as_inputs(&self) -> Inputs<'_> {
+        Inputs {
+            arguments: Arguments::InQuery(&self.found),
+            ..Inputs::default()
+        }
     }
 
     #[inline]
@@ -34,7 +38,7 @@ impl<'a> Values<'a> {
         values
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn position(&self, value: &SqlValue) -> Option<usize> {
         self.iter().position(|known| are_identical(known, value))
     }
@@ -45,7 +49,7 @@ impl<'a> Values<'a> {
     }
 
     /// The rewrites merge equal expressions, so which values are equal is a part of the shape.
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, value: &'a SqlValue) -> Option<usize> {
         self.position(value).or_else(|| {
             *self.found.get_mut(self.count)? = Some(value);
@@ -231,10 +235,7 @@ impl<'a> Describer<'a, '_> {
 
     fn computed(&mut self, expr: &'a Expr) -> Option<()> {
         match expr {
-            Expr::Value(value, ty) => {
-                let detail = self.value(value, *ty)?;
-                self.start(expr, *ty, variant(value), detail);
-            }
+            Expr::Value(value, ty) => self.bound(expr, value, *ty)?,
             Expr::Node(node) => {
                 let detail = variant(&node.op) | (node.args.len() as u64) << 8;
                 if let Op::Call(func) | Op::CompareRows(func) = node.op {
@@ -244,11 +245,24 @@ impl<'a> Describer<'a, '_> {
                     self.op(&node.op)?;
                 }
                 for arg in node.args.iter() {
-                    self.expr(arg)?;
+                    match arg {
+                        Expr::Value(value, ty) => self.bound(arg, value, *ty)?,
+                        _ => self.expr(arg)?,
+                    }
                 }
             }
             Expr::Column(_) | Expr::Param(_) | Expr::Invalid(_) => return None,
         }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn bound(&mut self, expr: &Expr, value: &'a SqlValue, ty: Type) -> Option<()> {
+        let detail = match value {
+            SqlValue::Int(_) => (self.values.add(value)? as u64) << 8,
+            _ => self.value(value, ty)?,
+        };
+        self.start(expr, ty, variant(value), detail);
         Some(())
     }
 
@@ -264,10 +278,8 @@ impl<'a> Describer<'a, '_> {
     }
 
     /// What of a value can change the text, besides its kind.
-    #[inline]
     fn value(&mut self, value: &'a SqlValue, ty: Type) -> Option<u64> {
         let detail = match value {
-            SqlValue::Int(_) => 0,
             // These stay in the template as they are.
             SqlValue::Null => return Some(0),
             SqlValue::Bool(value) => return Some(u64::from(*value)),

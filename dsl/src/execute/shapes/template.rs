@@ -30,15 +30,12 @@ pub(super) fn like(
         Plan::Expr(expr) => render(Plan::Expr(&replacer.expr(expr))),
         Plan::Write(_) => None,
     }?;
-    let inputs = Inputs {
-        arguments: &arguments,
-        inserted: &[],
-    };
+    let inputs = Inputs::of(&arguments);
     let is_same_value = |slots: (&Slot, &Slot)| match slots {
         (Slot::Now, Slot::Now) => true,
         (slot, Slot::Value(value)) => slot
             .resolve(inputs, target.engine)
-            .is_ok_and(|resolved| are_identical(&resolved, value)),
+            .is_ok_and(|resolved| are_identical(&resolved.into_owned(), value)),
         _ => false,
     };
     template.text.shrink_to_fit();

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::{Action, Assignment, Rows, Write};
 use crate::plan::ColumnRef;
-use crate::types::{Scope, SqlValue};
+use crate::types::{PackedValues, Scope};
 
 #[derive(Debug, Clone)]
 pub struct ValueRows {
     /// The rows end to end.
-    pub(crate) values: Arc<Vec<SqlValue>>,
+    pub(crate) values: Arc<PackedValues>,
     /// It matters when no column is sent.
     pub(crate) count: usize,
     /// The places in a row that some rows leave out, and others do not.
@@ -18,7 +18,7 @@ pub struct ValueRows {
 }
 
 impl ValueRows {
-    pub(crate) fn full(values: Vec<SqlValue>, count: usize) -> Self {
+    pub(crate) fn full(values: PackedValues, count: usize) -> Self {
         Self {
             values: Arc::new(values),
             count,
@@ -28,7 +28,7 @@ impl ValueRows {
 
     /// `absences` says how many rows leave out each column. One that all leave out is dropped, from `columns` too.
     pub(crate) fn with_gaps(
-        mut values: Vec<SqlValue>,
+        mut values: PackedValues,
         count: usize,
         columns: &mut Vec<usize>,
         absences: &[usize],
@@ -36,7 +36,7 @@ impl ValueRows {
         if absences.contains(&count) {
             let mut is_sent = absences.iter().map(|absent| *absent < count).cycle();
             columns.retain(|_| is_sent.next() == Some(true));
-            values.retain(|_| is_sent.next() == Some(true));
+            values.retain(|| is_sent.next() == Some(true));
         }
         let sent = absences
             .iter()
@@ -104,23 +104,23 @@ impl Write {
         }
         let (mut places, mut groups) = (
             HashMap::new(),
-            Vec::<(Vec<usize>, Vec<SqlValue>, usize)>::new(),
+            Vec::<(Vec<usize>, PackedValues, usize)>::new(),
         );
-        for row in rows.values.chunks(columns.len()) {
+        for row in rows.values.all().rows(columns.len()) {
             let sent = || {
                 columns
                     .iter()
-                    .zip(row)
-                    .filter(|(_, value)| !matches!(value, SqlValue::__Absent))
+                    .zip(row.iter())
+                    .filter(|(_, value)| !value.is_absent())
             };
             let place = *places
                 .entry(sent().map(|(at, _)| *at).collect())
                 .or_insert_with_key(|columns: &Vec<usize>| {
-                    groups.push((columns.clone(), Vec::new(), 0));
+                    groups.push((columns.clone(), PackedValues::default(), 0));
                     groups.len() - 1
                 });
             let (_, values, count) = groups.get_mut(place)?;
-            values.extend(sent().map(|(_, value)| value.clone()));
+            sent().for_each(|(_, value)| values.push(value.into_owned()));
             *count += 1;
         }
         let upsert = |(columns, values, count)| {
