@@ -422,4 +422,8 @@ fn a_window_keeps_its_frame_beside_one_in_its_key(db: &mut Db) {
         .order_by(|p| one() - p.id)
         .distinct_on(|_| one());
     assert_eq!(db.rows(first.select(|p| p.id)), [4]);
+    let of_each_x = Parent::query()
+        .order_by(|p| p.id)
+        .distinct_on(|p| (p.x, one()));
+    assert_eq!(db.rows(of_each_x.select(|p| p.id)), [1, 2, 3]);
 }

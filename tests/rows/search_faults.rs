@@ -8,6 +8,7 @@ use crate::support::Db;
 
 on_databases!(
     unnest_of_a_subquery,
+    the_first_element_that_a_search_finds,
     an_array_breaks_the_ties_of_a_grouped_page,
     a_search_in_a_tuple_before_is_in,
     a_selected_search_in_a_tuple_before_is_in,
@@ -113,4 +114,13 @@ fn a_filter_on_an_array_that_is_a_group_key(db: &mut Db) {
         .select(|bag| (bag.spare, count()))
         .filter(|(spare, rows)| spare.eq(Array(vec![8_i64])).or(rows.gt(1)));
     check(db, query, &[(Array(vec![8]), 1)]);
+}
+
+fn the_first_element_that_a_search_finds(db: &mut Db) {
+    bags(db);
+    let query = Bag::query().select(|bag| {
+        let found = bag.spare.unnest().filter(|item| bag.spare.has(item));
+        (bag.id, found.limit(1).scalar())
+    });
+    check(db, query, &[(1, Some(7)), (2, Some(8)), (3, Some(9))]);
 }

@@ -203,6 +203,12 @@ fn an_aggregate_among_the_rows_of_a_subquery(db: &mut Db) {
         &found,
     );
 
+    let after_many_values = Child::query()
+        .filter(|c| c.id.is_in((0..32_700).collect::<Vec<i64>>()))
+        .select(|c| (c.parent, c.v.min()))
+        .filter(|(_, v)| v.is_in((100..300).chain([10, 20]).collect::<Vec<i64>>()));
+    check(db, after_many_values, &found);
+
     let tests = Child::query().select(|c| {
         let size = count() + 3;
         (c.parent, c.v.min().is_in(xs()), size.is_in(parent_ids()))
@@ -227,9 +233,9 @@ fn a_null_of_null_if_keeps_its_type(db: &mut Db) {
     let nulls = Parent::query()
         .select(|p| (p.id, null::<i64>().null_if(p.id)))
         .order_by(|(id, _)| id)
-        .limit(1);
-    let query = nulls.select(|(_, none)| none.max().coalesce(7));
-    check(db, query, &[7]);
+        .limit(2);
+    let query = nulls.select(|(id, none)| none.coalesce(id * 5).max());
+    check(db, query, &[Some(10)]);
 }
 
 /// To decorrelate an inequality, we read the page twice, and break its ties by the table's key.
@@ -250,8 +256,14 @@ fn a_page_that_is_read_twice_keeps_its_order(db: &mut Db) {
         .distinct()
         .limit(1)
         .filter(|parent| Parent::query().filter(|p| p.x.gt(parent)).count().gt(0));
-    for query in [refined.clone(), refined.decorrelate()] {
-        assert_eq!(db.rows(query), [2, 1, 4, 3]);
+    let grouped = page()
+        .select(|c| (c.parent, c.id, count()))
+        .then_order_by(|(_, id, _)| id.desc())
+        .filter(|(_, id, _)| Parent::query().filter(|p| p.x.gt(id)).count().gt(0))
+        .select(|(_, id, _)| id);
+    for query in [refined, grouped] {
+        assert_eq!(db.rows(query.clone()), [2, 1, 4, 3]);
+        assert_eq!(db.rows(query.decorrelate()), [2, 1, 4, 3]);
     }
     check(db, parents, &[Some(1)]);
 }

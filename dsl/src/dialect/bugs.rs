@@ -62,6 +62,8 @@ pub(crate) enum Bug {
     AggregateBeforeInIsStale,
     /// `day IN (SELECT MAX(day) ..)` is false where it should be NULL, for dates and times.
     GroupedInMissesNullDate,
+    /// From the second outer row on, a sorted `JSON_TABLE` does not fill a column that only a search in its filter reads.
+    SortedElementsAreNotRead,
     /// An EXCEPT that reads an outer value can fail for the second outer row, if its rows have a long text that is NULL.
     CorrelatedExceptFails,
     /// So can an INTERSECT.
@@ -106,6 +108,8 @@ pub(crate) enum Bug {
     IndexPushdownMixesCollations,
     /// A temporary table keeps only 22 characters of a float's text. The definition of `CAST` widens it.
     TemporaryTableCutsFloatText,
+    /// `NULLIF(NULL, x)` does not take the type of `x`, so a number that is later combined with it becomes bytes.
+    NullIfOfNullBecomesBytes,
     /// The remainder of a negative decimal can be -0, which does not equal 0. The definitions of `REM` and `JSON_AS_I64` add 0.
     RemainderIsNegativeZero,
 

@@ -19,7 +19,7 @@ impl SortKey {
             expr,
             direction: Direction {
                 descending,
-                nulls_first: None,
+                ..Direction::default()
             },
         })
     }

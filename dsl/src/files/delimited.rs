@@ -196,6 +196,8 @@ impl Header {
             } else if number == above {
                 rows.is_padded =
                     record.len() > 1 && record.iter().skip(1).all(|name| name.starts_with(b" "));
+                // The later parts do not see the header.
+                rows.is_plain &= is_whole || !rows.is_padded;
             } else if number > above
                 && rows
                     .parse(&record, &place)

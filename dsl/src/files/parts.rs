@@ -36,7 +36,7 @@ pub(super) fn check(path: &Path, header: &Header, columns: &mut Columns<'_>) -> 
         Some((plain.ok()??, columns))
     };
     let (plain, mut seen) = thread::scope(|scope| {
-        let start = |range| thread::Builder::new().spawn_scoped(scope, || check_part(range));
+        let start = |range| thread::Builder::new().spawn_scoped(scope, move || check_part(range));
         let threads: Vec<_> = later.iter().map(start).collect();
         let (mut plain, mut seen) = check_part(first)?;
         for thread in threads {

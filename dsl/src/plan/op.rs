@@ -71,6 +71,8 @@ pub struct Direction {
     pub(crate) descending: bool,
     /// `None` leaves the choice to the engine.
     pub(crate) nulls_first: Option<bool>,
+    /// Lowering added the key, to fix which rows are on a page. It is no part of the order that the user gave.
+    pub(crate) is_tie_breaker: bool,
 }
 
 /// How an expression uses a subquery.

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::plan::block::{Block, CteBlock, Fence, Joined, Relation, each_joined};
 use crate::plan::function::template::Precedence;
 use crate::plan::{Contents, Direction, Expr, JoinKind, Lock, Needs, Op, SetOp};
-use crate::rewrite::workarounds::{loose_text, names, pages, pushdown, subqueries};
+use crate::rewrite::workarounds::{elements, loose_text, names, pages, pushdown, subqueries};
 
 /// MariaDB stops at 63.
 const MAX_NESTING: usize = 62;
@@ -177,7 +177,11 @@ impl Writer<'_> {
         } else if subqueries::needs_a_from(block, self.engine) {
             self.clause("FROM (SELECT 1) one");
         }
-        self.conditions("WHERE ", &block.filter)?;
+        if reads_subquery {
+            self.conditions("WHERE ", &elements::filter(block, self.engine))?;
+        } else {
+            self.conditions("WHERE ", &block.filter)?;
+        }
         self.need(
             Needs::NESTED_QUERIES | Needs::GROUPED_SUBQUERY,
             block.group.is_some() && reads_subquery,

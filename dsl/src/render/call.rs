@@ -2,13 +2,13 @@
 
 use super::slot::Adapt;
 use super::writer::Writer;
-use crate::dialect::{Booleans, Surroundings};
+use crate::dialect::{Booleans, Engine, Surroundings};
 use crate::error::{Error, Result};
 use crate::plan::function::template::Precedence;
 use crate::plan::function::{Pattern, Purpose, Role, Site, Sought, Written};
 
 use crate::plan::{AggregateCall, Contents, Expr, Func, Needs, Node, Op, function};
-use crate::rewrite::workarounds::null_safe_keys;
+use crate::rewrite::workarounds::{null_safe_keys, statements};
 use crate::types::{SqlValue, Type};
 
 /// A hole of a template: the character that names it, and the sign after that.
@@ -184,7 +184,7 @@ impl Writer<'_> {
         let site = self.site(func, node, parts.as_ref(), adapt);
         self.refuse_hidden_repeat(func, &node.args)?;
         let compares_arrays = self.compares_arrays_as_text(func.role, site.argument)?;
-        let surroundings = surroundings(func, &node.args);
+        let surroundings = surroundings(func, &node.args, self.engine);
         let template = match self.written(func, node, site) {
             Written::As(template) => template,
             Written::Unchanged => {
@@ -374,11 +374,12 @@ fn loosest_for(sign: u8) -> Precedence {
 }
 
 #[inline]
-fn surroundings(func: Func, args: &[Expr]) -> Surroundings {
+fn surroundings(func: Func, args: &[Expr], engine: &Engine) -> Surroundings {
     let has_type = |arg: &Expr| !arg.is_bound() && !is_null_constant(arg);
     match func.role {
-        // MariaDB gives NULLIF the type of its first argument alone, and later takes a NULL of no type for bytes.
-        _ if func == function::NULL_IF && !args.first().is_some_and(has_type) => {
+        _ if statements::types_first_argument_alone(func, engine)
+            && !args.first().is_some_and(has_type) =>
+        {
             Surroundings::Alone
         }
         Role::Compares(_) | Role::ComparesWithNulls(_) if args.iter().any(has_type) => {

@@ -6,6 +6,7 @@ use crate::dialect::{Booleans, Lists, Surroundings};
 use crate::error::{Error, Result};
 use crate::plan::function::template::Precedence;
 use crate::plan::{ColumnRef, Contents, Expr, Needs};
+use crate::rewrite::workarounds::subqueries;
 use crate::types::{SqlValue, Type};
 
 impl Writer<'_> {
@@ -50,6 +51,7 @@ impl Writer<'_> {
         // Half the limit is left for the rest of the statement.
         let fits = values.is_some_and(|values| {
             self.slots.len() + values.len() <= self.engine.can.max_params / 2
+                || subqueries::must_spell_out(sought, values.len(), self.engine)
         });
         match (list, values, self.engine.spelling.lists) {
             (Some(list), _, Lists::Json(unpack)) if !fits => {

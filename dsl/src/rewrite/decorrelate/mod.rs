@@ -18,6 +18,7 @@ use std::sync::Arc;
 use super::workarounds::subqueries;
 use crate::dialect::Engine;
 use crate::error::{Error, Result};
+use crate::plan::subquery::Used;
 use crate::schema::TableDef;
 use attach::Host;
 pub(super) use policy::Place;
@@ -85,20 +86,27 @@ impl Decorrelation {
         {
             return Err(engine.unsupported("this subquery on the left of `is_in`, in a write"));
         }
-        let needs_lookup = if used.captured.is_empty() {
-            subqueries::misses_null_date(used, place.takes_null_as_false(), engine)
-        } else {
-            self.policy.rewrites(used, place)?
-        };
-        let query = if needs_lookup {
+        let query = if !used.captured.is_empty() && self.policy.rewrites(used, place)? {
             self.lookup(used.query(), used.captured, &mut || {
                 rows.map(|table| Query::new(Source::Table(table)))
                     .ok_or_else(|| Error::invalid("this subquery must be decorrelated through the stored outer values, which an upsert and `returning` do not have; simplify it, or run it as a query of its own"))
             })?
         } else {
-            self.query(used.query())?
+            self.kept_subquery(used, place)?
         };
         Ok(Expr::closed_subquery(used.usage, args, query, node.ty))
+    }
+
+    /// The query of a subquery that does not become a join.
+    fn kept_subquery(&mut self, used: Used<'_>, place: Place) -> Result<Query> {
+        let query = self.query(used.query())?;
+        let needs_cte =
+            subqueries::misses_null_date(used, place.takes_null_as_false(), self.policy.engine);
+        Ok(if needs_cte {
+            query.into_cte("sub")
+        } else {
+            query
+        })
     }
 
     fn cte(&mut self, cte: &Cte) -> Result<Arc<Cte>> {
@@ -166,7 +174,7 @@ impl Decorrelation {
             return Ok(Expr::closed_subquery(
                 used.usage,
                 args,
-                self.query(used.query())?,
+                self.kept_subquery(used, place)?,
                 node.ty,
             ));
         }

@@ -85,9 +85,6 @@ impl Policy {
         {
             return Ok(true);
         }
-        if subqueries::misses_null_date(used, place.takes_null_as_false(), engine) {
-            return Ok(true);
-        }
         if used.captured.is_empty() {
             return Ok(match used.usage {
                 Usage::Lateral => true,
@@ -103,6 +100,7 @@ impl Policy {
         if self.statement.intersects(Contents::DECORRELATE)
             || (used.usage == Usage::Lateral && !engine.can.lateral)
             || subqueries::takes_for_constant(used, engine)
+            || subqueries::misses_null_date(used, place.takes_null_as_false(), engine)
         {
             return Ok(true);
         }

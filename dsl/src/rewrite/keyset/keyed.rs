@@ -131,7 +131,7 @@ impl<'a> Keyed<'a> {
         let mut order = self.order.clone();
         let ties = Direction {
             descending: order.last().is_some_and(|(_, last)| last.descending),
-            nulls_first: None,
+            ..Direction::default()
         };
         for column in self.identity.as_ref().map_err(|cause| *cause)? {
             push_new(&mut order, *column, ties);

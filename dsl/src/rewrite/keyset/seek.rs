@@ -177,6 +177,7 @@ impl<'a> Read<'a> {
             direction: Direction {
                 descending: self.descending,
                 nulls_first,
+                ..Direction::default()
             },
         }
     }

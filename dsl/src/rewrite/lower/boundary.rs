@@ -142,6 +142,8 @@ impl Next<'_> {
             Self::Select(items) => {
                 !can_project(stage, items)
                     || tests_a_window(stage, items, engine)
+                    // A window may break its ties by the whole row.
+                    || (items.iter().any(|item| item.expr.has(Contents::WINDOW)) && windows::would_take_a_frame(block, engine))
                     || looks_up_an_aggregate(stage, items.iter().map(|item| &item.expr), engine)
             }
             Self::Order { keys, .. } => {
@@ -155,7 +157,9 @@ impl Next<'_> {
             }
             Self::TieBreakers => sorts_a_window(),
             Self::RowNumbers => {
-                (stage.computed && windows::take_only_columns(engine))
+                (stage.computed
+                    && (windows::take_only_columns(engine)
+                        || windows::would_take_a_frame(block, engine)))
                     || block
                         .order
                         .iter()

@@ -41,7 +41,6 @@ impl Lowering<'_> {
             && keys.is_empty()
             && !stage.has_any(Clauses::all().difference(Clauses::PAGE));
         let page = if takes_page {
-            stage.tie_breakers = 0;
             (stage.block.limit.take(), stage.block.offset.take())
         } else {
             (None, None)

@@ -32,7 +32,6 @@ impl Lowering<'_> {
                 (limit, offset) = (page.limit, page.offset);
             }
             let ties = tie_breakers(stage);
-            stage.tie_breakers += ties.len();
             stage.block.order.extend(ties);
         }
         (stage.block.limit, stage.block.offset) =
@@ -104,7 +103,9 @@ fn tie_breakers(stage: &Stage) -> Vec<SortKey> {
                 .chain(&keys)
                 .all(|key| key.expr != value)
         {
-            keys.push(SortKey::ascending(value));
+            let mut key = SortKey::ascending(value);
+            key.direction.is_tie_breaker = true;
+            keys.push(key);
         }
     }
     keys

@@ -17,8 +17,6 @@ pub(super) struct Stage {
     pub(super) has_clauses: bool,
     /// `distinct` dropped an order, so a page would be arbitrary.
     pub(super) lost_order: bool,
-    /// So many of the last sort keys are ours. They only fix which rows are on the block's page, and are no part of the query's order.
-    pub(super) tie_breakers: usize,
     /// Some output may be more than a column.
     pub(super) computed: bool,
     /// The FROM holds a recursive CTE's last round, which must stay there.
@@ -37,7 +35,6 @@ impl Stage {
             first,
             has_clauses: false,
             lost_order: false,
-            tie_breakers: 0,
             computed: false,
             recursive: false,
             wraps: 0,
@@ -123,6 +120,12 @@ impl Stage {
             let output = self.block.outputs.get(column.index as usize);
             column.scope == Scope::ROW && output.is_some_and(|output| output.expr.has(things))
         })
+    }
+
+    /// Leaves the order as the user gave it. Our tie-breakers would rank before the keys of a `then_order_by`, and
+    /// make a `distinct` drop the order. The page that needed them must have ended.
+    pub(super) fn drop_tie_breakers(&mut self) {
+        self.block.order.retain(|key| !key.direction.is_tie_breaker);
     }
 
     pub(super) fn is_computed_key(&self, expr: &Expr) -> bool {

@@ -44,7 +44,9 @@ impl Lowering<'_> {
             return self.order_by_windows_apart(stage, keys, append, outer);
         }
         self.make_room(stage, Next::Order { keys, append })?;
-        if !append {
+        if append {
+            stage.drop_tie_breakers();
+        } else {
             stage.block.order.clear();
             stage.lost_order = false;
         }
@@ -84,6 +86,7 @@ impl Lowering<'_> {
 
     pub(super) fn distinct(&mut self, stage: &mut Stage) -> Result<()> {
         self.make_room(stage, Next::Distinct)?;
+        stage.drop_tie_breakers();
         let block = &mut stage.block;
         if !block
             .order
@@ -245,7 +248,9 @@ impl Lowering<'_> {
                 direction: key.direction,
             })
         };
-        Ok(stage.block.order.iter().map_while(as_group_key).collect())
+        let order = stage.block.order.iter();
+        let given = order.filter(|key| !key.direction.is_tie_breaker);
+        Ok(given.map_while(as_group_key).collect())
     }
 
     /// Moves the keys and the calls' arguments into a subquery.

@@ -19,16 +19,18 @@ pub(crate) fn with_nulls_in_place(call: &Expr, block: &Block, engine: &Engine) -
     });
     for SortKey {
         expr,
-        direction: Direction {
-            descending,
-            nulls_first,
-        },
+        direction:
+            Direction {
+                descending,
+                nulls_first,
+                ..
+            },
     } in std::mem::take(&mut call.order)
     {
         if is_padded || expr.may_be_null() {
             let direction = Direction {
                 descending: nulls_first.unwrap_or(!descending),
-                nulls_first: None,
+                ..Direction::default()
             };
             call.order.push(SortKey {
                 expr: expr.clone().test(function::IS_NULL),
@@ -39,7 +41,7 @@ pub(crate) fn with_nulls_in_place(call: &Expr, block: &Block, engine: &Engine) -
             expr,
             direction: Direction {
                 descending,
-                nulls_first: None,
+                ..Direction::default()
             },
         });
     }

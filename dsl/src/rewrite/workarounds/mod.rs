@@ -5,6 +5,7 @@
 //! changes nothing. Where another spelling of one function is enough, that is in the function's definition.
 //! A feature that an engine lacks by design is no bug, and belongs in `emulate`.
 
+pub(crate) mod elements;
 pub(crate) mod joined_text;
 pub(crate) mod loose_text;
 pub(crate) mod merging;

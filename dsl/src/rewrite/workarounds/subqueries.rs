@@ -30,6 +30,16 @@ pub(crate) fn takes_for_constant(used: Used<'_>, engine: &Engine) -> bool {
         && used.operands.iter().any(is_constant_subquery)
 }
 
+/// A longer list may be sent as one value, which a subquery unpacks, even after an aggregate.
+const LONG_LIST: usize = 1000;
+
+/// Whether a list must not become a subquery, however many values the statement has. See [`looks_up_an_aggregate`].
+pub(crate) fn must_spell_out(sought: &Expr, length: usize, engine: &Engine) -> bool {
+    length <= LONG_LIST
+        && sought.has(Contents::AGGREGATE)
+        && engine.has(Bug::AggregateBeforeInIsStale)
+}
+
 /// In `HAVING MIN(x) IN (SELECT ..)`, or the same in a select list, MariaDB looks up another value than the group's, and misses
 /// rows. We compute the groups one level further in. This says whether an expression has such an IN, given a test for the parts
 /// that hold an aggregate.
@@ -38,8 +48,6 @@ pub(crate) fn looks_up_an_aggregate(
     has_aggregate: &dyn Fn(&Expr) -> bool,
     engine: &Engine,
 ) -> bool {
-    /// A longer list may have to be sent as one value, which a subquery unpacks.
-    const LONG_LIST: usize = 1000;
     let Some(node) = value
         .as_node()
         .filter(|_| engine.has(Bug::AggregateBeforeInIsStale))

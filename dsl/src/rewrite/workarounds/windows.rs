@@ -1,6 +1,7 @@
 //! Windows that an engine cannot run beside other things. We give them a SELECT of their own.
 
 use crate::dialect::{Bug, Engine};
+use crate::plan::block::Block;
 use crate::plan::{AggregateCall, Contents, Expr, Op};
 
 /// DataFusion fails to plan `SUM(a + 1) OVER (ORDER BY b * 2)` in some queries. We compute the inputs
@@ -37,6 +38,19 @@ pub(crate) fn stand_in_a_condition(
                 .args
                 .iter()
                 .any(|arg| stand_in_a_condition(arg, has_window, engine)))
+}
+
+/// Whether a window of ours must not take this block's outputs as its keys, for the reason that [`have_a_subquery_as_key`] gives.
+pub(crate) fn would_take_a_frame(block: &Block, engine: &Engine) -> bool {
+    let mut found = false;
+    if engine.has(Bug::FrameLeaksFromSubquery) {
+        for output in &block.outputs {
+            output
+                .expr
+                .each_block(&mut |inner| found |= inner.is_windowed());
+        }
+    }
+    found
 }
 
 /// In `SUM(x) OVER (ORDER BY (SELECT MAX(y) OVER (ROWS 1 PRECEDING) ..))`, MariaDB gives the sum that frame too. We compute

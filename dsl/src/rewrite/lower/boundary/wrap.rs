@@ -36,16 +36,7 @@ impl Lowering<'_> {
         let star = star_scope(stage, self.target.engine);
         let scope = star.unwrap_or_else(|| self.scope());
         let mut inner = Box::new(take(&mut stage.block));
-        // Carried out, our tie-breakers would rank before the keys of a later `then_order_by`, and make a `distinct` drop the order.
-        let users_keys = inner
-            .order
-            .len()
-            .saturating_sub(take(&mut stage.tie_breakers));
-        let carried = inner
-            .order
-            .iter()
-            .take(users_keys)
-            .filter(|_| order == Order::Carry);
+        let carried = inner.order.iter().filter(|_| order == Order::Carry);
         if star.is_some() {
             stage.block.order = carried.cloned().collect();
             stage.block.outputs = take(&mut inner.outputs);
