@@ -8,6 +8,7 @@ use crate::support::Db;
 on_databases!(
     one_subquery_of_a_write_reads_a_recursion,
     a_recursion_is_read_many_times,
+    an_update_assigns_from_a_recursion,
     a_later_round_of_a_recursion_gives_null,
     an_inner_collection_reads_a_grouped_cte,
     a_collection_of_elements_has_a_rewritten_one
@@ -122,4 +123,21 @@ fn a_collection_of_elements_has_a_rewritten_one(db: &mut Db) {
             .collect()
     });
     assert_eq!(db.fetch_one(&query).unwrap(), [(7, vec![Some(7)].into())]);
+}
+
+/// MariaDB crashed on both: one joins its table, and the other reads it again.
+fn an_update_assigns_from_a_recursion(db: &mut Db) {
+    family(db);
+    let up_to_three =
+        || select(lit(1_i64)).recursive("n", |n| n.filter(|n| n.lt(3)).select(|n| n + 1));
+    let joined = Parent::update()
+        .set(|p| p.x.to(up_to_three().filter(|n| n.ge(p.id)).count()))
+        .filter(|p| children_of(p).exists());
+    assert_eq!(db.run(&joined).unwrap(), 2);
+    let rereading = Parent::update()
+        .set(|p| p.x.to(up_to_three().count()))
+        .filter(|p| p.id.eq(Parent::query().count()));
+    assert_eq!(db.run(&rereading).unwrap(), 1);
+    let values = Parent::query().order_by(|p| p.id).select(|p| p.x);
+    assert_eq!(db.rows(values), [Some(3), Some(2), None, Some(3)]);
 }

@@ -133,6 +133,8 @@ pub(crate) enum Bug {
     TextBeforeGroupedInIsReadAsNumber,
     /// Each use of a recursive CTE from a subquery outside the WITH doubles the memory that the statement takes.
     RecursionInSubqueriesExhaustsMemory,
+    /// A prepared UPDATE that joins or rereads its table crashes the server, if a subquery in its SET reads a recursive CTE.
+    RecursionInAssignmentCrashes,
 
     /// The first run of a prepared statement rewrites its subqueries, and the second then fails.
     SecondRunFails,

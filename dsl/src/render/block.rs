@@ -8,7 +8,9 @@ use crate::error::{Error, Result};
 use crate::plan::block::{Block, CteBlock, Fence, Joined, Relation, each_joined};
 use crate::plan::function::template::Precedence;
 use crate::plan::{Contents, Direction, Expr, JoinKind, Lock, Needs, Op, SetOp};
-use crate::rewrite::workarounds::{elements, loose_text, names, pages, pushdown, subqueries};
+use crate::rewrite::workarounds::{
+    elements, loose_text, names, pages, pushdown, recursion, subqueries,
+};
 
 /// MariaDB stops at 63.
 const MAX_NESTING: usize = 62;
@@ -296,7 +298,13 @@ impl Writer<'_> {
             Relation::Table(table) => self.table_name(table),
             Relation::Cte(id) => {
                 self.note_read(*id);
-                self.cte_name(*id)?;
+                let is_wrapped = self.in_set
+                    && self.tally.current.is_none()
+                    && recursion::needs_subquery_in_set(*id, self.context, self.engine);
+                self.bracketed_if(is_wrapped, |writer| {
+                    writer.push(if is_wrapped { "SELECT * FROM " } else { "" });
+                    writer.cte_name(*id)
+                })?;
             }
             Relation::Elements(array) => self.elements(array, Adapt::Nothing)?,
             Relation::Own(sql) => self.own_subquery(sql)?,

@@ -72,7 +72,9 @@ impl Writer<'_> {
         let filter = self.changed_table(write, &form, is_update)?;
         if is_update {
             self.push(" SET ");
+            self.in_set = true;
             self.assignments(write, writes, !matches!(form, Form::Plain))?;
+            self.in_set = false;
             if rereads && writes.rereads == Rereads::NeedFrom {
                 self.clause("FROM (SELECT 1)");
             }

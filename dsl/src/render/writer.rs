@@ -46,6 +46,8 @@ pub(super) struct Writer<'a> {
     pub(super) nesting: usize,
     /// The statement's WITH has no place before it, so each outermost subquery holds it.
     pub(super) with_in_subqueries: bool,
+    /// It is writing the SET of an UPDATE.
+    pub(super) in_set: bool,
     /// `VALUES()` was written where it is not allowed.
     pub(super) new_row_in_subquery: bool,
     needs_utc_hint: bool,
@@ -79,6 +81,7 @@ impl<'a> Writer<'a> {
             indent: Some(0),
             nesting: 0,
             with_in_subqueries: false,
+            in_set: false,
             new_row_in_subquery: false,
             needs_utc_hint: context.needs_utc_hint,
             fetched: None,

@@ -84,6 +84,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::NullLookupIgnoresOrder,
         Bug::TextBeforeGroupedInIsReadAsNumber,
         Bug::RecursionInSubqueriesExhaustsMemory,
+        Bug::RecursionInAssignmentCrashes,
         Bug::SecondRunFails,
         Bug::FirstListIsRemembered,
         Bug::DeleteLosesTableAfterWith,

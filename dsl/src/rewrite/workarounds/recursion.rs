@@ -1,4 +1,4 @@
-//! Keeps MariaDB from exhausting its memory on a recursive CTE that is read many times.
+//! Keeps MariaDB from crashing on a recursive CTE, or exhausting its memory on one that is read many times.
 //!
 //! Each use from a subquery of the statement's own SELECT doubles or triples what the server needs to prepare it,
 //! so that twenty take gigabytes. Uses from inside another CTE cost next to nothing, so we make that SELECT one.
@@ -46,6 +46,13 @@ pub(crate) fn check_in_write<'a>(
         });
     }
     Ok(())
+}
+
+/// The server crashes on `UPDATE .. SET x = (WITH RECURSIVE r AS (..) SELECT .. FROM r)`, if it runs the statement
+/// as one on several tables. It does not on `FROM (SELECT * FROM r)`. This says whether SET must read a CTE that way.
+pub(crate) fn needs_subquery_in_set(id: usize, context: &Context, engine: &Engine) -> bool {
+    engine.has(Bug::RecursionInAssignmentCrashes)
+        && context.ctes.iter().any(|cte| cte.id == id && cte.recursive)
 }
 
 #[inline]
