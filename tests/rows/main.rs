@@ -30,6 +30,7 @@ mod json;
 mod named_types;
 mod names;
 mod nested;
+mod null_if_faults;
 mod others_tables;
 mod own_sql;
 mod paging;

@@ -11,7 +11,6 @@ on_all_engines!(
     a_window_over_an_outer_value,
     a_window_over_no_rows,
     an_aggregate_among_the_rows_of_a_subquery,
-    a_null_of_null_if_keeps_its_type,
     a_page_that_is_read_twice_keeps_its_order,
     an_outer_value_that_is_bound,
     an_outer_value_that_is_a_long_expression,
@@ -226,16 +225,6 @@ fn an_aggregate_among_the_rows_of_a_subquery(db: &mut Db) {
         .order_by(|(_, v)| (v.is_in(known()), v))
         .select(|(_, v)| v);
     assert_eq!(db.rows(sorted), [5, 30, 10, 20].map(Some));
-}
-
-fn a_null_of_null_if_keeps_its_type(db: &mut Db) {
-    family(db);
-    let nulls = Parent::query()
-        .select(|p| (p.id, null::<i64>().null_if(p.id)))
-        .order_by(|(id, _)| id)
-        .limit(2);
-    let query = nulls.select(|(id, none)| none.coalesce(id * 5).max());
-    check(db, query, &[Some(10)]);
 }
 
 /// To decorrelate an inequality, we read the page twice, and break its ties by the table's key.

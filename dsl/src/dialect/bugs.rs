@@ -110,6 +110,8 @@ pub(crate) enum Bug {
     TemporaryTableCutsFloatText,
     /// `NULLIF(NULL, x)` does not take the type of `x`, so a number that is later combined with it becomes bytes.
     NullIfOfNullBecomesBytes,
+    /// `NULLIF(COUNT(*), SUM(x))` compares the first group's count with each group's sum.
+    NullIfRemembersFirstGroup,
     /// The remainder of a negative decimal can be -0, which does not equal 0. The definitions of `REM` and `JSON_AS_I64` add 0.
     RemainderIsNegativeZero,
 

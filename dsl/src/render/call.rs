@@ -8,7 +8,7 @@ use crate::plan::function::template::Precedence;
 use crate::plan::function::{Pattern, Purpose, Role, Site, Sought, Written};
 
 use crate::plan::{AggregateCall, Contents, Expr, Func, Needs, Node, Op, function};
-use crate::rewrite::workarounds::{null_safe_keys, statements};
+use crate::rewrite::workarounds::{null_if, null_safe_keys};
 use crate::types::{SqlValue, Type};
 
 /// A hole of a template: the character that names it, and the sign after that.
@@ -377,7 +377,7 @@ fn loosest_for(sign: u8) -> Precedence {
 fn surroundings(func: Func, args: &[Expr], engine: &Engine) -> Surroundings {
     let has_type = |arg: &Expr| !arg.is_bound() && !is_null_constant(arg);
     match func.role {
-        _ if statements::types_first_argument_alone(func, engine)
+        _ if null_if::types_first_argument_alone(func, engine)
             && !args.first().is_some_and(has_type) =>
         {
             Surroundings::Alone

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::plan::block::{Block, Nested};
 use crate::plan::function::template::Precedence;
 use crate::plan::{Callee, ColumnRef, Contents, Expr, Needs, Node, Op, Usage, function};
-use crate::rewrite::workarounds::{loose_text, names, subqueries};
+use crate::rewrite::workarounds::{loose_text, names, null_if, subqueries};
 use crate::types::{SqlValue, Type};
 
 impl Writer<'_> {
@@ -174,6 +174,9 @@ impl Writer<'_> {
                     && let Some(tests) = json::indexed_equality(left, right) =>
             {
                 self.expr(&tests, loosest)
+            }
+            Op::Call(func) if let Some(case) = null_if::as_case(func, node, self.engine) => {
+                self.expr(&case, loosest)
             }
             Op::Call(func) => self.call(func, node, loosest, adapt),
             Op::CompareRows(func) => self.row_comparison(func, node, loosest),

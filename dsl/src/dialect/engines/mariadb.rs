@@ -79,6 +79,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::IndexPushdownMixesCollations,
         Bug::TemporaryTableCutsFloatText,
         Bug::NullIfOfNullBecomesBytes,
+        Bug::NullIfRemembersFirstGroup,
         Bug::RemainderIsNegativeZero,
         Bug::JoinedTextSortsNullAsZero,
         Bug::NullLookupIgnoresOrder,

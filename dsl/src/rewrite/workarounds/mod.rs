@@ -10,6 +10,7 @@ pub(crate) mod joined_text;
 pub(crate) mod loose_text;
 pub(crate) mod merging;
 pub(crate) mod names;
+pub(crate) mod null_if;
 pub(crate) mod null_safe_keys;
 pub(crate) mod pages;
 pub(crate) mod pushdown;

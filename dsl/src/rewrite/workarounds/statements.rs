@@ -1,7 +1,7 @@
 //! Bugs that no change to a query's shape avoids. They decide how a statement is worded, or how it is sent.
 
 use crate::dialect::{Bug, Engine};
-use crate::plan::{Func, Needs, function};
+use crate::plan::Needs;
 
 /// The parts of the engine's optimizer to turn off for one statement, by the engine's own names.
 pub(crate) fn optimizations_to_turn_off(
@@ -113,11 +113,6 @@ pub(crate) fn can_run_again(needs: Needs, engine: &Engine) -> bool {
 /// off for the statement, which changes no rows.
 pub(crate) fn misjudges_grouping(needs: Needs, engine: &Engine) -> bool {
     needs.contains(Needs::SUBQUERY_IN_AGGREGATE) && engine.has(Bug::NestedAggregateSeemsUngrouped)
-}
-
-/// MariaDB gives `NULLIF(NULL, x)` no type, and once that is a subquery's column, takes it for bytes. We cast the NULL.
-pub(crate) fn types_first_argument_alone(func: Func, engine: &Engine) -> bool {
-    func == function::NULL_IF && engine.has(Bug::NullIfOfNullBecomesBytes)
 }
 
 /// MariaDB plans a statement for the first list that is bound to it, and keeps that plan for the next.

@@ -1,0 +1,25 @@
+//! The uses of NULLIF that MariaDB gets wrong.
+
+use crate::dialect::{Bug, Engine};
+use crate::plan::{Contents, Expr, Func, Node, Op, function};
+
+/// It gives `NULLIF(NULL, x)` no type, and once that is a subquery's column, takes it for bytes. We cast the NULL.
+pub(crate) fn types_first_argument_alone(func: Func, engine: &Engine) -> bool {
+    func == function::NULL_IF && engine.has(Bug::NullIfOfNullBecomesBytes)
+}
+
+/// If the two sides differ in their SQL types, as COUNT and SUM do, it goes on comparing the first group's aggregate
+/// for all groups. We cannot see a column's SQL type, so we write a CASE for any aggregate.
+#[inline]
+pub(crate) fn as_case(func: Func, call: &Node, engine: &Engine) -> Option<Expr> {
+    let [value, other] = call.args.as_slice() else {
+        return None;
+    };
+    let is_at_risk = func == function::NULL_IF
+        && value.has(Contents::AGGREGATE)
+        && engine.has(Bug::NullIfRemembersFirstGroup);
+    is_at_risk.then(|| {
+        let differs = value.clone().compare(function::IS_DISTINCT, other.clone());
+        Expr::node(Op::Case, [differs, value.clone()], call.ty)
+    })
+}
