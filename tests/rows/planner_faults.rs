@@ -7,6 +7,8 @@ use crate::support::Db;
 
 on_all_engines!(
     a_join_of_constant_rows_is_sorted,
+    a_page_of_a_union_is_sorted_by_its_constants,
+    a_window_over_a_column_that_equals_an_expression,
     a_joined_key_does_not_decide_the_other_keys,
     a_subquery_with_no_row_is_null,
     a_constant_column_is_null_where_no_row_matches,
@@ -320,5 +322,31 @@ fn a_join_of_constant_rows_is_sorted(db: &mut Db) {
             .order_by(|(id, a, b, _)| (id, a, b))
             .select(|(id, ..)| (id, id, id));
         assert_eq!(db.rows(joined), [(1, 1, 1), (2, 2, 2), (3, 3, 3)]);
+    }
+}
+
+fn a_page_of_a_union_is_sorted_by_its_constants(db: &mut Db) {
+    family(db);
+    let tagged = |tag: i64, added: i64| Parent::query().select(|p| (lit(tag), p.id + added));
+    for partitions in [1, 2] {
+        use_partitions(db, partitions);
+        for both in [
+            tagged(3, 0).union_all(tagged(1, 10)),
+            tagged(1, 10).union_all(tagged(3, 0)),
+        ] {
+            let first = both.order_by(|(tag, id)| (tag, id)).limit(1);
+            assert_eq!(db.rows(first), [(1, 11)]);
+        }
+    }
+}
+
+fn a_window_over_a_column_that_equals_an_expression(db: &mut Db) {
+    family(db);
+    for partitions in [1, 2] {
+        use_partitions(db, partitions);
+        let query = Parent::query()
+            .filter(|p| (p.id * p.id).eq(p.id))
+            .select(|p| (p.id, row_number().over(window().partition_by(p.id))));
+        assert_eq!(db.rows(query), [(1, 1)]);
     }
 }

@@ -12,6 +12,7 @@ on_all_engines!(
     a_window_over_no_rows,
     an_aggregate_among_the_rows_of_a_subquery,
     a_page_that_is_read_twice_keeps_its_order,
+    a_negative_value_among_constant_rows,
     an_outer_value_that_is_bound,
     an_outer_value_that_is_a_long_expression,
     a_join_condition_on_outer_values_alone,
@@ -255,4 +256,17 @@ fn a_page_that_is_read_twice_keeps_its_order(db: &mut Db) {
         assert_eq!(db.rows(query.decorrelate()), [2, 1, 4, 3]);
     }
     check(db, parents, &[Some(1)]);
+}
+
+fn a_negative_value_among_constant_rows(db: &mut Db) {
+    family(db);
+    let one_row = || select(lit(-7_i64)).limit(1).filter(|n| n.lt(0));
+    let tests = Parent::query().by_key(1).select(|_| {
+        (
+            lit(-7_i64).is_in(one_row()),
+            (lit(-8_i64) + 1).is_in(one_row()),
+            lit(7_i64).is_in(one_row()),
+        )
+    });
+    check(db, tests, &[(true, true, false)]);
 }

@@ -60,6 +60,8 @@ pub(crate) enum Bug {
     CorrelatedInTakenForConstant,
     /// `MIN(x) IN (SELECT ..)` does not see the value of each group.
     AggregateBeforeInIsStale,
+    /// `? IN (SELECT x FROM (SELECT ..))` does not find a negative integer.
+    NegativeValueBeforeInIsMissed,
     /// `day IN (SELECT MAX(day) ..)` is false where it should be NULL, for dates and times.
     GroupedInMissesNullDate,
     /// From the second outer row on, a sorted `JSON_TABLE` does not fill a column that only a search in its filter reads.
@@ -93,6 +95,10 @@ pub(crate) enum Bug {
     ScanFilterConfusesNames,
     /// A column that is constant before an outer join is taken to be so after it, so a sort by it is skipped.
     ConstantSurvivesOuterJoin,
+    /// A column that is constant in each branch of a union is dropped from a sort with a limit, which then keeps the wrong rows.
+    ConstantSurvivesUnion,
+    /// After a filter `f(x) = x`, rows are sorted by `f(x)` for a window over `x`, which then fails.
+    WindowLosesEqualKey,
     /// A join of two sorted inputs is taken to be sorted by the keys of both, so a sort by those is skipped.
     JoinClaimsBothOrders,
     /// A column that was unique before a join is taken to be unique again once the joined rows are grouped by it and another.

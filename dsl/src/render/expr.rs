@@ -296,7 +296,20 @@ impl Writer<'_> {
         );
         self.bracketed_if(operands.len() > 1, |writer| {
             writer.separated(operands, |writer, operand| {
-                writer.expr(operand, Precedence::Sum)
+                if !subqueries::misses_negative_value(operand, writer.engine) {
+                    return writer.expr(operand, Precedence::Sum);
+                }
+                writer.push("CAST(");
+                writer.operand(
+                    operand,
+                    Precedence::Or,
+                    Surroundings::Stored,
+                    Adapt::Nothing,
+                )?;
+                writer.push(" AS ");
+                writer.type_name(operand.ty());
+                writer.push(")");
+                Ok(())
             })
         })?;
         let needs_nullif =

@@ -53,6 +53,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::EmptyUnionSideConfusesNames,
         Bug::ComputedOrderFailsCheck,
         Bug::ConstantSurvivesOuterJoin,
+        Bug::ConstantSurvivesUnion,
+        Bug::WindowLosesEqualKey,
         Bug::JoinClaimsBothOrders,
         Bug::JoinedKeySeemsUnique,
         Bug::EmptySubquerySeemsNotNull,

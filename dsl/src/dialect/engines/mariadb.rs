@@ -66,6 +66,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::NegatedOuterColumnIsWrong,
         Bug::CorrelatedInTakenForConstant,
         Bug::AggregateBeforeInIsStale,
+        Bug::NegativeValueBeforeInIsMissed,
         Bug::GroupedInMissesNullDate,
         Bug::SortedElementsAreNotRead,
         Bug::CorrelatedExceptFails,

@@ -1,8 +1,8 @@
 //! Carries a query to DataFusion, and its rows back. The public `Executor` is in `files`, beside `register_file`.
 
 pub(crate) mod cells;
-mod joins;
 mod keys;
+mod promises;
 
 use std::sync::Arc;
 
@@ -156,8 +156,8 @@ fn with_workarounds(
     );
     logical.retain(|rule| !optimizations.contains(&rule.name()));
     physical.retain(|rule| !optimizations.contains(&rule.name()));
-    if statements::misjudges_order_after_joins(target().engine) {
-        physical.insert(0, Arc::new(joins::DistrustJoins));
+    if statements::misjudges_order(target().engine) {
+        physical.insert(0, Arc::new(promises::DistrustPromises));
     }
     let id = state.session_id().to_owned();
     Ok(SessionStateBuilder::new_from_existing(state)

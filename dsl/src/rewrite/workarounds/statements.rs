@@ -92,9 +92,16 @@ pub(crate) fn miscompares_nullability(engine: &Engine) -> bool {
     engine.has(Bug::NullabilityCheckFails)
 }
 
-/// DataFusion can take a join's rows to be sorted when they are not, and skip the sort. We hide what it knows of them.
-pub(crate) fn misjudges_order_after_joins(engine: &Engine) -> bool {
-    engine.has(Bug::ConstantSurvivesOuterJoin) || engine.has(Bug::JoinClaimsBothOrders)
+/// DataFusion can sort the rows of a join, a union or a filter by the wrong keys, or not at all. We hide what it knows of them.
+pub(crate) fn misjudges_order(engine: &Engine) -> bool {
+    [
+        Bug::ConstantSurvivesOuterJoin,
+        Bug::JoinClaimsBothOrders,
+        Bug::ConstantSurvivesUnion,
+        Bug::WindowLosesEqualKey,
+    ]
+    .into_iter()
+    .any(|bug| engine.has(bug))
 }
 
 /// DataFusion can take one of a group's keys to decide the others, and drop those from a sort or a grouping. We hide the key from it.

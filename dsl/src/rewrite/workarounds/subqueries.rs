@@ -72,6 +72,15 @@ pub(crate) fn looks_up_an_aggregate(
             .any(|arg| looks_up_an_aggregate(arg, has_aggregate, engine))
 }
 
+/// In a prepared `? IN (SELECT ..)`, MariaDB misses a negative integer if the subquery reads one constant row. It finds
+/// `CAST(? AS SIGNED)`. This says whether an operand needs that cast.
+pub(crate) fn misses_negative_value(operand: &Expr, engine: &Engine) -> bool {
+    operand.ty().is_integer()
+        && operand.has(Contents::BOUND)
+        && !operand.has(Contents::COLUMN | Contents::AGGREGATE | Contents::WINDOW)
+        && engine.has(Bug::NegativeValueBeforeInIsMissed)
+}
+
 /// MariaDB may run `day IN (SELECT MAX(day) ..)` by comparing the two in the subquery's HAVING. There it overlooks a date or a time
 /// that is NULL, and gives false in place of NULL. We read such groups from a CTE, unless a filter takes both results alike.
 pub(crate) fn misses_null_date(used: Used<'_>, takes_null_as_false: bool, engine: &Engine) -> bool {

@@ -1,8 +1,13 @@
-//! Keeps DataFusion from trusting what it has concluded about a join's rows.
+//! Keeps DataFusion from trusting what it has concluded about a step's rows.
 //!
-//! It skips a sort that it takes to be needless. After a join, it can be wrong about that: a column that was constant
-//! is NULL where an outer join found no match, and two sorted inputs do not give rows sorted by both. So we put a step
-//! after such a join that passes its rows on, and promises nothing about them.
+//! It drops or replaces the keys of a sort by what it knows, and can be wrong:
+//!
+//! - A column that was constant is NULL where an outer join found no match.
+//! - Two sorted inputs of a join do not give rows sorted by both.
+//! - A column that is constant in each branch of a union is not so in the whole.
+//! - After `x = f(x)` it may sort by `f(x)`, and a window over `x` then fails.
+//!
+//! So we follow such a step with one that passes its rows on, and promises nothing about them.
 
 use std::fmt;
 use std::sync::Arc;
@@ -13,7 +18,9 @@ use datafusion::common::{JoinType, Result, Statistics, internal_datafusion_err};
 use datafusion::execution::{SendableRecordBatchStream, TaskContext};
 use datafusion::physical_expr::{EquivalenceProperties, PhysicalExpr};
 use datafusion::physical_optimizer::PhysicalOptimizerRule;
+use datafusion::physical_plan::filter::FilterExec;
 use datafusion::physical_plan::joins::{HashJoinExec, NestedLoopJoinExec, SortMergeJoinExec};
+use datafusion::physical_plan::union::{InterleaveExec, UnionExec};
 use datafusion::physical_plan::{
     ChildStats, DisplayAs, DisplayFormatType, ExecutionPlan, ExecutionPlanProperties,
     PlanProperties, StatisticsArgs,
@@ -23,9 +30,9 @@ type Plan = Arc<dyn ExecutionPlan>;
 
 /// The rule that adds those steps. It must run before any other.
 #[derive(Debug)]
-pub(super) struct DistrustJoins;
+pub(super) struct DistrustPromises;
 
-impl PhysicalOptimizerRule for DistrustJoins {
+impl PhysicalOptimizerRule for DistrustPromises {
     fn optimize(&self, plan: Plan, _: &ConfigOptions) -> Result<Plan> {
         let guarded = plan.transform_up(|step| {
             Ok(if may_promise_too_much(&step) {
@@ -38,7 +45,7 @@ impl PhysicalOptimizerRule for DistrustJoins {
     }
 
     fn name(&self) -> &'static str {
-        "DistrustJoins"
+        "DistrustPromises"
     }
 
     fn schema_check(&self) -> bool {
@@ -47,6 +54,14 @@ impl PhysicalOptimizerRule for DistrustJoins {
 }
 
 fn may_promise_too_much(step: &Plan) -> bool {
+    let known = step.equivalence_properties();
+    if step.is::<UnionExec>() || step.is::<InterleaveExec>() {
+        return !known.constants().is_empty();
+    }
+    if step.is::<FilterExec>() {
+        let mut equal_values = known.eq_group().iter().flat_map(|class| class.iter());
+        return equal_values.any(|value| !value.children().is_empty());
+    }
     let kind = if let Some(join) = step.downcast_ref::<HashJoinExec>() {
         join.join_type()
     } else if let Some(join) = step.downcast_ref::<NestedLoopJoinExec>() {
