@@ -26,6 +26,17 @@ fn push(query: &mut Query, mut step: Step) {
     query.push(step);
 }
 
+/// The same for an expression's own windows alone.
+#[cfg(any(
+    feature = "sqlite-system",
+    feature = "postgres",
+    feature = "mysql",
+    feature = "datafusion"
+))]
+pub(crate) fn stabilize_windows(expr: &Expr) -> Expr {
+    expr.transform(Contents::WINDOW, &mut with_ties_broken)
+}
+
 fn with_ties_broken(expr: &Expr) -> Option<Expr> {
     let node = expr.as_node()?;
     let (Op::Aggregate(shape) | Op::Window(shape)) = &node.op else {

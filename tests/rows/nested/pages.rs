@@ -10,6 +10,7 @@ use super::*;
 on_all_engines!(
     every_direction_and_null_order,
     ties_are_broken_by_keys,
+    a_window_breaks_its_ties_by_keys_too,
     no_unique_order_says_what_to_add
 );
 on_databases!(
@@ -268,4 +269,17 @@ fn a_computed_constant_is_a_key_like_any_other(db: &mut Db) {
         .order_by(|(_, product)| product);
     let found = all_pages(db, &rows, 1).into_iter().map(|(n, _)| n);
     assert_eq!(found.collect::<Vec<_>>(), [1, 2, 3]);
+}
+
+/// Left to the engine, tied rows get their numbers in the order that each page's plan meets them.
+fn a_window_breaks_its_ties_by_keys_too(db: &mut Db) {
+    use crate::fixtures::Parent;
+    db.load((1..=6).rev().map(|id| Parent { id, x: Some(0) }));
+    let numbered = Parent::query()
+        .select(|p| (p.id, row_number().over(window().order_by(p.x))))
+        .order_by(|(id, _)| id.desc());
+    assert_eq!(
+        all_pages(db, &numbered, 2),
+        [6, 5, 4, 3, 2, 1].map(|id| (id, id))
+    );
 }

@@ -7,6 +7,7 @@ mod joins;
 use super::is_plain;
 use super::origin::Origin;
 use crate::error::{Error, Result};
+use crate::plan::stabilize::stabilize_windows;
 use crate::plan::{Direction, Expr, Item, Page, Problem, Query, SetOp, SortKey, Source, Step};
 use crate::schema::TableDef;
 use crate::types::{Scope, SqlValue};
@@ -152,7 +153,10 @@ impl<'a> Keyed<'a> {
             return self.join(kind, &right, on);
         }
         let visible = self.visible();
-        step.each_expr_mut(|expr| *expr = expr.substitute(Scope::ROW, &visible));
+        // Each page is a statement of its own, and a window such as `row_number` must give a row the same value in all.
+        step.each_expr_mut(|expr| {
+            *expr = stabilize_windows(&expr.substitute(Scope::ROW, &visible))
+        });
         match step {
             Step::Order { keys, append } => self.sort(keys, append),
             Step::Select(items) => self.select(items),
