@@ -1,6 +1,5 @@
 //! Queries that an engine gets wrong when they are written the obvious way.
 
-use dsl::FrameBound::CurrentRow;
 use dsl::prelude::*;
 use rust_decimal::Decimal;
 
@@ -8,9 +7,7 @@ use crate::fixtures::*;
 use crate::support::Db;
 
 on_all_engines!(
-    a_window_keeps_its_frame_beside_one_in_its_key,
     null_equals_nothing_beside_a_null_safe_test,
-    a_window_shares_a_column_with_the_order,
     an_exists_compares_subqueries,
     groups_keep_an_order_of_their_keys,
     groups_keep_the_order_of_a_twin_column,
@@ -18,7 +15,6 @@ on_all_engines!(
 );
 on_databases!(
     null_equals_nothing_in_an_index,
-    a_window_reads_a_view,
     long_texts_are_found,
     json_too_deep_to_read_is_refused,
     returning_never_sees_half_a_write,
@@ -83,45 +79,6 @@ fn null_equals_nothing_in_an_index(db: &mut Db) {
     check(db, joined().select(|(p, _)| p.id), &[1, 2, 3, 4]);
     let matched = Parent::delete().filter(|p| p.x.is_in(alike(p).select(|c| c.v)));
     assert_eq!(db.run(&matched).unwrap(), 3);
-}
-
-/// Shrunk from the random test's seed 19288000, which crashed MariaDB.
-fn a_window_shares_a_column_with_the_order(db: &mut Db) {
-    family(db);
-    let sorted = || {
-        Parent::query()
-            .order_by(|p| p.id.desc())
-            .left_join(Child::query(), |(p, c)| c.id.eq(p.id))
-            .select(|(p, _)| p)
-    };
-    let tile =
-        |p: ParentColumns| ntile(2).over(window().partition_by(p.x.is_null()).order_by(p.id));
-    assert_eq!(db.rows(sorted().select(|p| tile(p) + p.id)), [6, 4, 3, 2]);
-    assert_eq!(
-        db.rows(sorted().select(|p| p.id.lag(1).over(window().order_by(p.id.asc().nulls_last())))),
-        [Some(3), Some(2), Some(1), None]
-    );
-    assert_eq!(
-        db.rows(
-            sorted()
-                .order_by(|p| (tile(p) + p.id, p.id))
-                .select(|p| p.id)
-        ),
-        [1, 2, 3, 4]
-    );
-}
-
-fn a_window_reads_a_view(db: &mut Db) {
-    #[derive(Table)]
-    struct Seen {
-        id: i64,
-    }
-    family(db);
-    db.execute("CREATE VIEW seen AS SELECT id FROM parent");
-    let numbered = Seen::query()
-        .order_by(|s| s.id.desc())
-        .select(|s| row_number().over(window().order_by(s.id)) + s.id);
-    assert_eq!(db.rows(numbered), [8, 6, 4, 2]);
 }
 
 /// MariaDB turned this EXISTS into an IN of two subqueries, and failed with error 1235.
@@ -393,37 +350,4 @@ fn null_finds_its_group_in_an_index(db: &mut Db) {
         .left_join(sizes, |(key, (parent, _))| parent.is_not_distinct_from(key))
         .select(|(_, (_, size))| size);
     check(db, query, &[Some(1)]);
-}
-
-fn a_window_keeps_its_frame_beside_one_in_its_key(db: &mut Db) {
-    family(db);
-    let framed = |p: ParentColumns| {
-        let here = window().order_by(p.id).rows(CurrentRow, CurrentRow);
-        p.id.max().over(here)
-    };
-    let one = || {
-        Parent::query()
-            .order_by(|p| p.id)
-            .select(framed)
-            .limit(1)
-            .scalar()
-    };
-    let running = [Some(1), Some(3), Some(6), Some(10)];
-    let direct = Parent::query().select(|p| p.id.sum().over(window().order_by(one() + p.id)));
-    check(db, direct, &running);
-    let selected = Parent::query()
-        .select(|p| (p.id, one() + p.id))
-        .select(|(id, key)| id.sum().over(window().order_by(key)));
-    check(db, selected, &running);
-    let ranks =
-        Parent::query().select(|p| rank().over(window().partition_by(one()).order_by(p.id)));
-    check(db, ranks, &[1, 2, 3, 4]);
-    let first = Parent::query()
-        .order_by(|p| one() - p.id)
-        .distinct_on(|_| one());
-    assert_eq!(db.rows(first.select(|p| p.id)), [4]);
-    let of_each_x = Parent::query()
-        .order_by(|p| p.id)
-        .distinct_on(|p| (p.x, one()));
-    assert_eq!(db.rows(of_each_x.select(|p| p.id)), [1, 2, 3]);
 }

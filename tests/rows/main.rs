@@ -51,4 +51,5 @@ mod subqueries;
 mod subquery_faults;
 mod text;
 mod tpch;
+mod window_faults;
 mod writes;

@@ -150,15 +150,19 @@ pub(super) fn refuse_repeated_keys(write: &Write) -> Result<()> {
             .filter_map(|at| row.get(*at))
             .map(Sent::into_owned)
             .collect();
-        if !key
+        if key
             .iter()
             .any(|value| matches!(value, SqlValue::Null | SqlValue::__Absent))
-            && seen.insert(hasher.hash_one(&key), key.clone()) == Some(key)
         {
+            continue;
+        }
+        let hash = hasher.hash_one(&key);
+        if seen.get(&hash) == Some(&key) {
             return Err(Error::invalid(
                 "an upsert with `do_update` holds two rows with the same key; keep one of them",
             ));
         }
+        seen.insert(hash, key);
     }
     Ok(())
 }

@@ -8,6 +8,7 @@ mod call;
 mod change;
 mod conflict;
 mod expr;
+mod from;
 mod insert;
 mod json;
 mod list;
@@ -20,7 +21,6 @@ mod row_comparison;
 pub(crate) mod slot;
 mod values;
 mod window;
-
 mod write;
 mod writer;
 

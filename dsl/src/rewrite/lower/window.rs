@@ -14,14 +14,8 @@ impl Lowering<'_> {
     #[inline]
     pub(super) fn needs_windows_apart(&self, stage: &Stage, items: &[Item]) -> bool {
         let engine = self.target.engine;
-        let has_subquery = |value: &Expr| {
-            value.has(Contents::SUBQUERY)
-                || value.any_column(&mut |column| {
-                    let output = stage.block.outputs.get(column.index as usize);
-                    column.scope == Scope::ROW
-                        && output.is_some_and(|output| output.expr.has(Contents::SUBQUERY))
-                })
-        };
+        let has_subquery =
+            |value: &Expr| value.has(Contents::SUBQUERY) || stage.reads(value, Contents::SUBQUERY);
         items.iter().any(|item| {
             item.expr.has(Contents::WINDOW)
                 && (windows::take_only_columns(engine)
