@@ -189,7 +189,8 @@ impl Header {
             if is_whole {
                 place.line = lines.pass_record(written, spans_lines);
             }
-            if record.as_slice() == END.as_bytes() {
+            // A line of the file itself always has a line break after it.
+            if record.as_slice() == END.as_bytes() && written.ends_with(END.as_bytes()) {
                 break;
             } else if spans_lines && !quotes::are_closed(&record, written) {
                 return Err(format!("{place}: a quote is never closed"));

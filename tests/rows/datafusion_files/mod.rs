@@ -164,6 +164,11 @@ fn a_faulty_file_is_refused() {
         ),
         (CLEAN.replace(",B,", ",B,b,"), "line 3: it has 6 fields"),
         (CLEAN.replace(",2024-12-31", ""), "line 3: it has 4 fields"),
+        // The line that the reader adds to mark the end must not end the file early.
+        (
+            CLEAN.replace("\n2,", "\n\0end\0\n2,"),
+            "line 3: it has 1 fields",
+        ),
         (
             CLEAN.replace(",2024-12-31", ",\"2024-12-31"),
             "a quote is never closed",
