@@ -25,6 +25,7 @@ mod handle;
 mod indexes;
 #[cfg(feature = "servers")]
 mod interrupted;
+mod join_key_faults;
 mod joins;
 mod json;
 mod named_types;

@@ -107,6 +107,8 @@ pub(crate) enum Bug {
     EmptyUnionSideConfusesNames,
     /// When joins are reordered, a key forgets that it lets NULL match NULL.
     NullSafeKeyForgotten,
+    /// If both keys of a join are simplified to one constant, their names clash, and the planner fails.
+    ConstantJoinKeysClash,
     /// `a IS DISTINCT FROM b AND c` is parsed as `a IS DISTINCT FROM (b AND c)`. The definitions of
     /// `IS_DISTINCT` and `IS_NOT_DISTINCT` add brackets.
     NullSafeTestSwallowsAnd,

@@ -50,6 +50,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::ConstantFilterPassesAggregate,
         Bug::ScanFilterConfusesNames,
         Bug::NullSafeKeyForgotten,
+        Bug::ConstantJoinKeysClash,
         Bug::EmptyUnionSideConfusesNames,
         Bug::ComputedOrderFailsCheck,
         Bug::ConstantSurvivesOuterJoin,

@@ -1,6 +1,7 @@
 //! Carries a query to DataFusion, and its rows back. The public `Executor` is in `files`, beside `register_file`.
 
 pub(crate) mod cells;
+mod constant_keys;
 mod keys;
 mod promises;
 
@@ -8,7 +9,8 @@ use std::sync::Arc;
 
 use ::datafusion::error::DataFusionError;
 use ::datafusion::execution::{SendableRecordBatchStream, SessionState, SessionStateBuilder};
-use ::datafusion::prelude::{DataFrame, SessionContext};
+use ::datafusion::physical_plan::execute_stream;
+use ::datafusion::prelude::SessionContext;
 use futures_util::{StreamExt, TryStreamExt, stream};
 
 use crate::dialect::Engine;
@@ -133,10 +135,12 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
         plan = keys::safe_plan(plan, text, &state).await.map_err(failure)?;
     }
     let plan = plan.with_param_values(values).map_err(failure)?;
-    DataFrame::new(state, plan)
-        .execute_stream()
-        .await
-        .map_err(failure)
+    let mut plan = state.optimize(&plan).map_err(failure)?;
+    if statements::confuses_constant_keys(target().engine) {
+        plan = constant_keys::named(plan).map_err(failure)?;
+    }
+    let steps = state.query_planner().create_physical_plan(&plan, &state);
+    execute_stream(steps.await.map_err(failure)?, state.task_ctx()).map_err(failure)
 }
 
 /// Turns these optimizations off, and adds our own rule. An optimization is a setting, or a rule of the logical or the physical optimizer.

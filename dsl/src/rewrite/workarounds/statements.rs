@@ -109,6 +109,11 @@ pub(crate) fn misjudges_keys_after_joins(engine: &Engine) -> bool {
     engine.has(Bug::JoinedKeySeemsUnique)
 }
 
+/// DataFusion can fail to plan a join whose keys are the same constant on both sides. We give each a name of its own.
+pub(crate) fn confuses_constant_keys(engine: &Engine) -> bool {
+    engine.has(Bug::ConstantJoinKeysClash)
+}
+
 /// MariaDB rewrites a prepared statement's subqueries on its first run, and a second run can then fail
 /// to find their columns. We prepare such a statement afresh each time.
 pub(crate) fn can_run_again(needs: Needs, engine: &Engine) -> bool {
