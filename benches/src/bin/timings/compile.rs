@@ -178,7 +178,7 @@ pub fn run() {
 
     let dsl = dsl("\"sqlite\"");
     check(None, folder, &dsl, "");
-    for tables in [20, 100, 200] {
+    for tables in [20, 100] {
         check(
             Some(&format!("dsl, {tables} tables")),
             folder,
@@ -199,19 +199,30 @@ pub fn run() {
         &(with_dsl(20) + &wide),
     );
 
-    let diesel =
-        "diesel = { version = \"2.4\", default-features = false, features = [\"sqlite\"] }";
-    check(None, folder, diesel, "");
-    check(
-        Some("Diesel, 200 tables"),
-        folder,
-        diesel,
-        &with_diesel(200, true),
+    beside_diesel(folder, &dsl);
+}
+
+/// A machine's speed drifts within minutes, so the two take turns, and each turn gives its own ratio.
+fn beside_diesel(folder: &Path, dsl: &str) {
+    const TURNS: usize = 3;
+    let (peer, diesel) = (
+        folder.join("diesel"),
+        "diesel = { version = \"2.4\", default-features = false, features = [\"sqlite\"] }",
     );
-    check(
-        Some("Diesel, 200 tables, only joined pairs declared"),
-        folder,
-        diesel,
-        &with_diesel(200, false),
+    check(None, &peer, diesel, "");
+    let ours = || check(Some("dsl, 200 tables"), folder, dsl, &with_dsl(200));
+    let mut before = ours();
+    let mut ratio_to = |title, all_pairs| {
+        let theirs = check(Some(title), &peer, diesel, &with_diesel(200, all_pairs));
+        let after = ours();
+        theirs / std::mem::replace(&mut before, after).midpoint(after)
+    };
+    let mut ratios = [(); TURNS].map(|()| ratio_to("Diesel, 200 tables", true));
+    ratios.sort_by(f64::total_cmp);
+    println!(
+        "Diesel takes {:.1} times as long: the median of {ratios:.1?}",
+        ratios[TURNS / 2]
     );
+    let ratio = ratio_to("Diesel, 200 tables, only joined pairs declared", false);
+    println!("With only those pairs, {ratio:.1} times");
 }
