@@ -21,6 +21,7 @@ mod explain;
 mod expressions;
 mod fixtures;
 mod foreign_schemas;
+mod group_key_faults;
 mod handle;
 mod indexes;
 #[cfg(feature = "servers")]

@@ -30,6 +30,8 @@ pub(crate) enum Bug {
     FilterCopiedIntoGroupedIn,
     /// A filter on a computed group key is moved down through a join and a union, and loses its column there.
     FilterPushedTwiceLosesColumn,
+    /// A filter that equates two keys of a grouped subquery drops groups that match, if one key has a bound value, a subquery or a REGEXP.
+    PushedEqualityDropsGroups,
     /// Under ONLY_FULL_GROUP_BY, an aggregate inside another's argument is refused if its rows are chosen by a correlated subquery.
     NestedAggregateSeemsUngrouped,
     /// A CTE's aggregate is refused as misplaced, if a subquery inside another aggregate reads that CTE.

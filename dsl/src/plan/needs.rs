@@ -54,7 +54,7 @@ bitflags::bitflags! {
         const PLAN = 1 << 23;
         /// Text is looked for among the groups of a subquery.
         const TEXT_IN_GROUPS = 1 << 24;
-        /// A subquery groups the rows of another by a computed key with a bound value.
+        /// A subquery groups its rows by a key that may have a bound value, a subquery or a REGEXP.
         const NESTED_COMPUTED_KEY = 1 << 25;
         /// A subquery is joined on a key by which NULL matches NULL.
         const NULL_SAFE_JOIN_OF_SUBQUERY = 1 << 26;

@@ -143,7 +143,10 @@ impl Writer<'_> {
             reads_subquery |= !matches!(joined.relation, Relation::Table(_));
         });
         if reads_subquery {
-            self.needs |= pushdown::hazards(block, is_fetched, self.engine);
+            self.needs |= pushdown::hazards_of_join(block, self.engine);
+        }
+        if block.group.is_some() && !is_fetched {
+            self.needs |= pushdown::hazards_of_groups(block, self.context, self.engine);
         }
         self.push("SELECT");
         self.statement_hint();

@@ -8,6 +8,7 @@ use crate::plan::function::template::Precedence;
 use crate::plan::op::raw_parts;
 use crate::plan::own_sql::OwnSql;
 use crate::plan::{AggregateCall, Expr, Needs, Node, Op};
+use crate::rewrite::workarounds::pushdown;
 use crate::rewrite::{Target, plain_text};
 use crate::types::{Scope, Type};
 
@@ -103,6 +104,7 @@ impl Writer<'_> {
 
     /// The user's query in a FROM. Only a CTE can name columns by position on every engine.
     pub(super) fn own_subquery(&mut self, sql: &OwnSql) -> Result<()> {
+        self.needs |= pushdown::hazards_of_own_sql(sql, self.engine);
         if sql.goes_by_name() {
             return self.own_in_brackets(sql);
         }

@@ -55,6 +55,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::PatternPushedPastLooseText,
         Bug::FilterCopiedIntoGroupedIn,
         Bug::FilterPushedTwiceLosesColumn,
+        Bug::PushedEqualityDropsGroups,
         Bug::NestedAggregateSeemsUngrouped,
         Bug::AggregateOverGroupedCteFails,
         Bug::WindowBesideOrderCrashes,

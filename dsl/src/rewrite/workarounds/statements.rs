@@ -8,7 +8,7 @@ pub(crate) fn optimizations_to_turn_off(
     needs: Needs,
     engine: &Engine,
 ) -> impl Iterator<Item = &'static str> {
-    const OPTIMIZATIONS: [(Bug, Needs, &str); 14] = [
+    const OPTIMIZATIONS: [(Bug, Needs, &str); 15] = [
         (
             Bug::EmptyUnionSideConfusesNames,
             Needs::UNION,
@@ -31,6 +31,11 @@ pub(crate) fn optimizations_to_turn_off(
         ),
         (
             Bug::FilterPushedTwiceLosesColumn,
+            Needs::NESTED_COMPUTED_KEY,
+            "condition_pushdown_for_derived",
+        ),
+        (
+            Bug::PushedEqualityDropsGroups,
             Needs::NESTED_COMPUTED_KEY,
             "condition_pushdown_for_derived",
         ),
@@ -80,10 +85,13 @@ pub(crate) fn optimizations_to_turn_off(
             "datafusion.optimizer.enable_topk_aggregation",
         ),
     ];
+    // MariaDB refuses a name that is given twice. Bugs that share one stand together above.
+    let mut last = None;
     OPTIMIZATIONS
         .into_iter()
         .filter(move |(bug, trigger, _)| needs.contains(*trigger) && engine.has(*bug))
         .map(|(_, _, name)| name)
+        .filter(move |name| last.replace(*name) != Some(*name))
 }
 
 /// DataFusion's first plan may know that a CASE is never NULL where its second does not, and it then refuses to aggregate
