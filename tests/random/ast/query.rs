@@ -237,6 +237,18 @@ pub enum WindowFunction {
 }
 
 impl WindowFunction {
+    pub fn has_argument(self) -> bool {
+        !matches!(
+            self,
+            Self::RowNumber
+                | Self::Rank
+                | Self::DenseRank
+                | Self::Ntile(_)
+                | Self::PercentRank
+                | Self::RankAndSize
+        )
+    }
+
     pub fn counts_rows(self) -> bool {
         !matches!(
             self,

@@ -56,6 +56,11 @@ impl<'a> Node<'a> {
         found
     }
 
+    /// `COUNT(*)` is drawn with a term like any aggregate, but that term is no part of the statement.
+    fn aggregated(aggregate: Option<Aggregate>, term: &'a Term) -> Option<Self> {
+        (!matches!(aggregate, Some(Aggregate::CountAll))).then_some(Self::Term(term))
+    }
+
     pub fn children(self) -> Vec<Self> {
         let terms = |terms: &'a [Term]| terms.iter().map(Self::Term);
         let keys = |keys: &'a [Key]| keys.iter().map(|key| Self::Term(&key.term));
@@ -72,7 +77,9 @@ impl<'a> Node<'a> {
                 Step::Order(order) | Step::ThenOrder(order) => keys(order).collect(),
                 Step::Select(items) => terms(items).collect(),
                 Step::DistinctOn(keys) => terms(keys).collect(),
-                Step::Rollup(keys, _, value) => terms(keys).chain([Self::Term(value)]).collect(),
+                Step::Rollup(keys, aggregate, value) => terms(keys)
+                    .chain(Self::aggregated(Some(*aggregate), value))
+                    .collect(),
                 Step::Join {
                     right, on, select, ..
                 } => terms(select)
@@ -93,11 +100,18 @@ impl<'a> Node<'a> {
                     terms(select).chain([Self::Query(right)]).collect()
                 }
                 Step::Unnest { array, .. } => vec![Self::Term(array)],
-                Step::Group { items, .. } => {
-                    items.iter().map(|(_, term)| Self::Term(term)).collect()
-                }
+                Step::Group { items, .. } => items
+                    .iter()
+                    .filter_map(|(aggregate, term)| Self::aggregated(*aggregate, term))
+                    .collect(),
                 Step::Window(window) => keys(&window.order)
-                    .chain([&window.argument, &window.partition].map(Self::Term))
+                    .chain(
+                        window
+                            .function
+                            .has_argument()
+                            .then_some(Self::Term(&window.argument)),
+                    )
+                    .chain([Self::Term(&window.partition)])
                     .collect(),
                 Step::Combine(_, right) => vec![Self::Query(right)],
                 Step::Collect(lists) => lists.queries().map(Self::Query).collect(),
