@@ -1,6 +1,6 @@
 //! The functions that the other engines have and SQLite lacks.
 //!
-//! We add one to a connection only when a statement has failed for want of it. So one that the user has added, or that
+//! We add one to a connection only when a statement that names it has failed, and it is missing. So one that the user has added, or that
 //! their build of SQLite has, is never replaced.
 
 use std::collections::VecDeque;
@@ -10,23 +10,53 @@ use rusqlite::{Connection, Result};
 
 const PURE: FunctionFlags = FunctionFlags::SQLITE_UTF8.union(FunctionFlags::SQLITE_DETERMINISTIC);
 
-/// The function that an error says is missing.
-pub(super) fn missing(error: &rusqlite::Error) -> Option<String> {
-    let text = error.to_string();
-    let mut words = text.strip_prefix("no such function: ")?.split(' ');
-    words.next().map(str::to_ascii_lowercase)
+#[derive(Clone, Copy)]
+pub(super) enum Added {
+    Deviation,
+    Median,
+    SplitPart,
+    Regexp,
 }
 
-/// `None` if it is none of ours.
-pub(super) fn add(conn: &Connection, name: &str) -> Option<Result<()>> {
-    Some(match name {
-        "stddev_samp" => conn.create_window_function(name, 1, PURE, Deviation),
-        "median" => conn.create_aggregate_function(name, 1, PURE, Median),
-        "split_part" => conn.create_scalar_function(name, 3, PURE, |call| split_part(call)),
-        #[cfg(feature = "regex")]
-        "regexp" => conn.create_scalar_function(name, 2, PURE, |call| regexp(call)),
-        _ => return None,
-    })
+impl Added {
+    /// Those that a statement names and the connection lacks. SQLite's error would not tell us: it may go on after
+    /// a missing function, and report a later fault that only follows from it.
+    pub(super) fn missing(conn: &Connection, sql: &str) -> Vec<Self> {
+        let sql = sql.to_ascii_lowercase();
+        let is_missing = |function: &Self| {
+            let (name, arguments) = function.signature();
+            sql.contains(name)
+                && conn
+                    .prepare(&format!("SELECT {name}({arguments})"))
+                    .is_err_and(|error| error.to_string().starts_with("no such function"))
+        };
+        let all = [Self::Deviation, Self::Median, Self::SplitPart, Self::Regexp];
+        all.into_iter().filter(is_missing).collect()
+    }
+
+    /// Its name, and arguments that it takes.
+    fn signature(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Deviation => ("stddev_samp", "0"),
+            Self::Median => ("median", "0"),
+            Self::SplitPart => ("split_part", "0, 0, 0"),
+            Self::Regexp => ("regexp", "0, 0"),
+        }
+    }
+
+    /// `None` if it needs a feature that is off.
+    pub(super) fn add_to(self, conn: &Connection) -> Option<Result<()>> {
+        let (name, _) = self.signature();
+        Some(match self {
+            Self::Deviation => conn.create_window_function(name, 1, PURE, Deviation),
+            Self::Median => conn.create_aggregate_function(name, 1, PURE, Median),
+            Self::SplitPart => conn.create_scalar_function(name, 3, PURE, |call| split_part(call)),
+            #[cfg(feature = "regex")]
+            Self::Regexp => conn.create_scalar_function(name, 2, PURE, |call| regexp(call)),
+            #[cfg(not(feature = "regex"))]
+            Self::Regexp => return None,
+        })
+    }
 }
 
 /// A column can hold a number where its field is text, and SQLite's own functions then read it as text.

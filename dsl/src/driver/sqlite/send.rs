@@ -188,31 +188,28 @@ fn check_version(needs: Needs) -> Result<()> {
     Ok(())
 }
 
-/// Tries again for as long as the error names a function that we can add.
+/// Adds the functions that a statement lacks, and tries again.
 #[cold]
 fn prepare_with_functions<'a>(
     conn: &'a rusqlite::Connection,
     text: Text<'_>,
-    mut error: rusqlite::Error,
+    error: rusqlite::Error,
 ) -> Result<rusqlite::CachedStatement<'a>> {
-    while let Some(name) =
-        functions::missing(&error).filter(|_| text.needs.contains(Needs::ADDED_FUNCTIONS))
-    {
-        match functions::add(conn, &name) {
+    if !text.needs.contains(Needs::ADDED_FUNCTIONS) {
+        return Err(failure(error));
+    }
+    for function in functions::Added::missing(conn, text.sql) {
+        match function.add_to(conn) {
             Some(added) => added.map_err(failure)?,
-            None if name == "regexp" => {
+            None if text.needs.contains(Needs::REGEX) => {
                 return Err(target()
                     .engine
                     .unsupported("`matches` without the feature `regex` of dsl"));
             }
-            None => break,
-        }
-        match conn.prepare_cached(text.sql) {
-            Ok(statement) => return Ok(statement),
-            Err(next) => error = next,
+            None => {}
         }
     }
-    Err(failure(error))
+    conn.prepare_cached(text.sql).map_err(failure)
 }
 
 #[cold]
