@@ -153,6 +153,8 @@ pub(crate) enum Bug {
     /// A prepared statement keeps what it concluded from its first list, such as that it is empty.
     FirstListIsRemembered,
 
+    /// A write's subquery sees rows that the write has changed, if it reads them through a subquery in FROM or a CTE, and the first row does not need it.
+    LateSubquerySeesWrittenRows,
     /// A multi-table DELETE does not find its table if a subquery before it has a WITH.
     DeleteLosesTableAfterWith,
     /// An UPDATE or a DELETE on a view does not know the view's alias.

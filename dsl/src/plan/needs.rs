@@ -66,6 +66,8 @@ bitflags::bitflags! {
         const COMPUTED_SORT_KEY = 1 << 29;
         /// It has a UNION.
         const UNION = 1 << 30;
+        /// It inserts from a query, which must give all its rows before the first is written.
+        const BUFFERED_ROWS = 1 << 31;
         /// It searches a JSON array or document by a subquery, whose outer values the server may overlook.
         const JSON_SEARCH = Self::NESTED_QUERIES.bits() | Self::SUBQUERY_ON_OUTER_TEXT.bits() | Self::SUBQUERY_IN_EXISTS.bits();
     }

@@ -82,7 +82,15 @@ impl Writer<'_> {
         if filter.is_empty() && self.engine.spelling.write_needs_where {
             return self.conditions("WHERE ", &[every_row(write)]);
         }
-        self.conditions("WHERE ", &filter)
+        // The multi-table form finds all rows first as it is, and a joined subquery is read before any.
+        let values = write.assignments.iter().map(|assigned| &assigned.value);
+        let mut read_late = values.chain(&filter);
+        if matches!(form, Form::MultiTable)
+            || !read_late.any(|expr| self.reads_unseen(expr, write.table))
+        {
+            return self.conditions("WHERE ", &filter);
+        }
+        self.show_reread(write.table, &filter)
     }
 
     fn form<'w>(&self, write: &'w Write<Block>, is_update: bool) -> Form<'w> {

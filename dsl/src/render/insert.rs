@@ -84,6 +84,7 @@ impl Writer<'_> {
         match rows {
             Rows::Query(block) => {
                 self.needs |= Needs::NESTED_QUERIES;
+                self.note_reread_in_source(block, write.table);
                 self.clause("");
                 self.with_in_subqueries = false;
                 self.with(block)?;

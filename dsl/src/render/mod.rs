@@ -17,6 +17,7 @@ mod outputs;
 mod own_sql;
 mod page;
 mod pattern;
+mod rereads;
 mod row_comparison;
 pub(crate) mod slot;
 mod values;

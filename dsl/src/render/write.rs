@@ -5,12 +5,10 @@ use super::slot::Adapt;
 use super::writer::{Qualifier, Writer};
 use crate::dialect::{Surroundings, Writes};
 use crate::error::Result;
-use crate::plan::Expr;
-use crate::plan::block::{Block, Relation, each_joined};
+use crate::plan::block::Block;
 use crate::plan::function::template::Precedence;
 use crate::plan::write::{Action, Assignment, Write};
 use crate::rewrite::TARGET;
-use crate::schema::TableDef;
 
 impl Writer<'_> {
     pub(super) fn write(&mut self, write: &Write<Block>, rows: RowLayout<'_>) -> Result<()> {
@@ -114,22 +112,5 @@ impl Writer<'_> {
             )?;
         }
         Ok(())
-    }
-
-    /// Whether an expression's subqueries read a table, directly or through CTEs.
-    pub(super) fn reads(&self, expr: &Expr, table: &TableDef) -> bool {
-        let (mut blocks, mut found) = (Vec::new(), false);
-        expr.each_block(&mut |block| blocks.push(block));
-        for cte in self.context.ctes_read_by(&blocks) {
-            cte.block.each_block(&mut |block| blocks.push(block));
-        }
-        for block in blocks {
-            each_joined(&block.from, &mut |joined| match joined.relation {
-                Relation::Table(read) => found |= read.may_be(table),
-                Relation::Own(_) => found = true,
-                _ => {}
-            });
-        }
-        found
     }
 }

@@ -6,6 +6,7 @@ mod errors;
 mod forms;
 mod inserts;
 mod returning;
+mod subqueries;
 mod upserts;
 
 use dsl::Error;

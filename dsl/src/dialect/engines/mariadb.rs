@@ -90,6 +90,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::RecursionInAssignmentCrashes,
         Bug::SecondRunFails,
         Bug::FirstListIsRemembered,
+        Bug::LateSubquerySeesWrittenRows,
         Bug::DeleteLosesTableAfterWith,
     ],
 };

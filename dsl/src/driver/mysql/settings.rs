@@ -81,6 +81,7 @@ pub(super) fn with_settings(call: Call<'_>, dialect: Dialect) -> Cow<'_, str> {
             Needs::LONG_RECURSION,
             ", max_recursive_iterations = 4294967295",
         ),
+        (Needs::BUFFERED_ROWS, ", sql_buffer_result = ON"),
         // A result that is cut all the same shows only as a warning.
         (
             Needs::LONG_JOINED_TEXT | Needs::LONG_RECURSION | Needs::REGEX,

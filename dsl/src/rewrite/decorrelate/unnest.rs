@@ -5,6 +5,7 @@ use super::domain::Domain;
 use super::policy::Policy;
 use crate::error::{Error, Result};
 use crate::plan::{Callee, ColumnRef, Contents, Expr, JoinKind, Op, Query, Source, Step, function};
+use crate::rewrite::workarounds::subqueries;
 use crate::types::{Scope, Type};
 
 /// A query's rows for all outer values: its own columns, then one for each key.
@@ -124,6 +125,7 @@ impl Unnesting<'_> {
         key: Key,
         is_grouped: bool,
     ) -> Result<Vec<Key>> {
+        let key = self.by_truth(key);
         let Some(exact) = self.exact(&key).filter(|_| is_grouped) else {
             let columns = carrier.query.append([inner]);
             carrier.keys.extend(columns.iter().map(ColumnRef::like));
@@ -136,6 +138,12 @@ impl Unnesting<'_> {
         carrier.keys.extend(values.shape());
         carrier.query.join(JoinKind::Inner, values, [on]);
         Ok(keys)
+    }
+
+    /// On MariaDB, a subquery reads an outer boolean as 0 or 1, whatever number is stored. So a lookup finds only such keys.
+    fn by_truth(&self, key: Key) -> Key {
+        let outer = subqueries::outer_boolean(&key.outer, self.policy.engine);
+        Key { outer, ..key }
     }
 
     /// A second key that tells apart values that the engine calls equal, such as `a` and `A` under
@@ -173,7 +181,8 @@ impl Unnesting<'_> {
             null_safe: value.may_be_null(),
             outer_first: false,
         };
-        let mut keys: Vec<_> = self.captured.iter().enumerate().map(key).collect();
+        let keys = self.captured.iter().enumerate().map(key);
+        let mut keys: Vec<_> = keys.map(|key| self.by_truth(key)).collect();
         let exact: Vec<_> = keys.iter().filter_map(|key| self.exact(key)).collect();
         keys.extend(exact);
         let query = Domain {

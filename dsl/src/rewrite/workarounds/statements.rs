@@ -141,6 +141,12 @@ pub(crate) fn spells_out_lists(engine: &Engine) -> bool {
     engine.has(Bug::FirstListIsRemembered)
 }
 
+/// If a write's subquery names the table being written, MariaDB finds all rows before it changes one. It overlooks a table that is
+/// inside a subquery's FROM or a CTE, and reads that when it is first needed, which may be after some changes. We make it look.
+pub(crate) fn overlooks_indirect_rereads(engine: &Engine) -> bool {
+    engine.has(Bug::LateSubquerySeesWrittenRows)
+}
+
 /// In MariaDB's `DELETE t FROM (WITH ..) JOIN t`, the server does not find `t`. We name the table first.
 pub(crate) fn deleted_table_precedes_with(engine: &Engine) -> bool {
     engine.has(Bug::DeleteLosesTableAfterWith)

@@ -150,6 +150,16 @@ pub(crate) fn outer_values<'v>(captured: &'v [Expr], engine: &Engine) -> Cow<'v,
         .collect()
 }
 
+/// A value as 0 or 1, if it is a boolean that [`outer_values`] would give so.
+pub(crate) fn outer_boolean(value: &Expr, engine: &Engine) -> Expr {
+    match value.ty() == Type::Bool && engine.has(Bug::NegatedOuterColumnIsWrong) {
+        true => value
+            .clone()
+            .compare(function::NE, Expr::integer(0, Type::Bool)),
+        false => value.clone(),
+    }
+}
+
 /// DataFusion takes `(SELECT 1 FROM a WHERE ..) IS NULL` to be false, even with no row. We write `NULLIF((SELECT ..), NULL)`,
 /// which changes no value. A plain total always has its one row.
 pub(crate) fn hides_missing_row(block: &Block, engine: &Engine) -> bool {
