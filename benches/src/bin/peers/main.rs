@@ -41,16 +41,19 @@ fn main() {
     println!("dsl's time, then its ratio to each of Diesel, sqlx and SeaORM");
     for size in SIZES {
         macro_rules! race {
-            ($work:ident($($argument:expr)?), $rows:expr) => {{
+            ($work:ident($($argument:expr)?), $rows:expr) => {
+                race!($work, $work($($argument)?), $rows)
+            };
+            ($ours:ident, $work:ident($($argument:expr)?), $rows:expr) => {{
                 let check = |rows: usize| assert_eq!(rows, $rows);
                 let times = race_for(Duration::from_millis(1500), &mut [
-                    ("dsl", &mut || check(block_on(with_dsl::$work(&client $(, $argument)?)))),
+                    ("dsl", &mut || check(block_on(with_dsl::$ours(&client $(, $argument)?)))),
                     ("Diesel", &mut || check(block_on(with_diesel::$work(&mut diesel $(, $argument)?)))),
                     ("sqlx", &mut || check(block_on(with_sqlx::$work(&mut sqlx $(, $argument)?)))),
                     ("SeaORM", &mut || check(block_on(with_sea_orm::$work(&sea_orm $(, $argument)?)))),
                 ]);
                 let ratios: Vec<_> = times[1..].iter().map(|peer| times[0] / peer).collect();
-                println!("  {:<8} {size:>6} {:>10.2?} {ratios:.2?}", stringify!($work), Duration::from_secs_f64(times[0]));
+                println!("  {:<12} {size:>6} {:>10.2?} {ratios:.2?}", stringify!($ours), Duration::from_secs_f64(times[0]));
             }};
         }
         command("TRUNCATE post, writer RESTART IDENTITY");
@@ -66,6 +69,7 @@ fn main() {
         race!(plain(), size);
         race!(join(), size.div_ceil(2) * POSTS_OF_EACH);
         race!(children(), size * POSTS_OF_EACH);
+        race!(decorrelated, children(), size * POSTS_OF_EACH);
         race!(insert(size), size);
     }
 }

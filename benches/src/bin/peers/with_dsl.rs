@@ -1,5 +1,6 @@
 use std::hint::black_box;
 
+use dsl::Array;
 use dsl::deadpool_postgres::Client;
 use dsl::prelude::*;
 
@@ -33,7 +34,18 @@ pub async fn join(client: &Client) -> usize {
 }
 
 pub async fn children(client: &Client) -> usize {
-    let query = Writer::query().select(|w| (w, Post::belonging_to(w).collect()));
+    count_posts(client, writers_with_posts()).await
+}
+
+pub async fn decorrelated(client: &Client) -> usize {
+    count_posts(client, writers_with_posts().decorrelate()).await
+}
+
+fn writers_with_posts() -> SelectBuilder<(Writer, Array<Post>)> {
+    Writer::query().select(|w| (w, Post::belonging_to(w).collect()))
+}
+
+async fn count_posts(client: &Client, query: SelectBuilder<(Writer, Array<Post>)>) -> usize {
     let rows = black_box(client.cached().fetch_all(&query).await.unwrap());
     rows.iter().map(|(_, posts)| posts.len()).sum()
 }
