@@ -8,6 +8,7 @@ use crate::support::Db;
 on_databases!(
     one_subquery_of_a_write_reads_a_recursion,
     a_recursion_is_read_many_times,
+    a_subquery_has_an_unused_window_over_an_ordered_cte,
     an_update_assigns_from_a_recursion,
     a_later_round_of_a_recursion_gives_null,
     an_inner_collection_reads_a_grouped_cte,
@@ -140,4 +141,20 @@ fn an_update_assigns_from_a_recursion(db: &mut Db) {
     assert_eq!(db.run(&rereading).unwrap(), 1);
     let values = Parent::query().order_by(|p| p.id).select(|p| p.x);
     assert_eq!(db.rows(values), [Some(3), Some(2), None, Some(3)]);
+}
+
+/// On MariaDB the CTE's order moves the window into a subquery in FROM, where it could not read the outer row.
+fn a_subquery_has_an_unused_window_over_an_ordered_cte(db: &mut Db) {
+    family(db);
+    let second_child = |p: ParentColumns| {
+        let children = Child::query().order_by(|c| c.id.desc()).cte("children");
+        children
+            .select(|c| (c.id, p.id.lead(1).over(window().order_by(c.id))))
+            .limit(1)
+            .offset(1)
+            .select(|(id, _)| id)
+            .scalar()
+    };
+    let query = Parent::query().select(|p| (p.id, second_child(p)));
+    check(db, query, &[1, 2, 3, 4].map(|id| (id, Some(5))));
 }

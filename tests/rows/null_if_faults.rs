@@ -46,3 +46,25 @@ fn each_group_compares_its_own_aggregates(db: &mut Db) {
         .select(|(parent, _)| parent);
     check(db, equal, &[Some(1), Some(2)]);
 }
+
+/// MariaDB read the joined column in its place, whose collation calls `a` and `A` equal.
+#[cfg(feature = "servers")]
+#[test]
+fn mariadb_gives_the_first_arguments_own_spelling() {
+    #[derive(Table)]
+    struct Spelled {
+        id: i64,
+        strict: String,
+        loose: String,
+    }
+    let db = &mut Db::open(crate::support::Engine::MariaDb);
+    db.execute(
+        "CREATE TABLE spelled (id BIGINT, strict VARCHAR(9) COLLATE utf8mb4_bin, loose VARCHAR(9) COLLATE utf8mb4_general_ci);
+         INSERT INTO spelled VALUES (1, 'a', 'a'), (2, 'A', 'A')",
+    );
+    let spelled_otherwise = Spelled::query()
+        .join(Spelled::query(), |(a, b)| a.loose.eq(b.loose))
+        .filter(|(a, b)| a.strict.ne(b.loose.null_if("x")))
+        .select(|(a, b)| (a.id, b.id));
+    check(db, spelled_otherwise, &[(1, 2), (2, 1)]);
+}

@@ -122,6 +122,8 @@ pub(crate) enum Bug {
     NullIfOfNullBecomesBytes,
     /// `NULLIF(COUNT(*), SUM(x))` compares the first group's count with each group's sum.
     NullIfRemembersFirstGroup,
+    /// In a condition, `NULLIF(a, ..)` gives the text of a column that equals `a`, though it is spelled differently.
+    NullIfReturnsEqualText,
     /// The remainder of a negative decimal can be -0, which does not equal 0. The definitions of `REM` and `JSON_AS_I64` add 0.
     RemainderIsNegativeZero,
 

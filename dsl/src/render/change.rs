@@ -83,10 +83,12 @@ impl Writer<'_> {
             return self.conditions("WHERE ", &[every_row(write)]);
         }
         // The multi-table form finds all rows first as it is, and a joined subquery is read before any.
+        // A write of one row has changed nothing yet when its subqueries run.
         let values = write.assignments.iter().map(|assigned| &assigned.value);
         let mut read_late = values.chain(&filter);
         if matches!(form, Form::MultiTable)
             || !read_late.any(|expr| self.reads_unseen(expr, write.table))
+            || has_one_row(write)
         {
             return self.conditions("WHERE ", &filter);
         }
@@ -94,15 +96,11 @@ impl Writer<'_> {
     }
 
     fn form<'w>(&self, write: &'w Write<Block>, is_update: bool) -> Form<'w> {
-        let is_lookup = |condition: &Expr| {
-            matches!(condition.call_of(function::EQ), Some([Expr::Column(column), value])
-                if value.is_bound() && write.table.keys().contains(&vec![column.index as usize]))
-        };
         if !write
             .filter
             .iter()
             .any(|condition| condition.has(Contents::SUBQUERY))
-            || write.filter.iter().any(is_lookup)
+            || has_one_row(write)
         {
             return Form::Plain;
         }
@@ -203,6 +201,14 @@ impl Writer<'_> {
             self.alias(alias);
         }
     }
+}
+
+/// Whether a condition gives the value of a unique column.
+fn has_one_row(write: &Write<Block>) -> bool {
+    write.filter.iter().any(|condition| {
+        matches!(condition.call_of(function::EQ), Some([Expr::Column(column), value])
+            if value.is_bound() && write.table.keys().contains(&vec![column.index as usize]))
+    })
 }
 
 fn takes_locks(subquery: &Nested) -> bool {

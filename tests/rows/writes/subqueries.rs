@@ -15,7 +15,8 @@ on_databases!(
     a_late_subquery_in_a_delete,
     a_late_subquery_in_an_insert,
     a_lookup_by_a_boolean_that_is_not_one,
-    a_regex_before_a_cte
+    a_regex_before_a_cte,
+    a_key_of_null_changes_nothing
 );
 
 /// Runs a check with each way to read the parents indirectly, on fresh rows.
@@ -131,4 +132,27 @@ fn a_regex_before_a_cte(db: &mut Db) {
     let delete = Word::delete().filter(|w| w.text.matches("^a").and(is_late(w)));
     assert_eq!(db.run(&delete).unwrap(), 1);
     assert_eq!(db.sorted(Word::query().select(|w| w.id)), [1, 2]);
+}
+
+/// Had MariaDB run this as an update of several tables, it would have planned the subquery on a blank document.
+fn a_key_of_null_changes_nothing(db: &mut Db) {
+    #[derive(Table)]
+    struct Shelf {
+        #[dsl(primary_key)]
+        id: i64,
+        items: Vec<i64>,
+    }
+    db.load([Shelf {
+        id: 1,
+        items: vec![7],
+    }]);
+    let count = |s: ShelfColumns| {
+        let ids = Shelf::query().select(|s| s.id).distinct().cte("ids");
+        ids.filter(|id| id.eq(s.items.len().cast::<i64>())).count()
+    };
+    let update = Shelf::update().set(|s| s.id.to(count(s) + 1));
+    let none = update.clone().filter(|s| s.id.eq(lit(None::<i64>)));
+    assert_eq!(db.run(&none).unwrap(), 0);
+    assert_eq!(db.run(&update.by_key(1)).unwrap(), 1);
+    assert_eq!(db.rows(Shelf::query().select(|s| s.id)), [2]);
 }

@@ -82,6 +82,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::TemporaryTableCutsFloatText,
         Bug::NullIfOfNullBecomesBytes,
         Bug::NullIfRemembersFirstGroup,
+        Bug::NullIfReturnsEqualText,
         Bug::RemainderIsNegativeZero,
         Bug::JoinedTextSortsNullAsZero,
         Bug::NullLookupIgnoresOrder,

@@ -1,6 +1,8 @@
 //! CTEs: each distinct definition is lowered once, under a name that nothing else has.
 
-use crate::plan::{Clauses, ColumnRef, Cte, Expr, Item, Query, SetOp, SortKey, function};
+use crate::plan::{
+    Clauses, ColumnRef, Cte, Expr, Item, Query, SetOp, SortKey, Source, Step, function,
+};
 use std::collections::BTreeMap;
 
 use super::boundary::{Next, Order};
@@ -11,7 +13,7 @@ use crate::plan::block::{Block, CteBlock, Joined, Output, Relation, each_joined}
 use crate::plan::inspect::Survey;
 use crate::plan::write::Plan;
 use crate::rewrite::workarounds::merging;
-use crate::types::Scope;
+use crate::types::{Scope, Type};
 
 #[derive(Default)]
 pub(super) struct Ctes {
@@ -70,6 +72,23 @@ impl Lowering<'_> {
             }
         };
         Ok(self.read(reader))
+    }
+
+    /// A probe does not lower the CTE itself. But a reader keeps the CTE's order, which can push its later steps
+    /// into a subquery. So if there may be an order, the stand-in has one, by a column of its own.
+    pub(super) fn read_stand_in(&mut self, cte: &Cte) -> Stage {
+        let mut stage = self.read_relation(Relation::Cte(0), &cte.columns);
+        if let Some(reader) = stage
+            .block
+            .from
+            .first()
+            .filter(|_| may_be_ordered(&cte.query))
+        {
+            let key = ColumnRef::like(&Expr::integer(0, Type::I64));
+            let key = key.at(reader.scope, cte.columns.len());
+            stage.block.order.push(SortKey::ascending(key));
+        }
+        stage
     }
 
     pub(super) fn read_previous(&mut self, scope: Scope) -> Result<Stage> {
@@ -316,4 +335,19 @@ impl Lowering<'_> {
         );
         self.context.names.len() - 1
     }
+}
+
+/// Only a table's rows are sure to start with no order.
+fn may_be_ordered(query: &Query) -> bool {
+    let at_start = !matches!(query.source, Source::Table(_) | Source::Unit);
+    query
+        .steps
+        .iter()
+        .fold(at_start, |before, step| match step {
+            Step::Order { keys, append } => !keys.is_empty() || (before && *append),
+            Step::Filter(_) | Step::Select(_) | Step::Distinct | Step::Aggregate { .. } => before,
+            Step::Join { right, .. } => before || may_be_ordered(right),
+            Step::Combine { .. } => false,
+            Step::Page(_) | Step::Lateral { .. } | Step::Unnest(_) => true,
+        })
 }

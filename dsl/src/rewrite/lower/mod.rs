@@ -147,9 +147,7 @@ impl<'a> Lowering<'a> {
                 };
                 Ok(self.read_relation(Relation::Series(ends.clone().into()), &[value]))
             }
-            Source::Cte(cte) if self.probing => {
-                Ok(self.read_relation(Relation::Cte(0), &cte.columns))
-            }
+            Source::Cte(cte) if self.probing => Ok(self.read_stand_in(cte)),
             Source::Previous(_, columns) if self.probing => {
                 Ok(self.read_relation(Relation::Cte(0), columns))
             }

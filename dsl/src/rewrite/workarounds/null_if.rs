@@ -10,14 +10,18 @@ pub(crate) fn types_first_argument_alone(func: Func, engine: &Engine) -> bool {
 
 /// If the two sides differ in their SQL types, as COUNT and SUM do, it goes on comparing the first group's aggregate
 /// for all groups. We cannot see a column's SQL type, so we write a CASE for any aggregate.
+///
+/// Given `a = b`, it may also return `b` from `NULLIF(a, ..)`, though a collation can call `'x'` and `'X'` equal. A CASE
+/// returns the column that we name, so we write one for a text column too.
 #[inline]
 pub(crate) fn as_case(func: Func, call: &Node, engine: &Engine) -> Option<Expr> {
     let [value, other] = call.args.as_slice() else {
         return None;
     };
+    let is_text_column = || value.as_column().is_some() && value.ty().is_text();
     let is_at_risk = func == function::NULL_IF
-        && value.has(Contents::AGGREGATE)
-        && engine.has(Bug::NullIfRemembersFirstGroup);
+        && ((value.has(Contents::AGGREGATE) && engine.has(Bug::NullIfRemembersFirstGroup))
+            || (is_text_column() && engine.has(Bug::NullIfReturnsEqualText)));
     is_at_risk.then(|| {
         let differs = value.clone().compare(function::IS_DISTINCT, other.clone());
         Expr::node(Op::Case, [differs, value.clone()], call.ty)
