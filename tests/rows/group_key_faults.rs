@@ -71,7 +71,7 @@ fn a_key_with_a_subquery(db: &mut Db) {
 fn a_key_with_a_regex(db: &mut Db) {
     let zero = |p: ParentColumns| {
         let digits = || p.id.cast::<String>();
-        when(digits().matches(digits()), p.id - p.id).otherwise(p.id)
+        when(digits().matches(digits()), p.id.abs() - p.id).otherwise(p.id)
     };
     each_parent_has_equal_keys(db, grouped(keys(zero)));
 }
