@@ -243,8 +243,11 @@ fn run(db: &mut Db, sql: &str) -> Outcome {
         Db::MariaDb(server) => support::block_on(run_on_mariadb(&mut server.conn, sql)),
         #[cfg(feature = "datafusion")]
         Db::DataFusion(files) => {
+            // DataFusion runs a union's branches at the same time, and a bug may show only if the first
+            // one wins. On one thread they run in the order written.
+            let one_thread = tokio::runtime::Builder::new_current_thread().build()?;
             let run = std::panic::AssertUnwindSafe(|| {
-                support::block_on(run_on_datafusion(&files.context, sql))
+                one_thread.block_on(run_on_datafusion(&files.context, sql))
             });
             std::panic::catch_unwind(run).unwrap_or_else(|_| Err("the engine panicked".into()))
         }
