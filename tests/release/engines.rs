@@ -5,16 +5,15 @@ use dsl::rusqlite::Connection;
 use dsl::{Constant, Fetch, Result, Run, Selection};
 
 #[cfg(feature = "servers")]
-use crate::servers::{MariaDb, Postgres, block_on};
+use crate::servers::{MySql, Postgres, block_on};
 
 /// An empty database of the test's own.
-#[allow(clippy::enum_variant_names, reason = "MariaDB is named so")]
 pub enum Db {
     Sqlite(Box<Connection>),
     #[cfg(feature = "servers")]
     Postgres(Box<Postgres>),
     #[cfg(feature = "servers")]
-    MariaDb(Box<MariaDb>),
+    MySql(Box<MySql>),
 }
 
 macro_rules! call {
@@ -27,7 +26,7 @@ macro_rules! call {
                 block_on($call)
             }
             #[cfg(feature = "servers")]
-            Db::MariaDb(server) => {
+            Db::MySql(server) => {
                 let $conn = &mut server.conn;
                 block_on($call)
             }
@@ -42,7 +41,7 @@ impl Db {
             #[cfg(feature = "servers")]
             Dialect::Postgres => Self::Postgres(Box::new(Postgres::open())),
             #[cfg(feature = "servers")]
-            Dialect::MariaDb => Self::MariaDb(Box::new(MariaDb::open())),
+            Dialect::MariaDb | Dialect::MySql => Self::MySql(Box::new(MySql::open(dialect))),
             other => panic!("the tests have no {other} database"),
         }
     }
@@ -53,8 +52,13 @@ impl Db {
             #[cfg(feature = "servers")]
             Self::Postgres(_) => Dialect::Postgres,
             #[cfg(feature = "servers")]
-            Self::MariaDb(_) => Dialect::MariaDb,
+            Self::MySql(server) => server.dialect,
         }
+    }
+
+    /// Whether it is MariaDB or MySQL.
+    pub fn speaks_mysql(&self) -> bool {
+        matches!(self.dialect(), Dialect::MariaDb | Dialect::MySql)
     }
 
     pub fn fetch_all<Q: Fetch>(&mut self, query: &Q) -> Result<Vec<Q::Row>> {
@@ -89,7 +93,7 @@ impl Db {
             #[cfg(feature = "servers")]
             Self::Postgres(server) => server.execute(sql),
             #[cfg(feature = "servers")]
-            Self::MariaDb(server) => server.execute(sql),
+            Self::MySql(server) => server.execute(sql),
         }
     }
 
@@ -147,6 +151,12 @@ macro_rules! on_each_database {
             #[test]
             fn mariadb() {
                 super::$test(&mut Db::open(dsl::Dialect::MariaDb));
+            }
+
+            #[cfg(feature = "servers")]
+            #[test]
+            fn mysql() {
+                super::$test(&mut Db::open(dsl::Dialect::MySql));
             }
         }
     )+};

@@ -1,7 +1,7 @@
-//! A program written against release 0.1.0 (commit 2188f62), and databases that it wrote.
+//! A program that follows the released user docs, and databases that the releases wrote.
 //!
-//! **Never edit this folder.** If it stops compiling or passing, a user's program or data has
-//! broken too, so mend the library. Tests of later features belong elsewhere.
+//! If it stops compiling or passing, a user's program or data has broken too. A dump never changes. The
+//! program changes only by an upgrade step of `CHANGELOG.md`.
 //!
 //! It shares no code with the other tests. It leaves the library free to change its SQL, its
 //! messages and its hidden items, and to support what it refuses today.

@@ -1,9 +1,10 @@
-//! A schema or a database for each test, on the servers at `DSL_POSTGRES_URL` and `DSL_MYSQL_URL`.
+//! A schema or a database for each test, on the servers at `DSL_POSTGRES_URL`, `DSL_MARIADB_URL` and `DSL_MYSQL_URL`.
 
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::UNIX_EPOCH;
 
+use dsl::Dialect;
 use dsl::mysql_async::prelude::Queryable;
 use dsl::mysql_async::{Conn, Opts, OptsBuilder};
 use dsl::tokio_postgres::{Client, Config, NoTls};
@@ -12,7 +13,12 @@ use tokio::runtime::Runtime;
 /// Every future that the tests await must be `Send`, as in a spawned task.
 pub fn block_on<F: Future + Send>(future: F) -> F::Output {
     static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::new().unwrap());
-    RUNTIME.block_on(future)
+    let mut output = None;
+    // Behind one type, so that Tokio's `block_on` is compiled only once.
+    RUNTIME.block_on::<std::pin::Pin<Box<dyn Future<Output = ()>>>>(Box::pin(async {
+        output = Some(future.await)
+    }));
+    output.unwrap()
 }
 
 fn url(variable: &str) -> String {
@@ -68,16 +74,22 @@ impl Drop for Postgres {
     }
 }
 
-pub struct MariaDb {
+/// A connection to MariaDB or MySQL.
+pub struct MySql {
+    pub dialect: Dialect,
     pub conn: Conn,
     pub options: Opts,
     database: String,
 }
 
-impl MariaDb {
-    pub fn open() -> Self {
+impl MySql {
+    pub fn open(dialect: Dialect) -> Self {
+        let variable = match dialect {
+            Dialect::MariaDb => "DSL_MARIADB_URL",
+            _ => "DSL_MYSQL_URL",
+        };
         let database = fresh_name();
-        let server = Opts::from_url(&url("DSL_MYSQL_URL")).unwrap();
+        let server = Opts::from_url(&url(variable)).unwrap();
         let options = Opts::from(OptsBuilder::from_opts(server.clone()).db_name(Some(&database)));
         let conn = block_on(async {
             let mut first = Conn::new(server).await?;
@@ -88,6 +100,7 @@ impl MariaDb {
             Conn::new(options.clone()).await
         });
         Self {
+            dialect,
             conn: conn.unwrap(),
             options,
             database,
@@ -100,7 +113,7 @@ impl MariaDb {
     }
 }
 
-impl Drop for MariaDb {
+impl Drop for MySql {
     fn drop(&mut self) {
         let _ = block_on(
             self.conn

@@ -167,7 +167,7 @@ fn updates(db: &mut Db) {
         [(5, None), (200, Some("new".into()))]
     );
 
-    if db.dialect() != Dialect::MariaDb {
+    if !db.speaks_mysql() {
         let raised: Returning<(i64, i32)> = ink()
             .set(|s| s.units.to(s.units + 1))
             .returning(|s| (s.id, s.units));

@@ -1,7 +1,7 @@
 //! Each driver's `Executor` on each of its connections, with the cache in front and without.
 
 #[cfg(feature = "servers")]
-mod mysql;
+mod mariadb;
 #[cfg(feature = "servers")]
 mod postgres;
 mod sqlite;

@@ -35,7 +35,7 @@ fn query(db: &mut Db, sql: &str) -> Vec<Vec<String>> {
             rows.collect()
         }
         #[cfg(feature = "servers")]
-        Db::MariaDb(server) => {
+        Db::MySql(server) => {
             use dsl::mysql_async::Row;
             use dsl::mysql_async::prelude::Queryable;
             // The binary protocol keeps every bit of a float.
@@ -61,7 +61,7 @@ pub fn tables(db: &mut Db) -> Vec<String> {
         #[cfg(feature = "servers")]
         Db::Postgres(_) => "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()",
         #[cfg(feature = "servers")]
-        Db::MariaDb(_) => {
+        Db::MySql(_) => {
             "SELECT table_name FROM information_schema.tables WHERE table_schema = DATABASE()"
         }
     };
@@ -81,7 +81,7 @@ pub fn columns(db: &mut Db, table: &str) -> Vec<Vec<String>> {
              WHERE attrelid = '\"{table}\"'::regclass AND attnum > 0"
         ),
         #[cfg(feature = "servers")]
-        Db::MariaDb(_) => format!(
+        Db::MySql(_) => format!(
             "SELECT column_name, column_type FROM information_schema.columns \
              WHERE table_schema = DATABASE() AND table_name = '{table}'"
         ),
@@ -90,11 +90,7 @@ pub fn columns(db: &mut Db, table: &str) -> Vec<Vec<String>> {
 }
 
 pub fn rows(db: &mut Db, table: &str, condition: &str) -> Vec<Vec<String>> {
-    let quote = if db.dialect() == dsl::Dialect::MariaDb {
-        '`'
-    } else {
-        '"'
-    };
+    let quote = if db.speaks_mysql() { '`' } else { '"' };
     query(
         db,
         &format!("SELECT * FROM {quote}{table}{quote} WHERE {condition}"),

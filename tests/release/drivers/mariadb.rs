@@ -9,10 +9,10 @@ use futures_util::TryStreamExt;
 
 use super::{Job, add, next_job, only, total};
 use crate::errors::failure;
-use crate::servers::{MariaDb, block_on};
+use crate::servers::{MySql, block_on};
 
-fn open() -> MariaDb {
-    let mut server = MariaDb::open();
+fn open() -> MySql {
+    let mut server = MySql::open(dsl::Dialect::MariaDb);
     block_on(create::<Job>(&mut server.conn)).unwrap();
     server
 }
