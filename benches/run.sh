@@ -6,7 +6,7 @@ set -euo pipefail
 cd "$(dirname "$0")"
 [ $# -gt 0 ] || set -- render allocations instructions fetch pools peers nested insert forms stream tpch rewrites scaling compile release structs files
 
-if [ -z "${DSL_POSTGRES_URL:-}" ] || [ -z "${DSL_MYSQL_URL:-}" ]; then
+if [ -z "${DSL_POSTGRES_URL:-}" ] || [ -z "${DSL_MARIADB_URL:-}" ]; then
   # A round trip takes half as long if both ends happen to share a core, so that would decide each race.
   # The servers get the second core, and `on_first_core` keeps the client off it.
   exec taskset -c 1 ../tests/run.sh --with taskset -c "0-$(($(nproc) - 1))" benches/run.sh "$@"
@@ -15,7 +15,7 @@ on_first_core=(--config "target.'cfg(all())'.runner = 'taskset -c 0'")
 for part in "$@"; do
   echo "## $part"
   case $part in
-    files) cargo run --quiet --release --features files --bin files ;;
+    files) cargo run --quiet --release --manifest-path files/Cargo.toml ;;
     pools | peers) cargo run --quiet --release "${on_first_core[@]}" --features pools --bin "$part" ;;
     structs)
       cargo install --quiet --locked --path ../dsl --features cli --root target --target-dir target

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 /// A module may use those of its own layer and of the earlier ones.
 const LAYERS: &[&[&str]] = &[
     &["macros", "derives", "dialect_name"],
-    &["error"],
+    &["error", "words"],
     &["types"],
     &["schema"],
     &["plan"],

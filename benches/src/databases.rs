@@ -81,7 +81,7 @@ pub fn postgres() -> Client {
 }
 
 pub fn mariadb_url() -> String {
-    std::env::var("DSL_MYSQL_URL").expect("run through benches/run.sh")
+    std::env::var("DSL_MARIADB_URL").expect("run through benches/run.sh")
 }
 
 pub fn mariadb() -> Conn {

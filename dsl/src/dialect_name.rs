@@ -4,15 +4,15 @@
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Dialect {
-    /// PostgreSQL 15.
+    /// PostgreSQL 15 or later.
     Postgres,
-    /// MySQL 8.0.31 or later. Its output follows the manual, and has not been run.
+    /// MySQL 8.4 or later.
     MySql,
     /// MariaDB 10.11.
     MariaDb,
     /// SQLite 3.46 or later.
     Sqlite,
-    /// Apache Doris. Its output follows the manual, and has not been run.
+    /// Apache Doris 3 or 4. Its output follows the manual, and has not been run.
     Doris,
     /// Apache DataFusion 55, and Ballista.
     DataFusion,

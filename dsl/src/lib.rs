@@ -114,6 +114,7 @@ mod render;
 mod rewrite;
 mod schema;
 mod types;
+mod words;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -5,7 +5,7 @@
 //! comments and then plain SQL:
 //!
 //! - `Seen on`: the engine's version, or `not run` and where the bug was read.
-//! - `Mended in`, if it is: the first version of PostgreSQL that was seen to be right, where the test expects that.
+//! - `Mended in`, if it is: the first version of the server that was seen to be right, where the test expects that.
 //! - `Link`: a ticket or a page of the manual, or `none found`.
 //! - `Right`: what the last statement should give.
 //! - `Gives`: what it gives instead.
@@ -36,6 +36,12 @@ fn sqlite_still_has_its_bugs() {
 #[test]
 fn mariadb_still_has_its_bugs() {
     still_has_its_bugs(Engine::MariaDb, "mariadb");
+}
+
+#[cfg(feature = "servers")]
+#[test]
+fn mysql_still_has_its_bugs() {
+    still_has_its_bugs(Engine::MySql, "mysql");
 }
 
 #[cfg(feature = "servers")]
@@ -172,10 +178,13 @@ impl Reproduction {
     }
 }
 
-/// The numbers in the second word of text such as `PostgreSQL 15.18`.
+/// The numbers of the version in text such as `PostgreSQL 15.18` or `(8.4.2)`.
 fn version(text: &str) -> Vec<u32> {
-    let numbers = text.split(' ').nth(1).unwrap().split('.');
-    numbers.map(|number| number.parse().unwrap()).collect()
+    let start = text.trim_start_matches(|letter: char| !letter.is_ascii_digit());
+    start
+        .split(['.', ' ', ')', '-'])
+        .map_while(|number| number.parse().ok())
+        .collect()
 }
 
 /// An engine with no bugs has no folder.
@@ -240,7 +249,7 @@ fn run(db: &mut Db, sql: &str) -> Outcome {
         #[cfg(feature = "servers")]
         Db::Postgres(server) => support::block_on(run_on_postgres(&server.client, sql)),
         #[cfg(feature = "servers")]
-        Db::MariaDb(server) => support::block_on(run_on_mariadb(&mut server.conn, sql)),
+        Db::MySql(server) => support::block_on(run_on_mariadb(&mut server.conn, sql)),
         #[cfg(feature = "datafusion")]
         Db::DataFusion(files) => {
             // DataFusion runs a union's branches at the same time, and a bug may show only if the first

@@ -19,6 +19,11 @@ async fn mariadb() {
     outages(Engine::MariaDb).await;
 }
 
+#[tokio::test(flavor = "multi_thread")]
+async fn own_mysql() {
+    outages(Engine::MySql).await;
+}
+
 async fn outages(engine: Engine) {
     let mut server = Server::new(engine);
     server.start("").await;

@@ -16,6 +16,7 @@ use tempfile::TempDir;
 pub enum Engine {
     Postgres,
     MariaDb,
+    MySql,
 }
 
 pub struct Server {
@@ -58,6 +59,11 @@ pub fn free_port() -> u16 {
         .unwrap()
 }
 
+/// MariaDB has a program of this name too, so the path will not do.
+fn mysqld() -> String {
+    std::env::var("DSL_MYSQLD").expect("DSL_MYSQLD is not set; run the tests through tests/run.sh")
+}
+
 /// Waits until a URL answers.
 pub async fn reachable(url: &str, log: PathBuf) {
     for _ in 0..600 {
@@ -86,7 +92,9 @@ impl Server {
             process: None,
             folder,
         };
+        std::fs::write(server.path("init.sql"), "CREATE DATABASE test;\n").unwrap();
         server.run(&match engine {
+            Engine::MySql => format!("{} --no-defaults --initialize-insecure --auto-generate-certs=OFF --datadir={} --init-file={}", mysqld(), server.path("data").display(), server.path("init.sql").display()),
             Engine::Postgres => "initdb -D data -U postgres -A trust -E UTF8 --locale=C.UTF-8 --no-sync".to_owned(),
             Engine::MariaDb => format!("mariadb-install-db --no-defaults --datadir={} --auth-root-authentication-method=normal", server.path("data").display()),
         });
@@ -138,7 +146,7 @@ impl Server {
     pub fn url_at(&self, host: &str, port: u16) -> String {
         match self.engine {
             Engine::Postgres => format!("postgres://postgres@{host}:{port}/postgres"),
-            Engine::MariaDb => format!("mysql://root@{host}:{port}/test"),
+            Engine::MariaDb | Engine::MySql => format!("mysql://root@{host}:{port}/test"),
         }
     }
 
@@ -147,6 +155,7 @@ impl Server {
         let (port, folder) = (self.port, self.folder.path().display());
         self.process = Some(self.spawn(&match self.engine {
             Engine::Postgres => format!("postgres -D data -p {port} -h 127.0.0.1 -k {folder} -c fsync=off {more_arguments}"),
+            Engine::MySql => format!("{} --no-defaults --datadir={folder}/data --socket={folder}/socket --tmpdir={folder} --bind-address=127.0.0.1 --port={port} --mysqlx=OFF --skip-log-bin --auto-generate-certs=OFF --innodb-flush-log-at-trx-commit=2 {more_arguments}", mysqld()),
             Engine::MariaDb => format!("mariadbd --no-defaults --datadir={folder}/data --socket={folder}/socket --tmpdir={folder} --bind-address=127.0.0.1 --port={port} --character-set-server=utf8mb4 --innodb-flush-log-at-trx-commit=2 {more_arguments}"),
         }));
         reachable(&self.url(), self.path("log")).await;
@@ -159,8 +168,8 @@ impl Server {
             .signal(&[match (self.engine, is_crash) {
                 (Engine::Postgres, false) => "INT",
                 (Engine::Postgres, true) => "QUIT",
-                (Engine::MariaDb, false) => "TERM",
-                (Engine::MariaDb, true) => "KILL",
+                (Engine::MariaDb | Engine::MySql, false) => "TERM",
+                (Engine::MariaDb | Engine::MySql, true) => "KILL",
             }]);
     }
 }

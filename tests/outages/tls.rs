@@ -24,6 +24,10 @@ async fn is_encrypted(server: &Server, url: &str) -> Result<bool, String> {
             "SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()",
             (),
         ),
+        Engine::MySql => dsl::raw_query(
+            "SELECT variable_value <> '' FROM performance_schema.session_status WHERE variable_name = 'Ssl_cipher'",
+            (),
+        ),
         Engine::MariaDb => dsl::raw_query(
             "SELECT variable_value <> '' FROM information_schema.session_status WHERE variable_name = 'SSL_CIPHER'",
             (),
@@ -147,7 +151,7 @@ async fn check(
             ),
         }
     }
-    if engine == Engine::MariaDb {
+    if engine != Engine::Postgres {
         assert!(
             is_encrypted(&server, &format!("{right}?require_ssl=true"))
                 .await
@@ -178,8 +182,17 @@ async fn postgres() {
 
 #[tokio::test]
 async fn mariadb() {
+    check_with_mysqls_names(Engine::MariaDb).await;
+}
+
+#[tokio::test]
+async fn own_mysql() {
+    check_with_mysqls_names(Engine::MySql).await;
+}
+
+async fn check_with_mysqls_names(engine: Engine) {
     check(
-        Engine::MariaDb,
+        engine,
         [
             "ssl-mode",
             "ssl-ca",

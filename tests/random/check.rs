@@ -46,7 +46,7 @@ impl Bench {
         if db.dialect() == Dialect::MariaDb {
             db.execute("SET max_session_mem_used = 1073741824, max_statement_time = 60");
         }
-        if db.dialect() == Dialect::MariaDb && seed % 2 == 1 {
+        if db.speaks_mysql() && seed % 2 == 1 {
             db.execute("SET sql_mode = 'ONLY_FULL_GROUP_BY,ANSI_QUOTES,NO_BACKSLASH_ESCAPES'");
         }
         // With one partition, its planner skips more sorts.
@@ -65,7 +65,7 @@ impl Bench {
         let dialect = self.db.dialect();
         let collation = match dialect {
             Dialect::Sqlite => Collation::LeftColumn,
-            Dialect::MariaDb => Collation::StrictWins,
+            Dialect::MariaDb | Dialect::MySql => Collation::StrictWins,
             _ => Collation::LooseWins,
         };
         let Some(expected) = evaluate::statement(statement, &self.data, collation) else {
@@ -73,10 +73,10 @@ impl Bench {
         };
         crate::shapes::check(statement, dialect)?;
         let runs = statement.runs();
-        // MariaDB changes a prepared statement on its first run, so the second can differ.
+        // MariaDB and MySQL change a prepared statement on its first run, so the second can differ.
         // A walk through pages repeats its statements anyway.
         let paging = statement.paging.as_ref();
-        let rounds = if dialect == Dialect::MariaDb && paging.is_none() {
+        let rounds = if self.db.speaks_mysql() && paging.is_none() {
             2
         } else {
             1

@@ -183,6 +183,24 @@ fn mariadb_nested() {
     agrees_with_the_evaluator(Engine::MariaDb, Family::Nested, 400);
 }
 
+#[cfg(feature = "servers")]
+#[test]
+fn mysql_integers() {
+    agrees_with_the_evaluator(Engine::MySql, Family::Integers, 1000);
+}
+
+#[cfg(feature = "servers")]
+#[test]
+fn mysql_typed() {
+    agrees_with_the_evaluator(Engine::MySql, Family::Typed, 800);
+}
+
+#[cfg(feature = "servers")]
+#[test]
+fn mysql_nested() {
+    agrees_with_the_evaluator(Engine::MySql, Family::Nested, 400);
+}
+
 /// Defines a test of each family, for a focus on an engine.
 macro_rules! each_family {
     ($name:ident, $engine:ident, $focus:ident, $cases:expr) => {
@@ -217,6 +235,10 @@ each_family!(postgres_pages, Postgres, Pages, 100);
 each_family!(mariadb_collections, MariaDb, Collections, 100);
 #[cfg(feature = "servers")]
 each_family!(mariadb_pages, MariaDb, Pages, 100);
+#[cfg(feature = "servers")]
+each_family!(mysql_collections, MySql, Collections, 100);
+#[cfg(feature = "servers")]
+each_family!(mysql_pages, MySql, Pages, 100);
 
 /// Files have no collations and take no writes, and DataFusion has no functions of arrays or JSON.
 /// So only the integer family is for them.

@@ -11,6 +11,9 @@ use crate::evaluate::Expected;
 const CIRCLE: &str = "assignments that read one another in a circle, such as a swap";
 const NEEDS_A_JOIN: &str = "this subquery on the left of `is_in`, in a write";
 const RETURNS_ITS_TABLE: &str = "a subquery on the table being written, in `returning`";
+const RETURNS_SKIPPED_ROWS: &str =
+    "`returning` after `do_nothing`, which would give skipped rows too";
+const NO_KEY: &str = "`returning` here, for a table with no primary key, or with a key that is set to a value which varies";
 const LOCKS_A_JOIN: &str = "`returning` here, beside a subquery that is rewritten as a join";
 
 /// Whether an error is one of these refusals.
@@ -24,11 +27,11 @@ pub fn is_among(error: &Error, refusals: &[&str]) -> bool {
     }
 }
 
-/// Whether it is an update whose `returning` takes several statements.
+/// Whether it is a write whose `returning` takes several statements.
 fn emulates_returning(write: &Write, dialect: Dialect) -> bool {
-    dialect == Dialect::MariaDb
+    (dialect == Dialect::MySql
+        || (dialect == Dialect::MariaDb && matches!(write.change, Change::Update(..))))
         && write.returning.is_some()
-        && matches!(write.change, Change::Update(..))
         && !write.sets_nothing()
 }
 
@@ -53,7 +56,12 @@ pub fn of_the_text_alone(statement: &Statement, dialect: Dialect) -> Vec<&'stati
     let has_gaps = !write.gaps().is_empty();
     applying([
         (
-            "`returning` on an update",
+            match write.change {
+                Change::Insert(_, Conflict::Skip | Conflict::SkipAny) => RETURNS_SKIPPED_ROWS,
+                Change::Insert(..) => "`returning` on an insert",
+                Change::Update(..) => "`returning` on an update",
+                Change::Delete(..) => "`returning` on a delete",
+            },
             emulates_returning(write, dialect),
         ),
         (
@@ -125,8 +133,18 @@ pub fn when_run(
     expected: &Expected,
 ) -> WhenRun {
     match (&statement.action, &expected.written) {
+        (Action::Write(write), _)
+            if emulates_returning(write, dialect) && matches!(write.change, Change::Insert(..)) =>
+        {
+            let mut reasons = predicted(statement, form, dialect);
+            reasons.extend(of_inserted_rows(statement.family, write, form));
+            WhenRun {
+                reasons,
+                is_certain: false,
+            }
+        }
         (Action::Write(write), Some(written)) if emulates_returning(write, dialect) => {
-            of_emulated_returning(statement.family, write, form, written.count > 0)
+            of_emulated_returning(statement.family, write, form, dialect, written.count > 0)
         }
         _ => {
             let reasons = predicted(statement, form, dialect);
@@ -138,8 +156,34 @@ pub fn when_run(
     }
 }
 
+/// MySQL finds the rows of an insert again by their keys, with a locking query. With no rows to insert, it looks for none.
+fn of_inserted_rows(family: Family, write: &Write, form: Form) -> Vec<&'static str> {
+    let mut returned = write
+        .returning
+        .iter()
+        .flatten()
+        .map(Node::Term)
+        .flat_map(Node::surface);
+    applying([
+        (
+            "`returning` on an insert whose rows have no key; give them a primary or a unique key, or let the primary key be a generated integer or UUID",
+            write.table != family.keyed_table(),
+        ),
+        (
+            LOCKS_A_JOIN,
+            form.decorrelates() && returned.any(|node| matches!(node, Node::Query(_))),
+        ),
+    ])
+}
+
 /// A locking query finds the keys. If there are any, the update follows, and a second locking query.
-fn of_emulated_returning(family: Family, write: &Write, form: Form, has_rows: bool) -> WhenRun {
+fn of_emulated_returning(
+    family: Family,
+    write: &Write,
+    form: Form,
+    dialect: Dialect,
+    has_rows: bool,
+) -> WhenRun {
     let filter = || {
         write
             .filter()
@@ -161,10 +205,11 @@ fn of_emulated_returning(family: Family, write: &Write, form: Form, has_rows: bo
         .flat_map(|(_, term)| Node::Term(term).surface());
     let is_query = |node: Node| matches!(node, Node::Query(_));
     let is_correlated = |node: Node| is_query(node) && !node.columns_read().is_empty();
+    let has_no_key = write.table != family.keyed_table();
     let mut reasons = applying([
         (
-            "`returning` here, for a table with no primary key, or with a key that is set to a value which varies",
-            write.table != family.keyed_table(),
+            NO_KEY,
+            has_no_key && matches!(write.change, Change::Update(..)),
         ),
         (
             RETURNS_ITS_TABLE,
@@ -178,7 +223,7 @@ fn of_emulated_returning(family: Family, write: &Write, form: Form, has_rows: bo
         (CIRCLE, has_rows && has_a_circle(write.assignments())),
         (
             NEEDS_A_JOIN,
-            has_rows && assigned.into_iter().any(needs_a_join),
+            has_rows && assigned.into_iter().any(|node| needs_a_join(node, dialect)),
         ),
     ]);
     // An uncorrelated `is_in` may be read ahead of all this. If it gives no values, nothing more is tried.
@@ -188,6 +233,8 @@ fn of_emulated_returning(family: Family, write: &Write, form: Form, has_rows: bo
     // foresee that, but the share of updates that return rows bounds it.
     if filter().any(is_query) {
         reasons.push(LOCKS_A_JOIN);
+        // A delete finds rows without a key by its filter, unless that has a LIMIT, which might choose others.
+        reasons.extend(has_no_key.then_some(NO_KEY));
     }
     WhenRun {
         reasons,
@@ -208,7 +255,7 @@ pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'s
     if write.sets_nothing() {
         return Vec::new();
     }
-    let is_mariadb = dialect == Dialect::MariaDb;
+    let speaks_mysql = matches!(dialect, Dialect::MariaDb | Dialect::MySql);
     let returns = write.returning.is_some();
     let is_upsert = matches!(write.change, Change::Insert(_, Conflict::Update(_)));
     let assigned = || {
@@ -236,23 +283,23 @@ pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'s
             form.decorrelates() && unstored.flat_map(Node::surface).any(is_count),
         ),
         (
-            "`returning` after `do_nothing`, which would give skipped rows too",
-            is_mariadb
+            RETURNS_SKIPPED_ROWS,
+            dialect == Dialect::MariaDb
                 && returns
                 && matches!(
                     write.change,
                     Change::Insert(_, Conflict::Skip | Conflict::SkipAny)
                 ),
         ),
-        (CIRCLE, is_mariadb && has_a_circle(write.assignments())),
+        (CIRCLE, speaks_mysql && has_a_circle(write.assignments())),
         (
             NEEDS_A_JOIN,
-            is_mariadb
+            speaks_mysql
                 && write
                     .expressions()
                     .into_iter()
                     .flat_map(Node::surface)
-                    .any(needs_a_join),
+                    .any(|node| needs_a_join(node, dialect)),
         ),
         (
             "a subquery on the table being written, in an upsert",
@@ -270,7 +317,7 @@ pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'s
         ),
         (
             "a subquery that reads the new row of an upsert",
-            is_mariadb && is_upsert && assigned().flat_map(Node::surface).any(reads_new_row),
+            speaks_mysql && is_upsert && assigned().flat_map(Node::surface).any(reads_new_row),
         ),
     ];
     applying(rules)
@@ -303,11 +350,11 @@ fn has_a_circle(mut pending: Vec<&Assignment>) -> bool {
 
 /// An `is_in` that MariaDB runs only as a join: a subquery in a tuple on its left, or a subquery
 /// that ignores the row on the left of a correlated one.
-fn needs_a_join(node: Node) -> bool {
+fn needs_a_join(node: Node, dialect: Dialect) -> bool {
     let has_subquery = |term| Node::Term(term).any(is_a_subquery_on_mariadb);
     match node {
         Node::Test(Test::InRows(pair, ..)) => pair.iter().any(has_subquery),
-        Node::Test(Test::In(left, query, _)) => {
+        Node::Test(Test::In(left, query, _)) if dialect == Dialect::MariaDb => {
             has_subquery(left)
                 && Node::Term(left).columns_read().is_empty()
                 && !Node::Query(query).columns_read().is_empty()
@@ -328,5 +375,8 @@ pub fn is_for_a_malformed_pattern(fault: &str, statement: &Statement, dialect: D
 /// Whether a limit is the one on CTEs that read one another, on an engine that has it.
 pub fn is_for_multiplied_ctes(limit: &str, dialect: Dialect) -> bool {
     limit.contains("a CTE's at each of its uses")
-        && matches!(dialect, Dialect::MariaDb | Dialect::DataFusion)
+        && matches!(
+            dialect,
+            Dialect::MariaDb | Dialect::MySql | Dialect::DataFusion
+        )
 }

@@ -50,7 +50,8 @@ on_databases!(
     order_is_native_or_refused,
     wrong_shapes,
     as_others_store_them,
-    random_arrays
+    random_arrays,
+    a_search_finds_every_row_in_a_count_and_in_a_write
 );
 
 fn searches(db: &mut Db) {
@@ -323,4 +324,13 @@ fn random_arrays(db: &mut Db) {
         Ok(())
     });
     outcome.unwrap();
+}
+
+fn a_search_finds_every_row_in_a_count_and_in_a_write(db: &mut Db) {
+    db.load((1..=7).map(|id| post(id, if id <= 5 { &["rust"] } else { &["go"] }, None)));
+    let tagged = || Post::query().filter(|p| p.tags.has("rust"));
+    assert_eq!(db.fetch_one(&tagged().count()).unwrap(), 5);
+    let others = Post::delete().filter(|p| p.id.not_in(tagged().select(|p| p.id)));
+    assert_eq!(db.run(&others).unwrap(), 2);
+    assert_eq!(db.sorted(Post::query().select(|p| p.id)), [1, 2, 3, 4, 5]);
 }

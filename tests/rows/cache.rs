@@ -207,14 +207,12 @@ on_servers!(on_a_server);
 fn on_a_server(db: &mut crate::support::Db) {
     use crate::support::{Db, block_on};
     db.create_table::<Parent>().unwrap();
-    let next = if db.dialect() == Dialect::Postgres {
-        "NEXTVAL('counter')"
-    } else {
-        "NEXTVAL(counter)"
-    };
-    db.execute(&format!(
-        "CREATE SEQUENCE counter; CREATE VIEW counted AS SELECT {next} AS one"
-    ));
+    db.execute(match db.dialect() {
+        Dialect::Postgres => "CREATE SEQUENCE counter; CREATE VIEW counted AS SELECT NEXTVAL('counter') AS one",
+        Dialect::MariaDb => "CREATE SEQUENCE counter; CREATE VIEW counted AS SELECT NEXTVAL(counter) AS one",
+        _ => "CREATE FUNCTION next_read() RETURNS BIGINT NO SQL RETURN @reads := IFNULL(@reads, 0) + 1;
+              CREATE VIEW counted AS SELECT next_read() AS one",
+    });
     let cache = Cache::new(1 << 20);
     let query = Counted::query().select(|c| (c.one, Parent::query().count()));
     let mut other = db.connect_again();
@@ -276,7 +274,7 @@ fn on_a_server(db: &mut crate::support::Db) {
         Db::Postgres(server) => {
             scenario!(&server.client, server.client.transaction(), batch_execute)
         }
-        Db::MariaDb(server) => scenario!(
+        Db::MySql(server) => scenario!(
             &mut server.conn,
             server.conn.start_transaction(Default::default()),
             query_drop

@@ -31,7 +31,7 @@ type Texts = SelectBuilder<(i32, String)>;
 fn loose_and_strict(db: &mut Db) -> [Texts; 2] {
     let (column, twin) = match db.dialect() {
         Dialect::Sqlite => ("TEXT COLLATE RTRIM", "b "),
-        Dialect::MariaDb => ("VARCHAR(9) COLLATE utf8mb4_general_ci", "b "),
+        Dialect::MariaDb | Dialect::MySql => ("VARCHAR(9) COLLATE utf8mb4_general_ci", "b "),
         _ => {
             db.execute("CREATE COLLATION loose (provider = icu, locale = 'und-u-ks-level2', deterministic = false)");
             ("TEXT COLLATE loose", "b\u{ad}")
@@ -176,7 +176,7 @@ fn a_subquery_reads_the_spelling_that_a_total_kept(db: &mut Db) {
     check(db, query.clone(), &[2]);
 
     // They seldom do disagree, so we also count how often the plan reads the two halves of the union.
-    if db.dialect() == Dialect::MariaDb {
+    if db.speaks_mysql() {
         let plan = db.explain(&query.decorrelate()).unwrap();
         let unions = plan
             .lines()
@@ -361,10 +361,11 @@ fn a_witness_is_still_text(db: &mut Db) {
     check(db, lengths, &[1, 1, 2].map(|length| (None, Some(length))));
 }
 
+on_mariadb_and_mysql!(cast_text_yields_to_a_column);
+
 #[cfg(feature = "servers")]
-#[test]
-fn mariadb_cast_text_yields_to_a_column() {
-    let mut db = Db::open(crate::support::Engine::MariaDb);
+fn cast_text_yields_to_a_column(engine: crate::support::Engine) {
+    let mut db = Db::open(engine);
     db.execute("CREATE TABLE word (id INT, text VARCHAR(9)) COLLATE utf8mb4_unicode_ci; INSERT INTO word VALUES (1, '1'), (2, 'x')");
     let numeral = Word::query().filter(|w| w.text.eq(w.id.cast::<String>()));
     let paths = numeral
@@ -377,15 +378,16 @@ fn mariadb_cast_text_yields_to_a_column() {
     assert_eq!(db.sorted(paths), [(1, "1".into()), (2, "1x".into())]);
 }
 
+on_mariadb_and_mysql!(booleans_other_than_one);
+
 #[cfg(feature = "servers")]
-#[test]
-fn mariadb_booleans_other_than_one() {
+fn booleans_other_than_one(engine: crate::support::Engine) {
     #[derive(Table)]
     struct Flag {
         id: i32,
         set: bool,
     }
-    let mut db = Db::open(crate::support::Engine::MariaDb);
+    let mut db = Db::open(engine);
     db.create_table::<Flag>().unwrap();
     db.execute("INSERT INTO flag VALUES (1, 1), (2, 2), (3, 0)");
     let alike = |f: FlagColumns| Flag::query().filter(|g| g.set.eq(f.set)).count();

@@ -95,7 +95,7 @@ fn defaults_are_stored_as_bound_values_are(db: &mut Db) {
         tags: Vec<String>,
     }
     db.create_table::<Filled>().unwrap();
-    if db.dialect() == Dialect::MariaDb {
+    if db.speaks_mysql() {
         // The server now reads the defaults again, from their stored SQL.
         db.execute("FLUSH TABLES filled");
     }

@@ -286,7 +286,7 @@ fn an_insert_of_totals_runs_again(db: &mut Db) {
     }
     db.load(PARENTS);
     db.create_table::<Total>().unwrap();
-    if db.dialect() == Dialect::MariaDb {
+    if db.speaks_mysql() {
         db.execute("SET sql_mode = 'ONLY_FULL_GROUP_BY'");
     }
     let insert = Total::insert_from(Parent::query().select(|p| (p.x.min(), p.x.sum())));

@@ -149,6 +149,7 @@ macro_rules! every_use {
     ($($test:ident: $rust:ty = $a:expr, $b:expr;)+) => {
         $(fn $test(db: &mut Db) {
             #[derive(Table, Debug, PartialEq)]
+            #[dsl(table = "kept")]
             struct Stored {
                 #[dsl(primary_key)]
                 id: i32,
@@ -159,7 +160,7 @@ macro_rules! every_use {
             db.load((0..600).map(|id| Stored { id, value: (id < 2).then(|| a.clone()) }));
             db.check_table::<Stored>().unwrap();
             db.run(&Stored::insert([Stored { id: 1, value: Some(b.clone()) }]).on_conflict(|s| s.id).do_update_all()).unwrap();
-            let written: Vec<Stored> = db.rows(dsl::raw_query("SELECT value, id FROM stored WHERE id = {}", (1,)));
+            let written: Vec<Stored> = db.rows(dsl::raw_query("SELECT value, id FROM kept WHERE id = {}", (1,)));
             assert_eq!(written, [Stored { id: 1, value: Some(b.clone()) }]);
             check(db, Stored::query().select(|s| s.value), a, b);
         })+
@@ -194,6 +195,7 @@ macro_rules! elements {
     ($($test:ident: $rust:ty = $a:expr, $b:expr;)+) => {
         $(fn $test(db: &mut Db) {
             #[derive(Table, Debug, Clone, PartialEq)]
+            #[dsl(table = "kept")]
             struct Stored {
                 items: Vec<Option<$rust>>,
                 plain: $rust,
@@ -239,6 +241,7 @@ on_databases!(stored_forms, an_unknown_number_names_its_column);
 
 fn stored_forms(db: &mut Db) {
     #[derive(Table)]
+    #[dsl(table = "kept")]
     struct Stored {
         level: Level,
         key: UuidBytes,
@@ -269,14 +272,21 @@ fn stored_forms(db: &mut Db) {
         return assert_eq!(db.rows(types), ["smallint uuid boolean[] bytea[]"]);
     }
     let stored: Vec<(i64, Vec<u8>, String, String, String, String)> =
-        db.rows(dsl::raw_query("SELECT * FROM stored", ()));
+        db.rows(dsl::raw_query("SELECT * FROM kept", ()));
     let texts = [
         "[true,null]",
         r#"["01ab"]"#,
         r#"["2024-03-01"]"#,
         r#"{"theme":"x","zoom":0.1}"#,
     ]
-    .map(String::from);
+    // MySQL keeps a parsed document, and prints it in its own way.
+    .map(|text| match db.dialect() {
+        Dialect::MySql => text.replace(',', ", ").replace(':', ": ").replace(
+            r#""theme": "x", "zoom": 0.1"#,
+            r#""zoom": 0.1, "theme": "x""#,
+        ),
+        _ => text.to_owned(),
+    });
     let [flags, blobs, days, settings] = texts;
     assert_eq!(
         stored,
@@ -286,10 +296,11 @@ fn stored_forms(db: &mut Db) {
 
 fn an_unknown_number_names_its_column(db: &mut Db) {
     #[derive(Table, Debug)]
+    #[dsl(table = "kept")]
     struct Stored {
         level: Level,
     }
     db.load([Stored { level: Level::Low }]);
-    db.execute("UPDATE stored SET level = 7");
+    db.execute("UPDATE kept SET level = 7");
     assert!(db.error(Stored::query()).contains("column `level`"));
 }

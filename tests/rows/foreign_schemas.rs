@@ -233,9 +233,10 @@ fn postgres_types() {
     );
 }
 
+on_mariadb_and_mysql!(types);
+
 #[cfg(feature = "servers")]
-#[test]
-fn mariadb_types() {
+fn types(engine: crate::support::Engine) {
     #[derive(Table, Debug, PartialEq)]
     struct Legacy {
         flag: bool,
@@ -250,7 +251,7 @@ fn mariadb_types() {
     struct Narrow {
         wide: i16,
     }
-    let mut db = Db::open(crate::support::Engine::MariaDb);
+    let mut db = Db::open(engine);
     db.execute(
         "CREATE TABLE legacy (flag TINYINT(1) NOT NULL, signed TINYINT NOT NULL, wide SMALLINT UNSIGNED NOT NULL, huge BIGINT UNSIGNED NOT NULL,
           status ENUM('open', 'partly_paid') NOT NULL, name VARCHAR(3) NOT NULL) COLLATE utf8mb4_unicode_ci;
@@ -301,16 +302,17 @@ fn mariadb_types() {
     );
 }
 
+on_mariadb_and_mysql!(bits);
+
 #[cfg(feature = "servers")]
-#[test]
-fn mariadb_bits() {
+fn bits(engine: crate::support::Engine) {
     #[derive(Table)]
     struct Flag {
         id: i32,
         set: bool,
         unknown: Option<bool>,
     }
-    let mut db = Db::open(crate::support::Engine::MariaDb);
+    let mut db = Db::open(engine);
     db.execute("CREATE TABLE flag (id INT NOT NULL, `set` BIT(1) NOT NULL, unknown BIT(1)); INSERT INTO flag VALUES (1, 0, NULL), (2, 1, NULL)");
     db.check_table::<Flag>().unwrap();
     let flags = Flag::query().order_by(|f| f.id);

@@ -32,7 +32,9 @@ on_databases!(
     a_sort_by_odd_keys_is_computed_once,
     filters,
     typed_documents,
-    random_documents
+    random_documents,
+    floats_keep_every_digit,
+    large_documents_are_sorted_beside_their_keys
 );
 
 fn each_read_takes_one_type(db: &mut Db) {
@@ -134,11 +136,7 @@ fn odd_keys(db: &mut Db) {
         Err(Error::InvalidValue { .. })
     ));
     // As a program that writes only ASCII stores it.
-    let backslash = if db.dialect() == Dialect::MariaDb {
-        r"\\"
-    } else {
-        r"\"
-    };
+    let backslash = if db.speaks_mysql() { r"\\" } else { r"\" };
     db.execute(&format!(
         r#"UPDATE page SET doc = '{{"{backslash}u00e9": "{backslash}u00e9"}}'"#
     ));
@@ -270,7 +268,7 @@ fn a_sort_by_odd_keys_is_computed_once(db: &mut Db) {
         rows.limit(size).filter(|p| p.id.ne(2))
     });
     let ids = pages.select(|p| p.id);
-    if db.dialect() == Dialect::MariaDb {
+    if db.speaks_mysql() {
         let searches = |query: &SelectBuilder<i32>| {
             dsl::to_sql(query, Dialect::MariaDb)
                 .unwrap()
@@ -281,4 +279,40 @@ fn a_sort_by_odd_keys_is_computed_once(db: &mut Db) {
         assert_eq!(searches(&ids), searches(&sorted.select(|p| p.id)));
     }
     assert_eq!(db.rows(ids), [0]);
+}
+
+fn floats_keep_every_digit(db: &mut Db) {
+    #[derive(Table, Debug, Clone, PartialEq)]
+    struct Reading {
+        id: i32,
+        one: Json<f64>,
+        many: Vec<f64>,
+        plain: f64,
+    }
+    // MySQL 8.4 parses the first two to a neighbouring float.
+    let floats = [97.96215956506859, 1.2345678901234567e-7, 0.1, -3.0, 1e300];
+    let rows: Vec<_> = (0..)
+        .zip(floats)
+        .map(|(id, plain)| Reading {
+            id,
+            one: Json(plain),
+            many: vec![plain, -plain],
+            plain,
+        })
+        .collect();
+    db.load(rows.clone());
+    let readings = || Reading::query().order_by(|r| r.id);
+    assert_eq!(db.rows(readings()), rows);
+    assert_eq!(db.value(readings().collect()), rows);
+    assert_eq!(
+        db.rows(readings().filter(|r| r.many.has(floats[0]))),
+        rows[..1]
+    );
+}
+
+fn large_documents_are_sorted_beside_their_keys(db: &mut Db) {
+    let doc = |letter: &str| Some(json!({"text": letter.repeat(300_000)}));
+    load(db, ["a", "b", "c"].map(doc));
+    let rows = db.rows(Page::query().order_by(|p| p.id.desc()).select(|p| p.doc));
+    assert!(rows == ["c", "b", "a"].map(doc));
 }

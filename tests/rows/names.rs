@@ -108,7 +108,7 @@ fn quotes_are_part_of_a_name(db: &mut Db) {
         #[dsl(rename = "a\"`b")]
         value: i32,
     }
-    db.execute(if db.dialect() == Dialect::MariaDb {
+    db.execute(if db.speaks_mysql() {
         r#"CREATE TABLE `q"``` (`a"``b` INT, `a"b` INT); INSERT INTO `q"``` VALUES (1, 2)"#
     } else {
         r#"CREATE TABLE "q""`" ("a""`b" INT, "a`b" INT); INSERT INTO "q""`" VALUES (1, 2)"#

@@ -47,17 +47,18 @@ fn each_group_compares_its_own_aggregates(db: &mut Db) {
     check(db, equal, &[Some(1), Some(2)]);
 }
 
+on_mariadb_and_mysql!(gives_the_first_arguments_own_spelling);
+
 /// MariaDB read the joined column in its place, whose collation calls `a` and `A` equal.
 #[cfg(feature = "servers")]
-#[test]
-fn mariadb_gives_the_first_arguments_own_spelling() {
+fn gives_the_first_arguments_own_spelling(engine: crate::support::Engine) {
     #[derive(Table)]
     struct Spelled {
         id: i64,
         strict: String,
         loose: String,
     }
-    let db = &mut Db::open(crate::support::Engine::MariaDb);
+    let db = &mut Db::open(engine);
     db.execute(
         "CREATE TABLE spelled (id BIGINT, strict VARCHAR(9) COLLATE utf8mb4_bin, loose VARCHAR(9) COLLATE utf8mb4_general_ci);
          INSERT INTO spelled VALUES (1, 'a', 'a'), (2, 'A', 'A')",

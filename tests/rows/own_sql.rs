@@ -46,7 +46,8 @@ on_all_engines!(
     a_query_takes_further_steps,
     mistakes_are_named,
     functions,
-    a_varying_function_is_computed_once
+    a_varying_function_is_computed_once,
+    a_filter_sees_the_random_value_that_is_selected
 );
 on_databases!(
     statements,
@@ -194,14 +195,13 @@ fn statements(db: &mut Db) {
 
 fn any_statement_can_give_rows(db: &mut Db) {
     entries(db);
-    assert_eq!(
-        db.rows(raw_query::<Entry>(
-            "DELETE FROM entry WHERE id = {} RETURNING note, id",
-            (3,)
-        )),
-        [Entry { id: 3, note: None }]
-    );
-    assert_eq!(db.fetch_one(&Entry::query().count()).unwrap(), 2);
+    // MySQL has no RETURNING.
+    if db.dialect() != Dialect::MySql {
+        let deleted =
+            raw_query::<Entry>("DELETE FROM entry WHERE id = {} RETURNING note, id", (3,));
+        assert_eq!(db.rows(deleted), [Entry { id: 3, note: None }]);
+        assert_eq!(db.fetch_one(&Entry::query().count()).unwrap(), 2);
+    }
     let (question, answer) = match db.dialect() {
         Dialect::Sqlite => ("PRAGMA encoding", "UTF-8"),
         Dialect::Postgres => ("SHOW server_encoding", "UTF8"),
@@ -229,11 +229,12 @@ fn the_cache_trusts_none_of_it(db: &mut Db) {
     db.run_cached(&cache, &raw_statement("DELETE FROM entry WHERE id = 1", ()))
         .unwrap();
     assert_eq!(db.fetch_cached(&cache, &count).unwrap(), [2]);
-    db.fetch_cached(
-        &cache,
-        &raw_query::<i64>("DELETE FROM entry WHERE id = 2 RETURNING id", ()),
-    )
-    .unwrap();
+    let delete = match db.dialect() {
+        Dialect::MySql => "DELETE FROM entry WHERE id = 2",
+        _ => "DELETE FROM entry WHERE id = 2 RETURNING id",
+    };
+    db.fetch_cached(&cache, &raw_query::<i64>(delete, ()))
+        .unwrap();
     assert_eq!(db.fetch_cached(&cache, &count).unwrap(), [1]);
     assert_eq!(db.fetch_cached(&cache, &hits(0).count()).unwrap(), [1]);
     db.execute("DELETE FROM entry");
@@ -276,4 +277,19 @@ fn functions_of_arrays_and_documents(db: &mut Db) {
         .map(|post| post.tags)
         .collect();
     assert_eq!(tags, [vec!["sql", "\"night\""], vec!["sql"]]);
+}
+
+fn a_filter_sees_the_random_value_that_is_selected(db: &mut Db) {
+    db.load((0..200).map(|id| Entry { id, note: None }));
+    let middle = if db.dialect() == Dialect::Sqlite {
+        0.0
+    } else {
+        0.5
+    };
+    let high = Entry::query()
+        .select(|e| (e.id, NOISE.call(())))
+        .filter(|(_, noise)| noise.gt(middle));
+    let rows = db.rows(high);
+    assert!((1..200).contains(&rows.len()));
+    assert!(rows.iter().all(|(_, noise)| *noise > middle));
 }

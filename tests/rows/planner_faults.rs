@@ -114,7 +114,10 @@ fn ctes_that_multiply_are_refused(db: &mut Db) {
     let doubled =
         |times| (0..times).fold(parent_ids(), |ids, _| ids.clone().union(ids).cte("twice"));
     assert_eq!(db.rows(doubled(4)), [1]);
-    if matches!(db.dialect(), Dialect::MariaDb | Dialect::DataFusion) {
+    if matches!(
+        db.dialect(),
+        Dialect::MariaDb | Dialect::MySql | Dialect::DataFusion
+    ) {
         assert!(matches!(
             db.fetch_all(&doubled(11)),
             Err(dsl::Error::LimitExceeded { .. })

@@ -40,7 +40,7 @@ fn a_random_value_is_drawn_once_on_postgres() {
 
 fn a_random_value_is_not_repeated(db: &mut Db) {
     db.load(PARENTS);
-    let draw = if db.dialect() == Dialect::MariaDb {
+    let draw = if db.speaks_mysql() {
         "rand()"
     } else {
         "random() * 1.0"

@@ -46,7 +46,7 @@ fn spending_by_customer(db: &mut Db) {
 
 fn inferred_keys(db: &mut Db) {
     family(db);
-    if db.dialect() == Dialect::MariaDb {
+    if db.speaks_mysql() {
         db.execute("SET sql_mode = 'ONLY_FULL_GROUP_BY'");
     }
     let parity = Child::query().select(|c| (c.id % 2, c.v.sum()));

@@ -105,7 +105,7 @@ fn parse<T: std::str::FromStr<Err: Debug>, const N: usize>(texts: [&str; N]) -> 
 fn refuses_float(value: f64, dialect: Dialect) -> bool {
     match dialect {
         Dialect::Sqlite => value.is_nan(),
-        Dialect::MariaDb => !value.is_finite(),
+        Dialect::MariaDb | Dialect::MySql => !value.is_finite(),
         _ => false,
     }
 }
@@ -152,7 +152,7 @@ round_trips! {
     u16s: Port, [Port(0), Port(u16::MAX)], [], prop::num::u16::ANY.prop_map(Port);
     u32s: u32, [u32::MAX], [], prop::num::u32::ANY;
     u64s: u64, [0, i64::MAX as u64], [u64::MAX], prop::num::u64::ANY,
-        refused: |value, dialect| *value > i64::MAX as u64 && dialect != Dialect::MariaDb;
+        refused: |value, dialect| *value > i64::MAX as u64 && !matches!(dialect, Dialect::MariaDb | Dialect::MySql);
     f32s: f32, [0.1, -0.0, f32::MAX, f32::MIN_POSITIVE], [f32::NAN, f32::INFINITY, 1e-45], prop::num::f32::ANY,
         refused: |value, dialect| refuses_float((*value).into(), dialect);
     f64s: f64, [0.1, -0.0, f64::MAX, f64::MIN_POSITIVE], [f64::NAN, f64::NEG_INFINITY, 5e-324], prop::num::f64::ANY,

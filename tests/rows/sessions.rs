@@ -119,7 +119,7 @@ fn check_probes(db: &mut Db, setting: &str) {
 }
 
 fn mariadb_value(db: &mut Db, sql: &str) -> String {
-    let Db::MariaDb(server) = db else {
+    let Db::MySql(server) = db else {
         panic!("not MariaDB")
     };
     block_on(
@@ -157,7 +157,7 @@ fn each_mariadb_setting() {
         "character_set_results = NULL",
         "collation_connection = utf8mb4_unicode_ci",
     ];
-    let Db::MariaDb(server) = &db else {
+    let Db::MySql(server) = &db else {
         panic!("another engine")
     };
     let options = server.conn.opts().clone();
@@ -166,7 +166,7 @@ fn each_mariadb_setting() {
         .map(|mode| format!("sql_mode = '{mode}'"))
         .chain(others.map(String::from))
     {
-        let mut session = Db::MariaDb(crate::support::servers::MariaDb::connect(options.clone()));
+        let mut session = Db::MySql(crate::support::servers::MySql::connect(options.clone()));
         // The statements are already kept when the setting changes.
         check_probes(&mut session, "no setting");
         session.execute_as_set(&format!("SET {setting}"));
@@ -255,7 +255,7 @@ fn after_a_reset_a_statement_follows_use() {
     second.create_table::<Parent>().unwrap();
     let [here, there] = [&mut first, &mut second].map(|db| mariadb_value(db, "DATABASE()"));
     let switch = |db: &mut Db, database: &str| {
-        let Db::MariaDb(server) = db else {
+        let Db::MySql(server) = db else {
             panic!("another engine")
         };
         assert!(block_on(server.conn.reset()).unwrap());

@@ -29,7 +29,7 @@ fn matching(db: &mut Db, condition: impl FnOnce(WordColumns) -> Expr<bool>) -> V
 
 fn literal_matches(db: &mut Db) {
     words(db, &TEXTS);
-    if db.dialect() == Dialect::MariaDb {
+    if db.speaks_mysql() {
         db.execute("SET sql_mode = 'NO_BACKSLASH_ESCAPES'");
     }
     let expected = |test: &dyn Fn(&str) -> bool| {

@@ -29,7 +29,7 @@ fn loaded(engine: Engine) -> Db {
     schema::load(&mut db);
     match db.dialect() {
         Dialect::DataFusion => {}
-        Dialect::MariaDb => db.execute(
+        Dialect::MariaDb | Dialect::MySql => db.execute(
             &(schema::INDEXES.join(";")
                 + "; ANALYZE TABLE lineitem, orders, partsupp, part, customer, supplier"),
         ),

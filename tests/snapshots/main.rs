@@ -2,11 +2,11 @@
 
 #[path = "../support/dialects.rs"]
 mod dialects;
+mod doris;
 #[path = "../support/spending.rs"]
 #[allow(dead_code, reason = "its sample rows are not needed here")]
 mod report;
 mod rewrites;
-mod unrun_engines;
 
 use dsl::prelude::*;
 use insta::assert_snapshot;

@@ -23,7 +23,7 @@ macro_rules! through_cache {
                     super::block_on($call)
                 }
                 #[cfg(feature = "servers")]
-                Db::MariaDb(server) => {
+                Db::MySql(server) => {
                     let mut $conn = $cache.on(&mut server.conn);
                     super::block_on($call)
                 }

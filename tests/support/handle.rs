@@ -1,4 +1,4 @@
-//! A `Database` on a test's own tables. With `DSL_SESSION=pooled`, every `Db` sends the library's calls through one.
+//! A `Database` on a test's own tables. With `DSL_SESSION=odd`, every `Db` sends the library's calls through one.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -15,7 +15,7 @@ thread_local! {
 }
 
 pub fn is_chosen() -> bool {
-    std::env::var("DSL_SESSION").is_ok_and(|name| name == "pooled")
+    std::env::var("DSL_SESSION").is_ok_and(|name| name == "odd")
 }
 
 impl Db {
@@ -39,7 +39,7 @@ impl Db {
             #[cfg(feature = "servers")]
             Self::Postgres(server) => Some(server.url()),
             #[cfg(feature = "servers")]
-            Self::MariaDb(server) => Some(server.url()),
+            Self::MySql(server) => Some(server.url()),
             #[cfg(feature = "datafusion")]
             Self::DataFusion(_) => None,
         }
@@ -59,7 +59,8 @@ impl Db {
     pub(super) fn send_through_handle(&mut self) {
         self.make_shareable();
         if let Some(url) = self.url() {
-            let handle = self.pool(Database::options().max_connections(2));
+            let settings = super::sessions::settings(self.dialect()).unwrap();
+            let handle = self.pool(Database::options().max_connections(2).on_connect(settings));
             HANDLES.with_borrow_mut(|handles| handles.insert(url, handle));
         }
     }

@@ -26,6 +26,8 @@ pub enum Engine {
     Postgres,
     #[cfg(feature = "servers")]
     MariaDb,
+    #[cfg(feature = "servers")]
+    MySql,
     #[cfg(feature = "datafusion")]
     DataFusion,
 }
@@ -36,13 +38,21 @@ pub enum Db {
     Sqlite(dsl::rusqlite::Connection),
     #[cfg(feature = "servers")]
     Postgres(servers::Postgres),
+    /// MariaDB or MySQL.
     #[cfg(feature = "servers")]
-    MariaDb(servers::MariaDb),
+    MySql(servers::MySql),
     #[cfg(feature = "datafusion")]
     DataFusion(Box<files::Files>),
 }
 
 pub fn block_on<F: Future>(future: F) -> F::Output {
+    let mut output = None;
+    block_on_erased(std::pin::pin!(async { output = Some(future.await) }));
+    output.unwrap()
+}
+
+/// Tokio's `block_on` is large, and compiling it for each query took most of the tests' build time.
+fn block_on_erased(future: std::pin::Pin<&mut dyn Future<Output = ()>>) {
     static RUNTIME: std::sync::LazyLock<tokio::runtime::Runtime> = std::sync::LazyLock::new(|| {
         tokio::runtime::Builder::new_multi_thread()
             .enable_all()
@@ -62,7 +72,7 @@ macro_rules! on_connection {
             #[cfg(feature = "servers")]
             (_, Db::Postgres(servers::Postgres { client: $conn, .. })) => block_on($call),
             #[cfg(feature = "servers")]
-            (_, Db::MariaDb(servers::MariaDb { conn: $conn, .. })) => block_on($call),
+            (_, Db::MySql(servers::MySql { conn: $conn, .. })) => block_on($call),
             #[cfg(feature = "datafusion")]
             (_, Db::DataFusion(files)) => on_connection!(@files files, $conn, $call $(, $files)?),
         }
@@ -79,16 +89,16 @@ macro_rules! on_connection {
 
 impl Db {
     pub fn open(engine: Engine) -> Self {
-        let mut db = Self::open_as_usual(engine).in_chosen_session();
+        let mut db = Self::open_as_usual(engine);
         if handle::is_chosen() {
             db.send_through_handle();
         }
-        db
+        db.in_chosen_session()
     }
 
     fn in_chosen_session(mut self) -> Self {
         if let Some(settings) = sessions::settings(self.dialect()) {
-            self.execute_as_set(settings);
+            self.send(settings);
         }
         self
     }
@@ -100,7 +110,11 @@ impl Db {
             #[cfg(feature = "servers")]
             Engine::Postgres => Self::Postgres(servers::Postgres::open()),
             #[cfg(feature = "servers")]
-            Engine::MariaDb => Self::MariaDb(servers::MariaDb::open()),
+            Engine::MariaDb => {
+                Self::MySql(servers::MySql::open("DSL_MARIADB_URL", Dialect::MariaDb))
+            }
+            #[cfg(feature = "servers")]
+            Engine::MySql => Self::MySql(servers::MySql::open("DSL_MYSQL_URL", Dialect::MySql)),
             #[cfg(feature = "datafusion")]
             Engine::DataFusion => Self::DataFusion(Box::default()),
         }
@@ -112,9 +126,22 @@ impl Db {
             #[cfg(feature = "servers")]
             Self::Postgres(_) => Dialect::Postgres,
             #[cfg(feature = "servers")]
-            Self::MariaDb(_) => Dialect::MariaDb,
+            Self::MySql(server) => server.dialect(),
             #[cfg(feature = "datafusion")]
             Self::DataFusion(_) => Dialect::DataFusion,
+        }
+    }
+
+    /// Whether it is MariaDB or MySQL.
+    pub fn speaks_mysql(&self) -> bool {
+        matches!(self.dialect(), Dialect::MariaDb | Dialect::MySql)
+    }
+
+    /// The collation that `create_table` picks there, under which only equal bytes are equal.
+    pub fn exact_collation(&self) -> &'static str {
+        match self.dialect() {
+            Dialect::MySql => "utf8mb4_0900_bin",
+            _ => "utf8mb4_nopad_bin",
         }
     }
 
@@ -182,7 +209,7 @@ impl Db {
             #[cfg(feature = "servers")]
             Self::Postgres(server) => drain!(server.client),
             #[cfg(feature = "servers")]
-            Self::MariaDb(server) => drain!(server.conn),
+            Self::MySql(server) => drain!(server.conn),
             #[cfg(feature = "datafusion")]
             Self::DataFusion(files) => drain!(files.context),
         }
@@ -191,10 +218,12 @@ impl Db {
     /// Runs hand-written SQL through the driver alone.
     #[track_caller]
     pub fn execute(&mut self, sql: &str) {
-        match sessions::settings(self.dialect()).filter(|_| self.dialect() == Dialect::MariaDb) {
-            Some(settings) => [sessions::USUAL_MARIADB, sql, settings]
-                .into_iter()
-                .for_each(|sql| self.execute_as_set(sql)),
+        match sessions::settings(self.dialect()).filter(|_| self.speaks_mysql()) {
+            Some(settings) => {
+                self.send(sessions::USUAL_MYSQL);
+                self.execute_as_set(sql);
+                self.send(settings);
+            }
             None => self.execute_as_set(sql),
         }
     }
@@ -203,12 +232,17 @@ impl Db {
     #[track_caller]
     pub fn execute_as_set(&mut self, sql: &str) {
         self.leave_handle_if_session_changes(sql);
+        self.send(sql);
+    }
+
+    #[track_caller]
+    fn send(&mut self, sql: &str) {
         match self {
             Self::Sqlite(conn) => conn.execute_batch(sql).unwrap(),
             #[cfg(feature = "servers")]
             Self::Postgres(server) => block_on(server.client.batch_execute(sql)).unwrap(),
             #[cfg(feature = "servers")]
-            Self::MariaDb(server) => server.execute(sql),
+            Self::MySql(server) => server.execute(sql),
             #[cfg(feature = "datafusion")]
             Self::DataFusion(files) => drop(block_on(files.context.sql(sql)).unwrap()),
         }
@@ -272,12 +306,31 @@ macro_rules! on_servers {
     ($($test:ident),+ $(,)?) => {$(on_engines!($test, sqlite: false, files: false);)+};
 }
 
+/// Runs each function, which takes an `Engine`, on the two servers that share a protocol.
+macro_rules! on_mariadb_and_mysql {
+    ($($test:ident),+ $(,)?) => {$(
+        #[cfg(feature = "servers")]
+        mod $test {
+            #[test]
+            fn mariadb() {
+                super::$test($crate::support::Engine::MariaDb);
+            }
+
+            #[test]
+            fn mysql() {
+                super::$test($crate::support::Engine::MySql);
+            }
+        }
+    )+};
+}
+
 macro_rules! on_engines {
     ($test:ident, sqlite: $sqlite:tt, files: $files:tt) => {
         mod $test {
             on_engines!($test, sqlite, Sqlite if $sqlite);
             on_engines!($test, postgres, Postgres if feature = "servers");
             on_engines!($test, mariadb, MariaDb if feature = "servers");
+            on_engines!($test, mysql, MySql if feature = "servers");
             on_engines!($test, datafusion, DataFusion if all($files, feature = "datafusion"));
         }
     };

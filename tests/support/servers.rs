@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use dsl::Dialect;
 use dsl::mysql_async::prelude::Queryable;
 use dsl::mysql_async::{Conn, Opts, OptsBuilder};
 use dsl::tokio_postgres::{Client, Config, NoTls};
@@ -90,14 +91,15 @@ impl Drop for Postgres {
     }
 }
 
-pub struct MariaDb {
+/// A connection to MariaDB or MySQL.
+pub struct MySql {
     pub conn: Conn,
     owned: Option<String>,
 }
 
-impl MariaDb {
-    pub fn open() -> Self {
-        let (database, options) = (fresh_name(), Opts::from_url(&url("DSL_MYSQL_URL")).unwrap());
+impl MySql {
+    pub fn open(variable: &str, dialect: Dialect) -> Self {
+        let (database, options) = (fresh_name(), Opts::from_url(&url(variable)).unwrap());
         Self::connect(options.clone()).execute(&format!("CREATE DATABASE {database}"));
         let mut server = Self::connect(
             OptsBuilder::from_opts(options)
@@ -105,7 +107,15 @@ impl MariaDb {
                 .into(),
         );
         server.owned = Some(database);
+        assert_eq!(server.dialect(), dialect, "the server at {variable}");
         server
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        match self.conn.server_version().0 {
+            10..20 => Dialect::MariaDb,
+            _ => Dialect::MySql,
+        }
     }
 
     pub fn connect(options: Opts) -> Self {
@@ -116,7 +126,10 @@ impl MariaDb {
     }
 
     pub fn url(&self) -> String {
-        let url = url("DSL_MYSQL_URL");
+        let url = url(match self.dialect() {
+            Dialect::MariaDb => "DSL_MARIADB_URL",
+            _ => "DSL_MYSQL_URL",
+        });
         let (address, parameters) = url.split_at(url.find('?').unwrap_or(url.len()));
         let server = address.splitn(4, '/').take(3).collect::<Vec<_>>().join("/");
         format!(
@@ -131,7 +144,7 @@ impl MariaDb {
     }
 }
 
-impl Drop for MariaDb {
+impl Drop for MySql {
     fn drop(&mut self) {
         if let Some(database) = &self.owned {
             let _ = block_on(self.conn.query_drop(format!("DROP DATABASE {database}")));
@@ -144,7 +157,7 @@ impl Db {
     pub fn connect_again(&self) -> Self {
         match self {
             Self::Postgres(server) => Self::Postgres(Postgres::connect(server.config.clone())),
-            Self::MariaDb(server) => Self::MariaDb(MariaDb::connect(server.conn.opts().clone())),
+            Self::MySql(server) => Self::MySql(MySql::connect(server.conn.opts().clone())),
             _ => panic!("only a server has more connections"),
         }
         .in_chosen_session()

@@ -1,4 +1,5 @@
 //! Sessions that are set up as someone else might have. `DSL_SESSION` picks one for every test.
+//! In the session `odd`, every call also goes through a `Database`.
 
 use dsl::Dialect;
 
@@ -26,11 +27,18 @@ pub fn settings(dialect: Dialect) -> Option<&'static str> {
             "SET NAMES latin1, time_zone = '-09:30', sql_select_limit = 1, sql_auto_is_null = 1,
              sql_mode = 'ORACLE,EMPTY_STRING_IS_NULL,PAD_CHAR_TO_FULL_LENGTH'"
         }
-        ("odd" | "odder" | "pooled", _) => return None,
-        _ => panic!("DSL_SESSION is `odd`, `odder` or `pooled`, not `{name}`"),
+        ("odd", Dialect::MySql) => {
+            "SET time_zone = '+05:45', completion_type = CHAIN, max_error_count = 0, lc_time_names = de_DE,
+             sql_mode = 'ANSI,HIGH_NOT_PRECEDENCE,NO_BACKSLASH_ESCAPES,ONLY_FULL_GROUP_BY,NO_UNSIGNED_SUBTRACTION,TIME_TRUNCATE_FRACTIONAL,ALLOW_INVALID_DATES'"
+        }
+        ("odder", Dialect::MySql) => {
+            "SET NAMES latin1, time_zone = '-09:30', sql_select_limit = 1, sql_auto_is_null = 1, sql_mode = 'PAD_CHAR_TO_FULL_LENGTH'"
+        }
+        ("odd" | "odder", _) => return None,
+        _ => panic!("DSL_SESSION is `odd` or `odder`, not `{name}`"),
     })
 }
 
-/// What a test's own SQL needs on MariaDB, in any session.
-pub const USUAL_MARIADB: &str =
+/// What a test's own SQL needs on MariaDB and MySQL, in any session.
+pub const USUAL_MYSQL: &str =
     "SET NAMES utf8mb4, sql_mode = DEFAULT, completion_type = DEFAULT, sql_select_limit = DEFAULT";

@@ -1,11 +1,15 @@
 //! Joins two CSV files on DataFusion, from registering them to the last decoded row.
 
+#[allow(dead_code, reason = "the other benchmarks use the rest")]
+#[path = "../../src/measure.rs"]
+mod measure;
+
 use std::io::Write;
 use std::path::Path;
 
 use dsl::datafusion::prelude::SessionContext;
 use dsl::prelude::*;
-use dsl_benches::measure::{peak_growth, report};
+use measure::{peak_growth, report};
 
 #[derive(Table)]
 struct Customer {

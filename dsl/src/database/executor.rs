@@ -167,37 +167,25 @@ fn send_boxed<'a>(
     wants_plan: bool,
     each: EachRow<'a>,
 ) -> Pending<'a, u64> {
-    match request.plan {
-        _ if wants_plan => Box::pin(send_to(source, Access::Read, request, Erased::<true>(each))),
-        Plan::Write(_) => Box::pin(send_to(
-            source,
-            Access::Write,
-            request,
-            Erased::<false>(each),
-        )),
-        plan => {
-            let access = if plan.may_write() {
-                Access::Unknown
-            } else {
-                Access::Read
-            };
-            Box::pin(send_to(source, access, request, Erased::<false>(each)))
-        }
-    }
-}
-
-async fn send_to(
-    source: Source<'_>,
-    access: Access,
-    request: Request<'_>,
-    mut sink: impl Sink,
-) -> Result<u64> {
-    let mut turn = source.turn(access).await?;
-    let outcome = {
-        let sent = pin!(send::request(turn.link()?, request, &mut sink));
-        source.pool().in_time(sent).await?
+    let access = match request.plan {
+        _ if wants_plan => Access::Read,
+        Plan::Write(_) => Access::Write,
+        plan if plan.may_write() => Access::Unknown,
+        _ => Access::Read,
     };
-    turn.finish(outcome).await
+    Box::pin(async move {
+        let mut turn = source.turn(access).await?;
+        let outcome = {
+            let sent = pin!(send::erased_request(
+                turn.link()?,
+                request,
+                wants_plan,
+                Erased(each)
+            ));
+            source.pool().in_time(sent).await?
+        };
+        turn.finish(outcome).await
+    })
 }
 
 #[derive(Clone, Copy, PartialEq)]

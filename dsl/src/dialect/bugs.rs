@@ -72,8 +72,20 @@ pub(crate) enum Bug {
     CorrelatedExceptFails,
     /// So can an INTERSECT.
     CorrelatedIntersectFails,
+    /// An EXCEPT or an INTERSECT that reads an outer value keeps the rows that it found for an earlier outer row.
+    HashedExceptKeepsOldRows,
+    /// A LATERAL subquery over `JSON_TABLE` fails or gives wrong rows, once it is merged into an outer join.
+    LateralElementsAreWrong,
+    /// `JSON_TABLE` refuses a document that holds a subquery, or that is a bare column of a merged one.
+    ElementsOfSubqueryFail,
+    /// An outer value in HAVING is looked for in the outer query's select list, and refused if it comes later there.
+    OuterValueInHavingIsNotFound,
+    /// `NULL IN (SELECT x FROM derived WHERE y = 1)` ignores the filter, and so is NULL where it should be false.
+    NullBeforeInIgnoresFilter,
     /// `(a, b) = (SELECT ..)` is wrong under IS NULL, or with a decimal.
     RowEqualityIsWrong,
+    /// An EXISTS over `JSON_TABLE` is turned into a join that reads the elements before the row that holds them, and finds none.
+    SemijoinReadsElementsFirst,
     /// A subquery with no FROM is replaced by its value, whatever its other clauses say.
     SubqueryWithoutFromIgnoresClauses,
     /// An uncorrelated EXISTS or IN is right only as a whole filter on a column.
@@ -118,6 +130,8 @@ pub(crate) enum Bug {
     IndexPushdownMixesCollations,
     /// A temporary table keeps only 22 characters of a float's text. The definition of `CAST` widens it.
     TemporaryTableCutsFloatText,
+    /// A float in JSON text is read as a neighbouring float. `dialect/json_numbers.rs` finds digits that are read right.
+    JsonParserRoundsFloats,
     /// `NULLIF(NULL, x)` does not take the type of `x`, so a number that is later combined with it becomes bytes.
     NullIfOfNullBecomesBytes,
     /// `NULLIF(COUNT(*), SUM(x))` compares the first group's count with each group's sum.
@@ -157,6 +171,8 @@ pub(crate) enum Bug {
 
     /// A write's subquery sees rows that the write has changed, if it reads them through a subquery in FROM or a CTE, and the first row does not need it.
     LateSubquerySeesWrittenRows,
+    /// A DELETE also removes the rows that its subquery locks in another table, once that subquery is merged into it.
+    DeleteReachesLockedTable,
     /// A multi-table DELETE does not find its table if a subquery before it has a WITH.
     DeleteLosesTableAfterWith,
     /// An UPDATE or a DELETE on a view does not know the view's alias.

@@ -9,6 +9,8 @@ pub(crate) struct Capabilities {
     pub(crate) recursion: bool,
     /// A CTE is computed anew for each use, unless it is recursive.
     pub(crate) shares_only_recursive_ctes: bool,
+    /// The functions in any CTE may be called again for each of its uses.
+    pub(crate) copies_ctes: bool,
     /// An aggregate can have a FILTER.
     pub(crate) aggregate_filters: bool,
     /// The median is an aggregate.
@@ -58,6 +60,10 @@ pub(crate) struct Capabilities {
     pub(crate) arrays: bool,
     /// An index on a JSON column serves the test that one document contains another.
     pub(crate) indexes_json: bool,
+    /// JSON is stored parsed, with each fraction as a float, and equals no text until that is cast to JSON.
+    pub(crate) binary_json: bool,
+    /// A window can have the frame `RANGE BETWEEN CURRENT ROW AND CURRENT ROW`.
+    pub(crate) frames_of_peers: bool,
     /// A `UuidBytes` is binary data. If not, it is stored as any UUID is.
     pub(crate) uuids_as_bytes: bool,
     /// Times have no digits past the microsecond.
@@ -76,7 +82,7 @@ pub(crate) struct Capabilities {
     pub(crate) max_params: usize,
     /// The most bytes of bound text that are sure to fit a pattern.
     pub(crate) longest_pattern: usize,
-    /// The most tables that a statement may read, where the engine copies a CTE into each of its uses.
+    /// The most tables that a statement may read, counting those of a CTE at each of its uses.
     pub(crate) most_expanded_tables: Option<usize>,
 
     pub(crate) writes: Option<Writes>,
@@ -89,6 +95,7 @@ impl Capabilities {
         lateral: true,
         recursion: true,
         shares_only_recursive_ctes: false,
+        copies_ctes: false,
         aggregate_filters: true,
         median: true,
         named_windows: true,
@@ -114,6 +121,8 @@ impl Capabilities {
         named_types: false,
         arrays: false,
         indexes_json: false,
+        binary_json: false,
+        frames_of_peers: true,
         uuids_as_bytes: true,
         ends_at_microseconds: true,
         timestamps_follow_session: false,
@@ -163,6 +172,8 @@ pub(crate) enum Booleans {
     Native,
     /// A number, and all but 0 are true. An index serves `x`, `x = 0` and `x <> 0`.
     Numbers,
+    /// The same, but an index does not serve a bare `x` beside another condition.
+    NumbersByComparison,
     /// The same, but an index serves only `x = 0`, `x < 0` and `x > 0`.
     NumbersByRange,
 }
@@ -173,6 +184,8 @@ pub(crate) struct Writes {
     pub(crate) returning_on_insert: bool,
     pub(crate) returning_on_update: bool,
     pub(crate) returning_on_delete: bool,
+    /// A DELETE reports how many rows it removed.
+    pub(crate) counts_deleted_rows: bool,
     /// In `SET a = 1, b = a`, the second assignment sees the first.
     pub(crate) assigns_in_turn: bool,
     pub(crate) rereads: Rereads,
@@ -196,6 +209,7 @@ impl Writes {
         returning_on_insert: true,
         returning_on_update: true,
         returning_on_delete: true,
+        counts_deleted_rows: true,
         assigns_in_turn: false,
         rereads: Rereads::SeeOldRows,
         may_stop_half_way: false,
@@ -226,5 +240,7 @@ pub(crate) enum Rereads {
     SeeOldRows,
     /// It sees rows already changed, unless the update has a FROM.
     NeedFrom,
+    /// It is refused, unless it stands in a derived table.
+    NeedDerivedTable,
     Refused,
 }

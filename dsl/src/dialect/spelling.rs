@@ -1,5 +1,6 @@
 //! How an engine spells what all engines can say. Nothing here changes a query's shape.
 
+use crate::plan::Settings;
 use crate::schema::ddl::Tables;
 use crate::types::Type;
 
@@ -22,13 +23,16 @@ pub(crate) struct Spelling {
     pub(crate) numbers_columns_throughout: bool,
     /// A group key in HAVING is written `MIN(key)`, which every engine accepts.
     pub(crate) aggregates_keys_in_having: bool,
-    /// What follows a statement's first keyword to make it read and write timestamps in UTC.
-    pub(crate) utc_hint: &'static str,
+    /// The session variables that provide a statement's settings.
+    pub(crate) variables: &'static [Variable],
 
     /// What stands before and after the name of the index by which a table is to be read.
     pub(crate) index_hint: Option<[&'static str; 2]>,
     /// An inner join whose left side the planner must read first.
     pub(crate) ordered_join: Option<&'static str>,
+
+    /// What stands before, between and after the later rows of `values`, where VALUES can follow a first SELECT.
+    pub(crate) further_rows: Option<[&'static str; 3]>,
 
     /// What a cast calls a type.
     pub(crate) type_name: fn(Type) -> &'static str,
@@ -52,7 +56,7 @@ pub(crate) struct Spelling {
     /// WITH can precede an UPDATE or a DELETE. If not, it goes into each subquery.
     pub(crate) with_precedes_write: bool,
     /// What inserts a row of defaults.
-    pub(crate) default_row: &'static str,
+    pub(crate) default_row: Option<&'static str>,
     /// What a row of VALUES says to have a key generated.
     pub(crate) next_key: &'static str,
     /// What lets an insert give a value to a column that is `GENERATED ALWAYS AS IDENTITY`.
@@ -75,9 +79,10 @@ impl Spelling {
             order_needs_limit: false,
             numbers_columns_throughout: false,
             aggregates_keys_in_having: false,
-            utc_hint: "",
+            variables: &[],
             index_hint: None,
             ordered_join: None,
+            further_rows: None,
             type_name,
             typed_value: |_, _| None,
             elements: None,
@@ -88,7 +93,7 @@ impl Spelling {
             aliases_delete: true,
             write_needs_where: false,
             with_precedes_write: true,
-            default_row: "DEFAULT VALUES",
+            default_row: Some("DEFAULT VALUES"),
             next_key: "DEFAULT",
             overriding: "",
             transaction: TransactionSql {
@@ -97,6 +102,25 @@ impl Spelling {
                 undo: "ROLLBACK",
             },
             tables: None,
+        }
+    }
+}
+
+/// A session variable, and the value that a statement must run with if it needs any of some settings.
+#[derive(Debug)]
+pub(crate) struct Variable {
+    pub(crate) provides: Settings,
+    pub(crate) name: &'static str,
+    /// As SQL writes it.
+    pub(crate) value: &'static str,
+}
+
+impl Variable {
+    pub(super) const fn new(provides: Settings, name: &'static str, value: &'static str) -> Self {
+        Self {
+            provides,
+            name,
+            value,
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::Engine;
+use super::{Bug, Engine, json_numbers};
 use crate::error::Result;
 use crate::types::array_text::json_array;
 use crate::types::{Sent, SqlValue};
@@ -62,7 +62,7 @@ impl Engine {
             SqlValue::__Absent => Some(SqlValue::Null),
             #[cfg(feature = "uuid")]
             SqlValue::__UuidBytes(uuid) if self.can.uuids_as_bytes => {
-                Some(SqlValue::Bytes(uuid.as_bytes().into()))
+                Some(self.fit(&SqlValue::Bytes(uuid.as_bytes().into()))?.into_owned())
             }
             #[cfg(feature = "uuid")]
             SqlValue::__UuidBytes(uuid) => Some(SqlValue::Uuid(*uuid)),
@@ -77,16 +77,41 @@ impl Engine {
             SqlValue::Array(values) if self.can.arrays => {
                 self.each_changed(values)?.map(SqlValue::Array)
             }
-            SqlValue::Array(values) => Some(SqlValue::Text(json_array(
+            #[cfg(feature = "rust_decimal")]
+            SqlValue::Array(values) if self.can.binary_json && values.iter().any(|value| matches!(value, SqlValue::Decimal(decimal) if !json_numbers::survives_as_json(*decimal))) => {
+                return Err(self.invalid_value("an array with a decimal of more than 15 significant digits, unless that is a 64-bit integer"));
+            }
+            SqlValue::Array(values) => Some(SqlValue::Text(self.json_text(json_array(
                 self.each_changed(values)?.as_ref().unwrap_or(values),
-            ))),
-            _ => match (self.can.refuses)(value)
+            ))?)),
+            _ if let Some(reason) = (self.can.refuses)(value)
                 .or_else(|| refused_time(value))
-                .or_else(|| refused_json(value))
-            {
-                Some(reason) => return Err(self.invalid_value(reason)),
-                None => self.round_time(value, false),
-            },
+                .or_else(|| refused_json(value)) => return Err(self.invalid_value(reason)),
+            #[cfg(feature = "serde_json")]
+            SqlValue::Json(text) if self.has(Bug::JsonParserRoundsFloats) => Some(SqlValue::Json(self.json_text(text.clone())?)),
+            _ => self.round_time(value, false),
+        })
+    }
+
+    /// The values of a long IN list, as the one JSON array that a subquery unpacks.
+    pub(crate) fn json_list(&self, values: &[SqlValue]) -> Result<String> {
+        let element = |value: &SqlValue| match value {
+            // The subquery converts text to a decimal exactly.
+            #[cfg(feature = "rust_decimal")]
+            SqlValue::Decimal(_) if self.can.binary_json => Ok(SqlValue::Text(value.to_text())),
+            _ => self.fit(value).map(Cow::into_owned),
+        };
+        self.json_text(json_array(
+            &values.iter().map(element).collect::<Result<Vec<_>>>()?,
+        ))
+    }
+
+    fn json_text(&self, text: String) -> Result<String> {
+        if !self.has(Bug::JsonParserRoundsFloats) {
+            return Ok(text);
+        }
+        json_numbers::with_exact_floats(&text).ok_or_else(|| {
+            self.invalid_value("one of the floats in this JSON document or array exactly")
         })
     }
 

@@ -9,7 +9,7 @@ use super::statement::Request;
 use super::{send, sql};
 use crate::dialect_name::Dialect;
 use crate::error::Result;
-use crate::plan::Needs;
+use crate::render::Origin;
 use crate::rewrite::Target;
 use crate::types::{Cell, Cells};
 
@@ -20,7 +20,7 @@ pub(super) async fn send(
 ) -> Result<u64> {
     let target = backend.target();
     let (mut rendered, inputs) = sql::one_statement(request, target)?;
-    rendered.needs |= Needs::PLAN;
+    rendered.origin = Origin::Explain;
     rendered.text.insert_str(
         0,
         match target.engine.dialect {

@@ -153,8 +153,8 @@ impl<'a> Job<'a> {
 /// The text that a prepared statement has kept, if it serves these arguments.
 #[inline(always)]
 fn prepared_text(request: Request<'_>, target: Target) -> Option<&Rendered> {
-    let by_dialect = &request.renderings?.by_dialect;
-    let rendered = by_dialect.get(target.engine.dialect as usize)?.get()?;
+    let by_engine = &request.renderings?.by_engine;
+    let rendered = by_engine.get(target.engine.number())?.get()?;
     super::reuses_text(request.arguments, target.engine).then_some(rendered)
 }
 
@@ -190,7 +190,7 @@ impl<'a> Statements<'a> {
         let rendered = render(plan, target, parameters)?;
         let rendered = match renderings
             .filter(|_| reuses_text)
-            .and_then(|renderings| renderings.by_dialect.get(target.engine.dialect as usize))
+            .and_then(|renderings| renderings.by_engine.get(target.engine.number()))
         {
             Some(cache) => Cow::Borrowed(cache.get_or_init(|| rendered)),
             None => Cow::Owned(rendered),

@@ -18,6 +18,8 @@ enum Stored {
 #[derive(Debug, Default)]
 pub(crate) struct KeptRows {
     names: Vec<String>,
+    /// The columns that are ENUMs.
+    labels: Vec<usize>,
     cells: Vec<Stored>,
     bytes: Vec<u8>,
 }
@@ -32,6 +34,7 @@ impl KeptRows {
     pub(crate) fn push(&mut self, row: &impl Cells) {
         if self.names.is_empty() {
             self.names = (0..row.width()).map(|at| row.describe(at).0).collect();
+            self.labels = (0..row.width()).filter(|at| row.is_label(*at)).collect();
         }
         for at in 0..self.names.len() {
             let mut keep = |bytes: &[u8]| {
@@ -75,6 +78,7 @@ impl KeptRows {
         sink.row(&StoredRow {
             cells,
             names: &self.names,
+            labels: &self.labels,
             bytes: &self.bytes,
         })
         .map(|()| true)
@@ -91,6 +95,7 @@ impl Sink for KeptRows {
 struct StoredRow<'a> {
     cells: &'a [Stored],
     names: &'a [String],
+    labels: &'a [usize],
     bytes: &'a [u8],
 }
 
@@ -112,6 +117,10 @@ impl Cells for StoredRow<'_> {
                 .map_or(Cell::Other, |bytes| Cell::Array(bytes, format)),
             None => Cell::Other,
         }
+    }
+
+    fn is_label(&self, at: usize) -> bool {
+        self.labels.contains(&at)
     }
 
     fn width(&self) -> usize {

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::sync::OnceLock;
 
 use super::statement::{Fetch, Request, Run, Statement};
-use crate::dialect_name::Dialect;
+use crate::dialect::Engine;
 use crate::expr::param::{Argument, Param};
 use crate::render::Rendered;
 use crate::types::{Scope, Sealed, SqlValue};
@@ -22,7 +22,7 @@ pub fn prepare<Params, F: Template<Params>>(build: F) -> Prepared<Params, F::Sta
         statement: build.build(scope),
         renderings: Renderings {
             scope,
-            by_dialect: Default::default(),
+            by_engine: Default::default(),
         },
         params: PhantomData,
     }
@@ -39,7 +39,7 @@ pub struct Prepared<Params, S> {
 #[derive(Debug, Clone)]
 pub struct Renderings {
     pub(super) scope: Scope,
-    pub(super) by_dialect: [OnceLock<Rendered>; Dialect::ALL.len()],
+    pub(super) by_engine: [OnceLock<Rendered>; Engine::COUNT],
 }
 
 impl<Params, S: Clone> Clone for Prepared<Params, S> {

@@ -4,14 +4,14 @@ use super::atomic::Atomic;
 use super::backend::{AsyncBackend, Backend, Blocking, without_waiting};
 use super::by_name::{Matched, Reordered};
 use super::job::{Call, Job};
-use super::sink::Sink;
+use super::sink::{Erased, Sink};
 use super::staged::StagedWrite;
 use super::statement::Request;
 use super::trace::Trace;
 use super::{explain, inserts, live_columns, returning};
 use crate::error::{Cause, Error, Result};
-use crate::plan::Needs;
-use crate::plan::write::{Plan, Write};
+use crate::plan::Constructs;
+use crate::plan::write::{Action, Plan, Write};
 use crate::types::Cells;
 
 /// [`request`], on a blocking backend.
@@ -56,7 +56,19 @@ pub(crate) async fn request<B: AsyncBackend, S: Sink>(
     request: Request<'_>,
     sink: &mut S,
 ) -> Result<u64> {
-    if S::WANTS_PLAN {
+    let each = &mut |cells: &dyn Cells| sink.row(&cells);
+    erased_request(backend, request, S::WANTS_PLAN, Erased(each)).await
+}
+
+/// It hides the type of the sink, so that a program compiles each driver once, and not again for each type of row.
+pub(crate) async fn erased_request<B: AsyncBackend>(
+    backend: &mut B,
+    request: Request<'_>,
+    wants_plan: bool,
+    mut sink: Erased<'_>,
+) -> Result<u64> {
+    let sink = &mut sink;
+    if wants_plan {
         return Box::pin(explain::send(backend, request, sink)).await;
     }
     match request.plan {
@@ -86,6 +98,23 @@ async fn write<B: AsyncBackend>(
     let target = backend.target();
     if let Some(read) = write.as_read() {
         return matched_rows(backend, request.for_plan(Plan::Query(&read)), write, sink).await;
+    }
+    if matches!(write.action, Action::Delete { .. })
+        && target
+            .engine
+            .can
+            .writes
+            .is_some_and(|writes| !writes.counts_deleted_rows)
+    {
+        let delete = Job::new(request, target, &[])?;
+        let count = matched_rows(
+            backend,
+            request.for_plan(Plan::Query(&write.matched())),
+            write,
+            sink,
+        )
+        .await?;
+        return job(backend, &delete, sink).await.map(|_| count);
     }
     if let Some(staged) = StagedWrite::of(request, target) {
         let atomic = Atomic::begin(backend).await?;
@@ -141,7 +170,7 @@ async fn write<B: AsyncBackend>(
     atomic.finish(written).await
 }
 
-/// Runs the query that stands in for an update with nothing to set.
+/// Runs the query that gives the rows which a write matches, or their number.
 async fn matched_rows<B: AsyncBackend>(
     backend: &mut B,
     read: Request<'_>,
@@ -232,7 +261,7 @@ pub(crate) fn explained(mut error: Error, call: Call<'_>) -> Error {
     let is_unreadable = error.is_caused_by(Cause::UnreadableColumn);
     if let (Error::Database { summary, .. }, true) = (
         &mut error,
-        is_unreadable && call.rendered.needs.contains(Needs::EVERY_COLUMN),
+        is_unreadable && call.rendered.constructs.contains(Constructs::EVERY_COLUMN),
     ) {
         summary.push_str("; the SQL reads a table with `SELECT *`, so if that table has a hidden column, or one that this role may not read, add `#[dsl(explicit_columns)]` to its struct");
     }

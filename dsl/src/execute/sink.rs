@@ -112,13 +112,11 @@ impl<'a, S: Sink> ToTheEnd<'a, S> {
 }
 
 /// Any sink, behind one type. Code that takes it is compiled once, and not again for each type of row.
-pub(crate) struct Erased<'a, const WANTS_PLAN: bool = false>(pub(crate) EachRow<'a>);
+pub(crate) struct Erased<'a>(pub(crate) EachRow<'a>);
 
 pub(crate) type EachRow<'a> = &'a mut (dyn FnMut(&dyn Cells) -> Result<()> + Send);
 
-impl<const WANTS_PLAN: bool> Sink for Erased<'_, WANTS_PLAN> {
-    const WANTS_PLAN: bool = WANTS_PLAN;
-
+impl Sink for Erased<'_> {
     #[inline]
     fn row(&mut self, cells: &impl Cells) -> Result<()> {
         self.0(cells)

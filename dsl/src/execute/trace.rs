@@ -90,7 +90,6 @@ fn system(dialect: Dialect) -> &'static str {
 }
 
 fn operation(call: Call<'_>) -> &str {
-    use crate::plan::Needs;
     use crate::plan::write::Action;
     match (
         call.write.map(|write| &write.action),
@@ -100,8 +99,7 @@ fn operation(call: Call<'_>) -> &str {
         (Some(Action::Update { .. }), _) => "UPDATE",
         (Some(Action::Delete { .. }), _) => "DELETE",
         (None, Some(word))
-            if call.rendered.needs.contains(Needs::AS_WRITTEN)
-                || ["CREATE", "EXPLAIN"].contains(&word) =>
+            if call.rendered.origin.is_raw() || ["CREATE", "EXPLAIN"].contains(&word) =>
         {
             word
         }

@@ -37,6 +37,7 @@ class! {
     #[diagnostic::on_unimplemented(message = "this SQL operation needs a time or a timestamp, not `{Self}`")]
     HasTime: chrono::NaiveTime, chrono::NaiveDateTime, chrono::DateTime<chrono::Utc>,
         #[cfg(feature = "jiff")] jiff::civil::Time, #[cfg(feature = "jiff")] jiff::civil::DateTime, #[cfg(feature = "jiff")] jiff::Timestamp,
+        #[cfg(feature = "jiff")] jiff_02::civil::Time, #[cfg(feature = "jiff")] jiff_02::civil::DateTime, #[cfg(feature = "jiff")] jiff_02::Timestamp,
         #[cfg(feature = "time")] time::Time, #[cfg(feature = "time")] time::PrimitiveDateTime,
         #[cfg(feature = "time")] time::OffsetDateTime, #[cfg(feature = "time")] time::UtcDateTime
 }
@@ -45,6 +46,7 @@ class! {
     #[diagnostic::on_unimplemented(message = "this SQL operation needs a timestamp, not `{Self}`")]
     Timestamp: chrono::NaiveDateTime, chrono::DateTime<chrono::Utc>,
         #[cfg(feature = "jiff")] jiff::civil::DateTime, #[cfg(feature = "jiff")] jiff::Timestamp,
+        #[cfg(feature = "jiff")] jiff_02::civil::DateTime, #[cfg(feature = "jiff")] jiff_02::Timestamp,
         #[cfg(feature = "time")] time::PrimitiveDateTime, #[cfg(feature = "time")] time::OffsetDateTime, #[cfg(feature = "time")] time::UtcDateTime
 }
 
@@ -68,6 +70,8 @@ macro_rules! dates {
 dates!(chrono::NaiveDate, chrono::NaiveDateTime, chrono::DateTime<chrono::Utc> => chrono::NaiveDate);
 #[cfg(feature = "jiff")]
 dates!(jiff::civil::Date, jiff::civil::DateTime, jiff::Timestamp => jiff::civil::Date);
+#[cfg(feature = "jiff")]
+dates!(jiff_02::civil::Date, jiff_02::civil::DateTime, jiff_02::Timestamp => jiff_02::civil::Date);
 #[cfg(feature = "time")]
 dates!(time::Date, time::PrimitiveDateTime, time::OffsetDateTime, time::UtcDateTime => time::Date);
 

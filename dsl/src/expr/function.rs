@@ -28,22 +28,23 @@ impl<Args, R: Value> Function<Args, R> {
     pub const fn new(template: &'static str) -> Self {
         Self {
             definition: CustomFunction {
-                templates: [template; Dialect::ALL.len()],
+                common_template: template,
+                own_templates: [None; Dialect::ALL.len()],
                 is_deterministic: false,
             },
             marker: PhantomData,
         }
     }
 
-    /// Gives one engine another template.
+    /// Gives one engine another template. That of MariaDB also serves MySQL, and the reverse, unless both are given.
     #[must_use]
     pub const fn on(mut self, dialect: Dialect, template: &'static str) -> Self {
         if let Some((_, [own, ..])) = self
             .definition
-            .templates
+            .own_templates
             .split_at_mut_checked(dialect as usize)
         {
-            *own = template;
+            *own = Some(template);
         }
         self
     }
@@ -70,10 +71,9 @@ impl<Args, R: Value> Function<Args, R> {
 }
 
 fn call(function: CustomFunction, operands: Vec<plan::Expr>, ty: crate::types::Type) -> plan::Expr {
-    if function
-        .templates
+    if Dialect::ALL
         .iter()
-        .all(|template| takes_operands(template, operands.len()))
+        .all(|dialect| takes_operands(function.template(*dialect), operands.len()))
     {
         plan::Expr::node(Op::Custom(Arc::new(function)), operands, ty)
     } else {

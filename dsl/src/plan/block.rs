@@ -145,8 +145,6 @@ pub struct Context {
     pub(crate) merges_rows: bool,
     /// No filter may be moved into these.
     pub(crate) fences: Vec<Fence>,
-    /// The statement must set its own time zone.
-    pub(crate) needs_utc_hint: bool,
     /// Somewhere it has an `IS [NOT] DISTINCT FROM`.
     pub(crate) compares_null_safely: bool,
     /// No `<=>` may serve as the key of an index lookup.

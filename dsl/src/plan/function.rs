@@ -33,7 +33,7 @@ pub(crate) use numbers::*;
 pub(crate) use text::*;
 pub(crate) use windows::*;
 
-use super::{Expr, Needs};
+use super::{Expr, Settings};
 use crate::dialect_name::Dialect;
 use crate::types::Type;
 use template::Template;
@@ -220,9 +220,9 @@ pub(crate) enum Written {
 }
 
 impl Written {
-    const fn needing(mut self, needs: Needs) -> Self {
+    const fn needing(mut self, settings: Settings) -> Self {
         if let Self::As(template) = &mut self {
-            template.needs = needs;
+            template.settings = settings;
         }
         self
     }

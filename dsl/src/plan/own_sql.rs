@@ -6,17 +6,21 @@ use crate::dialect_name::Dialect;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct CustomFunction {
+    pub(crate) common_template: &'static str,
     /// By dialect.
-    pub(crate) templates: [&'static str; Dialect::ALL.len()],
+    pub(crate) own_templates: [Option<&'static str>; Dialect::ALL.len()],
     pub(crate) is_deterministic: bool,
 }
 
 impl CustomFunction {
     pub(crate) fn template(&self, dialect: Dialect) -> &'static str {
-        self.templates
-            .get(dialect as usize)
-            .copied()
-            .unwrap_or_default()
+        let own = |dialect: Dialect| *self.own_templates.get(dialect as usize)?;
+        let of_its_twin = match dialect {
+            Dialect::MySql => own(Dialect::MariaDb),
+            Dialect::MariaDb => own(Dialect::MySql),
+            _ => None,
+        };
+        own(dialect).or(of_its_twin).unwrap_or(self.common_template)
     }
 }
 

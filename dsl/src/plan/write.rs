@@ -178,12 +178,16 @@ impl Write {
         rows
     }
 
-    /// For an update from a form that has nothing to set, the query that stands in for it. It gives what
-    /// the update returns, or else the number of rows that it matches.
+    /// For an update from a form that has nothing to set, the query that stands in for it.
     pub(crate) fn as_read(&self) -> Option<Query> {
         if !self.is_from_form || !self.is_empty() {
             return None;
         }
+        Some(self.matched())
+    }
+
+    /// The query that gives what the write returns, or else the number of rows that it matches.
+    pub(crate) fn matched(&self) -> Query {
         let mut rows = self.rows_where(&self.filter);
         if self.returning.is_empty() {
             let count = super::AggregateCall::new(super::function::COUNT_ALL, Vec::new());
@@ -195,7 +199,7 @@ impl Write {
             .problem
             .into_iter()
             .for_each(|problem| rows.fail(problem));
-        Some(rows)
+        rows
     }
 
     pub(crate) fn facts(&self) -> TreeFacts {

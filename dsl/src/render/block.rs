@@ -8,7 +8,7 @@ use crate::dialect::Locks;
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, CteBlock, Fence, Relation, each_joined};
 use crate::plan::function::template::Precedence;
-use crate::plan::{Contents, Direction, Expr, Lock, Needs, Op, SetOp};
+use crate::plan::{Constructs, Contents, Direction, Expr, Lock, Op, SetOp, Settings};
 use crate::rewrite::workarounds::{elements, loose_text, names, pages, pushdown, subqueries};
 
 /// MariaDB stops at 63.
@@ -32,7 +32,7 @@ impl Writer<'_> {
             return Ok(());
         }
         let recurses = ctes.iter().any(|cte| cte.recursive);
-        self.need(Needs::LONG_RECURSION, recurses);
+        self.need(Settings::LONG_RECURSION, recurses);
         self.push(if recurses { "WITH RECURSIVE " } else { "WITH " });
         self.separated(ctes, |writer, cte| {
             writer.tally.current = Some(cte.id);
@@ -143,13 +143,12 @@ impl Writer<'_> {
             reads_subquery |= !matches!(joined.relation, Relation::Table(_));
         });
         if reads_subquery {
-            self.needs |= pushdown::hazards_of_join(block, self.engine);
+            self.constructs |= pushdown::hazards_of_join(block, self.engine);
         }
         if block.group.is_some() && !is_fetched {
-            self.needs |= pushdown::hazards_of_groups(block, self.context, self.engine);
+            self.constructs |= pushdown::hazards_of_groups(block, self.context, self.engine);
         }
         self.push("SELECT");
-        self.statement_hint();
         if block.distinct {
             self.push(" DISTINCT");
         }
@@ -165,8 +164,8 @@ impl Writer<'_> {
         } else {
             self.conditions("WHERE ", &block.filter)?;
         }
-        self.need(
-            Needs::NESTED_QUERIES | Needs::GROUPED_SUBQUERY,
+        self.note(
+            Constructs::NESTED_QUERIES | Constructs::GROUPED_SUBQUERY,
             block.group.is_some() && reads_subquery,
         );
         if block.group.as_ref().is_some_and(Vec::is_empty) {
@@ -179,8 +178,8 @@ impl Writer<'_> {
                     .outputs
                     .iter()
                     .all(|output| is_aggregate(&output.expr));
-            self.need(
-                Needs::TEST_BESIDE_TOTAL,
+            self.note(
+                Constructs::TEST_BESIDE_TOTAL,
                 has_others || !block.having.is_empty(),
             );
         }
@@ -228,7 +227,14 @@ impl Writer<'_> {
         operands: &[Block],
         labels: Labels<'_>,
     ) -> Result<()> {
-        self.need(Needs::UNION, matches!(op, SetOp::Union | SetOp::UnionAll));
+        self.note(
+            Constructs::UNION,
+            matches!(op, SetOp::Union | SetOp::UnionAll),
+        );
+        self.note(
+            Constructs::EXCEPT_OR_INTERSECT,
+            matches!(op, SetOp::Except | SetOp::Intersect),
+        );
         for (at, operand) in operands.iter().enumerate() {
             if at > 0 {
                 self.clause(match op {
@@ -255,8 +261,8 @@ impl Writer<'_> {
         direction: Direction,
         position: Option<u64>,
     ) -> Result<()> {
-        self.need(Needs::LONG_SORT_KEYS, key.ty().is_unbounded());
-        self.need(Needs::COMPUTED_SORT_KEY, key.as_node().is_some());
+        self.need(Settings::LONG_SORT_KEYS, key.ty().is_unbounded());
+        self.note(Constructs::COMPUTED_SORT_KEY, key.as_node().is_some());
         if self.emulates_nulls(direction) {
             self.expr(key, Precedence::Sum)?;
             self.push(if direction.descending {
@@ -285,6 +291,7 @@ impl Writer<'_> {
         if self.engine.can.locks == Locks::None {
             return Err(self.engine.unsupported("row locks (`for_update`)"));
         }
+        self.constructs |= Constructs::ROW_LOCK;
         self.clause(match lock {
             Lock::Wait => "FOR UPDATE",
             Lock::SkipLocked => "FOR UPDATE SKIP LOCKED",

@@ -14,13 +14,14 @@ use crate::types::SqlValue;
 impl Writer<'_> {
     /// A column that is a condition by itself. SQLite would test it on every row, as it would `x <> 0`.
     pub(super) fn is_true(&mut self, column: &ColumnRef, loosest: Precedence) -> Result<()> {
-        if self.engine.can.booleans != Booleans::NumbersByRange {
-            self.column(column);
-            return Ok(());
-        }
-        // An index serves the two ranges. A partial index `WHERE x` serves only a query that says `x` too.
-        self.bracketed_if(Precedence::And < loosest, |writer| {
-            writer.column_test(column, "({0} > 0 OR {0} < 0) AND {0}")
+        let (test, precedence) = match self.engine.can.booleans {
+            Booleans::Native | Booleans::Numbers => ("{0}", Precedence::Atom),
+            Booleans::NumbersByComparison => ("{0} <> 0", Precedence::Comparison),
+            // An index serves the two ranges. A partial index `WHERE x` serves only a query that says `x` too.
+            Booleans::NumbersByRange => ("({0} > 0 OR {0} < 0) AND {0}", Precedence::And),
+        };
+        self.bracketed_if(precedence < loosest, |writer| {
+            writer.column_test(column, test)
         })
     }
 

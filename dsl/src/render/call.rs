@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::plan::function::template::Precedence;
 use crate::plan::function::{Pattern, Purpose, Role, Site, Sought, Written};
 
-use crate::plan::{AggregateCall, Contents, Expr, Func, Needs, Node, Op, function};
+use crate::plan::{AggregateCall, Constructs, Contents, Expr, Func, Node, Op, function};
 use crate::rewrite::workarounds::{null_if, null_safe_keys};
 use crate::types::{SqlValue, Type};
 
@@ -118,7 +118,7 @@ impl Writer<'_> {
         if let (Role::Compares(comparison), [Expr::Column(column), other]) =
             (func.role, node.args.as_slice())
             && loosest <= Precedence::Comparison
-            && !matches!(column.ty, Type::Bool | Type::Array(_))
+            && !matches!(column.ty, Type::Bool | Type::Array(_) | Type::Json)
             && !is_null_constant(other)
         {
             self.column(column);
@@ -195,7 +195,8 @@ impl Writer<'_> {
         if template.is_noisy && adapt != Adapt::KeepsNoise {
             return self.without_noise(func, node);
         }
-        self.needs |= template.needs;
+        self.settings |= template.settings;
+        self.note(Constructs::JOIN_ON_BYTES, func == function::EXACT);
         let adapt = |position: u8| match func.role {
             _ if template.is_noisy => Adapt::KeepsNoise,
             Role::Matches(_) if !site.has_bound_pattern => Adapt::Nothing,
@@ -205,14 +206,14 @@ impl Writer<'_> {
             role => Adapt::for_argument(role, position),
         };
         let is_subquery = matches!(func.role, Role::Searches(_)) && !self.engine.can.arrays;
-        self.need(Needs::JSON_SEARCH, is_subquery);
-        self.need(
-            Needs::SUBQUERY_IN_AGGREGATE,
+        self.note(Constructs::JSON_SEARCH, is_subquery);
+        self.note(
+            Constructs::SUBQUERY_IN_AGGREGATE,
             matches!(node.op, Op::Aggregate(_))
                 && node.args.iter().any(|arg| arg.has(Contents::SUBQUERY)),
         );
-        self.need(
-            Needs::FLOAT_TOTAL_IN_CTE,
+        self.note(
+            Constructs::FLOAT_TOTAL_IN_CTE,
             self.tally.current.is_some()
                 && matches!(node.op, Op::Aggregate(_) | Op::Window(_))
                 && node.ty.is_float(),

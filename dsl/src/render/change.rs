@@ -7,7 +7,7 @@ use crate::plan::block::{Block, Nested};
 use crate::plan::function::template::Precedence;
 use crate::plan::query::table_columns;
 use crate::plan::write::Write;
-use crate::plan::{Contents, Expr, Needs, Op, Usage, function};
+use crate::plan::{Constructs, Contents, Expr, Op, Settings, Usage, function};
 use crate::rewrite::TARGET;
 use crate::rewrite::workarounds::statements;
 
@@ -36,6 +36,8 @@ impl Writer<'_> {
                 .engine
                 .unsupported("a subquery on the table being written"));
         }
+        let hides_rereads = rereads && writes.rereads == Rereads::NeedDerivedTable;
+        self.hidden_table = hides_rereads.then_some(write.table);
         self.with_in_subqueries = !self.engine.spelling.with_precedes_write;
         if self.engine.spelling.with_precedes_write {
             let mut blocks = Vec::new();
@@ -46,9 +48,13 @@ impl Writer<'_> {
         }
         // The multi-table forms have no RETURNING.
         let form = if writes.subqueries_need_join && write.returning.is_empty() {
-            self.form(write, is_update)
+            self.form(write, is_update || hides_rereads)
         } else {
             Form::Plain
+        };
+        let form = match form {
+            Form::Plain if hides_rereads && !has_one_row(write) => Form::MultiTable,
+            form => form,
         };
         let has_alias = (is_update || self.engine.spelling.aliases_delete)
             && statements::can_alias_written_table(self.engine);
@@ -59,8 +65,8 @@ impl Writer<'_> {
         };
         self.qualify(TARGET, target);
 
+        self.note(Constructs::DELETE, !is_update);
         self.push(if is_update { "UPDATE" } else { "DELETE" });
-        self.statement_hint();
         self.push(" ");
         if !is_update {
             if !matches!(form, Form::Plain) {
@@ -87,6 +93,7 @@ impl Writer<'_> {
         let values = write.assignments.iter().map(|assigned| &assigned.value);
         let mut read_late = values.chain(&filter);
         if matches!(form, Form::MultiTable)
+            || hides_rereads
             || !read_late.any(|expr| self.reads_unseen(expr, write.table))
             || has_one_row(write)
         {
@@ -95,7 +102,8 @@ impl Writer<'_> {
         self.show_reread(write.table, &filter)
     }
 
-    fn form<'w>(&self, write: &'w Write<Block>, is_update: bool) -> Form<'w> {
+    /// With `may_reread`, the multi-table form may read its own table in its WHERE.
+    fn form<'w>(&self, write: &'w Write<Block>, may_reread: bool) -> Form<'w> {
         if !write
             .filter
             .iter()
@@ -104,14 +112,14 @@ impl Writer<'_> {
         {
             return Form::Plain;
         }
-        // A multi-table DELETE may read its own table only in its FROM.
+        // MariaDB's multi-table DELETE may read its own table only in its FROM.
         let allows = |joined: Option<usize>| {
             let mut in_where = write
                 .filter
                 .iter()
                 .enumerate()
                 .filter(|(at, _)| Some(*at) != joined);
-            is_update || !in_where.any(|(_, condition)| self.reads(condition, write.table))
+            may_reread || !in_where.any(|(_, condition)| self.reads(condition, write.table))
         };
         let mut can_join = false;
         for (at, node) in write
@@ -129,7 +137,7 @@ impl Writer<'_> {
                 !node.args.is_empty() && node.args.iter().all(|arg| arg.as_column().is_some());
             // Left to itself, the planner may scan a small queue, and wait for another worker's rows.
             let must_join = takes_locks(nested) || !allows(None);
-            let can_lead = is_update
+            let can_lead = may_reread
                 || self.context.ctes.is_empty()
                 || !statements::deleted_table_precedes_with(self.engine);
             if is_uncorrelated
@@ -156,9 +164,14 @@ impl Writer<'_> {
         is_update: bool,
     ) -> Result<Vec<Expr>> {
         let mut filter = write.filter.clone();
+        // MySQL changes the first table of a join while it reads, so a subquery would see some rows changed. It finds all
+        // rows of a later table before it changes one. A plain `(SELECT 1)` would not count as the first.
+        if self.hidden_table.is_some() && !matches!(form, Form::Plain) {
+            self.push("(SELECT 1 UNION SELECT 1) one STRAIGHT_JOIN ");
+        }
         let Form::Join(at, columns, nested) = *form else {
             self.target_table(write);
-            if is_update && matches!(form, Form::MultiTable) {
+            if is_update && matches!(form, Form::MultiTable) && self.hidden_table.is_none() {
                 self.push(", (SELECT 1) ");
                 let alias = self.take_alias();
                 self.alias(alias);
@@ -166,9 +179,9 @@ impl Writer<'_> {
             return Ok(filter);
         };
         filter.remove(at);
-        self.needs |= Needs::NESTED_QUERIES;
+        self.constructs |= Constructs::NESTED_QUERIES;
         let (block, subquery_leads) = (&nested.block, takes_locks(nested));
-        self.need(Needs::KEY_LOOKUPS, subquery_leads);
+        self.need(Settings::KEY_LOOKUPS, subquery_leads);
         if !subquery_leads {
             self.target_table(write);
             self.clause("JOIN ");

@@ -8,7 +8,7 @@ use crate::dialect::{Booleans, Surroundings, Upsert};
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Nested};
 use crate::plan::function::template::Precedence;
-use crate::plan::{Callee, ColumnRef, Contents, Expr, Needs, Node, Op, Usage, function};
+use crate::plan::{Callee, ColumnRef, Constructs, Contents, Expr, Node, Op, Usage, function};
 use crate::rewrite::workarounds::{loose_text, names, null_if, subqueries};
 use crate::types::{SqlValue, Type};
 
@@ -220,13 +220,13 @@ impl Writer<'_> {
                 let reads_text = |arg: &Expr| {
                     arg.ty() == Type::Text || arg.any_column(&mut |column| column.ty == Type::Text)
                 };
-                self.needs |= Needs::NESTED_QUERIES;
-                self.need(
-                    Needs::SUBQUERY_IN_EXISTS,
+                self.constructs |= Constructs::NESTED_QUERIES;
+                self.note(
+                    Constructs::SUBQUERY_IN_EXISTS,
                     *usage == Usage::Exists && nested.facts.contents.intersects(Contents::SUBQUERY),
                 );
-                self.need(
-                    Needs::SUBQUERY_ON_OUTER_TEXT,
+                self.note(
+                    Constructs::SUBQUERY_ON_OUTER_TEXT,
                     node.args.iter().any(reads_text),
                 );
                 let operands = node.args.get(..usage.operands()).unwrap_or_default();
@@ -290,8 +290,8 @@ impl Writer<'_> {
     }
 
     fn subquery(&mut self, usage: Usage, operands: &[Expr], nested: &Nested) -> Result<()> {
-        self.need(
-            Needs::TEXT_IN_GROUPS,
+        self.note(
+            Constructs::TEXT_IN_GROUPS,
             loose_text::may_copy_filter(operands, &nested.block),
         );
         self.bracketed_if(operands.len() > 1, |writer| {
@@ -324,7 +324,13 @@ impl Writer<'_> {
         // An engine may name equal expressions alike, and then refuse them.
         let needs_names = (usage == Usage::Exists && nested.block.outputs.len() > 1)
             || names::sorts_only_named_outputs(&nested.block, self.engine);
-        self.subquery_body(&nested.block, needs_names)?;
+        match self
+            .hidden_table
+            .filter(|table| self.nesting == 0 && self.block_reads(&nested.block, table))
+        {
+            Some(_) => self.through_derived_table(&nested.block)?,
+            None => self.subquery_body(&nested.block, needs_names)?,
+        }
         self.push(if needs_nullif { "), NULL)" } else { ")" });
         Ok(())
     }

@@ -6,7 +6,7 @@ use super::writer::{Qualifier, Writer};
 use crate::error::Result;
 use crate::plan::block::{Block, Fence, Joined, Relation};
 use crate::plan::function::template::Precedence;
-use crate::plan::{JoinKind, Needs};
+use crate::plan::{Constructs, JoinKind};
 use crate::rewrite::workarounds::recursion;
 
 impl Writer<'_> {
@@ -42,8 +42,8 @@ impl Writer<'_> {
     }
 
     fn relation(&mut self, joined: &Joined) -> Result<()> {
-        self.need(
-            Needs::NESTED_QUERIES,
+        self.note(
+            Constructs::NESTED_QUERIES,
             joined.relation.underlying_table().is_none(),
         );
         match &joined.relation {

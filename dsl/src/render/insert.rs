@@ -3,9 +3,9 @@
 use super::outputs::Labels;
 use super::slot::{Adapt, Slot};
 use super::writer::{Qualifier, Writer};
-use crate::dialect::{Surroundings, Writes};
+use crate::dialect::{Rereads, Surroundings, Writes};
 use crate::error::{Error, Result};
-use crate::plan::Needs;
+use crate::plan::Constructs;
 use crate::plan::block::Block;
 use crate::plan::function::template::Precedence;
 use crate::plan::write::{Conflict, Rows, Write};
@@ -55,7 +55,6 @@ impl Writer<'_> {
         // The WITH of an inserted query does not reach the clauses after it.
         self.with_in_subqueries = true;
         self.push("INSERT");
-        self.statement_hint();
         self.push(" INTO ");
         self.table_name(write.table);
         self.push(" ");
@@ -83,7 +82,7 @@ impl Writer<'_> {
         }
         match rows {
             Rows::Query(block) => {
-                self.needs |= Needs::NESTED_QUERIES;
+                self.constructs |= Constructs::NESTED_QUERIES;
                 self.note_reread_in_source(block, write.table);
                 self.clause("");
                 self.with_in_subqueries = false;
@@ -92,6 +91,8 @@ impl Writer<'_> {
                 self.with_in_subqueries = true;
             }
             Rows::Computed(row) => {
+                self.hidden_table =
+                    (writes.rereads == Rereads::NeedDerivedTable).then_some(write.table);
                 self.push(" VALUES (");
                 self.separated(row, |writer, value| {
                     writer.operand(value, Precedence::Or, Surroundings::Stored, Adapt::Nothing)
@@ -104,7 +105,10 @@ impl Writer<'_> {
                     .unsupported("`on_conflict` for a row of nothing but defaults"));
             }
             _ if columns.is_empty() && layout.count == 1 => {
-                self.push(self.engine.spelling.default_row)
+                let row = self.engine.spelling.default_row;
+                self.push(
+                    row.ok_or_else(|| self.engine.unsupported("a row of nothing but defaults"))?,
+                )
             }
             _ if columns.is_empty() && !writes.array_inserts => {
                 return Err(self

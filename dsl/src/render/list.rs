@@ -5,7 +5,7 @@ use super::writer::Writer;
 use crate::dialect::{Booleans, Lists, Surroundings};
 use crate::error::{Error, Result};
 use crate::plan::function::template::Precedence;
-use crate::plan::{ColumnRef, Contents, Expr, Needs};
+use crate::plan::{ColumnRef, Constructs, Contents, Expr};
 use crate::rewrite::workarounds::subqueries;
 use crate::types::{SqlValue, Type};
 
@@ -37,12 +37,12 @@ impl Writer<'_> {
         if let (
             Expr::Column(column @ ColumnRef { ty: Type::Bool, .. }),
             Some(values),
-            Booleans::Numbers | Booleans::NumbersByRange,
+            Booleans::Numbers | Booleans::NumbersByComparison | Booleans::NumbersByRange,
         ) = (sought, values, self.engine.can.booleans)
         {
             return self.boolean_list(column, values, negated);
         }
-        if sought.ty().is_list() {
+        if sought.ty().is_list() || (sought.ty() == Type::Json && self.engine.can.binary_json) {
             self.array_as_text(sought, Surroundings::Alone)?;
         } else {
             self.expr(sought, Precedence::Sum)?;
@@ -55,7 +55,7 @@ impl Writer<'_> {
         });
         match (list, values, self.engine.spelling.lists) {
             (Some(list), _, Lists::Json(unpack)) if !fits => {
-                self.needs |= Needs::NESTED_QUERIES;
+                self.constructs |= Constructs::NESTED_QUERIES;
                 self.fill(unpack(list.ty()), |writer, _| {
                     writer.bound(list, Surroundings::Stored, Adapt::JsonList)
                 })?

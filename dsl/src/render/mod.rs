@@ -27,9 +27,9 @@ mod writer;
 
 use crate::dialect::Engine;
 use crate::error::Result;
-use crate::plan::Needs;
 use crate::plan::block::{Block, Context};
 use crate::plan::write::Write;
+use crate::plan::{Constructs, Settings};
 use crate::types::{Scope, SqlValue};
 pub(crate) use insert::{LiveColumn, LiveDefault, RowLayout};
 use outputs::Labels;
@@ -42,7 +42,28 @@ use writer::Writer;
 pub struct Rendered {
     pub(crate) text: String,
     pub(crate) slots: Vec<Slot>,
-    pub(crate) needs: Needs,
+    pub(crate) origin: Origin,
+    pub(crate) settings: Settings,
+    pub(crate) constructs: Constructs,
+}
+
+/// Who wrote a statement's text.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Origin {
+    #[default]
+    Library,
+    /// The library, behind an EXPLAIN, so the statement is not run.
+    Explain,
+    /// The user, through `raw_statement`. It may do anything.
+    RawStatement,
+    /// The user, through `raw_query`. Its result may have any types, too.
+    RawQuery,
+}
+
+impl Origin {
+    pub(crate) fn is_raw(self) -> bool {
+        matches!(self, Self::RawStatement | Self::RawQuery)
+    }
 }
 
 /// The parameters that a statement may use.

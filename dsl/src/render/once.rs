@@ -9,7 +9,7 @@ use super::writer::Writer;
 use crate::dialect_name::Dialect::*;
 use crate::error::{Error, Result};
 use crate::plan::own_sql::CustomFunction;
-use crate::plan::{Contents, Expr, Func, Needs, function};
+use crate::plan::{Constructs, Contents, Expr, Func, function};
 
 /// A part of the statement: a CTE by its id, or the body.
 type Part = Option<usize>;
@@ -33,7 +33,7 @@ impl Writer<'_> {
     pub(super) fn note_read(&mut self, cte: usize) {
         if self.tally.current != Some(cte) {
             let is_read_again = !self.tally.read_ctes.insert(cte);
-            self.need(Needs::CTE_READ_TWICE, is_read_again);
+            self.note(Constructs::CTE_READ_TWICE, is_read_again);
             self.tally.reads.push((self.tally.current, cte));
         }
     }
@@ -62,7 +62,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn check_tally(&self) -> Result<()> {
-        let copies_ctes = self.engine.can.most_expanded_tables.is_some();
+        let copies_ctes = self.engine.can.copies_ctes;
         let mut copies = BTreeMap::from([(None, 1_usize)]);
         // A CTE reads only those before it.
         for cte in self.context.ctes.iter().rev() {

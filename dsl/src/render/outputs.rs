@@ -6,7 +6,7 @@ use crate::dialect::Surroundings;
 use crate::error::Result;
 use crate::plan::block::{Block, Output};
 use crate::plan::function::template::Precedence;
-use crate::plan::{ColumnRef, Contents, Needs};
+use crate::plan::{ColumnRef, Constructs, Contents};
 use crate::rewrite::workarounds::names;
 use crate::types::Name;
 
@@ -26,7 +26,7 @@ impl Writer<'_> {
     pub(super) fn outputs(&mut self, block: &Block, labels: Labels<'_>) -> Result<()> {
         let outputs = block.outputs.as_slice();
         if outputs.is_empty() {
-            self.needs |= Needs::EVERY_COLUMN;
+            self.constructs |= Constructs::EVERY_COLUMN;
             self.push(" *");
         }
         let (mut at, mut line, mut furthest) = (0, None, None);

@@ -1,13 +1,13 @@
 //! The user's own SQL: an expression, a subquery or a whole statement.
 
 use super::writer::Writer;
-use super::{Parameters, Rendered};
+use super::{Origin, Parameters, Rendered};
 use crate::error::{Error, Result};
 use crate::plan::block::Context;
 use crate::plan::function::template::Precedence;
 use crate::plan::op::raw_parts;
 use crate::plan::own_sql::OwnSql;
-use crate::plan::{AggregateCall, Expr, Needs, Node, Op};
+use crate::plan::{AggregateCall, Constructs, Expr, Node, Op, Settings};
 use crate::rewrite::workarounds::pushdown;
 use crate::rewrite::{Target, plain_text};
 use crate::types::{Scope, Type};
@@ -20,8 +20,7 @@ pub(crate) fn as_written(
 ) -> Result<Rendered> {
     let context = Context::default();
     let mut writer = Writer::new(&context, target.engine, parameters, sql.template.len() + 64);
-    writer.needs |= Needs::AS_WRITTEN;
-    writer.need(Needs::UNKNOWN_RESULT, !sql.columns.is_empty());
+
     // A named type comes in a binary form of its own, unless it is cast. A CTE can hold a write too.
     let is_named =
         |ty: Type| matches!(ty.element(), Type::Defined(definition) if definition.labels.is_none());
@@ -41,7 +40,15 @@ pub(crate) fn as_written(
     } else {
         writer.own_statement(sql, sql.template)?;
     }
-    writer.finish()
+    let origin = if sql.columns.is_empty() {
+        Origin::RawStatement
+    } else {
+        Origin::RawQuery
+    };
+    Ok(Rendered {
+        origin,
+        ..writer.finish()?
+    })
 }
 
 impl Writer<'_> {
@@ -75,8 +82,8 @@ impl Writer<'_> {
             .iter()
             .map(|column| column.ty)
             .chain(sql.operands.iter().map(Expr::ty));
-        self.needs |= Needs::NESTED_QUERIES;
-        self.need(Needs::UTC, types.any(Type::is_timestamp));
+        self.constructs |= Constructs::NESTED_QUERIES;
+        self.need(Settings::UTC, types.any(Type::is_timestamp));
         self.own_text(template, &sql.operands)
     }
 
@@ -104,7 +111,7 @@ impl Writer<'_> {
 
     /// The user's query in a FROM. Only a CTE can name columns by position on every engine.
     pub(super) fn own_subquery(&mut self, sql: &OwnSql) -> Result<()> {
-        self.needs |= pushdown::hazards_of_own_sql(sql, self.engine);
+        self.constructs |= pushdown::hazards_of_own_sql(sql, self.engine);
         if sql.goes_by_name() {
             return self.own_in_brackets(sql);
         }

@@ -5,7 +5,7 @@ use super::writer::Writer;
 use crate::dialect::Surroundings;
 use crate::error::Result;
 use crate::plan::block::{Block, Fence};
-use crate::plan::{AggregateCall, Count, Expr, Needs};
+use crate::plan::{AggregateCall, Constructs, Count, Expr};
 use crate::rewrite::workarounds::pages;
 use crate::types::SqlValue;
 
@@ -79,7 +79,7 @@ impl Writer<'_> {
         const LARGE_PAGE: i64 = 10_000;
         match self.with_known_value(count)? {
             Count::Fixed(rows) => {
-                self.need(Needs::LARGE_PAGE, rows > LARGE_PAGE);
+                self.note(Constructs::LARGE_PAGE, rows > LARGE_PAGE);
                 self.number(rows.min(most).unsigned_abs());
                 Ok(())
             }

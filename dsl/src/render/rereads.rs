@@ -5,9 +5,10 @@ use super::writer::Writer;
 use crate::error::Result;
 use crate::plan::block::{Block, Relation, each_joined};
 use crate::plan::function::template::Precedence;
-use crate::plan::{Expr, Needs};
+use crate::plan::{Expr, Settings};
 use crate::rewrite::workarounds::statements;
 use crate::schema::TableDef;
+use crate::types::Name;
 
 impl Writer<'_> {
     /// Whether an expression's subqueries read a table, directly or through CTEs.
@@ -15,6 +16,28 @@ impl Writer<'_> {
         let mut blocks = Vec::new();
         expr.each_block(&mut |block| blocks.push(block));
         self.any_reads(blocks, table)
+    }
+
+    pub(super) fn block_reads(&self, block: &Block, table: &TableDef) -> bool {
+        let mut blocks = Vec::new();
+        block.each_block(&mut |block| blocks.push(block));
+        self.any_reads(blocks, table)
+    }
+
+    /// `SELECT * FROM (subquery) t`, in which MySQL lets a write read its own table. The subquery keeps its indexes.
+    pub(super) fn through_derived_table(&mut self, subquery: &Block) -> Result<()> {
+        self.push("SELECT * FROM (");
+        self.subquery_body(subquery, false)?;
+        self.push(") ");
+        let alias = self.take_alias();
+        self.alias(alias);
+        // Two outputs may have one name.
+        self.bracketed_if(!subquery.outputs.is_empty(), |writer| {
+            writer.separated(0..subquery.outputs.len(), |writer, at| {
+                writer.output_name(Name::NONE, at as u32);
+                Ok(())
+            })
+        })
     }
 
     /// Whether one of these blocks, or a CTE that they read, has the table in its FROM. The user's own SQL may.
@@ -63,9 +86,7 @@ impl Writer<'_> {
     /// For an insert from a query, a setting of the statement does the same.
     pub(super) fn note_reread_in_source(&mut self, source: &Block, table: &TableDef) {
         if statements::overlooks_indirect_rereads(self.engine) {
-            let mut blocks = Vec::new();
-            source.each_block(&mut |block| blocks.push(block));
-            self.need(Needs::BUFFERED_ROWS, self.any_reads(blocks, table));
+            self.need(Settings::BUFFERED_ROWS, self.block_reads(source, table));
         }
     }
 }

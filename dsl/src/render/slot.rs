@@ -7,7 +7,6 @@ use super::pattern::pattern;
 use crate::dialect::Engine;
 use crate::error::{Error, Result};
 use crate::plan::function::{Comparison, Pattern, Role, Sought};
-use crate::types::array_text::json_array;
 use crate::types::{PackedRun, Sent, SqlValue, Type};
 
 #[derive(Debug, Clone)]
@@ -245,10 +244,9 @@ impl Adapt {
             (Self::Pattern(meaning), SqlValue::Text(text)) => {
                 Some(SqlValue::Text(pattern(meaning, text, engine)?))
             }
-            (Self::JsonList, SqlValue::List(_)) => match engine.fit(value)?.as_ref() {
-                SqlValue::List(values) => Some(SqlValue::Text(json_array(values))),
-                _ => None,
-            },
+            (Self::JsonList, SqlValue::List(values)) => {
+                Some(SqlValue::Text(engine.json_list(values)?))
+            }
             (Self::AsArray, SqlValue::List(values)) => Some(SqlValue::Array(values.clone())),
             (Self::OneElement, _) => Some(SqlValue::Array([value.clone()].into())),
             (Self::RoundTime { up }, _) => engine.round_time(value, up),

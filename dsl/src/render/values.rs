@@ -9,7 +9,8 @@ use crate::plan::function::template::Precedence;
 use crate::plan::values::Values;
 
 impl Writer<'_> {
-    /// In MariaDB's VALUES a bound text comes back empty, so there each row is a SELECT of its own.
+    /// In MariaDB's VALUES a bound text comes back empty, so there each row is a SELECT of its own. MySQL runs out of
+    /// stack on a few thousand of those, so there only the first row, which names the columns, is one.
     pub(super) fn values(&mut self, values: &Values) -> Result<()> {
         let is_native = self.engine.can.values_in_from;
         let [start, between, end] = if is_native {
@@ -17,8 +18,18 @@ impl Writer<'_> {
         } else {
             ["(SELECT ", " UNION ALL SELECT ", ")"]
         };
+        let further = self
+            .engine
+            .spelling
+            .further_rows
+            .filter(|_| values.cells.len() > values.columns.len());
         for (at, row) in values.cells.chunks(values.columns.len().max(1)).enumerate() {
-            self.push(if at == 0 { start } else { between });
+            self.push(match (at, further) {
+                (0, _) => start,
+                (1, Some([second, ..])) => second,
+                (_, Some([_, later, _])) => later,
+                (_, None) => between,
+            });
             self.separated(
                 row.iter().zip(&values.columns),
                 |writer, (value, column)| {
@@ -32,6 +43,7 @@ impl Writer<'_> {
                 },
             )?;
         }
+        self.push(further.map_or("", |[.., last]| last));
         self.push(end);
         Ok(())
     }

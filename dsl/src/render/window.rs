@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::plan::block::Block;
 use crate::plan::call::FrameBound;
 use crate::plan::function::template::Precedence;
-use crate::plan::{AggregateCall, Contents, Expr, Needs, SortKey};
+use crate::plan::{AggregateCall, Contents, Expr, Settings, SortKey};
 
 /// A window without its frame.
 #[derive(Clone, PartialEq)]
@@ -87,7 +87,7 @@ impl Writer<'_> {
     fn window_keys(&mut self, WindowKeys { partition, order }: &WindowKeys) -> Result<()> {
         // Some engines partition by sorting.
         self.need(
-            Needs::LONG_SORT_KEYS,
+            Settings::LONG_SORT_KEYS,
             partition.iter().any(|key| key.ty().is_unbounded()),
         );
         self.push(if partition.is_empty() {
@@ -120,6 +120,14 @@ impl Writer<'_> {
         let frame = over
             .frame
             .filter(|frame| frame.by_rows || !call.order.is_empty());
+        let is_of_peers = frame.is_some_and(|frame| {
+            !frame.by_rows && [frame.start, frame.end] == [FrameBound::CurrentRow; 2]
+        });
+        if is_of_peers && !self.engine.can.frames_of_peers {
+            return Err(self
+                .engine
+                .unsupported("a `range` frame that starts and ends at the current row"));
+        }
         let lacks_order = needs_order && call.order.is_empty();
         let name = self.windows.iter().position(|named| *named == keys);
         self.push(" OVER ");

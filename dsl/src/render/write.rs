@@ -5,6 +5,7 @@ use super::slot::Adapt;
 use super::writer::{Qualifier, Writer};
 use crate::dialect::{Surroundings, Writes};
 use crate::error::Result;
+use crate::plan::Settings;
 use crate::plan::block::Block;
 use crate::plan::function::template::Precedence;
 use crate::plan::write::{Action, Assignment, Write};
@@ -17,6 +18,7 @@ impl Writer<'_> {
             .can
             .writes
             .ok_or_else(|| self.engine.unsupported("writes"))?;
+        self.settings |= Settings::STRICT_VALUES;
         self.reserved_alias = write
             .table
             .name

@@ -3,11 +3,11 @@
 use super::once::Tally;
 use super::slot::Slot;
 use super::window::WindowKeys;
-use super::{Parameters, Rendered};
+use super::{Origin, Parameters, Rendered};
 use crate::dialect::Engine;
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Context, Joined, Relation};
-use crate::plan::{ColumnRef, Needs};
+use crate::plan::{ColumnRef, Constructs, Settings};
 use crate::schema::TableDef;
 use crate::types::definition::SHORT_NAME;
 use crate::types::{Name, Scope, Type};
@@ -31,7 +31,8 @@ pub(super) struct Writer<'a> {
     /// The text so far. As bytes it is cheaper to extend, and is checked once, at the end.
     pub(super) out: Vec<u8>,
     pub(super) slots: Vec<Slot>,
-    pub(super) needs: Needs,
+    pub(super) settings: Settings,
+    pub(super) constructs: Constructs,
     pub(super) engine: &'static Engine,
     pub(super) context: &'a Context,
     pub(super) parameters: Parameters<'a>,
@@ -50,7 +51,8 @@ pub(super) struct Writer<'a> {
     pub(super) in_set: bool,
     /// `VALUES()` was written where it is not allowed.
     pub(super) new_row_in_subquery: bool,
-    needs_utc_hint: bool,
+    /// The table being written, if a subquery may read it only from inside a derived table.
+    pub(super) hidden_table: Option<&'static TableDef>,
     /// The block whose rows go to the caller.
     pub(super) fetched: Option<&'a Block>,
     /// The searches of an array or a document that enclose the current expression, where each is a subquery.
@@ -71,7 +73,8 @@ impl<'a> Writer<'a> {
         Self {
             out: Vec::with_capacity(capacity),
             slots: Vec::new(),
-            needs: Needs::empty(),
+            settings: Settings::empty(),
+            constructs: Constructs::empty(),
             engine,
             context,
             parameters,
@@ -83,7 +86,7 @@ impl<'a> Writer<'a> {
             with_in_subqueries: false,
             in_set: false,
             new_row_in_subquery: false,
-            needs_utc_hint: context.needs_utc_hint,
+            hidden_table: None,
             fetched: None,
             searches: 0,
             tally: Tally::default(),
@@ -93,8 +96,8 @@ impl<'a> Writer<'a> {
 
     #[inline]
     pub(super) fn finish(mut self) -> Result<Rendered> {
-        self.need(Needs::TWO_TABLES, self.next_alias >= 2);
-        self.need(Needs::THREE_TABLES, self.next_alias >= 3);
+        self.note(Constructs::TWO_TABLES, self.next_alias >= 2);
+        self.note(Constructs::THREE_TABLES, self.next_alias >= 3);
         if !self.context.volatile_calls.is_empty() {
             self.check_tally()?;
         }
@@ -107,7 +110,9 @@ impl<'a> Writer<'a> {
         Ok(Rendered {
             text: String::from_utf8(self.out).map_err(|_| Error::malformed())?,
             slots: self.slots,
-            needs: self.needs,
+            origin: Origin::Library,
+            settings: self.settings,
+            constructs: self.constructs,
         })
     }
 
@@ -169,24 +174,23 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    /// Writes the hint that sets the time zone, if this is the statement's first keyword that can have one.
-    #[inline]
-    pub(super) fn statement_hint(&mut self) {
-        if self.needs_utc_hint && self.nesting == 0 {
-            self.needs_utc_hint = false;
-            self.push(self.engine.spelling.utc_hint);
-        }
-    }
-
     pub(super) fn name(&mut self, name: &Name) {
         self.quoted(name.text);
     }
 
     /// Notes what the statement needs from its session.
     #[inline]
-    pub(super) fn need(&mut self, needs: Needs, is_needed: bool) {
+    pub(super) fn need(&mut self, settings: Settings, is_needed: bool) {
         if is_needed {
-            self.needs |= needs;
+            self.settings |= settings;
+        }
+    }
+
+    /// Notes a form of SQL that the statement has.
+    #[inline]
+    pub(super) fn note(&mut self, constructs: Constructs, is_there: bool) {
+        if is_there {
+            self.constructs |= constructs;
         }
     }
 
@@ -250,7 +254,8 @@ impl<'a> Writer<'a> {
 
     pub(super) fn table_name(&mut self, table: &TableDef) {
         if self.engine.can.timestamps_follow_session {
-            self.need(Needs::UTC, table.has_timestamps());
+            self.need(Settings::UTC, table.has_timestamps());
+            self.need(Settings::LARGE_DOCUMENTS, table.has_documents());
         }
         if let Some(schema) = table.schema {
             self.quoted(schema);

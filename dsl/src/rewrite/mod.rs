@@ -24,7 +24,6 @@ use crate::plan::inspect::Survey;
 use crate::plan::own_sql::CustomFunction;
 use crate::plan::write::{Action, Plan, Rows, Write};
 use crate::plan::{Contents, Expr, Query, Source};
-use crate::schema::TableDef;
 use decorrelate::{Decorrelation, Place};
 use emulate::full_join;
 use lower::Lowering;
@@ -75,13 +74,7 @@ pub(crate) fn query(query: &Query, target: Target) -> Result<(Block, Context)> {
         keeps_join_order,
         ..lowering.context
     };
-    note_settings(
-        &mut context,
-        Plan::Query(query),
-        Some(&block),
-        [].iter(),
-        target.engine,
-    )?;
+    note_settings(&mut context, Some(&block), [].iter(), target.engine)?;
     Ok((block, context))
 }
 
@@ -171,7 +164,6 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
     };
     note_settings(
         &mut context,
-        Plan::Write(&write),
         lowered.source(),
         lowered.exprs(),
         target.engine,
@@ -198,23 +190,10 @@ fn volatile_calls(plan: Plan<'_>) -> Vec<CustomFunction> {
 #[inline]
 fn note_settings<'a>(
     context: &mut Context,
-    plan: Plan<'_>,
     body: Option<&'a Block>,
     exprs: impl Iterator<Item = &'a Expr> + Clone,
     engine: &Engine,
 ) -> Result<()> {
-    if !engine.spelling.utc_hint.is_empty() {
-        let written = if let Plan::Write(write) = plan {
-            Some(write.table)
-        } else {
-            None
-        };
-        context.needs_utc_hint = Survey::of(plan)
-            .tables
-            .into_iter()
-            .chain(written)
-            .any(TableDef::has_timestamps);
-    }
     if loose_text::may_need_fences(context, engine) {
         context.fences = loose_text::fences(body, exprs.clone(), context, engine);
     }

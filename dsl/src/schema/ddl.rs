@@ -5,7 +5,7 @@ use super::catalog::Catalog;
 use super::constraint::DefaultValue;
 use super::keys::{Keys, inherited_type};
 use super::literal::postgres_string;
-use super::sql_type::{fills_itself, find_keyword, has_default, split_at_keyword};
+use super::sql_type::{find_keyword, has_default, split_at_keyword};
 use crate::dialect_name::Dialect;
 use crate::error::{Error, Result};
 use crate::types::{ColumnDef, Filled, SqlValue, Type};
@@ -181,7 +181,7 @@ impl Ddl {
         let fill = match column.filled {
             _ if let Some(default) = &default => default,
             Filled::Given => "",
-            _ if has_expression || fills_itself(given) => "",
+            _ if has_expression || has_default(given) => "",
             Filled::Generated => (self.tables.generated)(column.ty, is_whole_key).or(column.nullable.then_some("")).ok_or_else(|| {
                 self.unsupported("creating a `generated` column of this type; give it a `sql_type` with a DEFAULT")
             })?,

@@ -25,7 +25,12 @@ impl LiveTable {
                 self.default_difference(table.columns.get(*column)?, value, catalog, fit)
             }
             Constraint::Index { columns, is_unique } => {
-                let names = table.names(columns);
+                let held = if *is_unique {
+                    columns
+                } else {
+                    catalog.indexed_part(table, columns)
+                };
+                let names = Some(table.names(held)).filter(|names| !names.is_empty())?;
                 let kind = if *is_unique { "unique key" } else { "index" };
                 (!self.has_index(&names, *is_unique, catalog))
                     .then(|| format!("there is no {kind} on {}", listed(&names)))

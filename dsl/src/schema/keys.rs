@@ -46,7 +46,10 @@ impl Ddl {
                     )
                 }
                 Constraint::Index { columns, .. } if self.tables.keys == Keys::MySql => {
-                    (&mut sql.inside, self.inline_index(table, columns))
+                    match self.tables.catalog.indexed_part(table, columns) {
+                        [] => continue,
+                        part => (&mut sql.inside, self.inline_index(table, part)),
+                    }
                 }
                 Constraint::Index { columns, .. } => {
                     (&mut sql.after, self.create_index(table, columns))

@@ -138,7 +138,7 @@ pub(super) fn from_postgres(sql: &str) -> Option<Literal> {
 }
 
 /// The catalog shows `?` for an emoji or for a byte that is no letter, so text with one proves nothing.
-pub(super) fn from_mysql(sql: &str) -> Option<Literal> {
+pub(super) fn from_mariadb(sql: &str) -> Option<Literal> {
     let converted = sql
         .strip_prefix("convert(")
         .and_then(|rest| rest.strip_suffix(" using utf8mb4)"));
@@ -151,4 +151,39 @@ pub(super) fn from_mysql(sql: &str) -> Option<Literal> {
         }
         None => read_hex(sql).map(Literal::Bytes).or_else(|| read_bare(sql)),
     }
+}
+
+/// MySQL keeps a default in brackets as an expression, even if it is a constant, as in `(_utf8mb4'a')`.
+/// `information_schema` escapes that SQL once more, and garbles all but ASCII in it.
+pub(super) fn from_mysql(sql: &str) -> Option<Literal> {
+    let Some(inside) = sql
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'))
+    else {
+        return from_mariadb(sql);
+    };
+    if let Some(digits) = inside
+        .strip_prefix("-(")
+        .and_then(|rest| rest.strip_suffix(')'))
+    {
+        return read_bare(&format!("-{digits}"));
+    }
+    let converted = inside
+        .strip_prefix("convert(")
+        .and_then(|rest| rest.strip_suffix(" using utf8mb4)"));
+    if let Some(digits) = converted.unwrap_or(inside).strip_prefix("0x") {
+        let bytes = read_hex(&format!("x'{digits}'"))?;
+        return match converted {
+            Some(_) => String::from_utf8(bytes).ok().map(Literal::Text),
+            None => Some(Literal::Bytes(bytes)),
+        };
+    }
+    let after_character_set = inside.strip_prefix('_').map_or(inside, |rest| {
+        rest.trim_start_matches(|letter: char| letter.is_ascii_alphanumeric())
+    });
+    if after_character_set.starts_with('\\') {
+        let (unescaped, _) = read_string(&format!("'{after_character_set}'"), true)?;
+        return from_mariadb(&unescaped).filter(|_| unescaped.is_ascii());
+    }
+    from_mariadb(after_character_set)
 }

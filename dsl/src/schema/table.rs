@@ -2,7 +2,7 @@
 #![expect(missing_docs, reason = "only generated code names these")]
 
 use super::constraint::{Constraint, DefaultValue};
-use crate::types::ColumnDef;
+use crate::types::{ColumnDef, Type};
 
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct TableDef {
@@ -24,6 +24,13 @@ impl TableDef {
 
     pub(crate) fn has_timestamps(&self) -> bool {
         self.columns.iter().any(|column| column.ty.is_timestamp())
+    }
+
+    /// Whether a column holds JSON, or an array that may be stored as JSON.
+    pub(crate) fn has_documents(&self) -> bool {
+        self.columns
+            .iter()
+            .any(|column| column.ty == Type::Json || column.ty.is_list())
     }
 
     /// The positions of each set of columns that identifies a row, the primary key first.

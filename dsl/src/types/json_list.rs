@@ -131,6 +131,11 @@ fn string(text: Cow<'_, str>, ty: Type) -> Option<Element<'_>> {
                 _ => Element::Text(String::from_utf8(bytes).ok()?),
             }
         }
+        _ if ty.is_float()
+            && let Ok(float) = text.parse() =>
+        {
+            Element::Borrowed(Cell::Float(float))
+        }
         Cow::Borrowed(text) => Element::Borrowed(Cell::Text(text.as_bytes())),
         Cow::Owned(text) => Element::Text(text),
     })

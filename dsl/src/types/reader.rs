@@ -18,6 +18,10 @@ pub trait Cells {
     fn width(&self) -> usize;
     /// The column's name and the engine's name for its type, for an error.
     fn describe(&self, at: usize) -> (String, String);
+    /// Whether the column is an ENUM or a SET of MariaDB or MySQL, which sorts by the positions of its labels.
+    fn is_label(&self, _at: usize) -> bool {
+        false
+    }
 }
 
 impl Cells for &dyn Cells {
@@ -32,6 +36,10 @@ impl Cells for &dyn Cells {
 
     fn describe(&self, at: usize) -> (String, String) {
         (**self).describe(at)
+    }
+
+    fn is_label(&self, at: usize) -> bool {
+        (**self).is_label(at)
     }
 }
 

@@ -11,9 +11,19 @@ pub enum Engine {
     Sqlite,
     Postgres,
     MariaDb,
+    MySql,
 }
 
-pub const ENGINES: [Engine; 3] = [Engine::Sqlite, Engine::Postgres, Engine::MariaDb];
+/// `tests/run.sh` sets `DSL_WITHOUT_MYSQL` on a machine that has no such server, and says so.
+pub fn engines() -> Vec<Engine> {
+    let mut engines = vec![Engine::Sqlite, Engine::Postgres, Engine::MariaDb];
+    engines.extend(
+        std::env::var_os("DSL_WITHOUT_MYSQL")
+            .is_none()
+            .then_some(Engine::MySql),
+    );
+    engines
+}
 
 pub struct Scratch {
     pub engine: Engine,
@@ -31,10 +41,10 @@ pub fn block_on<F: Future>(future: F) -> F::Output {
 }
 
 fn server_url(engine: Engine) -> String {
-    let variable = if engine == Engine::Postgres {
-        "DSL_POSTGRES_URL"
-    } else {
-        "DSL_MYSQL_URL"
+    let variable = match engine {
+        Engine::Postgres => "DSL_POSTGRES_URL",
+        Engine::MariaDb => "DSL_MARIADB_URL",
+        _ => "DSL_MYSQL_URL",
     };
     std::env::var(variable)
         .unwrap_or_else(|_| panic!("{variable} is not set; run the tests through tests/run.sh"))

@@ -1,6 +1,6 @@
 //! Creates the tables of the structs in the file that `DSL_GENERATED` names. `random.rs` writes that file and builds this.
 //!
-//! The arguments are the URLs of empty databases on SQLite, PostgreSQL and MariaDB.
+//! The arguments are the URLs of empty databases on each engine.
 #![deny(warnings)]
 
 use std::pin::Pin;

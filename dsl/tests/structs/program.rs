@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 
-use crate::database::{ENGINES, Engine, Ran, Scratch, program, run, tables_in};
+use crate::database::{Engine, Ran, Scratch, engines, program, run, tables_in};
 
 const SHOP: &str = "
 CREATE TABLE customer (id BIGINT PRIMARY KEY);
@@ -40,7 +40,7 @@ fn derive_adds_to_every_type() {
 
 #[test]
 fn only_and_except_choose_tables() {
-    for engine in ENGINES {
+    for engine in engines() {
         let shop = Scratch::with(engine, SHOP);
         assert_eq!(
             tables_in(&shop.structs(&[]).code()),
@@ -196,7 +196,10 @@ fn a_sqlite_file_is_only_read() {
 
 #[test]
 fn nothing_shows_a_password() {
-    for engine in [Engine::Postgres, Engine::MariaDb] {
+    for engine in engines()
+        .into_iter()
+        .filter(|engine| *engine != Engine::Sqlite)
+    {
         let scratch = Scratch::new(engine);
         let (scheme, address) = (
             scratch.url.split_once("://").unwrap().0,
@@ -276,7 +279,7 @@ impl<S: tracing::Subscriber> Layer<S> for CountSpans {
 fn more_tables_take_no_more_queries() {
     // `tracing` remembers that no one listens if a thread without a subscriber gets to a span first, unless there is a global one.
     tracing::subscriber::set_global_default(tracing_subscriber::registry()).unwrap();
-    for engine in ENGINES {
+    for engine in engines() {
         let shop = Scratch::with(engine, SHOP);
         let file = shop.folder.path().join("schema.rs");
         let count = || {

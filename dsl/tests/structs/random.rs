@@ -8,7 +8,7 @@ use std::process::Command;
 
 use fastrand::Rng;
 
-use crate::database::{ENGINES, Engine, Scratch, tables_in};
+use crate::database::{Engine, Scratch, engines, tables_in};
 
 const TABLES: usize = 40;
 
@@ -255,9 +255,9 @@ fn draw_structs(rng: &mut Rng) -> String {
 /// Builds `generated.rs` around each engine's structs, and lets it create their tables in new databases.
 fn create_tables(
     folder: &Path,
-    codes: &[String; 3],
+    codes: &[String],
     structs: impl Fn(&str) -> Vec<String>,
-) -> [Scratch; 3] {
+) -> Vec<Scratch> {
     let (mut main, mut lists) = (String::new(), Vec::new());
     for (at, code) in codes.iter().enumerate() {
         let module = codes.iter().position(|earlier| earlier == code).unwrap();
@@ -274,13 +274,13 @@ fn create_tables(
     }
     writeln!(
         main,
-        "const TABLES: [&[Create]; 3] = [{}];",
+        "const TABLES: &[&[Create]] = &[{}];",
         lists.join(", ")
     )
     .unwrap();
     std::fs::write(folder.join("tables.rs"), main).unwrap();
 
-    let databases = ENGINES.map(Scratch::new);
+    let databases: Vec<_> = engines().into_iter().map(Scratch::new).collect();
     let mut cargo = Command::new(env!("CARGO"));
     // With the features of `tests/run.sh`, and without what Cargo sets for a test, it finds the library already built.
     for (name, _) in std::env::vars()
@@ -293,7 +293,6 @@ fn create_tables(
         .args([
             "test",
             "--quiet",
-            "--workspace",
             "--features",
             "servers",
             "--test",
@@ -326,7 +325,7 @@ fn describe(database: &Scratch) -> Vec<String> {
             "SELECT conrelid::REGCLASS || PG_GET_CONSTRAINTDEF(oid) FROM pg_constraint WHERE connamespace = 'public'::REGNAMESPACE",
             "SELECT CONCAT(enumtypid::REGTYPE, enumsortorder, enumlabel) FROM pg_enum",
         ],
-        Engine::MariaDb => &[
+        Engine::MariaDb | Engine::MySql => &[
             "SELECT JSON_ARRAY(table_name, ordinal_position, column_name, column_type, collation_name, is_nullable, column_default, extra, generation_expression)
                 FROM information_schema.columns WHERE table_schema = DATABASE()",
             "SELECT JSON_ARRAY(table_name, index_name = 'PRIMARY', non_unique, GROUP_CONCAT(column_name, IFNULL(sub_part, '') ORDER BY seq_in_index))
@@ -350,21 +349,22 @@ fn structs_give_the_same_tables_again() {
     let seed = std::env::var("DSL_RANDOM_SEED").map_or(1, |seed| seed.parse().unwrap());
     let drawn = draw_structs(&mut Rng::with_seed(seed));
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
-    let first = create_tables(folder, &ENGINES.map(|_| drawn.clone()), |_| {
+    let first = create_tables(folder, &vec![drawn; engines().len()], |_| {
         (0..TABLES).map(|number| format!("T{number}")).collect()
     });
 
-    let codes = first.each_ref().map(|database| {
+    let structs = |database: &Scratch| {
         let ran = database.structs(&[]);
         assert_eq!(ran.err, "", "{:?}", database.engine);
         ran.code()
-    });
+    };
+    let codes: Vec<_> = first.iter().map(structs).collect();
     let second = create_tables(folder, &codes, |code| {
         tables_in(code).into_iter().map(str::to_owned).collect()
     });
     let formatted = Command::new("rustfmt")
         .args(["--check", "--edition", "2024"])
-        .args((0..3).map(|at| folder.join(format!("schema{at}.rs"))))
+        .args((0..codes.len()).map(|at| folder.join(format!("schema{at}.rs"))))
         .output()
         .unwrap();
     assert!(

@@ -4,6 +4,8 @@
 #[deny(warnings)]
 mod mariadb;
 #[deny(warnings)]
+mod mysql;
+#[deny(warnings)]
 mod postgres;
 #[deny(warnings)]
 mod sqlite;
@@ -143,18 +145,41 @@ fn on_postgres() {
     case.check_as_reader(grants, &code);
 }
 
+const DUMPS_ON_MYSQL: &str = "SELECT CONCAT('SELECT CONCAT_WS(0x2c, ', GROUP_CONCAT('IFNULL(HEX(BINARY `', REPLACE(column_name, '`', '``'), '`), 0x2d)'), ') FROM `', table_name, '`')
+            FROM information_schema.columns WHERE table_schema = DATABASE() GROUP BY BINARY table_name";
+
 #[test]
 fn on_mariadb() {
     use mariadb::*;
     let case = Case {
         scratch: Scratch::with(Engine::MariaDb, include_str!("schemas/mariadb.sql")),
-        dumps: "SELECT CONCAT('SELECT CONCAT_WS(0x2c, ', GROUP_CONCAT('IFNULL(HEX(BINARY `', REPLACE(column_name, '`', '``'), '`), 0x2d)'), ') FROM `', table_name, '`')
-            FROM information_schema.columns WHERE table_schema = DATABASE() GROUP BY BINARY table_name",
+        dumps: DUMPS_ON_MYSQL,
         options: &[],
     };
     let code = case.check("mariadb.rs", 3, async |db| {
         use_each!(db, r;
             keyed: Author r.id, Post r.id, Line (r.post_id, r.number), Remark r.id, Types r.id, OptionRow r.r#type, Order r.id, NewOrderRow r.id, History r.id;
+            unkeyed: OrderColumnsRow, Table2024Sales, Polzovateli, Order2;
+            views: PostCount)
+    });
+    let url = case.check_as_reader(
+        "CREATE USER NAME@localhost IDENTIFIED BY 'word', NAME IDENTIFIED BY 'word'; GRANT SELECT ON NAME.* TO NAME@localhost, NAME",
+        &code,
+    );
+    block_on(async { Database::connect(&url).await?.check_table::<Post>().await }).unwrap();
+}
+
+#[test]
+fn on_mysql() {
+    use mysql::*;
+    let case = Case {
+        scratch: Scratch::with(Engine::MySql, include_str!("schemas/mysql.sql")),
+        dumps: DUMPS_ON_MYSQL,
+        options: &[],
+    };
+    let code = case.check("mysql.rs", 3, async |db| {
+        use_each!(db, r;
+            keyed: Author r.id, Post r.id, Line (r.post_id, r.number), Remark r.id, Types r.id, OptionRow r.r#type, Order r.id, NewOrderRow r.id;
             unkeyed: OrderColumnsRow, Table2024Sales, Polzovateli, Order2;
             views: PostCount)
     });

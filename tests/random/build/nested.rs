@@ -110,20 +110,17 @@ pub(super) type Rows = SelectBuilder<Deep>;
 
 /// The tables that are written have the defaults of `default_row`, whose SQL differs between engines.
 pub(super) fn load(db: &mut Db, data: &Data) {
+    let exact = format!("VARCHAR(200) COLLATE {}", db.exact_collation());
     let [key, text, ints, texts, doc] = match db.dialect() {
         Dialect::Sqlite => ["\"key\"", "TEXT", "TEXT DEFAULT '[1,2]'", "TEXT", "TEXT"],
-        Dialect::MariaDb => [
-            "`key`",
-            "VARCHAR(200) COLLATE utf8mb4_nopad_bin",
-            "JSON DEFAULT '[1,2]'",
-            "JSON",
-            "JSON",
-        ],
+        Dialect::MariaDb | Dialect::MySql => {
+            ["`key`", &exact, "JSON DEFAULT ('[1,2]')", "JSON", "JSON"]
+        }
         _ => ["key", "TEXT", "BIGINT[] DEFAULT '{1,2}'", "TEXT[]", "JSONB"],
     };
     for (table, name, constraint) in [(0, "heap", ""), (2, "listed", "NOT NULL PRIMARY KEY")] {
         db.execute(&format!(
-            r#"CREATE TABLE {name} (n BIGINT {constraint}, {key} BIGINT DEFAULT 7, value {text} DEFAULT 'it''s', flag BOOLEAN, ints {ints}, texts {texts}, doc {doc} DEFAULT '{{"a":1}}')"#
+            r#"CREATE TABLE {name} (n BIGINT {constraint}, {key} BIGINT DEFAULT 7, value {text} DEFAULT 'it''s', flag BOOLEAN, ints {ints}, texts {texts}, doc {doc} DEFAULT ('{{"a":1}}'))"#
         ));
         refill(db, table, &data[table]);
     }

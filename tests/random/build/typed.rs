@@ -92,17 +92,18 @@ const NAMES: [&str; 3] = ["first", "second", "unique"];
 /// The name of a table, quoted.
 fn name(db: &Db, table: usize) -> String {
     match db.dialect() {
-        Dialect::MariaDb => format!("`{}`", NAMES[table]),
+        Dialect::MariaDb | Dialect::MySql => format!("`{}`", NAMES[table]),
         _ => format!("\"{}\"", NAMES[table]),
     }
 }
 
 /// The tables are written by hand, since `create_table` has no case-insensitive collation.
 pub(super) fn load(db: &mut Db, data: &Data) {
+    let exact = format!("VARCHAR(200) COLLATE {}", db.exact_collation());
     let [text, loose, amount, day, flag] = match db.dialect() {
         Dialect::Sqlite => ["TEXT", "TEXT COLLATE NOCASE", "NUMERIC", "TEXT", "INTEGER"],
-        Dialect::MariaDb => [
-            "VARCHAR(200) COLLATE utf8mb4_nopad_bin",
+        Dialect::MariaDb | Dialect::MySql => [
+            &exact,
             "VARCHAR(200) COLLATE utf8mb4_general_ci",
             "DECIMAL(65, 28)",
             "DATE",

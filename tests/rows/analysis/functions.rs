@@ -172,7 +172,7 @@ fn regular_expressions(db: &mut Db) {
     // MariaDB gives up on this one, and would answer with false.
     let hard = select(lit("a".repeat(40) + "!b").matches("^(a+)+(!c|$)|b$"));
     match db.fetch_one(&hard) {
-        Err(error) if db.dialect() == Dialect::MariaDb => {
+        Err(error) if db.speaks_mysql() => {
             assert!(error.to_string().contains("regular expression"), "{error}")
         }
         found => assert!(found.unwrap()),

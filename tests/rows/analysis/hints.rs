@@ -27,7 +27,7 @@ fn load(db: &mut Db) {
     }));
     db.load([Tiny { id: 7 }]);
     if db.dialect() != Dialect::DataFusion {
-        let analyze = if db.dialect() == Dialect::MariaDb {
+        let analyze = if db.speaks_mysql() {
             "ANALYZE TABLE big, tiny"
         } else {
             "ANALYZE"

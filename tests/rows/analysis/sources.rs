@@ -154,10 +154,10 @@ fn many_rows_from_rust(db: &mut Db) {
     );
     assert_eq!(
         db.rows(
-            values((1..=5_000_i64).map(|n| (n, n.to_string())))
+            values((1..=8_000_i64).map(|n| (n, n.to_string())))
                 .select(|(n, text)| (n.sum(), text.length().max()))
         ),
-        [(Some(12_502_500), Some(4))]
+        [(Some(32_004_000), Some(4))]
     );
     assert!(db.error(values(0..70_000)).contains("bound values"));
 }

@@ -144,7 +144,7 @@ fn misuse_of_a_rollup(db: &mut Db) {
 }
 
 fn every_level_sees_the_same_rows(db: &mut Db) {
-    let random = if db.dialect() == Dialect::MariaDb {
+    let random = if db.speaks_mysql() {
         "RAND()"
     } else {
         "RANDOM()"

@@ -73,7 +73,7 @@ fn programs_may_start_at_once(db: &mut Db) {
     let file = tempfile::NamedTempFile::new().unwrap();
     let connect = |_| match db.dialect() {
         #[cfg(feature = "servers")]
-        Dialect::Postgres | Dialect::MariaDb => db.connect_again(),
+        Dialect::Postgres | Dialect::MariaDb | Dialect::MySql => db.connect_again(),
         _ => Db::Sqlite(dsl::rusqlite::Connection::open(&file).unwrap()),
     };
     let mut programs: Vec<_> = (0..4).map(connect).collect();

@@ -108,7 +108,7 @@ fn a_whole_transaction(db: &mut Db) {
 
 /// MariaDB's driver cannot go on after a dropped call, so there the outer transaction may be lost, and then says so.
 fn a_nested_transaction(db: &mut Db) {
-    let may_be_lost = db.dialect() == Dialect::MariaDb;
+    let may_be_lost = db.speaks_mysql();
     let committed = std::cell::Cell::new(false);
     each_cut(
         db,

@@ -135,7 +135,7 @@ fn a_held_lock_is_busy_and_is_tried_again(db: &mut Db) {
     let holder = bank(db, alone());
     let impatient = match db.dialect() {
         Dialect::Postgres => alone().on_connect("SET lock_timeout = 20"),
-        Dialect::MariaDb => alone().on_connect("SET innodb_lock_wait_timeout = 0"),
+        Dialect::MariaDb | Dialect::MySql => alone().on_connect("SET innodb_lock_wait_timeout = 0"),
         _ => alone().busy_timeout(Duration::from_millis(20)),
     };
     let (rival, fails_at_begin) = (bank(db, impatient), db.dialect() == Dialect::Sqlite);
@@ -234,6 +234,9 @@ fn isolation_is_as_chosen(db: &mut Db) {
                 seen,
                 if id == 1 {
                     (5, Ok(1))
+                } else if db.dialect() == Dialect::MySql {
+                    // At this level its writes see the latest row, and do not fail.
+                    (0, Ok(1))
                 } else {
                     (0, Err(ErrorKind::SerializationFailure))
                 }

@@ -43,7 +43,7 @@ fn a_slow_statement_is_stopped(db: &mut Db) {
         .with_pool(bank.clone());
     let slow = match db.dialect() {
         Dialect::Postgres => dsl::raw_query("SELECT count(*) FROM pg_sleep(600)", ()),
-        Dialect::MariaDb => dsl::raw_query("SELECT SLEEP(600)", ()),
+        Dialect::MariaDb | Dialect::MySql => dsl::raw_query("SELECT SLEEP(600)", ()),
         _ => numbers(i64::MAX).select(|_| count()),
     };
     block_on(async {
@@ -130,7 +130,7 @@ fn a_pool_of_the_users_own(db: &mut Db) {
     let bank = match db {
         Db::Postgres(server) => Database::from(server.pool()),
         // Nothing would be committed there, unless the handle did it.
-        Db::MariaDb(server) => dsl::mysql_async::Pool::new(
+        Db::MySql(server) => dsl::mysql_async::Pool::new(
             dsl::mysql_async::OptsBuilder::from_opts(server.conn.opts().clone())
                 .setup(vec!["SET autocommit = 0"]),
         )

@@ -114,7 +114,7 @@ fn a_failed_commit_leaves_nothing(db: &mut Db) {
     let bank = bank(db, alone());
     let (sql, expected) = match db.dialect() {
         // It has no deferred constraints, so here the transaction is gone before its commit.
-        Dialect::MariaDb => ("ROLLBACK", ErrorKind::Other),
+        Dialect::MariaDb | Dialect::MySql => ("ROLLBACK", ErrorKind::Other),
         _ => {
             db.execute("CREATE TABLE card (account_id BIGINT REFERENCES account DEFERRABLE INITIALLY DEFERRED)");
             (
@@ -177,7 +177,7 @@ fn creating_a_table_never_commits(db: &mut Db) {
     });
     assert_eq!(
         created.err().map(|error| error.kind()),
-        (db.dialect() == Dialect::MariaDb).then_some(ErrorKind::Unsupported)
+        (db.speaks_mysql()).then_some(ErrorKind::Unsupported)
     );
     assert_eq!(block_on(ids(&bank)), [0; 0]);
     block_on(bank.create_table::<Card>()).unwrap();

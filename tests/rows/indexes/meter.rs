@@ -32,6 +32,9 @@ fn on_server(db: &mut Db) -> i64 {
     let count = if db.dialect() == dsl::Dialect::Postgres {
         // For a table this is the rows that scans read, and for an index its entries.
         "(SELECT SUM(pg_stat_get_xact_tuples_returned(oid))::BIGINT FROM pg_class WHERE relnamespace = current_schema()::regnamespace)"
+    } else if db.dialect() == dsl::Dialect::MySql {
+        // A fetch counts once for each row that it gives, from a table or from an index.
+        "(SELECT CAST(SUM(count_fetch) AS SIGNED) FROM performance_schema.table_io_waits_summary_by_table WHERE object_schema = DATABASE())"
     } else {
         "(SELECT SUM(CAST(variable_value AS SIGNED)) FROM information_schema.session_status WHERE variable_name IN ('ROWS_READ', 'HANDLER_ICP_ATTEMPTS'))"
     };

@@ -43,7 +43,7 @@ macro_rules! indexed_table {
 }
 
 fn add_index(db: &mut Db, rust_type: &str) {
-    if db.dialect() != Dialect::MariaDb {
+    if !db.speaks_mysql() {
         return db.execute("CREATE INDEX item_value ON item (value); ANALYZE item");
     }
     // MariaDB cannot sort by an index on the long types that `create_table` picks.
@@ -258,7 +258,7 @@ fn writes_by_subquery(db: &mut Db) {
     }
     indexed_table!(db, i32, |n| n);
     db.load([7, 7, 9000].map(|item| Pick { item }));
-    db.execute(if db.dialect() == Dialect::MariaDb {
+    db.execute(if db.speaks_mysql() {
         "ANALYZE TABLE pick"
     } else {
         "ANALYZE pick"

@@ -13,12 +13,13 @@ use super::*;
 
 const BRIEFLY: Duration = Duration::from_millis(200);
 
+on_mariadb_and_mysql!(never_gives_the_reply_to_a_timed_out_call);
+
 /// The driver runs a dropped transaction's ROLLBACK inside the next command, which hid the cut.
-#[test]
-fn mariadb_never_gives_the_reply_to_a_timed_out_call() {
+fn never_gives_the_reply_to_a_timed_out_call(engine: crate::support::Engine) {
     for is_prepared in [true, false] {
-        let mut db = three_parents(Engine::MariaDb);
-        let mut blocker = Db::MariaDb(MariaDb::connect(mariadb(&mut db).conn.opts().clone()));
+        let mut db = three_parents(engine);
+        let mut blocker = Db::MySql(MySql::connect(mariadb(&mut db).conn.opts().clone()));
         let mut conn = block_on(Conn::new(mariadb(&mut db).conn.opts().clone())).unwrap();
         if is_prepared {
             assert_eq!(
@@ -41,10 +42,11 @@ fn mariadb_never_gives_the_reply_to_a_timed_out_call() {
     }
 }
 
+on_mariadb_and_mysql!(cannot_commit_after_a_timed_out_call);
+
 /// The driver's own commit would take the timed-out statement's reply for its own.
-#[test]
-fn mariadb_cannot_commit_after_a_timed_out_call() {
-    let mut db = three_parents(Engine::MariaDb);
+fn cannot_commit_after_a_timed_out_call(engine: crate::support::Engine) {
+    let mut db = three_parents(engine);
     let mut conn = block_on(Conn::new(mariadb(&mut db).conn.opts().clone())).unwrap();
     db.execute_as_set("BEGIN; UPDATE parent SET x = 0 WHERE id = 1");
     let mut transaction = block_on(conn.start_transaction(Default::default())).unwrap();
@@ -58,9 +60,10 @@ fn mariadb_cannot_commit_after_a_timed_out_call() {
     assert_eq!(db.sorted(parent_ids()), [1, 2, 3]);
 }
 
-#[test]
-fn mariadb_runs_a_write_after_a_stream_whose_unread_rows_fail() {
-    let mut db = three_parents(Engine::MariaDb);
+on_mariadb_and_mysql!(runs_a_write_after_a_stream_whose_unread_rows_fail);
+
+fn runs_a_write_after_a_stream_whose_unread_rows_fail(engine: crate::support::Engine) {
+    let mut db = three_parents(engine);
     let conn = &mut mariadb(&mut db).conn;
     // The second row overflows.
     let failing = parent_ids()

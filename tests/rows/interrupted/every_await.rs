@@ -252,7 +252,7 @@ fn check_stored(db: &mut Db, case @ (kind, cut, ..): Case, seen: &Seen, cache: &
     // About one KILL QUERY in 250 makes MariaDB skip a DELETE's row and still report success, with any client.
     assert!(
         !seen.took_nothing
-            || (matches!(db, Db::MariaDb(_))
+            || (matches!(db, Db::MySql(_))
                 && cut == Cut::Cancel
                 && seen.was_cut
                 && count(3..4) == 1),
@@ -311,9 +311,10 @@ fn postgres_with_kept_statements() {
     on_postgres(true);
 }
 
-#[test]
-fn mariadb_with_its_own_cache() {
-    let mut db = three_parents(Engine::MariaDb);
+on_mariadb_and_mysql!(with_its_own_cache);
+
+fn with_its_own_cache(engine: crate::support::Engine) {
+    let mut db = three_parents(engine);
     let options = mariadb(&mut db).conn.opts().clone();
     let case = async |(kind, cut, place, at): Case, cache: &Cache, send: &mut dyn FnMut(String)| {
         let mut conn = Conn::new(options.clone()).await.unwrap();
@@ -323,5 +324,5 @@ fn mariadb_with_its_own_cache() {
         let seen = case!((kind, place, at, cut_now, cache), conn, conn.start_transaction(Default::default()), [&mut], |handle| handle);
         (seen, session)
     };
-    every_cut(Engine::MariaDb, case, &mut db);
+    every_cut(engine, case, &mut db);
 }

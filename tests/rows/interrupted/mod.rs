@@ -7,7 +7,7 @@ mod every_await;
 use dsl::prelude::*;
 
 use crate::fixtures::*;
-use crate::support::servers::{MariaDb, Postgres};
+use crate::support::servers::{MySql, Postgres};
 use crate::support::{Db, Engine, block_on};
 
 fn parents(ids: std::ops::Range<i64>) -> dsl::Insert<Parent> {
@@ -25,8 +25,8 @@ fn postgres(db: &mut Db) -> &mut Postgres {
     server
 }
 
-fn mariadb(db: &mut Db) -> &mut MariaDb {
-    let Db::MariaDb(server) = db else {
+fn mariadb(db: &mut Db) -> &mut MySql {
+    let Db::MySql(server) = db else {
         panic!("not MariaDB")
     };
     server

@@ -13,7 +13,8 @@ on_databases!(
     over_any_query,
     nulls_keep_their_place,
     with_parameters,
-    a_missing_collection_is_not_an_empty_one
+    a_missing_collection_is_not_an_empty_one,
+    a_long_collection_is_whole
 );
 
 /// As written, and under each rewrite.
@@ -327,4 +328,17 @@ fn a_missing_collection_is_not_an_empty_one(db: &mut Db) {
         joined,
         [None, Some(Array(comments_of(5))), Some(Array(vec![]))],
     );
+}
+
+fn a_long_collection_is_whole(db: &mut Db) {
+    db.load((1..=3).map(user));
+    db.load((1..=3000).map(post));
+    let slugs = || Post::query().order_by(|p| p.id).select(|p| p.slug);
+    let expected: Vec<_> = (1..=3000).map(|id| post(id).slug).collect();
+    let mut streamed = Vec::new();
+    db.stream(&select(slugs().collect()), |all| streamed.extend(all))
+        .unwrap();
+    assert_eq!(streamed, expected);
+    let joined = db.rows(slugs().select(|slug| slug.string_agg(",").length()));
+    assert_eq!(joined, [Some(expected.join(",").len() as _)]);
 }

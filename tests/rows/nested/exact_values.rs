@@ -75,7 +75,7 @@ fn integers(db: &mut Db) {
         ($($ty:ty),+) => {$(check!(db, $ty, [<$ty>::MIN, 0, <$ty>::MAX], same_in_pages);)+};
     }
     each!(i8, i16, i32, i64, u8, u16, u32);
-    let largest = if db.dialect() == Dialect::MariaDb {
+    let largest = if db.speaks_mysql() {
         u64::MAX
     } else {
         i64::MAX as u64

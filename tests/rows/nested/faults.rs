@@ -93,7 +93,7 @@ fn pages_over_a_limit_on_distinct_arrays(db: &mut Db) {
 
 fn a_subquery_in_an_inner_list_under_strict_grouping(db: &mut Db) {
     blog(db);
-    if db.dialect() == Dialect::MariaDb {
+    if db.speaks_mysql() {
         db.execute_as_set("SET sql_mode = CONCAT(@@sql_mode, ',ONLY_FULL_GROUP_BY')");
     }
     let discussed_posts = User::query().order_by(|u| u.id).select(|u| {

@@ -18,7 +18,8 @@ on_databases!(
     a_page_of_views,
     rows_that_come_and_go_shift_no_others,
     an_emptied_page_leads_back,
-    a_prepared_query
+    a_prepared_query,
+    pages_by_an_enum_follow_the_order_of_its_labels
 );
 
 /// Follows `next` to the end, through each cursor's text, and checks that `previous` gives the same pages back.
@@ -281,5 +282,38 @@ fn a_window_breaks_its_ties_by_keys_too(db: &mut Db) {
     assert_eq!(
         all_pages(db, &numbered, 2),
         [6, 5, 4, 3, 2, 1].map(|id| (id, id))
+    );
+}
+
+fn pages_by_an_enum_follow_the_order_of_its_labels(db: &mut Db) {
+    #[derive(Table)]
+    struct Ticket {
+        #[dsl(primary_key)]
+        id: i32,
+        state: String,
+    }
+    let state = if db.speaks_mysql() {
+        "ENUM('z', 'a', 'm')"
+    } else {
+        "TEXT"
+    };
+    db.execute(&format!(
+        "CREATE TABLE ticket (id INTEGER PRIMARY KEY, state {state} NOT NULL);
+         INSERT INTO ticket VALUES (1, 'z'), (2, 'a'), (3, 'm')"
+    ));
+    let query = Ticket::query()
+        .order_by(|t| t.state)
+        .select(|t| (t.id, t.state));
+    let ids: Vec<_> = all_pages(db, &query, 1)
+        .into_iter()
+        .map(|(id, _)| id)
+        .collect();
+    assert_eq!(
+        ids,
+        if db.speaks_mysql() {
+            [1, 2, 3]
+        } else {
+            [2, 3, 1]
+        }
     );
 }

@@ -144,10 +144,11 @@ fn a_long_list_is_whole_or_an_error(db: &mut Db) {
                     .eq(whole.iter().map(Some))
             }),
         ];
-        for outcome in outcomes {
+        let limited = [db.dialect() == Dialect::MariaDb, db.speaks_mysql()];
+        for (outcome, is_limited) in outcomes.into_iter().zip(limited) {
             assert_eq!(
                 outcome.ok(),
-                (fits_a_packet || db.dialect() != Dialect::MariaDb).then_some(true),
+                (fits_a_packet || !is_limited).then_some(true),
                 "{ids:?}"
             );
         }

@@ -199,14 +199,19 @@ fn column_grants(db: &mut Db) {
         .unwrap();
     db.execute(&format!("CREATE ROLE {role}; GRANT SELECT (id), INSERT (id, secret), UPDATE (secret), DELETE ON account TO {role}"));
     let mut limited = match &*db {
-        Db::MariaDb(server) => {
+        Db::MySql(server) => {
             let options = dsl::mysql_async::OptsBuilder::from_opts(server.conn.opts().clone())
                 .user(Some(format!("{role}_user")));
+            let to = if db.dialect() == Dialect::MySql {
+                "TO"
+            } else {
+                "FOR"
+            };
             db.execute(&format!(
                 "CREATE USER {role}_user@localhost, {role}_user; GRANT {role} TO {role}_user@localhost, {role}_user;
-                 SET DEFAULT ROLE {role} FOR {role}_user@localhost; SET DEFAULT ROLE {role} FOR {role}_user"
+                 SET DEFAULT ROLE {role} {to} {role}_user@localhost; SET DEFAULT ROLE {role} {to} {role}_user"
             ));
-            Db::MariaDb(crate::support::servers::MariaDb::connect(
+            Db::MySql(crate::support::servers::MySql::connect(
                 options.pass(None::<String>).into(),
             ))
         }

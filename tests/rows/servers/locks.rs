@@ -181,7 +181,7 @@ fn a_rewrite_refuses_a_lock(db: &mut Db) {
             .contains("`for_update` cannot lock")
     );
     let rows = db.fetch_all(&outside);
-    assert!(if is_postgres(db) {
+    assert!(if db.dialect() != Dialect::MariaDb {
         rows.unwrap().len() == 4
     } else {
         matches!(rows, Err(Error::Unsupported { .. }))
@@ -233,4 +233,5 @@ fn a_write_takes_a_joined_page_once(db: &mut Db) {
             .unwrap(),
         5
     );
+    assert_eq!(db.rows(Parent::query()), [PARENTS[0]]);
 }

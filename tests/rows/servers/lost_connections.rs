@@ -112,7 +112,7 @@ fn a_dropped_insert_leaves_no_transaction(db: &mut Db) {
                 Db::Postgres(server) => drop(
                     futures_util::future::select(pin!(server.client.run(&insert)), is_time).await,
                 ),
-                Db::MariaDb(server) => drop(
+                Db::MySql(server) => drop(
                     futures_util::future::select(pin!(server.conn.run(&insert)), is_time).await,
                 ),
                 _ => panic!("not a server"),

@@ -53,9 +53,10 @@ fn an_uncorrelated_scalar_runs_once_on_postgres() {
     );
 }
 
-#[test]
-fn mariadb_fetches_in_every_mode() {
-    let mut db = Db::open(Engine::MariaDb);
+on_mariadb_and_mysql!(fetches_in_every_mode);
+
+fn fetches_in_every_mode(engine: crate::support::Engine) {
+    let mut db = Db::open(engine);
     words(&mut db, &["a\\_", "ab_", "a\\_"]);
     let query = Word::query()
         .filter(|w| w.text.contains("\\_"))
@@ -82,7 +83,7 @@ fn mariadb_fetches_in_every_mode() {
 fn the_doris_wrapper_renders_for_doris() {
     let mut db = Db::open(Engine::MariaDb);
     family(&mut db);
-    let Db::MariaDb(server) = &mut db else {
+    let Db::MySql(server) = &mut db else {
         panic!("another engine")
     };
     let mut doris = dsl::mysql::Doris::new(&mut server.conn);

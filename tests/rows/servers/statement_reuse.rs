@@ -21,10 +21,10 @@ fn open_statements_stay_bounded(db: &mut Db) {
             }
             assert!((1..=256).contains(&client.fetch_one(&open).await.unwrap()));
         }),
-        Db::MariaDb(server) => {
+        Db::MySql(server) => {
             let uncached = dsl::mysql_async::OptsBuilder::from_opts(server.conn.opts().clone())
                 .stmt_cache_size(0);
-            let mut uncached = crate::support::servers::MariaDb::connect(uncached.into());
+            let mut uncached = crate::support::servers::MySql::connect(uncached.into());
             (0..100).for_each(|n| {
                 assert_eq!(block_on(uncached.conn.fetch_one(&different(n))).unwrap(), 1)
             });
@@ -84,9 +84,10 @@ fn a_cached_statement_outlives_alter_table() {
     });
 }
 
-#[test]
-fn mariadb_runs_nested_queries_again() {
-    let mut db = Db::open(Engine::MariaDb);
+on_mariadb_and_mysql!(runs_nested_queries_again);
+
+fn runs_nested_queries_again(engine: crate::support::Engine) {
+    let mut db = Db::open(engine);
     family(&mut db);
     db.execute("SET sql_mode = 'STRICT_ALL_TABLES,ONLY_FULL_GROUP_BY,ANSI_QUOTES'");
     let total = || {

@@ -73,7 +73,7 @@ fn assignments_read_the_old_row(db: &mut Db) {
             .set(|c| (c.parent.to(c.v), c.v.to(c.parent)))
             .all_rows(),
     );
-    if db.dialect() == Dialect::MariaDb {
+    if db.speaks_mysql() {
         assert!(is_unsupported(swapped));
     } else {
         assert_eq!(
@@ -180,7 +180,7 @@ fn a_tuple_holds_a_subquery(db: &mut Db) {
     assert_eq!(db.run(&childless).unwrap(), 2);
     let twice = Child::query().select(|c| (c.id, c.id));
     let deleted = db.run(&Parent::delete().filter(|p| (p.id, children_of(p).count()).is_in(twice)));
-    assert!(if db.dialect() == Dialect::MariaDb {
+    assert!(if db.speaks_mysql() {
         is_unsupported(deleted)
     } else {
         deleted.unwrap() == 1

@@ -78,10 +78,10 @@ fn what_a_form_leaves_out_stays(db: &mut Db) {
     ));
     // A later statement's count would include the rows of an earlier one.
     let counted = upsert(&forms).returning(|_| Member::query().count());
-    assert!(
-        db.error(counted)
-            .contains("in the `returning` of `do_update_all`")
-    );
+    assert!(db.error(counted).contains(match db.dialect() {
+        Dialect::MySql => "on the table being written, in `returning`",
+        _ => "in the `returning` of `do_update_all`",
+    }));
     assert_eq!(db.sorted(Member::query()), stored);
     assert_eq!(db.run(&upsert(&forms)).unwrap(), 3);
     assert_eq!(
@@ -141,7 +141,7 @@ fn account(id: i64, email: &str, deleted: Option<i32>) -> Account {
 fn with_index(db: &mut Db, condition: &str) {
     db.create_table::<Account>().unwrap();
     db.execute(&match db.dialect() {
-        Dialect::MariaDb => format!("ALTER TABLE account ADD live VARCHAR(50) AS (IF({condition}, LOWER(email), NULL)) VIRTUAL UNIQUE"),
+        Dialect::MariaDb | Dialect::MySql => format!("ALTER TABLE account ADD live VARCHAR(50) AS (IF({condition}, LOWER(email), NULL)) VIRTUAL UNIQUE"),
         _ => format!("CREATE UNIQUE INDEX live ON account (LOWER(email)) WHERE {condition}"),
     });
 }

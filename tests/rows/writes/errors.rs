@@ -10,6 +10,11 @@ on_databases!(
     errors_hold_no_values,
     a_failure_on_the_second_row_shows
 );
+on_servers!(
+    a_lenient_session_cuts_no_value,
+    a_violation_has_its_constraints_own_name,
+    malformed_json_is_a_bad_value
+);
 
 fn empty_writes_send_nothing(db: &mut Db) {
     // The table does not exist, so any statement would fail.
@@ -126,4 +131,53 @@ mod unfit_values {
             }
         }
     }
+}
+
+#[cfg(feature = "servers")]
+fn a_lenient_session_cuts_no_value(db: &mut Db) {
+    let table = if db.speaks_mysql() {
+        "user"
+    } else {
+        "\"user\""
+    };
+    db.execute(&format!("CREATE TABLE {table} (id BIGINT PRIMARY KEY, name VARCHAR(4) NOT NULL, age SMALLINT NOT NULL)"));
+    if db.speaks_mysql() {
+        db.execute_as_set("SET sql_mode = ''");
+    }
+    db.run(&User::insert([user(1, "ab", 1)])).unwrap();
+    let outcomes = [
+        db.run(&User::insert([user(2, "abcdefgh", 1)])),
+        db.run(&User::insert([user(2, "ab", 1), user(3, "ab", 99_999)])),
+        db.run(&User::update().set(|u| u.name.to("abcdefgh")).all_rows()),
+    ];
+    assert_eq!(
+        outcomes.map(|outcome| outcome.unwrap_err().kind()),
+        [dsl::ErrorKind::InvalidValue; 3]
+    );
+    assert_eq!(db.rows(User::query()), [user(1, "ab", 1)]);
+}
+
+#[cfg(feature = "servers")]
+fn a_violation_has_its_constraints_own_name(db: &mut Db) {
+    db.execute("CREATE TABLE parent (id BIGINT PRIMARY KEY, x BIGINT, CONSTRAINT uq UNIQUE (x))");
+    let twice = Parent::insert([1, 2].map(|id| Parent { id, x: Some(1) }));
+    assert!(
+        matches!(db.run(&twice), Err(Error::UniqueViolation { constraint: Some(name), .. }) if name == "uq")
+    );
+}
+
+#[cfg(feature = "servers")]
+fn malformed_json_is_a_bad_value(db: &mut Db) {
+    db.execute("CREATE TABLE page (doc JSON)");
+    let error = db
+        .run(&dsl::raw_statement("INSERT INTO page VALUES ('[1,')", ()))
+        .unwrap_err();
+    // MariaDB's JSON is text with a CHECK.
+    assert_eq!(
+        error.kind(),
+        match db.dialect() {
+            Dialect::MariaDb => dsl::ErrorKind::CheckViolation,
+            _ => dsl::ErrorKind::InvalidValue,
+        }
+    );
 }

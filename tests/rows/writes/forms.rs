@@ -157,7 +157,7 @@ fn any_default_of_the_database(db: &mut Db) {
     db.execute(match db.dialect() {
         Dialect::Postgres => "CREATE DOMAIN years AS INT DEFAULT 9 * 2; CREATE TABLE member (id BIGSERIAL, name TEXT, age years, bio VARCHAR(9) DEFAULT LOWER('WORD'))",
         Dialect::Sqlite => "CREATE TABLE member (id INTEGER PRIMARY KEY, name TEXT, AGE INT DEFAULT (9 * 2), bio TEXT DEFAULT word)",
-        _ => "CREATE TABLE member (id SERIAL, name TEXT, age INT DEFAULT (9 * 2), bio TEXT DEFAULT LOWER('WORD'))",
+        _ => "CREATE TABLE member (id SERIAL, name TEXT, age INT DEFAULT (9 * 2), bio TEXT DEFAULT (LOWER('WORD')))",
     });
     db.run(&Member::insert((0..3000).map(|number| varied(number, "m"))))
         .unwrap();
@@ -192,7 +192,7 @@ fn a_default_that_reads_another_column(db: &mut Db) {
 
         grams: i32,
     }
-    let doubled = if db.dialect() == Dialect::MariaDb {
+    let doubled = if db.speaks_mysql() {
         "(grams * 2)"
     } else {
         "14"

@@ -124,7 +124,7 @@ fn bulk_inserts_are_whole(db: &mut Db) {
         #[cfg(feature = "servers")]
         Db::Postgres(server) => in_transaction!(block_on(server.client.transaction()), block_on),
         #[cfg(feature = "servers")]
-        Db::MariaDb(server) => in_transaction!(
+        Db::MySql(server) => in_transaction!(
             block_on(server.conn.start_transaction(Default::default())),
             block_on
         ),

@@ -11,7 +11,10 @@ on_databases!(
     a_key_that_changes,
     composite_keys,
     a_failure_changes_nothing,
-    a_table_with_no_key
+    a_table_with_no_key,
+    inserts_of_several_rows_and_upserts,
+    a_generated_uuid_key,
+    a_purge_in_batches
 );
 on_servers!(rows_that_others_changed, workers_share_a_queue);
 
@@ -103,7 +106,7 @@ fn a_table_with_no_key(db: &mut Db) {
             .all_rows()
             .returning(|c| c.value),
     );
-    assert!(if db.dialect() == Dialect::MariaDb {
+    assert!(if db.speaks_mysql() {
         is_unsupported(returned)
     } else {
         returned.unwrap() == [2]
@@ -145,4 +148,56 @@ fn workers_share_a_queue(db: &mut Db) {
     assert_eq!(sorted(db, take()), [UserId(1), UserId(2)]);
     assert_eq!(sorted(&mut db.connect_again(), take()), [UserId(3)]);
     db.execute("COMMIT");
+}
+
+fn inserts_of_several_rows_and_upserts(db: &mut Db) {
+    db.create_table::<User>().unwrap();
+    let new = |name: &str, age| super::NewUser {
+        name: name.into(),
+        age,
+    };
+    let inserted = db.fetch_all(&User::insert([new("bo", 1), new("ann", 2)]).returning(|u| u));
+    assert_eq!(inserted.unwrap(), [user(1, "bo", 1), user(2, "ann", 2)]);
+
+    let upsert = User::insert([new("ann", 10), new("cy", 20)])
+        .on_conflict(|u| u.name)
+        .do_update(|old, new| old.age.to(old.age + new.age));
+    assert_eq!(
+        sorted(db, upsert.returning(|u| (u.name, u.age))),
+        [("ann".into(), 12), ("cy".into(), 20)]
+    );
+
+    let failing = User::insert([new("dee", 1), new("bo", 1)]).returning(|u| u.id);
+    assert!(matches!(
+        db.fetch_all(&failing),
+        Err(Error::UniqueViolation { .. })
+    ));
+    assert_eq!(db.fetch_one(&User::query().count()).unwrap(), 3);
+}
+
+fn a_generated_uuid_key(db: &mut Db) {
+    #[derive(Table, Debug, PartialEq)]
+    struct Token {
+        #[dsl(primary_key, generated)]
+        id: uuid::Uuid,
+        uses: i32,
+    }
+    db.create_table::<Token>().unwrap();
+    let insert = Token::insert([NewToken { uses: 1 }, NewToken { uses: 2 }]);
+    let returned = db.fetch_all(&insert.returning(|t| t)).unwrap();
+    assert_eq!(returned.len(), 2);
+    assert_eq!(db.rows(Token::query().order_by(|t| t.uses)), returned);
+}
+
+fn a_purge_in_batches(db: &mut Db) {
+    users(db);
+    let oldest = || {
+        User::query()
+            .order_by(|u| u.age.desc())
+            .limit(2)
+            .select(|u| u.id)
+    };
+    let purge = || User::delete().filter(|u| u.id.is_in(oldest()));
+    assert_eq!(sorted(db, purge().returning(|u| u.age)), [40, 50]);
+    assert_eq!([(); 2].map(|()| db.run(&purge()).unwrap()), [1, 0]);
 }

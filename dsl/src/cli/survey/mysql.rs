@@ -14,6 +14,7 @@ use crate::schema::constraint::OnDelete;
 use crate::schema::literal::read_string;
 use crate::schema::sql_type::split_at_keyword;
 use crate::types::Type;
+use crate::words::words;
 
 /// These decide how defaults and names are shown, and must not make two runs differ.
 const SETTINGS: &str = "SET time_zone = '+00:00', sql_mode = '', sql_quote_show_create = 1";
@@ -102,6 +103,13 @@ async fn rows(conn: &impl Executor, dialect: Dialect, schema: &str) -> Result<Ro
         _ => Vec::new(),
     };
     let json_checks: HashSet<_> = json_checks.into_iter().collect();
+    let mut columns: Vec<ColumnRow> = conn.fetch_all(&raw_query(COLUMNS, name)).await?;
+    if dialect == Dialect::MySql {
+        let of_tables = columns
+            .iter_mut()
+            .filter(|row| !views.contains(&row.table_name));
+        restate_sql(conn, schema, of_tables.collect()).await?;
+    }
     let column = |mut row: ColumnRow| {
         let check = (
             row.table_name.clone(),
@@ -110,12 +118,6 @@ async fn rows(conn: &impl Executor, dialect: Dialect, schema: &str) -> Result<Ro
         if row.data_type == "longtext" && json_checks.contains(&check) {
             (row.data_type, row.column_type) = ("json".to_owned(), "json".to_owned());
         }
-        // MySQL shows a constant without its quotes.
-        if dialect != Dialect::MariaDb && !row.extra.contains("default_generated") {
-            row.default_sql = row
-                .default_sql
-                .map(|text| format!("'{}'", text.replace('\\', r"\\").replace('\'', "''")));
-        }
         let fill = if views.contains(&row.table_name) {
             Fill::Never
         } else {
@@ -123,13 +125,86 @@ async fn rows(conn: &impl Executor, dialect: Dialect, schema: &str) -> Result<Ro
         };
         row.into_column(schema, fill)
     };
-    let columns = conn.fetch_all(&raw_query(COLUMNS, name)).await?;
     Ok(Rows {
         tables: conn.fetch_all(&raw_query(TABLES, name)).await?,
         columns: columns.into_iter().map(column).collect(),
         indexes: conn.fetch_all(&raw_query(INDEXES, name)).await?,
         references: references(conn, schema).await?,
     })
+}
+
+/// Gives each column of MySQL's its default and its expression as SQL. The catalog shows a constant without its quotes,
+/// cuts binary data, and garbles an expression. So for the last two we read the table's own definition.
+async fn restate_sql(
+    conn: &impl Executor,
+    schema: &str,
+    columns: Vec<&mut ColumnRow>,
+) -> Result<()> {
+    let mut definitions = HashMap::new();
+    for row in columns {
+        let is_garbled = row.expression.is_some()
+            || row.extra.contains("default_generated")
+            || row.data_type.ends_with("binary")
+            || row.data_type == "bit";
+        let Some(shown) = row.expression.as_ref().or(row.default_sql.as_ref()) else {
+            continue;
+        };
+        if !is_garbled {
+            let is_number = row
+                .builtin()
+                .is_some_and(|ty| ty.is_number() || ty == Type::Bool);
+            if !is_number {
+                row.default_sql = Some(format!(
+                    "'{}'",
+                    shown.replace('\\', r"\\").replace('\'', "''")
+                ));
+            }
+            continue;
+        }
+        if !definitions.contains_key(&row.table_name) {
+            definitions.insert(
+                row.table_name.clone(),
+                definition(conn, schema, &row.table_name).await?,
+            );
+        }
+        let clause = |keyword| clause_in(definitions.get(&row.table_name)?, &row.name, keyword);
+        match row.expression {
+            Some(_) => {
+                row.expression = clause("AS")
+                    .and_then(|sql| Some(sql.strip_prefix('(')?.strip_suffix(')')?.to_owned()))
+            }
+            None => row.default_sql = clause("DEFAULT"),
+        }
+    }
+    Ok(())
+}
+
+/// What follows a keyword in a column's line of SHOW CREATE TABLE, up to the next clause.
+fn clause_in(definition: &str, column: &str, keyword: &str) -> Option<String> {
+    const CLAUSES: [&str; 6] = ["ON", "VIRTUAL", "STORED", "INVISIBLE", "COMMENT", "SRID"];
+    let (_, rest) = definition.split_once(&format!("\n  {} ", quoted(column)))?;
+    let line = rest.lines().next()?;
+    let line = line.strip_suffix(',').unwrap_or(line);
+    let mut outermost = words(line, Dialect::MySql).filter(|word| word.depth == 0);
+    let start = outermost.find(|word| word.is(keyword))?.end();
+    let end = outermost
+        .find(|word| word.is_among(&CLAUSES))
+        .map_or(line.len(), |next| next.start);
+    // INVISIBLE and SRID stand in a comment, such as `/*!80023 INVISIBLE */`.
+    let clause = line.get(start..end)?.trim();
+    let clause = clause
+        .rsplit_once(" /*!")
+        .filter(|(_, version)| version.parse::<u32>().is_ok())
+        .map_or(clause, |(clause, _)| clause);
+    // Once the server has read a table's definition anew, it names another character set for each string.
+    let (mut plain, mut copied) = (String::new(), 0);
+    for word in
+        words(clause, Dialect::MySql).filter(|word| word.is_among(&["_utf8mb4", "_utf8mb3"]))
+    {
+        plain.push_str(clause.get(copied..word.start)?);
+        copied = word.end();
+    }
+    Some(plain + clause.get(copied..)?)
 }
 
 /// MariaDB hides ON DELETE from a role that may only SELECT. For that role we ask each table that has a reference for its own SQL.

@@ -89,7 +89,7 @@ pub(super) enum Streamed {
     #[cfg(feature = "postgres")]
     Postgres(std::pin::Pin<Box<tokio_postgres::RowStream>>),
     #[cfg(feature = "mysql")]
-    MySql(crate::plan::Needs),
+    MySql(crate::plan::Settings),
 }
 
 impl Connections {

@@ -14,7 +14,7 @@ use crate::execute::backend::AsyncBackend;
 use crate::execute::job::Call;
 use crate::execute::kept_rows::KeptRows;
 use crate::execute::sink::Sink;
-use crate::plan::Needs;
+use crate::plan::Settings;
 use crate::rewrite::Target;
 
 pub(super) async fn open(rest: &str, options: &Options) -> Result<Pool> {
@@ -121,15 +121,19 @@ impl Link {
         _locks_rows: bool,
     ) -> Result<Streamed> {
         if self.conn.session().start_stream(call).await?.is_some() {
-            return Ok(Streamed::MySql(call.rendered.needs));
+            return Ok(Streamed::MySql(call.rendered.settings));
         }
         let mut rows = KeptRows::default();
         self.call(call, &mut rows).await?;
         Ok(Streamed::Whole(rows, 0))
     }
 
-    pub(super) async fn next_row(&mut self, needs: Needs, sink: &mut impl Sink) -> Result<bool> {
-        next_streamed(&mut self.conn, needs, sink).await
+    pub(super) async fn next_row(
+        &mut self,
+        settings: Settings,
+        sink: &mut impl Sink,
+    ) -> Result<bool> {
+        next_streamed(&mut self.conn, settings, sink).await
     }
 
     async fn reports(&mut self, flag: StatusFlags) -> Result<bool> {

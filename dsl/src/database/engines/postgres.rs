@@ -17,7 +17,7 @@ use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::execute::job::Call;
 use crate::execute::sink::Sink;
-use crate::plan::Needs;
+use crate::render::Origin;
 use crate::rewrite::Target;
 
 #[derive(Clone)]
@@ -186,12 +186,11 @@ impl AsyncBackend for Link {
     }
 
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
-        let needs = call.rendered.needs;
-        if needs.contains(Needs::UNKNOWN_RESULT) && !self.keeps_statements && !self.is_open {
+        let origin = call.rendered.origin;
+        if origin == Origin::RawQuery && !self.keeps_statements && !self.is_open {
             return Box::pin(self.call_in_own_transaction(call, sink)).await;
         }
-        self.is_unsure |=
-            needs.contains(Needs::AS_WRITTEN) && may_control_transactions(&call.rendered.text);
+        self.is_unsure |= origin.is_raw() && may_control_transactions(&call.rendered.text);
         self.session().call(call, sink).await
     }
 

@@ -116,7 +116,8 @@ impl Thread {
             .collect::<Result<_>>()?;
         let Text {
             sql,
-            needs,
+            origin,
+            settings,
             counted,
         } = Text::of(call);
         let (sql, (sender, receiver)) = (sql.to_owned(), batches::channel(1));
@@ -133,7 +134,8 @@ impl Thread {
                 conn,
                 Text {
                     sql: &sql,
-                    needs,
+                    origin,
+                    settings,
                     counted,
                 },
                 values,

@@ -1,7 +1,7 @@
 //! Apache DataFusion. Instants are timestamps in UTC; UUIDs, enums, JSON and arrays are text.
 
 use crate::dialect::values::ABOVE_I64;
-use crate::dialect::{Bug, Capabilities, Correlation, Engine, Locks, Spelling};
+use crate::dialect::{Bug, Capabilities, Correlation, Engine, Locks, Spelling, Version};
 use crate::dialect_name::Dialect;
 use crate::types::{SqlValue, Type};
 
@@ -37,6 +37,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         // A list is spelled out, and a decimal is cast to its own scale.
         binds_any_value: false,
         max_params: 200_000,
+        copies_ctes: true,
         most_expanded_tables: Some(2000),
         writes: None,
         ..Capabilities::ALL
@@ -64,6 +65,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::TopGroupsReserveWholeLimit,
         Bug::NullabilityCheckFails,
     ],
+    bug_versions: &[],
+    versions: Version::ALL,
 };
 
 fn type_name(ty: Type) -> &'static str {

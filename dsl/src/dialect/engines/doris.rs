@@ -1,10 +1,10 @@
-//! Apache Doris, from its manual and its source. It has not been run.
+//! Apache Doris 3 and 4, from its manual and its source. It has not been run.
 
 use super::mariadb;
 use crate::dialect::values::ABOVE_I64;
 use crate::dialect::{
     Bug, Capabilities, Correlation, Engine, Lists, Locks, Rereads, Spelling, Surroundings, Upsert,
-    Writes,
+    Version, Writes,
 };
 use crate::dialect_name::Dialect;
 use crate::types::{SqlValue, Type};
@@ -16,6 +16,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         ordered_join: None,
         lists: Lists::OneByOne,
         elements: None,
+        variables: &[],
+        default_row: None,
         next_key: "DEFAULT",
         order_needs_limit: true,
         type_name,
@@ -31,6 +33,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         aggregate_filters: false,
         median: false,
         named_windows: false,
+        frames_of_peers: false,
         series: false,
         values_in_from: false,
         nulls_clause: false,
@@ -41,6 +44,10 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         pages_in_membership: false,
         refuses: |value| match value {
             SqlValue::UInt(_) => Some(ABOVE_I64),
+            // The driver binds bytes as a string, which Doris decodes as UTF-8.
+            SqlValue::Bytes(bytes) if str::from_utf8(bytes).is_err() => {
+                Some("binary data that is not UTF-8")
+            }
             _ => mariadb::refuses(value),
         },
         // LIMIT takes no placeholder, and a list is spelled out.
@@ -50,6 +57,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
             returning_on_insert: false,
             returning_on_update: false,
             returning_on_delete: false,
+            counts_deleted_rows: false,
             assigns_in_turn: true,
             rereads: Rereads::Refused,
             // Its transactions have no savepoints, so an insert is one statement.
@@ -59,6 +67,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         ..Capabilities::ALL
     },
     bugs: &[Bug::OffsetOverflows, Bug::SetOperationPagesLastOperand],
+    bug_versions: &[],
+    versions: Version::ALL,
 };
 
 fn typed_value(ty: Type, surroundings: Surroundings) -> Option<&'static str> {

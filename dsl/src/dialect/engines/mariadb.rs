@@ -2,9 +2,10 @@
 
 use crate::dialect::{
     Booleans, Bug, Capabilities, Correlation, Engine, FullJoin, Lists, Locks, Spelling,
-    Surroundings, TransactionSql, Upsert, Writes,
+    Surroundings, TransactionSql, Upsert, Variable, Version, Writes,
 };
 use crate::dialect_name::Dialect;
+use crate::plan::Settings;
 use crate::schema::ddl::Tables;
 use crate::schema::keys::Keys;
 use crate::schema::{catalog, literal};
@@ -33,6 +34,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         booleans: Booleans::Numbers,
         timestamps_follow_session: true,
         refuses,
+        copies_ctes: true,
         most_expanded_tables: Some(2000),
         writes: Some(Writes {
             upsert: Upsert::OnDuplicateKey,
@@ -94,11 +96,33 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::LateSubquerySeesWrittenRows,
         Bug::DeleteLosesTableAfterWith,
     ],
+    bug_versions: &[],
+    versions: Version::ALL,
 };
 
 /// MySQL and Doris start from this too.
 pub(super) const SPELLING: Spelling = Spelling {
     quote: b'`',
+    variables: &[
+        Variable::new(Settings::UTC, "time_zone", "'+00:00'"),
+        // The planner would rather scan a small table, and so wait for rows that others hold.
+        Variable::new(Settings::KEY_LOOKUPS, "max_seeks_for_key", "1"),
+        Variable::new(Settings::KEY_LOOKUPS, "join_cache_level", "0"),
+        Variable::new(
+            Settings::LONG_JOINED_TEXT,
+            "group_concat_max_len",
+            "1073741824",
+        ),
+        Variable::new(Settings::LONG_SORT_KEYS, "max_sort_length", "16384"),
+        Variable::new(Settings::LONG_SORT_KEYS, "sort_buffer_size", "8388608"),
+        Variable::new(
+            Settings::LONG_RECURSION,
+            "max_recursive_iterations",
+            "4294967295",
+        ),
+        Variable::new(Settings::BUFFERED_ROWS, "sql_buffer_result", "ON"),
+        Variable::new(Settings::SHOWN_BY_WARNINGS, "max_error_count", "65535"),
+    ],
     lists: Lists::Json(list),
     offset_needs_limit: true,
     numbers_columns_throughout: true,
@@ -110,7 +134,7 @@ pub(super) const SPELLING: Spelling = Spelling {
     index_hint: Some([" FORCE INDEX (", ")"]),
     ordered_join: Some("STRAIGHT_JOIN "),
     with_precedes_write: false,
-    default_row: "() VALUES ()",
+    default_row: Some("() VALUES ()"),
     // We run writes under NO_AUTO_VALUE_ON_ZERO, where DEFAULT gives an AUTO_INCREMENT key the value 0.
     next_key: "NULL",
     // START TRANSACTION would release the caller's table locks, and a plain COMMIT obeys `completion_type`.
@@ -124,7 +148,7 @@ pub(super) const SPELLING: Spelling = Spelling {
 };
 
 pub(super) const TABLES: Tables = Tables {
-    catalog: &catalog::mysql::CATALOG,
+    catalog: &catalog::mysql::MARIADB,
     column_type,
     literal: literal::for_mysql,
     keys: Keys::MySql,

@@ -6,3 +6,7 @@ pub(super) mod mariadb;
 pub(super) mod mysql;
 pub(super) mod postgres;
 pub(super) mod sqlite;
+
+/// The engines that each stand for some versions of a server.
+pub(super) const BY_VERSION: [&super::Engine; 3] =
+    [&mysql::BEFORE_8_2, &mysql::SINCE_8_2, &mysql::SINCE_9_6];

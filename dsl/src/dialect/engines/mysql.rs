@@ -1,23 +1,44 @@
-//! MySQL 8, from its manual. It has not been run, so none of its bugs are known.
+//! MySQL 8 and 9.
 
 use super::mariadb;
 use crate::dialect::{
-    Booleans, Capabilities, Engine, FullJoin, Lists, Locks, Rereads, Spelling, Surroundings,
-    Upsert, Writes,
+    Booleans, Bug, Capabilities, Engine, FullJoin, Lists, Locks, Rereads, Spelling, Surroundings,
+    Upsert, Variable, Version, Writes,
 };
 use crate::dialect_name::Dialect;
+use crate::plan::Settings;
+use crate::schema::catalog;
 use crate::schema::ddl::Tables;
 use crate::types::Type;
 
-pub(in crate::dialect) static ENGINE: Engine = Engine {
+pub(in crate::dialect) static ENGINE: Engine = MYSQL;
+pub(super) static BEFORE_8_2: Engine = Engine {
+    versions: Version::FIRST..V8_2,
+    ..MYSQL
+};
+pub(super) static SINCE_8_2: Engine = Engine {
+    versions: V8_2..V9_6,
+    ..MYSQL
+};
+pub(super) static SINCE_9_6: Engine = Engine {
+    versions: V9_6..Version::LAST,
+    ..MYSQL
+};
+
+const V8_2: Version = Version(8, 2, 0);
+const V9_6: Version = Version(9, 6, 0);
+
+const MYSQL: Engine = Engine {
     dialect: Dialect::MySql,
     spelling: Spelling {
+        variables: VARIABLES,
         lists: Lists::Json(list),
         aggregates_keys_in_having: true,
-        utc_hint: " /*+ SET_VAR(time_zone = '+00:00') */",
+        further_rows: Some([" UNION ALL VALUES ROW(", "), ROW(", ")"]),
         typed_value,
         with_precedes_write: true,
         tables: Some(Tables {
+            catalog: &catalog::mysql::MYSQL,
             options: " DEFAULT CHARSET = utf8mb4 COLLATE = utf8mb4_0900_bin",
             ..mariadb::TABLES
         }),
@@ -37,8 +58,11 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         locks: Locks::PerBlock,
         subqueries_in_rows: false,
         pages_in_membership: false,
-        booleans: Booleans::Numbers,
+        booleans: Booleans::NumbersByComparison,
         timestamps_follow_session: true,
+        binary_json: true,
+        // Each use of a CTE takes a megabyte. Once the server's memory for temporary tables is used up, other sessions' CTEs fail.
+        most_expanded_tables: Some(500),
         refuses: mariadb::refuses,
         writes: Some(Writes {
             upsert: Upsert::OnDuplicateKey,
@@ -46,20 +70,78 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
             returning_on_update: false,
             returning_on_delete: false,
             assigns_in_turn: true,
-            rereads: Rereads::Refused,
+            rereads: Rereads::NeedDerivedTable,
+            subqueries_need_join: true,
             chunk_values: 6_000,
             ..Writes::ALL
         }),
         ..Capabilities::ALL
     },
-    bugs: &[],
+    bugs: &[
+        Bug::MergingRecomputesColumns,
+        Bug::MergedValueSurvivesOuterJoin,
+        Bug::HashedExceptKeepsOldRows,
+        Bug::LateralElementsAreWrong,
+        Bug::ElementsOfSubqueryFail,
+        Bug::OuterValueInHavingIsNotFound,
+        Bug::NullBeforeInIgnoresFilter,
+        Bug::FilterPushedPastLooseText,
+        Bug::PatternPushedPastLooseText,
+        Bug::SemijoinReadsElementsFirst,
+        Bug::SubqueryWithoutFromIgnoresClauses,
+        Bug::NullSafeLookupDropsEquality,
+        Bug::TemporaryTableCutsFloatText,
+        Bug::NullIfOfNullBecomesBytes,
+        Bug::JsonParserRoundsFloats,
+        Bug::JoinedTextSortsNullAsZero,
+        Bug::LateSubquerySeesWrittenRows,
+        Bug::DeleteReachesLockedTable,
+    ],
+    bug_versions: &[
+        (Bug::HashedExceptKeepsOldRows, V8_2..Version::LAST),
+        (Bug::JsonParserRoundsFloats, Version::FIRST..V9_6),
+    ],
+    versions: Version::ALL,
 };
+
+/// Only a privileged account may raise `max_error_count`, so that is not among them.
+const VARIABLES: &[Variable] = &[
+    Variable::new(Settings::UTC, "time_zone", "'+00:00'"),
+    // The planner would rather scan a small table, and so wait for rows that others hold.
+    Variable::new(Settings::KEY_LOOKUPS, "max_seeks_for_key", "1"),
+    Variable::new(
+        Settings::LONG_JOINED_TEXT,
+        "group_concat_max_len",
+        "1073741824",
+    ),
+    Variable::new(Settings::LONG_SORT_KEYS, "max_sort_length", "16384"),
+    // A whole row must fit, and may be as large as a packet. The server takes this memory only as it needs it.
+    Variable::new(
+        Settings::LONG_SORT_KEYS
+            .union(Settings::LARGE_DOCUMENTS)
+            .union(Settings::LONG_JOINED_TEXT),
+        "sort_buffer_size",
+        "67108864",
+    ),
+    Variable::new(
+        Settings::LONG_RECURSION,
+        "cte_max_recursion_depth",
+        "4294967295",
+    ),
+    Variable::new(Settings::BUFFERED_ROWS, "sql_buffer_result", "ON"),
+];
 
 /// A bound document would be taken for a JSON string, and so equal no stored one.
 fn typed_value(ty: Type, surroundings: Surroundings) -> Option<&'static str> {
     match ty {
         Type::Json | Type::Array(_) if surroundings != Surroundings::Stored => {
             Some("CAST({0} AS JSON)")
+        }
+        // It would take the placeholder for a DATETIME on today's date.
+        Type::Time if surroundings != Surroundings::Stored => Some("CAST({0} AS TIME(6))"),
+        // It would take a lone placeholder for text, and prepare the statement again when a number is bound to it.
+        _ if surroundings == Surroundings::Alone && (ty.is_number() || ty == Type::Bool) => {
+            mariadb::typed_value(ty, Surroundings::Unknown)
         }
         _ => mariadb::typed_value(ty, surroundings),
     }

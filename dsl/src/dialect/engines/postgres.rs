@@ -1,8 +1,11 @@
 //! PostgreSQL.
 
 use crate::dialect::values::ABOVE_I64;
-use crate::dialect::{Bug, Capabilities, Engine, FullJoin, Lists, Spelling, Surroundings, Writes};
+use crate::dialect::{
+    Bug, Capabilities, Engine, FullJoin, Lists, Spelling, Surroundings, Variable, Version, Writes,
+};
 use crate::dialect_name::Dialect;
+use crate::plan::Settings;
 use crate::schema::ddl::Tables;
 use crate::schema::keys::Keys;
 use crate::schema::{catalog, literal};
@@ -12,6 +15,11 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
     dialect: Dialect::Postgres,
     spelling: Spelling {
         numbers_placeholders: true,
+        variables: &[
+            // Below 1, the server cuts a float to 15 digits when it turns it into text.
+            Variable::new(Settings::ALL_FLOAT_DIGITS, "extra_float_digits", "1"),
+            Variable::new(Settings::NULLS_IN_ARRAYS, "array_nulls", "on"),
+        ],
         lists: Lists::Array,
         typed_value: |_, surroundings| {
             matches!(surroundings, Surroundings::Alone | Surroundings::Unknown)
@@ -58,6 +66,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         Bug::EmptyArrayTestSurvivesOuterJoin,
         Bug::FilterPushedPastLooseText,
     ],
+    bug_versions: &[],
+    versions: Version::ALL,
 };
 
 fn type_name(ty: Type) -> &'static str {

@@ -3,7 +3,7 @@
 use crate::dialect::values::ABOVE_I64;
 use crate::dialect::{
     Booleans, Bug, Capabilities, Correlation, Engine, Lists, Locks, Rereads, Spelling,
-    TransactionSql, Writes,
+    TransactionSql, Version, Writes,
 };
 use crate::dialect_name::Dialect;
 use crate::schema::ddl::Tables;
@@ -75,6 +75,8 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         ..Capabilities::ALL
     },
     bugs: &[Bug::MergingRecomputesColumns, Bug::ViewWriteIgnoresAlias],
+    bug_versions: &[],
+    versions: Version::ALL,
 };
 
 fn type_name(ty: Type) -> &'static str {

@@ -22,7 +22,7 @@ use crate::execute::job::{Call, Job};
 use crate::execute::send;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
-use crate::plan::Needs;
+use crate::plan::Constructs;
 use crate::rewrite::Target;
 use crate::rewrite::workarounds::statements;
 use crate::types::{Reader, Row};
@@ -121,13 +121,13 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
     // DataFusion computes a CTE for each use, and adds up its threads' floats as they arrive. On one thread, all uses get the same digits.
     if call
         .rendered
-        .needs
-        .contains(Needs::FLOAT_TOTAL_IN_CTE | Needs::CTE_READ_TWICE)
+        .constructs
+        .contains(Constructs::FLOAT_TOTAL_IN_CTE | Constructs::CTE_READ_TWICE)
     {
         options.execution.target_partitions = 1;
     }
     let off: Vec<_> =
-        statements::optimizations_to_turn_off(call.rendered.needs, target().engine).collect();
+        statements::optimizations_to_turn_off(call.rendered.constructs, target().engine).collect();
     let state = with_workarounds(&off, state).map_err(failure)?;
     let text = &call.rendered.text;
     let mut plan = state.create_logical_plan(text).await.map_err(failure)?;

@@ -7,7 +7,7 @@ use crate::execute::job::Call;
 use crate::plan::write::Action;
 
 /// The error of a statement that was run.
-pub(super) fn failure_of(error: mysql_async::Error, call: Call<'_>) -> Error {
+pub(super) fn failure_of(error: mysql_async::Error, call: Call<'_>, dialect: Dialect) -> Error {
     /// "Subquery returns more than 1 row", by which an upsert fails when it hits another unique key.
     const KEY_GUARD: u16 = 1242;
     let is_upsert = call.write.is_some_and(|write| {
@@ -23,7 +23,23 @@ pub(super) fn failure_of(error: mysql_async::Error, call: Call<'_>) -> Error {
         mysql_async::Error::Server(report) if is_upsert && report.code == KEY_GUARD => {
             Failure::Unique(None).with(error)
         }
-        _ => failure(error),
+        _ => match failure(error) {
+            // MySQL puts the table's name before the key's.
+            Error::UniqueViolation {
+                constraint: Some(name),
+                source,
+            } if dialect == Dialect::MySql => {
+                let own_key = call
+                    .write
+                    .and_then(|write| name.strip_prefix(write.table.name)?.strip_prefix('.'));
+                let key = own_key.or_else(|| Some(name.split_once('.')?.1));
+                Error::UniqueViolation {
+                    constraint: Some(key.unwrap_or(&name).to_owned()),
+                    source,
+                }
+            }
+            other => other,
+        },
     }
 }
 
@@ -58,6 +74,10 @@ fn last_quoted(message: &str) -> Option<String> {
         .map(str::to_owned)
 }
 
+pub(super) fn not_utf8() -> Error {
+    Error::found(Cause::OTHER, "the session's character set is not `utf8mb4`")
+}
+
 pub(super) fn cut_short(detail: String) -> Error {
     Failure::Other(format!(
         "the server may have cut the result short: {detail}"
@@ -86,6 +106,9 @@ fn known_cause(code: u16) -> Option<Cause> {
     })
 }
 
+/// The server's own words may quote a value, so they stay out of ours.
+const WHICH: &str = "the error's source has the server's message";
+
 #[cold]
 pub(crate) fn failure(error: mysql_async::Error) -> Error {
     match &error {
@@ -102,17 +125,20 @@ pub(crate) fn failure(error: mysql_async::Error) -> Error {
                 Failure::Caused(cause, format!("{} (error {code})", report.message))
             }
             // These name a column, a user or a limit, never a value.
-            code if report.state.starts_with("42")
-                || [1040, 1045, 1365].contains(&code) =>
-            {
+            code if report.state.starts_with("42") || [1040, 1045, 1365].contains(&code) => {
                 Failure::Other(format!("{} (error {code})", report.message))
             }
             // A malformed value, or an overflow. The server's message quotes it.
- code @ (1292 | 1366 | 1690) => Failure::Kind(ErrorKind::InvalidValue, format!("a value does not fit its type (error {code}); the error's source has the server's message")),
- code => Failure::Other(format!(
-                "error {code} (SQLSTATE {}); the error's source has the server's message",
-                report.state
-            )),
+            code @ (1292 | 1366 | 1367 | 1690 | 3140 | 3141 | 3157 | 3854) => Failure::Kind(
+                ErrorKind::InvalidValue,
+                format!("a value does not fit its type (error {code}); {WHICH}"),
+            ),
+            code @ 3685..=3700 => Failure::Other(format!("the regular expression is not valid, or takes too long to match (error {code}); {WHICH}")),
+            1038 => Failure::Kind(
+                ErrorKind::LimitExceeded,
+                "a row is too large to sort (error 1038); select fewer columns".to_owned(),
+            ),
+            code => Failure::Other(format!("error {code} (SQLSTATE {}); {WHICH}", report.state)),
         },
         // The driver reports a bad certificate as an I/O error.
         mysql_async::Error::Io(mysql_async::IoError::Io(cause))

@@ -17,6 +17,7 @@ mod errors;
 mod replies;
 mod send;
 mod settings;
+mod unusual;
 mod values;
 mod wire;
 

@@ -6,7 +6,7 @@ use super::errors::{cut_short, failure};
 use super::wire::Driver;
 use crate::dialect_name::Dialect;
 use crate::error::Result;
-use crate::plan::Needs;
+use crate::plan::Settings;
 use crate::plan::write::{Action, Write};
 
 /// MariaDB and MySQL count an unchanged row as 0, and an upserted one as 2. Their summary, in any
@@ -44,14 +44,12 @@ pub(super) fn is_in_transaction(status: StatusFlags, dialect: Dialect) -> bool {
 }
 
 /// The server cuts some results with a mere warning, which we turn into an error.
-pub(super) async fn refuse_cut_result(driver: &mut impl Driver, needs: Needs) -> Result<()> {
+pub(super) async fn refuse_cut_result(driver: &mut impl Driver, settings: Settings) -> Result<()> {
     /// GROUP_CONCAT was cut, a result outgrew the packet, or a recursion was stopped.
     const CUT: [u16; 3] = [1260, 1301, 1931];
     /// The search for a regular expression was given up, and the answer is false.
     const NOT_SEARCHED: u16 = 1139;
-    if !needs.intersects(Needs::LONG_JOINED_TEXT | Needs::LONG_RECURSION | Needs::REGEX)
-        || driver.conn().get_warnings() == 0
-    {
+    if !settings.intersects(Settings::SHOWN_BY_WARNINGS) || driver.conn().get_warnings() == 0 {
         return Ok(());
     }
     let warnings: Vec<mysql_async::Row> = driver.query("SHOW WARNINGS").await.map_err(failure)?;

@@ -8,10 +8,11 @@ use futures_util::stream;
 use mysql_async::consts::StatusFlags;
 use mysql_async::{Params, Statement};
 
-use super::errors::{failure, failure_of, failure_to_prepare};
+use super::errors::{failure, failure_of, failure_to_prepare, not_utf8};
 use super::replies::{is_in_transaction, refuse_cut_result, rows_written};
-use super::settings::{OwnSettings, UNUSUAL_SESSION, with_settings};
-use super::values::parameter;
+use super::settings::{UNUSUAL_SESSION, with_settings};
+use super::unusual::OwnSettings;
+use super::values::{is_ascii_text, is_utf8_or_binary, parameter};
 use super::wire::{Driver, Exchange, close_socket, status};
 use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
@@ -19,7 +20,8 @@ use crate::error::{Error, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::execute::job::Call;
 use crate::execute::sink::{Sink, ToTheEnd};
-use crate::plan::Needs;
+use crate::plan::Settings;
+use crate::render::Origin;
 use crate::rewrite::Target;
 use crate::rewrite::workarounds::statements;
 use crate::types::Row;
@@ -27,7 +29,9 @@ use crate::types::Row;
 #[derive(Debug)]
 pub struct Session<'a, D> {
     pub(super) driver: &'a mut D,
-    pub(super) dialect: Dialect,
+    pub(super) engine: &'static Engine,
+    /// The session is known to send and receive text as UTF-8, so nobody has to ask.
+    pub(crate) is_known_utf8: bool,
 }
 
 /// How the start of a statement went.
@@ -36,22 +40,27 @@ enum Start {
     Running(Statement),
     /// It did nothing, and the session's settings may be why.
     Refused(Error),
+    /// It did nothing, and can be sent only as plain text, as MySQL's CREATE TRIGGER can.
+    Unpreparable,
 }
+
+const CANNOT_BE_PREPARED: u16 = 1295;
 
 impl<D: Driver> AsyncBackend for Session<'_, D> {
     fn target(&self) -> Target {
         Target {
-            engine: Engine::of(self.dialect),
+            engine: self.engine,
             plain_text: false,
         }
     }
 
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
-        let dialect = self.dialect;
+        let (engine, is_known_utf8) = (self.engine, self.is_known_utf8);
         let exchange = Exchange::begin(self.driver).await.map_err(failure)?;
         let outcome = Session {
             driver: exchange.driver,
-            dialect,
+            engine,
+            is_known_utf8,
         }
         .run(call, sink)
         .await;
@@ -66,7 +75,7 @@ impl<D: Driver> AsyncBackend for Session<'_, D> {
 
     async fn in_transaction(&mut self) -> Result<bool> {
         // Any statement makes the server report its status. Doris may not parse `DO`.
-        self.command(if self.dialect == Dialect::Doris {
+        self.command(if self.engine.dialect == Dialect::Doris {
             "SELECT 1"
         } else {
             "DO 0"
@@ -83,7 +92,7 @@ impl<D: Driver> AsyncBackend for Session<'_, D> {
 impl<'a, D: Driver> Session<'a, D> {
     /// What the server's last reply said. After an error it said nothing, and this may be true in vain.
     pub(crate) fn was_in_transaction(&self) -> bool {
-        is_in_transaction(status(self.driver.conn()), self.dialect)
+        is_in_transaction(status(self.driver.conn()), self.engine.dialect)
     }
 
     /// The flags of the server's last reply. We ask for a fresh one if that was an error, or is not yet read.
@@ -100,50 +109,99 @@ impl<'a, D: Driver> Session<'a, D> {
 
     async fn run(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
         let refusal = match self.start(call, None).await? {
-            Start::Running(statement) => return self.read(call, statement, sink).await,
             Start::Refused(error) => error,
+            started => return self.finish(call, started, sink).await,
         };
-        let Some(own) = OwnSettings::set_aside(self.driver).await.map_err(failure)? else {
+        let Some(own) = OwnSettings::set_aside(self.driver, self.engine.dialect)
+            .await
+            .map_err(failure)?
+        else {
             return Err(refusal);
         };
+        self.is_known_utf8 = true;
         let outcome = match self.start(call, None).await {
-            Ok(Start::Running(statement)) => self.read(call, statement, sink).await,
-            Ok(Start::Refused(error)) | Err(error) => Err(error),
+            Ok(started) => self.finish(call, started, sink).await,
+            Err(error) => Err(error),
         };
         let restored = own.restore(self.driver).await.map_err(failure);
         outcome.and_then(|written| restored.map(|()| written))
     }
 
+    async fn finish(
+        &mut self,
+        call: Call<'_>,
+        started: Start,
+        sink: &mut impl Sink,
+    ) -> Result<u64> {
+        match started {
+            Start::Running(statement) => self.read(call, statement, sink).await,
+            Start::Refused(error) => Err(error),
+            Start::Unpreparable => {
+                self.driver
+                    .query_drop(&call.rendered.text)
+                    .await
+                    .map_err(failure)?;
+                Ok(self.driver.conn().affected_rows())
+            }
+        }
+    }
+
     /// With a `serial` number in a comment, the text is one that the driver has not cached.
     async fn start(&mut self, call: Call<'_>, serial: Option<u64>) -> Result<Start> {
         let mut values = Vec::with_capacity(call.rendered.slots.len());
+        let mut is_ascii = true;
+        let must_ask = self.engine.dialect == Dialect::MySql && !self.is_known_utf8;
         for value in call.values(self.target()) {
-            values.push(parameter(value?));
+            let value = value?;
+            is_ascii &= !must_ask || is_ascii_text(&value);
+            values.push(parameter(value, self.engine.dialect));
+        }
+        // A write's reply has no text by which to notice another character set, and would come too late.
+        let is_at_risk = must_ask
+            && (!is_ascii || !call.rendered.text.is_ascii() || call.rendered.origin.is_raw());
+        if is_at_risk
+            && OwnSettings::are_unusual(self.driver)
+                .await
+                .map_err(failure)?
+        {
+            return Ok(Start::Refused(not_utf8()));
         }
         let parameters = if values.is_empty() {
             Params::Empty
         } else {
             Params::Positional(values)
         };
-        let mut text = with_settings(call, self.dialect);
+        let mut text = with_settings(call.rendered, self.engine);
         if let Some(serial) = serial {
             text = format!("{text} /* {serial} */").into();
         }
-        let tests_session = self.dialect == Dialect::MariaDb;
+        let tests_session = self.engine.dialect == Dialect::MariaDb;
         let statement = match self.driver.prep(text.as_ref()).await {
             Ok(statement) => statement,
+            Err(mysql_async::Error::Server(report))
+                if report.code == CANNOT_BE_PREPARED
+                    && call.rendered.origin == Origin::RawStatement
+                    && call.rendered.slots.is_empty() =>
+            {
+                return Ok(Start::Unpreparable);
+            }
             Err(error @ mysql_async::Error::Server(_)) if tests_session => {
                 return Ok(Start::Refused(failure(error)));
             }
-            Err(error) => return Err(failure_to_prepare(error, call, self.dialect)),
+            Err(error) => return Err(failure_to_prepare(error, call, self.engine.dialect)),
         };
-        let Err(error) = self
-            .driver
-            .exec_iter(&statement, parameters)
-            .await
-            .map(drop)
-        else {
-            return Ok(Start::Running(statement));
+        let error = match self.driver.exec_iter(&statement, parameters).await {
+            Ok(result)
+                if must_ask
+                    && !is_at_risk
+                    && !result.columns_ref().iter().all(is_utf8_or_binary) =>
+            {
+                result.drop_result().await.map_err(failure)?;
+                self.release(statement, self.can_run_again(call)).await?;
+                return Ok(Start::Refused(not_utf8()));
+            }
+            Ok(_) => return Ok(Start::Running(statement)),
+            Err(error) => error,
         };
         let is_unusual = tests_session
             && matches!(&error, mysql_async::Error::Server(report) if report.code == UNUSUAL_SESSION);
@@ -153,7 +211,7 @@ impl<'a, D: Driver> Session<'a, D> {
         if is_unusual {
             Ok(Start::Refused(failure(error)))
         } else {
-            Err(failure_of(error, call))
+            Err(failure_of(error, call, self.engine.dialect))
         }
     }
 
@@ -169,14 +227,18 @@ impl<'a, D: Driver> Session<'a, D> {
                 .driver
                 .next_row()
                 .await
-                .map_err(|error| failure_of(error, call))?
+                .map_err(|error| failure_of(error, call, self.engine.dialect))?
             {
                 sink.row(&row);
             }
             let conn = self.driver.conn();
-            let written =
-                rows_written(call.write, self.dialect, conn.affected_rows(), &conn.info());
-            refuse_cut_result(self.driver, call.rendered.needs)
+            let written = rows_written(
+                call.write,
+                self.engine.dialect,
+                conn.affected_rows(),
+                &conn.info(),
+            );
+            refuse_cut_result(self.driver, call.rendered.settings)
                 .await
                 .map(|()| written)
         }
@@ -186,7 +248,7 @@ impl<'a, D: Driver> Session<'a, D> {
     }
 
     fn can_run_again(&self, call: Call<'_>) -> bool {
-        statements::can_run_again(call.rendered.needs, Engine::of(self.dialect))
+        statements::can_run_again(call.rendered.constructs, self.engine)
     }
 
     /// With its cache turned off, the driver leaves closing a statement to the caller.
@@ -205,18 +267,19 @@ impl<'a, D: Driver> Session<'a, D> {
         if self.driver.conn().opts().stmt_cache_size() == 0 {
             return Ok(None);
         }
-        let (dialect, is_single_use) = (self.dialect, !self.can_run_again(call));
-        let serial = is_single_use.then(|| STREAMS.fetch_add(1, Ordering::Relaxed));
+        let (engine, is_known_utf8) = (self.engine, self.is_known_utf8);
+        let serial = (!self.can_run_again(call)).then(|| STREAMS.fetch_add(1, Ordering::Relaxed));
         let exchange = Exchange::begin(self.driver).await.map_err(failure)?;
         let started = Session {
             driver: exchange.driver,
-            dialect,
+            engine,
+            is_known_utf8,
         }
         .start(call, serial)
         .await;
         Ok(match exchange.finish(started)? {
             Start::Running(statement) => Some(statement),
-            Start::Refused(_) => None,
+            Start::Refused(_) | Start::Unpreparable => None,
         })
     }
 
@@ -228,12 +291,12 @@ impl<'a, D: Driver> Session<'a, D> {
                 .await
                 .map(|_| RowStream::of(rows));
         }
-        let needs = call.rendered.needs;
+        let settings = call.rendered.settings;
         Ok(RowStream::new(stream::try_unfold(
             self.driver,
             move |driver| async move {
                 let mut row = None;
-                next_streamed(driver, needs, &mut row).await?;
+                next_streamed(driver, settings, &mut row).await?;
                 Ok(row.map(|row| (row, driver)))
             },
         )))
@@ -243,13 +306,13 @@ impl<'a, D: Driver> Session<'a, D> {
 /// Hands over the next row of the read that [`Session::start_stream`] began. It is false after the last.
 pub(crate) async fn next_streamed(
     driver: &mut impl Driver,
-    needs: Needs,
+    settings: Settings,
     sink: &mut impl Sink,
 ) -> Result<bool> {
     if let Some(row) = driver.next_row().await.map_err(failure)? {
         return sink.row(&row).map(|()| true);
     }
     let exchange = Exchange::begin(driver).await.map_err(failure)?;
-    let whole = refuse_cut_result(exchange.driver, needs).await;
+    let whole = refuse_cut_result(exchange.driver, settings).await;
     exchange.finish(whole).map(|()| false)
 }

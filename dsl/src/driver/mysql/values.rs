@@ -1,12 +1,14 @@
 //! Values to and from MySQL's binary protocol.
 
 use mysql_async::Value;
-use mysql_async::consts::ColumnType;
+use mysql_async::consts::{ColumnFlags, ColumnType};
 
+use crate::dialect_name::Dialect;
 use crate::types::{Cell, Cells, Sent, SqlValue};
 
 #[inline]
-pub(super) fn parameter(value: Sent<'_>) -> Value {
+#[cfg_attr(not(feature = "chrono"), allow(unused_variables))]
+pub(super) fn parameter(value: Sent<'_>, dialect: Dialect) -> Value {
     match value {
         Sent::Null => Value::NULL,
         Sent::Bool(value) => Value::Int(value.into()),
@@ -16,9 +18,36 @@ pub(super) fn parameter(value: Sent<'_>) -> Value {
         Sent::Other(value) => match value.into_owned() {
             SqlValue::UInt(value) => Value::UInt(value),
             SqlValue::Bytes(bytes) => Value::Bytes(bytes),
+            // MySQL reads the text `12:00:00.5` as a date, where it expects a time of day.
+            #[cfg(feature = "chrono")]
+            SqlValue::Time(time) if dialect == Dialect::MySql => {
+                use chrono::Timelike;
+                let [hour, minute, second] =
+                    [time.hour(), time.minute(), time.second()].map(|part| part as u8);
+                Value::Time(false, 0, hour, minute, second, time.nanosecond() / 1000)
+            }
             value => Value::Bytes(value.to_text().into_bytes()),
         },
     }
+}
+
+/// Whether a value is sent as the same bytes under any character set. Binary data is never converted.
+pub(super) fn is_ascii_text(value: &Sent<'_>) -> bool {
+    match value {
+        Sent::Text(text) => text.is_ascii(),
+        Sent::Other(value) => value.to_text().is_ascii(),
+        _ => true,
+    }
+}
+
+/// MySQL gives each text column of a result the character set that the session has chosen for results.
+pub(super) fn is_utf8_or_binary(column: &mysql_async::Column) -> bool {
+    /// The numbers of the collations of `utf8mb4`.
+    const UTF8: [std::ops::RangeInclusive<u16>; 3] = [45..=46, 224..=247, 255..=323];
+    let collation = column.character_set();
+    !column.column_type().is_character_type()
+        || collation == BINARY
+        || UTF8.iter().any(|numbers| numbers.contains(&collation))
 }
 
 impl Cells for mysql_async::Row {
@@ -75,6 +104,13 @@ impl Cells for mysql_async::Row {
             ),
             _ => Cell::Other,
         }
+    }
+
+    fn is_label(&self, at: usize) -> bool {
+        let labels = ColumnFlags::ENUM_FLAG | ColumnFlags::SET_FLAG;
+        self.columns_ref()
+            .get(at)
+            .is_some_and(|column| column.flags().intersects(labels))
     }
 
     fn width(&self) -> usize {

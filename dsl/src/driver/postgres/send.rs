@@ -1,6 +1,6 @@
 //! Carries a statement to the server, and its rows back.
 
-use crate::dialect::Engine;
+use crate::dialect::{Engine, Variable};
 use std::pin::pin;
 
 use futures_util::{FutureExt, StreamExt, TryStreamExt};
@@ -17,7 +17,8 @@ use crate::execute::job::{Call, Job};
 use crate::execute::send;
 use crate::execute::sink::{Sink, ToTheEnd};
 use crate::execute::statement::Request;
-use crate::plan::{Contents, Needs};
+use crate::plan::{Contents, Settings};
+use crate::render::Origin;
 use crate::render::slot::Slot;
 
 use crate::rewrite::Target;
@@ -144,20 +145,19 @@ impl<'a> Session<'a> {
         value.map(str::to_owned).ok_or_else(Error::malformed)
     }
 
-    /// Runs the statement with a setting's usual value, if the session's is one of the `unusual` ones.
-    async fn with_usual(
-        mut self,
-        around: &mut Around,
-        name: &str,
-        usual: &str,
-        is_unusual: fn(&str) -> bool,
-    ) -> Result<()> {
+    /// Sets a variable for the statement, unless the session's own value serves. A number is the least that does.
+    async fn provide(mut self, variable: &Variable, around: &mut Around) -> Result<()> {
+        let Variable { name, value, .. } = variable;
         let own = self.ask(&format!("SHOW {name}")).await?;
-        if is_unusual(&own) {
+        let serves = match (own.parse::<i32>(), value.parse::<i32>()) {
+            (Ok(own), Ok(least)) => own >= least,
+            _ => own == *value,
+        };
+        if !serves {
             if around.is_empty() && !self.in_transaction().await? {
                 *around = Around::own_transaction();
             }
-            around.setting(name, usual, &own);
+            around.setting(name, value, &own);
         }
         Ok(())
     }
@@ -173,20 +173,12 @@ impl<'a> Session<'a> {
         } else {
             Around::default()
         };
-        // Below 1, the server cuts a float to 15 digits when it turns it into text.
-        if call.rendered.needs.contains(Needs::ALL_FLOAT_DIGITS) {
-            Box::pin(
-                self.with_usual(&mut around, "extra_float_digits", "1", |own| {
-                    own.parse().is_ok_and(|digits: i8| digits < 1)
-                }),
-            )
-            .await?;
+        let mut settings = call.rendered.settings;
+        if parameters.iter().any(Parameter::has_null_element) {
+            settings |= Settings::NULLS_IN_ARRAYS;
         }
-        // With this off, the NULL in an array's text would be read as a word.
-        if parameters.iter().any(Parameter::has_null_element)
-            || call.rendered.needs.contains(Needs::ARRAY_FROM_TEXT)
-        {
-            Box::pin(self.with_usual(&mut around, "array_nulls", "on", |own| own == "off")).await?;
+        for variable in target().engine.variables_for(settings) {
+            Box::pin(self.provide(variable, &mut around)).await?;
         }
         let text = &call.rendered.text;
 
@@ -196,7 +188,7 @@ impl<'a> Session<'a> {
                 .map_err(failure);
         }
         // The user's own result may hold a type that the driver must look up, which it can do only before the rows come.
-        if call.rendered.needs.contains(Needs::UNKNOWN_RESULT) {
+        if call.rendered.origin == Origin::RawQuery {
             let types: Vec<_> = parameters.iter().map(Parameter::sql_type).collect();
             let statement = Box::pin(self.client.prepare_typed(text, &types))
                 .await

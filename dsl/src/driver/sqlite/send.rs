@@ -12,7 +12,8 @@ use crate::execute::job::Call;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
 use crate::execute::{self, backend::Backend};
-use crate::plan::Needs;
+use crate::plan::Settings;
+use crate::render::Origin;
 use crate::rewrite::Target;
 use crate::schema::TableDef;
 
@@ -76,7 +77,8 @@ impl Backend for rusqlite::Connection {
 #[derive(Clone, Copy)]
 pub(crate) struct Text<'a> {
     pub(crate) sql: &'a str,
-    pub(crate) needs: Needs,
+    pub(crate) origin: Origin,
+    pub(crate) settings: Settings,
     /// The table of a write that returns no rows.
     pub(crate) counted: Option<&'static TableDef>,
 }
@@ -86,7 +88,8 @@ impl<'a> Text<'a> {
     pub(crate) fn of(call: Call<'a>) -> Self {
         Self {
             sql: &call.rendered.text,
-            needs: call.rendered.needs,
+            origin: call.rendered.origin,
+            settings: call.rendered.settings,
             counted: call
                 .write
                 .filter(|write| write.returning.is_empty())
@@ -103,7 +106,7 @@ pub(crate) fn run<'v>(
     values: impl Values<'v>,
     sink: &mut impl Sink,
 ) -> Result<u64> {
-    if text.needs.contains(Needs::PLAN) {
+    if text.origin == Origin::Explain {
         forget_old_plans(conn).map_err(failure)?;
     }
     // SQLite counts no rows for a write to a view, which its triggers carry out. It does return them.
@@ -118,7 +121,7 @@ pub(crate) fn run<'v>(
         text.sql
     };
     // The statement is large, and stays where the cache has put it: each move would show on a fast lookup.
-    check_version(text.needs)?;
+    check_version(text.settings)?;
     let mut cached = conn.prepare_cached(sql);
     let mut retried;
     let statement = match cached {
@@ -130,10 +133,7 @@ pub(crate) fn run<'v>(
     };
     bind(statement, values)?;
     // `changes` keeps the count of the last write, which the user's own statement may not be.
-    let changes_before = text
-        .needs
-        .contains(Needs::AS_WRITTEN)
-        .then(|| conn.total_changes());
+    let changes_before = text.origin.is_raw().then(|| conn.total_changes());
     let (mut rows, mut count) = (statement.raw_query(), 0);
     while let Some(row) = rows.next().map_err(failure)? {
         sink.row(row)?;
@@ -167,7 +167,7 @@ pub(super) fn prepare<'a, 'v>(
     text: Text<'_>,
     values: impl Values<'v>,
 ) -> Result<rusqlite::CachedStatement<'a>> {
-    check_version(text.needs)?;
+    check_version(text.settings)?;
     let mut statement = match conn.prepare_cached(text.sql) {
         Ok(statement) => statement,
         Err(error) => prepare_with_functions(conn, text, error)?,
@@ -177,10 +177,10 @@ pub(super) fn prepare<'a, 'v>(
 }
 
 #[inline]
-fn check_version(needs: Needs) -> Result<()> {
+fn check_version(settings: Settings) -> Result<()> {
     /// Before 3.46, a date function gives NULL for the modifier that `add_months` needs.
     const ADDS_MONTHS: i32 = 3_046_000;
-    if needs.contains(Needs::SQLITE_3_46) && rusqlite::version_number() < ADDS_MONTHS {
+    if settings.contains(Settings::MONTH_ARITHMETIC) && rusqlite::version_number() < ADDS_MONTHS {
         return Err(target()
             .engine
             .unsupported("`add_months` before version 3.46"));
@@ -195,13 +195,13 @@ fn prepare_with_functions<'a>(
     text: Text<'_>,
     error: rusqlite::Error,
 ) -> Result<rusqlite::CachedStatement<'a>> {
-    if !text.needs.contains(Needs::ADDED_FUNCTIONS) {
+    if !text.settings.contains(Settings::ADDED_FUNCTIONS) {
         return Err(failure(error));
     }
     for function in functions::Added::missing(conn, text.sql) {
         match function.add_to(conn) {
             Some(added) => added.map_err(failure)?,
-            None if text.needs.contains(Needs::REGEX) => {
+            None if text.settings.contains(Settings::REGEX) => {
                 return Err(target()
                     .engine
                     .unsupported("`matches` without the feature `regex` of dsl"));

@@ -142,15 +142,15 @@ impl<R: Row> Sink for Paging<'_, R> {
         }
         self.rows.push(Reader::read(cells)?);
         self.furthest.clear();
-        let mut keys = (R::WIDTH..).map(|at| cells.cell(at));
+        let mut at = R::WIDTH;
         for key in &self.order.keys {
-            let value = match (keys.next(), key.may_be_label.then(|| keys.next()).flatten()) {
-                (_, Some(position @ Cell::Int(_))) => Some(position),
-                (value, _) => value,
+            let value = match key.may_be_label.then(|| cells.cell(at + 1)) {
+                Some(position @ Cell::Int(_)) => position,
+                Some(Cell::Float(position)) if cells.is_label(at) => Cell::Int(position as i64),
+                _ => cells.cell(at),
             };
-            value
-                .and_then(|value| cursor::write_value(value, &mut self.furthest))
-                .ok_or_else(inexact_key)?;
+            cursor::write_value(value, &mut self.furthest).ok_or_else(inexact_key)?;
+            at += 1 + usize::from(key.may_be_label);
         }
         if self.rows.len() == 1 {
             self.nearest.clone_from(&self.furthest);

@@ -95,7 +95,7 @@ impl Key {
         let Target { engine, plain_text } = target;
         self.words.clear();
         self.words
-            .push(engine.dialect as u64 | u64::from(plain_text) << 8 | variant(&plan) << 16);
+            .push(engine.number() as u64 | u64::from(plain_text) << 8 | variant(&plan) << 16);
         let mut describer = Describer {
             words: &mut self.words,
             values,

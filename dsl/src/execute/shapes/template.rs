@@ -41,7 +41,7 @@ pub(super) fn like(
     template.text.shrink_to_fit();
     template.slots.shrink_to_fit();
     (template.text == fresh.text
-        && template.needs == fresh.needs
+        && (template.settings, template.constructs) == (fresh.settings, fresh.constructs)
         && template.slots.len() == fresh.slots.len()
         && template.slots.iter().zip(&fresh.slots).all(is_same_value))
     .then_some(template)

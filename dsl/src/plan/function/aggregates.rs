@@ -3,7 +3,7 @@
 use super::template::atom;
 use super::{ARRAY_ORDER, Determinism, Func, Function, Nulls, Returns, Role, Sql, Written};
 use crate::dialect_name::Dialect::*;
-use crate::plan::Needs;
+use crate::plan::Settings;
 use crate::types::Type;
 
 pub(crate) static COUNT_ALL: Func = &Function {
@@ -130,9 +130,11 @@ pub(crate) static STRING_AGG: Func = &Function {
             MySql | MariaDb if call.is_distinct => atom(
                 "SUBSTR(GROUP_CONCAT(DISTINCT CONCAT({1}, {0}) ORDER BY {0} SEPARATOR ''), CHAR_LENGTH({1}) + 1)",
             ),
-            MySql | MariaDb => {
-                atom("SUBSTR(GROUP_CONCAT({1}, {0}{o} SEPARATOR ''), CHAR_LENGTH({1}) + 1)")
+            // In groups that it sorts first, it takes an argument that is only a placeholder for NULL.
+            MySql => {
+                atom("SUBSTR(GROUP_CONCAT(CONCAT({1}, {0}){o} SEPARATOR ''), CHAR_LENGTH({1}) + 1)")
             }
+            MariaDb => atom("SUBSTR(GROUP_CONCAT({1}, {0}{o} SEPARATOR ''), CHAR_LENGTH({1}) + 1)"),
             Doris if call.is_distinct => atom("GROUP_CONCAT(DISTINCT {0}, {1} ORDER BY {0})"),
             Doris => atom("GROUP_CONCAT({0}, {1}{o})"),
             // Two STRING_AGGs cannot have different orders, but two ARRAY_AGGs can.
@@ -143,7 +145,7 @@ pub(crate) static STRING_AGG: Func = &Function {
                 atom("ARRAY_TO_STRING(ARRAY_AGG({0}{o}) FILTER (WHERE {0=} IS NOT NULL){w}, {1})")
             }
         };
-        written.needing(Needs::LONG_JOINED_TEXT)
+        written.needing(Settings::LONG_JOINED_TEXT)
     }),
 };
 
@@ -181,8 +183,10 @@ pub(crate) static STDDEV: Func = &Function {
     determinism: Determinism::Deterministic,
     role: Role::Plain,
     sql: Sql::ByEngine(|call| match call.dialect {
-        Sqlite => atom("STDDEV_SAMP({0}){w}").needing(Needs::ADDED_FUNCTIONS),
-        Postgres | MySql | MariaDb | Doris | DataFusion => atom("STDDEV_SAMP({0}){w}"),
+        Sqlite => atom("STDDEV_SAMP({0}){w}").needing(Settings::ADDED_FUNCTIONS),
+        // Version 4 gives NaN for a single value.
+        Doris => atom("IF(COUNT({0}){w} > 1, STDDEV_SAMP({0}){w}, NULL)"),
+        Postgres | MySql | MariaDb | DataFusion => atom("STDDEV_SAMP({0}){w}"),
     }),
 };
 
@@ -195,7 +199,7 @@ pub(crate) static MEDIAN: Func = &Function {
     role: Role::Plain,
     sql: Sql::ByEngine(|call| match call.dialect {
         Postgres => atom("PERCENTILE_CONT(0.5) WITHIN GROUP (ORDER BY {0}){w}"),
-        Sqlite => atom("MEDIAN({0}){w}").needing(Needs::ADDED_FUNCTIONS),
+        Sqlite => atom("MEDIAN({0}){w}").needing(Settings::ADDED_FUNCTIONS),
         DataFusion => atom("MEDIAN({0})"),
         // `lower/median.rs` replaces it.
         MySql | MariaDb | Doris => Written::Unsupported("`median` here"),

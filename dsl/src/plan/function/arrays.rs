@@ -118,7 +118,8 @@ pub(crate) static WITHOUT_SPACES: Func = &Function {
     sql: Sql::ByEngine(|call| match call.dialect {
         MariaDb => atom("JSON_COMPACT({0})"),
         Sqlite => atom("JSON({0})"),
-        Postgres | MySql | Doris | DataFusion => Written::Unchanged,
+        MySql => atom("CAST({0} AS JSON)"),
+        Postgres | Doris | DataFusion => Written::Unchanged,
     }),
 };
 

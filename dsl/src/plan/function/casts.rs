@@ -3,7 +3,7 @@
 use super::template::{atom, comparison};
 use super::{Determinism, Func, Function, Nulls, Returns, Role, Site, Sql};
 use crate::dialect_name::Dialect::*;
-use crate::plan::Needs;
+use crate::plan::Settings;
 use crate::types::Type;
 
 /// `Expr::cast` makes a call of it, and gives that the type to cast to.
@@ -45,7 +45,7 @@ pub(crate) static CAST: Func = &Function {
                 if call.argument.element().postgres_type() == Some("inet")
                     && call.result.is_list() =>
             {
-                atom("{0!}::TEXT::{t}").needing(Needs::ARRAY_FROM_TEXT)
+                atom("{0!}::TEXT::{t}").needing(Settings::NULLS_IN_ARRAYS)
             }
             // These would follow the session's `DateStyle` or time zone.
             Postgres if call.argument == Type::Date && call.result == Type::Text => {
@@ -67,10 +67,10 @@ pub(crate) static CAST: Func = &Function {
             }
             Sqlite if call.result.is_timestamp() => atom("{0!}"),
             Postgres if prints_float(call) => {
-                atom("CAST({0} AS {t})").needing(Needs::ALL_FLOAT_DIGITS)
+                atom("CAST({0} AS {t})").needing(Settings::ALL_FLOAT_DIGITS)
             }
             // A temporary table would keep only 22 characters. The branch that is never taken widens the result.
-            MariaDb if prints_float(call) => atom("IF(TRUE, CONCAT({0}), REPEAT(' ', 40))"),
+            MySql | MariaDb if prints_float(call) => atom("IF(TRUE, CONCAT({0}), REPEAT(' ', 40))"),
             // These write a whole float as `1.0`, and the others as `1`.
             Sqlite if prints_float(call) => {
                 atom("CAST(IIF({0=} = CAST({0} AS INTEGER), CAST({0} AS INTEGER), {0}) AS TEXT)")

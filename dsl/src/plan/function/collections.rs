@@ -6,7 +6,7 @@
 use super::template::{atom, comparison, sum};
 use super::{Determinism, Func, Function, Nulls, Returns, Role, Sql, Written};
 use crate::dialect_name::Dialect::*;
-use crate::plan::Needs;
+use crate::plan::Settings;
 use crate::types::Type;
 
 const LACKING: Written = Written::Unsupported("`collect`");
@@ -25,7 +25,7 @@ pub(crate) static COLLECT_ROWS: Func = &Function {
         match call.dialect {
         Postgres => atom("COALESCE(ARRAY_AGG(ROW({*}){o}), {e})"),
         Sqlite => atom("JSON_GROUP_ARRAY(JSON_ARRAY({*}){o})"),
-        MySql | MariaDb => atom("CONCAT('[', COALESCE(GROUP_CONCAT(IFNULL(CAST(JSON_ARRAY({*}) AS CHAR(16777216)), 'cut'){o}{l}), ''), ']')").needing(Needs::LONG_JOINED_TEXT),
+        MySql | MariaDb => atom("CONCAT('[', COALESCE(GROUP_CONCAT(IFNULL(CAST(JSON_ARRAY({*}) AS CHAR(16777216)), 'cut'){o}{l}), ''), ']')").needing(Settings::LONG_JOINED_TEXT),
         Doris | DataFusion => LACKING,
     }
     }),
@@ -43,7 +43,7 @@ pub(crate) static COLLECT_VALUES: Func = &Function {
         Postgres => atom("COALESCE(ARRAY_AGG({0}{o}), {e})"),
         Sqlite => atom("JSON_GROUP_ARRAY({0}{o})"),
         // JSON_ARRAY writes the value, and we take off its brackets.
-        MySql | MariaDb => atom("CONCAT('[', COALESCE(GROUP_CONCAT(IFNULL(TRIM(LEADING '[' FROM TRIM(TRAILING ']' FROM CAST(JSON_ARRAY({0}) AS CHAR(16777216)))), 'cut'){o}{l}), ''), ']')").needing(Needs::LONG_JOINED_TEXT),
+        MySql | MariaDb => atom("CONCAT('[', COALESCE(GROUP_CONCAT(IFNULL(TRIM(LEADING '[' FROM TRIM(TRAILING ']' FROM CAST(JSON_ARRAY({0}) AS CHAR(16777216)))), 'cut'){o}{l}), ''), ']')").needing(Settings::LONG_JOINED_TEXT),
         Doris | DataFusion => LACKING,
     }
     }),
@@ -85,6 +85,10 @@ pub(crate) static LISTED: Func = &Function {
     role: Role::Plain,
     sql: Sql::ByEngine(|call| match call.dialect {
         Sqlite => listed_on_sqlite(call.argument),
+        // As a string, since an enclosing list parses this one again, and may round a number as it does.
+        MySql if call.argument.is_float() => {
+            atom("JSON_UNQUOTE(CAST(CAST({0} AS DOUBLE) AS JSON))")
+        }
         MySql | MariaDb => listed_on_mariadb(call.argument),
         Postgres | Doris | DataFusion => Written::Unchanged,
     }),

@@ -6,7 +6,7 @@
 use super::template::{atom, product, sum};
 use super::{Determinism, Func, Function, Nulls, Returns, Role, Sql, Written};
 use crate::dialect_name::Dialect::*;
-use crate::plan::Needs;
+use crate::plan::Settings;
 use crate::types::Type;
 
 pub(crate) static YEAR: Func = &Function {
@@ -156,11 +156,11 @@ pub(crate) static ADD_MONTHS: Func = &Function {
         MySql | MariaDb | Doris => atom("DATE_ADD({0}, INTERVAL {1!} MONTH)"),
         // Without `floor`, a month after 31 January is in March.
         Sqlite if call.argument == Type::Date => {
-            atom("DATE({0}, {1!} || ' months', 'floor')").needing(Needs::SQLITE_3_46)
+            atom("DATE({0}, {1!} || ' months', 'floor')").needing(Settings::MONTH_ARITHMETIC)
         }
         Sqlite => {
             sum("DATETIME(SUBSTR({0}, 1, 19), {1!} || ' months', 'floor') || SUBSTR({0}, 20)")
-                .needing(Needs::SQLITE_3_46)
+                .needing(Settings::MONTH_ARITHMETIC)
         }
         DataFusion => sum("{0=} + CAST(CAST({1} AS VARCHAR) || ' months' AS INTERVAL)"),
     }),
@@ -207,7 +207,9 @@ pub(crate) static NOW: Func = &Function {
         // `NOW()` is the start of the transaction.
         Postgres if call.result == Type::TimestampUtc => atom("STATEMENT_TIMESTAMP()"),
         Postgres => atom("(STATEMENT_TIMESTAMP() AT TIME ZONE 'UTC')"),
-        MySql | MariaDb | Doris => atom("UTC_TIMESTAMP(6)"),
+        MySql | MariaDb => atom("UTC_TIMESTAMP(6)"),
+        // Version 3 gives the time in UTC only in whole seconds, so we bind our own.
+        Doris => Written::Unchanged,
         // These run inside the program. SQLite reads the clock anew as it gives rows, so we read it once and bind that.
         Sqlite | DataFusion => Written::Unchanged,
     }),

@@ -1,9 +1,8 @@
 //! Functions that the library adds on its own, and no user calls.
 
-use super::template::{atom, sum};
+use super::template::{atom, comparison, sum};
 use super::{Determinism, Func, Function, Nulls, Returns, Role, Sql, Written};
 use crate::dialect_name::Dialect::*;
-use crate::plan::Needs;
 use crate::types::Type;
 
 /// 1 where its argument is not NULL. It marks the rows that an outer join has matched.
@@ -71,14 +70,12 @@ pub(crate) static EXACT: Func = &Function {
                     | Type::Array(Type::Text | Type::Decimal | Type::Json)
             ) =>
         {
-            atom("CONVERT_TO({0!}::TEXT, 'UTF8')").needing(Needs::JOIN_ON_BYTES)
+            atom("CONVERT_TO({0!}::TEXT, 'UTF8')")
         }
         MySql | MariaDb if matches!(call.argument, Type::Text | Type::Bool | Type::Array(_)) => {
-            atom("CAST({0} AS BINARY)").needing(Needs::JOIN_ON_BYTES)
+            atom("CAST({0} AS BINARY)")
         }
-        Sqlite if call.argument == Type::Text => {
-            atom("CAST({0} AS BLOB)").needing(Needs::JOIN_ON_BYTES)
-        }
+        Sqlite if call.argument == Type::Text => atom("CAST({0} AS BLOB)"),
         Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => Written::Unchanged,
     }),
 };
@@ -107,7 +104,8 @@ pub(crate) static AS_NUMBER: Func = &Function {
     sql: Sql::Standard(Written::Unchanged),
 };
 
-/// The position of an ENUM's label, as an integer. For any other text it is a float, which tells the two apart.
+/// The position of an ENUM's label. For any other text it is a float that means nothing. MariaDB gives a position
+/// as an integer, which tells the two apart. MySQL gives a float for both, and only the column's type tells.
 pub(crate) static LABEL_POSITION: Func = &Function {
     name: "label_position",
     returns: Returns::Always(Type::F64),
@@ -128,5 +126,19 @@ pub(crate) static AS_SCALAR: Func = &Function {
         // A scalar subquery has no collation here, and neither has a concatenation.
         Sqlite if call.argument.is_text() => sum("{0=} || ''"),
         Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => Written::Unchanged,
+    }),
+};
+
+/// `IS NULL`, as a sort key inside an aggregate.
+pub(crate) static SORTS_AS_NULL: Func = &Function {
+    name: "sorts_as_null",
+    returns: Returns::Always(Type::Bool),
+    nulls: Nulls::NotAlways,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::ByEngine(|call| match call.dialect {
+        // It replaces `IS NULL` of a NOT NULL column by a constant, and GROUP_CONCAT then ignores the later keys.
+        MySql => comparison("{0=} <=> NULL"),
+        Postgres | MariaDb | Sqlite | Doris | DataFusion => comparison("{0=} IS NULL"),
     }),
 };

@@ -3,7 +3,7 @@
 use super::template::{atom, negation, product, sum};
 use super::{Determinism, Func, Function, Nulls, Returns, Role, Sql};
 use crate::dialect_name::Dialect::*;
-use crate::plan::Needs;
+use crate::plan::Settings;
 use crate::types::Type;
 
 pub(crate) static ADD: Func = &Function {
@@ -66,7 +66,7 @@ pub(crate) static REM: Func = &Function {
             // It has this only for NUMERIC. A direct cast to that keeps 6 or 15 digits, and one through text keeps all.
             Postgres if call.argument.is_float() => {
                 atom("MOD({0!}::FLOAT8::TEXT::NUMERIC, {1!}::FLOAT8::TEXT::NUMERIC)::{t}")
-                    .needing(Needs::ALL_FLOAT_DIGITS)
+                    .needing(Settings::ALL_FLOAT_DIGITS)
             }
             // Its `%` first cuts both sides to integers.
             Sqlite if !call.argument.is_integer() => {
@@ -116,7 +116,7 @@ pub(crate) static ROUND_TO: Func = &Function {
     sql: Sql::ByEngine(|call| match call.dialect {
         // It has this only for NUMERIC. A direct cast to that keeps 6 or 15 digits, and one through text keeps all.
         Postgres if call.argument.is_float() => {
-            atom("ROUND({0!}::FLOAT8::TEXT::NUMERIC, {1})::{t}").needing(Needs::ALL_FLOAT_DIGITS)
+            atom("ROUND({0!}::FLOAT8::TEXT::NUMERIC, {1})::{t}").needing(Settings::ALL_FLOAT_DIGITS)
         }
         Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("ROUND({0}, {1})"),
     }),

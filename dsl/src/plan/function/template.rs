@@ -17,7 +17,7 @@
 //! | `{W}` | The same, with `ORDER BY NULL` if the window has no order |
 
 use super::Written;
-use crate::plan::Needs;
+use crate::plan::Settings;
 
 /// How tightly an operator binds.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
@@ -37,7 +37,7 @@ pub(crate) struct Template {
     pub(crate) text: &'static str,
     /// That of its outermost operator, which decides whether it needs brackets where it stands.
     pub(crate) precedence: Precedence,
-    pub(crate) needs: Needs,
+    pub(crate) settings: Settings,
     /// It computes a decimal as a float, so the last digits of its result are noise.
     pub(crate) is_noisy: bool,
 }
@@ -46,7 +46,7 @@ const fn written(text: &'static str, precedence: Precedence) -> Written {
     Written::As(Template {
         text,
         precedence,
-        needs: Needs::empty(),
+        settings: Settings::empty(),
         is_noisy: false,
     })
 }

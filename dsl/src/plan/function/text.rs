@@ -3,7 +3,7 @@
 use super::template::{atom, comparison, sum};
 use super::{Determinism, Func, Function, Nulls, Pattern, Returns, Role, Site, Sql, Written};
 use crate::dialect_name::Dialect::*;
-use crate::plan::Needs;
+use crate::plan::Settings;
 use crate::types::Type;
 
 /// A match with a bound pattern, which an index can serve.
@@ -233,7 +233,7 @@ pub(crate) static LPAD: Func = &Function {
             "SUBSTR(REPLACE(HEX(ZEROBLOB({1})), '00', {2}), 1, MAX({1=} - LENGTH({0}), 0)) || SUBSTR({0}, 1, {1})",
         ),
         MySql | MariaDb | Doris | DataFusion => {
-            atom("LPAD({0}, {1}, {2})").needing(Needs::LONG_JOINED_TEXT)
+            atom("LPAD({0}, {1}, {2})").needing(Settings::LONG_JOINED_TEXT)
         }
     }),
 };
@@ -252,7 +252,7 @@ pub(crate) static RPAD: Func = &Function {
             "SUBSTR({0}, 1, {1}) || SUBSTR(REPLACE(HEX(ZEROBLOB({1})), '00', {2}), 1, MAX({1=} - LENGTH({0}), 0))",
         ),
         MySql | MariaDb | Doris | DataFusion => {
-            atom("RPAD({0}, {1}, {2})").needing(Needs::LONG_JOINED_TEXT)
+            atom("RPAD({0}, {1}, {2})").needing(Settings::LONG_JOINED_TEXT)
         }
     }),
 };
@@ -279,7 +279,7 @@ pub(crate) static SPLIT_PART: Func = &Function {
     role: Role::Plain,
     sql: Sql::ByEngine(|call| match call.dialect {
         Postgres => atom("SPLIT_PART({0}, {1}, {2c}::INTEGER)"),
-        Sqlite => atom("SPLIT_PART({0}, {1}, {2})").needing(Needs::ADDED_FUNCTIONS),
+        Sqlite => atom("SPLIT_PART({0}, {1}, {2})").needing(Settings::ADDED_FUNCTIONS),
         // It can only cut off what follows a part. We then skip the parts before it, which past the end is all of them.
         MySql | MariaDb => atom(
             "SUBSTR(SUBSTRING_INDEX({0}, {1}, {2}), IF({2=} = 1, 1, CHAR_LENGTH(SUBSTRING_INDEX({0}, {1}, {2=} - 1)) + CHAR_LENGTH({1}) + 1))",
@@ -300,10 +300,10 @@ pub(crate) static MATCHES: Func = &Function {
     sql: Sql::ByEngine(|call| match call.dialect {
         Postgres => comparison("{0=} ~ {1!}"),
         // The flags make case matter under any collation, and let `.` match a newline, as on PostgreSQL.
-        MariaDb => comparison("{0=} REGEXP CONCAT('(?s-i)', {1})").needing(Needs::REGEX),
+        MariaDb => comparison("{0=} REGEXP CONCAT('(?s-i)', {1})").needing(Settings::REGEX),
         MySql => atom("REGEXP_LIKE({0}, {1}, 'cn')"),
         Sqlite => {
-            comparison("{0=} REGEXP {1=}").needing(Needs::REGEX.union(Needs::ADDED_FUNCTIONS))
+            comparison("{0=} REGEXP {1=}").needing(Settings::REGEX.union(Settings::ADDED_FUNCTIONS))
         }
         Doris => comparison("{0=} REGEXP {1=}"),
         DataFusion => atom("({0!} ~ ('(?s)' || {1*}))"),

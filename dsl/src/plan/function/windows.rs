@@ -67,7 +67,9 @@ pub(crate) static LAG: Func = &Function {
     role: Role::Plain,
     sql: Sql::ByEngine(|call| match call.dialect {
         MariaDb => atom("LAG({0}, {1}){W}"),
-        Postgres | MySql | Sqlite | Doris | DataFusion => atom("LAG({0}, {1}){w}"),
+        // Version 3 needs the default too.
+        Doris => atom("LAG({0}, {1}, NULL){w}"),
+        Postgres | MySql | Sqlite | DataFusion => atom("LAG({0}, {1}){w}"),
     }),
 };
 
@@ -79,7 +81,9 @@ pub(crate) static LEAD: Func = &Function {
     role: Role::Plain,
     sql: Sql::ByEngine(|call| match call.dialect {
         MariaDb => atom("LEAD({0}, {1}){W}"),
-        Postgres | MySql | Sqlite | Doris | DataFusion => atom("LEAD({0}, {1}){w}"),
+        // Version 3 needs the default too.
+        Doris => atom("LEAD({0}, {1}, NULL){w}"),
+        Postgres | MySql | Sqlite | DataFusion => atom("LEAD({0}, {1}){w}"),
     }),
 };
 

@@ -99,6 +99,7 @@ impl Policy {
         }
         if self.statement.intersects(Contents::DECORRELATE)
             || (used.usage == Usage::Lateral && !engine.can.lateral)
+            || subqueries::misreads_lateral_elements(used, engine)
             || subqueries::takes_for_constant(used, engine)
             || subqueries::misses_null_date(used, place.takes_null_as_false(), engine)
         {
@@ -125,7 +126,10 @@ impl Policy {
             )
         };
         Ok(match self.engine.can.correlation {
-            Correlation::Anywhere => true,
+            Correlation::Anywhere => {
+                !subqueries::may_lose_outer_value(used.query(), self.engine)
+                    || !subqueries::has_outer_value_in_having(&probe()?, PROBED)
+            }
             Correlation::NotInKeys => !sorts_by_outer(&probe()?),
             Correlation::NotInFrom => {
                 let emulates = self.engine.can.full_join != FullJoin::Any

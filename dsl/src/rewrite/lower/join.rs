@@ -8,8 +8,9 @@ use super::stage::Stage;
 use crate::error::{Error, Result};
 use crate::plan::block::{Joined, Output, Relation};
 use crate::plan::query::{element_columns, table_columns};
-use crate::plan::{Contents, Expr, JoinKind, Query, Source, function};
-use crate::rewrite::workarounds::merging;
+use crate::plan::{ColumnRef, Contents, Expr, Item, JoinKind, Query, Source, function};
+use crate::rewrite::workarounds::{merging, subqueries};
+use crate::types::Scope;
 
 /// MariaDB's limit, the lowest of the engines'.
 const MAX_TABLES: usize = 61;
@@ -115,6 +116,14 @@ impl Lowering<'_> {
             .map(|value| self.resolve(value, left, outer))
             .collect::<Result<Vec<_>>>()?;
         let mut right = self.query(used.query(), &captured)?;
+        if optional {
+            merging::keep_missing_side_null(
+                &mut right.block,
+                right.first,
+                &self.context.ctes,
+                self.target.engine,
+            );
+        }
         self.make_room(&mut right, Next::Reader(Order::Forget))?;
         if let [
             Joined {
@@ -139,6 +148,9 @@ impl Lowering<'_> {
     }
 
     pub(super) fn unnest(&mut self, stage: &mut Stage, array: &Expr, outer: &[Expr]) -> Result<()> {
+        if subqueries::cannot_list_elements(array, self.target.engine) {
+            return self.unnest_computed(stage, array, outer);
+        }
         let is_first =
             stage.block.from.is_empty() && stage.block.outputs.is_empty() && !stage.has_clauses;
         if !is_first {
@@ -159,6 +171,22 @@ impl Lowering<'_> {
             on: None,
         });
         Ok(())
+    }
+
+    /// Selects the array in a subquery, and unnests that column.
+    fn unnest_computed(&mut self, stage: &mut Stage, array: &Expr, outer: &[Expr]) -> Result<()> {
+        let row = |stage: &Stage| -> Vec<Item> {
+            stage.columns().map(|(column, _)| column.into()).collect()
+        };
+        let mut items = row(stage);
+        let width = items.len();
+        items.push(array.clone().into());
+        self.project(stage, &items, outer)?;
+        stage.block.prevent_merge();
+        self.unnest(stage, &ColumnRef::like(array).at(Scope::ROW, width), outer)?;
+        let mut items = row(stage);
+        items.remove(width);
+        self.project(stage, &items, outer)
     }
 
     /// Makes a block fit to be one side of a join. [`Next::Join`] explains the arguments.

@@ -139,6 +139,7 @@ impl Lowering<'_> {
         {
             self.make_room(&mut stage, Next::Reader(Order::Forget))?;
         }
+        subqueries::keep_filter_for_null(&mut stage.block, usage, self.target.engine);
         self.fit_to_usage(&mut stage, usage)?;
         Ok(stage.block)
     }

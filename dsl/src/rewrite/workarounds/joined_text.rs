@@ -4,7 +4,7 @@ use crate::dialect::{Bug, Engine};
 use crate::plan::block::{Block, each_joined};
 use crate::plan::{Direction, Expr, JoinKind, SortKey, function};
 
-/// MariaDB sorts a NULL there as if it were 0 or empty text, and so after a negative number. We sort by
+/// MariaDB and MySQL sort a NULL there as if it were 0 or empty text, and so after a negative number. We sort by
 /// `x IS NULL` first. `block` is the one whose rows the call aggregates.
 pub(crate) fn with_nulls_in_place(call: &Expr, block: &Block, engine: &Engine) -> Expr {
     let Some(mut call) = call
@@ -33,7 +33,7 @@ pub(crate) fn with_nulls_in_place(call: &Expr, block: &Block, engine: &Engine) -
                 ..Direction::default()
             };
             call.order.push(SortKey {
-                expr: expr.clone().test(function::IS_NULL),
+                expr: expr.clone().test(function::SORTS_AS_NULL),
                 direction,
             });
         }

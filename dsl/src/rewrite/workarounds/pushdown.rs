@@ -8,10 +8,10 @@ use crate::dialect::{Bug, Engine};
 use crate::plan::block::{Block, Context, Relation, each_joined};
 use crate::plan::function::MATCHES;
 use crate::plan::own_sql::OwnSql;
-use crate::plan::{Contents, Expr, Needs, Op};
+use crate::plan::{Constructs, Contents, Expr, Op};
 
 /// What a block that reads a subquery or a CTE adds to the reasons for that.
-pub(crate) fn hazards_of_join(block: &Block, engine: &Engine) -> Needs {
+pub(crate) fn hazards_of_join(block: &Block, engine: &Engine) -> Constructs {
     let mut matches_nulls = false;
     if engine.has(Bug::SplitGroupsMissNull) {
         matches_nulls = block.filter.iter().any(compares_null_safely);
@@ -19,9 +19,9 @@ pub(crate) fn hazards_of_join(block: &Block, engine: &Engine) -> Needs {
             matches_nulls |= joined.on.iter().any(compares_null_safely);
         });
     }
-    let mut needs = Needs::empty();
-    needs.set(Needs::NULL_SAFE_JOIN_OF_SUBQUERY, matches_nulls);
-    needs
+    let mut constructs = Constructs::empty();
+    constructs.set(Constructs::NULL_SAFE_JOIN_OF_SUBQUERY, matches_nulls);
+    constructs
 }
 
 fn compares_null_safely(condition: &Expr) -> bool {
@@ -32,23 +32,23 @@ fn compares_null_safely(condition: &Expr) -> bool {
 }
 
 /// What a grouped subquery or CTE adds to them.
-pub(crate) fn hazards_of_groups(block: &Block, context: &Context, engine: &Engine) -> Needs {
+pub(crate) fn hazards_of_groups(block: &Block, context: &Context, engine: &Engine) -> Constructs {
     hazards_of_keys(engine, || has_key_left_to_having(block, context))
 }
 
 /// The same for the user's own SQL as a subquery. We do not parse it, so its keys may be anything.
-pub(crate) fn hazards_of_own_sql(sql: &OwnSql, engine: &Engine) -> Needs {
+pub(crate) fn hazards_of_own_sql(sql: &OwnSql, engine: &Engine) -> Constructs {
     hazards_of_keys(engine, || {
         sql.template.to_ascii_uppercase().contains("GROUP")
     })
 }
 
-fn hazards_of_keys(engine: &Engine, has_such_a_key: impl FnOnce() -> bool) -> Needs {
+fn hazards_of_keys(engine: &Engine, has_such_a_key: impl FnOnce() -> bool) -> Constructs {
     let is_affected =
         engine.has(Bug::FilterPushedTwiceLosesColumn) || engine.has(Bug::PushedEqualityDropsGroups);
     match is_affected && has_such_a_key() {
-        true => Needs::NESTED_COMPUTED_KEY,
-        false => Needs::empty(),
+        true => Constructs::NESTED_COMPUTED_KEY,
+        false => Constructs::empty(),
     }
 }
 

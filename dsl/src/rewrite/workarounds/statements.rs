@@ -1,95 +1,113 @@
 //! Bugs that no change to a query's shape avoids. They decide how a statement is worded, or how it is sent.
 
 use crate::dialect::{Bug, Engine};
-use crate::plan::Needs;
+use crate::plan::Constructs;
 
 /// The parts of the engine's optimizer to turn off for one statement, by the engine's own names.
 pub(crate) fn optimizations_to_turn_off(
-    needs: Needs,
+    constructs: Constructs,
     engine: &Engine,
 ) -> impl Iterator<Item = &'static str> {
-    const OPTIMIZATIONS: [(Bug, Needs, &str); 15] = [
+    const LOCK_IN_DELETE: Constructs = Constructs::DELETE.union(Constructs::ROW_LOCK);
+    const OPTIMIZATIONS: &[(Bug, Constructs, &str)] = &[
+        (
+            Bug::HashedExceptKeepsOldRows,
+            Constructs::EXCEPT_OR_INTERSECT,
+            "hash_set_operations",
+        ),
+        (
+            Bug::SemijoinReadsElementsFirst,
+            Constructs::JSON_TABLE,
+            "semijoin",
+        ),
+        (Bug::DeleteReachesLockedTable, LOCK_IN_DELETE, "semijoin"),
+        (
+            Bug::DeleteReachesLockedTable,
+            LOCK_IN_DELETE,
+            "derived_merge",
+        ),
         (
             Bug::EmptyUnionSideConfusesNames,
-            Needs::UNION,
+            Constructs::UNION,
             "propagate_empty_relation",
         ),
         (
             Bug::ComputedOrderFailsCheck,
-            Needs::COMPUTED_SORT_KEY,
+            Constructs::COMPUTED_SORT_KEY,
             "SanityCheckPlan",
         ),
         (
             Bug::SplitGroupsMissNull,
-            Needs::NULL_SAFE_JOIN_OF_SUBQUERY,
+            Constructs::NULL_SAFE_JOIN_OF_SUBQUERY,
             "split_materialized",
         ),
         (
             Bug::FilterCopiedIntoGroupedIn,
-            Needs::TEXT_IN_GROUPS,
+            Constructs::TEXT_IN_GROUPS,
             "condition_pushdown_for_subquery",
         ),
         (
             Bug::FilterPushedTwiceLosesColumn,
-            Needs::NESTED_COMPUTED_KEY,
+            Constructs::NESTED_COMPUTED_KEY,
             "condition_pushdown_for_derived",
         ),
         (
             Bug::PushedEqualityDropsGroups,
-            Needs::NESTED_COMPUTED_KEY,
+            Constructs::NESTED_COMPUTED_KEY,
             "condition_pushdown_for_derived",
         ),
         (
             Bug::ConstantFilterPassesAggregate,
-            Needs::TEST_BESIDE_TOTAL,
+            Constructs::TEST_BESIDE_TOTAL,
             "push_down_filter",
         ),
         (
             Bug::ScanFilterConfusesNames,
-            Needs::TWO_TABLES,
+            Constructs::TWO_TABLES,
             "FilterPushdown",
         ),
         (
             Bug::ScanFilterConfusesNames,
-            Needs::TWO_TABLES,
+            Constructs::TWO_TABLES,
             "FilterPushdown(Post)",
         ),
         (
             Bug::HavingPushdownCrashes,
-            Needs::GROUPED_SUBQUERY,
+            Constructs::GROUPED_SUBQUERY,
             "condition_pushdown_from_having",
         ),
         (
             Bug::JoinReorderingDropsEquality,
-            Needs::THREE_TABLES,
+            Constructs::THREE_TABLES,
             "eliminate_cross_join",
         ),
         (
             Bug::SubqueryCacheIgnoresCase,
-            Needs::SUBQUERY_ON_OUTER_TEXT,
+            Constructs::SUBQUERY_ON_OUTER_TEXT,
             "subquery_cache",
         ),
         (
             Bug::ExistsBecomesInvalidIn,
-            Needs::SUBQUERY_IN_EXISTS,
+            Constructs::SUBQUERY_IN_EXISTS,
             "exists_to_in",
         ),
         (
             Bug::IndexPushdownMixesCollations,
-            Needs::JOIN_ON_BYTES,
+            Constructs::JOIN_ON_BYTES,
             "index_condition_pushdown",
         ),
         (
             Bug::TopGroupsReserveWholeLimit,
-            Needs::LARGE_PAGE,
+            Constructs::LARGE_PAGE,
             "datafusion.optimizer.enable_topk_aggregation",
         ),
     ];
     // MariaDB refuses a name that is given twice. Bugs that share one stand together above.
     let mut last = None;
     OPTIMIZATIONS
-        .into_iter()
-        .filter(move |(bug, trigger, _)| needs.contains(*trigger) && engine.has(*bug))
+        .iter()
+        .copied()
+        .filter(move |(bug, trigger, _)| constructs.contains(*trigger) && engine.has(*bug))
         .map(|(_, _, name)| name)
         .filter(move |name| last.replace(*name) != Some(*name))
 }
@@ -124,15 +142,16 @@ pub(crate) fn confuses_constant_keys(engine: &Engine) -> bool {
 
 /// MariaDB rewrites a prepared statement's subqueries on its first run, and a second run can then fail
 /// to find their columns. We prepare such a statement afresh each time.
-pub(crate) fn can_run_again(needs: Needs, engine: &Engine) -> bool {
-    !(needs.contains(Needs::NESTED_QUERIES) && engine.has(Bug::SecondRunFails))
+pub(crate) fn can_run_again(constructs: Constructs, engine: &Engine) -> bool {
+    !(constructs.contains(Constructs::NESTED_QUERIES) && engine.has(Bug::SecondRunFails))
 }
 
 /// In `SUM((SELECT COUNT(*) FROM b WHERE EXISTS (.. b.x ..)))`, MariaDB takes `b.x` for a column that is selected
 /// beside the count, and ONLY_FULL_GROUP_BY refuses that. A collection of collections has this shape. We turn the mode
 /// off for the statement, which changes no rows.
-pub(crate) fn misjudges_grouping(needs: Needs, engine: &Engine) -> bool {
-    needs.contains(Needs::SUBQUERY_IN_AGGREGATE) && engine.has(Bug::NestedAggregateSeemsUngrouped)
+pub(crate) fn misjudges_grouping(constructs: Constructs, engine: &Engine) -> bool {
+    constructs.contains(Constructs::SUBQUERY_IN_AGGREGATE)
+        && engine.has(Bug::NestedAggregateSeemsUngrouped)
 }
 
 /// MariaDB plans a statement for the first list that is bound to it, and keeps that plan for the next.

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::slice;
 
 use crate::dialect::{Bug, Engine};
-use crate::plan::block::{Block, Output, each_joined};
+use crate::plan::block::{Block, Output, Relation, each_joined};
 use crate::plan::subquery::Used;
-use crate::plan::{ColumnRef, Contents, Expr, JoinKind, Op, SetOp, Step, Usage, function};
+use crate::plan::{ColumnRef, Contents, Expr, JoinKind, Op, Query, SetOp, Step, Usage, function};
 use crate::types::{Scope, SqlValue, Type};
 
 /// DataFusion gets an uncorrelated EXISTS or IN right only as a whole filter, with columns on its left.
@@ -28,6 +28,69 @@ pub(crate) fn takes_for_constant(used: Used<'_>, engine: &Engine) -> bool {
     engine.has(Bug::CorrelatedInTakenForConstant)
         && !used.captured.is_empty()
         && used.operands.iter().any(is_constant_subquery)
+}
+
+/// MySQL cannot be trusted with a LATERAL subquery that reads an array's elements. We join the elements directly, as on MariaDB.
+pub(crate) fn misreads_lateral_elements(used: Used<'_>, engine: &Engine) -> bool {
+    fn unnests(query: &Query) -> bool {
+        let has_elements =
+            |step: &Step| matches!(step, Step::Unnest(_)) || step.right().is_some_and(unnests);
+        query.steps.iter().any(has_elements)
+    }
+    used.usage == Usage::Lateral
+        && engine.has(Bug::LateralElementsAreWrong)
+        && unnests(used.query())
+}
+
+/// MySQL's `JSON_TABLE` takes no document that holds a subquery. We compute such an array one level further in.
+pub(crate) fn cannot_list_elements(array: &Expr, engine: &Engine) -> bool {
+    array.has(Contents::SUBQUERY) && engine.has(Bug::ElementsOfSubqueryFail)
+}
+
+/// Whether a correlated subquery is worth a search by [`has_outer_value_in_having`].
+pub(crate) fn may_lose_outer_value(query: &Query, engine: &Engine) -> bool {
+    let mut steps = query.steps.iter();
+    engine.has(Bug::OuterValueInHavingIsNotFound)
+        && (query.steps.iter().any(|step| {
+            step.right()
+                .is_some_and(|right| may_lose_outer_value(right, engine))
+        }) || (steps.any(|step| matches!(step, Step::Aggregate { .. }))
+            && steps.any(|step| matches!(step, Step::Filter(_)))))
+}
+
+/// MySQL may fail to find such a value, so we join instead. `outer` is the scope of the outer values.
+pub(crate) fn has_outer_value_in_having(block: &Block, outer: Scope) -> bool {
+    let mut found = block
+        .having
+        .iter()
+        .any(|condition| condition.refers_to(outer));
+    block.each_child(|child| found |= has_outer_value_in_having(child, outer));
+    found
+}
+
+/// MySQL runs an IN over a derived table or a CTE by an index that it builds on the spot, which also serves the subquery's own
+/// equalities. To seek a NULL it scans that table, and forgets them. We compute the whole subquery first.
+pub(crate) fn keep_filter_for_null(subquery: &mut Block, usage: Usage, engine: &Engine) {
+    fn reads_computed_table(block: &Block) -> bool {
+        let mut found = false;
+        each_joined(&block.from, &mut |joined| {
+            found |= match &joined.relation {
+                Relation::Derived { block, .. } => {
+                    !block.can_merge() || reads_computed_table(block)
+                }
+                Relation::Cte(_) => true,
+                _ => false,
+            }
+        });
+        found
+    }
+    if matches!(usage, Usage::In { nullable: true, .. })
+        && engine.has(Bug::NullBeforeInIgnoresFilter)
+        && (!subquery.filter.is_empty() || subquery.from.len() > 1)
+        && reads_computed_table(subquery)
+    {
+        subquery.prevent_merge();
+    }
 }
 
 /// A longer list may be sent as one value, which a subquery unpacks, even after an aggregate.

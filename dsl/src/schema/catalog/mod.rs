@@ -4,6 +4,7 @@ pub(crate) mod mysql;
 pub(crate) mod postgres;
 pub(crate) mod sqlite;
 
+use super::TableDef;
 use super::literal::Literal;
 use crate::types::Type;
 
@@ -25,6 +26,8 @@ pub(crate) struct Catalog {
     pub(crate) literal: fn(&str) -> Option<Literal>,
     /// The two actions are one, and either may be reported for the other.
     pub(crate) no_action_is_restrict: bool,
+    /// An index can hold a column of the type JSON.
+    pub(super) indexes_json: bool,
     pub(super) ignores_case: bool,
     /// The bytes of a name that the engine keeps, if it cuts a longer one.
     pub(super) name_bytes: Option<usize>,
@@ -33,6 +36,19 @@ pub(crate) struct Catalog {
 }
 
 impl Catalog {
+    /// The columns of a declared index that the engine can hold. MySQL's ends before the first JSON column.
+    pub(super) fn indexed_part<'c>(&self, table: &TableDef, columns: &'c [usize]) -> &'c [usize] {
+        let is_json = |at: &usize| {
+            table.columns.get(*at).is_some_and(|column| {
+                column.sql_type.is_none() && (column.ty == Type::Json || column.ty.is_list())
+            })
+        };
+        columns
+            .split(|at| !self.indexes_json && is_json(at))
+            .next()
+            .unwrap_or_default()
+    }
+
     pub(crate) fn is_same_name(&self, declared: &str, live: &str) -> bool {
         let kept = self
             .name_bytes

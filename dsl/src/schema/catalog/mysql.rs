@@ -5,7 +5,8 @@ use crate::schema::literal;
 use crate::types::Type;
 
 /// A TIMESTAMP's default is shown in the session's zone, so we leave it out. The catalog would call `naïve` equal to `naive`.
-const COLUMNS: &str = "
+macro_rules! columns {
+    ($default:literal) => { concat!("
 WITH w AS (SELECT COALESCE(?, DATABASE()) AS db, CONCAT(?) AS name),
 k AS (
   SELECT s.column_name, s.index_name, COUNT(*) OVER (PARTITION BY BINARY s.index_name) AS size
@@ -16,10 +17,11 @@ SELECT c.column_name, CONCAT(LOWER(c.data_type), IF(c.column_type LIKE '%unsigne
   BINARY c.column_name IN (SELECT BINARY k.column_name FROM k WHERE  k.index_name = 'PRIMARY'),
   BINARY c.column_name IN (SELECT BINARY k.column_name FROM k WHERE  k.size = 1),
   EXISTS (SELECT 1 FROM information_schema.views v WHERE v.table_schema = w.db AND v.table_name = BINARY w.name),
-  IF(c.data_type = 'timestamp' AND c.column_default <> 'NULL', NULL, c.column_default), NULL
+  ", $default, ", NULL
 FROM information_schema.columns c, w
 WHERE c.table_schema = w.db AND c.table_name = BINARY w.name
-ORDER BY c.ordinal_position";
+ORDER BY c.ordinal_position") };
+}
 
 /// A FULLTEXT or SPATIAL index serves no comparison.
 const INDEXES: &str = "
@@ -38,15 +40,29 @@ FROM information_schema.key_column_usage k, w
 WHERE k.table_schema = w.db AND k.table_name = BINARY w.name AND k.referenced_table_name IS NOT NULL
 ORDER BY BINARY k.constraint_name, k.ordinal_position";
 
-pub(crate) const CATALOG: Catalog = Catalog {
-    columns: COLUMNS,
+/// MySQL shows a constant without its quotes, and an expression without its brackets. We add those. It cuts binary
+/// data at its first zero, so we leave that out.
+pub(crate) const MYSQL: Catalog = Catalog {
+    columns: columns!("CASE WHEN c.column_default IS NULL OR c.data_type IN ('timestamp', 'binary', 'varbinary', 'bit') THEN NULL
+        WHEN c.extra LIKE '%DEFAULT_GENERATED%' THEN CONCAT('(', c.column_default, ')')
+        WHEN c.numeric_precision IS NOT NULL THEN c.column_default ELSE QUOTE(c.column_default) END"),
+    literal: literal::from_mysql,
+    indexes_json: false,
+    ..MARIADB
+};
+
+pub(crate) const MARIADB: Catalog = Catalog {
+    columns: columns!(
+        "IF(c.data_type = 'timestamp' AND c.column_default <> 'NULL', NULL, c.column_default)"
+    ),
     indexes: INDEXES,
     references: REFERENCES,
     exists: "SELECT COUNT(*) > 0 FROM information_schema.tables WHERE table_schema = COALESCE(?, DATABASE()) AND table_name = BINARY ?",
     takes_quoted_name: false,
     fits,
-    literal: literal::from_mysql,
+    literal: literal::from_mariadb,
     no_action_is_restrict: true,
+    indexes_json: true,
     ignores_case: true,
     name_bytes: None,
     unlisted: &["_rowid", "row_start", "row_end"],

@@ -64,6 +64,7 @@ pub(crate) const CATALOG: Catalog = Catalog {
     fits,
     literal: literal::from_postgres,
     no_action_is_restrict: false,
+    indexes_json: true,
     ignores_case: false,
     name_bytes: Some(63),
     unlisted: &[],

@@ -45,6 +45,7 @@ pub(crate) const CATALOG: Catalog = Catalog {
     fits,
     literal: literal::from_sqlite,
     no_action_is_restrict: false,
+    indexes_json: true,
     ignores_case: true,
     name_bytes: None,
     unlisted: &["rowid", "_rowid_", "oid"],

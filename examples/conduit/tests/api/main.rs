@@ -20,6 +20,11 @@ fn postgres() {
 
 #[test]
 fn mariadb() {
+    with_database("DSL_MARIADB_URL", twice);
+}
+
+#[test]
+fn mysql() {
     with_database("DSL_MYSQL_URL", twice);
 }
 

@@ -3,6 +3,8 @@
 //! We lock the rows and read their keys, write them by those keys, and read them by key again. Each read
 //! takes a lock, since a plain one would see the transaction's older snapshot of a row that the write left unchanged.
 
+mod inserted;
+
 use super::backend::AsyncBackend;
 use super::job::Job;
 use super::send;
@@ -11,7 +13,7 @@ use super::statement::Request;
 use crate::dialect::Locks;
 use crate::error::Result;
 use crate::plan::inspect::Survey;
-use crate::plan::write::{Action, Plan, Rows, Write};
+use crate::plan::write::{Action, Plan, Write};
 use crate::plan::{Contents, Expr, Lock, Op, Query, Step, function};
 use crate::rewrite::Target;
 use crate::types::{Cells, Filled, SqlValue, Type};
@@ -64,6 +66,17 @@ pub(super) async fn send<B: AsyncBackend>(
     };
     if let Action::Insert { .. } = write.action {
         return steps.insert(&plain, sink).await;
+    }
+    if matches!(write.action, Action::Delete { .. })
+        && stable_key(write).is_none()
+        && !write
+            .filter
+            .iter()
+            .any(|condition| condition.has(Contents::RAW | Contents::CLOCK | Contents::TIES))
+    {
+        // The filter finds the locked rows again.
+        let rows = steps.give(write.rows_where(&write.filter), sink).await?;
+        return steps.write(&plain, rows).await.map(|()| rows as u64);
     }
     let key = stable_key(write).ok_or_else(|| engine.unsupported("`returning` here, for a table with no primary key, or with a key that is set to a value which varies"))?;
     let columns: Vec<_> = key.iter().map(|at| write.column(*at)).collect();
@@ -152,11 +165,15 @@ impl<B: AsyncBackend> Steps<'_, B> {
         rows: usize,
         sink: &mut impl Sink,
     ) -> Result<()> {
-        let mut query = self.write.rows_where(&[condition]);
-        query.push(Step::Select(self.write.returning.clone()));
+        let found = self.give(self.write.rows_where(&[condition]), sink).await?;
+        self.expect(found, rows)
+    }
+
+    /// Hands over what the write returns for these rows of its table, and gives their number.
+    async fn give(&mut self, mut rows: Query, sink: &mut impl Sink) -> Result<usize> {
+        rows.push(Step::Select(self.write.returning.clone()));
         let mut counted = Counted { sink, rows: 0 };
-        self.read(query, &mut counted).await?;
-        self.expect(counted.rows, rows)
+        self.read(rows, &mut counted).await.map(|()| counted.rows)
     }
 
     fn expect(&self, found: usize, rows: usize) -> Result<()> {
@@ -164,72 +181,6 @@ impl<B: AsyncBackend> Steps<'_, B> {
             return Ok(());
         }
         Err(self.backend.target().engine.unsupported("`returning` here, since the key does not find the written rows again: it is not unique, or a trigger changes it"))
-    }
-
-    /// One row is found again by the key that it gave, or by the one that the server counted up for it.
-    async fn insert(&mut self, plain: &Write, sink: &mut impl Sink) -> Result<u64> {
-        let engine = self.backend.target().engine;
-        let refusal = || {
-            engine.unsupported("`returning` on an insert, but for one row with no `on_conflict`, whose primary key is a given value or a generated integer")
-        };
-        let given = given_values(plain).ok_or_else(refusal)?;
-        let key = plain.table.positions(|column| column.primary_key);
-        let mut conditions = Vec::new();
-        for (at, column) in plain
-            .table
-            .columns
-            .iter()
-            .enumerate()
-            .filter(|(at, _)| key.contains(at))
-        {
-            let value = match given.iter().find(|(column, _)| *column == at) {
-                Some((_, value)) if value.is_bound() => value.clone(),
-                None if column.filled == Filled::Generated
-                    && column.ty.is_integer()
-                    && key.len() == 1 =>
-                {
-                    // If something other than AUTO_INCREMENT fills the key, an earlier insert's must not be taken for it.
-                    send::job(
-                        self.backend,
-                        &Job::text("DO LAST_INSERT_ID(0)", []),
-                        &mut (),
-                    )
-                    .await?;
-                    Expr::node(Op::Raw("LAST_INSERT_ID()"), Vec::new(), column.ty)
-                }
-                _ => return Err(refusal()),
-            };
-            conditions.push(plain.column(at).compare(function::EQ, value));
-        }
-        let condition = conditions
-            .into_iter()
-            .reduce(Expr::and)
-            .ok_or_else(refusal)?;
-        self.write(plain, 1).await?;
-        self.give_rows(condition, 1, sink).await.map(|()| 1)
-    }
-}
-
-/// The columns of a plain insert of one row, each with its value.
-fn given_values(write: &Write) -> Option<Vec<(usize, Expr)>> {
-    let Action::Insert {
-        columns,
-        rows,
-        conflict: None,
-    } = &write.action
-    else {
-        return None;
-    };
-    let columns = columns.iter().copied();
-    match rows {
-        Rows::Computed(row) => Some(columns.zip(row.iter().cloned()).collect()),
-        Rows::Values(rows) if rows.count == 1 => Some(
-            columns
-                .zip(rows.values.all().iter())
-                .map(|(at, value)| (at, Expr::Value(value.into_owned(), write.column(at).ty())))
-                .collect(),
-        ),
-        _ => None,
     }
 }
 

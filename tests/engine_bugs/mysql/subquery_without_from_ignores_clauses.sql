@@ -1,0 +1,7 @@
+-- A subquery with no FROM is replaced by its value, though its LIMIT leaves no row.
+--
+-- Seen on: MySQL 8.4.2
+-- Link: none found
+-- Right: (NULL)
+-- Gives: (1)
+SELECT (SELECT 1 LIMIT 0);
