@@ -13,7 +13,7 @@ use crate::ast::Statement;
 use crate::build::{self, Form};
 
 /// The functions of Doris's manual that the random queries can reach.
-const DORIS_FUNCTIONS: &str = "ABS AVG CHAR_LENGTH COALESCE CONCAT COUNT DATE_ADD DENSE_RANK GROUP_CONCAT LAG LEAD LOCATE FIRST_VALUE LAST_VALUE MAX MIN NTILE NULLIF PERCENT_RANK RANK REPLACE ROW_NUMBER STDDEV_SAMP SUM TRUNCATE";
+const DORIS_FUNCTIONS: &str = "ABS AVG CHAR_LENGTH COALESCE CONCAT COUNT DATE_ADD DENSE_RANK GROUP_CONCAT IF LAG LEAD LOCATE FIRST_VALUE LAST_VALUE MAX MIN NTILE NULLIF PERCENT_RANK RANK REPLACE ROW_NUMBER STDDEV_SAMP SUM TRUNCATE";
 
 pub fn check(statement: &Statement) -> Result<(), String> {
     let decorrelated = build::statement(statement, Form::Decorrelated)

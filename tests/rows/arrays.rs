@@ -51,7 +51,8 @@ on_databases!(
     wrong_shapes,
     as_others_store_them,
     random_arrays,
-    a_search_finds_every_row_in_a_count_and_in_a_write
+    a_search_finds_every_row_in_a_count_and_in_a_write,
+    a_search_holds_before_an_outer_join
 );
 
 fn searches(db: &mut Db) {
@@ -333,4 +334,14 @@ fn a_search_finds_every_row_in_a_count_and_in_a_write(db: &mut Db) {
     let others = Post::delete().filter(|p| p.id.not_in(tagged().select(|p| p.id)));
     assert_eq!(db.run(&others).unwrap(), 2);
     assert_eq!(db.sorted(Post::query().select(|p| p.id)), [1, 2, 3, 4, 5]);
+}
+
+fn a_search_holds_before_an_outer_join(db: &mut Db) {
+    posts(db);
+    let tagged = Post::query().filter(|p| p.tags.has("rust"));
+    let with_next = tagged.left_join(Post::query(), |(p, next)| next.id.eq(p.id + 1));
+    assert_eq!(
+        db.rows(with_next.select(|(p, next)| (p.id, next.id))),
+        [(1, Some(2))]
+    );
 }

@@ -15,7 +15,8 @@ on_all_engines!(
     one_row_is_proved,
     tuples,
     exists_counts_distinct_rows,
-    a_lateral_page_counts_distinct_rows
+    a_lateral_page_counts_distinct_rows,
+    not_in_a_limited_query_compares_every_column
 );
 on_databases!(in_writes);
 
@@ -368,4 +369,18 @@ fn a_lateral_page_counts_distinct_rows(db: &mut Db) {
         })
         .select(|(_, v)| v);
     assert_eq!(db.sorted(values.decorrelate()), [Some(5), Some(7)]);
+}
+
+fn not_in_a_limited_query_compares_every_column(db: &mut Db) {
+    db.load([(1, 1), (2, 3)].map(|(id, v)| Child {
+        id,
+        parent: Some(1),
+        v: Some(v),
+    }));
+    let first = Child::query()
+        .order_by(|c| c.id)
+        .limit(1)
+        .select(|c| (c.parent, c.v));
+    let others = Child::query().filter(|c| !(c.parent, c.v).is_in(first));
+    assert_eq!(db.rows(others.select(|c| c.id)), [2]);
 }

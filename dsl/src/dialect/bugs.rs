@@ -80,8 +80,10 @@ pub(crate) enum Bug {
     ElementsOfSubqueryFail,
     /// An outer value in HAVING is looked for in the outer query's select list, and refused if it comes later there.
     OuterValueInHavingIsNotFound,
-    /// `NULL IN (SELECT x FROM derived WHERE y = 1)` ignores the filter, and so is NULL where it should be false.
-    NullBeforeInIgnoresFilter,
+    /// `(a, b) NOT IN (SELECT x, y FROM derived)` compares only `a`, and for a NULL it also ignores the subquery's filter.
+    IndexedInForgetsEqualities,
+    /// Once a subquery in FROM is merged, a `JSON_TABLE` in its filter no longer counts as reading its row.
+    MergedSearchLosesItsRow,
     /// `(a, b) = (SELECT ..)` is wrong under IS NULL, or with a decimal.
     RowEqualityIsWrong,
     /// An EXISTS over `JSON_TABLE` is turned into a join that reads the elements before the row that holds them, and finds none.

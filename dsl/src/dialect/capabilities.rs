@@ -45,6 +45,8 @@ pub(crate) struct Capabilities {
     pub(crate) seeks_by_row: bool,
     /// An OR of ranges of one index is read in the index's order.
     pub(crate) merges_ranges: bool,
+    /// An index on `(x, y)` serves `WHERE x IS NULL ORDER BY x, y`. If not, it does once `x` is left out of the order.
+    pub(crate) indexes_order_by_null: bool,
     /// NULL sorts before every value, unless a sort key says otherwise.
     pub(crate) nulls_sort_lowest: bool,
     /// An ENUM column sorts by the order of its labels, but compares with text as text.
@@ -113,6 +115,7 @@ impl Capabilities {
         indexes_row_comparisons: false,
         seeks_by_row: false,
         merges_ranges: false,
+        indexes_order_by_null: true,
         nulls_sort_lowest: true,
         enums_compare_as_text: false,
         holds_any_type: false,

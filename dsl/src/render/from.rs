@@ -14,12 +14,19 @@ impl Writer<'_> {
         let Some((first, rest)) = from.split_first() else {
             return Ok(());
         };
+        // MySQL must be free to read the earlier rows of a recursion first.
+        let is_recursive = |joined: &Joined| {
+            let mut ctes = self.context.ctes.iter();
+            ctes.any(|cte| {
+                cte.recursive && matches!(joined.relation, Relation::Cte(id) if id == cte.id)
+            })
+        };
+        let keeps_order = self.context.keeps_join_order && !rest.iter().any(is_recursive);
         self.relation(first)?;
         for joined in rest {
             self.clause(match joined.kind {
                 JoinKind::Inner
-                    if self.context.keeps_join_order
-                        && let Some(ordered) = self.engine.spelling.ordered_join =>
+                    if keeps_order && let Some(ordered) = self.engine.spelling.ordered_join =>
                 {
                     ordered
                 }

@@ -68,7 +68,13 @@ impl Scratch {
             format!("sqlite://{}/{name}.db", folder.path().display())
         } else {
             let server = server_url(engine);
-            execute(&server, &format!("CREATE DATABASE {name}")).unwrap();
+            // Some builds of MySQL default to a character set that has no emoji.
+            let options = if engine == Engine::MySql {
+                "CHARACTER SET utf8mb4"
+            } else {
+                ""
+            };
+            execute(&server, &format!("CREATE DATABASE {name} {options}")).unwrap();
             let (address, parameters) = server.split_at(server.find('?').unwrap_or(server.len()));
             let host: Vec<_> = address.split('/').take(3).collect();
             format!("{}/{name}{parameters}", host.join("/"))

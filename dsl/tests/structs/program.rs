@@ -230,7 +230,17 @@ fn nothing_shows_a_password() {
                 "{arguments:?}: {ran:?}"
             );
         }
-        fails(&run(&runs[0].0), 1, "stranger");
+        let ran = run(&runs[0].0);
+        // MySQL hides that a user is unknown behind a way of logging in that it picks at random, which may be one that it lacks.
+        fails(
+            &ran,
+            1,
+            if ran.err.contains("error 1524") {
+                "is not loaded"
+            } else {
+                "stranger"
+            },
+        );
     }
 }
 

@@ -328,7 +328,7 @@ fn describe(database: &Scratch) -> Vec<String> {
         Engine::MariaDb | Engine::MySql => &[
             "SELECT JSON_ARRAY(table_name, ordinal_position, column_name, column_type, collation_name, is_nullable, column_default, extra, generation_expression)
                 FROM information_schema.columns WHERE table_schema = DATABASE()",
-            "SELECT JSON_ARRAY(table_name, index_name = 'PRIMARY', non_unique, GROUP_CONCAT(column_name, IFNULL(sub_part, '') ORDER BY seq_in_index))
+            "SELECT JSON_ARRAY(MIN(table_name), MIN(index_name) = 'PRIMARY', MIN(non_unique), GROUP_CONCAT(column_name, IFNULL(sub_part, '') ORDER BY seq_in_index))
                 FROM information_schema.statistics WHERE table_schema = DATABASE() GROUP BY BINARY table_name, BINARY index_name",
             "SELECT JSON_ARRAY(table_name, ordinal_position, column_name, referenced_table_name, referenced_column_name)
                 FROM information_schema.key_column_usage WHERE table_schema = DATABASE() AND referenced_table_name IS NOT NULL",

@@ -295,13 +295,15 @@ fn writes_by_subquery(db: &mut Db) {
             Item::delete()
                 .filter(|i| (i.id, i.value).is_in(Pick::query().select(|p| (p.item, p.item)))),
         );
-        checks.run(
-            1,
-            Item::delete().filter(|i| {
-                i.id.eq(7)
-                    .and(i.id.is_in(Item::query().select(|i| i.value)))
-            }),
-        );
+        let in_own_table = Item::delete().filter(|i| {
+            i.id.eq(7)
+                .and(i.id.is_in(Item::query().select(|i| i.value)))
+        });
+        match checks.db.dialect() {
+            // MySQL lets a write read its own table only through a copy of the subquery's rows.
+            Dialect::MySql => assert_eq!(checks.db.run(&in_own_table).unwrap(), 1),
+            _ => checks.run(1, in_own_table),
+        }
         let upsert = Item::insert([Item {
             id: 7,
             value: None,

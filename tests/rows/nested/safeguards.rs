@@ -144,7 +144,10 @@ fn a_long_list_is_whole_or_an_error(db: &mut Db) {
                     .eq(whole.iter().map(Some))
             }),
         ];
-        let limited = [db.dialect() == Dialect::MariaDb, db.speaks_mysql()];
+        // MySQL's packets are larger, so there only the limit on one row of a collection applies.
+        let is_flat_limited =
+            db.dialect() == Dialect::MariaDb || (db.speaks_mysql() && ids.contains(&4));
+        let limited = [is_flat_limited, db.speaks_mysql()];
         for (outcome, is_limited) in outcomes.into_iter().zip(limited) {
             assert_eq!(
                 outcome.ok(),
@@ -153,9 +156,6 @@ fn a_long_list_is_whole_or_an_error(db: &mut Db) {
             );
         }
         let streamed = db.stream(&flat, |list| assert!(list == whole));
-        assert_eq!(
-            streamed.is_ok(),
-            fits_a_packet || db.dialect() != Dialect::MariaDb
-        );
+        assert_eq!(streamed.is_ok(), fits_a_packet || !is_flat_limited);
     }
 }

@@ -46,6 +46,7 @@ const MYSQL: Engine = Engine {
     },
     can: Capabilities {
         merges_ranges: true,
+        indexes_order_by_null: false,
         aggregate_filters: false,
         median: false,
         series: false,
@@ -84,7 +85,8 @@ const MYSQL: Engine = Engine {
         Bug::LateralElementsAreWrong,
         Bug::ElementsOfSubqueryFail,
         Bug::OuterValueInHavingIsNotFound,
-        Bug::NullBeforeInIgnoresFilter,
+        Bug::IndexedInForgetsEqualities,
+        Bug::MergedSearchLosesItsRow,
         Bug::FilterPushedPastLooseText,
         Bug::PatternPushedPastLooseText,
         Bug::SemijoinReadsElementsFirst,

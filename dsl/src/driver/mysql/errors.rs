@@ -125,7 +125,7 @@ pub(crate) fn failure(error: mysql_async::Error) -> Error {
                 Failure::Caused(cause, format!("{} (error {code})", report.message))
             }
             // These name a column, a user or a limit, never a value.
-            code if report.state.starts_with("42") || [1040, 1045, 1365].contains(&code) => {
+            code if report.state.starts_with("42") || [1040, 1045, 1365, 1524].contains(&code) => {
                 Failure::Other(format!("{} (error {code})", report.message))
             }
             // A malformed value, or an overflow. The server's message quotes it.

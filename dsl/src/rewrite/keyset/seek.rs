@@ -41,14 +41,19 @@ pub(super) fn page(
         .map(|key| Read::new(key, start.is_backward, engine))
         .collect();
     let first_rows = |mut query: Query, condition: Option<Expr>, settled| {
-        condition
-            .into_iter()
-            .for_each(|condition| query.filter(condition));
+        let is_null = |read: &Read<'_>| {
+            let mut conjuncts = condition.iter().flat_map(Expr::conjuncts);
+            conjuncts.any(|conjunct| *conjunct == read.test(function::IS_NULL))
+        };
         let keys = reads
             .iter()
             .enumerate()
+            .filter(|(_, read)| engine.can.indexes_order_by_null || !is_null(read))
             .map(|(at, read)| read.sort_key(at < settled))
             .collect();
+        condition
+            .into_iter()
+            .for_each(|condition| query.filter(condition));
         query.push(Step::Order {
             keys,
             append: false,

@@ -6,7 +6,8 @@ use super::boundary::{Next, Order};
 use super::stage::{Stage, varies};
 use super::{Lowering, lock};
 use crate::error::{Error, Result};
-use crate::plan::block::{Block, Nested, Output};
+use crate::plan::JoinKind;
+use crate::plan::block::{Block, Joined, Nested, Output, Relation};
 use crate::plan::outer_join::mark;
 use crate::plan::write::Plan;
 use crate::plan::{
@@ -139,8 +140,24 @@ impl Lowering<'_> {
         {
             self.make_room(&mut stage, Next::Reader(Order::Forget))?;
         }
-        subqueries::keep_filter_for_null(&mut stage.block, usage, self.target.engine);
         self.fit_to_usage(&mut stage, usage)?;
+        if subqueries::forgets_equalities(&stage.block, usage, self.target.engine) {
+            let mut one_row = Box::<Block>::default();
+            one_row.outputs.push(Output {
+                expr: mark(),
+                name: Name::NONE,
+                slot: 0,
+            });
+            stage.block.from.push(Joined {
+                scope: self.scope(),
+                relation: Relation::Derived {
+                    block: one_row,
+                    lateral: false,
+                },
+                kind: JoinKind::Inner,
+                on: None,
+            });
+        }
         Ok(stage.block)
     }
 

@@ -27,6 +27,11 @@ pub(crate) fn optimizations_to_turn_off(
             "derived_merge",
         ),
         (
+            Bug::MergedSearchLosesItsRow,
+            Constructs::JSON_TABLE,
+            "derived_merge",
+        ),
+        (
             Bug::EmptyUnionSideConfusesNames,
             Constructs::UNION,
             "propagate_empty_relation",

@@ -44,7 +44,7 @@ pub(crate) fn misreads_lateral_elements(used: Used<'_>, engine: &Engine) -> bool
 
 /// MySQL's `JSON_TABLE` takes no document that holds a subquery. We compute such an array one level further in.
 pub(crate) fn cannot_list_elements(array: &Expr, engine: &Engine) -> bool {
-    array.has(Contents::SUBQUERY) && engine.has(Bug::ElementsOfSubqueryFail)
+    array.has(Contents::SUBQUERY | Contents::SEARCH) && engine.has(Bug::ElementsOfSubqueryFail)
 }
 
 /// Whether a correlated subquery is worth a search by [`has_outer_value_in_having`].
@@ -68,9 +68,9 @@ pub(crate) fn has_outer_value_in_having(block: &Block, outer: Scope) -> bool {
     found
 }
 
-/// MySQL runs an IN over a derived table or a CTE by an index that it builds on the spot, which also serves the subquery's own
-/// equalities. To seek a NULL it scans that table, and forgets them. We compute the whole subquery first.
-pub(crate) fn keep_filter_for_null(subquery: &mut Block, usage: Usage, engine: &Engine) {
+/// MySQL runs an IN over one derived table or CTE by an index that it builds on the spot. Where NULLs matter, it then forgets the
+/// equalities that the index was built for: the subquery's own, and the later columns of a tuple. A join with one row prevents that plan.
+pub(crate) fn forgets_equalities(subquery: &Block, usage: Usage, engine: &Engine) -> bool {
     fn reads_computed_table(block: &Block) -> bool {
         let mut found = false;
         each_joined(&block.from, &mut |joined| {
@@ -84,13 +84,10 @@ pub(crate) fn keep_filter_for_null(subquery: &mut Block, usage: Usage, engine: &
         });
         found
     }
-    if matches!(usage, Usage::In { nullable: true, .. })
-        && engine.has(Bug::NullBeforeInIgnoresFilter)
-        && (!subquery.filter.is_empty() || subquery.from.len() > 1)
+    matches!(usage, Usage::In { nullable: true, .. })
+        && engine.has(Bug::IndexedInForgetsEqualities)
+        && subquery.from.len() == 1
         && reads_computed_table(subquery)
-    {
-        subquery.prevent_merge();
-    }
 }
 
 /// A longer list may be sent as one value, which a subquery unpacks, even after an aggregate.
