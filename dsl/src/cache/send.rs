@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::store::{Lookup, Recorder, Store};
 use super::versions::Changed;
 use crate::error::{Error, Result};
-use crate::execute::sink::Sink;
+use crate::execute::sink::{Sink, Wanted};
 use crate::execute::statement::Request;
 use crate::plan::write::Write;
 use crate::rewrite::Target;
@@ -31,7 +31,7 @@ pub(crate) async fn through<S: Sink>(
     sink: &mut S,
 ) -> Result<u64> {
     let mut recorder = Recorder { sink, ticket: None };
-    if let Some(changed) = Changed::by(request.plan).filter(|_| !S::WANTS_PLAN) {
+    if let Some(changed) = Changed::by(request.plan).filter(|_| S::WANTED != Wanted::Plan) {
         if !request.write().is_some_and(Write::is_empty)
             && (conn.is_known_in_transaction().await? || conn.is_in_transaction().await?)
         {

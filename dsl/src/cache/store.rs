@@ -11,7 +11,7 @@ use super::versions::{Seen, Versions};
 use crate::error::Result;
 use crate::execute::job::Job;
 use crate::execute::kept_rows::KeptRows;
-use crate::execute::sink::Sink;
+use crate::execute::sink::{Sink, Wanted};
 use crate::execute::statement::Request;
 use crate::plan::Contents;
 use crate::plan::inspect::Survey;
@@ -167,7 +167,7 @@ pub(crate) struct Recorder<'a, S> {
 }
 
 impl<S: Sink> Sink for Recorder<'_, S> {
-    const WANTS_PLAN: bool = S::WANTS_PLAN;
+    const WANTED: Wanted = S::WANTED;
 
     fn row(&mut self, cells: &impl Cells) -> Result<()> {
         self.ticket

@@ -5,14 +5,13 @@ use std::pin::{Pin, pin};
 use futures_util::{FutureExt, TryFutureExt};
 
 use super::engines::Access;
-use super::turn::{Source, Turn};
+use super::turn::Source;
 use super::{Database, Transaction, stream};
 use crate::driver::asynchronous::RowStream;
 use crate::error::Result;
-use crate::execute::backend::AsyncBackend;
 use crate::execute::explain::PlanText;
 use crate::execute::paging::{Cursor, Page, Paging};
-use crate::execute::sink::{EachRow, Erased, Sink, required};
+use crate::execute::sink::{EachRow, Erased, Sink, Wanted, required};
 use crate::execute::statement::{Fetch, Request, Run, Statement};
 use crate::execute::{send, tables};
 use crate::plan::write::Plan;
@@ -130,7 +129,7 @@ pub trait Connection: Sync {
         sink: &mut S,
     ) -> impl Future<Output = Result<u64>> + Send {
         async move {
-            send_boxed(self.__source(), request, S::WANTS_PLAN, &mut |cells| {
+            send_boxed(self.__source(), request, S::WANTED, &mut |cells| {
                 sink.row(&cells)
             })
             .await
@@ -164,26 +163,27 @@ impl Connection for &mut Transaction<'_> {
 fn send_boxed<'a>(
     source: Source<'a>,
     request: Request<'a>,
-    wants_plan: bool,
+    wanted: Wanted,
     each: EachRow<'a>,
 ) -> Pending<'a, u64> {
     let access = match request.plan {
-        _ if wants_plan => Access::Read,
+        _ if wanted == Wanted::Plan => Access::Read,
         Plan::Write(_) => Access::Write,
         plan if plan.may_write() => Access::Unknown,
         _ => Access::Read,
     };
     Box::pin(async move {
         let mut turn = source.turn(access).await?;
-        let outcome = {
+        let in_time = {
             let sent = pin!(send::erased_request(
                 turn.link()?,
                 request,
-                wants_plan,
+                wanted,
                 Erased(each)
             ));
-            source.pool().in_time(sent).await?
+            source.pool().in_time(sent).await
         };
+        let outcome = turn.stop_if_late(in_time).await?;
         turn.finish(outcome).await
     })
 }
@@ -204,19 +204,16 @@ fn table_task<'a>(source: Source<'a>, task: Task, table: &'a TableDef) -> Pendin
                 Access::Write
             })
             .await?;
-        let is_in_transaction = matches!(turn, Turn::InTransaction(_));
         let link = turn.link()?;
-        let engine = link.target().engine;
         let work = async {
             match task {
                 Task::Check => tables::check(link, table).await,
-                _ if is_in_transaction && !engine.ddl()?.tables.ddl_rolls_back => Err(engine
-                    .unsupported("creating a table inside a transaction, which that would commit")),
                 Task::Create => tables::create(link, table).await,
                 Task::CreateIfMissing => tables::create_if_missing(link, table).await,
             }
         };
-        let outcome = source.pool().in_time(Box::pin(work)).await?;
+        let in_time = source.pool().in_time(Box::pin(work)).await;
+        let outcome = turn.stop_if_late(in_time).await?;
         turn.finish(outcome).await
     })
 }

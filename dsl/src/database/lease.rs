@@ -8,6 +8,9 @@ use crate::error::{Error, Result};
 /// How long a dropped call may keep its connection busy. After that, a new connection is the cheaper way.
 pub(super) const PATIENCE: Duration = Duration::from_secs(1);
 
+/// The server may be out of reach, or may have much to roll back.
+const LONGEST_CANCEL: Duration = Duration::from_secs(10);
+
 /// Unless it is released as clean, dropping it rolls its connection back in the background, and only then returns it.
 pub(super) struct Lease(Option<Link>);
 
@@ -23,7 +26,9 @@ impl Lease {
 
     /// Returns a connection that has no open transaction and no unread reply.
     pub(super) fn release_clean(&mut self) {
-        self.0 = None;
+        if let Some(link) = self.0.take() {
+            link.release();
+        }
     }
 
     pub(super) async fn roll_back_and_release(&mut self) -> Result<()> {
@@ -54,9 +59,9 @@ impl Doubtful {
         runtime.spawn(async move {
             let Some(link) = &mut self.0 else { return };
             match tokio::time::timeout(PATIENCE, link.roll_back()).await {
-                Ok(Ok(())) => self.0 = None,
-                Ok(Err(_)) => {}
-                Err(_) => drop(tokio::time::timeout(PATIENCE, link.cancel()).await),
+                Ok(Ok(())) => Lease(self.0.take()).release_clean(),
+                // It keeps its place in the pool until the server has let go, so that the pool's size stays a bound.
+                _ => drop(tokio::time::timeout(LONGEST_CANCEL, link.cancel()).await),
             }
             drop(self);
         });

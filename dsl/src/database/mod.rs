@@ -157,7 +157,7 @@ impl From<deadpool_postgres::Pool> for Database {
 #[cfg(feature = "mysql")]
 impl From<mysql_async::Pool> for Database {
     fn from(pool: mysql_async::Pool) -> Self {
-        Self::options().over(engines::Connections::MySql(pool))
+        Self::options().over(engines::Connections::MySql(pool.into()))
     }
 }
 

@@ -27,6 +27,8 @@ pub struct Options {
     pub(super) max_connections: Option<usize>,
     pub(super) acquire_timeout: Duration,
     pub(super) statement_timeout: Option<Duration>,
+    pub(super) idle_timeout: Option<Duration>,
+    pub(super) max_lifetime: Option<Duration>,
     pub(super) busy_timeout: Duration,
     pub(super) isolation: Option<Isolation>,
     pub(super) statement_cache: bool,
@@ -61,6 +63,8 @@ impl Default for Options {
             max_connections: None,
             acquire_timeout: Duration::from_secs(30),
             statement_timeout: None,
+            idle_timeout: None,
+            max_lifetime: None,
             busy_timeout: Duration::from_secs(5),
             isolation: None,
             statement_cache: true,
@@ -87,11 +91,27 @@ impl Options {
         }
     }
 
-    /// How long a call may then take, before it is dropped and fails with [`Timeout`](crate::ErrorKind::Timeout).
+    /// How long a call may then take, before the engine is told to stop it and it fails with [`Timeout`](crate::ErrorKind::Timeout).
     /// A write may have been carried out by then. It does not limit a commit, or the reading of a stream. Default: no limit.
     pub fn statement_timeout(self, timeout: Duration) -> Self {
         Self {
             statement_timeout: Some(timeout),
+            ..self
+        }
+    }
+
+    /// How long a connection may go unused before it is closed. Default: 10 minutes.
+    pub fn idle_timeout(self, timeout: Duration) -> Self {
+        Self {
+            idle_timeout: Some(timeout),
+            ..self
+        }
+    }
+
+    /// The age at which a connection is closed, once no call is using it. Default: 30 minutes.
+    pub fn max_lifetime(self, lifetime: Duration) -> Self {
+        Self {
+            max_lifetime: Some(lifetime),
             ..self
         }
     }
@@ -150,10 +170,11 @@ impl Options {
         }
     }
 
-    pub(super) fn pool_size(&self) -> usize {
+    /// `by_url` is the size that the URL gives.
+    pub(super) fn pool_size_or(&self, by_url: Option<usize>) -> usize {
         /// A pool reserves room for all of its connections at once, and no server takes more.
         const LARGEST: usize = 1 << 16;
-        self.max_connections.unwrap_or(10).min(LARGEST)
+        self.max_connections.or(by_url).unwrap_or(10).min(LARGEST)
     }
 }
 
@@ -164,6 +185,8 @@ impl fmt::Debug for Options {
             .field("max_connections", &self.max_connections)
             .field("acquire_timeout", &self.acquire_timeout)
             .field("statement_timeout", &self.statement_timeout)
+            .field("idle_timeout", &self.idle_timeout)
+            .field("max_lifetime", &self.max_lifetime)
             .field("busy_timeout", &self.busy_timeout)
             .field("isolation", &self.isolation)
             .field("statement_cache", &self.statement_cache)

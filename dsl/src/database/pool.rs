@@ -42,11 +42,10 @@ impl Pool {
 
     pub(super) async fn lease(&self, access: Access) -> Result<Lease> {
         let limit = self.options.acquire_timeout;
-        let mut link = tokio::time::timeout(limit, self.connections.link(&self.options))
+        let link = tokio::time::timeout(limit, self.connections.link(&self.options, access))
             .await
             .map_err(|_| no_connection(limit))?
             .map_err(never_sent)?;
-        link.wait_for(access).await?;
         Ok(Lease::new(link))
     }
 
@@ -65,7 +64,7 @@ impl Pool {
 }
 
 #[cold]
-pub(super) fn no_connection(limit: Duration) -> Error {
+fn no_connection(limit: Duration) -> Error {
     Error::found(
         Cause::Refused(ErrorKind::Timeout),
         format!(

@@ -50,11 +50,11 @@ impl<'a> Running<'a> {
     {
         Box::pin(async move {
             let mut turn = source.turn(Access::Stream).await?;
-            match source
+            let in_time = source
                 .pool()
                 .in_time(turn.link()?.start_stream(call, locks_rows))
-                .await?
-            {
+                .await;
+            match turn.stop_if_late(in_time).await? {
                 Ok(rows) => Ok(Box::new(Self { turn, rows })),
                 Err(error) => turn.fail(error),
             }

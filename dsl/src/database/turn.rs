@@ -1,7 +1,7 @@
 //! One call's use of a connection: one from the pool, or that of its transaction.
 
 use super::engines::{Access, Link, Pooled};
-use super::lease::Lease;
+use super::lease::{Lease, PATIENCE};
 use super::open::{Entered, Open};
 use super::pool::Pool;
 use crate::error::{Error, ErrorKind, Result};
@@ -50,6 +50,14 @@ impl Turn<'_> {
             Self::Alone(lease) => lease.link(),
             Self::InTransaction(entered) => entered.lease.link(),
         }
+    }
+
+    /// Passes on what a call gave in time. One that ran out of time is stopped at once, since the next call would wait for it.
+    pub(super) async fn stop_if_late<T>(&mut self, in_time: Result<T>) -> Result<T> {
+        if in_time.is_err() {
+            let _ = tokio::time::timeout(PATIENCE, Box::pin(self.link()?.cancel())).await;
+        }
+        in_time
     }
 
     /// Ends a call that has read its whole reply.

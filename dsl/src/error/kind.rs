@@ -34,7 +34,7 @@ pub enum ErrorKind {
     ForeignKeyViolation,
     /// See [`Error::NotNullViolation`].
     NotNullViolation,
-    /// A write would break a `CHECK` constraint.
+    /// A write would break a `CHECK` constraint, or a trigger has raised an error.
     CheckViolation,
     /// Two transactions waited for each other, and the engine ended this one.
     Deadlock,
@@ -72,6 +72,10 @@ pub enum Cause {
     UnreadableColumn,
     /// An earlier error has aborted the transaction.
     Aborted,
+    /// The server takes no writes.
+    ReadOnly,
+    /// The server holds as many prepared statements as it may.
+    TooManyStatements,
 }
 
 impl Cause {
@@ -111,7 +115,10 @@ impl Error {
             Self::TooManyRows => ErrorKind::TooManyRows,
             Self::Database { __cause, .. } => match __cause {
                 Cause::Refused(kind) | Cause::Unanswered(kind) => *kind,
-                Cause::UnreadableColumn | Cause::Aborted => ErrorKind::Other,
+                Cause::UnreadableColumn
+                | Cause::Aborted
+                | Cause::ReadOnly
+                | Cause::TooManyStatements => ErrorKind::Other,
             },
         }
     }

@@ -1,6 +1,6 @@
 //! Makes several statements succeed or fail together, inside or outside the caller's transaction.
 
-use super::backend::AsyncBackend;
+use super::backend::{AsyncBackend, Hold};
 use crate::dialect::TransactionSql;
 use crate::error::Result;
 
@@ -10,22 +10,25 @@ pub(super) struct Atomic<'a, B: AsyncBackend> {
     sql: TransactionSql,
     is_savepoint: bool,
     is_open: bool,
+    _hold: Option<Hold>,
 }
 
 impl<'a, B: AsyncBackend> Atomic<'a, B> {
     pub(super) async fn begin(backend: &'a mut B) -> Result<Self> {
+        let hold = backend.hold().await;
         let is_savepoint = backend.in_transaction().await?;
         let sql = if is_savepoint {
             TransactionSql::SAVEPOINT
         } else {
             backend.target().engine.spelling.transaction
         };
-        backend.command(sql.begin).await?;
+        backend.start_atomic(sql.begin).await?;
         Ok(Self {
             backend,
             sql,
             is_savepoint,
             is_open: true,
+            _hold: hold,
         })
     }
 

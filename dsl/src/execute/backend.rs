@@ -38,9 +38,22 @@ pub(crate) trait AsyncBackend {
     /// It may ask the server, since the caller can begin a transaction with SQL of their own.
     async fn in_transaction(&mut self) -> Result<bool>;
 
+    /// Keeps other callers off a connection that they share, until the guard is dropped.
+    async fn hold(&mut self) -> Option<Hold> {
+        None
+    }
+
+    /// Begins a transaction or a savepoint of ours.
+    async fn start_atomic(&mut self, begin: &'static str) -> Result<()> {
+        self.command(begin).await
+    }
+
     /// Ends a transaction or a savepoint of ours without waiting, by `undo` or by closing the connection.
     fn abandon(&mut self, undo: &'static str);
 }
+
+/// A guard that does its work when it is dropped.
+pub(crate) type Hold = Box<dyn Send + Sync>;
 
 /// A blocking backend in the shape of an async one.
 pub(crate) struct Blocking<'a, B>(pub(crate) &'a B);

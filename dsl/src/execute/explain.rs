@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 
 use super::backend::AsyncBackend;
 use super::job::Call;
-use super::sink::Sink;
+use super::sink::{Sink, Wanted};
 use super::statement::Request;
 use super::{send, sql};
 use crate::dialect_name::Dialect;
@@ -64,7 +64,7 @@ impl PlanText {
 }
 
 impl Sink for PlanText {
-    const WANTS_PLAN: bool = true;
+    const WANTED: Wanted = Wanted::Plan;
 
     fn row(&mut self, cells: &impl Cells) -> Result<()> {
         let text = |at| match cells.cell(at) {

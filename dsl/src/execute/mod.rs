@@ -6,6 +6,8 @@ mod by_name;
 pub(crate) mod explain;
 mod inserts;
 pub(crate) mod job;
+#[cfg(any(feature = "sqlite-system", feature = "postgres", feature = "mysql"))]
+pub(crate) mod keeping;
 pub(crate) mod kept_rows;
 mod live_columns;
 #[cfg(any(
@@ -26,6 +28,7 @@ pub(crate) mod statement;
 pub(crate) mod tables;
 #[cfg_attr(not(feature = "tracing"), path = "untraced.rs")]
 pub(crate) mod trace;
+mod undoable;
 
 use crate::dialect::{Booleans, Engine};
 use crate::error::Result;

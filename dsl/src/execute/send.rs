@@ -4,14 +4,16 @@ use super::atomic::Atomic;
 use super::backend::{AsyncBackend, Backend, Blocking, without_waiting};
 use super::by_name::{Matched, Reordered};
 use super::job::{Call, Job};
-use super::sink::{Erased, Sink};
+use super::sink::{Erased, Sink, Wanted};
 use super::staged::StagedWrite;
 use super::statement::Request;
 use super::trace::Trace;
-use super::{explain, inserts, live_columns, returning};
+use super::{explain, inserts, live_columns, returning, undoable};
 use crate::error::{Cause, Error, Result};
 use crate::plan::Constructs;
+use crate::plan::own_sql::OwnSql;
 use crate::plan::write::{Action, Plan, Write};
+use crate::render::Origin;
 use crate::types::Cells;
 
 /// [`request`], on a blocking backend.
@@ -22,7 +24,7 @@ pub(crate) fn blocking<S: Sink>(
     sink: &mut S,
 ) -> Result<u64> {
     // A read is always one call. It skips the future, whose cost would show on a fast lookup.
-    if !statement.plan.may_write() && !S::WANTS_PLAN {
+    if !statement.plan.may_write() && S::WANTED != Wanted::Plan {
         return Job::with_read(
             statement,
             backend.target(),
@@ -57,30 +59,24 @@ pub(crate) async fn request<B: AsyncBackend, S: Sink>(
     sink: &mut S,
 ) -> Result<u64> {
     let each = &mut |cells: &dyn Cells| sink.row(&cells);
-    erased_request(backend, request, S::WANTS_PLAN, Erased(each)).await
+    erased_request(backend, request, S::WANTED, Erased(each)).await
 }
 
 /// It hides the type of the sink, so that a program compiles each driver once, and not again for each type of row.
 pub(crate) async fn erased_request<B: AsyncBackend>(
     backend: &mut B,
     request: Request<'_>,
-    wants_plan: bool,
+    wanted: Wanted,
     mut sink: Erased<'_>,
 ) -> Result<u64> {
     let sink = &mut sink;
-    if wants_plan {
+    if wanted == Wanted::Plan {
         return Box::pin(explain::send(backend, request, sink)).await;
     }
     match request.plan {
-        Plan::Write(statement) => Box::pin(write(backend, request, statement, sink)).await,
+        Plan::Write(statement) => Box::pin(write(backend, request, statement, wanted, sink)).await,
         plan if let Some(sql) = plan.as_written() => {
-            let own = Job::new(request, backend.target(), &[])?;
-            Box::pin(job(
-                backend,
-                &own,
-                &mut Matched::new(sql, &mut |row: &Reordered<'_>| sink.row(row)),
-            ))
-            .await
+            Box::pin(as_written(backend, request, sql, sink)).await
         }
         Plan::Query(_) | Plan::Expr(_) => {
             let read = Job::new(request, backend.target(), &[])?;
@@ -89,10 +85,32 @@ pub(crate) async fn erased_request<B: AsyncBackend>(
     }
 }
 
+async fn as_written<B: AsyncBackend>(
+    backend: &mut B,
+    request: Request<'_>,
+    sql: &OwnSql,
+    sink: &mut Erased<'_>,
+) -> Result<u64> {
+    let own = Job::new(request, backend.target(), &[])?;
+    let each = &mut |row: &Reordered<'_>| sink.row(row);
+    let sink = &mut Matched::new(sql, each);
+    let engine = backend.target().engine;
+    if engine.can.writes.is_none()
+        || own.only_call()?.rendered.origin != Origin::RawQuery
+        || !undoable::returns_written_rows(sql, engine.dialect)
+    {
+        return job(backend, &own, sink).await;
+    }
+    let atomic = Atomic::begin(backend).await?;
+    let written = job(atomic.backend, &own, sink).await;
+    atomic.finish(written).await
+}
+
 async fn write<B: AsyncBackend>(
     backend: &mut B,
     request: Request<'_>,
     write: &Write,
+    wanted: Wanted,
     sink: &mut impl Sink,
 ) -> Result<u64> {
     let target = backend.target();
@@ -162,7 +180,9 @@ async fn write<B: AsyncBackend>(
         .writes
         .is_some_and(|writes| writes.may_stop_half_way);
     let statements: usize = jobs.iter().map(Job::len).sum();
-    if statements == 0 || (statements == 1 && !may_stop_half_way) {
+    if statements == 0
+        || (statements == 1 && !may_stop_half_way && !undoable::reply_may_fail(write, wanted))
+    {
         return each_job(backend, &jobs, sink).await;
     }
     let atomic = Atomic::begin(backend).await?;
@@ -245,7 +265,7 @@ impl<S: Sink> Sink for Traced<'_, S> {
 
 impl<S> Traced<'_, S> {
     #[inline]
-    fn finish(self, outcome: Result<u64>, call: Call<'_>) -> Result<u64> {
+    fn finish(mut self, outcome: Result<u64>, call: Call<'_>) -> Result<u64> {
         if let (Ok(rows), Some(_)) = (&outcome, call.write) {
             self.trace.wrote(*rows);
         }

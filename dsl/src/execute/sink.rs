@@ -6,9 +6,18 @@ use crate::error::{Error, Result};
 use crate::plan::Query;
 use crate::types::{Cells, Reader, Row, SqlValue, Type};
 
+/// What a sink takes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Wanted {
+    AllRows,
+    /// A second row is an error.
+    OneRow,
+    /// The rows of the statement's plan. The statement is not run.
+    Plan,
+}
+
 pub trait Sink: Send {
-    /// It takes the rows of the statement's plan, and the statement is not run.
-    const WANTS_PLAN: bool = false;
+    const WANTED: Wanted = Wanted::AllRows;
 
     /// The type of its rows, if it gathers them all, so that a cache may too.
     fn kept_row() -> Option<TypeId> {
@@ -36,6 +45,8 @@ impl<R: Row> Sink for Vec<R> {
 }
 
 impl<R: Row> Sink for Option<R> {
+    const WANTED: Wanted = Wanted::OneRow;
+
     fn kept_row() -> Option<TypeId> {
         Some(TypeId::of::<R>())
     }

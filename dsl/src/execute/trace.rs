@@ -7,34 +7,42 @@ use tracing::field::{Empty, debug, display};
 
 use super::job::Call;
 use crate::dialect_name::Dialect;
-use crate::error::Result;
+use crate::error::{Cause, Error, ErrorKind, Result};
+use crate::plan::Constructs;
 use crate::rewrite::Target;
 
 /// The span lasts until this is dropped.
 pub(crate) struct Trace {
     span: Span,
-    rows: u64,
+    rows: i64,
+    /// The call has given its outcome, or its stream.
+    is_answered: bool,
 }
 
 impl Trace {
     #[inline]
     pub(crate) fn start(call: Call<'_>, target: Target) -> Self {
         let span = tracing::info_span!(
-            target: "dsl",
-            "statement",
-            otel.name = summary(call),
-            otel.kind = "client",
-            db.system.name = system(target.engine.dialect),
-            db.operation.name = operation(call),
-            db.collection.name = call.write.map(|write| write.table.name),
-            db.query.text = call.rendered.text.as_str(),
-            db.response.returned_rows = Empty,
-            db.response.affected_rows = Empty,
-            "error.type" = Empty,
-            otel.status_code = Empty,
-            otel.status_description = Empty,
-        );
-        Self { span, rows: 0 }
+                   target: "dsl",
+                   "statement",
+                   otel.name = summary(call),
+                   otel.kind = "client",
+                   db.system.name = system(target.engine.dialect),
+                   db.operation.name = operation(call),
+                   db.collection.name = table(call).filter(|_| call.write.is_some() || !call.rendered.constructs.contains(Constructs::TWO_TABLES)),
+        db.query.summary = summary(call),
+                   db.query.text = call.rendered.text.as_str(),
+                   db.response.returned_rows = Empty,
+                   db.response.affected_rows = Empty,
+                   "error.type" = Empty,
+                   otel.status_code = Empty,
+                   otel.status_description = Empty,
+               );
+        Self {
+            span,
+            rows: 0,
+            is_answered: false,
+        }
     }
 
     #[inline]
@@ -44,7 +52,10 @@ impl Trace {
 
     #[inline]
     pub(crate) fn wrote(&self, rows: u64) {
-        self.span.record("db.response.affected_rows", rows);
+        self.span.record(
+            "db.response.affected_rows",
+            i64::try_from(rows).unwrap_or(i64::MAX),
+        );
     }
 
     #[inline]
@@ -58,12 +69,13 @@ impl Trace {
 
     /// Passes an outcome on, and records it if it is an error.
     #[inline]
-    pub(crate) fn note<T>(&self, outcome: Result<T>) -> Result<T> {
+    pub(crate) fn note<T>(&mut self, outcome: Result<T>) -> Result<T> {
+        self.is_answered = true;
         outcome.inspect_err(|error| self.failed(error))
     }
 
     #[cold]
-    fn failed(&self, error: &crate::error::Error) {
+    fn failed(&self, error: &Error) {
         self.span
             .record("error.type", debug(error.kind()))
             .record("otel.status_code", "ERROR")
@@ -74,6 +86,12 @@ impl Trace {
 impl Drop for Trace {
     #[inline]
     fn drop(&mut self) {
+        if !self.is_answered && !self.span.is_disabled() {
+            self.failed(&Error::found(
+                Cause::Unanswered(ErrorKind::Timeout),
+                "the call was dropped, or ran past its `statement_timeout`",
+            ));
+        }
         self.span.record("db.response.returned_rows", self.rows);
     }
 }
@@ -107,9 +125,15 @@ fn operation(call: Call<'_>) -> &str {
     }
 }
 
+fn table(call: Call<'_>) -> Option<&'static str> {
+    call.write
+        .map(|write| write.table.name)
+        .or(call.rendered.table)
+}
+
 fn summary(call: Call<'_>) -> String {
-    match call.write {
-        Some(write) => format!("{} {}", operation(call), write.table.name),
+    match table(call) {
+        Some(table) => format!("{} {table}", operation(call)),
         None => operation(call).to_owned(),
     }
 }

@@ -22,7 +22,7 @@ impl Trace {
     pub(crate) fn streamed<R>(&mut self, _: Option<&Result<R>>) {}
 
     #[inline]
-    pub(crate) fn note<T>(&self, outcome: Result<T>) -> Result<T> {
+    pub(crate) fn note<T>(&mut self, outcome: Result<T>) -> Result<T> {
         outcome
     }
 }

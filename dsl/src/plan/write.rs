@@ -123,6 +123,17 @@ impl<Source> Write<Source> {
             .chain(self.returning.iter_mut().map(|item| &mut item.expr))
     }
 
+    /// Whether the filter gives a value for each column of a unique key.
+    pub(crate) fn has_one_row(&self) -> bool {
+        let is_given = |at: &usize| {
+            self.filter.iter().flat_map(Expr::conjuncts).any(|condition| {
+                matches!(condition.call_of(super::function::EQ), Some([Expr::Column(column), value])
+                    if value.is_bound() && column.index as usize == *at)
+            })
+        };
+        self.table.keys().iter().any(|key| key.iter().all(is_given))
+    }
+
     pub(crate) fn conflict(&self) -> Option<&Conflict> {
         match &self.action {
             Action::Insert { conflict, .. } => conflict.as_ref(),

@@ -53,7 +53,7 @@ impl Writer<'_> {
             Form::Plain
         };
         let form = match form {
-            Form::Plain if hides_rereads && !has_one_row(write) => Form::MultiTable,
+            Form::Plain if hides_rereads && !write.has_one_row() => Form::MultiTable,
             form => form,
         };
         let has_alias = (is_update || self.engine.spelling.aliases_delete)
@@ -95,7 +95,7 @@ impl Writer<'_> {
         if matches!(form, Form::MultiTable)
             || hides_rereads
             || !read_late.any(|expr| self.reads_unseen(expr, write.table))
-            || has_one_row(write)
+            || write.has_one_row()
         {
             return self.conditions("WHERE ", &filter);
         }
@@ -108,7 +108,7 @@ impl Writer<'_> {
             .filter
             .iter()
             .any(|condition| condition.has(Contents::SUBQUERY))
-            || has_one_row(write)
+            || write.has_one_row()
         {
             return Form::Plain;
         }
@@ -214,14 +214,6 @@ impl Writer<'_> {
             self.alias(alias);
         }
     }
-}
-
-/// Whether a condition gives the value of a unique column.
-fn has_one_row(write: &Write<Block>) -> bool {
-    write.filter.iter().any(|condition| {
-        matches!(condition.call_of(function::EQ), Some([Expr::Column(column), value])
-            if value.is_bound() && write.table.keys().contains(&vec![column.index as usize]))
-    })
 }
 
 fn takes_locks(subquery: &Nested) -> bool {

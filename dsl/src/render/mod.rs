@@ -45,6 +45,9 @@ pub struct Rendered {
     pub(crate) origin: Origin,
     pub(crate) settings: Settings,
     pub(crate) constructs: Constructs,
+    /// The first table that it names.
+    #[cfg_attr(not(feature = "tracing"), allow(dead_code))]
+    pub(crate) table: Option<&'static str>,
 }
 
 /// Who wrote a statement's text.

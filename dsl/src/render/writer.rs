@@ -53,6 +53,7 @@ pub(super) struct Writer<'a> {
     pub(super) new_row_in_subquery: bool,
     /// The table being written, if a subquery may read it only from inside a derived table.
     pub(super) hidden_table: Option<&'static TableDef>,
+    first_table: Option<&'static str>,
     /// The block whose rows go to the caller.
     pub(super) fetched: Option<&'a Block>,
     /// The searches of an array or a document that enclose the current expression, where each is a subquery.
@@ -87,6 +88,7 @@ impl<'a> Writer<'a> {
             in_set: false,
             new_row_in_subquery: false,
             hidden_table: None,
+            first_table: None,
             fetched: None,
             searches: 0,
             tally: Tally::default(),
@@ -113,6 +115,7 @@ impl<'a> Writer<'a> {
             origin: Origin::Library,
             settings: self.settings,
             constructs: self.constructs,
+            table: self.first_table,
         })
     }
 
@@ -253,6 +256,7 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn table_name(&mut self, table: &TableDef) {
+        self.first_table.get_or_insert(table.name);
         if self.engine.can.timestamps_follow_session {
             self.need(Settings::UTC, table.has_timestamps());
             self.need(Settings::LARGE_DOCUMENTS, table.has_documents());

@@ -1,24 +1,37 @@
 //! What differs between the engines' pools and connections, and the enums that choose between them.
 
+mod ageing;
+#[cfg(all(any(feature = "postgres", feature = "mysql"), feature = "tls"))]
+mod certificates;
 #[cfg(feature = "mysql")]
 mod mysql;
+#[cfg(feature = "mysql")]
+mod mysql_pool;
+#[cfg(feature = "mysql")]
+mod mysql_url;
 #[cfg(feature = "postgres")]
 mod postgres;
 #[cfg(all(feature = "postgres", feature = "tls"))]
 mod postgres_tls;
+#[cfg(feature = "postgres")]
+mod postgres_url;
 #[cfg(any(feature = "postgres", feature = "mysql"))]
 mod server_url;
+mod session_changes;
 #[cfg(feature = "sqlite-system")]
 mod sqlite;
 #[cfg(feature = "sqlite-system")]
 mod sqlite_thread;
+#[cfg(feature = "sqlite-system")]
+mod sqlite_url;
 
 use super::options::{Isolation, Options};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::execute::job::Call;
 use crate::execute::sink::{Erased, Sink};
 use crate::rewrite::Target;
+use session_changes::changes_session;
 
 /// What a call does with its connection.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -48,8 +61,8 @@ pub(super) trait Pooled: AsyncBackend {
         Ok(false)
     }
 
-    /// Asks the engine to stop a statement that is taking too long. The connection is closed next.
-    async fn cancel(&mut self) {}
+    /// Tells the engine to stop the statement of a dropped call, if there is one, and waits until it has.
+    async fn cancel(&mut self);
 
     /// Takes the connection out of its pool for good.
     fn close(self);
@@ -62,15 +75,21 @@ pub(super) enum Connections {
     #[cfg(feature = "postgres")]
     Postgres(postgres::Connections),
     #[cfg(feature = "mysql")]
-    MySql(mysql_async::Pool),
+    MySql(mysql::Connections),
 }
 
 /// One pooled connection.
+pub(super) struct Link {
+    conn: OfEngine,
+    /// It must not serve another borrower: its session was changed, or its server takes no more writes.
+    is_spent: bool,
+}
+
 #[allow(
     clippy::large_enum_variant,
     reason = "a box would cost each call an allocation"
 )]
-pub(super) enum Link {
+enum OfEngine {
     #[cfg(feature = "sqlite-system")]
     Sqlite(sqlite::Link),
     #[cfg(feature = "postgres")]
@@ -96,7 +115,7 @@ impl Connections {
     pub(super) async fn open(url: &str, options: &Options) -> Result<Self> {
         let (scheme, rest) = url.split_once(':').unwrap_or_default();
         let feature = match scheme {
-            "sqlite" => "sqlite",
+            "sqlite" | "file" => "sqlite",
             "postgres" | "postgresql" => "postgres",
             "mysql" | "mariadb" => "mysql",
             _ => {
@@ -117,23 +136,27 @@ impl Connections {
         }
         #[cfg(feature = "mysql")]
         if feature == "mysql" {
-            return mysql::open(rest, options).await.map(Self::MySql);
+            return mysql::Connections::open(rest, options).map(Self::MySql);
         }
         Err(Error::configuration(format!(
             "a `{scheme}:` URL needs the feature `{feature}` of dsl"
         )))
     }
 
-    #[cfg_attr(not(feature = "postgres"), allow(unused_variables))]
-    pub(super) async fn link(&self, options: &Options) -> Result<Link> {
-        match self {
+    #[allow(unused_variables, reason = "each engine needs only some")]
+    pub(super) async fn link(&self, options: &Options, access: Access) -> Result<Link> {
+        let conn = match self {
             #[cfg(feature = "sqlite-system")]
-            Self::Sqlite(pool) => pool.link().await.map(Link::Sqlite),
+            Self::Sqlite(pool) => OfEngine::Sqlite(pool.link(access).await?),
             #[cfg(feature = "postgres")]
-            Self::Postgres(pool) => pool.link(options).await.map(Link::Postgres),
+            Self::Postgres(pool) => OfEngine::Postgres(pool.link(options).await?),
             #[cfg(feature = "mysql")]
-            Self::MySql(pool) => Box::pin(mysql::link(pool)).await.map(Link::MySql),
-        }
+            Self::MySql(pool) => OfEngine::MySql(Box::pin(pool.link()).await?),
+        };
+        Ok(Link {
+            conn,
+            is_spent: false,
+        })
     }
 }
 
@@ -141,24 +164,21 @@ macro_rules! on_link {
     ($link:expr, |$conn:ident| $call:expr) => {
         match $link {
             #[cfg(feature = "sqlite-system")]
-            Link::Sqlite($conn) => $call,
+            OfEngine::Sqlite($conn) => $call,
             #[cfg(feature = "postgres")]
-            Link::Postgres($conn) => $call,
+            OfEngine::Postgres($conn) => $call,
             #[cfg(feature = "mysql")]
-            Link::MySql($conn) => $call,
+            OfEngine::MySql($conn) => $call,
         }
     };
 }
 
 impl Link {
-    /// SQLite has one writer at a time, so there a call may first have to queue.
-    #[cfg_attr(not(feature = "sqlite-system"), allow(unused_variables))]
-    pub(super) async fn wait_for(&mut self, access: Access) -> Result<()> {
-        match self {
-            #[cfg(feature = "sqlite-system")]
-            Self::Sqlite(link) => link.wait_for(access).await,
-            #[cfg(any(feature = "postgres", feature = "mysql"))]
-            _ => Ok(()),
+    /// Gives a connection back that has no open transaction and no unread reply.
+    #[inline]
+    pub(super) fn release(self) {
+        if self.is_spent {
+            self.close();
         }
     }
 
@@ -167,7 +187,10 @@ impl Link {
         call: Call<'_>,
         locks_rows: bool,
     ) -> Result<Streamed> {
-        on_link!(self, |conn| conn.start_stream(call, locks_rows).await)
+        self.is_spent |= changes_session(call.rendered, self.target().engine.dialect);
+        on_link!(&mut self.conn, |conn| conn
+            .start_stream(call, locks_rows)
+            .await)
     }
 
     /// Hands over one row. It is false after the last.
@@ -176,7 +199,7 @@ impl Link {
         rows: &mut Streamed,
         sink: &mut Erased<'_>,
     ) -> Result<bool> {
-        match (self, rows) {
+        match (&mut self.conn, rows) {
             #[cfg(feature = "mysql")]
             (_, Streamed::Whole(rows, next)) => rows.replay_next(next, sink),
             #[cfg(feature = "sqlite-system")]
@@ -184,7 +207,9 @@ impl Link {
             #[cfg(feature = "postgres")]
             (_, Streamed::Postgres(rows)) => postgres::next_row(rows, sink).await,
             #[cfg(feature = "mysql")]
-            (Self::MySql(link), Streamed::MySql(needs)) => link.next_row(*needs, sink).await,
+            (OfEngine::MySql(link), Streamed::MySql(settings)) => {
+                link.next_row(*settings, sink).await
+            }
             #[cfg(all(
                 feature = "mysql",
                 any(feature = "sqlite-system", feature = "postgres")
@@ -196,52 +221,59 @@ impl Link {
 
 impl AsyncBackend for Link {
     fn target(&self) -> Target {
-        on_link!(self, |conn| conn.target())
+        on_link!(&self.conn, |conn| conn.target())
     }
 
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
-        on_link!(self, |conn| conn.call(call, sink).await)
+        self.is_spent |= changes_session(call.rendered, self.target().engine.dialect);
+        let outcome = on_link!(&mut self.conn, |conn| conn.call(call, sink).await);
+        // After a failover, a new connection may reach a server that takes writes.
+        outcome.inspect_err(|error| self.is_spent |= error.is_caused_by(Cause::ReadOnly))
     }
 
     async fn command(&mut self, sql: &str) -> Result<()> {
-        on_link!(self, |conn| conn.command(sql).await)
+        on_link!(&mut self.conn, |conn| conn.command(sql).await)
     }
 
     async fn in_transaction(&mut self) -> Result<bool> {
-        on_link!(self, |conn| conn.in_transaction().await)
+        on_link!(&mut self.conn, |conn| conn.in_transaction().await)
+    }
+
+    async fn start_atomic(&mut self, begin: &'static str) -> Result<()> {
+        on_link!(&mut self.conn, |conn| conn.start_atomic(begin).await)
     }
 
     fn abandon(&mut self, undo: &'static str) {
-        on_link!(self, |conn| conn.abandon(undo));
+        on_link!(&mut self.conn, |conn| conn.abandon(undo));
     }
 }
 
 impl Pooled for Link {
     async fn begin(&mut self, isolation: Option<Isolation>) -> Result<()> {
-        on_link!(self, |conn| conn.begin(isolation).await)
+        on_link!(&mut self.conn, |conn| conn.begin(isolation).await)
     }
 
     async fn commit(&mut self) -> Result<()> {
-        on_link!(self, |conn| conn.commit().await)
+        on_link!(&mut self.conn, |conn| conn.commit().await)
     }
 
     async fn roll_back(&mut self) -> Result<()> {
-        on_link!(self, |conn| conn.roll_back().await)
+        on_link!(&mut self.conn, |conn| conn.roll_back().await)
     }
 
     async fn has_transaction(&mut self) -> Result<bool> {
-        on_link!(self, |conn| conn.has_transaction().await)
+        on_link!(&mut self.conn, |conn| conn.has_transaction().await)
     }
 
     async fn commit_implicit(&mut self) -> Result<bool> {
-        on_link!(self, |conn| conn.commit_implicit().await)
+        on_link!(&mut self.conn, |conn| conn.commit_implicit().await)
     }
 
     async fn cancel(&mut self) {
-        on_link!(self, |conn| conn.cancel().await);
+        on_link!(&mut self.conn, |conn| conn.cancel().await);
     }
 
     fn close(self) {
-        on_link!(self, |conn| conn.close());
+        on_link!(self.conn, |conn| conn.close());
     }
 }

@@ -1,15 +1,21 @@
-//! MariaDB and MySQL, on the pool of `mysql_async`.
+//! MariaDB and MySQL, on a pool of ours or on the user's own pool of `mysql_async`.
 
+use std::sync::Arc;
+use std::time::Duration;
+
+use deadpool::managed::{Object, Pool, PoolError};
 use futures_util::FutureExt;
+use mysql_async::Conn;
 use mysql_async::consts::StatusFlags;
-use mysql_async::{Conn, DriverError, Opts, OptsBuilder, Pool, PoolConstraints};
+use mysql_async::prelude::Queryable;
+use tokio::sync::Mutex;
 
-use super::server_url::{Mode, ServerUrl, need_tls};
+use super::mysql_pool::{self, Manager};
+use super::session_changes::changes_session;
 use super::{Pooled, Streamed};
 use crate::database::options::{Isolation, Options};
-use crate::database::pool::no_connection;
-use crate::driver::mysql::{Connection, failure, next_streamed};
-use crate::error::{Error, Result};
+use crate::driver::mysql::{Connection, Session, failure, next_streamed};
+use crate::error::{Cause, Error, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::execute::job::Call;
 use crate::execute::kept_rows::KeptRows;
@@ -17,101 +23,86 @@ use crate::execute::sink::Sink;
 use crate::plan::Settings;
 use crate::rewrite::Target;
 
-pub(super) async fn open(rest: &str, options: &Options) -> Result<Pool> {
-    const KEPT_STATEMENTS: usize = 256;
-    let url = ServerUrl::parse("mysql", rest)?;
-    let given = Opts::from_url(&url.for_driver).map_err(|error| url.invalid(error))?;
-    let names = |parameter: &str| {
-        ["?", "&"]
-            .iter()
-            .any(|sign| url.for_driver.contains(&format!("{sign}{parameter}=")))
-    };
-    if given.ssl_opts().is_some() {
-        need_tls()?;
-    }
+#[derive(Clone)]
+pub(in crate::database) struct Connections {
+    pool: AnyPool,
+    /// Stopping a statement takes a further connection. This keeps those to one at a time.
+    stopping: Arc<Mutex<()>>,
+}
 
-    // By default the pool resets each returned connection, which loses its statements, and closes those beyond its minimum.
-    let mut pool = given.pool_opts().clone().with_reset_connection(false);
-    if options.max_connections.is_some() || !names("pool_max") {
-        let size = options.pool_size();
-        pool =
-            pool.with_constraints(PoolConstraints::new(size, size).ok_or_else(Error::malformed)?);
-    }
-    let plain = OptsBuilder::from_opts(given.clone())
-        .pool_opts(pool)
-        // The driver would move to whichever local socket the server names, and so leave TLS and any proxy behind.
-        .prefer_socket(names("prefer_socket") && given.prefer_socket())
-        .stmt_cache_size(match options.statement_cache {
-            false => 0,
-            true if names("stmt_cache_size") => given.stmt_cache_size(),
-            true => KEPT_STATEMENTS,
-        })
-        // It runs these from last to first.
-        .init(options.on_connect.iter().rev().cloned().collect());
+#[derive(Clone)]
+enum AnyPool {
+    Ours(Pool<Manager>),
+    Users(mysql_async::Pool),
+}
 
-    #[cfg(feature = "tls")]
-    let secured = plain.clone().ssl_opts(tls(&url, given.ssl_opts())?);
-    #[cfg(not(feature = "tls"))]
-    let secured = plain.clone();
-    let pool = Pool::new(secured);
-    if url.mode == Some(Mode::Prefer) && given.ssl_opts().is_none() {
-        let first = tokio::time::timeout(options.acquire_timeout, pool.get_conn()).await;
-        if let Err(mysql_async::Error::Driver(DriverError::NoClientSslFlagFromServer)) =
-            first.map_err(|_| no_connection(options.acquire_timeout))?
-        {
-            return Ok(Pool::new(plain));
+impl From<mysql_async::Pool> for Connections {
+    fn from(pool: mysql_async::Pool) -> Self {
+        Self {
+            pool: AnyPool::Users(pool),
+            stopping: Arc::default(),
         }
     }
-    Ok(pool)
 }
 
-/// `given` is what the driver's own parameters ask for. Neither they nor ours can weaken the other.
-#[cfg(feature = "tls")]
-fn tls(
-    url: &ServerUrl,
-    given: Option<&mysql_async::SslOpts>,
-) -> Result<Option<mysql_async::SslOpts>> {
-    use super::server_url::{cryptography, read_pem};
-    let mode = url.mode.unwrap_or(Mode::Disable);
-    if given.is_none() && mode == Mode::Disable {
-        return Ok(None);
+impl Connections {
+    pub(super) fn open(rest: &str, options: &Options) -> Result<Self> {
+        Ok(Self {
+            pool: AnyPool::Ours(mysql_pool::open(rest, options)?),
+            stopping: Arc::default(),
+        })
     }
-    // The driver takes the process's default provider, and panics if there is none and two are linked.
-    let _ = cryptography().install_default();
-    let mut tls = given
-        .cloned()
-        .unwrap_or_default()
-        .with_danger_accept_invalid_certs(
-            mode < Mode::VerifyAuthority && given.is_none_or(|given| given.accept_invalid_certs()),
-        )
-        .with_danger_skip_domain_validation(
-            mode < Mode::VerifyHost && given.is_none_or(|given| given.skip_domain_validation()),
-        );
-    if let Some(path) = &url.authority {
-        tls = tls
-            .with_root_certs(vec![read_pem(path)?.into()])
-            .with_disable_built_in_roots(true);
+
+    pub(super) async fn link(&self) -> Result<Link> {
+        let mut held = match &self.pool {
+            AnyPool::Ours(pool) => Held::Ours(pool.get().await.map_err(|error| match error {
+                PoolError::Backend(error) => error,
+                other => Error::found(Cause::OTHER, other.to_string()),
+            })?),
+            AnyPool::Users(pool) => Held::Users(pool.get_conn().await.map_err(failure)?),
+        };
+        Ok(Link {
+            target: held.session().target(),
+            held,
+            is_busy: false,
+            stopping: self.stopping.clone(),
+        })
     }
-    if let Some((certificate, key)) = &url.identity {
-        tls = tls.with_client_identity(Some(mysql_async::ClientIdentity::new(
-            read_pem(certificate)?.into(),
-            read_pem(key)?.into(),
-        )));
-    }
-    Ok(Some(tls))
 }
 
-pub(super) async fn link(pool: &Pool) -> Result<Link> {
-    let mut conn = pool.get_conn().await.map_err(failure)?;
-    Ok(Link {
-        target: conn.session().target(),
-        conn,
-    })
+enum Held {
+    Ours(Object<Manager>),
+    Users(Conn),
+}
+
+impl Held {
+    fn conn(&mut self) -> &mut Conn {
+        match self {
+            Self::Ours(kept) => &mut kept.conn,
+            Self::Users(conn) => conn,
+        }
+    }
+
+    fn session(&mut self) -> Session<'_, Conn> {
+        match self {
+            Self::Ours(kept) => {
+                let kept = &mut **kept;
+                let mut session = kept.conn.session();
+                (session.is_known_utf8, session.prepared) =
+                    (kept.is_known_utf8, Some(&mut kept.statements));
+                session
+            }
+            Self::Users(conn) => conn.session(),
+        }
+    }
 }
 
 pub(in crate::database) struct Link {
-    conn: Conn,
+    held: Held,
     target: Target,
+    /// A call was dropped, so the server may still be at work on it.
+    is_busy: bool,
+    stopping: Arc<Mutex<()>>,
 }
 
 impl Link {
@@ -120,7 +111,10 @@ impl Link {
         call: Call<'_>,
         _locks_rows: bool,
     ) -> Result<Streamed> {
-        if self.conn.session().start_stream(call).await?.is_some() {
+        self.is_busy = true;
+        let started = self.held.session().start_stream(call).await;
+        self.is_busy = false;
+        if started?.is_some() {
             return Ok(Streamed::MySql(call.rendered.settings));
         }
         let mut rows = KeptRows::default();
@@ -133,11 +127,27 @@ impl Link {
         settings: Settings,
         sink: &mut impl Sink,
     ) -> Result<bool> {
-        next_streamed(&mut self.conn, settings, sink).await
+        next_streamed(self.held.conn(), settings, sink).await
+    }
+
+    /// The server has run out of prepared statements, which all programs share. We give ours back, and those of our idle connections.
+    #[cold]
+    async fn close_statements(&mut self) -> Result<()> {
+        if let Held::Ours(kept) = &mut self.held {
+            if let Some(pool) = Object::pool(kept) {
+                pool.retain(|idle, _| idle.statements.is_empty());
+            }
+            while let Some(statement) = kept.statements.pop_front() {
+                kept.conn.close(statement).await.map_err(failure)?;
+            }
+        }
+        // Those connections close in the background.
+        tokio::time::sleep(Duration::from_millis(20)).await;
+        Ok(())
     }
 
     async fn reports(&mut self, flag: StatusFlags) -> Result<bool> {
-        Ok(Box::pin(self.conn.session().fresh_status())
+        Ok(Box::pin(self.held.session().fresh_status())
             .await?
             .contains(flag))
     }
@@ -150,11 +160,31 @@ impl AsyncBackend for Link {
     }
 
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
-        Box::pin(self.conn.session().call(call, sink)).await
+        const ATTEMPTS: usize = 4;
+        if let Held::Ours(kept) = &mut self.held {
+            kept.is_known_utf8 &= !changes_session(call.rendered, self.target.engine.dialect);
+        }
+        let was_busy = std::mem::replace(&mut self.is_busy, true);
+        let mut outcome = Box::pin(self.held.session().call(call, sink)).await;
+        for _ in 1..ATTEMPTS {
+            if !outcome
+                .as_ref()
+                .is_err_and(|error| error.is_caused_by(Cause::TooManyStatements))
+            {
+                break;
+            }
+            Box::pin(self.close_statements()).await?;
+            outcome = Box::pin(self.held.session().call(call, sink)).await;
+        }
+        self.is_busy = was_busy;
+        outcome
     }
 
     async fn command(&mut self, sql: &str) -> Result<()> {
-        Box::pin(self.conn.session().command(sql)).await
+        let was_busy = std::mem::replace(&mut self.is_busy, true);
+        let outcome = Box::pin(self.held.session().command(sql)).await;
+        self.is_busy = was_busy;
+        outcome
     }
 
     /// With autocommit off, every statement is part of a transaction.
@@ -164,7 +194,7 @@ impl AsyncBackend for Link {
     }
 
     fn abandon(&mut self, undo: &'static str) {
-        self.conn.session().abandon(undo);
+        self.held.session().abandon(undo);
     }
 }
 
@@ -202,8 +232,27 @@ impl Pooled for Link {
         self.commit().await.map(|()| true)
     }
 
+    async fn cancel(&mut self) {
+        if !self.is_busy {
+            return;
+        }
+        let (options, id) = (self.held.conn().opts().clone(), self.held.conn().id());
+        let host = match &self.held {
+            Held::Ours(kept) => kept.host.as_deref(),
+            Held::Users(_) => None,
+        };
+        let _turn = self.stopping.lock().await;
+        // It fails if the session has ended by itself.
+        let _ = Box::pin(mysql_pool::kill(options, id, host)).await;
+        self.is_busy = false;
+    }
+
     fn close(self) {
-        // The first poll marks it as closed, and the pool then discards it.
-        self.conn.disconnect().now_or_never();
+        let conn = match self.held {
+            Held::Ours(kept) => Object::take(kept).conn,
+            Held::Users(conn) => conn,
+        };
+        // The first poll marks it as closed, and the user's pool then discards it.
+        conn.disconnect().now_or_never();
     }
 }

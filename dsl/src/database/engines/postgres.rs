@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use deadpool_postgres::{Hook, HookError, Manager, Object, Pool, PoolError};
 use futures_util::TryStreamExt;
-use tokio_postgres::config::SslMode;
-use tokio_postgres::{Config, NoTls, RowStream};
+use tokio_postgres::{NoTls, RowStream};
 
-use super::server_url::{Mode, ServerUrl};
-use super::{Pooled, Streamed};
+use super::ageing::Ages;
+use super::ageing::IdleTest;
+use super::{Pooled, Streamed, postgres_url};
 use crate::database::options::{Isolation, Options};
 use crate::driver::postgres::send::target;
 use crate::driver::postgres::{Session, failure};
@@ -40,22 +40,31 @@ impl From<Pool> for Connections {
 
 impl Connections {
     pub(super) fn open(rest: &str, options: &Options) -> Result<Self> {
-        let url = ServerUrl::parse("postgres", rest)?;
-        let mut config: Config = url
-            .for_driver
-            .parse()
-            .map_err(|error| url.invalid(with_cause(&error)))?;
-        config.ssl_mode(match url.mode {
-            Some(Mode::Disable) => SslMode::Disable,
-            None | Some(Mode::Prefer) => SslMode::Prefer,
-            Some(_) => SslMode::Require,
-        });
+        #[cfg_attr(not(feature = "tls"), allow(unused_variables))]
+        let (config, settings) = postgres_url::read(rest)?;
         #[cfg(feature = "tls")]
-        let tls = super::postgres_tls::connector(&url)?;
+        let tls = super::postgres_tls::connector(&settings)?;
         #[cfg(feature = "tls")]
-        let manager = Manager::new(config, tls.clone());
+        let manager = Manager::from_connect(
+            config,
+            super::postgres_tls::OrPlain::new(tls.clone()),
+            Default::default(),
+        );
         #[cfg(not(feature = "tls"))]
         let manager = Manager::new(config, NoTls);
+        let idle_test = IdleTest::new(options);
+        let test = Hook::async_fn(move |client, metrics| {
+            let idle_test = idle_test.clone();
+            Box::pin(async move {
+                match idle_test
+                    .passes(metrics, async { client.batch_execute("").await.is_ok() })
+                    .await
+                {
+                    true => Ok(()),
+                    false => Err(HookError::message("the connection is lost")),
+                }
+            })
+        });
         let on_connect: Arc<[String]> = options.on_connect.as_slice().into();
         let set_up = Hook::async_fn(move |client, _| {
             let on_connect = on_connect.clone();
@@ -70,11 +79,11 @@ impl Connections {
             })
         });
         let pool = Pool::builder(manager)
-            .max_size(options.pool_size())
+            .max_size(options.pool_size_or(None))
             .post_create(set_up)
-            .build();
+            .post_recycle(test);
         Ok(Self {
-            pool: pool.map_err(|error| Error::configuration(error.to_string()))?,
+            pool: Ages::of(options).apply(pool)?,
             #[cfg(feature = "tls")]
             tls: Some(tls),
         })
@@ -86,6 +95,7 @@ impl Connections {
             keeps_statements: options.statement_cache,
             is_open: false,
             is_unsure: false,
+            has_just_begun: false,
             #[cfg(feature = "tls")]
             tls: self.tls.clone(),
         })
@@ -93,7 +103,7 @@ impl Connections {
 }
 
 /// The driver's own text says only in which step it failed. While connecting, no bound value is in the cause.
-fn with_cause(error: &tokio_postgres::Error) -> String {
+pub(super) fn with_cause(error: &tokio_postgres::Error) -> String {
     std::error::Error::source(error)
         .map_or_else(|| error.to_string(), |cause| format!("{error}: {cause}"))
 }
@@ -126,6 +136,8 @@ pub(in crate::database) struct Link {
     is_open: bool,
     /// The user's own SQL may have begun or ended one.
     is_unsure: bool,
+    /// See [`Session::has_just_begun`].
+    has_just_begun: bool,
     #[cfg(feature = "tls")]
     tls: Option<tokio_postgres_rustls::MakeRustlsConnect>,
 }
@@ -136,6 +148,8 @@ impl Link {
         Session {
             client: &self.client,
             is_transaction: self.is_open,
+            is_shared: false,
+            has_just_begun: self.has_just_begun,
             statements: self
                 .keeps_statements
                 .then_some(&self.client.statement_cache),
@@ -187,11 +201,24 @@ impl AsyncBackend for Link {
 
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
         let origin = call.rendered.origin;
-        if origin == Origin::RawQuery && !self.keeps_statements && !self.is_open {
+        if origin == Origin::RawQuery
+            && !self.keeps_statements
+            && !self.is_open
+            && !self.has_just_begun
+        {
             return Box::pin(self.call_in_own_transaction(call, sink)).await;
         }
         self.is_unsure |= origin.is_raw() && may_control_transactions(&call.rendered.text);
-        self.session().call(call, sink).await
+        let outcome = self.session().call(call, sink).await;
+        self.has_just_begun = false;
+        outcome
+    }
+
+    async fn start_atomic(&mut self, begin: &'static str) -> Result<()> {
+        let mut session = self.session();
+        session.start_atomic(begin).await?;
+        self.has_just_begun = session.has_just_begun;
+        Ok(())
     }
 
     async fn command(&mut self, sql: &str) -> Result<()> {
@@ -242,10 +269,16 @@ impl Pooled for Link {
     async fn cancel(&mut self) {
         let token = self.client.cancel_token();
         #[cfg(feature = "tls")]
-        if let Some(tls) = self.tls.clone() {
-            return drop(token.cancel_query(tls).await);
+        let is_sent = match self.tls.clone() {
+            Some(tls) => token.cancel_query(tls).await.is_ok(),
+            None => false,
+        };
+        #[cfg(not(feature = "tls"))]
+        let is_sent = false;
+        if is_sent || token.cancel_query(NoTls).await.is_ok() {
+            // Its answer comes after the statement's.
+            let _ = self.client.batch_execute("").await;
         }
-        drop(token.cancel_query(NoTls).await);
     }
 
     fn close(self) {

@@ -1,4 +1,4 @@
-//! Takes the TLS settings out of a server's URL, since neither driver knows them all. The rest is the driver's to read.
+//! What the URLs of both kinds of server share: their parameters, and their settings for TLS.
 
 use std::fmt::Display;
 
@@ -7,7 +7,7 @@ use percent_encoding::percent_decode_str;
 use crate::error::{Error, Result};
 
 /// What a URL asks of TLS, from least to most.
-#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Mode {
     Disable,
     /// Encrypt if the server can.
@@ -20,68 +20,141 @@ pub(super) enum Mode {
     VerifyHost,
 }
 
-pub(super) struct ServerUrl {
-    /// Without the TLS settings.
-    pub(super) for_driver: String,
-    /// `None` if the URL says nothing.
-    pub(super) mode: Option<Mode>,
-    /// The paths of PEM files. With no authority of its own, a URL trusts the public ones.
-    pub(super) authority: Option<String>,
+/// Who may vouch for the server.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Authority {
+    /// The public authorities that are built into the program.
+    BuiltIn,
+    /// Those that the operating system trusts.
+    System,
+    /// The path of a PEM file.
+    File(String),
+}
+
+#[cfg_attr(not(feature = "tls"), allow(dead_code))]
+pub(super) struct Tls {
+    pub(super) mode: Mode,
+    pub(super) authority: Authority,
+    /// The paths of the client's certificate and of its key.
     pub(super) identity: Option<(String, String)>,
 }
 
-impl ServerUrl {
-    /// `rest` follows the scheme's colon. Both engines' names for each setting are accepted.
-    pub(super) fn parse(scheme: &str, rest: &str) -> Result<Self> {
-        let (address, parameters) = rest.rsplit_once('?').unwrap_or((rest, ""));
-        let (mut mode, mut authority, mut certificate, mut key, mut others) =
-            (None, None, None, None, Vec::new());
-        for parameter in parameters
-            .split('&')
-            .filter(|parameter| !parameter.is_empty())
-        {
-            let (name, value) = parameter.split_once('=').unwrap_or((parameter, ""));
-            let value = Some(percent_decode_str(value).decode_utf8_lossy().into_owned());
-            match name.replace(['-', '_'], "").to_lowercase().as_str() {
-                "sslmode" => mode = value.as_deref().map(parse_mode).transpose()?,
-                "sslrootcert" | "sslca" => authority = value,
-                "sslcert" => certificate = value,
-                "sslkey" => key = value,
-                _ => others.push(parameter),
-            }
-        }
-        let mode = match (mode, authority.as_deref()) {
-            // A public authority vouches for a name, so without the name it would vouch for anyone.
-            (None | Some(Mode::Prefer | Mode::Require | Mode::VerifyAuthority), Some("system"))
-            | (Some(Mode::VerifyAuthority), None) => Some(Mode::VerifyHost),
-            (None | Some(Mode::Prefer | Mode::Require), Some(_)) => Some(Mode::VerifyAuthority),
-            (None, None) if certificate.is_some() => Some(Mode::Require),
-            _ => mode,
+/// A URL's parameters, decoded. Each is taken out as it is obeyed, so that none can be overlooked.
+pub(super) struct Parameters {
+    pub(super) pairs: Vec<(String, String)>,
+    /// The text may be the end of a password that holds a `?` or an `@`, so no error may quote it.
+    may_be_secret: bool,
+}
+
+impl Parameters {
+    /// Gives the text before the parameters too.
+    pub(super) fn split_off(url: &str) -> Result<(&str, Self)> {
+        let (address, text) = url.rsplit_once('?').unwrap_or((url, ""));
+        let mut parameters = Self {
+            pairs: Vec::new(),
+            may_be_secret: text.contains('@'),
         };
-        if mode >= Some(Mode::Require) {
-            need_tls()?;
+        for pair in text.split('&').filter(|pair| !pair.is_empty()) {
+            let (name, value) = pair
+                .split_once('=')
+                .ok_or_else(|| parameters.invalid(format!("`{pair}` has no value")))?;
+            parameters.pairs.push((decoded(name)?, decoded(value)?));
         }
+        Ok((address, parameters))
+    }
+
+    /// The last value of a parameter. Case, `-` and `_` do not count in its name, so both engines' spellings serve.
+    pub(super) fn take(&mut self, name: &str) -> Option<String> {
+        let taken = self
+            .pairs
+            .extract_if(.., |(given, _)| is_same_name(given, name));
+        taken.last().map(|(_, value)| value)
+    }
+
+    /// Gives a parameter a value, unless it has one.
+    pub(super) fn or_insert(&mut self, name: &str, value: String) {
+        if !self
+            .pairs
+            .iter()
+            .any(|(given, _)| is_same_name(given, name))
+        {
+            self.pairs.push((name.to_owned(), value));
+        }
+    }
+
+    pub(super) fn parsed<T: std::str::FromStr>(&mut self, name: &str) -> Result<Option<T>> {
+        self.take(name)
+            .map(|text| {
+                text.parse()
+                    .map_err(|_| self.invalid(format!("`{name}` has a value of the wrong kind")))
+            })
+            .transpose()
+    }
+
+    /// Takes a parameter that may only ask for what we do anyway.
+    pub(super) fn allow_only(&mut self, name: &str, values: &[&str]) -> Result<()> {
+        match self.take(name) {
+            Some(given)
+                if !values
+                    .iter()
+                    .any(|value| value.eq_ignore_ascii_case(&given)) =>
+            {
+                Err(self.invalid(format!("`{name}` can only be `{}`", values.join("` or `"))))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Takes the settings for TLS. `least` is what the driver's own parameters ask for.
+    pub(super) fn take_tls(&mut self, least: Option<Mode>) -> Result<Tls> {
+        let asked = self
+            .take("sslmode")
+            .as_deref()
+            .map(parse_mode)
+            .transpose()?;
+        if asked == Some(Mode::Disable) && least.is_some() {
+            return Err(self.invalid("`sslmode` turns TLS off, and another parameter asks for it"));
+        }
+        let by_other_name = self.take("sslrootcert");
+        let authority = match self.take("sslca").or(by_other_name) {
+            None => Authority::BuiltIn,
+            Some(path) if path == "system" => Authority::System,
+            Some(path) => Authority::File(path),
+        };
+        let (certificate, key) = (self.take("sslcert"), self.take("sslkey"));
         if certificate.is_some() != key.is_some() {
             return Err(Error::configuration(
                 "`sslcert` and `sslkey` must be given together",
             ));
         }
-        let separator = if others.is_empty() { "" } else { "?" };
-        Ok(Self {
-            for_driver: format!("{scheme}:{address}{separator}{}", others.join("&")),
-            mode,
-            authority: authority.filter(|path| path != "system"),
+        let mode = match (asked.max(least), &authority) {
+            (Some(Mode::Disable), _) => Mode::Disable,
+            // A public authority vouches for a name, so without the name it would vouch for anyone.
+            (_, Authority::System) | (Some(Mode::VerifyAuthority), Authority::BuiltIn) => {
+                Mode::VerifyHost
+            }
+            (mode, Authority::File(_)) => mode.unwrap_or(Mode::Prefer).max(Mode::VerifyAuthority),
+            (None, _) if certificate.is_some() => Mode::Require,
+            (mode, _) => mode.unwrap_or(Mode::Prefer),
+        };
+        if mode >= Mode::Require && !cfg!(feature = "tls") {
+            return Err(Error::configuration(
+                "the URL requires TLS, which needs the feature `tls` of dsl",
+            ));
+        }
+        Ok(Tls {
+            mode: if cfg!(feature = "tls") {
+                mode
+            } else {
+                Mode::Disable
+            },
+            authority,
             identity: certificate.zip(key),
         })
     }
 
-    /// A driver quotes the part that it cannot read. That may be the end of a password that holds a `?` or an `@`.
     pub(super) fn invalid(&self, reason: impl Display) -> Error {
-        let has_stray_sign = self
-            .for_driver
-            .split_once('?')
-            .is_some_and(|(_, parameters)| parameters.contains('@'));
-        Error::configuration(match has_stray_sign {
+        Error::configuration(match self.may_be_secret {
             true => "the URL is not valid; in a password, write `?` as `%3F` and `@` as `%40`"
                 .to_owned(),
             false => format!("the URL is not valid: {reason}"),
@@ -89,12 +162,25 @@ impl ServerUrl {
     }
 }
 
-pub(super) fn need_tls() -> Result<()> {
-    match cfg!(feature = "tls") {
-        true => Ok(()),
-        false => Err(Error::configuration(
-            "the URL requires TLS, which needs the feature `tls` of dsl",
-        )),
+fn is_same_name(a: &str, b: &str) -> bool {
+    let plain = |name: &str| name.replace(['-', '_'], "").to_lowercase();
+    plain(a) == plain(b)
+}
+
+pub(super) fn decoded(text: &str) -> Result<String> {
+    let decoded = percent_decode_str(text).decode_utf8();
+    decoded.map(Into::into).map_err(|_| {
+        Error::configuration("the URL is not valid: it has an escape that is not UTF-8")
+    })
+}
+
+/// An environment variable. An empty one counts as not set.
+pub(super) fn variable(name: &str) -> Result<Option<String>> {
+    match std::env::var(name) {
+        Err(std::env::VarError::NotUnicode(_)) => {
+            Err(Error::configuration(format!("`{name}` is not UTF-8")))
+        }
+        found => Ok(found.ok().filter(|value| !value.is_empty())),
     }
 }
 
@@ -111,23 +197,4 @@ fn parse_mode(text: &str) -> Result<Mode> {
             ));
         }
     })
-}
-
-#[cfg(feature = "tls")]
-pub(super) fn read_pem(path: &str) -> Result<Vec<u8>> {
-    std::fs::read(path)
-        .map_err(|error| Error::configuration(format!("cannot read {path}: {error}")))
-}
-
-/// The program's own choice, if it has installed one. Otherwise it is *ring*, which builds in seconds.
-#[cfg(feature = "tls")]
-#[allow(
-    deprecated,
-    reason = "it lacks post-quantum key exchange; a program that wants that installs its own provider"
-)]
-pub(super) fn cryptography() -> rustls::crypto::CryptoProvider {
-    rustls::crypto::CryptoProvider::get_default()
-        .map_or_else(rustls::crypto::ring::default_provider, |chosen| {
-            chosen.as_ref().clone()
-        })
 }

@@ -3,22 +3,26 @@
 //! SQLite allows one writer at a time, and the others poll for its lock, so under load some would never get it.
 //! The writers of one handle therefore queue here, in order. The busy timeout covers other programs.
 
-use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use deadpool::managed::{self, Metrics, Object, Pool, PoolError, RecycleError, RecycleResult};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
+use super::ageing::Ages;
 use super::sqlite_thread::{Rows, Thread};
+use super::sqlite_url::{self, Location};
 use super::{Access, Pooled, Streamed};
 use crate::database::options::{Isolation, Options};
+use crate::dialect_name::Dialect;
 use crate::driver::sqlite::send::target;
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::execute::backend::{AsyncBackend, Backend};
 use crate::execute::job::Call;
 use crate::execute::sink::Sink;
 use crate::rewrite::Target;
+use crate::words::words;
 
 /// A writer takes all of the queue's places, and a reader one.
 const PLACES: u32 = 1 << 20;
@@ -33,29 +37,18 @@ struct Manager {
     queue: Arc<Semaphore>,
     /// A database in memory lasts while some connection to it is open.
     keeper: Option<Thread>,
+    /// The next connection creates the file.
+    is_new: AtomicBool,
 }
 
 impl Connections {
     /// `rest` follows `sqlite:`.
     pub(super) async fn open(rest: &str, options: &Options) -> Result<Self> {
-        let rest = rest.strip_prefix("//").unwrap_or(rest);
-        let (path, parameters) = rest.split_once('?').unwrap_or((rest, ""));
-        let is_in_memory = path == ":memory:"
-            || parameters
-                .split('&')
-                .any(|parameter| parameter == "mode=memory");
-        let location = if is_in_memory {
-            // Under this file system, the connections of a process share a database whose name starts with a slash.
-            format!("file:/dsl-{:x}?vfs=memdb", RandomState::new().hash_one(0))
-        } else if path.is_empty() {
-            return Err(Error::configuration(
-                "the URL names no file; write `sqlite://path` or `sqlite::memory:`",
-            ));
-        } else {
-            // After two slashes SQLite would expect a host, and after `#` it would read no further.
-            let host = if path.starts_with('/') { "//" } else { "" };
-            format!("file:{host}{}?{parameters}", path.replace('#', "%23"))
-        };
+        let Location {
+            uri: location,
+            is_in_memory,
+            is_new,
+        } = sqlite_url::read(rest)?;
         let keeper = match is_in_memory {
             true => Some(Thread::start(location.clone(), |_| Ok(())).await?),
             false => None,
@@ -65,24 +58,42 @@ impl Connections {
             options: options.clone(),
             queue: Semaphore::new(PLACES as usize).into(),
             keeper,
+            is_new: is_new.into(),
         };
-        let pool = Pool::builder(manager).max_size(options.pool_size()).build();
-        pool.map(Self)
-            .map_err(|error| Error::configuration(error.to_string()))
+        Ages::of(options)
+            .apply(Pool::builder(manager).max_size(options.pool_size_or(None)))
+            .map(Self)
     }
 
-    pub(super) async fn link(&self) -> Result<Link> {
+    /// A call queues before it takes a connection, so that waiting writers leave those to the readers.
+    pub(super) async fn link(&self, access: Access) -> Result<Link> {
+        let place = self.0.manager().place_in_queue(access).await?;
         let thread = self.0.get().await.map_err(|error| match error {
             PoolError::Backend(error) => error,
             other => Error::found(Cause::OTHER, other.to_string()),
         })?;
-        let manager = self.0.manager();
         Ok(Link {
             thread,
-            queue: manager.queue.clone(),
-            place: None,
-            busy_timeout: manager.options.busy_timeout,
-            is_in_memory: manager.keeper.is_some(),
+            _place: place,
+        })
+    }
+}
+
+impl Manager {
+    async fn place_in_queue(&self, access: Access) -> Result<Option<OwnedSemaphorePermit>> {
+        let places = match access {
+            Access::Write => PLACES,
+            // In memory, a writer keeps readers out for its whole transaction.
+            Access::Read if self.keeper.is_some() => 1,
+            Access::Read | Access::Stream | Access::Unknown => return Ok(None),
+        };
+        let place = tokio::time::timeout(
+            self.options.busy_timeout,
+            self.queue.clone().acquire_many_owned(places),
+        )
+        .await;
+        place.ok().and_then(Result::ok).map(Some).ok_or_else(|| {
+            Error::found(Cause::Refused(ErrorKind::Busy), "database is locked by another call or transaction of this handle; inside a transaction, call the transaction and not the handle")
         })
     }
 }
@@ -95,7 +106,10 @@ impl managed::Manager for Manager {
         const KEPT_STATEMENTS: usize = 256;
         /// SQLite counts milliseconds in 32 bits.
         const LONGEST_WAIT: Duration = Duration::from_secs(24 * 86_400);
-        let options = self.options.clone();
+        let (options, is_new) = (
+            self.options.clone(),
+            self.is_new.swap(false, Ordering::Relaxed),
+        );
         Thread::start(self.location.clone(), move |conn| {
             conn.busy_timeout(options.busy_timeout.min(LONGEST_WAIT))?;
             conn.set_prepared_statement_cache_capacity(if options.statement_cache {
@@ -107,7 +121,22 @@ impl managed::Manager for Manager {
             options
                 .on_connect
                 .iter()
-                .try_for_each(|sql| conn.execute_batch(sql))
+                .try_for_each(|sql| conn.execute_batch(sql))?;
+            // With a write-ahead log, readers and a writer do not block each other. It comes last, since it fixes the page size.
+            let mut own_words = options
+                .on_connect
+                .iter()
+                .flat_map(|sql| words(sql, Dialect::Sqlite));
+            if is_new && !own_words.any(|word| word.is("journal_mode")) {
+                match conn.execute_batch("PRAGMA journal_mode = WAL") {
+                    // Another program has created the file at the same moment.
+                    Err(error)
+                        if error.sqlite_error_code() == Some(rusqlite::ErrorCode::DatabaseBusy) => {
+                    }
+                    outcome => outcome?,
+                }
+            }
+            Ok(())
         })
         .await
     }
@@ -122,31 +151,10 @@ impl managed::Manager for Manager {
 
 pub(in crate::database) struct Link {
     thread: Object<Manager>,
-    queue: Arc<Semaphore>,
-    place: Option<OwnedSemaphorePermit>,
-    busy_timeout: Duration,
-    is_in_memory: bool,
+    _place: Option<OwnedSemaphorePermit>,
 }
 
 impl Link {
-    pub(super) async fn wait_for(&mut self, access: Access) -> Result<()> {
-        let places = match access {
-            Access::Write => PLACES,
-            // In memory, a writer keeps readers out for its whole transaction.
-            Access::Read if self.is_in_memory => 1,
-            Access::Read | Access::Stream | Access::Unknown => return Ok(()),
-        };
-        let place = tokio::time::timeout(
-            self.busy_timeout,
-            self.queue.clone().acquire_many_owned(places),
-        )
-        .await;
-        self.place = Some(place.ok().and_then(Result::ok).ok_or_else(|| {
-            Error::found(Cause::Refused(ErrorKind::Busy), "database is locked by another call or transaction of this handle; inside a transaction, call the transaction and not the handle")
-        })?);
-        Ok(())
-    }
-
     pub(super) async fn start_stream(
         &mut self,
         call: Call<'_>,
@@ -206,6 +214,10 @@ impl Pooled for Link {
 
     async fn has_transaction(&mut self) -> Result<bool> {
         self.thread.has_transaction().await
+    }
+
+    async fn cancel(&mut self) {
+        self.thread.interrupt();
     }
 
     fn close(self) {

@@ -59,6 +59,7 @@ fn detected<D: Driver>(driver: &mut D) -> Session<'_, D> {
         driver,
         engine: Engine::of_server(dialect, Version(major, minor, patch)),
         is_known_utf8: false,
+        prepared: None,
     }
 }
 
@@ -86,6 +87,7 @@ impl Connection for Doris<'_> {
             driver: self.0,
             engine: Engine::of(Dialect::Doris),
             is_known_utf8: true,
+            prepared: None,
         }
     }
 }

@@ -100,6 +100,8 @@ fn known_cause(code: u16) -> Option<Cause> {
         1969 | 3024 | 1317 => Cause::Refused(ErrorKind::Timeout),
         // The server is stopping, or has closed this connection.
         1053 | 1927 | 4031 => Cause::CONNECTION_LOST,
+        1290 | 1792 | 1836 => Cause::ReadOnly,
+        1461 => Cause::TooManyStatements,
         // An unknown column, or no right to read a table or one of its columns.
         1054 | 1142 | 1143 => Cause::UnreadableColumn,
         _ => return None,
@@ -124,6 +126,7 @@ pub(crate) fn failure(error: mysql_async::Error) -> Error {
             code if let Some(cause) = known_cause(code) => {
                 Failure::Caused(cause, format!("{} (error {code})", report.message))
             }
+            1644 => Failure::Kind(ErrorKind::CheckViolation, format!("a trigger or a routine raised an error (SQLSTATE {}); {WHICH}", report.state)),
             // These name a column, a user or a limit, never a value.
             code if report.state.starts_with("42") || [1040, 1045, 1365, 1524].contains(&code) => {
                 Failure::Other(format!("{} (error {code})", report.message))

@@ -12,6 +12,7 @@
 //! }
 //! ```
 
+mod commits;
 mod connection;
 mod errors;
 mod replies;

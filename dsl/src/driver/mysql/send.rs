@@ -1,6 +1,7 @@
 //! Carries a statement to the server, and its rows back.
 
 use crate::dialect::Engine;
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use futures_util::stream;
@@ -8,6 +9,7 @@ use futures_util::stream;
 use mysql_async::consts::StatusFlags;
 use mysql_async::{Params, Statement};
 
+use super::commits::would_commit;
 use super::errors::{failure, failure_of, failure_to_prepare, not_utf8};
 use super::replies::{is_in_transaction, refuse_cut_result, rows_written};
 use super::settings::{UNUSUAL_SESSION, with_settings};
@@ -19,6 +21,7 @@ use crate::driver::asynchronous::RowStream;
 use crate::error::{Error, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::execute::job::Call;
+use crate::execute::keeping::is_worth_keeping;
 use crate::execute::sink::{Sink, ToTheEnd};
 use crate::plan::Settings;
 use crate::render::Origin;
@@ -32,12 +35,17 @@ pub struct Session<'a, D> {
     pub(super) engine: &'static Engine,
     /// The session is known to send and receive text as UTF-8, so nobody has to ask.
     pub(crate) is_known_utf8: bool,
+    /// Where to note the statements that the driver keeps, which it does not list.
+    pub(crate) prepared: Option<&'a mut VecDeque<Statement>>,
 }
 
 /// How the start of a statement went.
 enum Start {
     /// Its rows wait to be read.
-    Running(Statement),
+    Running {
+        statement: Statement,
+        can_keep: bool,
+    },
     /// It did nothing, and the session's settings may be why.
     Refused(Error),
     /// It did nothing, and can be sent only as plain text, as MySQL's CREATE TRIGGER can.
@@ -55,12 +63,27 @@ impl<D: Driver> AsyncBackend for Session<'_, D> {
     }
 
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
+        if call.write.is_none()
+            && would_commit(call.rendered, self.engine.dialect)
+            && Box::pin(self.fresh_status())
+                .await?
+                .contains(StatusFlags::SERVER_STATUS_IN_TRANS)
+        {
+            return Err(self.engine.unsupported("a statement such as CREATE TABLE or TRUNCATE inside a transaction, which it would commit"));
+        }
+        let skips_rows = call
+            .write
+            .is_some_and(|write| write.conflict().is_some() && write.assignments.is_empty());
+        if skips_rows && self.driver.conn().opts().client_found_rows() {
+            return Err(self.engine.unsupported("`do_nothing` on a connection with `client_found_rows`, which would count the skipped rows too"));
+        }
         let (engine, is_known_utf8) = (self.engine, self.is_known_utf8);
         let exchange = Exchange::begin(self.driver).await.map_err(failure)?;
         let outcome = Session {
             driver: exchange.driver,
             engine,
             is_known_utf8,
+            prepared: self.prepared.as_deref_mut(),
         }
         .run(call, sink)
         .await;
@@ -107,6 +130,15 @@ impl<'a, D: Driver> Session<'a, D> {
         Ok(status(self.driver.conn()))
     }
 
+    /// Whether a statement need not ask for the session's character set. On MariaDB each tests that itself.
+    #[cfg(feature = "database")]
+    pub(crate) async fn is_utf8(&mut self) -> Result<bool> {
+        Ok(self.engine.dialect == Dialect::MySql
+            && !OwnSettings::are_unusual(self.driver)
+                .await
+                .map_err(failure)?)
+    }
+
     async fn run(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
         let refusal = match self.start(call, None).await? {
             Start::Refused(error) => error,
@@ -134,7 +166,10 @@ impl<'a, D: Driver> Session<'a, D> {
         sink: &mut impl Sink,
     ) -> Result<u64> {
         match started {
-            Start::Running(statement) => self.read(call, statement, sink).await,
+            Start::Running {
+                statement,
+                can_keep,
+            } => self.read(call, statement, can_keep, sink).await,
             Start::Refused(error) => Err(error),
             Start::Unpreparable => {
                 self.driver
@@ -175,6 +210,8 @@ impl<'a, D: Driver> Session<'a, D> {
         if let Some(serial) = serial {
             text = format!("{text} /* {serial} */").into();
         }
+        let can_keep = self.can_run_again(call)
+            && is_worth_keeping(&call.rendered.text, call.rendered.slots.len());
         let tests_session = self.engine.dialect == Dialect::MariaDb;
         let statement = match self.driver.prep(text.as_ref()).await {
             Ok(statement) => statement,
@@ -190,6 +227,17 @@ impl<'a, D: Driver> Session<'a, D> {
             }
             Err(error) => return Err(failure_to_prepare(error, call, self.engine.dialect)),
         };
+        // The server numbers a connection's statements in order.
+        if let Some(prepared) = &mut self.prepared
+            && self.driver.conn().opts().stmt_cache_size() > 0
+            && (serial.is_some() || can_keep)
+            && prepared
+                .front()
+                .is_none_or(|latest| latest.id() < statement.id())
+        {
+            prepared.push_front(statement.clone());
+            prepared.truncate(self.driver.conn().opts().stmt_cache_size());
+        }
         let error = match self.driver.exec_iter(&statement, parameters).await {
             Ok(result)
                 if must_ask
@@ -197,17 +245,21 @@ impl<'a, D: Driver> Session<'a, D> {
                     && !result.columns_ref().iter().all(is_utf8_or_binary) =>
             {
                 result.drop_result().await.map_err(failure)?;
-                self.release(statement, self.can_run_again(call)).await?;
+                self.release(statement, can_keep).await?;
                 return Ok(Start::Refused(not_utf8()));
             }
-            Ok(_) => return Ok(Start::Running(statement)),
+            Ok(_) => {
+                return Ok(Start::Running {
+                    statement,
+                    can_keep,
+                });
+            }
             Err(error) => error,
         };
         let is_unusual = tests_session
             && matches!(&error, mysql_async::Error::Server(report) if report.code == UNUSUAL_SESSION);
         // A statement that was parsed in an unusual session must not stay in the driver's cache.
-        self.release(statement, !is_unusual && self.can_run_again(call))
-            .await?;
+        self.release(statement, !is_unusual && can_keep).await?;
         if is_unusual {
             Ok(Start::Refused(failure(error)))
         } else {
@@ -219,6 +271,7 @@ impl<'a, D: Driver> Session<'a, D> {
         &mut self,
         call: Call<'_>,
         statement: Statement,
+        can_keep: bool,
         sink: &mut impl Sink,
     ) -> Result<u64> {
         let mut sink = ToTheEnd::new(sink);
@@ -243,7 +296,7 @@ impl<'a, D: Driver> Session<'a, D> {
                 .map(|()| written)
         }
         .await;
-        self.release(statement, self.can_run_again(call)).await?;
+        self.release(statement, can_keep).await?;
         outcome.and_then(|written| sink.finish().map(|()| written))
     }
 
@@ -274,11 +327,12 @@ impl<'a, D: Driver> Session<'a, D> {
             driver: exchange.driver,
             engine,
             is_known_utf8,
+            prepared: self.prepared.as_deref_mut(),
         }
         .start(call, serial)
         .await;
         Ok(match exchange.finish(started)? {
-            Start::Running(statement) => Some(statement),
+            Start::Running { statement, .. } => Some(statement),
             Start::Refused(_) | Start::Unpreparable => None,
         })
     }

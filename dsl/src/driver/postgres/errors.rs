@@ -5,7 +5,7 @@ use std::io;
 use tokio_postgres::error::SqlState;
 
 use crate::driver::Failure;
-use crate::error::{Cause, Error, ErrorKind};
+use crate::error::{BoxError, Cause, Error, ErrorKind};
 
 #[cold]
 pub(crate) fn failure(error: tokio_postgres::Error) -> Error {
@@ -26,7 +26,18 @@ pub(crate) fn failure(error: tokio_postgres::Error) -> Error {
             Failure::Caused(cause, format!("{message} (SQLSTATE {})", code.code()))
         }
 
-        Some((&SqlState::UNIQUE_VIOLATION, _)) => Failure::Unique(name),
+        // Its table has changed since it was prepared. The next attempt prepares it again.
+        Some((_, message)) if is_outdated_plan(&error) => Failure::Kind(
+            ErrorKind::SerializationFailure,
+            format!("{message} (SQLSTATE 0A000)"),
+        ),
+        Some((&SqlState::RAISE_EXCEPTION, _)) => Failure::Kind(
+            ErrorKind::CheckViolation,
+            format!("a trigger or a function raised an error (SQLSTATE P0001); {WHICH}"),
+        ),
+        Some((&SqlState::UNIQUE_VIOLATION | &SqlState::EXCLUSION_VIOLATION, _)) => {
+            Failure::Unique(name)
+        }
         Some((&SqlState::FOREIGN_KEY_VIOLATION | &SqlState::RESTRICT_VIOLATION, _)) => {
             Failure::ForeignKey(name)
         }
@@ -42,15 +53,26 @@ pub(crate) fn failure(error: tokio_postgres::Error) -> Error {
             Failure::Other(format!("{message} (SQLSTATE {})", code.code()))
         }
         Some((code, _)) => Failure::Other(format!(
-            "a value was refused (SQLSTATE {}); {WHICH}",
+            "the statement failed (SQLSTATE {}); {WHICH}",
             code.code()
         )),
     }
-    .with(error)
+    // The driver's own error shows only "db error".
+    .with(match error.as_db_error() {
+        Some(report) => BoxError::from(report.clone()),
+        None => error.into(),
+    })
+}
+
+pub(super) fn is_outdated_plan(error: &tokio_postgres::Error) -> bool {
+    error.as_db_error().is_some_and(|report| {
+        *report.code() == SqlState::FEATURE_NOT_SUPPORTED
+            && report.routine() == Some("RevalidateCachedQuery")
+    })
 }
 
 /// The server's own words may quote the value, so they stay out of ours.
-const WHICH: &str = "the error's `Debug` form has the server's message";
+const WHICH: &str = "the error's source has the server's message";
 
 fn unfit_value(code: &str) -> Option<&'static str> {
     Some(match code {
@@ -58,6 +80,10 @@ fn unfit_value(code: &str) -> Option<&'static str> {
         "22003" => "a number is out of range",
         "22007" | "22008" => "it is no valid date or time",
         "22P02" => "its text does not fit its type, as with an enum that lacks that label",
+        "22P05" | "22021" => "it has a character that the database cannot hold",
+        // That is a division by zero.
+        "22012" => return None,
+        _ if code.starts_with("22") => "it is not valid there",
         _ => return None,
     })
 }
@@ -75,6 +101,7 @@ fn known_cause(code: &str) -> Option<Cause> {
         // 08P01 is a message that the server could not follow.
         _ if code.starts_with("08") && code != "08P01" => Cause::CONNECTION_LOST,
         "25P02" => Cause::Aborted,
+        "25006" => Cause::ReadOnly,
         "42703" | "42501" => Cause::UnreadableColumn,
         _ => return None,
     })

@@ -19,6 +19,7 @@ mod pipeline;
 mod pool;
 pub(crate) mod send;
 mod statements;
+mod turns;
 mod values;
 
 use crate::error::Result;

@@ -6,13 +6,14 @@
 //! queue them all at once, and they are written to do the right thing whether or not ours fails.
 
 use std::future::{Ready, ready};
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::pin::pin;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use futures_util::FutureExt;
 use futures_util::future::{BoxFuture, Either};
-use tokio_postgres::{Client, Error};
+use tokio_postgres::Error;
+
+use super::send::Session;
+use super::turns::in_turn;
 
 /// The commands that go before and after a statement.
 #[derive(Default)]
@@ -70,25 +71,32 @@ impl Ending<'_> {
 
 /// Queues the statement amid its commands, and waits for its first answer.
 pub(super) async fn send_together<'a, T>(
-    client: &'a Client,
+    session: Session<'a>,
     around: &Around,
     statement: impl Future<Output = Result<T, Error>>,
 ) -> Result<(T, Ending<'a>), Error> {
-    let statement = pin!(statement);
-    let (before, statement, after) = {
-        let _turn = turn_to_queue(client);
+    let (client, mut statement) = (session.client, pin!(statement));
+    let mut queue = || {
         let command = |sql: &String| {
             let sql = sql.clone();
             queued(Box::pin(async move { client.batch_execute(&sql).await })).boxed()
         };
         (
             Ending(around.before.iter().map(command).collect()),
-            queued(statement),
+            statement.as_mut().now_or_never(),
             Ending(around.after.iter().map(command).collect()),
         )
     };
+    let (before, answer, after) = match session.is_shared {
+        true => in_turn(client, queue).await,
+        false => queue(),
+    };
     before.wait().await?;
-    Ok((statement.await?, after))
+    let answer = match answer {
+        Some(answer) => answer,
+        None => statement.await,
+    };
+    Ok((answer?, after))
 }
 
 /// The driver queues a request at the first poll of its future.
@@ -97,13 +105,4 @@ fn queued<F: Future + Unpin>(mut request: F) -> Either<Ready<F::Output>, F> {
         Some(answer) => Either::Left(ready(answer)),
         None => Either::Right(request),
     }
-}
-
-/// Keeps other threads from queueing on this client meanwhile. A client has no room for a lock of
-/// ours, so its address picks one from a fixed set.
-fn turn_to_queue(client: &Client) -> Option<MutexGuard<'static, ()>> {
-    static TURNS: [Mutex<()>; 256] = [const { Mutex::new(()) }; 256];
-    let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(std::ptr::from_ref(client));
-    let turn = TURNS.get(hash as usize % TURNS.len())?;
-    Some(turn.lock().unwrap_or_else(PoisonError::into_inner))
 }

@@ -1,6 +1,6 @@
 //! Carries a statement to the server, and its rows back.
 
-use crate::dialect::{Engine, Variable};
+use crate::dialect::{Engine, TransactionSql, Variable};
 use std::pin::pin;
 
 use futures_util::{FutureExt, StreamExt, TryStreamExt};
@@ -8,12 +8,14 @@ use tokio_postgres::{Client, SimpleQueryMessage};
 
 use super::errors::failure;
 use super::pipeline::{Around, Ending, send_together};
+use super::turns;
 use super::values::{Parameter, parameters};
 use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::{Error, Result};
-use crate::execute::backend::AsyncBackend;
+use crate::execute::backend::{AsyncBackend, Hold};
 use crate::execute::job::{Call, Job};
+use crate::execute::keeping::is_worth_keeping;
 use crate::execute::send;
 use crate::execute::sink::{Sink, ToTheEnd};
 use crate::execute::statement::Request;
@@ -66,6 +68,10 @@ pub struct Session<'a> {
     pub(crate) client: &'a Client,
     /// It came from a transaction type. A client can also be in one that its owner began by hand.
     pub(crate) is_transaction: bool,
+    /// Other calls may use the client at the same time, as in `join!`.
+    pub(crate) is_shared: bool,
+    /// The open transaction is ours and still empty, so we may begin it again.
+    pub(crate) has_just_begun: bool,
     pub(crate) statements: Option<&'a deadpool_postgres::StatementCache>,
 }
 
@@ -74,7 +80,8 @@ impl Connection for Client {
         Session {
             client: self,
             is_transaction: false,
-
+            is_shared: true,
+            has_just_begun: false,
             statements: None,
         }
     }
@@ -109,7 +116,9 @@ impl AsyncBackend for Session<'_> {
             call.rendered.slots.first(),
             Some(Slot::InsertedColumn { .. })
         );
-        let (rows, ending) = self.start(call, is_bulk).await?;
+        let started = self.start(call, is_bulk).await;
+        self.has_just_begun = false;
+        let (rows, ending) = started?;
         let (mut rows, mut sink) = (pin!(rows), ToTheEnd::new(sink));
         while let Some(row) = rows.try_next().await.map_err(failure)? {
             sink.row(&row);
@@ -126,6 +135,21 @@ impl AsyncBackend for Session<'_> {
         // The driver does not tell, but the two times agree only in a transaction's first statement.
         const ASK: &str = "SELECT transaction_timestamp() <> statement_timestamp()";
         Ok(self.is_transaction || self.ask(ASK).await? == "t")
+    }
+
+    async fn hold(&mut self) -> Option<Hold> {
+        match std::mem::take(&mut self.is_shared) {
+            true => Some(Box::new(turns::Hold::take(self.client).await)),
+            false => None,
+        }
+    }
+
+    /// It does not wait, so the first statement shares its round trip. If it fails, so does that statement.
+    async fn start_atomic(&mut self, begin: &'static str) -> Result<()> {
+        self.client.batch_execute(begin).now_or_never();
+        self.has_just_begun = begin != TransactionSql::SAVEPOINT.begin;
+        self.is_transaction |= !self.has_just_begun;
+        Ok(())
     }
 
     fn abandon(&mut self, undo: &'static str) {
@@ -154,7 +178,7 @@ impl<'a> Session<'a> {
             _ => own == *value,
         };
         if !serves {
-            if around.is_empty() && !self.in_transaction().await? {
+            if around.is_empty() && !self.has_just_begun && !self.in_transaction().await? {
                 *around = Around::own_transaction();
             }
             around.setting(name, value, &own);
@@ -182,7 +206,10 @@ impl<'a> Session<'a> {
         }
         let text = &call.rendered.text;
 
-        if let Some(statements) = self.statements {
+        if let Some(statements) = self
+            .statements
+            .filter(|_| is_worth_keeping(text, parameters.len()))
+        {
             return super::statements::start(self, statements, &around, text, &parameters)
                 .await
                 .map_err(failure);
@@ -194,7 +221,7 @@ impl<'a> Session<'a> {
                 .await
                 .map_err(failure)?;
             return Box::pin(send_together(
-                self.client,
+                self,
                 &around,
                 self.client.query_raw(&statement, &parameters),
             ))
@@ -205,12 +232,8 @@ impl<'a> Session<'a> {
             .iter()
             .map(|parameter| (parameter, parameter.sql_type()))
             .collect();
-        send_together(
-            self.client,
-            &around,
-            self.client.query_typed_raw(text, typed),
-        )
-        .await
-        .map_err(failure)
+        send_together(self, &around, self.client.query_typed_raw(text, typed))
+            .await
+            .map_err(failure)
     }
 }

@@ -4,6 +4,7 @@ use deadpool_postgres::StatementCache;
 use tokio_postgres::error::SqlState;
 use tokio_postgres::{Error, RowStream};
 
+use super::errors::is_outdated_plan;
 use super::pipeline::{Around, Ending, send_together};
 use super::send::Session;
 use super::values::Parameter;
@@ -24,7 +25,7 @@ pub(super) async fn start<'a>(
         let started = match statements.prepare_typed(session.client, text, &types).await {
             Ok(statement) => {
                 send_together(
-                    session.client,
+                    session,
                     around,
                     session.client.query_raw(&statement, parameters),
                 )
@@ -42,8 +43,15 @@ pub(super) async fn start<'a>(
         match started {
             Err(error) if may_be_outdated(&error) => {
                 statements.remove(text, &types);
+                // Others on that table are outdated too, and each would fail one more attempt at a transaction.
+                if is_outdated_plan(&error) {
+                    statements.clear();
+                }
                 if session.is_transaction || outdated.is_some() {
                     return Err(error);
+                }
+                if session.has_just_begun {
+                    session.client.batch_execute("ROLLBACK; BEGIN").await?;
                 }
                 outdated = Some(error);
             }

@@ -32,7 +32,7 @@ impl<'a, R> RowIter<'a, R> {
     pub(super) fn start(conn: &'a rusqlite::Connection, request: Request<'_>) -> Result<Self> {
         let job = Job::new(request, target(), &[])?;
         let call = job.only_call()?;
-        let trace = Trace::start(call, target());
+        let mut trace = Trace::start(call, target());
         let statement = trace.note(
             prepare(conn, Text::of(call), call.values(target()))
                 .map_err(|error| explained(error, call)),

@@ -9,6 +9,7 @@ use crate::dialect_name::Dialect;
 use crate::driver::Failure;
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::execute::job::Call;
+use crate::execute::keeping::is_worth_keeping;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
 use crate::execute::{self, backend::Backend};
@@ -122,6 +123,9 @@ pub(crate) fn run<'v>(
     };
     // The statement is large, and stays where the cache has put it: each move would show on a fast lookup.
     check_version(text.settings)?;
+    if !is_worth_keeping(sql, values.len()) {
+        return run_once(conn, Text { sql, ..text }, counts_rows, values, sink);
+    }
     let mut cached = conn.prepare_cached(sql);
     let mut retried;
     let statement = match cached {
@@ -131,6 +135,35 @@ pub(crate) fn run<'v>(
             &mut retried
         }
     };
+    step(conn, statement, text, counts_rows, values, sink)
+}
+
+/// Runs a statement that is too large to stay in the connection's cache.
+#[cold]
+fn run_once<'v>(
+    conn: &rusqlite::Connection,
+    text: Text<'_>,
+    counts_rows: bool,
+    values: impl Values<'v>,
+    sink: &mut impl Sink,
+) -> Result<u64> {
+    let mut statement = conn
+        .prepare_cached(text.sql)
+        .or_else(|error| prepare_with_functions(conn, text, error))?;
+    let outcome = step(conn, &mut statement, text, counts_rows, values, sink);
+    statement.discard();
+    outcome
+}
+
+#[inline(always)]
+fn step<'v>(
+    conn: &rusqlite::Connection,
+    statement: &mut rusqlite::Statement<'_>,
+    text: Text<'_>,
+    counts_rows: bool,
+    values: impl Values<'v>,
+    sink: &mut impl Sink,
+) -> Result<u64> {
     bind(statement, values)?;
     // `changes` keeps the count of the last write, which the user's own statement may not be.
     let changes_before = text.origin.is_raw().then(|| conn.total_changes());
@@ -239,8 +272,13 @@ pub(crate) fn failure(error: rusqlite::Error) -> Error {
         Some(ffi::SQLITE_CONSTRAINT_TRIGGER) if summary.starts_with("FOREIGN KEY") => {
             Failure::ForeignKey(None)
         }
-        Some(ffi::SQLITE_CONSTRAINT_TRIGGER) => {
-            Failure::Other("a trigger refused the write".to_owned())
+        Some(ffi::SQLITE_CONSTRAINT_TRIGGER) => Failure::Kind(
+            ErrorKind::CheckViolation,
+            "a trigger refused the write".to_owned(),
+        ),
+        // A STRICT table names the types, and not the value.
+        Some(ffi::SQLITE_CONSTRAINT_DATATYPE | ffi::SQLITE_MISMATCH | ffi::SQLITE_TOOBIG) => {
+            Failure::Kind(ErrorKind::InvalidValue, summary)
         }
         Some(ffi::SQLITE_CONSTRAINT_NOTNULL) => Failure::NotNull(columns),
         Some(ffi::SQLITE_CONSTRAINT_CHECK) => Failure::Kind(ErrorKind::CheckViolation, summary),

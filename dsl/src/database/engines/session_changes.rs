@@ -1,0 +1,58 @@
+//! Tells which of the user's own statements leave something behind in their session. The next borrower must not meet that.
+
+use crate::dialect_name::Dialect;
+use crate::render::Rendered;
+use crate::words::{Word, words};
+
+pub(super) fn changes_session(rendered: &Rendered, dialect: Dialect) -> bool {
+    const LASTING: &[&str] = &[
+        "RESET",
+        "USE",
+        "PRAGMA",
+        "ATTACH",
+        "DETACH",
+        "DISCARD",
+        "PREPARE",
+        "DEALLOCATE",
+        "LISTEN",
+        "DECLARE",
+        "HANDLER",
+        "FLUSH",
+    ];
+    let sql = &rendered.text;
+    // A `raw` expression or a `Function` can call it too.
+    let may_set_config =
+        dialect == Dialect::Postgres && (sql.contains("set_config") || sql.contains("SET_CONFIG"));
+    if !rendered.origin.is_raw() && !may_set_config {
+        return false;
+    }
+    let words: Vec<_> = words(sql, dialect).collect();
+    let is_temporary = |word: &Word<'_>| word.is_among(&["TEMP", "TEMPORARY", "pg_temp"]);
+    let by_keyword = match (words.as_slice(), dialect) {
+        ([first, second, ..], Dialect::Postgres) if first.is("SET") => {
+            !second.is_among(&["LOCAL", "TRANSACTION", "CONSTRAINTS"])
+        }
+        ([first, second, ..], _) if first.is("SET") => !second.is("STATEMENT"),
+        ([first, rest @ ..], _) if first.is("CREATE") => rest.iter().take(5).any(is_temporary),
+        ([first, ..], Dialect::Postgres) if first.is_among(&["DO", "LOAD"]) => true,
+        ([first, ..], Dialect::MariaDb | Dialect::MySql) if first.is("LOCK") => true,
+        ([first, ..], _) => first.is_among(LASTING),
+        ([], _) => false,
+    };
+    by_keyword
+        || words
+            .windows(2)
+            .any(|pair| matches!(pair, [into, what] if into.is("INTO") && is_temporary(what)))
+        || (may_set_config && sets_config_for_session(&words))
+}
+
+/// With `true` as its last argument, `set_config` lasts only for the transaction.
+fn sets_config_for_session(words: &[Word<'_>]) -> bool {
+    words.iter().enumerate().any(|(at, call)| {
+        let arguments = words
+            .iter()
+            .skip(at + 1)
+            .take_while(|word| word.depth > call.depth && !word.is("set_config"));
+        call.is("set_config") && !arguments.last().is_some_and(|last| last.is("true"))
+    })
+}
