@@ -29,6 +29,9 @@ pub(crate) struct Options {
     pub(crate) unique: Option<Span>,
     pub(crate) generated: Option<Span>,
     pub(crate) computed: Option<Span>,
+    pub(crate) updated: Option<Span>,
+    /// A variant of the library's `StoredForm`.
+    pub(crate) sqlite: Option<Ident>,
     pub(crate) explicit_columns: Option<Span>,
     pub(crate) default: Option<(DefaultValue, Span)>,
     pub(crate) index: Option<Span>,
@@ -110,6 +113,8 @@ impl Options {
             Some("of") => set(&mut self.of, key, meta.value()?.parse()?),
             Some("unique") => set(&mut self.unique, key, key.span()),
             Some("generated") => set(&mut self.generated, key, key.span()),
+            Some("updated") => set(&mut self.updated, key, key.span()),
+            Some("sqlite") => set(&mut self.sqlite, key, stored_form(&text(meta, key)?)?),
             Some("computed") => set(&mut self.computed, key, key.span()),
             Some("explicit_columns") => set(&mut self.explicit_columns, key, key.span()),
             _ if allowed.is_empty() => Err(meta.error("no `dsl` attribute applies here")),
@@ -180,6 +185,34 @@ fn integer(name: Ident) -> syn::Result<Ident> {
     }
 }
 
+fn stored_form(name: &LitStr) -> syn::Result<Ident> {
+    const KNOWN: [&str; 12] = [
+        "unix_seconds",
+        "unix_millis",
+        "julian_day",
+        "rfc3339",
+        "rfc3339_z",
+        "iso8601",
+        "with_offset",
+        "any_text",
+        "bytes",
+        "text",
+        "uppercase",
+        "hex",
+    ];
+    let given = name.value();
+    if !KNOWN.contains(&given.as_str()) {
+        return Err(Error::new(
+            name.span(),
+            format!(
+                "unknown stored form; expected one of \"{}\"",
+                KNOWN.join("\", \"")
+            ),
+        ));
+    }
+    Ok(Ident::new(&Case::Pascal.apply(&given), name.span()))
+}
+
 fn case(name: &LitStr) -> syn::Result<Case> {
     let found = Case::NAMED.iter().find(|(known, _)| *known == name.value());
     let known = || Case::NAMED.map(|(known, _)| known).join("\", \"");
@@ -202,9 +235,11 @@ pub(crate) fn fields<'a>(
             "primary_key",
             "generated",
             "computed",
+            "updated",
             "unique",
             "rename",
             "sql_type",
+            "sqlite",
             "default",
             "index",
             "references",
@@ -218,6 +253,9 @@ pub(crate) fn fields<'a>(
             field.ident.as_ref()?,
             Options::parse(&field.attrs, allowed, errors),
         );
+        if let (Some(span), Some(_)) = (options.updated, options.computed.or(options.primary_key)) {
+            errors.push(Error::new(span, "an `updated` field changes with each write, so it can be neither `computed` nor a `primary_key`"));
+        }
         let docs = field
             .attrs
             .iter()

@@ -237,5 +237,6 @@ pub mod __private {
     pub use crate::types::reader::{Cells, Decoded, Reader};
     pub use crate::types::row::{Described, Single, column, describe_field};
     pub use crate::types::shape::Composite;
+    pub use crate::types::stored_form::StoredForm;
     pub use std::vec::Vec;
 }

@@ -207,7 +207,11 @@ impl Record<'_> {
             let sql_type = optional(options.sql_type.as_ref(), dsl);
             let field = syn::ext::IdentExt::unraw(field.ident).to_string();
             let name = name_of(text, &alias);
-            quote!(#dsl::__private::column::<#ty>(#field, #dsl::__private::Name::#name, #primary_key, #unique, #dsl::__private::Filled::#filled, #sql_type))
+            let updated = options
+                .updated
+                .map(|span| quote::quote_spanned!(span=> .updated()));
+            let form = (options.sqlite.as_ref()).map(|form| quote::quote_spanned!(form.span()=> .in_form(#dsl::__private::StoredForm::#form)));
+            quote!(#dsl::__private::column::<#ty>(#field, #dsl::__private::Name::#name, #primary_key, #unique, #dsl::__private::Filled::#filled, #sql_type) #updated #form)
         };
         self.fields.iter().zip(aliases).map(define).collect()
     }

@@ -26,7 +26,7 @@ pub(super) fn expand(
     let explicit_columns = options.explicit_columns.is_some();
     let written: Vec<_> = fields
         .iter()
-        .filter(|field| field.options.computed.is_none())
+        .filter(|field| field.options.computed.or(field.options.updated).is_none())
         .collect();
     let given: Vec<_> = written
         .iter()
@@ -103,7 +103,12 @@ pub(super) fn expand(
 fn may_be_required(field: &Field<'_>) -> bool {
     let is_option = matches!(field.ty, syn::Type::Path(ty) if ty.path.segments.last().is_some_and(|last| last.ident == "Option"));
     !is_option
-        && field.options.generated.or(field.options.computed).is_none()
+        && field
+            .options
+            .generated
+            .or(field.options.computed)
+            .or(field.options.updated)
+            .is_none()
         && field.options.default.is_none()
 }
 

@@ -1,7 +1,7 @@
 //! The cache in front of each driver.
 
 use super::send::{Behind, is_in_doubt, through};
-use super::store::Recorder;
+use super::store::{Owner, Recorder};
 
 use super::{Through, Transaction};
 use crate::error::Result;
@@ -52,6 +52,22 @@ mod sqlite {
         async fn is_in_transaction(&mut self) -> Result<bool> {
             // A statement that is still giving rows holds a snapshot, as a transaction does.
             Ok(self.0.connection().is_busy())
+        }
+
+        /// A connection has no room for a field of ours, and its address can be used again. So it gets a function that gives its number.
+        async fn identity(&mut self) -> Result<Owner> {
+            let conn = self.0.connection();
+            let ask = || {
+                conn.prepare_cached("SELECT dsl_connection()")?
+                    .query_row([], |row| row.get::<_, i64>(0))
+            };
+            let number = ask().or_else(|_| {
+                let number = super::super::store::fresh_number() as i64;
+                let flags = rusqlite::functions::FunctionFlags::SQLITE_UTF8;
+                conn.create_scalar_function("dsl_connection", 0, flags, move |_| Ok(number))
+                    .map(|()| number)
+            });
+            Ok(Owner::Numbered(number.map_err(failure)? as u64))
         }
 
         async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {
@@ -110,6 +126,17 @@ mod postgres {
 
         async fn is_in_transaction(&mut self) -> Result<bool> {
             self.0.session().in_transaction().await
+        }
+
+        /// The driver does not tell, so the server is asked. Behind PgBouncer several clients share a session, and the address parts them.
+        async fn identity(&mut self) -> Result<Owner> {
+            const ASK: &str = "SELECT CONCAT_WS(' ', EXTRACT(EPOCH FROM pg_postmaster_start_time()), pg_backend_pid(), inet_client_port(), current_database(), current_user, current_schemas(FALSE))";
+            let session = self.0.session();
+            Ok(Owner::Session(format!(
+                "{:p} {}",
+                session.client,
+                session.ask(ASK).await?
+            )))
         }
 
         async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {
@@ -179,6 +206,10 @@ mod mysql {
 
         async fn is_in_transaction(&mut self) -> Result<bool> {
             self.0.session().in_transaction().await
+        }
+
+        async fn identity(&mut self) -> Result<Owner> {
+            Ok(Owner::Session(self.0.session().name()))
         }
 
         async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {
@@ -252,6 +283,10 @@ mod datafusion {
 
         async fn is_in_transaction(&mut self) -> Result<bool> {
             Ok(false)
+        }
+
+        async fn identity(&mut self) -> Result<Owner> {
+            Ok(Owner::Session(self.0.context().session_id()))
         }
 
         async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {

@@ -33,8 +33,8 @@ use crate::query::Table;
 use store::Store;
 use versions::Writes;
 
-/// Results of one database's queries, keyed by SQL, bound values and row type. Share it between
-/// that database's connections, and give those that see different rows each a [`scope`](Self::scope).
+/// Results of queries, keyed by SQL, bound values and row type. An entry is served only to the handle or the
+/// connection that read it, unless a [`scope`](Self::scope) shares it.
 ///
 /// A write made through it evicts the entries that read its table. It never stores rows read in a
 /// transaction, by a locking query or a query with `raw` or `now()`, by a stream, or while one of their tables was being written.
@@ -51,10 +51,10 @@ impl Cache {
         }
     }
 
-    /// Serves no entry that is older than this.
+    /// Serves no entry that is older than this, which bounds how long a change that the cache cannot see stays hidden. Default: a minute.
     #[must_use]
     pub fn with_lifetime(mut self, lifetime: Duration) -> Self {
-        self.store.lifetime = Some(lifetime);
+        self.store.lifetime = lifetime;
         self
     }
 
@@ -76,10 +76,9 @@ impl Cache {
         }
     }
 
-    /// The part of the cache that belongs to one tenant, role or schema.
+    /// A part of the cache that several handles or connections share, since they see the same rows.
     ///
-    /// The same SQL gives other rows on a connection with another `search_path`, default database or
-    /// role, and the cache cannot see that. Rows stored under one key are never served under another.
+    /// Give each database, tenant, role or schema a key of its own. Rows stored under one key are never served under another.
     /// A write evicts its table's entries in every scope, since scopes may share a table.
     ///
     /// ```

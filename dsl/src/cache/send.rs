@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::store::{Lookup, Recorder, Store};
+use super::store::{self, Lookup, Owner, Recorder, Store};
 use super::versions::Changed;
 use crate::error::{Error, Result};
 use crate::execute::sink::{Sink, Wanted};
@@ -19,6 +19,9 @@ pub(crate) trait Behind<S> {
 
     /// Finds out for certain. It is asked only when the server is called anyway.
     async fn is_in_transaction(&mut self) -> Result<bool>;
+
+    /// What tells this handle or connection from every other, now and later.
+    async fn identity(&mut self) -> Result<Owner>;
 
     async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64>;
 }
@@ -46,8 +49,12 @@ pub(crate) async fn through<S: Sink>(
         writing.may_still_commit &= is_in_doubt(&changed);
         return changed;
     }
-    if !conn.is_known_in_transaction().await? {
-        match store.lookup::<S>(scope, request, conn.target())? {
+    if store::may_keep::<S>(request) && !conn.is_known_in_transaction().await? {
+        let owner = match scope {
+            Some(scope) => Owner::Scope(scope.clone()),
+            None => conn.identity().await?,
+        };
+        match store.lookup::<S>(owner, request, conn.target())? {
             Lookup::Hit(entry) => return entry.rows.replay(recorder.sink).map(|()| 0),
             Lookup::Miss(ticket) if !conn.is_in_transaction().await? => {
                 recorder.ticket = Some(ticket)

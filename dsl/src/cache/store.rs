@@ -2,6 +2,7 @@
 
 use std::any::TypeId;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use quick_cache::sync::{Cache, DefaultLifecycle};
@@ -19,9 +20,35 @@ use crate::plan::inspect::Survey;
 use crate::rewrite::Target;
 use crate::types::{Cells, Sent, SqlValue};
 
+/// Who may be served an entry.
+#[derive(Debug, Clone, PartialEq, Hash)]
+#[allow(dead_code, reason = "each driver makes its own kind")]
+pub(crate) enum Owner {
+    Scope(Arc<str>),
+    /// A handle or a connection that has been given a [`fresh_number`].
+    Numbered(u64),
+    /// A session, as its server or its driver names it.
+    Session(String),
+}
+
+/// A number that this process gives out only once.
+#[allow(dead_code, reason = "not every driver needs it")]
+pub(crate) fn fresh_number() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
+pub(super) fn may_keep<S: Sink>(request: Request<'_>) -> bool {
+    S::kept_row().is_some()
+        && request.write().is_none()
+        && !request
+            .plan
+            .has(Contents::RAW | Contents::LOCK | Contents::CLOCK)
+}
+
 #[derive(Debug, Clone, PartialEq, Hash)]
 struct Key {
-    scope: Option<Arc<str>>,
+    owner: Owner,
     text: String,
     values: Vec<SqlValue>,
     row: TypeId,
@@ -48,7 +75,11 @@ impl Weighter<Key, Arc<Entry>> for Bytes {
             .map(|value| size_of::<SqlValue>() + value.heap_size())
             .sum();
         (size_of::<(Key, Entry)>()
-            + key.scope.as_deref().map_or(0, str::len)
+            + match &key.owner {
+                Owner::Scope(name) => name.len(),
+                Owner::Session(name) => name.len(),
+                Owner::Numbered(_) => 0,
+            }
             + key.text.len()
             + values
             + entry.rows.size()) as u64
@@ -59,7 +90,7 @@ impl Weighter<Key, Arc<Entry>> for Bytes {
 pub(crate) struct Store {
     entries: Cache<Key, Arc<Entry>, Bytes>,
     pub(crate) versions: Arc<Versions>,
-    pub(super) lifetime: Option<Duration>,
+    pub(super) lifetime: Duration,
 }
 
 pub(super) enum Lookup {
@@ -96,22 +127,17 @@ impl Store {
         Self {
             entries,
             versions: Arc::default(),
-            lifetime: None,
+            lifetime: Duration::from_secs(60),
         }
     }
 
     pub(super) fn lookup<S: Sink>(
         &self,
-        scope: Option<&Arc<str>>,
+        owner: Owner,
         request: Request<'_>,
         target: Target,
     ) -> Result<Lookup> {
-        let Some(row) = S::kept_row().filter(|_| {
-            request.write().is_none()
-                && !request
-                    .plan
-                    .has(Contents::RAW | Contents::LOCK | Contents::CLOCK)
-        }) else {
+        let Some(row) = S::kept_row() else {
             return Ok(Lookup::Uncacheable);
         };
         let job = Job::new(request, target, &[])?;
@@ -121,17 +147,13 @@ impl Store {
             .map(|value| value.map(Sent::into_owned))
             .collect::<Result<_>>()?;
         let key = Key {
-            scope: scope.cloned(),
+            owner,
             text: call.rendered.text.clone(),
             values,
             row,
         };
         if let Some(entry) = self.entries.get(&key) {
-            if self.versions.still_hold(&entry.seen)
-                && self
-                    .lifetime
-                    .is_none_or(|lifetime| entry.started.elapsed() < lifetime)
-            {
+            if self.versions.still_hold(&entry.seen) && entry.started.elapsed() < self.lifetime {
                 return Ok(Lookup::Hit(entry));
             }
             self.entries.remove(&key);

@@ -8,7 +8,7 @@ use crate::schema::constraint::range;
 use crate::schema::defaults;
 use crate::schema::keys::Keys as KeysDdl;
 use crate::schema::literal::Literal;
-use crate::types::{SqlValue, Type};
+use crate::types::{SqlValue, StoredForm, Type};
 
 pub(super) struct FieldWriter<'a> {
     context: &'a Context<'a>,
@@ -41,7 +41,14 @@ impl<'a> FieldWriter<'a> {
 
     /// Whether the `New…` struct leaves it out.
     pub(super) fn is_filled(&self) -> bool {
-        matches!(self.filling().0, Filling::Generated | Filling::Computed)
+        self.is_updated() || matches!(self.filling().0, Filling::Generated | Filling::Computed)
+    }
+
+    /// To send the old value back would keep the server from setting the new one.
+    fn is_updated(&self) -> bool {
+        self.field.column.on_update.is_some()
+            && !self.is_key
+            && self.scalar().is_some_and(Type::is_timestamp)
     }
 
     pub(super) fn member(&self, case: Option<Case>, keys: &Keys<'_>) -> Member {
@@ -54,11 +61,16 @@ impl<'a> FieldWriter<'a> {
         let mut attributes = Vec::from_iter(self.is_key.then_some(Attribute::Flag("primary_key")));
         attributes.extend(match filling {
             Filling::Given => None,
+            Filling::Generated if self.is_updated() => None,
             Filling::Generated => Some(Attribute::Flag("generated")),
             Filling::Computed => Some(Attribute::Flag("computed")),
             Filling::SomeDefault => Some(Attribute::Flag("default")),
             Filling::Default(attribute) => Some(attribute),
         });
+        attributes.extend(self.is_updated().then_some(Attribute::Flag("updated")));
+        if column.form != StoredForm::Own {
+            attributes.push(Attribute::Text("sqlite", column.form.name().to_owned()));
+        }
         attributes.extend(keys.of_field(self.at));
         attributes.extend(rename(case, name, &column.name));
         let hidden = column.is_hidden.then(|| "INVISIBLE".to_owned());
@@ -147,12 +159,17 @@ impl<'a> FieldWriter<'a> {
                 if literal == Some(Literal::Null) {
                     return (Filling::Given, None);
                 }
-                if let Some(attribute) = self.constant(sql, literal.as_ref()) {
+                if let Some(attribute) = self
+                    .constant(sql, literal.as_ref())
+                    .filter(|_| self.field.column.form == StoredForm::Own)
+                {
                     return (Filling::Default(attribute), None);
                 }
-                let is_stock = stock.is_some_and(|stock| {
-                    essence(stock.trim_start_matches(" DEFAULT ")) == essence(sql)
-                });
+                let is_stock = stock
+                    .filter(|_| self.field.column.form == StoredForm::Own)
+                    .is_some_and(|stock| {
+                        essence(stock.trim_start_matches(" DEFAULT ")) == essence(sql)
+                    });
                 let is_clock_or_uuid = self
                     .scalar()
                     .is_some_and(|ty| ty.is_timestamp() || ty == Type::Uuid);

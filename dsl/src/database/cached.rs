@@ -3,7 +3,7 @@
 use super::executor::{Connection, Executor};
 use super::turn::Source;
 use crate::cache::send::{Behind, through};
-use crate::cache::store::Recorder;
+use crate::cache::store::{Owner, Recorder};
 use crate::cache::{self, Through};
 use crate::error::Result;
 use crate::execute::sink::Sink;
@@ -24,6 +24,10 @@ impl<C: Executor, S: Sink> Behind<S> for Outside<'_, C> {
 
     async fn is_in_transaction(&mut self) -> Result<bool> {
         Ok(false)
+    }
+
+    async fn identity(&mut self) -> Result<Owner> {
+        Ok(Owner::Numbered(self.0.__source().pool().number))
     }
 
     async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {

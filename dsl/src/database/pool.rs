@@ -19,6 +19,9 @@ pub struct Pool {
     pub(super) options: Options,
     /// Only a connection can tell MariaDB from MySQL.
     target: OnceLock<Target>,
+    /// It tells the cache this handle and its clones from others.
+    #[cfg(feature = "cache")]
+    pub(super) number: u64,
 }
 
 impl Pool {
@@ -27,6 +30,8 @@ impl Pool {
             connections,
             options,
             target: OnceLock::new(),
+            #[cfg(feature = "cache")]
+            number: crate::cache::store::fresh_number(),
         }
     }
 

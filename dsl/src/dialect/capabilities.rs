@@ -45,6 +45,8 @@ pub(crate) struct Capabilities {
     pub(crate) seeks_by_row: bool,
     /// An OR of ranges of one index is read in the index's order.
     pub(crate) merges_ranges: bool,
+    /// A sort may look at only so many bytes of a text, under the collation that needs most room.
+    pub(crate) longest_sort_key: Option<usize>,
     /// An index on `(x, y)` serves `WHERE x IS NULL ORDER BY x, y`. If not, it does once `x` is left out of the order.
     pub(crate) indexes_order_by_null: bool,
     /// NULL sorts before every value, unless a sort key says otherwise.
@@ -115,6 +117,7 @@ impl Capabilities {
         indexes_row_comparisons: false,
         seeks_by_row: false,
         merges_ranges: false,
+        longest_sort_key: None,
         indexes_order_by_null: true,
         nulls_sort_lowest: true,
         enums_compare_as_text: false,
@@ -184,6 +187,8 @@ pub(crate) enum Booleans {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Writes {
     pub(crate) upsert: Upsert,
+    /// An upsert fails by itself if two of its rows have one key.
+    pub(crate) refuses_repeated_keys: bool,
     pub(crate) returning_on_insert: bool,
     pub(crate) returning_on_update: bool,
     pub(crate) returning_on_delete: bool,
@@ -209,6 +214,7 @@ pub(crate) struct Writes {
 impl Writes {
     pub(super) const ALL: Self = Self {
         upsert: Upsert::OnConflict,
+        refuses_repeated_keys: false,
         returning_on_insert: true,
         returning_on_update: true,
         returning_on_delete: true,

@@ -7,6 +7,7 @@ mod capabilities;
 mod engines;
 mod json_numbers;
 mod spelling;
+mod stored;
 mod values;
 mod version;
 

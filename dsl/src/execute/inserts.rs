@@ -1,8 +1,6 @@
 //! Cuts an insert of values into statements.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
-use std::hash::{BuildHasher, RandomState};
 
 use super::job::Statements;
 use super::render_write;
@@ -12,7 +10,7 @@ use crate::plan::write::{Action, Write};
 use crate::render::slot::Inputs;
 use crate::render::{LiveColumn, LiveDefault, Parameters, RowLayout};
 use crate::rewrite::Target;
-use crate::types::{Sent, SqlValue};
+use crate::types::SqlValue;
 
 /// Well under the smallest packet that a server accepts by default.
 const CHUNK_BYTES: usize = 2 << 20;
@@ -52,7 +50,7 @@ pub(super) fn statements<'a>(
     else {
         return Err(Error::malformed());
     };
-    refuse_repeated_keys(write)?;
+    super::repeated_keys::refuse_in_values(write)?;
     let is_unknown = |place: &usize| {
         columns
             .get(*place)
@@ -116,53 +114,4 @@ pub(super) fn statements<'a>(
         (rest, left) = (after, left - count);
     }
     Ok(Statements::Chunks { texts, chunks })
-}
-
-/// If an upsert holds one key twice, PostgreSQL fails, and the other engines let the later row win. We refuse
-/// it on all. Only the engine can tell whether two rows collide in an expression or a partial index.
-pub(super) fn refuse_repeated_keys(write: &Write) -> Result<()> {
-    let Action::Insert {
-        columns,
-        conflict: Some(conflict),
-        ..
-    } = &write.action
-    else {
-        return Ok(());
-    };
-    let positions: Option<Vec<_>> = conflict
-        .key
-        .iter()
-        .map(|key| {
-            columns
-                .iter()
-                .position(|column| Some(*column) == key.row_index())
-        })
-        .collect();
-    let Some(positions) =
-        positions.filter(|_| !write.assignments.is_empty() && conflict.filter.is_empty())
-    else {
-        return Ok(());
-    };
-    let (hasher, mut seen) = (RandomState::new(), HashMap::new());
-    for row in all_rows(write).values.rows(columns.len()) {
-        let key: Vec<_> = positions
-            .iter()
-            .filter_map(|at| row.get(*at))
-            .map(Sent::into_owned)
-            .collect();
-        if key
-            .iter()
-            .any(|value| matches!(value, SqlValue::Null | SqlValue::__Absent))
-        {
-            continue;
-        }
-        let hash = hasher.hash_one(&key);
-        if seen.get(&hash) == Some(&key) {
-            return Err(Error::invalid(
-                "an upsert with `do_update` holds two rows with the same key; keep one of them",
-            ));
-        }
-        seen.insert(hash, key);
-    }
-    Ok(())
 }

@@ -20,6 +20,7 @@ pub(crate) struct KeptRows {
     names: Vec<String>,
     /// The columns that are ENUMs.
     labels: Vec<usize>,
+    holds_any_form: bool,
     cells: Vec<Stored>,
     bytes: Vec<u8>,
 }
@@ -34,6 +35,7 @@ impl KeptRows {
     pub(crate) fn push(&mut self, row: &impl Cells) {
         if self.names.is_empty() {
             self.names = (0..row.width()).map(|at| row.describe(at).0).collect();
+            self.holds_any_form = row.holds_any_form();
             self.labels = (0..row.width()).filter(|at| row.is_label(*at)).collect();
         }
         for at in 0..self.names.len() {
@@ -79,6 +81,7 @@ impl KeptRows {
             cells,
             names: &self.names,
             labels: &self.labels,
+            holds_any_form: self.holds_any_form,
             bytes: &self.bytes,
         })
         .map(|()| true)
@@ -96,6 +99,7 @@ struct StoredRow<'a> {
     cells: &'a [Stored],
     names: &'a [String],
     labels: &'a [usize],
+    holds_any_form: bool,
     bytes: &'a [u8],
 }
 
@@ -121,6 +125,10 @@ impl Cells for StoredRow<'_> {
 
     fn is_label(&self, at: usize) -> bool {
         self.labels.contains(&at)
+    }
+
+    fn holds_any_form(&self) -> bool {
+        self.holds_any_form
     }
 
     fn width(&self) -> usize {

@@ -8,9 +8,10 @@ use super::job::Job;
 use super::send;
 use super::sink::Sink;
 use crate::error::Result;
+use crate::plan::write::{Action, Write};
 use crate::render::{LiveColumn, LiveDefault};
 use crate::schema::TableDef;
-use crate::types::{Cells, Reader, SqlValue};
+use crate::types::{Cells, Filled, Reader, SqlValue};
 
 /// The type is without its length, and for a domain it is the type beneath. A cast to `varchar(3)`, or to a domain
 /// over it, would cut a longer value where an assignment refuses it.
@@ -78,6 +79,35 @@ pub(super) async fn read(
         .iter()
         .map(|column| find(column.name.text).unwrap_or_default())
         .collect())
+}
+
+/// On SQLite, the same insert with `now()` for each column that it leaves to a default of the current time.
+pub(super) async fn with_exact_times(
+    backend: &mut impl AsyncBackend,
+    write: &Write,
+) -> Result<Option<Write>> {
+    let Action::Insert { columns, .. } = &write.action else {
+        return Ok(None);
+    };
+    if !backend.target().engine.can.holds_any_type || write.is_empty() {
+        return Ok(None);
+    }
+    let mut left_out = write.table.positions(|field| {
+        field.ty.is_timestamp() && matches!(field.filled, Filled::Given | Filled::Generated)
+    });
+    left_out.retain(|at| !columns.contains(at));
+    if left_out.is_empty() {
+        return Ok(None);
+    }
+    let live = read(backend, write.table).await?;
+    left_out.retain(|at| {
+        live.get(*at)
+            .zip(write.table.columns.get(*at))
+            .is_some_and(|(live, field)| live.is_filled_with_time(field))
+    });
+    let mut stamped = write.clone();
+    stamped.stamp_inserted(&left_out);
+    Ok(Some(stamped))
 }
 
 struct Answer(Vec<(String, LiveColumn)>);

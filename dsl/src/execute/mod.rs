@@ -18,6 +18,7 @@ mod live_columns;
 ))]
 pub(crate) mod paging;
 pub(crate) mod prepared;
+mod repeated_keys;
 mod returning;
 pub(crate) mod send;
 mod shapes;

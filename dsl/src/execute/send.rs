@@ -8,7 +8,7 @@ use super::sink::{Erased, Sink, Wanted};
 use super::staged::StagedWrite;
 use super::statement::Request;
 use super::trace::Trace;
-use super::{explain, inserts, live_columns, returning, undoable};
+use super::{explain, inserts, live_columns, repeated_keys, returning, undoable};
 use crate::error::{Cause, Error, Result};
 use crate::plan::Constructs;
 use crate::plan::own_sql::OwnSql;
@@ -134,6 +134,18 @@ async fn write<B: AsyncBackend>(
         .await?;
         return job(backend, &delete, sink).await.map(|_| count);
     }
+    if let Some(search) = repeated_keys::search(write, target.engine) {
+        // The write's own refusals come first.
+        if !returning::is_emulated(write, target) && write.value_rows().is_none() {
+            Job::new(request, target, &[])?;
+        }
+        repeated_keys::refuse_found(backend, request, &search).await?;
+    }
+    let stamped = live_columns::with_exact_times(backend, write).await?;
+    let (request, write) = match &stamped {
+        Some(stamped) => (request.for_plan(Plan::Write(stamped)), stamped),
+        None => (request, write),
+    };
     if let Some(staged) = StagedWrite::of(request, target) {
         let atomic = Atomic::begin(backend).await?;
         let written = staged.send(atomic.backend, sink).await;
@@ -146,7 +158,7 @@ async fn write<B: AsyncBackend>(
     }
     let parts = write.split_by_sent_columns();
     if parts.is_some() {
-        inserts::refuse_repeated_keys(write)?;
+        repeated_keys::refuse_in_values(write)?;
         if returning::reads_written_table(write) {
             return Err(target.engine.unsupported(
                 "a subquery on the table being written, in the `returning` of `do_update_all`, for forms that leave out different columns",

@@ -3,8 +3,9 @@
 use crate::dialect::Engine;
 use std::fmt;
 
-use super::inserts::{all_rows, refuse_repeated_keys};
+use super::inserts::all_rows;
 use super::prepared::Bound;
+use super::repeated_keys;
 use super::statement::{Request, Statement};
 use super::{render, shapes};
 use crate::dialect_name::Dialect;
@@ -63,7 +64,7 @@ pub(super) fn one_statement(
                 "an insert of no rows, or an update with nothing to set, has no SQL; running it changes 0 rows",
             ));
         }
-        refuse_repeated_keys(write)?;
+        repeated_keys::refuse_in_values(write)?;
     }
     let parameters = Parameters {
         scope: request.scope,
@@ -87,7 +88,7 @@ fn sql_of(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
     let engine = Engine::of(dialect);
     let target = Target {
         engine,
-        plain_text: false,
+        is_for_driver: false,
     };
     let mut values = shapes::Values::default();
     if let Some(template) = shapes::template(request, target, &mut values) {

@@ -1,10 +1,15 @@
 //! The escape hatch.
 
+use std::sync::Arc;
+
 use super::param::Param;
 use super::{Aggregate, Constant, Expr, Expression, Operand, PerRow};
+use crate::dialect_name::Dialect;
+use crate::plan::own_sql::CustomFunction;
 use crate::plan::own_sql::takes_operands;
 use crate::plan::{self, AggregateCall, Callee, Op, Problem};
 use crate::types::{Column, SqlType, Value};
+use crate::words::words;
 
 /// SQL of your own that gives a `T`, with one `{}` for each operand; `{{` and `}}` are braces.
 ///
@@ -14,7 +19,15 @@ use crate::types::{Column, SqlType, Value};
 #[doc = example!(select r#"raw::<String>("soundex({})", (u.name,))"#, r#"soundex(t0."name")"#)]
 pub fn raw<T: Value>(template: &'static str, operands: impl RawOperands) -> Expr<T> {
     Expr::new(checked(template, operands.into_args(), |args| {
-        plan::Expr::node(Op::Raw(template), args, T::Base::TYPE)
+        let op = match is_random(template) {
+            true => Op::Custom(Arc::new(CustomFunction {
+                common_template: template,
+                own_templates: Default::default(),
+                is_deterministic: false,
+            })),
+            false => Op::Raw(template),
+        };
+        plan::Expr::node(op, args, T::Base::TYPE)
     }))
 }
 
@@ -28,6 +41,39 @@ pub fn raw_aggregate<T: Value>(
     Expr::new(checked(template, operands.into_args(), |args| {
         AggregateCall::of_type(Callee::Raw(template), T::Base::TYPE, args).into_expr()
     }))
+}
+
+/// Whether it calls a built-in function that gives another value each time. Such SQL must be computed once for each row.
+fn is_random(template: &str) -> bool {
+    const RANDOM: &[&str] = &[
+        "random",
+        "rand",
+        "randomblob",
+        "random_bytes",
+        "random_normal",
+        "gen_random_bytes",
+        "gen_salt",
+        "uuid",
+        "uuid_short",
+        "sys_guid",
+        "gen_random_uuid",
+        "uuidv4",
+        "uuidv7",
+        "uuid_v4",
+        "uuid_v7",
+        "uuid_generate_v1",
+        "uuid_generate_v4",
+        "nextval",
+        "clock_timestamp",
+        "timeofday",
+        "sysdate",
+    ];
+    words(template, Dialect::Postgres).any(|word| {
+        word.is_among(RANDOM)
+            && template
+                .get(word.end()..)
+                .is_some_and(|rest| rest.trim_start().starts_with('('))
+    })
 }
 
 fn checked(

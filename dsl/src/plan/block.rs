@@ -139,6 +139,8 @@ pub struct Context {
     pub(crate) indexes: Vec<(Scope, Arc<str>)>,
     /// Tables are to be joined in the order written.
     pub(crate) keeps_join_order: bool,
+    /// The driver will add the functions that the engine lacks.
+    pub(crate) may_add_functions: bool,
     /// Some block may have a window.
     pub(crate) has_windows: bool,
     /// Some block may group its rows, keep the first of each key, or be a set operation.

@@ -57,6 +57,8 @@ bitflags::bitflags! {
         const JOIN_ORDER = 1 << 21;
         /// A query that reads a CTE.
         const CTE = 1 << 22;
+        /// The caller asked for `reveal_sort_keys()`.
+        const REVEALED_KEYS = 1 << 23;
     }
 }
 
@@ -76,7 +78,11 @@ impl Contents {
 
     /// What a rebuilt query must keep, since none of its steps records it.
     pub(crate) fn marks(self) -> Self {
-        self & (Self::LOCK | Self::DECORRELATE | Self::OPTIMIZE | Self::JOIN_ORDER)
+        self & (Self::LOCK
+            | Self::DECORRELATE
+            | Self::OPTIMIZE
+            | Self::JOIN_ORDER
+            | Self::REVEALED_KEYS)
     }
 }
 
@@ -172,6 +178,9 @@ pub enum Problem {
     ComputedColumn,
     ColumnInInsert,
     ConflictTarget,
+    FilterOnWholeKey,
+    GuardWithoutUpdate,
+    LimitBeforeStep,
     OwnSqlOperand,
     OwnSqlRow,
     WindowInSearch,
@@ -253,6 +262,15 @@ impl From<Problem> for Error {
             }
             Problem::ConflictTarget => {
                 "the key of `on_conflict` and its `filter` are those of an index, so they read the table's columns and hold no subquery or aggregate"
+            }
+            Problem::FilterOnWholeKey => {
+                "`filter` after `on_conflict` names a partial index, but this key covers every row; to update only some rows, call `only_if` after `do_update`"
+            }
+            Problem::GuardWithoutUpdate => {
+                "`only_if` decides whether an upsert updates a row; call it after `do_update` or `do_update_all`"
+            }
+            Problem::LimitBeforeStep => {
+                "steps apply in the order written, so this `limit` or `offset` would pick arbitrary rows before the `filter` or `order_by` that follows; put the limit last, or give it an `order_by` first"
             }
             Problem::OwnSqlOperand => {
                 "the operands of `raw_query` and `raw_statement` are values and parameters; to use a column, join or filter the query afterwards"

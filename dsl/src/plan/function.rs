@@ -14,6 +14,7 @@ mod dates;
 mod internal;
 mod json;
 mod numbers;
+mod stored_forms;
 pub(crate) mod template;
 mod text;
 mod windows;
@@ -30,6 +31,7 @@ pub(crate) use dates::*;
 pub(crate) use internal::*;
 pub(crate) use json::*;
 pub(crate) use numbers::*;
+pub(crate) use stored_forms::*;
 pub(crate) use text::*;
 pub(crate) use windows::*;
 
@@ -192,9 +194,16 @@ pub(crate) struct Site {
     pub(crate) purpose: Purpose,
     pub(crate) is_distinct: bool,
     pub(crate) is_over_window: bool,
+    /// The driver will add the functions that the engine lacks.
+    pub(crate) may_add_functions: bool,
 }
 
 impl Site {
+    /// Whether this is arithmetic on decimals that a function of the SQLite driver's can do exactly.
+    fn is_exact_on_sqlite(self) -> bool {
+        self.may_add_functions && self.dialect == Dialect::Sqlite && self.result == Type::Decimal
+    }
+
     pub(crate) fn new(dialect: Dialect, argument: Type, result: Type) -> Self {
         Self {
             dialect,
@@ -205,6 +214,7 @@ impl Site {
             purpose: Purpose::Value,
             is_distinct: false,
             is_over_window: false,
+            may_add_functions: false,
         }
     }
 }

@@ -281,6 +281,27 @@ impl Query {
         }
     }
 
+    /// Call it before the user's filter or order. In other builders those apply before a limit, wherever they are written.
+    #[inline]
+    pub(crate) fn refuse_arbitrary_limit(&mut self) {
+        if matches!(self.steps.last(), Some(Step::Page(_))) && !self.may_be_sorted() {
+            self.fail(Problem::LimitBeforeStep);
+        }
+    }
+
+    fn may_be_sorted(&self) -> bool {
+        let sorts = |step: &Step| match step {
+            Step::Order { keys, .. } => !keys.is_empty(),
+            _ => step.aggregates_all_rows(),
+        };
+        self.steps.iter().any(sorts)
+            || match &self.source {
+                Source::Cte(cte) => cte.query.may_be_sorted(),
+                Source::Unit | Source::Own(_) => true,
+                Source::Table(_) | Source::Previous(..) | Source::Values(_) => false,
+            }
+    }
+
     pub(crate) fn mark(&mut self, mark: Contents) {
         self.facts.contents |= mark;
     }

@@ -3,6 +3,7 @@
 //! Their expressions read the table's row; in an upsert, the old row followed by the new.
 
 mod rows;
+mod stamps;
 
 pub use rows::ValueRows;
 
@@ -18,6 +19,7 @@ pub struct Write<Source = Query> {
     pub(crate) table: &'static TableDef,
     pub(crate) action: Action<Source>,
     pub(crate) assignments: Vec<Assignment>,
+    /// In an upsert, the condition under which a stored row is updated.
     pub(crate) filter: Vec<Expr>,
     pub(crate) returning: Vec<Item>,
     pub(crate) problem: Option<Problem>,

@@ -63,6 +63,32 @@ impl<T: Table> Insert<T> {
             marker: PhantomData,
         }
     }
+
+    /// Lets an upsert update a stored row only if this is true of it and of the new row. The other rows are skipped:
+    /// they are neither counted nor returned.
+    ///
+    #[doc = example!(
+        "let ann = User { id: 1, name: \"Ann\".into(), age: 31, boss: None };\nlet query = User::insert([ann]).on_conflict(|u| u.id).do_update_all().only_if(|old, new| new.age.gt(old.age));",
+        r#"WHERE excluded."age" > "users"."age""#
+    )]
+    pub fn only_if<C: Condition<Kind: RowLevel>>(
+        mut self,
+        condition: impl FnOnce(T::Columns, T::Columns) -> C,
+    ) -> Self {
+        let (scope, condition) = with_columns::<(T, T), _>(|(old, new)| condition(old, new));
+        let mut condition = condition.into_condition();
+        condition.bind(scope);
+        if self.write.assignments.is_empty()
+            && self
+                .write
+                .conflict()
+                .is_none_or(|conflict| !conflict.updates_all)
+        {
+            self.write.problem = self.write.problem.or(Some(Problem::GuardWithoutUpdate));
+        }
+        self.write.filter.push(condition);
+        self
+    }
 }
 
 impl<T: Table> OnConflict<T> {
@@ -84,6 +110,13 @@ impl<T: Table> OnConflict<T> {
         } = &mut self.write.action
         {
             conflict.filter.push(condition);
+            let key: Vec<_> = conflict.key.iter().map(Expr::row_index).collect();
+            let is_named = |declared: &Vec<usize>| {
+                declared.len() == key.len() && declared.iter().all(|at| key.contains(&Some(*at)))
+            };
+            if T::TABLE.keys().iter().any(is_named) {
+                self.write.problem = Some(Problem::FilterOnWholeKey);
+            }
         }
         self
     }
@@ -145,6 +178,7 @@ fn with_conflict(mut write: Write, key: Vec<Expr>) -> Write {
         });
     }
     write.assignments.clear();
+    write.filter.clear();
     write
 }
 

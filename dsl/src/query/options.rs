@@ -75,6 +75,14 @@ impl<R> SelectBuilder<R> {
         self
     }
 
+    /// Lets the cursors of `fetch_page` hold sort keys that the query does not select. Anyone who has a cursor can read its keys.
+    ///
+    #[doc = example!("let query = User::query().order_by(|u| u.name).select(|u| u.id).reveal_sort_keys();", r#"ORDER BY t0."name""#)]
+    pub fn reveal_sort_keys(mut self) -> Self {
+        self.query.mark(Contents::REVEALED_KEYS);
+        self
+    }
+
     /// The tables that the query reads, each once, those of its subqueries and CTEs included.
     ///
     #[doc = example!(

@@ -63,6 +63,7 @@ impl<R: Row> SelectBuilder<R> {
         condition: impl FnOnce(R::Columns) -> C,
     ) -> Self {
         let (scope, condition) = with_columns::<R, _>(condition);
+        self.query.refuse_arbitrary_limit();
         self.query.push_filter(scope, condition.into_condition());
         self
     }
@@ -86,13 +87,13 @@ impl<R: Row> SelectBuilder<R> {
 
     fn order<K: SortKeys>(mut self, keys: impl FnOnce(R::Columns) -> K, append: bool) -> Self {
         let (scope, keys) = with_columns::<R, _>(keys);
-        self.query.push_bound(
-            scope,
-            Step::Order {
-                keys: keys.into_keys(),
-                append,
-            },
-        );
+        let mut keys = keys.into_keys();
+        // To say where NULLs go would only keep an index from serving.
+        for key in keys.iter_mut().filter(|key| !key.expr.may_be_null()) {
+            key.direction.nulls_first = None;
+        }
+        self.query.refuse_arbitrary_limit();
+        self.query.push_bound(scope, Step::Order { keys, append });
         self
     }
 

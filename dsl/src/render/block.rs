@@ -261,6 +261,7 @@ impl Writer<'_> {
         direction: Direction,
         position: Option<u64>,
     ) -> Result<()> {
+        let key = super::stored_forms::sorted_as_stored(key);
         self.need(Settings::LONG_SORT_KEYS, key.ty().is_unbounded());
         self.note(Constructs::COMPUTED_SORT_KEY, key.as_node().is_some());
         if self.emulates_nulls(direction) {

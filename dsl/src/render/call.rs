@@ -180,6 +180,24 @@ impl Writer<'_> {
                 writer.column_test(column, &test)
             });
         }
+        // Two stored booleans may both be true, and differ.
+        if let (Role::Compares(_) | Role::ComparesWithNulls(_), [left, right]) =
+            (func.role, node.args.as_slice())
+            && left.ty() == Type::Bool
+            && !left.is_bound()
+            && !right.is_bound()
+            && let keys @ ([Some(_), _] | [_, Some(_)]) =
+                &[left, right].map(|side| self.engine.as_key(side))
+        {
+            let [left, right] = [(&keys[0], left), (&keys[1], right)]
+                .map(|(key, side)| key.as_ref().unwrap_or(side).clone());
+            return self.operand(
+                &left.compare(func, right),
+                loosest,
+                Surroundings::Alone,
+                adapt,
+            );
+        }
         let parts = AggregateCall::of(node);
         let site = self.site(func, node, parts.as_ref(), adapt);
         self.refuse_hidden_repeat(func, &node.args)?;
@@ -323,6 +341,7 @@ impl Writer<'_> {
                 Adapt::Document => Purpose::Document,
                 _ => Purpose::Value,
             },
+            may_add_functions: self.context.may_add_functions,
             is_distinct: parts.is_some_and(|call| call.distinct),
             is_over_window: parts.is_some_and(|call| call.window.is_some()),
             ..Site::new(self.engine.dialect, argument, node.ty)
@@ -334,6 +353,10 @@ impl Writer<'_> {
         let (Role::Matches(pattern), [_, text]) = (role, arguments) else {
             return false;
         };
+        // GLOB stops at a NUL in the text, and no index would serve these two anyway.
+        if self.engine.spelling.globs && matches!(pattern, Pattern::Part | Pattern::End) {
+            return false;
+        }
         let fits = || {
             self.known_value(text)
                 .is_none_or(|text| text.heap_size() <= self.engine.can.longest_pattern)

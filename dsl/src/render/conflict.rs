@@ -20,10 +20,12 @@ impl Writer<'_> {
         writes: Writes,
     ) -> Result<()> {
         if writes.shows_work_half_done()
-            && write
+            && (write
                 .assignments
                 .iter()
-                .any(|assignment| self.reads(&assignment.value, write.table))
+                .map(|assignment| &assignment.value)
+                .chain(&write.filter))
+            .any(|value| self.reads(value, write.table))
         {
             return Err(self
                 .engine
@@ -60,6 +62,12 @@ impl Writer<'_> {
             }
         }
         self.assignments(write, writes, false)?;
+        if !write.filter.is_empty() && !write.assignments.is_empty() {
+            if writes.upsert != Upsert::OnConflict {
+                return Err(self.engine.unsupported("`only_if` in one statement"));
+            }
+            self.conditions("WHERE ", &write.filter)?;
+        }
         if self.new_row_in_subquery {
             return Err(self
                 .engine

@@ -1,9 +1,9 @@
 //! Expressions, with brackets only where precedence needs them.
 
-use super::json;
 use super::outputs::Labels;
 use super::slot::{Adapt, Slot};
 use super::writer::{Qualifier, Writer};
+use super::{json, stored_forms};
 use crate::dialect::{Booleans, Surroundings, Upsert};
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Nested};
@@ -174,6 +174,18 @@ impl Writer<'_> {
                     && let Some(tests) = json::indexed_equality(left, right) =>
             {
                 self.expr(&tests, loosest)
+            }
+            Op::Call(func)
+                if adapt == Adapt::Condition
+                    && self.engine.can.holds_any_type
+                    && let ranges @ [_, ..] =
+                        stored_forms::implied_ranges(func, &node.args).as_slice() =>
+            {
+                self.bracketed_if(Precedence::And < loosest, |writer| {
+                    writer.junction(" AND ", ranges, Precedence::And, Adapt::Nothing)?;
+                    writer.push(" AND ");
+                    writer.call(func, node, Precedence::And, adapt)
+                })
             }
             Op::Call(func) if let Some(case) = null_if::as_case(func, node, self.engine) => {
                 self.expr(&case, loosest)

@@ -5,13 +5,14 @@ use super::slot::{Adapt, Slot};
 use super::writer::{Qualifier, Writer};
 use crate::dialect::{Rereads, Surroundings, Writes};
 use crate::error::{Error, Result};
-use crate::plan::Constructs;
 use crate::plan::block::Block;
 use crate::plan::function::template::Precedence;
-use crate::plan::write::{Conflict, Rows, Write};
+use crate::plan::function::{self, Site, Written};
+use crate::plan::write::{Conflict, Rows, ValueRows, Write};
+use crate::plan::{Constructs, Expr, Op};
 use crate::rewrite::{NEW_ROW, TARGET};
 use crate::schema::TableDef;
-use crate::types::{ColumnDef, Filled, PackedRun, Type};
+use crate::types::{ColumnDef, Filled, PackedRun, StoredForm, Type};
 
 /// The rows of one INSERT, and how their values are bound.
 #[derive(Debug, Clone, Copy, Default)]
@@ -30,6 +31,18 @@ pub(crate) struct LiveColumn {
     /// Quoted.
     pub(crate) sql_type: Option<String>,
     pub(crate) default: LiveDefault,
+}
+
+impl LiveColumn {
+    /// Whether its default is SQLite's clock. That has whole seconds, so a row would seem older than a time taken before it.
+    pub(crate) fn is_filled_with_time(&self, field: &ColumnDef) -> bool {
+        let is_clock = |sql: &str| {
+            ["CURRENT_TIMESTAMP", "DATETIME('now')"]
+                .iter()
+                .any(|clock| sql.eq_ignore_ascii_case(clock))
+        };
+        field.ty.is_timestamp() && matches!(&self.default, LiveDefault::Sql(sql) if is_clock(sql))
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -64,11 +77,14 @@ impl Writer<'_> {
         if let (Rows::Values(rows), true) = (rows, writes.assigns_in_turn) {
             places.sort_by_key(|(place, _)| rows.gaps.contains(place));
         }
-        if !columns.is_empty() {
+        let stamped = write.value_rows().map_or(&[][..], |rows| &rows.stamped);
+        let is_all_defaults = columns.is_empty() && stamped.is_empty();
+        if !is_all_defaults {
             self.bracketed_if(true, |writer| {
-                writer.separated(&places, |writer, (_, at)| {
-                    writer.column_name(write.table, *at)
-                })
+                writer.separated(
+                    places.iter().map(|(_, at)| at).chain(stamped),
+                    |writer, at| writer.column_name(write.table, *at),
+                )
             })?;
         }
         let is_generated =
@@ -99,23 +115,23 @@ impl Writer<'_> {
                 })?;
                 self.push(")");
             }
-            _ if columns.is_empty() && conflict.is_some() && !writes.default_in_values => {
+            _ if is_all_defaults && conflict.is_some() && !writes.default_in_values => {
                 return Err(self
                     .engine
                     .unsupported("`on_conflict` for a row of nothing but defaults"));
             }
-            _ if columns.is_empty() && layout.count == 1 => {
+            _ if is_all_defaults && layout.count == 1 => {
                 let row = self.engine.spelling.default_row;
                 self.push(
                     row.ok_or_else(|| self.engine.unsupported("a row of nothing but defaults"))?,
                 )
             }
-            _ if columns.is_empty() && !writes.array_inserts => {
+            _ if is_all_defaults && !writes.array_inserts => {
                 return Err(self
                     .engine
                     .unsupported("several rows of only defaults in one statement"));
             }
-            _ if columns.is_empty() => {
+            _ if is_all_defaults => {
                 self.push("SELECT FROM GENERATE_SERIES(1, ");
                 self.number(layout.count as u64);
                 self.push(")");
@@ -129,9 +145,9 @@ impl Writer<'_> {
                 ));
             }
             Rows::Values(rows) if layout.as_arrays => {
-                self.arrays(write.table, columns, &rows.gaps, layout.live)?
+                self.arrays(write.table, columns, rows, layout.live)?
             }
-            Rows::Values(rows) => self.rows(write.table, &places, &rows.gaps, layout, writes)?,
+            Rows::Values(rows) => self.rows(write.table, &places, rows, layout, writes)?,
         }
         conflict.map_or(Ok(()), |conflict| self.upsert(write, conflict, writes))
     }
@@ -141,7 +157,7 @@ impl Writer<'_> {
         &mut self,
         table: &TableDef,
         places: &[(usize, usize)],
-        gaps: &[usize],
+        ValueRows { gaps, stamped, .. }: &ValueRows,
         layout: RowLayout<'_>,
         writes: Writes,
     ) -> Result<()> {
@@ -151,17 +167,65 @@ impl Writer<'_> {
                 writer.separated(places, |writer, (place, at)| {
                     let index = row * places.len() + place;
                     if !gaps.contains(place) {
-                        writer.inserted(Slot::Inserted(index))
+                        writer.stored(table, *at, |writer| writer.inserted(Slot::Inserted(index)))
                     } else if !writes.default_in_values {
-                        writer.value_or_default(index, layout.live.get(*at))
+                        writer.value_or_default(index, table, *at, layout.live)
                     } else if layout.values.is_absent(index) {
                         writer.default(table.columns.get(*at).ok_or_else(Error::malformed)?);
                         Ok(())
                     } else {
                         writer.inserted(Slot::Inserted(index))
                     }
-                })
+                })?;
+                writer.stamps(table, stamped, !places.is_empty())
             })
+        })
+    }
+
+    fn stamps(&mut self, table: &TableDef, stamped: &[usize], follows_values: bool) -> Result<()> {
+        self.push(if follows_values && !stamped.is_empty() {
+            ", "
+        } else {
+            ""
+        });
+        self.separated(stamped, |writer, at| writer.stamp(table, *at))
+    }
+
+    fn stamp(&mut self, table: &TableDef, at: usize) -> Result<()> {
+        let now = Expr::node(
+            Op::Now,
+            Vec::new(),
+            table.columns.get(at).ok_or_else(Error::malformed)?.ty,
+        );
+        self.stored(table, at, |writer| {
+            writer.operand(&now, Precedence::Or, Surroundings::Stored, Adapt::Nothing)
+        })
+    }
+
+    /// Writes a value in the stored form of its column.
+    #[inline]
+    fn stored(
+        &mut self,
+        table: &TableDef,
+        at: usize,
+        mut value: impl FnMut(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let form = self.engine.form_of(table, at);
+        let Some(column) = table.columns.get(at).filter(|_| form != StoredForm::Own) else {
+            return value(self);
+        };
+        let Written::As(template) =
+            function::STORE_FORM.written(Site::new(self.engine.dialect, column.ty, column.ty))
+        else {
+            return Err(Error::malformed());
+        };
+        self.settings |= template.settings;
+        self.fill(template.text, |writer, (hole, _)| match hole {
+            b'0' => value(writer),
+            _ => writer.expr(
+                &Expr::integer(form.code(column.ty), Type::I64),
+                Precedence::Or,
+            ),
         })
     }
 
@@ -179,18 +243,32 @@ impl Writer<'_> {
     }
 
     /// One text for every row, whether or not it gives the value. A value that is left out is bound as NULL.
-    fn value_or_default(&mut self, index: usize, column: Option<&LiveColumn>) -> Result<()> {
-        match column.map(|column| &column.default) {
-            Some(LiveDefault::Null) => self.inserted(Slot::Inserted(index)),
+    fn value_or_default(
+        &mut self,
+        index: usize,
+        table: &TableDef,
+        at: usize,
+        live: &[LiveColumn],
+    ) -> Result<()> {
+        let value = |writer: &mut Self| {
+            writer.stored(table, at, |writer| writer.inserted(Slot::Inserted(index)))
+        };
+        match live.get(at).map(|column| &column.default) {
+            Some(LiveDefault::Null) => value(self),
             Some(LiveDefault::Sql(default)) => {
                 self.push("CASE WHEN ");
                 self.inserted(Slot::IsAbsent(index))?;
-                [" THEN (", default, "\n) ELSE "].into_iter().for_each(|part| self.push(part));
-                self.inserted(Slot::Inserted(index))?;
+                self.push(" THEN (");
+                match table.columns.get(at).zip(live.get(at)) {
+                    Some((field, column)) if column.is_filled_with_time(field) => self.stamp(table, at)?,
+                    _ => self.push(default),
+                }
+                self.push("\n) ELSE ");
+                value(self)?;
                 self.push(" END");
                 Ok(())
             }
-            Some(LiveDefault::Unknown) | None => Err(self.engine.unsupported("`to_sql` for forms that leave out different columns, whose SQL holds the table's own defaults")),
+Some(LiveDefault::Unknown) | None => Err(self.engine.unsupported("`to_sql` for forms that leave out different columns, whose SQL holds the table's own defaults")),
         }
     }
 
@@ -199,7 +277,7 @@ impl Writer<'_> {
         &mut self,
         table: &TableDef,
         columns: &[usize],
-        gaps: &[usize],
+        ValueRows { gaps, stamped, .. }: &ValueRows,
         live: &[LiveColumn],
     ) -> Result<()> {
         let default_at = |place: usize| match live
@@ -223,6 +301,7 @@ impl Writer<'_> {
                 });
                 Ok(())
             })?;
+            self.stamps(table, stamped, true)?;
             self.clause("FROM (SELECT ");
         }
         self.separated(columns.iter().enumerate(), |writer, (place, at)| {
@@ -247,8 +326,11 @@ impl Writer<'_> {
             }
             Ok(())
         })?;
-        self.push(if fills { ") sent" } else { "" });
-        Ok(())
+        if fills {
+            self.push(") sent");
+            return Ok(());
+        }
+        self.stamps(table, stamped, true)
     }
 
     fn unnested(&mut self, index: usize, width: usize, ty: Option<Type>) -> Result<()> {
@@ -263,6 +345,12 @@ impl Writer<'_> {
     fn element_cast(&mut self, ty: Type, live_type: Option<&str>) {
         let cast = match ty {
             Type::Text | Type::Defined(_) | Type::Json | Type::Array(_) | Type::Rows => live_type,
+            // A cast between the two kinds of timestamp would go through the session's zone.
+            Type::Timestamp | Type::TimestampUtc
+                if live_type.is_some_and(|name| name.starts_with("pg_catalog.\"timestamp")) =>
+            {
+                live_type
+            }
             Type::Decimal
             | Type::Date
             | Type::Time

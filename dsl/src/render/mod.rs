@@ -20,6 +20,7 @@ mod pattern;
 mod rereads;
 mod row_comparison;
 pub(crate) mod slot;
+mod stored_forms;
 mod values;
 mod window;
 mod write;

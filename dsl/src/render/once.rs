@@ -90,6 +90,6 @@ impl Writer<'_> {
     }
 
     fn computed_twice(&self) -> Error {
-        self.engine.unsupported("this query without computing a `Function` twice for one row; mark the function `deterministic()` if it is, or select its value in an earlier step")
+        self.engine.unsupported("this query without computing a `Function` or a random `raw` call twice for one row; select its value in an earlier step, or mark the function `deterministic()` if it is")
     }
 }

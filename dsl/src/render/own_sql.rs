@@ -24,7 +24,7 @@ pub(crate) fn as_written(
     // A named type comes in a binary form of its own, unless it is cast. A CTE can hold a write too.
     let is_named =
         |ty: Type| matches!(ty.element(), Type::Defined(definition) if definition.labels.is_none());
-    if target.plain_text && sql.columns.iter().any(|column| is_named(column.ty)) {
+    if target.casts_text() && sql.columns.iter().any(|column| is_named(column.ty)) {
         writer.own_cte(sql)?;
         writer.push(" SELECT ");
         writer.separated(&sql.columns, |writer, column| {

@@ -95,7 +95,12 @@ impl Writer<'_> {
         } else {
             "PARTITION BY "
         });
-        self.separated(partition, |writer, key| writer.expr(key, Precedence::Or))?;
+        self.separated(partition, |writer, key| {
+            writer.expr(
+                writer.engine.as_key(key).as_ref().unwrap_or(key),
+                Precedence::Or,
+            )
+        })?;
         self.sort_keys(
             if partition.is_empty() {
                 "ORDER BY "

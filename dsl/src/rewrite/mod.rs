@@ -35,8 +35,16 @@ pub(crate) use lower::{NEW_ROW, TARGET, plain_text};
 #[derive(Debug, Clone, Copy)]
 pub struct Target {
     pub(crate) engine: &'static Engine,
-    /// Cast each text result to the engine's own text type, so that a driver never meets an unknown one.
-    pub(crate) plain_text: bool,
+    /// One of our drivers sends it, so it may hold what that driver needs or adds. The text of `to_sql` does not.
+    pub(crate) is_for_driver: bool,
+}
+
+impl Target {
+    /// Each text result is cast to the engine's own text type, so that the driver never meets an unknown one.
+    #[inline]
+    pub(crate) fn casts_text(self) -> bool {
+        self.is_for_driver && self.engine.can.named_types
+    }
 }
 
 pub(crate) fn query(query: &Query, target: Target) -> Result<(Block, Context)> {
@@ -72,6 +80,7 @@ pub(crate) fn query(query: &Query, target: Target) -> Result<(Block, Context)> {
     let mut context = Context {
         volatile_calls,
         keeps_join_order,
+        may_add_functions: target.is_for_driver,
         ..lowering.context
     };
     note_settings(&mut context, Some(&block), [].iter(), target.engine)?;
@@ -105,6 +114,7 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
     facts.check()?;
     let volatile_calls = volatile_calls(Plan::Write(write));
     let mut write = write.clone();
+    write.stamp_updated();
     if let Action::Insert {
         rows: Rows::Query(query),
         ..
@@ -159,6 +169,7 @@ pub(crate) fn write(write: &Write, target: Target) -> Result<(Write<Block>, Cont
     }
     let mut context = Context {
         volatile_calls,
+        may_add_functions: target.is_for_driver,
         keeps_join_order: facts.contents.intersects(Contents::JOIN_ORDER),
         ..context
     };

@@ -2,13 +2,13 @@
 
 use super::TableDef;
 use super::catalog::Catalog;
-use super::constraint::DefaultValue;
+use super::constraint::{DefaultValue, range};
 use super::keys::{Keys, inherited_type};
 use super::literal::postgres_string;
 use super::sql_type::{find_keyword, has_default, split_at_keyword};
 use crate::dialect_name::Dialect;
 use crate::error::{Error, Result};
-use crate::types::{ColumnDef, Filled, SqlValue, Type};
+use crate::types::{ColumnDef, Filled, SqlValue, StoredForm, Type};
 
 /// How an engine declares and describes its tables.
 #[derive(Debug, Clone, Copy)]
@@ -157,6 +157,9 @@ impl Ddl {
         }
         let sql_type = match column.sql_type {
             Some(_) => given.to_owned(),
+            None if let Some(stored) = self.form(column).stored_type() => {
+                (self.tables.column_type)(stored, false).to_owned()
+            }
             None if self.tables.keys == Keys::MySql
                 && let Some(parents) = inherited_type(table, at) =>
             {
@@ -178,11 +181,12 @@ impl Ddl {
             .default_of(at)
             .map(|default| self.default(column, default, is_whole_key, fit))
             .transpose()?;
+        let generated = self.generated(column, is_whole_key);
         let fill = match column.filled {
             _ if let Some(default) = &default => default,
             Filled::Given => "",
             _ if has_expression || has_default(given) => "",
-            Filled::Generated => (self.tables.generated)(column.ty, is_whole_key).or(column.nullable.then_some("")).ok_or_else(|| {
+            Filled::Generated | Filled::Updated => generated.as_deref().or(column.nullable.then_some("")).ok_or_else(|| {
                 self.unsupported("creating a `generated` column of this type; give it a `sql_type` with a DEFAULT")
             })?,
             Filled::Computed => return Err(self.unsupported("creating a `computed` column with no expression; give it a `sql_type` such as `INTEGER GENERATED ALWAYS AS (..) STORED`")),
@@ -197,8 +201,64 @@ impl Ddl {
             when(column.unique, " UNIQUE"),
             when(!check.is_empty(), " "),
             check,
+            &self.range_check(column).unwrap_or_default(),
         ]
         .concat())
+    }
+
+    fn form(self, column: &ColumnDef) -> StoredForm {
+        if self.dialect == Dialect::Sqlite {
+            column.form
+        } else {
+            StoredForm::Own
+        }
+    }
+
+    /// A default as its column stores it.
+    fn stored(self, value: SqlValue, column: &ColumnDef) -> Result<SqlValue> {
+        match self.form(column) {
+            StoredForm::Own => Ok(value),
+            form => form.store_value(&value).ok_or_else(Error::malformed),
+        }
+    }
+
+    /// What makes the database fill a column.
+    fn generated(self, column: &ColumnDef, is_whole_key: bool) -> Option<String> {
+        let usual = |ty| (self.tables.generated)(ty, is_whole_key);
+        let expression = |ty| usual(ty)?.strip_prefix(" DEFAULT ");
+        let sql = match self.form(column) {
+            StoredForm::Own => return usual(column.ty).map(str::to_owned),
+            _ if column.ty == Type::Date => return None,
+            StoredForm::UnixSeconds => "UNIXEPOCH()".to_owned(),
+            StoredForm::UnixMillis => {
+                "CAST(ROUND(UNIXEPOCH('subsec') * 1000) AS INTEGER)".to_owned()
+            }
+            StoredForm::JulianDay => "JULIANDAY()".to_owned(),
+            StoredForm::Rfc3339 | StoredForm::AnyText => {
+                "STRFTIME('%Y-%m-%dT%H:%M:%f+00:00')".to_owned()
+            }
+            StoredForm::Rfc3339Z => "STRFTIME('%Y-%m-%dT%H:%M:%fZ')".to_owned(),
+            StoredForm::Iso8601 => "STRFTIME('%Y-%m-%dT%H:%M:%f')".to_owned(),
+            StoredForm::WithOffset => "STRFTIME('%Y-%m-%d %H:%M:%f+00:00')".to_owned(),
+            StoredForm::Bytes => expression(Type::UuidBytes)?.to_owned(),
+            StoredForm::Text => expression(Type::Uuid)?.to_owned(),
+            StoredForm::Uppercase => format!("UPPER{}", expression(Type::Uuid)?),
+            StoredForm::Hex => format!("LOWER(HEX{})", expression(Type::UuidBytes)?),
+        };
+        Some(format!(" DEFAULT ({sql})"))
+    }
+
+    /// Where a column can hold more than its field, one update such as `n - 1` could make the table unreadable.
+    fn range_check(self, column: &ColumnDef) -> Option<String> {
+        let is_narrower = match self.dialect {
+            Dialect::Sqlite => column.ty != Type::I64,
+            Dialect::Postgres => !matches!(column.ty, Type::I16 | Type::I32 | Type::I64),
+            _ => false,
+        };
+        let (least, most) =
+            range(column.ty).filter(|_| is_narrower && column.sql_type.is_none())?;
+        let (name, most) = (self.quoted(column.name.text), most.min(i64::MAX.into()));
+        Some(format!(" CHECK ({name} BETWEEN {least} AND {most})"))
     }
 
     /// The clause for a field's `default`.
@@ -211,15 +271,14 @@ impl Ddl {
     ) -> Result<String> {
         let field = column.field;
         match (default.value(column)?, column.sql_type.is_some_and(has_default)) {
-            (Some(value), false) => Ok(format!(" DEFAULT {}", (self.tables.literal)(&fit(&value)?))),
+            (Some(value), false) => Ok(format!(" DEFAULT {}", (self.tables.literal)(&self.stored(fit(&value)?, column)?))),
             (Some(_), true) => Err(Error::invalid(format!(
                 "the field `{field}` has one default in `default = ..` and another in its `sql_type`; remove one, or write a bare `default`"
             ))),
             (None, true) => Ok(String::new()),
             // A counter is no default that a plain integer would want.
-            (None, false) => (self.tables.generated)(column.ty, is_whole_key)
+            (None, false) => self.generated(column, is_whole_key)
                 .filter(|_| !column.ty.is_integer() || column.filled == Filled::Generated)
-                .map(str::to_owned)
                 .ok_or_else(|| Error::invalid(format!(
                     "`create_table` does not know the default of the field `{field}`; write `default = ..`, or give it a `sql_type` with a DEFAULT"
                 ))),

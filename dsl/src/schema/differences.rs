@@ -79,7 +79,12 @@ fn compare_column(
         let brackets = if field.ty.is_list() { "[]" } else { "" };
         live.domains.contains(&format!("{name}{brackets}"))
     });
-    if !is_domain && !(catalog.fits)(field.ty, &live.sql_type) {
+    let fits_form = catalog.has_forms
+        && field
+            .form
+            .stored_type()
+            .is_some_and(|stored| (catalog.fits)(stored, &live.sql_type));
+    if !is_domain && !fits_form && !(catalog.fits)(field.ty, &live.sql_type) {
         report(&format!(
             "is `{}`, which does not match its field's `{}`",
             live.sql_type,

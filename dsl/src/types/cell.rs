@@ -56,6 +56,8 @@ pub enum Mismatch {
     NullElement,
     /// It is the text of no variant of an enum.
     Label,
+    /// It is in this stored form, which its field does not declare.
+    Form(super::StoredForm),
 }
 
 impl<'a> Cell<'a> {

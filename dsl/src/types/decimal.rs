@@ -11,6 +11,11 @@ listable!(Decimal);
 
 /// Reads a float to the 15 digits that it holds exactly, which also drops the noise of float sums.
 pub(crate) fn from_float(value: f64) -> Option<Decimal> {
+    // Most have few digits after the point. One division of two exact floats gives the float nearest to such a decimal.
+    let scaled = (value * 1e6).round();
+    if scaled.abs() < 1e15 && scaled / 1e6 == value {
+        return Some(Decimal::new(scaled as i64, 6).normalize());
+    }
     let text = format!("{value:.14e}");
     let (mantissa, exponent) = text.split_once('e')?;
     let digits: i128 = mantissa.replace('.', "").parse().ok()?;

@@ -318,6 +318,7 @@ pub struct ColumnDef {
     pub unique: bool,
     pub filled: Filled,
     pub sql_type: Option<&'static str>,
+    pub form: super::StoredForm,
 }
 
 /// Who gives a column its value.
@@ -329,6 +330,8 @@ pub enum Filled {
     Generated,
     /// The database always does.
     Computed,
+    /// Each write of ours sets it to the time, unless it names the column.
+    Updated,
 }
 
 /// The columns that an engine adds to its tables, and leaves out of `SELECT *`.
@@ -345,6 +348,27 @@ const fn is_system_column_in_lower_case(name: &[u8]) -> bool {
 }
 
 impl ColumnDef {
+    /// The same column in a declared form.
+    pub const fn in_form(self, form: super::StoredForm) -> Self {
+        assert!(
+            form.fits(self.ty),
+            "this `sqlite = ..` does not fit its field: `bytes`, `text`, `uppercase` and `hex` are for a UUID, and the others for a timestamp or a date"
+        );
+        Self { form, ..self }
+    }
+
+    /// The same column, marked `updated`.
+    pub const fn updated(self) -> Self {
+        assert!(
+            matches!(self.ty, Type::Timestamp | Type::TimestampUtc),
+            "an `updated` field is set to the time, so it must be a timestamp"
+        );
+        Self {
+            filled: Filled::Updated,
+            ..self
+        }
+    }
+
     /// Whether a struct's own form sends it, or, without `sends_generated`, its `New…` form.
     pub(crate) fn is_sent(&self, sends_generated: bool) -> bool {
         self.filled == Filled::Given || (sends_generated && self.filled == Filled::Generated)

@@ -32,6 +32,8 @@ mod rows;
 mod sent;
 pub(crate) mod shape;
 pub(crate) mod sql_type;
+pub(crate) mod stored_form;
+pub(crate) mod stored_values;
 #[cfg(feature = "time")]
 mod time;
 mod tuple;
@@ -48,6 +50,7 @@ pub(crate) use reader::{Cells, Decoded, Reader};
 pub(crate) use row::Row;
 pub(crate) use sent::Sent;
 pub(crate) use sql_type::SqlType;
+pub(crate) use stored_form::StoredForm;
 pub(crate) use value::SqlValue;
 
 /// Keeps a public trait from being implemented outside this crate.

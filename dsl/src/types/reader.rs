@@ -4,7 +4,7 @@ use super::cell::Mismatch;
 use super::field::StandsFor;
 use super::nesting::Nesting;
 use super::sql_type::Codec;
-use super::{Cell, ColumnDef, Row, SqlType, SqlValue, Type};
+use super::{Cell, ColumnDef, Row, SqlType, SqlValue, StoredForm, Type};
 use crate::error::{BoxError, Error};
 
 /// The error is boxed to keep each cell's result small.
@@ -20,6 +20,10 @@ pub trait Cells {
     fn describe(&self, at: usize) -> (String, String);
     /// Whether the column is an ENUM or a SET of MariaDB or MySQL, which sorts by the positions of its labels.
     fn is_label(&self, _at: usize) -> bool {
+        false
+    }
+    /// Whether a column can hold a time or a UUID in any [`StoredForm`], so that only ours is known to be compared rightly.
+    fn holds_any_form(&self) -> bool {
         false
     }
 }
@@ -40,6 +44,27 @@ impl Cells for &dyn Cells {
 
     fn is_label(&self, at: usize) -> bool {
         (**self).is_label(at)
+    }
+
+    fn holds_any_form(&self) -> bool {
+        (**self).holds_any_form()
+    }
+}
+
+/// One value, brought into the library's own form.
+struct Converted<'a>(&'a ColumnDef, &'a str);
+
+impl Cells for Converted<'_> {
+    fn cell(&self, _: usize) -> Cell<'_> {
+        Cell::Text(self.1.as_bytes())
+    }
+
+    fn width(&self) -> usize {
+        1
+    }
+
+    fn describe(&self, _: usize) -> (String, String) {
+        (self.0.name.text.to_owned(), "a number".to_owned())
     }
 }
 
@@ -70,6 +95,23 @@ impl<'a, C: Cells> Reader<'a, C> {
         fields: &'static [ColumnDef],
         at: usize,
     ) -> Decoded<F> {
+        // A `raw_query` gives a column as it is stored.
+        if const {
+            matches!(
+                R::__Shape::TYPE,
+                Some(Type::Timestamp | Type::TimestampUtc | Type::Date)
+            )
+        } && let Some(field) = fields.get(at).filter(|field| field.form != StoredForm::Own)
+            && let stored @ (Cell::Int(_) | Cell::Float(_)) = self.cells.cell(self.at)
+            && let Some(SqlValue::Text(text)) = field.form.read(stored, field.ty)
+        {
+            self.at += 1;
+            return R::decode(&mut Reader {
+                cells: &Converted(field, &text),
+                at: 0,
+            })
+            .map(R::into_field);
+        }
         match R::decode(self) {
             Ok(value) => Ok(value.into_field()),
             // A nested row has named its own column.
@@ -110,6 +152,19 @@ impl<'a, C: Cells> Reader<'a, C> {
         self.at += 1;
         let expected = std::any::type_name::<T>();
         match <T::Repr as Codec>::decode(cell) {
+            Ok(_)
+                if const { StoredForm::applies_to(T::TYPE) }
+                    && self.cells.holds_any_form()
+                    && StoredForm::of(cell, T::TYPE) != StoredForm::Own =>
+            {
+                Err(failure(
+                    self.cells,
+                    at,
+                    expected,
+                    Mismatch::Form(StoredForm::of(cell, T::TYPE)),
+                    None,
+                ))
+            }
             Ok(repr) => T::from_repr(repr).map_err(|source| {
                 let is_enum = matches!(
                     T::TYPE,
@@ -154,6 +209,7 @@ fn failure(
         Mismatch::Label => format!(
             "{sql_type} that is not a valid value of the enum; add the variant, or check its `rename_all`"
         ),
+        Mismatch::Form(form) => form.advice(),
         Mismatch::Range => format!("{sql_type} that is out of range"),
         Mismatch::Format => format!("{sql_type} that is not a valid value"),
     };

@@ -247,5 +247,6 @@ pub const fn column<R: Row>(
         unique,
         filled,
         sql_type,
+        form: super::StoredForm::Own,
     }
 }

@@ -145,7 +145,7 @@ fn on_postgres() {
     case.check_as_reader(grants, &code);
 }
 
-const DUMPS_ON_MYSQL: &str = "SELECT CONCAT('SELECT CONCAT_WS(0x2c, ', GROUP_CONCAT('IFNULL(HEX(BINARY `', REPLACE(column_name, '`', '``'), '`), 0x2d)'), ') FROM `', table_name, '`')
+const DUMPS_ON_MYSQL: &str = "SELECT CONCAT('SELECT CONCAT_WS(0x2c, ', GROUP_CONCAT('IFNULL(HEX(BINARY `', REPLACE(column_name, '`', '``'), '`), 0x2d)'), ') FROM `', MIN(table_name), '`')
             FROM information_schema.columns WHERE table_schema = DATABASE() GROUP BY BINARY table_name";
 
 #[test]

@@ -301,7 +301,7 @@ fn writes_by_subquery(db: &mut Db) {
         });
         match checks.db.dialect() {
             // MySQL lets a write read its own table only through a copy of the subquery's rows.
-            Dialect::MySql => assert_eq!(checks.db.run(&in_own_table).unwrap(), 1),
+            Dialect::MySql => assert_eq!(meter::rows_read(checks.db, |db| db.run(&in_own_table).unwrap()).0, 1),
             _ => checks.run(1, in_own_table),
         }
         let upsert = Item::insert([Item {

@@ -41,6 +41,8 @@ pub(super) struct Column {
     pub(super) fill: Fill,
     /// What MariaDB sets it to when its row changes.
     pub(super) on_update: Option<String>,
+    /// How its first rows are stored on SQLite.
+    pub(super) form: crate::types::StoredForm,
     /// `SELECT *` leaves it out.
     pub(super) is_hidden: bool,
     pub(super) comment: Option<String>,

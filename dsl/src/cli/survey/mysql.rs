@@ -293,6 +293,7 @@ impl ColumnRow {
             .split_once("on update ")
             .and_then(|(_, rest)| rest.split([',', ' ']).next());
         let column = Column {
+            form: crate::types::StoredForm::Own,
             holds: element.map(Holds::one),
             sql_type: self.sql_type(),
             not_null: self.not_null,

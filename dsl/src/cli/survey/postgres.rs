@@ -47,7 +47,8 @@ const TABLES: &str =
 
 const COLUMNS: &str = over_tables!(
     "SELECT t.name AS table_name, t.is_view, a.attname::TEXT AS name, a.atttypid::INT8 AS type_id,
-      FORMAT_TYPE(a.atttypid, a.atttypmod) AS sql_type, a.attndims > 1 AS has_dimensions, a.attnotnull AS not_null,
+      FORMAT_TYPE(a.atttypid, a.atttypmod) AS sql_type, a.attndims > 1 AS has_dimensions, 
+      a.attnotnull AND NOT EXISTS (SELECT FROM pg_constraint n WHERE n.conrelid = a.attrelid AND n.contype = 'n' AND NOT n.convalidated AND n.conkey[1] = a.attnum) AS not_null,
       a.attidentity <> '' AS is_identity, a.attidentity = 'a' AS is_always, a.attgenerated <> '' AS is_computed,
       a.attgenerated = 's' AS is_stored, PG_GET_EXPR(d.adbin, d.adrelid) AS default_sql, COL_DESCRIPTION(t.oid, a.attnum) AS comment
     FROM t JOIN pg_attribute a ON a.attrelid = t.oid LEFT JOIN pg_attrdef d ON d.adrelid = t.oid AND d.adnum = a.attnum
@@ -63,7 +64,7 @@ const INDEXES: &str = over_tables!(
     WHERE t.has_keys AND i.indisvalid AND k.place <= i.indnkeyatts ORDER BY t.oid, r.relname, k.place"
 );
 
-/// A reference to a partitioned table has a child for each partition.
+/// A reference to a partitioned table has a child for each partition. One with PERIOD matches by overlap, and not by equality.
 const REFERENCES: &str = over_tables!(
     "SELECT t.name, f.conname::TEXT, n.nspname::TEXT, p.relname::TEXT,
       CASE f.confdeltype WHEN 'a' THEN 'NO ACTION' WHEN 'r' THEN 'RESTRICT' WHEN 'c' THEN 'CASCADE' WHEN 'n' THEN 'SET NULL' ELSE 'SET DEFAULT' END,
@@ -71,7 +72,8 @@ const REFERENCES: &str = over_tables!(
       (SELECT attname::TEXT FROM pg_attribute WHERE attrelid = p.oid AND attnum = k.parents)
     FROM t JOIN pg_constraint f ON f.conrelid = t.oid JOIN pg_class p ON p.oid = f.confrelid JOIN pg_namespace n ON n.oid = p.relnamespace
       CROSS JOIN UNNEST(f.conkey, f.confkey) WITH ORDINALITY k (own, parents, place)
-    WHERE f.contype = 'f' AND f.conparentid = 0 ORDER BY t.oid, f.conname, k.place"
+    WHERE f.contype = 'f' AND f.conparentid = 0 AND TO_JSONB(f) ->> 'conperiod' IS DISTINCT FROM 'true'
+    ORDER BY t.oid, f.conname, k.place"
 );
 
 #[derive(Row)]
@@ -187,6 +189,7 @@ impl Types {
             sql_type.push_str("[]");
         }
         let column = Column {
+            form: crate::types::StoredForm::Own,
             name: row.name,
             holds,
             sql_type,

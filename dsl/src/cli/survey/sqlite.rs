@@ -14,7 +14,7 @@ use crate::cli::{Failure, Outcome};
 use crate::database::{Database, Executor};
 use crate::error::Result;
 use crate::query::own_sql::raw_query;
-use crate::types::Type;
+use crate::types::{Cell, StoredForm, Type};
 
 /// A pragma on a broken view, or on a virtual table whose module is missing, would fail the whole query.
 /// Those count no columns.
@@ -71,7 +71,7 @@ impl File {
     /// `None` for a server's URL. Diesel's users have a plain path in `DATABASE_URL`.
     pub(super) fn named_by(url: &str) -> Outcome<Option<Self>> {
         const SPECIAL: &AsciiSet = &CONTROLS.add(b'%').add(b'?');
-        let (path, parameters) = match url.strip_prefix("sqlite:") {
+        let (path, parameters) = match url.strip_prefix("sqlite:").or(url.strip_prefix("file:")) {
             Some(rest) => {
                 let rest = rest.strip_prefix("//").unwrap_or(rest);
                 let (path, parameters) = rest.split_once('?').unwrap_or((rest, ""));
@@ -125,16 +125,68 @@ async fn rows(db: &Database) -> Result<Rows> {
     }
     let definitions: Vec<(String, String)> = db.fetch_all(&raw_query(DEFINITIONS, ())).await?;
     let definitions: HashMap<_, _> = definitions.into_iter().collect();
-    let columns = db.fetch_all(&raw_query(COLUMNS, ())).await?;
+    let columns: Vec<ColumnRow> = db.fetch_all(&raw_query(COLUMNS, ())).await?;
+    let mut columns: Vec<_> = columns
+        .into_iter()
+        .map(|row| column(row, &definitions))
+        .collect();
+    for (table, column) in columns
+        .iter_mut()
+        .filter(|(table, _)| definitions.contains_key(table))
+    {
+        if let Some(Holds {
+            element: Element::Builtin(ty),
+            ..
+        }) = column.holds
+            && StoredForm::applies_to(ty)
+        {
+            column.form = stored_form(db, table, &column.name, ty).await?;
+        }
+    }
     Ok(Rows {
         tables: db.fetch_all(&raw_query(TABLES, ())).await?,
-        columns: columns
-            .into_iter()
-            .map(|row| column(row, &definitions))
-            .collect(),
+        columns,
         indexes: db.fetch_all(&raw_query(INDEXES, ())).await?,
         references: db.fetch_all(&raw_query(REFERENCES, ())).await?,
     })
+}
+
+/// The form of a column's first values. Where texts of several forms are mixed, it is the one that reads them all.
+async fn stored_form(db: &Database, table: &str, column: &str, ty: Type) -> Result<StoredForm> {
+    let ddl = db.engine().await?.ddl()?;
+    let [table, column] = [table, column].map(|name| {
+        ddl.path([name].into_iter())
+            .replace('{', "{{")
+            .replace('}', "}}")
+    });
+    // The program ends soon, so it can afford to keep the text.
+    let sql = format!("SELECT TYPEOF({column}), CAST({column} AS BLOB) FROM {table} WHERE {column} IS NOT NULL LIMIT 100").leak();
+    let samples: Vec<(String, Vec<u8>)> = db.fetch_all(&raw_query(sql, ())).await?;
+    let cells = samples.iter().map(|(storage, bytes)| {
+        let text = str::from_utf8(bytes).unwrap_or_default();
+        match storage.as_str() {
+            "integer" => text.parse().map_or(Cell::Other, Cell::Int),
+            "real" => text.parse().map_or(Cell::Other, Cell::Float),
+            "text" => Cell::Text(bytes),
+            _ => Cell::Bytes(bytes),
+        }
+    });
+    let cells: Vec<_> = cells.collect();
+    let mut forms: Vec<_> = cells.iter().map(|cell| StoredForm::of(*cell, ty)).collect();
+    // Noon is an integer among Julian days, and so is a time in 1970 among milliseconds.
+    forms.sort_by_key(|form| *form == StoredForm::UnixSeconds);
+    let reads_all = |form: &StoredForm| {
+        (*form == StoredForm::Own || form.fits(ty))
+            && cells
+                .iter()
+                .all(|cell| form.accepts(*cell, ty) && form.read(*cell, ty).is_some())
+    };
+    let mixed = (!cells.is_empty()).then_some(StoredForm::AnyText);
+    Ok(forms
+        .into_iter()
+        .chain(mixed)
+        .find(reads_all)
+        .unwrap_or(StoredForm::Own))
 }
 
 type ColumnRow = (String, String, String, bool, Option<String>, u8, bool);
@@ -167,6 +219,7 @@ fn column(row: ColumnRow, definitions: &HashMap<String, String>) -> (String, Col
         declared.to_ascii_uppercase()
     };
     let column = Column {
+        form: StoredForm::Own,
         name,
         holds: builtin(&sql_type).map(|ty| Holds::one(Element::Builtin(ty))),
         sql_type,

@@ -16,6 +16,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
     spelling: SPELLING,
     can: Capabilities {
         merges_ranges: true,
+        longest_sort_key: Some(1000),
         aggregate_filters: false,
         median: false,
         series: false,
@@ -280,9 +281,13 @@ fn generated(ty: Type, is_whole_key: bool) -> Option<&'static str> {
     match ty {
         _ if ty.is_integer() && is_whole_key => Some(" AUTO_INCREMENT"),
         Type::Timestamp | Type::TimestampUtc => Some(" DEFAULT (UTC_TIMESTAMP(6))"),
-        Type::Uuid => Some(" DEFAULT (UUID())"),
-        // Under EMPTY_STRING_IS_NULL, `''` would be NULL.
-        Type::UuidBytes => Some(" DEFAULT (UNHEX(REPLACE(UUID(), '-', SPACE(0))))"),
+        // `UUID()` is of version 1, where one value tells the next.
+        Type::Uuid => Some(
+            " DEFAULT (LOWER(CONCAT(HEX(RANDOM_BYTES(4)), '-', HEX(RANDOM_BYTES(2)), '-4', SUBSTR(HEX(RANDOM_BYTES(2)), 2), '-8', SUBSTR(HEX(RANDOM_BYTES(2)), 2), '-', HEX(RANDOM_BYTES(6)))))",
+        ),
+        Type::UuidBytes => Some(
+            " DEFAULT (UNHEX(CONCAT(HEX(RANDOM_BYTES(6)), '4', SUBSTR(HEX(RANDOM_BYTES(2)), 2), '8', SUBSTR(HEX(RANDOM_BYTES(8)), 2))))",
+        ),
         _ => None,
     }
 }

@@ -46,6 +46,7 @@ const MYSQL: Engine = Engine {
     },
     can: Capabilities {
         merges_ranges: true,
+        longest_sort_key: Some(500),
         indexes_order_by_null: false,
         aggregate_filters: false,
         median: false,

@@ -57,6 +57,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         nul_in_text: false,
         refuses,
         writes: Some(Writes {
+            refuses_repeated_keys: true,
             array_inserts: true,
             ..Writes::ALL
         }),

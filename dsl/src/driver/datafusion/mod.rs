@@ -99,7 +99,7 @@ impl AsyncBackend for &SessionContext {
 fn target() -> Target {
     Target {
         engine: Engine::of(Dialect::DataFusion),
-        plain_text: false,
+        is_for_driver: false,
     }
 }
 

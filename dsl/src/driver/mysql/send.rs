@@ -58,7 +58,7 @@ impl<D: Driver> AsyncBackend for Session<'_, D> {
     fn target(&self) -> Target {
         Target {
             engine: self.engine,
-            plain_text: false,
+            is_for_driver: false,
         }
     }
 
@@ -113,6 +113,18 @@ impl<D: Driver> AsyncBackend for Session<'_, D> {
 }
 
 impl<'a, D: Driver> Session<'a, D> {
+    /// The server numbers its sessions. After a restart it starts again, and the rest still tells whose rows a session sees.
+    #[cfg(feature = "cache")]
+    pub(crate) fn name(&self) -> String {
+        let (id, options) = (self.driver.conn().id(), self.driver.conn().opts());
+        let server = (
+            options.ip_or_hostname(),
+            options.tcp_port(),
+            options.socket(),
+        );
+        format!("{:?}", (server, id, options.user(), options.db_name()))
+    }
+
     /// What the server's last reply said. After an error it said nothing, and this may be true in vain.
     pub(crate) fn was_in_transaction(&self) -> bool {
         is_in_transaction(status(self.driver.conn()), self.engine.dialect)

@@ -15,7 +15,7 @@ use mysql_async::{
 };
 
 /// A connection or a transaction of the driver's.
-pub trait Driver: Queryable {
+pub trait Driver: Queryable + Sync {
     fn conn(&self) -> &Conn;
 
     fn has_unread_rows(&mut self) -> bool;

@@ -101,7 +101,7 @@ impl Connection for tokio_postgres::Transaction<'_> {
 pub(crate) fn target() -> Target {
     Target {
         engine: Engine::of(Dialect::Postgres),
-        plain_text: true,
+        is_for_driver: true,
     }
 }
 
@@ -160,7 +160,7 @@ impl AsyncBackend for Session<'_> {
 
 impl<'a> Session<'a> {
     /// The one value of a query of ours, as text.
-    async fn ask(self, sql: &str) -> Result<String> {
+    pub(crate) async fn ask(self, sql: &str) -> Result<String> {
         let answer = self.client.simple_query(sql).await.map_err(failure)?;
         let value = answer.iter().find_map(|message| match message {
             SimpleQueryMessage::Row(row) => row.try_get(0).ok()?,

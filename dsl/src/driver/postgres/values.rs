@@ -92,10 +92,7 @@ fn other_type(value: &SqlValue) -> Type {
         SqlValue::Date(_) => Type::DATE,
         #[cfg(feature = "chrono")]
         SqlValue::Time(_) => Type::TIME,
-        #[cfg(feature = "chrono")]
-        SqlValue::Timestamp(_) => Type::TIMESTAMP,
-        #[cfg(feature = "chrono")]
-        SqlValue::TimestampUtc(_) => Type::TIMESTAMPTZ,
+        // A timestamp takes its column's type. A cast between `timestamp` and `timestamptz` would go through the session's zone.
         #[cfg(feature = "uuid")]
         SqlValue::Uuid(_) => Type::UUID,
         #[cfg(feature = "rust_decimal")]
@@ -123,7 +120,9 @@ fn write_other(value: &SqlValue, out: &mut BytesMut) {
             out.put_slice(array_literal(values.iter()).as_bytes())
         }
         #[cfg(feature = "chrono")]
-        value @ SqlValue::TimestampUtc(_) => out.put_slice((value.to_text() + "+00").as_bytes()),
+        value @ (SqlValue::Timestamp(_) | SqlValue::TimestampUtc(_)) => {
+            out.put_slice((value.to_text() + "+00").as_bytes())
+        }
         value => out.put_slice(value.to_text().as_bytes()),
     }
 }

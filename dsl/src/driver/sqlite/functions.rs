@@ -8,54 +8,108 @@ use std::collections::VecDeque;
 use rusqlite::functions::{Aggregate, Context, FunctionFlags, WindowAggregate};
 use rusqlite::{Connection, Result};
 
+#[cfg(feature = "rust_decimal")]
+use super::decimals;
+use super::forms;
+use crate::types::stored_values::Aim;
+
 const PURE: FunctionFlags = FunctionFlags::SQLITE_UTF8.union(FunctionFlags::SQLITE_DETERMINISTIC);
 
-#[derive(Clone, Copy)]
-pub(super) enum Added {
-    Deviation,
-    Median,
-    SplitPart,
-    Regexp,
+/// A function that we can add.
+pub(super) struct Added {
+    name: &'static str,
+    /// Arguments that it takes.
+    arguments: &'static str,
+    /// `None` if it needs a feature that is off.
+    add: Option<fn(&Connection, &str) -> Result<()>>,
 }
+
+macro_rules! scalar {
+    ($name:literal, $arguments:literal, $count:literal, $function:expr) => {
+        Added {
+            name: $name,
+            arguments: $arguments,
+            add: Some(|conn, name| conn.create_scalar_function(name, $count, PURE, $function)),
+        }
+    };
+}
+
+macro_rules! window {
+    ($name:literal, $function:expr) => {
+        Added {
+            name: $name,
+            arguments: "0",
+            add: Some(|conn, name| conn.create_window_function(name, 1, PURE, $function)),
+        }
+    };
+}
+
+const ALL: &[Added] = &[
+    window!("stddev_samp", Deviation),
+    Added {
+        name: "median",
+        arguments: "0",
+        add: Some(|conn, name| conn.create_aggregate_function(name, 1, PURE, Median)),
+    },
+    scalar!("split_part", "0, 0, 0", 3, |call| split_part(call)),
+    #[cfg(feature = "regex")]
+    scalar!("regexp", "0, 0", 2, |call| regexp(call)),
+    #[cfg(not(feature = "regex"))]
+    Added {
+        name: "regexp",
+        arguments: "0, 0",
+        add: None,
+    },
+    scalar!("dsl_read", "0, 0", 2, |call| forms::read(call)),
+    scalar!("dsl_store", "0, 0", 2, |call| forms::store(
+        call,
+        Aim::Exact
+    )),
+    scalar!("dsl_lowest", "0, 0", 2, |call| forms::store(
+        call,
+        Aim::Lowest
+    )),
+    scalar!("dsl_highest", "0, 0", 2, |call| forms::store(
+        call,
+        Aim::Highest
+    )),
+    #[cfg(feature = "rust_decimal")]
+    scalar!("dsl_add", "0, 0", 2, |call| decimals::combine(
+        call,
+        rust_decimal::Decimal::checked_add
+    )),
+    #[cfg(feature = "rust_decimal")]
+    scalar!("dsl_subtract", "0, 0", 2, |call| decimals::combine(
+        call,
+        rust_decimal::Decimal::checked_sub
+    )),
+    #[cfg(feature = "rust_decimal")]
+    scalar!("dsl_remainder", "0, 0", 2, |call| decimals::remainder(call)),
+    #[cfg(feature = "rust_decimal")]
+    window!("dsl_sum", decimals::Total::Sum),
+    #[cfg(feature = "rust_decimal")]
+    window!("dsl_avg", decimals::Total::Average),
+];
 
 impl Added {
     /// Those that a statement names and the connection lacks. SQLite's error would not tell us: it may go on after
     /// a missing function, and report a later fault that only follows from it.
-    pub(super) fn missing(conn: &Connection, sql: &str) -> Vec<Self> {
+    pub(super) fn missing(conn: &Connection, sql: &str) -> Vec<&'static Self> {
         let sql = sql.to_ascii_lowercase();
-        let is_missing = |function: &Self| {
-            let (name, arguments) = function.signature();
+        let is_missing = |Self {
+                              name, arguments, ..
+                          }: &&Self| {
             sql.contains(name)
                 && conn
                     .prepare(&format!("SELECT {name}({arguments})"))
                     .is_err_and(|error| error.to_string().starts_with("no such function"))
         };
-        let all = [Self::Deviation, Self::Median, Self::SplitPart, Self::Regexp];
-        all.into_iter().filter(is_missing).collect()
-    }
-
-    /// Its name, and arguments that it takes.
-    fn signature(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Deviation => ("stddev_samp", "0"),
-            Self::Median => ("median", "0"),
-            Self::SplitPart => ("split_part", "0, 0, 0"),
-            Self::Regexp => ("regexp", "0, 0"),
-        }
+        ALL.iter().filter(is_missing).collect()
     }
 
     /// `None` if it needs a feature that is off.
-    pub(super) fn add_to(self, conn: &Connection) -> Option<Result<()>> {
-        let (name, _) = self.signature();
-        Some(match self {
-            Self::Deviation => conn.create_window_function(name, 1, PURE, Deviation),
-            Self::Median => conn.create_aggregate_function(name, 1, PURE, Median),
-            Self::SplitPart => conn.create_scalar_function(name, 3, PURE, |call| split_part(call)),
-            #[cfg(feature = "regex")]
-            Self::Regexp => conn.create_scalar_function(name, 2, PURE, |call| regexp(call)),
-            #[cfg(not(feature = "regex"))]
-            Self::Regexp => return None,
-        })
+    pub(super) fn add_to(&self, conn: &Connection) -> Option<Result<()>> {
+        self.add.map(|add| add(conn, self.name))
     }
 }
 

@@ -17,6 +17,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "rust_decimal")]
+mod decimals;
+mod forms;
 mod functions;
 mod rows;
 pub(crate) mod send;

@@ -48,7 +48,7 @@ connections!(
 pub(crate) fn target() -> Target {
     Target {
         engine: Engine::of(Dialect::Sqlite),
-        plain_text: false,
+        is_for_driver: true,
     }
 }
 
@@ -287,6 +287,9 @@ pub(crate) fn failure(error: rusqlite::Error) -> Error {
             Failure::Kind(ErrorKind::Busy, summary)
         }
         Some(ffi::SQLITE_INTERRUPT) => Failure::Kind(ErrorKind::Timeout, summary),
+        _ if summary.starts_with(super::forms::UNREADABLE) => {
+            Failure::Kind(ErrorKind::Decode, summary)
+        }
         _ if summary.starts_with("no such column") => {
             Failure::Caused(Cause::UnreadableColumn, summary)
         }

@@ -1,6 +1,6 @@
 //! Values to and from SQLite. These are the stored forms, so they never change.
 
-use rusqlite::types::{Null, ValueRef};
+use rusqlite::types::{Null, Value, ValueRef};
 
 use super::send::failure;
 use crate::error::{Error, Result};
@@ -55,17 +55,37 @@ fn bind_other(
     }
 }
 
+#[inline]
+pub(super) fn cell(value: ValueRef<'_>) -> Cell<'_> {
+    match value {
+        ValueRef::Null => Cell::Null,
+        ValueRef::Integer(value) => Cell::Int(value),
+        ValueRef::Real(value) => Cell::Float(value),
+        ValueRef::Text(text) => Cell::Text(text),
+        ValueRef::Blob(bytes) => Cell::Bytes(bytes),
+    }
+}
+
+/// A value of one of SQLite's own types, as a function gives it.
+pub(super) fn plain(value: SqlValue) -> Value {
+    match value {
+        SqlValue::Int(value) => Value::Integer(value),
+        SqlValue::Float(value) => Value::Real(value),
+        SqlValue::Bytes(bytes) => Value::Blob(bytes),
+        SqlValue::Text(text) => Value::Text(text),
+        _ => Value::Null,
+    }
+}
+
 impl Cells for rusqlite::Row<'_> {
     #[inline]
     fn cell(&self, at: usize) -> Cell<'_> {
-        match self.get_ref(at) {
-            Ok(ValueRef::Null) => Cell::Null,
-            Ok(ValueRef::Integer(value)) => Cell::Int(value),
-            Ok(ValueRef::Real(value)) => Cell::Float(value),
-            Ok(ValueRef::Text(text)) => Cell::Text(text),
-            Ok(ValueRef::Blob(bytes)) => Cell::Bytes(bytes),
-            Err(_) => Cell::Other,
-        }
+        self.get_ref(at).map_or(Cell::Other, cell)
+    }
+
+    #[inline]
+    fn holds_any_form(&self) -> bool {
+        true
     }
 
     fn width(&self) -> usize {

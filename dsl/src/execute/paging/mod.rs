@@ -1,6 +1,7 @@
 //! `fetch_page`: makes the page's query from a cursor, and the next cursors from its rows.
 
 mod cursor;
+mod long_keys;
 
 use std::any::TypeId;
 
@@ -13,6 +14,7 @@ use crate::plan::{Expr, Query};
 use crate::rewrite::keyset::{Key, Ordered, Start};
 use crate::types::{Cell, Cells, Reader, Row, Type};
 pub use cursor::Cursor;
+use long_keys::LongKeys;
 
 /// Some rows of a query, and where the pages beside them start.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -49,6 +51,7 @@ pub(crate) struct Paging<'a, R> {
     /// The keys of the first row read, and of the last.
     nearest: Vec<u8>,
     furthest: Vec<u8>,
+    long_keys: LongKeys,
 }
 
 impl<'a, R: Row> Paging<'a, R> {
@@ -83,6 +86,7 @@ impl<'a, R: Row> Paging<'a, R> {
                 has_more: false,
                 nearest: Vec::new(),
                 furthest: Vec::new(),
+                long_keys: LongKeys::default(),
             },
             query,
         ))
@@ -136,6 +140,10 @@ impl<R: Row> Sink for Paging<'_, R> {
     }
 
     fn row(&mut self, cells: &impl Cells) -> Result<()> {
+        if let Some(longest) = self.engine.can.longest_sort_key {
+            let keys = (R::WIDTH..cells.width()).map(|at| cells.cell(at));
+            self.long_keys.check(keys, longest)?;
+        }
         if self.rows.len() as u64 == self.size {
             self.has_more = true;
             return Ok(());

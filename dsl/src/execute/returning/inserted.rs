@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::execute::job::Job;
 use crate::execute::sink::{Found, Sink};
-use crate::execute::{inserts, send};
+use crate::execute::{repeated_keys, send};
 use crate::plan::write::{Action, Conflict, Plan, Rows, ValueRows, Write};
 use crate::plan::{Expr, Op, Query, SortKey, Source, Step, function};
 use crate::types::{Filled, PackedValues, Scope, Sent, SqlValue, Type};
@@ -40,7 +40,7 @@ impl<B: AsyncBackend> Steps<'_, B> {
             )?;
         }
         let mut rows = self.new_rows(plain).await?;
-        inserts::refuse_repeated_keys(&with_rows(plain, &rows))?;
+        repeated_keys::refuse_in_values(&with_rows(plain, &rows))?;
         let mut finders = Vec::with_capacity(rows.len());
         for row in &mut rows {
             finders.push(self.finder(plain, row)?);

@@ -3,6 +3,7 @@
 //! We lock the rows and read their keys, write them by those keys, and read them by key again. Each read
 //! takes a lock, since a plain one would see the transaction's older snapshot of a row that the write left unchanged.
 
+mod guarded;
 mod inserted;
 
 use super::backend::AsyncBackend;
@@ -10,7 +11,7 @@ use super::job::Job;
 use super::send;
 use super::sink::{Found, Sink};
 use super::statement::Request;
-use crate::dialect::Locks;
+use crate::dialect::{Locks, Upsert};
 use crate::error::Result;
 use crate::plan::inspect::Survey;
 use crate::plan::write::{Action, Plan, Write};
@@ -28,8 +29,15 @@ pub(super) fn is_emulated(write: &Write, target: Target) -> bool {
             Action::Update { .. } => writes.returning_on_update,
             Action::Delete { .. } => writes.returning_on_delete,
         });
-    lacks_it
-        && !write.returning.is_empty()
+    let is_guarded = write.conflict().is_some()
+        && !write.filter.is_empty()
+        && !write.assignments.is_empty()
+        && target
+            .engine
+            .can
+            .writes
+            .is_some_and(|writes| writes.upsert == Upsert::OnDuplicateKey);
+    (is_guarded || (lacks_it && !write.returning.is_empty()))
         && !write.is_empty()
         && target.engine.can.locks != Locks::None
 }
@@ -65,7 +73,10 @@ pub(super) async fn send<B: AsyncBackend>(
         ..write.clone()
     };
     if let Action::Insert { .. } = write.action {
-        return steps.insert(&plain, sink).await;
+        return match write.filter.is_empty() || write.assignments.is_empty() {
+            true => steps.insert(&plain, sink).await,
+            false => steps.guarded_upsert(&plain, sink).await,
+        };
     }
     if matches!(write.action, Action::Delete { .. })
         && stable_key(write).is_none()

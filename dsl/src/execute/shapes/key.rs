@@ -92,10 +92,13 @@ impl Key {
         target: Target,
         values: &mut Values<'a>,
     ) -> Option<()> {
-        let Target { engine, plain_text } = target;
+        let Target {
+            engine,
+            is_for_driver,
+        } = target;
         self.words.clear();
         self.words
-            .push(engine.number() as u64 | u64::from(plain_text) << 8 | variant(&plan) << 16);
+            .push(engine.number() as u64 | u64::from(is_for_driver) << 8 | variant(&plan) << 16);
         let mut describer = Describer {
             words: &mut self.words,
             values,

@@ -73,7 +73,7 @@ mod tests {
         let (sum, mut values) = (lit(a) + b, Values::default());
         let target = Target {
             engine: Engine::of(dialect),
-            plain_text: false,
+            is_for_driver: false,
         };
         template(sum.request(), target, &mut values).map(|_| values.to_vec())
     }

@@ -36,6 +36,10 @@ pub(crate) static SUM: Func = &Function {
     determinism: Determinism::Deterministic,
     role: Role::Plain,
     sql: Sql::ByEngine(|call| {
+        if call.is_exact_on_sqlite() {
+            return atom("DSL_SUM({0}){w}").needing(crate::plan::Settings::ADDED_FUNCTIONS);
+        }
+
         let written = match call.dialect {
             // Its sum of big integers is a NUMERIC, whose division would not truncate.
             Postgres if call.argument.is_integer() => atom("SUM({0}){w}::BIGINT"),
@@ -52,6 +56,10 @@ pub(crate) static AVG: Func = &Function {
     determinism: Determinism::Deterministic,
     role: Role::Plain,
     sql: Sql::ByEngine(|call| {
+        if call.is_exact_on_sqlite() {
+            return atom("DSL_AVG({0}){w}").needing(crate::plan::Settings::ADDED_FUNCTIONS);
+        }
+
         let written = match call.dialect {
             // A decimal quotient gains only four digits, so the dividend is given more.
             MySql | MariaDb if call.argument == Type::Decimal => {

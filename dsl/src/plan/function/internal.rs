@@ -94,6 +94,29 @@ pub(crate) static DROP_NOISE: Func = &Function {
     }),
 };
 
+/// A stored boolean as 0 or 1.
+pub(crate) static TRUTH: Func = &Function {
+    name: "truth",
+    returns: Returns::SameType,
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::Standard(atom("({0=} <> 0)")),
+};
+
+/// One of MySQL's documents as the text by which it can be told from others.
+pub(crate) static DOCUMENT_TEXT: Func = &Function {
+    name: "document_text",
+    returns: Returns::SameType,
+    nulls: Nulls::IfAnyArgumentIs,
+    determinism: Determinism::Deterministic,
+    role: Role::Plain,
+    sql: Sql::Standard(
+        atom("(CAST(CAST({0} AS JSON) AS CHAR) COLLATE utf8mb4_0900_bin)")
+            .needing(crate::plan::Settings::LONG_SORT_KEYS),
+    ),
+};
+
 /// A boolean as the number that is stored, which is what it sorts by.
 pub(crate) static AS_NUMBER: Func = &Function {
     name: "as_number",

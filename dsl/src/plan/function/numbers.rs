@@ -12,7 +12,12 @@ pub(crate) static ADD: Func = &Function {
     nulls: Nulls::IfAnyArgumentIs,
     determinism: Determinism::Deterministic,
     role: Role::Combines,
-    sql: Sql::ByEngine(|call| sum("{0=} + {1*}").noisy_on_sqlite(call)),
+    sql: Sql::ByEngine(|call| {
+        if call.is_exact_on_sqlite() {
+            return atom("DSL_ADD({0}, {1})").needing(crate::plan::Settings::ADDED_FUNCTIONS);
+        }
+        sum("{0=} + {1*}").noisy_on_sqlite(call)
+    }),
 };
 
 pub(crate) static SUB: Func = &Function {
@@ -21,7 +26,12 @@ pub(crate) static SUB: Func = &Function {
     nulls: Nulls::IfAnyArgumentIs,
     determinism: Determinism::Deterministic,
     role: Role::Combines,
-    sql: Sql::ByEngine(|call| sum("{0=} - {1*}").noisy_on_sqlite(call)),
+    sql: Sql::ByEngine(|call| {
+        if call.is_exact_on_sqlite() {
+            return atom("DSL_SUBTRACT({0}, {1})").needing(crate::plan::Settings::ADDED_FUNCTIONS);
+        }
+        sum("{0=} - {1*}").noisy_on_sqlite(call)
+    }),
 };
 
 pub(crate) static MUL: Func = &Function {
@@ -62,6 +72,10 @@ pub(crate) static REM: Func = &Function {
     determinism: Determinism::Deterministic,
     role: Role::Plain,
     sql: Sql::ByEngine(|call| {
+        if call.is_exact_on_sqlite() {
+            return atom("DSL_REMAINDER({0}, {1})").needing(crate::plan::Settings::ADDED_FUNCTIONS);
+        }
+
         let written = match call.dialect {
             // It has this only for NUMERIC. A direct cast to that keeps 6 or 15 digits, and one through text keeps all.
             Postgres if call.argument.is_float() => {

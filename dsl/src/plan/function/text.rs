@@ -105,10 +105,15 @@ pub(crate) static ENDS_WITH: Func = &Function {
     determinism: Determinism::Deterministic,
     role: Role::Matches(Pattern::End),
     sql: Sql::ByEngine(|call| match call.dialect {
+        // LIKE would see the spaces that pad a `char(n)`.
+        Postgres if call.has_bound_pattern => comparison("{0!}::TEXT LIKE {1c}"),
         Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion if call.has_bound_pattern => {
             by_pattern(call)
         }
-        Sqlite => comparison("SUBSTR({0}, -LENGTH({1}), LENGTH({1})) = {1=}"),
+        // Its functions of text stop at a NUL, and those of bytes do not.
+        Sqlite => comparison(
+            "COALESCE(SUBSTR(CAST({0} AS BLOB), -LENGTH(CAST({1} AS BLOB)), LENGTH(CAST({1} AS BLOB))), CAST({0} AS BLOB)) = CAST({1} AS BLOB)",
+        ),
         DataFusion => atom("ENDS_WITH({0}, {1})"),
         Postgres | MySql | MariaDb | Doris => comparison("RIGHT({0}, CHAR_LENGTH({1})) = {1=}"),
     }),

@@ -15,6 +15,8 @@ pub struct ValueRows {
     pub(crate) count: usize,
     /// The places in a row that some rows leave out, and others do not.
     pub(crate) gaps: Vec<usize>,
+    /// Further columns, for which each row sends `now()`.
+    pub(crate) stamped: Vec<usize>,
 }
 
 impl ValueRows {
@@ -23,6 +25,7 @@ impl ValueRows {
             values: Arc::new(values),
             count,
             gaps: Vec::new(),
+            stamped: Vec::new(),
         }
     }
 
@@ -127,7 +130,10 @@ impl Write {
             let mut part = self.clone();
             part.action = Action::Insert {
                 columns,
-                rows: Rows::Values(ValueRows::full(values, count)),
+                rows: Rows::Values(ValueRows {
+                    stamped: rows.stamped.clone(),
+                    ..ValueRows::full(values, count)
+                }),
                 conflict: Some(conflict.clone()),
             };
             part.assign_all_sent();

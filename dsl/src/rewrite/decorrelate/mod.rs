@@ -76,7 +76,7 @@ impl Decorrelation {
             return Ok(node.with_args(args));
         };
         let engine = self.policy.engine;
-        let is_row_of_subqueries = used.operands.len() > 1
+        let is_row_of_subqueries = matches!(used.usage, Usage::In { width: 2.., .. })
             && used
                 .operands
                 .iter()

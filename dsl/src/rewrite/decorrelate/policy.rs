@@ -77,7 +77,7 @@ impl Policy {
         // MariaDB takes no subquery in the tuple on the left of IN. A search of an array or a document is
         // one, and there the error can even crash the server. So we join instead.
         if !engine.can.subqueries_in_rows
-            && used.operands.len() > 1
+            && matches!(used.usage, Usage::In { width: 2.., .. })
             && used.operands.iter().any(|operand| {
                 operand.has(Contents::SUBQUERY | Contents::SEARCH)
                     || self.statement.intersects(Contents::SELECTED_SUBQUERY)
@@ -121,7 +121,7 @@ impl Policy {
                 used,
                 Target {
                     engine: self.engine,
-                    plain_text: false,
+                    is_for_driver: false,
                 },
             )
         };

@@ -168,7 +168,11 @@ impl<'a> Keyed<'a> {
             Step::Unnest(_) => {
                 let width = self.query.width;
                 self.row.extend([width, width + 1]);
-                self.origins.extend(Origin::by_position(2));
+                let mut added = Origin::by_position(2)
+                    .into_iter()
+                    .map(|origin| origin.beside(&self.origins));
+                let added = [added.next(), added.next().map(Origin::as_position)];
+                self.origins.extend(added.into_iter().flatten());
                 self.identity
                     .iter_mut()
                     .for_each(|identity| identity.push(width + 1));

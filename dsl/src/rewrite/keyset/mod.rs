@@ -11,9 +11,10 @@ mod seek;
 use super::collections::postpone_subqueries;
 use crate::dialect::{Booleans, Engine};
 use crate::error::{Error, Result};
-use crate::plan::{Direction, Expr, Item, Query, Step, function};
+use crate::plan::{Contents, Direction, Expr, Item, Query, Step, function};
 use crate::types::{Scope, SqlValue, Type};
 use keyed::Keyed;
+use origin::Origin;
 
 /// A query in an order with no ties.
 pub(crate) struct Ordered {
@@ -61,11 +62,12 @@ impl Ordered {
     /// `arguments` are those of a prepared statement.
     pub(crate) fn new(query: &Query, arguments: &[SqlValue], engine: &Engine) -> Result<Self> {
         query.facts.check()?;
+        let reveals_keys = query.has(Contents::REVEALED_KEYS);
         let mut query = query.clone();
         let postponed = postpone_subqueries(&mut query);
         let keyed = Keyed::of(&query, arguments)?;
         let (visible, columns) = (keyed.visible(), keyed.query.columns(0));
-        let row = match postponed {
+        let row: Vec<_> = match postponed {
             Some(items) => items
                 .into_iter()
                 .map(|item| Item {
@@ -75,6 +77,11 @@ impl Ordered {
                 .collect(),
             None => visible.into_iter().map(Item::from).collect(),
         };
+        let selected: Vec<_> = row
+            .iter()
+            .map(|item| Origin::of(&item.expr, &keyed.origins, arguments))
+            .collect();
+        let selected: Vec<_> = selected.iter().collect();
         let (mut keys, mut id) = (Vec::new(), crc32fast::Hasher::new());
         for (at, direction) in keyed.unique_order()? {
             let (column, origin) = columns
@@ -84,6 +91,11 @@ impl Ordered {
             if !is_plain(column) {
                 return Err(Error::invalid(
                     "`fetch_page` cannot page by an array, a collection or JSON; sort by plain values, and let the rows have a key of plain values",
+                ));
+            }
+            if !reveals_keys && !origin.follows_from(&selected) {
+                return Err(Error::invalid(
+                    "a cursor of `fetch_page` holds its row's sort keys for anyone to read, and this query sorts by a value that it does not select; select it, or call `reveal_sort_keys()` if it is no secret",
                 ));
             }
             id.update(&origin.digest.to_le_bytes());

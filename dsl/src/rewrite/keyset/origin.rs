@@ -2,18 +2,22 @@
 //!
 //! A cursor outlives its process, so this uses only names and values, never an address.
 
+use std::sync::Arc;
+
 use crc32fast::Hasher;
 
 use crate::dialect_name::Dialect;
-use crate::plan::{Callee, Expr, Op, Query, Source};
+use crate::plan::{Callee, Contents, Expr, Op, Query, Source};
 use crate::schema::TableDef;
 use crate::types::{Scope, SqlValue};
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Origin {
     pub(super) digest: u32,
     /// It is a table's column as it is stored.
     pub(super) is_stored: bool,
+    /// The values that it is computed from, if it tells no more than they do. A primary key needs none.
+    made_of: Option<Arc<[Origin]>>,
 }
 
 impl Origin {
@@ -31,6 +35,7 @@ impl Origin {
             .map(|column| Self {
                 digest: digest(column.name.text),
                 is_stored: true,
+                made_of: column.primary_key.then(Arc::default),
             })
             .collect()
     }
@@ -42,8 +47,28 @@ impl Origin {
             .map(|digest| Self {
                 digest,
                 is_stored: false,
+                made_of: None,
             })
             .collect()
+    }
+
+    /// The position of an array's element, which tells nothing of the element.
+    pub(super) fn as_position(self) -> Self {
+        Self {
+            made_of: Some(Arc::default()),
+            ..self
+        }
+    }
+
+    /// Whether whoever sees these values learns nothing from this one.
+    pub(super) fn follows_from(&self, shown: &[&Self]) -> bool {
+        shown
+            .iter()
+            .any(|other| other.digest == self.digest && other.is_stored == self.is_stored)
+            || self
+                .made_of
+                .as_ref()
+                .is_some_and(|inputs| inputs.iter().all(|input| input.follows_from(shown)))
     }
 
     /// The same column on the right of a join whose left side has it too, as in a self join.
@@ -57,14 +82,20 @@ impl Origin {
     pub(super) fn of(value: &Expr, row: &[Self], arguments: &[SqlValue]) -> Self {
         value
             .row_index()
-            .and_then(|at| row.get(at).copied())
+            .and_then(|at| row.get(at).cloned())
             .unwrap_or_else(|| {
                 let mut digest = Digest {
                     hasher: Hasher::new(),
                     arguments,
                 };
                 digest.expr(value, row);
+                let mut inputs = Vec::new();
+                value.each_column(|column| inputs.extend(row.get(column.index as usize).cloned()));
+                let reads_other_rows = value
+                    .has(Contents::SUBQUERY | Contents::AGGREGATE | Contents::WINDOW)
+                    || (value.has(Contents::RAW) && inputs.is_empty());
                 Self {
+                    made_of: (!reads_other_rows).then(|| inputs.into()),
                     digest: digest.hasher.finalize(),
                     is_stored: false,
                 }

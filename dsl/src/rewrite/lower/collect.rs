@@ -84,7 +84,7 @@ impl Lowering<'_> {
 
     fn listed(&self, value: Expr) -> Expr {
         let ty = value.ty();
-        match self.target.plain_text {
+        match self.target.casts_text() {
             true if plain_type(ty).is_some() => plain_text(value),
             true if ty != Type::Rows && !value.is_bound() => {
                 Expr::call(function::WITHOUT_DOMAIN, vec![value])

@@ -16,7 +16,7 @@ const MAX_OPERANDS: usize = 500;
 
 impl Lowering<'_> {
     pub(super) fn combine(&mut self, left: &mut Stage, op: SetOp, mut right: Stage) -> Result<()> {
-        let mut right_block = self.operand(&mut right)?;
+        let mut right_block = self.operand_of(op, &mut right)?;
         left.lost_order = false;
         let engine = self.target.engine;
         let keeps_names =
@@ -50,7 +50,7 @@ impl Lowering<'_> {
             left.wraps = left.wraps.max(right.wraps + 1);
             return Ok(());
         }
-        let mut left_block = self.operand(left)?;
+        let mut left_block = self.operand_of(op, left)?;
         for at in names_that_hide_keys(&left_block.outputs, &right_block, engine) {
             if let Some(output) = left_block.outputs.get_mut(at) {
                 output.name = Name::NONE;
@@ -71,6 +71,21 @@ impl Lowering<'_> {
             ..Stage::reading(scope, relation, outputs)
         };
         Ok(())
+    }
+
+    fn operand_of(&mut self, op: SetOp, stage: &mut Stage) -> Result<Block> {
+        let has_keys = stage
+            .block
+            .outputs
+            .iter()
+            .any(|output| self.target.engine.as_key(&output.expr).is_some());
+        if op != SetOp::UnionAll && has_keys {
+            let row: Vec<_> = stage.columns().map(|(column, _)| column.into()).collect();
+            self.make_room(stage, Next::Select(&row))?;
+            self.make_room(stage, Next::SetOperation)?;
+            self.outputs_as_keys(stage);
+        }
+        self.operand(stage)
     }
 
     /// Takes the block out of a stage, as an operand of a set operation.

@@ -7,7 +7,7 @@ use super::boundary::{Next, Order};
 use super::stage::Stage;
 use crate::error::{Error, Result};
 use crate::plan::block::{Joined, Output, Relation};
-use crate::plan::query::{element_columns, table_columns};
+use crate::plan::query::element_columns;
 use crate::plan::{ColumnRef, Contents, Expr, Item, JoinKind, Query, Source, function};
 use crate::rewrite::workarounds::{merging, subqueries};
 use crate::types::Scope;
@@ -47,9 +47,7 @@ impl Lowering<'_> {
         {
             let scope = self.scope_of_table(right);
             left.tables += 1;
-            left.block
-                .outputs
-                .extend(table_columns(table, scope).map(Output::column));
+            self.read_columns(left, table, scope);
             let on = on.map(|on| self.resolve(on, left, outer)).transpose()?;
             left.block.from.push(Joined {
                 scope,

@@ -17,6 +17,7 @@ mod page;
 mod resolve;
 mod stage;
 mod steps;
+mod stored_forms;
 mod window;
 mod write;
 
@@ -76,7 +77,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn statement(&mut self, query: &Query) -> Result<Block> {
         let mut stage = self.query(query, &[])?;
-        if self.target.plain_text
+        if self.target.casts_text()
             && stage
                 .block
                 .outputs
@@ -114,8 +115,7 @@ impl<'a> Lowering<'a> {
             Source::Unit => Ok(Stage::empty(self.scope())),
             Source::Table(table) => {
                 let scope = self.scope_of_table(query);
-                let mut outputs = Vec::with_capacity(query.width.max(table.columns.len()));
-                outputs.extend(table_columns(table, scope).map(Output::column));
+                let outputs = Vec::with_capacity(query.width.max(table.columns.len()));
                 let joins = query
                     .steps
                     .iter()
@@ -123,6 +123,7 @@ impl<'a> Lowering<'a> {
                     .count();
                 let mut stage = Stage::empty(scope);
                 (stage.block.from, stage.block.outputs) = (Vec::with_capacity(1 + joins), outputs);
+                self.read_columns(&mut stage, table, scope);
                 stage.block.from.push(Joined {
                     scope,
                     relation: Relation::Table(table),

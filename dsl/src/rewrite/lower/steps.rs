@@ -18,12 +18,18 @@ impl Lowering<'_> {
     ) -> Result<()> {
         self.make_room(stage, Next::Filter(condition))?;
         let condition = self.resolve(condition, stage, outer)?;
+        let tests = if stage.block.group.is_none() {
+            self.tests_of_forms(&condition)
+        } else {
+            Vec::new()
+        };
         let clause = if stage.block.group.is_some() {
             &mut stage.block.having
         } else {
             &mut stage.block.filter
         };
         push_conjuncts(clause, condition);
+        clause.extend(tests);
         stage.has_clauses = true;
         Ok(())
     }
@@ -87,6 +93,7 @@ impl Lowering<'_> {
     pub(super) fn distinct(&mut self, stage: &mut Stage) -> Result<()> {
         self.make_room(stage, Next::Distinct)?;
         stage.drop_tie_breakers();
+        self.outputs_as_keys(stage);
         let block = &mut stage.block;
         if !block
             .order
@@ -188,6 +195,20 @@ impl Lowering<'_> {
             .collect::<Result<Vec<_>>>()?;
         if let (Some(rows), [call]) = (collected, calls.as_mut_slice()) {
             call.expr = rows.apply(&call.expr)?;
+        }
+        let as_key = |value: &mut Expr| {
+            self.target
+                .engine
+                .as_key(value)
+                .into_iter()
+                .for_each(|key| *value = key)
+        };
+        keys.iter_mut().for_each(|key| as_key(&mut key.expr));
+        for output in &mut calls {
+            if let Some(mut call) = output.expr.as_aggregate_call().filter(|call| call.distinct) {
+                call.arguments.iter_mut().for_each(as_key);
+                output.expr = call.into_expr();
+            }
         }
         let must_precede = |value: &Expr| {
             if value.collects() {

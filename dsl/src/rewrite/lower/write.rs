@@ -4,10 +4,10 @@ use super::boundary::{Next, Order};
 use super::stage::Stage;
 use super::{Lowering, lock, plain_text};
 use crate::error::Result;
-use crate::plan::block::{Block, Output};
-use crate::plan::query::table_columns;
+use crate::plan::block::Block;
 use crate::plan::write::{Action, Rows, Write};
-use crate::plan::{Expr, Query};
+use crate::plan::{Contents, Expr, Query};
+use crate::schema::TableDef;
 use crate::types::Scope;
 
 /// The scope of the table being written.
@@ -28,9 +28,16 @@ impl Lowering<'_> {
                 conflict: conflict.clone(),
                 rows: match rows {
                     Rows::Values(rows) => Rows::Values(rows.clone()),
-                    Rows::Computed(row) => Rows::Computed(row.clone()),
+                    Rows::Computed(row) => {
+                        Rows::Computed(self.stored_row(row.clone(), write.table, columns))
+                    }
                     Rows::Query(query) => {
-                        Rows::Query(Box::new(self.inserted(query, conflict.is_some())?))
+                        let mut query = query.clone();
+                        let stored = self.stored_row(query.columns(0), write.table, columns);
+                        if stored.iter().any(|value| value.as_column().is_none()) {
+                            query.project(stored);
+                        }
+                        Rows::Query(Box::new(self.inserted(&query, conflict.is_some())?))
                     }
                 },
             },
@@ -53,22 +60,44 @@ impl Lowering<'_> {
             ..Write::new(write.table, action)
         };
         let mut row = Stage::empty(TARGET);
-        row.block.outputs = [TARGET, NEW_ROW]
-            .into_iter()
-            .flat_map(|scope| table_columns(write.table, scope))
-            .map(Output::column)
-            .collect();
+        self.read_columns(&mut row, write.table, TARGET);
+        self.read_columns(&mut row, write.table, NEW_ROW);
         for expr in lowered.exprs_mut() {
             *expr = self.resolve(expr, &row, &[])?;
+        }
+        let tests = self.tests_of_forms(&Expr::all(lowered.filter.clone()));
+        lowered.filter.extend(tests);
+        for assignment in &mut lowered.assignments {
+            assignment.value =
+                self.stored(assignment.value.clone(), write.table, assignment.column);
+        }
+        // An index is named by its bare columns.
+        if let Action::Insert {
+            conflict: Some(conflict),
+            ..
+        } = &mut lowered.action
+        {
+            for part in conflict.key.iter_mut().chain(&mut conflict.filter) {
+                *part = part.transform(Contents::COLUMN, &mut |part| {
+                    part.as_stored().map(|(column, _)| column.clone())
+                });
+            }
         }
         for item in lowered
             .returning
             .iter_mut()
-            .filter(|_| self.target.plain_text)
+            .filter(|_| self.target.casts_text())
         {
             item.expr = plain_text(item.expr.clone());
         }
         Ok(lowered)
+    }
+
+    fn stored_row(&self, row: Vec<Expr>, table: &TableDef, columns: &[usize]) -> Vec<Expr> {
+        row.into_iter()
+            .zip(columns)
+            .map(|(value, at)| self.stored(value, table, *at))
+            .collect()
     }
 
     fn inserted(&mut self, query: &Query, upserts: bool) -> Result<Block> {

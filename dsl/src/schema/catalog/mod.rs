@@ -28,6 +28,8 @@ pub(crate) struct Catalog {
     pub(crate) no_action_is_restrict: bool,
     /// An index can hold a column of the type JSON.
     pub(super) indexes_json: bool,
+    /// A field's `sqlite = ..` applies.
+    pub(super) has_forms: bool,
     pub(super) ignores_case: bool,
     /// The bytes of a name that the engine keeps, if it cuts a longer one.
     pub(super) name_bytes: Option<usize>,

@@ -47,7 +47,7 @@ pub(crate) const MYSQL: Catalog = Catalog {
         WHEN c.extra LIKE '%DEFAULT_GENERATED%' THEN CONCAT('(', c.column_default, ')')
         WHEN c.numeric_precision IS NOT NULL THEN c.column_default ELSE QUOTE(c.column_default) END"),
     literal: literal::from_mysql,
-    indexes_json: false,
+    indexes_json: false, has_forms: false,
     ..MARIADB
 };
 
@@ -63,6 +63,7 @@ pub(crate) const MARIADB: Catalog = Catalog {
     literal: literal::from_mariadb,
     no_action_is_restrict: true,
     indexes_json: true,
+    has_forms: false,
     ignores_case: true,
     name_bytes: None,
     unlisted: &["_rowid", "row_start", "row_end"],

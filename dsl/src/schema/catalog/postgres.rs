@@ -11,7 +11,9 @@ use crate::types::Type;
 /// which we undo. A negative `extra_float_digits` rounds a float, which we then leave out.
 const COLUMNS: &str = "
 WITH RECURSIVE c AS (
-  SELECT attrelid, attnum, attname, atttypid AS type, attnotnull AS not_null, atthasdef OR attidentity <> '' OR attnum < 0 AS has_default,
+  SELECT attrelid, attnum, attname, atttypid AS type, 
+    attnotnull AND NOT EXISTS (SELECT FROM pg_constraint n WHERE n.conrelid = attrelid AND n.contype = 'n' AND NOT n.convalidated AND n.conkey[1] = attnum) AS not_null,
+    atthasdef OR attidentity <> '' OR attnum < 0 AS has_default,
     (SELECT PG_GET_EXPR(adbin, adrelid) FROM pg_attrdef WHERE adrelid = attrelid AND adnum = attnum) AS fill,
     ''::TEXT AS brackets, ''::TEXT COLLATE \"C\" AS domains, 0 AS depth
   FROM pg_attribute WHERE attrelid = TO_REGCLASS($1) AND attnum <> 0 AND NOT attisdropped
@@ -26,7 +28,7 @@ WITH RECURSIVE c AS (
 )
 SELECT DISTINCT ON (c.attnum) c.attname::TEXT, CASE t.typtype WHEN 'e' THEN 'enum ' ELSE '' END || t.typname || c.brackets, c.not_null, c.has_default,
   EXISTS (SELECT FROM pg_constraint k WHERE k.conrelid = c.attrelid AND k.contype = 'p' AND c.attnum = ANY(k.conkey)),
-  EXISTS (SELECT FROM pg_index i WHERE i.indrelid = c.attrelid AND i.indisunique AND i.indpred IS NULL AND i.indnkeyatts = 1 AND i.indkey[0] = c.attnum),
+  EXISTS (SELECT FROM pg_index i WHERE i.indrelid = c.attrelid AND i.indisunique AND i.indisvalid AND i.indpred IS NULL AND i.indnkeyatts = 1 AND i.indkey[0] = c.attnum),
   r.relkind NOT IN ('r', 'p'),
   CASE WHEN t.typname IN ('float4', 'float8') AND CURRENT_SETTING('extra_float_digits')::INT < 0 THEN NULL
     WHEN CURRENT_SETTING('standard_conforming_strings') = 'on' THEN c.fill
@@ -44,6 +46,7 @@ FROM pg_index i JOIN pg_class r ON r.oid = i.indexrelid
 WHERE i.indrelid = TO_REGCLASS($1) AND i.indisvalid AND i.indpred IS NULL AND k.place <= i.indnkeyatts
 ORDER BY r.relname, k.place";
 
+/// One with PERIOD matches by overlap, and not by equality. Before version 18 the catalog has no column for that.
 const REFERENCES: &str = "
 SELECT f.conname::TEXT, n.nspname::TEXT, p.relname::TEXT, PG_TABLE_IS_VISIBLE(p.oid),
   CASE f.confdeltype WHEN 'a' THEN 'NO ACTION' WHEN 'r' THEN 'RESTRICT' WHEN 'c' THEN 'CASCADE' WHEN 'n' THEN 'SET NULL' ELSE 'SET DEFAULT' END,
@@ -52,7 +55,7 @@ FROM pg_constraint f JOIN pg_class p ON p.oid = f.confrelid JOIN pg_namespace n 
   CROSS JOIN UNNEST(f.conkey, f.confkey) WITH ORDINALITY k (own, parents, place)
   JOIN pg_attribute a ON a.attrelid = f.conrelid AND a.attnum = k.own
   JOIN pg_attribute b ON b.attrelid = f.confrelid AND b.attnum = k.parents
-WHERE f.conrelid = TO_REGCLASS($1) AND f.contype = 'f'
+WHERE f.conrelid = TO_REGCLASS($1) AND f.contype = 'f' AND TO_JSONB(f) ->> 'conperiod' IS DISTINCT FROM 'true'
 ORDER BY f.conname, k.place";
 
 pub(crate) const CATALOG: Catalog = Catalog {
@@ -65,6 +68,7 @@ pub(crate) const CATALOG: Catalog = Catalog {
     literal: literal::from_postgres,
     no_action_is_restrict: false,
     indexes_json: true,
+    has_forms: false,
     ignores_case: false,
     name_bytes: Some(63),
     unlisted: &[],

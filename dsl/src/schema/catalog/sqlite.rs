@@ -46,6 +46,7 @@ pub(crate) const CATALOG: Catalog = Catalog {
     literal: literal::from_sqlite,
     no_action_is_restrict: false,
     indexes_json: true,
+    has_forms: true,
     ignores_case: true,
     name_bytes: None,
     unlisted: &["rowid", "_rowid_", "oid"],

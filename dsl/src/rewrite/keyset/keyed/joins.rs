@@ -75,7 +75,7 @@ impl Keyed<'_> {
         let origins: Vec<_> = right
             .origins
             .iter()
-            .map(|origin| origin.beside(&self.origins))
+            .map(|origin| origin.clone().beside(&self.origins))
             .collect();
         self.origins.extend(origins);
         self.tables

@@ -162,6 +162,24 @@ fn star_scope(stage: &Stage, engine: &Engine) -> Option<Scope> {
     (keys_repeat
         && table.allows_star()
         && !stage.block.distinct
-        && stage.block.passes_through(0..table.columns.len() as u32))
+        && (stage.block.passes_through(0..table.columns.len() as u32)
+            || converts_only(&stage.block, *scope, table)))
     .then_some(*scope)
+}
+
+/// Whether a block gives a table's columns, some of them from a declared stored form. The reader of a `SELECT *`
+/// can convert those itself, and so an index still serves its join.
+fn converts_only(block: &Block, scope: Scope, table: &crate::schema::TableDef) -> bool {
+    let is_in_place = |(output, at): (&Output, u32)| {
+        let stored = output
+            .expr
+            .as_stored()
+            .map_or(&output.expr, |(column, _)| column);
+        stored
+            .as_column()
+            .is_some_and(|column| (column.scope, column.index) == (scope, at))
+    };
+    block.group.is_none()
+        && block.outputs.len() == table.columns.len()
+        && block.outputs.iter().zip(0..).all(is_in_place)
 }
