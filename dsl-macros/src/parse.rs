@@ -194,7 +194,7 @@ fn stored_form(name: &LitStr) -> syn::Result<Ident> {
         "rfc3339_z",
         "iso8601",
         "with_offset",
-        "any_text",
+        "mixed",
         "bytes",
         "text",
         "uppercase",

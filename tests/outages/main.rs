@@ -1,6 +1,8 @@
 //! A `Database` on servers that these tests start themselves: restarted, cut off, behind PgBouncer, and over TLS.
 
 mod bouncer;
+mod logins;
+mod resources;
 mod restarts;
 mod server;
 mod tls;

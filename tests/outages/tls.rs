@@ -2,7 +2,7 @@
 
 use super::*;
 
-fn make_certificates(server: &Server) {
+pub fn make_certificates(server: &Server) {
     let request = "openssl req -x509 -newkey rsa:2048 -nodes -days 2";
     for name in ["ours", "stranger"] {
         server.run(&format!(
@@ -92,6 +92,7 @@ async fn check(
     let cases = [
         (format!("{right}?{mode}={disable}"), Ok(false)),
         (format!("{wrong}?{mode}={prefer}"), Ok(true)),
+        (wrong.clone(), Ok(true)),
         (format!("{wrong}?{mode}={require}"), Ok(true)),
         (format!("{right}?{mode}={verify_host}&{ours}"), Ok(true)),
         (
@@ -152,6 +153,12 @@ async fn check(
         }
     }
     if engine != Engine::Postgres {
+        let unverified = is_encrypted(
+            &server,
+            &format!("{right}?ssl-mode=REQUIRED&verify_ca=true"),
+        )
+        .await;
+        assert!(unverified.unwrap_err().contains("UnknownIssuer"));
         assert!(
             is_encrypted(&server, &format!("{right}?require_ssl=true"))
                 .await

@@ -52,7 +52,8 @@ on_databases!(
     as_others_store_them,
     random_arrays,
     a_search_finds_every_row_in_a_count_and_in_a_write,
-    a_search_holds_before_an_outer_join
+    a_search_holds_before_an_outer_join,
+    spaces_in_a_stored_array_make_no_other_group
 );
 
 fn searches(db: &mut Db) {
@@ -343,5 +344,25 @@ fn a_search_holds_before_an_outer_join(db: &mut Db) {
     assert_eq!(
         db.rows(with_next.select(|(p, next)| (p.id, next.id))),
         [(1, Some(2))]
+    );
+}
+
+fn spaces_in_a_stored_array_make_no_other_group(db: &mut Db) {
+    db.load([1, 2].map(|id| post(id, &["a", "b"], None)));
+    if db.dialect() != Dialect::Postgres {
+        db.execute(r#"UPDATE post SET tags = '["a", "b"]' WHERE id = 1"#);
+    }
+    let tags = || Post::query().select(|p| p.tags);
+    assert_eq!(
+        [tags().distinct(), tags().union(tags())].map(|query| db.rows(query).len()),
+        [1, 1]
+    );
+    assert_eq!(
+        db.rows(
+            Post::query()
+                .select(|p| (p.tags, count()))
+                .select(|(_, size)| size)
+        ),
+        [2]
     );
 }

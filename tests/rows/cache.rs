@@ -10,6 +10,7 @@ use dsl::rusqlite::Connection;
 use dsl::rusqlite::functions::FunctionFlags;
 
 use crate::fixtures::*;
+use crate::support::Db;
 
 /// A view with one row, whose every read the engine itself counts.
 #[derive(Table)]
@@ -168,6 +169,7 @@ fn a_transaction_keeps_its_tables_out_until_it_ends() {
         );
     }
 
+    writer.parents(&cache);
     writer
         .conn
         .execute_batch("BEGIN; DELETE FROM parent")
@@ -201,6 +203,7 @@ fn a_read_that_raced_a_write_is_not_stored() {
 
 #[cfg(feature = "servers")]
 on_servers!(on_a_server);
+on_all_engines!(another_database_never_gets_these_rows);
 
 /// A sequence counts the reads, and no rollback undoes it.
 #[cfg(feature = "servers")]
@@ -281,4 +284,22 @@ fn on_a_server(db: &mut crate::support::Db) {
         ),
         _ => panic!("not a server"),
     }
+}
+
+fn another_database_never_gets_these_rows(db: &mut Db) {
+    let cache = Cache::new(1 << 20);
+    let ids = Parent::query().select(|p| p.id);
+    db.load([PARENTS[0]]);
+    assert_eq!(db.fetch_cached(&cache, &ids).unwrap(), [1]);
+    // The new connection takes the place of the old one in memory.
+    for parent in &PARENTS[1..3] {
+        *db = Db::open(db.engine());
+        db.load([*parent]);
+        assert_eq!(db.fetch_cached(&cache, &ids).unwrap(), [parent.id]);
+    }
+}
+
+#[test]
+fn entries_last_a_minute_by_default() {
+    assert!(format!("{:?}", Cache::new(1)).contains("lifetime: 60s"));
 }

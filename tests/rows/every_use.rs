@@ -177,6 +177,8 @@ every_use! {
     jiff_dates: jiff::civil::Date = parse("0001-01-01"), parse("9999-12-31");
     jiff_times: jiff::civil::Time = parse("00:00:00"), parse("23:59:59.999999");
     jiff_timestamps: jiff::civil::DateTime = parse("2024-02-29T01:02:03.5"), parse("9999-12-31T23:59:59");
+    older_jiff_dates: jiff_02::civil::Date = parse("0001-01-01"), parse("9999-12-31");
+    older_jiff_instants: jiff_02::Timestamp = parse("1969-12-31T23:59:59.5Z"), parse("2024-03-10T02:30:00-05:00");
     jiff_instants: jiff::Timestamp = parse("1969-12-31T23:59:59.5Z"), parse("2024-03-10T02:30:00-05:00");
     time_dates: time::Date = time::Date::from_ordinal_date(2024, 60).unwrap(), time::Date::from_ordinal_date(1, 1).unwrap();
     time_times: time::Time = time::Time::MIDNIGHT, time::Time::from_hms_micro(23, 59, 59, 999_999).unwrap();

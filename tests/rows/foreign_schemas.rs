@@ -101,6 +101,7 @@ fn sqlite_stores_the_documented_forms() {
 fn sqlite_reads_its_own_date_forms() {
     #[derive(Table)]
     struct Log {
+        #[dsl(sqlite = "mixed")]
         at: DateTime<Utc>,
     }
     let conn = dsl::rusqlite::Connection::open_in_memory().unwrap();
@@ -120,7 +121,8 @@ fn sqlite_reads_its_own_date_forms() {
     .unwrap();
     let expected: DateTime<Utc> = "2024-03-01T04:05:00Z".parse().unwrap();
     assert_eq!(
-        conn.fetch_all(&Log::query().select(|l| l.at)).unwrap(),
+        conn.fetch_all(&Log::query().filter(|l| l.at.eq(expected)).select(|l| l.at))
+            .unwrap(),
         [expected; 6]
     );
 }

@@ -15,7 +15,8 @@ on_all_engines!(
     a_clone_is_independent,
     full_joins_take_any_condition,
     joins_of_joins,
-    a_missing_side_stays_null_to_windows_and_joins
+    a_missing_side_stays_null_to_windows_and_joins,
+    a_condition_on_two_earlier_tables_is_kept
 );
 
 fn a_filter_stays_inside_its_side(db: &mut Db) {
@@ -284,4 +285,29 @@ fn a_missing_side_stays_null_to_windows_and_joins(db: &mut Db) {
             );
         }
     }
+}
+
+fn a_condition_on_two_earlier_tables_is_kept(db: &mut Db) {
+    #[derive(Table)]
+    struct A {
+        x: i64,
+        y: i64,
+    }
+    #[derive(Table)]
+    struct K {
+        y: i64,
+        z: i64,
+    }
+    #[derive(Table)]
+    struct S {
+        y: i64,
+        n: i64,
+    }
+    db.load([A { x: 1, y: 7 }]);
+    db.load([K { y: 2, z: 1 }]);
+    db.load([S { y: 2, n: 1 }, S { y: 2, n: 8 }]);
+    let joined = K::query()
+        .cross_join(A::query())
+        .join(S::query(), |(k, a, s)| s.y.eq(k.y).and((a.y + k.z).eq(s.n)));
+    assert_eq!(db.rows(joined.select(|(_, a, s)| (a.x, s.n))), [(1, 8)]);
 }

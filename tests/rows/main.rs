@@ -49,6 +49,8 @@ mod servers;
 mod sessions;
 mod size;
 mod spans;
+mod stored_forms;
+mod stored_numbers;
 mod subqueries;
 mod subquery_faults;
 mod text;

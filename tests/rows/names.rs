@@ -68,7 +68,13 @@ fn odd_names_work(db: &mut Db) {
         .join(Odd::query(), |(l, r)| l.a.eq(r.a))
         .select(|(l, r)| (r.b, l.a + 1, l, r));
     assert_eq!(
-        db.rows(query.limit(1).filter(|(b, ..)| b.eq(2)).cte("\"`?")),
+        db.rows(
+            query
+                .order_by(|(b, ..)| b)
+                .limit(1)
+                .filter(|(b, ..)| b.eq(2))
+                .cte("\"`?")
+        ),
         [(2, 2, row, row)]
     );
 }

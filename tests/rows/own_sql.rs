@@ -150,12 +150,7 @@ fn a_varying_function_is_computed_once(db: &mut Db) {
     );
     // A full join that is emulated reads each side twice.
     let joined = db.fetch_all(&noisy().full_join(Entry::query(), |(id, _, e)| id.lt(e.id)));
-    match db.dialect() {
-        Dialect::MariaDb => assert!(
-            matches!(joined, Err(Error::Unsupported { feature, .. }) if feature.contains("twice"))
-        ),
-        _ => assert_eq!(joined.unwrap().len(), 5),
-    }
+    assert_eq!(joined.unwrap().len(), 5);
     let between =
         db.fetch_all(&Entry::query().select(|_| NOISE.call(()).between(f64::MIN, f64::MAX)));
     match db.dialect() {

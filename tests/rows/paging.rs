@@ -13,7 +13,8 @@ on_all_engines!(
     distinct_and_order,
     operands_keep_their_pages,
     single_rows,
-    the_largest_limit_after_an_offset
+    the_largest_limit_after_an_offset,
+    a_limit_before_an_order_or_a_filter_is_an_error
 );
 
 fn sorted_ids() -> SelectBuilder<i64> {
@@ -183,4 +184,21 @@ fn the_largest_limit_after_an_offset(db: &mut Db) {
         .limit(1)
         .left_join(joined, |(a, b)| a.eq(b));
     assert_eq!(db.rows(one.offset(5).limit(u64::MAX)), []);
+}
+
+fn a_limit_before_an_order_or_a_filter_is_an_error(db: &mut Db) {
+    db.load(PARENTS);
+    let one = || Parent::query().limit(1);
+    for query in [
+        one().order_by(|p| p.id.desc()),
+        one().filter(|p| p.id.eq(3)),
+        one().offset(1).filter(|p| p.id.eq(3)),
+    ] {
+        assert!(db.error(query).contains("put the limit last"));
+    }
+    let first_two = Parent::query().order_by(|p| p.id).limit(2);
+    assert_eq!(
+        db.rows(first_two.order_by(|p| p.id.desc()).select(|p| p.id)),
+        [2, 1]
+    );
 }

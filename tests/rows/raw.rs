@@ -6,6 +6,7 @@ use crate::fixtures::*;
 use crate::support::Db;
 
 on_databases!(a_random_value_is_not_repeated);
+on_all_engines!(a_random_call_is_computed_once_or_refused);
 
 fn a_random_value_is_drawn_once(db: &mut Db) {
     db.load((0..50).map(|id| Parent { id, x: None }));
@@ -47,4 +48,37 @@ fn a_random_value_is_not_repeated(db: &mut Db) {
     };
     let drawn = Parent::query().select(|_| raw::<f64>(draw, ()));
     check(db, drawn.select(|draw| draw.eq(draw)), &[true; 4]);
+}
+
+fn a_random_call_is_computed_once_or_refused(db: &mut Db) {
+    #[derive(Table)]
+    struct Draw {
+        id: i32,
+    }
+    db.load((0..200).map(|id| Draw { id }));
+    let coin = match db.dialect() {
+        Dialect::Sqlite => "(random() > 0)",
+        Dialect::MariaDb | Dialect::MySql => "(RAND() > 0.5)",
+        _ => "(random() > 0.5)",
+    };
+    let heads = || raw::<bool>(coin, ());
+    let letters =
+        Draw::query().select(|_| lit::<String>("ab").substring(when(heads(), 0).otherwise(2), 1));
+    match db.fetch_all(&letters) {
+        Err(error) => assert!(error.to_string().contains("twice"), "{error}"),
+        Ok(letters) => assert!(
+            letters
+                .iter()
+                .all(|letter| ["", "b"].contains(&letter.as_str())),
+            "{letters:?}"
+        ),
+    }
+    // Each row of either side is in the result exactly once, matched or not.
+    let joined = Draw::query()
+        .full_join(Draw::query(), |(a, b)| a.id.eq(b.id).and(heads()))
+        .select(|(a, b)| (a.id.count(), b.id.count()));
+    match db.fetch_all(&joined) {
+        Err(error) => assert!(error.to_string().contains("twice"), "{error}"),
+        Ok(counts) => assert_eq!(counts, [(200, 200)]),
+    }
 }

@@ -13,7 +13,10 @@ use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 use crate::support::Db;
 
 on_all_engines!(a_read_has_its_text_and_rows);
-on_databases!(a_write_has_its_count_or_its_error);
+on_databases!(
+    a_write_has_its_count_or_its_error,
+    a_call_that_runs_out_of_time_has_an_error
+);
 
 type Fields = BTreeMap<&'static str, String>;
 
@@ -103,6 +106,10 @@ fn a_read_has_its_text_and_rows(db: &mut Db) {
         ],
         ["SELECT", "2"]
     );
+    assert_eq!(
+        [&fetched["otel.name"], &fetched["db.collection.name"]],
+        ["SELECT login", "login"]
+    );
     assert!(!fetched.contains_key("error.type"));
 }
 
@@ -122,5 +129,21 @@ fn a_write_has_its_count_or_its_error(db: &mut Db) {
     assert_eq!(
         [&failed["error.type"], &failed["otel.status_code"]],
         ["UniqueViolation", "ERROR"]
+    );
+}
+
+fn a_call_that_runs_out_of_time_has_an_error(db: &mut Db) {
+    use dsl::database::Executor;
+    let handle =
+        db.pool(dsl::Database::options().statement_timeout(std::time::Duration::from_millis(50)));
+    let numbers = || dsl::series(1, 3000_i64);
+    let endless = numbers()
+        .cross_join(numbers())
+        .cross_join(numbers())
+        .select(|(a, b, c)| (a + b + c).sum());
+    let span = span_of(|| drop(crate::support::block_on(handle.fetch_one(&endless)).unwrap_err()));
+    assert_eq!(
+        [&span["error.type"], &span["otel.status_code"]],
+        ["Timeout", "ERROR"]
     );
 }

@@ -13,6 +13,7 @@ on_all_engines!(
     substrings,
     joined_text
 );
+on_databases!(the_end_of_a_text_is_its_real_end);
 
 const TEXTS: [&str; 11] = [
     "a_c", "abc", "a%c", r"a\c", "A_C", "a*c", "a?c", "a[b]c", "", "it's", "c",
@@ -209,4 +210,33 @@ fn joined_text(db: &mut Db) {
         ),
         [Some(String::new())]
     );
+}
+
+fn the_end_of_a_text_is_its_real_end(db: &mut Db) {
+    #[derive(Table)]
+    struct Upload {
+        name: String,
+    }
+    let (table, end, not_end) = match db.dialect() {
+        Dialect::Sqlite => (
+            "CREATE TABLE upload (name TEXT); INSERT INTO upload VALUES ('a.png' || CHAR(0) || '.exe')",
+            ".exe",
+            ".png",
+        ),
+        _ => (
+            "CREATE TABLE upload (name CHAR(4)); INSERT INTO upload VALUES ('ab')",
+            "b",
+            " ",
+        ),
+    };
+    db.execute(table);
+    let tests = Upload::query().select(|u| {
+        (
+            u.name.ends_with(end),
+            u.name.contains(end),
+            u.name.ends_with(not_end),
+            u.name.ends_with(""),
+        )
+    });
+    assert_eq!(db.rows(tests), [(true, true, false, true)]);
 }

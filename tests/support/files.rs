@@ -11,12 +11,22 @@ pub struct Files {
     pub folder: tempfile::TempDir,
 }
 
+/// On the cluster that `tests/run.sh --cluster` has started, and otherwise on this machine.
+fn context() -> SessionContext {
+    let config = SessionConfig::new().with_target_partitions(2);
+    #[cfg(feature = "cluster")]
+    if let Ok(url) = std::env::var("DSL_CLUSTER_URL") {
+        use ballista::prelude::SessionContextExt;
+        let state = SessionContext::new_with_config(config).state();
+        return block_on(SessionContext::remote_with_state(&url, state)).unwrap();
+    }
+    SessionContext::new_with_config(config)
+}
+
 impl Default for Files {
     fn default() -> Self {
         Self {
-            context: SessionContext::new_with_config(
-                SessionConfig::new().with_target_partitions(2),
-            ),
+            context: context(),
             folder: tempfile::tempdir().unwrap(),
         }
     }

@@ -132,6 +132,20 @@ impl Db {
         }
     }
 
+    pub fn engine(&self) -> Engine {
+        match self.dialect() {
+            #[cfg(feature = "servers")]
+            Dialect::Postgres => Engine::Postgres,
+            #[cfg(feature = "servers")]
+            Dialect::MariaDb => Engine::MariaDb,
+            #[cfg(feature = "servers")]
+            Dialect::MySql => Engine::MySql,
+            #[cfg(feature = "datafusion")]
+            Dialect::DataFusion => Engine::DataFusion,
+            _ => Engine::Sqlite,
+        }
+    }
+
     /// Whether it is MariaDB or MySQL.
     pub fn speaks_mysql(&self) -> bool {
         matches!(self.dialect(), Dialect::MariaDb | Dialect::MySql)

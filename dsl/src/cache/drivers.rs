@@ -129,8 +129,10 @@ mod postgres {
         }
 
         /// The driver does not tell, so the server is asked. Behind PgBouncer several clients share a session, and the address parts them.
+        /// Inside a transaction the answer differs, so no entry is served there.
         async fn identity(&mut self) -> Result<Owner> {
-            const ASK: &str = "SELECT CONCAT_WS(' ', EXTRACT(EPOCH FROM pg_postmaster_start_time()), pg_backend_pid(), inet_client_port(), current_database(), current_user, current_schemas(FALSE))";
+            const ASK: &str = "SELECT CONCAT_WS(' ', EXTRACT(EPOCH FROM pg_postmaster_start_time()), pg_backend_pid(), inet_client_port(), current_database(), current_user, current_schemas(FALSE),
+                transaction_timestamp() <> statement_timestamp())";
             let session = self.0.session();
             Ok(Owner::Session(format!(
                 "{:p} {}",

@@ -112,6 +112,11 @@ fn overlap(func: Func, array: plan::Expr, sought: Sought) -> plan::Expr {
     match sought {
         Sought::Array(other) => plan::Expr::search(func, vec![array, other]),
         Sought::Each(items) => {
+            let array = if items.len() > 1 {
+                array.again()
+            } else {
+                array
+            };
             let tests = items.into_iter().map(|item| has(array.clone(), item));
             if func == function::HAS_ALL {
                 plan::Expr::all(tests)

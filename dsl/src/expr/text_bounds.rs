@@ -31,7 +31,7 @@ fn limited(number: Expr, least: i64, instead: i64) -> Expr {
     if let Some(number) = known(&number) {
         return bound(if number < least { instead } else { number });
     }
-    let test = |func, limit| number.clone().compare(func, written(limit));
+    let test = |func, limit| number.again().compare(func, written(limit));
     let branches = vec![
         test(function::LT, least),
         written(instead),
@@ -52,12 +52,12 @@ pub(super) fn substring(text: Expr, start: Expr, len: Expr) -> Expr {
         (Some(start), Some(len)) => bound(len.saturating_add(start.min(1)).max(1) - 1),
         (Some(1..), None) => length(len),
         _ => {
-            let before = Expr::call(function::SUB, [cast(start.clone(), Type::I64), written(1)]);
-            let shortened = Expr::call(function::ADD, [len.clone(), before]);
+            let before = Expr::call(function::SUB, [cast(start.again(), Type::I64), written(1)]);
+            let shortened = Expr::call(function::ADD, [len.again(), before]);
             length(Expr::node(
                 Op::Case,
                 vec![
-                    start.clone().compare(function::LT, written(1)),
+                    start.again().compare(function::LT, written(1)),
                     shortened,
                     len,
                 ],
@@ -80,7 +80,7 @@ fn if_empty(text: &Expr, then: Expr, otherwise: Expr) -> Expr {
         }
         _ => {
             let is_empty = text
-                .clone()
+                .again()
                 .test(function::LENGTH)
                 .compare(function::EQ, written(0));
             Expr::node(Op::Case, vec![is_empty, then, otherwise], Type::Text)
@@ -90,7 +90,7 @@ fn if_empty(text: &Expr, then: Expr, otherwise: Expr) -> Expr {
 
 pub(super) fn pad(func: Func, text: Expr, len: Expr, fill: Expr) -> Expr {
     let len = length(len);
-    let unpadded = Expr::call(function::LEFT, [text.clone(), len.clone()]);
+    let unpadded = Expr::call(function::LEFT, [text.again(), len.again()]);
     if_empty(
         &fill.clone(),
         unpadded,
@@ -100,7 +100,7 @@ pub(super) fn pad(func: Func, text: Expr, len: Expr, fill: Expr) -> Expr {
 
 /// With an empty separator, the first part is the whole text.
 pub(super) fn split_part(text: Expr, separator: Expr, number: Expr) -> Expr {
-    let is_first = |func| number.clone().compare(func, written(1));
+    let is_first = |func| number.again().compare(func, written(1));
     let kept = match known(&number) {
         Some(number) => bound(if number == 1 { LONGEST } else { 0 }),
         None => Expr::node(
@@ -114,7 +114,7 @@ pub(super) fn split_part(text: Expr, separator: Expr, number: Expr) -> Expr {
             Type::I64,
         ),
     };
-    let unsplit = Expr::call(function::LEFT, [text.clone(), kept]);
+    let unsplit = Expr::call(function::LEFT, [text.again(), kept]);
     if_empty(
         &separator.clone(),
         unsplit,

@@ -111,7 +111,7 @@ impl<'a> Column<'a> {
     /// gives a stand-in, which must not be stored.
     pub(super) fn read(&mut self, text: &str, place: &Place) -> Reading<SqlValue> {
         let ColumnDef { ty, nullable, .. } = *self.definition;
-        let trimmed = if parsing::is_any_text(ty) {
+        let trimmed = if parsing::is_mixed(ty) {
             text
         } else {
             trim(text)
@@ -119,7 +119,7 @@ impl<'a> Column<'a> {
         let is_null = trimmed.is_empty() || self.null_text == Some(trimmed);
         match ty {
             _ if is_null && nullable => Ok(SqlValue::Null),
-            _ if parsing::is_any_text(ty) => Ok(SqlValue::Text(text.to_owned())),
+            _ if parsing::is_mixed(ty) => Ok(SqlValue::Text(text.to_owned())),
             _ if is_null => Err(NEEDS_OPTION.to_owned()),
             _ if ty.is_number() => self.number(trimmed, place),
             _ if ty == Type::Date || ty.is_timestamp() => self.date(trimmed, place),
@@ -135,7 +135,7 @@ impl<'a> Column<'a> {
         // Most fields are text or bare digits. Those tell nothing about their column, so they need not become values.
         let is_evident = !text.is_empty()
             && self.null_text != Some(text)
-            && (parsing::is_any_text(ty) || numbers::is_plain_integer(text, ty));
+            && (parsing::is_mixed(ty) || numbers::is_plain_integer(text, ty));
         if is_evident {
             return Ok(true);
         }

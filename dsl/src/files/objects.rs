@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 use super::columns::{Column, Columns, Layout};
 use super::input::{EachRow, Reading, Text, check_transcoded};
 use super::json_source::{Progress, Source, without_position};
-use super::parsing::{NEEDS_OPTION, is_any_text, unfit};
+use super::parsing::{NEEDS_OPTION, is_mixed, unfit};
 use super::place::Place;
 use super::{arrays, headers};
 use crate::schema::TableDef;
@@ -143,7 +143,7 @@ fn value(json: &str, column: &mut Column<'_>, place: &Place) -> Reading<SqlValue
         Some(b'{' | b'[') => refuse("a nested value needs a `serde_json::Value` field"),
         Some(b'"') => match serde_json::from_str::<String>(json) {
             // JSON has its own null, so an empty string is a string.
-            Ok(text) if text.is_empty() && is_any_text(definition.ty) => Ok(SqlValue::Text(text)),
+            Ok(text) if text.is_empty() && is_mixed(definition.ty) => Ok(SqlValue::Text(text)),
             Ok(text) => column.read(&text, place),
             Err(error) => refuse(&format!(
                 "a `\\u` escape is only half of a letter ({})",

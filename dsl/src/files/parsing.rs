@@ -17,7 +17,7 @@ pub(super) fn unfit(text: &str, column: &ColumnDef, reason: &str) -> String {
 }
 
 /// Whether any text is a value of the type, with its spaces. A named PostgreSQL type is a `String` here.
-pub(super) fn is_any_text(ty: Type) -> bool {
+pub(super) fn is_mixed(ty: Type) -> bool {
     ty == Type::Text || matches!(ty, Type::Defined(definition) if definition.labels.is_none())
 }
 

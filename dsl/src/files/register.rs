@@ -20,6 +20,7 @@ use super::delimited::Plain;
 use super::input::{Reading, about};
 use super::prepare::prepare;
 use super::{FileOptions, parquet_files};
+use crate::driver::datafusion::cluster;
 use crate::error::Result;
 use crate::schema::TableDef;
 
@@ -160,7 +161,11 @@ async fn read_parquet(
     path: &Path,
     table: &TableDef,
 ) -> Reading<DataFrame> {
-    let frame = context
+    let mut state = context.state();
+    if cluster::is_cluster(&state) {
+        cluster::forbid_skipping(&mut state);
+    }
+    let frame = SessionContext::new_with_state(state)
         .read_parquet(
             url(path)?.as_str(),
             ParquetReadOptions::default().file_extension(""),

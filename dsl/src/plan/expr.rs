@@ -262,6 +262,14 @@ impl Expr {
         }
     }
 
+    /// A copy for an emulation that repeats its operand. A random one would have another value there.
+    pub(crate) fn again(&self) -> Self {
+        match self.has(Contents::ONCE_A_ROW) {
+            true => Self::Invalid(Problem::RandomOperand),
+            false => self.clone(),
+        }
+    }
+
     /// False only where the expression is known never to be NULL.
     pub(crate) fn may_be_null(&self) -> bool {
         self.as_column().is_none_or(|column| column.nullable)

@@ -181,6 +181,7 @@ pub enum Problem {
     FilterOnWholeKey,
     GuardWithoutUpdate,
     LimitBeforeStep,
+    RandomOperand,
     OwnSqlOperand,
     OwnSqlRow,
     WindowInSearch,
@@ -271,6 +272,9 @@ impl From<Problem> for Error {
             }
             Problem::LimitBeforeStep => {
                 "steps apply in the order written, so this `limit` or `offset` would pick arbitrary rows before the `filter` or `order_by` that follows; put the limit last, or give it an `order_by` first"
+            }
+            Problem::RandomOperand => {
+                "this function would compute its random operand twice for one row; select that value in an earlier step, or mark its `Function` `deterministic()` if it is"
             }
             Problem::OwnSqlOperand => {
                 "the operands of `raw_query` and `raw_statement` are values and parameters; to use a column, join or filter the query afterwards"

@@ -8,8 +8,8 @@ use crate::dialect::Booleans;
 use crate::error::Result;
 use crate::plan::function::template::Precedence;
 use crate::plan::function::{Comparison, Role};
-use crate::plan::{ColumnRef, Expr};
-use crate::types::SqlValue;
+use crate::plan::{ColumnRef, Expr, Func, function};
+use crate::types::{SqlValue, Type};
 
 impl Writer<'_> {
     /// A column that is a condition by itself. SQLite would test it on every row, as it would `x <> 0`.
@@ -23,6 +23,25 @@ impl Writer<'_> {
         self.bracketed_if(precedence < loosest, |writer| {
             writer.column_test(column, test)
         })
+    }
+
+    /// The same call with each stored boolean as 0 or 1, if it compares one. Two may both be true, and differ.
+    #[inline]
+    pub(super) fn between_truths(&self, func: Func, args: &[Expr]) -> Option<Expr> {
+        let [left, right] = args else { return None };
+        let compares = matches!(func.role, Role::Compares(_) | Role::ComparesWithNulls(_))
+            && !left.is_bound()
+            && !right.is_bound();
+        if left.ty() != Type::Bool || !(compares || func == function::NULL_IF) {
+            return None;
+        }
+        match [left, right].map(|side| self.engine.as_key(side)) {
+            [None, None] => None,
+            [a, b] => Some(
+                a.unwrap_or_else(|| left.clone())
+                    .compare(func, b.unwrap_or_else(|| right.clone())),
+            ),
+        }
     }
 
     /// `NOT column` as a condition, in the form that an index serves.

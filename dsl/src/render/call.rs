@@ -180,23 +180,8 @@ impl Writer<'_> {
                 writer.column_test(column, &test)
             });
         }
-        // Two stored booleans may both be true, and differ.
-        if let (Role::Compares(_) | Role::ComparesWithNulls(_), [left, right]) =
-            (func.role, node.args.as_slice())
-            && left.ty() == Type::Bool
-            && !left.is_bound()
-            && !right.is_bound()
-            && let keys @ ([Some(_), _] | [_, Some(_)]) =
-                &[left, right].map(|side| self.engine.as_key(side))
-        {
-            let [left, right] = [(&keys[0], left), (&keys[1], right)]
-                .map(|(key, side)| key.as_ref().unwrap_or(side).clone());
-            return self.operand(
-                &left.compare(func, right),
-                loosest,
-                Surroundings::Alone,
-                adapt,
-            );
+        if let Some(of_truths) = self.between_truths(func, &node.args) {
+            return self.operand(&of_truths, loosest, Surroundings::Alone, adapt);
         }
         let parts = AggregateCall::of(node);
         let site = self.site(func, node, parts.as_ref(), adapt);

@@ -70,7 +70,9 @@ impl Writer<'_> {
             let uses = readers
                 .filter_map(|(reader, _)| copies.get(reader))
                 .fold(0_usize, |sum, copies| sum.saturating_add(*copies));
-            copies.insert(Some(cte.id), if copies_ctes { uses } else { 1 });
+            let is_shared =
+                !copies_ctes || (cte.recursive && self.engine.can.shares_only_recursive_ctes);
+            copies.insert(Some(cte.id), if is_shared { 1 } else { uses });
         }
         let written = &self.context.volatile_calls;
         for function in written {

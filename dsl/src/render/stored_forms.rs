@@ -11,7 +11,7 @@ pub(super) fn implied_ranges(func: Func, args: &[Expr]) -> Vec<Expr> {
         let Some((column, form)) = read.as_stored() else {
             return;
         };
-        if form == StoredForm::AnyText || value.has(Contents::SUBQUERY | Contents::VOLATILE) {
+        if form == StoredForm::Mixed || value.has(Contents::SUBQUERY | Contents::VOLATILE) {
             return;
         }
         let mut compare = |func, end| {

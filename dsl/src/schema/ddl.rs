@@ -234,9 +234,8 @@ impl Ddl {
                 "CAST(ROUND(UNIXEPOCH('subsec') * 1000) AS INTEGER)".to_owned()
             }
             StoredForm::JulianDay => "JULIANDAY()".to_owned(),
-            StoredForm::Rfc3339 | StoredForm::AnyText => {
-                "STRFTIME('%Y-%m-%dT%H:%M:%f+00:00')".to_owned()
-            }
+            StoredForm::Mixed => "DATETIME('now')".to_owned(),
+            StoredForm::Rfc3339 => "STRFTIME('%Y-%m-%dT%H:%M:%f+00:00')".to_owned(),
             StoredForm::Rfc3339Z => "STRFTIME('%Y-%m-%dT%H:%M:%fZ')".to_owned(),
             StoredForm::Iso8601 => "STRFTIME('%Y-%m-%dT%H:%M:%f')".to_owned(),
             StoredForm::WithOffset => "STRFTIME('%Y-%m-%d %H:%M:%f+00:00')".to_owned(),

@@ -63,7 +63,7 @@ pub(crate) fn array_literal<'v>(values: impl Iterator<Item = &'v SqlValue>) -> S
                 match value {
                     SqlValue::Text(text) => escape_element(text, &mut out),
                     #[cfg(feature = "chrono")]
-                    SqlValue::TimestampUtc(_) => {
+                    SqlValue::Timestamp(_) | SqlValue::TimestampUtc(_) => {
                         value.write_text(&mut out);
                         out.push_str("+00");
                     }

@@ -24,8 +24,8 @@ pub enum StoredForm {
     Iso8601,
     /// `2024-03-01 04:05:06.789+00:00`
     WithOffset,
-    /// Any mix of those texts, with any offset.
-    AnyText,
+    /// Any mix of those texts with any offset, of Unix seconds as integers, and of Julian days as floats.
+    Mixed,
     /// A UUID as 16 bytes.
     Bytes,
     /// A UUID as text in lower case, with hyphens.
@@ -47,7 +47,7 @@ const NAMED: [(StoredForm, &str); 13] = [
     (Rfc3339Z, "rfc3339_z"),
     (Iso8601, "iso8601"),
     (WithOffset, "with_offset"),
-    (AnyText, "any_text"),
+    (Mixed, "mixed"),
     (Bytes, "bytes"),
     (Text, "text"),
     (Uppercase, "uppercase"),
@@ -99,7 +99,7 @@ impl StoredForm {
 
     /// Whether the stored values sort as the values that they stand for. `06Z` comes after `06.5Z`.
     pub(crate) fn keeps_order(self) -> bool {
-        !matches!(self, Rfc3339Z | AnyText)
+        !matches!(self, Rfc3339Z | Mixed)
     }
 
     /// The form that a stored value looks like.
@@ -118,7 +118,7 @@ impl StoredForm {
             },
             (Cell::Text(text), Type::Date) if text.len() == 10 => Own,
             (Cell::Text(text), _) => match Self::of_timestamp(text) {
-                Own if ty == Type::Date => AnyText,
+                Own if ty == Type::Date => Mixed,
                 form => form,
             },
             (Cell::Int(number), _) if number.unsigned_abs() >= MILLIS_FROM => UnixMillis,
@@ -132,7 +132,7 @@ impl StoredForm {
         let (Some(separator), Some(b':'), Some(rest)) =
             (text.get(10), text.get(16), text.get(19..))
         else {
-            return AnyText;
+            return Mixed;
         };
         let fraction = rest
             .iter()
@@ -144,7 +144,7 @@ impl StoredForm {
             (b'T', b"") => Iso8601,
             (b'T', b"+00:00") => Rfc3339,
             (b'T', b"Z") => Rfc3339Z,
-            _ => AnyText,
+            _ => Mixed,
         }
     }
 
@@ -154,7 +154,7 @@ impl StoredForm {
             (UnixSeconds | UnixMillis | JulianDay, ..) => {
                 matches!(cell, Cell::Int(_) | Cell::Float(_))
             }
-            (AnyText, ..) => matches!(cell, Cell::Text(_)),
+            (Mixed, _, found) => !matches!(found, Bytes | UnixMillis),
             (Bytes, ..) => matches!(cell, Cell::Bytes(_)),
             (Text, Cell::Text(_), Own) => true,
             // A UUID of nothing but digits has no case.

@@ -109,13 +109,17 @@ mod times {
                     (UNIX_EPOCH + utc.timestamp_millis() + margin) as f64 / MILLIS_A_DAY,
                 );
             }
-            StoredForm::Rfc3339 | StoredForm::AnyText => ("T", "+00:00"),
+            StoredForm::Rfc3339 => ("T", "+00:00"),
             StoredForm::Rfc3339Z => ("T", "Z"),
             StoredForm::Iso8601 => ("T", ""),
             StoredForm::WithOffset => (" ", "+00:00"),
             _ => (" ", ""),
         };
         let mut text = at.to_string().replace(' ', separator);
+        // Most programs that write a `Z` always write milliseconds, and a unique index compares the text.
+        if form == StoredForm::Rfc3339Z && text.len() == 19 {
+            text += ".000";
+        }
         if aim != Aim::Exact {
             // Programs differ in how many digits of a fraction they write, so the range takes in the whole second.
             text.truncate(19);

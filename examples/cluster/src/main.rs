@@ -1,9 +1,12 @@
 //! Runs one TPC-H join on this machine and on a Ballista cluster, and compares the rows.
+//!
+//! With `--with COMMAND`, it runs that command instead, with the cluster's URL in `DSL_CLUSTER_URL`.
 
 mod processes;
 
 use std::fmt::Display;
 use std::path::Path;
+use std::process::Command;
 
 use ballista::prelude::SessionContextExt;
 use dsl::BoxError;
@@ -99,10 +102,23 @@ fn write_tables(folder: &Path) -> std::io::Result<()> {
 #[tokio::main]
 async fn main() -> Result<(), BoxError> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
-    if !arguments.is_empty() {
-        return processes::serve(&arguments).await;
-    }
     let folder = tempfile::tempdir()?;
+    match arguments.as_slice() {
+        [] => {}
+        [option, program, arguments @ ..] if option == "--with" => {
+            let cluster = processes::Cluster::start(folder.path()).await?;
+            let status = Command::new(program)
+                .args(arguments)
+                .env("DSL_CLUSTER_URL", cluster.url())
+                .status()?;
+            return if status.success() {
+                Ok(())
+            } else {
+                Err(format!("{program} failed").into())
+            };
+        }
+        ports => return processes::serve(ports).await,
+    }
     write_tables(folder.path())?;
     let cluster = processes::Cluster::start(folder.path()).await?;
 

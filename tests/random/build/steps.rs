@@ -11,10 +11,14 @@ macro_rules! steps {
             ending: Option<&(Kind, Query, Test)>,
         ) -> Box<dyn Runnable> {
             if left.holds_lists() {
-                return pageable(statement, |scope| form.apply(holders(scope, left)));
+                return pageable(statement, |scope| {
+                    form.apply(holders(scope, left)).reveal_sort_keys()
+                });
             }
             let Some((kind, right, on)) = ending else {
-                return pageable(statement, |scope| form.apply(query(scope, left)));
+                return pageable(statement, |scope| {
+                    form.apply(query(scope, left)).reveal_sort_keys()
+                });
             };
             match kind {
                 Kind::Right => fetching(statement, |scope| {

@@ -226,7 +226,8 @@ fn pages_of_first_rows(db: &mut Db) {
     let query = best_first()
         .select(|s| (s.team, s.round))
         .distinct_on(|(team, _)| team)
-        .select(|(team, _)| team);
+        .select(|(team, _)| team)
+        .reveal_sort_keys();
     let first = db.fetch_page(&query, 2, None).unwrap();
     let second = db.fetch_page(&query, 2, first.next.as_ref()).unwrap();
     assert_eq!(

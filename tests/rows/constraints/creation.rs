@@ -53,14 +53,20 @@ fn a_failure_leaves_no_table(db: &mut Db) {
     }
     for begin in ["SELECT 1", "BEGIN"] {
         db.execute(begin);
-        assert!(matches!(
-            db.create_table::<Draft>(),
-            Err(Error::Database { .. })
-        ));
-        assert!(matches!(
-            db.create_table_if_missing::<Draft>(),
-            Err(Error::Database { .. })
-        ));
+        let would_commit = begin == "BEGIN" && db.speaks_mysql();
+        let kind = db.create_table::<Draft>().unwrap_err().kind();
+        assert_eq!(
+            kind,
+            if would_commit {
+                dsl::ErrorKind::Unsupported
+            } else {
+                dsl::ErrorKind::Other
+            }
+        );
+        assert_eq!(
+            db.create_table_if_missing::<Draft>().unwrap_err().kind(),
+            kind
+        );
         assert_eq!(differences_of::<Draft>(db), ["the table does not exist"]);
     }
 }

@@ -14,6 +14,7 @@ on_databases!(
     new_types_are_named,
     arrays_and_named_types_fit
 );
+on_servers!(what_the_server_does_not_enforce_is_a_difference);
 
 #[derive(Table)]
 struct Author {
@@ -195,6 +196,40 @@ fn arrays_and_named_types_fit(db: &mut Db) {
                 "column `moods` is `enum mood[]`, which does not match its field's `enum`",
                 "column `numbers` has the default '{1}'::integer[], which is not its field's `default`",
             ]
+        );
+    }
+}
+
+#[cfg(feature = "servers")]
+fn what_the_server_does_not_enforce_is_a_difference(db: &mut Db) {
+    #[derive(Table)]
+    struct Code {
+        #[dsl(unique)]
+        n: i32,
+    }
+    if db.speaks_mysql() {
+        db.execute("CREATE TABLE code (n INT NOT NULL, INDEX (n))");
+        return assert_eq!(differences_of::<Code>(db).len(), 1);
+    }
+    db.execute("CREATE TABLE code (n INT NOT NULL); INSERT INTO code VALUES (1), (1)");
+    db.run(&dsl::raw_statement(
+        "CREATE UNIQUE INDEX CONCURRENTLY ON code (n)",
+        (),
+    ))
+    .unwrap_err();
+    assert_eq!(
+        differences_of::<Code>(db),
+        ["column `n` is not unique, but its field is marked `unique`"]
+    );
+    let is_18 = dsl::raw_query::<bool>(
+        "SELECT CURRENT_SETTING('server_version_num')::INT >= 180000",
+        (),
+    );
+    if db.fetch_one(&is_18).unwrap() {
+        db.execute("DROP TABLE code; CREATE TABLE code (n INT UNIQUE); INSERT INTO code VALUES (NULL); ALTER TABLE code ADD NOT NULL n NOT VALID");
+        assert_eq!(
+            differences_of::<Code>(db),
+            ["column `n` can be NULL, but its field is not an `Option`"]
         );
     }
 }

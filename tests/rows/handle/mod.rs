@@ -4,6 +4,9 @@ mod cached;
 mod cancelled;
 mod conflicts;
 mod pool;
+#[cfg(feature = "servers")]
+mod servers;
+mod sessions;
 mod transactions;
 mod urls;
 

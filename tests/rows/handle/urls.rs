@@ -85,3 +85,84 @@ fn a_bad_url_is_named_and_shows_no_password() {
         .contains("hunter2")
     );
 }
+
+#[test]
+fn each_parameter_is_obeyed_or_refused_by_name() {
+    let refused = [
+        ("sqlite::memory:?mod=ro", "`mod`"),
+        ("postgres://127.0.0.1/db?gssencmode=require", "`gssencmode`"),
+        ("postgres://127.0.0.1/db?sslcrl=list.pem", "`sslcrl`"),
+        (
+            "postgres://127.0.0.1/db?client_encoding=LATIN1",
+            "`client_encoding`",
+        ),
+        ("postgres://127.0.0.1/db?service=shop", "`service`"),
+        ("mysql://127.0.0.1/db?charset=latin1", "`charset`"),
+        (
+            "mysql://127.0.0.1/db?reset_connection=true",
+            "`reset_connection`",
+        ),
+        ("mysql://127.0.0.1/db?tls-version=TLSv1.3", "tls-version"),
+        (
+            "mysql://127.0.0.1/db?ssl-mode=DISABLED&require_ssl=true",
+            "`sslmode`",
+        ),
+    ];
+    for (url, name) in refused {
+        let error = block_on(Database::connect(url)).unwrap_err();
+        assert!(
+            error.kind() == ErrorKind::Configuration && error.to_string().contains(name),
+            "{url}: {error}"
+        );
+    }
+    let folder = tempfile::tempdir().unwrap();
+    block_on(async {
+        Database::connect(&format!("file:{}/dev.db", folder.path().display()))
+            .await
+            .unwrap();
+        assert!(folder.path().join("dev.db").exists());
+        for _ in 0..2 {
+            Database::connect("sqlite:file::memory:")
+                .await
+                .unwrap()
+                .create_table::<Account>()
+                .await
+                .unwrap();
+        }
+    });
+}
+
+on_servers!(the_parameters_of_other_clients_work);
+
+#[cfg(feature = "servers")]
+fn the_parameters_of_other_clients_work(db: &mut Db) {
+    let url = db.url().unwrap();
+    let sign = if url.contains('?') { '&' } else { '?' };
+    if db.speaks_mysql() {
+        let options = Database::options().acquire_timeout(Duration::from_secs(2));
+        return block_on(async {
+            let bank = options
+                .connect(&format!("{url}{sign}charset=utf8mb4&pool_max=1"))
+                .await
+                .unwrap();
+            let _only = bank.begin().await.unwrap();
+            assert_eq!(kind(bank.begin().await), ErrorKind::Timeout);
+        });
+    }
+    let Db::Postgres(server) = db else {
+        panic!("another engine")
+    };
+    let dsl::tokio_postgres::config::Host::Tcp(host) = &server.config.get_hosts()[0] else {
+        panic!("a socket")
+    };
+    let port = server.config.get_ports()[0];
+    let elsewhere = url.replacen(&format!("{host}:{port}"), "127.0.0.1:1", 1);
+    let url = format!(
+        "{elsewhere}&host={host}&port={port}&gssencmode=disable&fallback_application_name=shop&keepalives_count=3"
+    );
+    let name = dsl::raw_query::<String>("SELECT CURRENT_SETTING('application_name')", ());
+    assert_eq!(
+        block_on(async { Database::connect(&url).await?.fetch_one(&name).await }).unwrap(),
+        "shop"
+    );
+}

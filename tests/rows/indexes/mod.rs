@@ -183,7 +183,8 @@ on_databases!(
     rarely_false,
     enums,
     prefixes,
-    writes_by_subquery
+    writes_by_subquery,
+    where_nulls_go_is_moot_for_a_column_with_none
 );
 
 fn the_meter_sees_a_scan(db: &mut Db) {
@@ -301,7 +302,10 @@ fn writes_by_subquery(db: &mut Db) {
         });
         match checks.db.dialect() {
             // MySQL lets a write read its own table only through a copy of the subquery's rows.
-            Dialect::MySql => assert_eq!(meter::rows_read(checks.db, |db| db.run(&in_own_table).unwrap()).0, 1),
+            Dialect::MySql => assert_eq!(
+                meter::rows_read(checks.db, |db| db.run(&in_own_table).unwrap()).0,
+                1
+            ),
             _ => checks.run(1, in_own_table),
         }
         let upsert = Item::insert([Item {
@@ -321,5 +325,21 @@ fn writes_by_subquery(db: &mut Db) {
             checks.run(2, Item::update().set(|i| i.note.to(1)).filter(is_picked));
             checks.run(2, Item::delete().filter(is_picked));
         }
+    });
+}
+
+fn where_nulls_go_is_moot_for_a_column_with_none(db: &mut Db) {
+    indexed_table!(db, i32, |n| n);
+    checking(db, |checks| {
+        checks.fetch(
+            5,
+            Item::query()
+                .order_by(|i| i.id.desc().nulls_last())
+                .limit(5),
+        );
+        checks.fetch(
+            5,
+            Item::query().order_by(|i| i.id.asc().nulls_last()).limit(5),
+        );
     });
 }

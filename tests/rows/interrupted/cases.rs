@@ -178,7 +178,7 @@ fn a_cached_transaction_refuses_a_commit_that_would_roll_back() {
 
 /// The commit waits half a second after the last row, and the cache must wait with it.
 #[test]
-fn a_write_with_too_many_rows_has_committed_when_it_leaves_the_cache() {
+fn a_write_with_returning_has_committed_when_it_leaves_the_cache() {
     let (mut db, cache) = (three_parents(Engine::Postgres), Cache::new(1 << 20));
     db.run(&parents(4..100_000)).unwrap();
     db.execute(
@@ -197,6 +197,8 @@ fn a_write_with_too_many_rows_has_committed_when_it_leaves_the_cache() {
             cache.on(writer).fetch_one(&update).await,
             Err(Error::TooManyRows)
         ));
+        assert_eq!(cache.on(reader).fetch_one(&first).await.unwrap(), Some(1));
+        cache.on(writer).fetch_all(&update).await.unwrap();
         assert_eq!(cache.on(reader).fetch_one(&first).await.unwrap(), Some(0));
     });
 }

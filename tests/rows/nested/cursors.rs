@@ -46,7 +46,10 @@ fn one_from_another_order_is_refused(db: &mut Db) {
         db.fetch_page(&users, 2, Some(&cursor)),
         Err(Error::InvalidCursor { .. })
     ));
-    let narrower = by_slug().filter(|p| p.id.ne(3)).select(|p| p.id);
+    let narrower = by_slug()
+        .filter(|p| p.id.ne(3))
+        .select(|p| p.id)
+        .reveal_sort_keys();
     assert_eq!(
         db.fetch_page(&narrower, 2, Some(&cursor)).unwrap().rows,
         [4, 5]

@@ -253,7 +253,9 @@ fn columns_of_other_programs(db: &mut Db) {
         ratio: f64,
         label: String,
         code: String,
+        #[dsl(sqlite = "bytes")]
         token: Uuid,
+        #[dsl(sqlite = "mixed")]
         at: DateTime<Utc>,
     }
     db.execute(match db.dialect() {
@@ -261,7 +263,7 @@ fn columns_of_other_programs(db: &mut Db) {
             CREATE TABLE theirs (id serial_no, flag yes_no, amount NUMERIC, ratio REAL, label size, code CHAR(5), token UUID, at instant);
             INSERT INTO theirs VALUES (1, true, 1.50, 0.1, 'huge', 'a', gen_random_uuid(), '1800-01-01 00:00:00+00'), (2, false, 2, 'NaN', 'small', 'b', gen_random_uuid(), '9000-01-01 00:00:00+00'), (3, true, 0.1, 0.1, 'large', 'a', gen_random_uuid(), now())",
         Dialect::Sqlite => "CREATE TABLE theirs (id INTEGER, flag, amount NUMERIC, ratio, label TEXT COLLATE NOCASE, code, token, at);
-            INSERT INTO theirs VALUES (1, 2, 0.1 + 0.2, 1, 'a', 'x', randomblob(16), '2020-01-01T10:00:00Z'), (2, 1, 0.3, 0.5, 'B', 'y', '123E4567-E89B-12D3-A456-426655440000', 1700000000), (3, -1, 7, 0.5, 'A', 'z', randomblob(16), 2460000.123456789)",
+            INSERT INTO theirs VALUES (1, 2, 0.1 + 0.2, 1, 'a', 'x', randomblob(16), '2020-01-01T10:00:00Z'), (2, 1, 0.3, 0.5, 'B', 'y', X'123E4567E89B12D3A456426655440000', 1700000000), (3, -1, 7, 0.5, 'A', 'z', randomblob(16), 2460000.123456789)",
         _ => "CREATE TABLE theirs (id INT(5) ZEROFILL, flag TINYINT(1), amount DECIMAL(8, 2) ZEROFILL, ratio FLOAT, label ENUM('small', 'large', 'huge'), code VARCHAR(5) CHARACTER SET latin1, token BINARY(16), at TIMESTAMP(6));
             INSERT INTO theirs VALUES (1, 2, 1.5, 0.1, 'huge', 'é', UNHEX(MD5('a')), '2020-01-01'), (2, 1, 0, 1.2345678, 'small', CHAR(1, 2, 3, 4, 5), UNHEX(MD5('b')), '2021-01-01'), (3, -1, 1.5, 0.1, 'large', 'E', UNHEX(MD5('c')), '2019-01-01')",
     });
@@ -281,7 +283,8 @@ fn columns_of_other_programs(db: &mut Db) {
             db,
             Theirs::query()
                 .order_by(|t| (order(t), t.id))
-                .select(|t| t.id),
+                .select(|t| t.id)
+                .reveal_sort_keys(),
         );
     }
     if db.dialect() == Dialect::Postgres {

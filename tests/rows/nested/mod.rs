@@ -4,7 +4,7 @@ mod collections;
 mod cursors;
 mod exact_values;
 mod faults;
-mod pages;
+pub mod pages;
 mod relations;
 mod rows_read;
 mod safeguards;

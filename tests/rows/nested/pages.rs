@@ -11,7 +11,9 @@ on_all_engines!(
     every_direction_and_null_order,
     ties_are_broken_by_keys,
     a_window_breaks_its_ties_by_keys_too,
-    no_unique_order_says_what_to_add
+    no_unique_order_says_what_to_add,
+    a_cursor_shows_only_what_the_rows_do,
+    long_keys_are_each_seen_once_or_refused
 );
 on_databases!(
     a_computed_constant_is_a_key_like_any_other,
@@ -61,7 +63,7 @@ fn every_direction_and_null_order(db: &mut Db) {
             Comment::query().order_by(|c| (votes(c), c.user_id, c.id.desc())),
             Comment::query().order_by(|c| (c.user_id.desc(), votes(c), c.id)),
         ];
-        for query in queries.map(|query| query.select(|c| c.id)) {
+        for query in queries.map(|query| query.select(|c| c.id).reveal_sort_keys()) {
             assert_eq!(all_pages(db, &query, 3), db.rows(query));
         }
     }
@@ -213,7 +215,8 @@ fn rows_that_come_and_go_shift_no_others(db: &mut Db) {
     blog(db);
     let query = Comment::query()
         .order_by(|c| c.votes.desc())
-        .select(|c| c.id);
+        .select(|c| c.id)
+        .reveal_sort_keys();
     let (mut seen, mut cursor) = (Vec::new(), None);
     for round in 1.. {
         let page = db.fetch_page(&query, 3, cursor.as_ref()).unwrap();
@@ -315,5 +318,70 @@ fn pages_by_an_enum_follow_the_order_of_its_labels(db: &mut Db) {
         } else {
             [2, 3, 1]
         }
+    );
+}
+
+fn a_cursor_shows_only_what_the_rows_do(db: &mut Db) {
+    blog(db);
+    let by_name = || User::query().order_by(|u| u.name.desc());
+    let by_count = Comment::query()
+        .select(|c| (c.post_id, count()))
+        .order_by(|(_, n)| n)
+        .select(|(id, _)| id);
+    for hidden in [
+        by_name().select(|u| u.id),
+        User::query().order_by(|u| u.name.length()).select(|u| u.id),
+        by_count,
+    ] {
+        assert!(
+            db.fetch_page(&hidden, 1, None)
+                .unwrap_err()
+                .to_string()
+                .contains("`reveal_sort_keys()`")
+        );
+        assert_eq!(
+            all_pages(db, &hidden.clone().reveal_sort_keys(), 1).len(),
+            db.rows(hidden).len()
+        );
+    }
+    assert_eq!(all_pages(db, &by_name().select(|u| u.name), 1).len(), 3);
+    assert_eq!(
+        all_pages(
+            db,
+            &User::query()
+                .order_by(|u| (u.name.upper(), u.id * 2))
+                .select(|u| u.name),
+            1
+        )
+        .len(),
+        3
+    );
+}
+
+fn long_keys_are_each_seen_once_or_refused(db: &mut Db) {
+    let pages_of = |db: &mut Db, query: SelectBuilder<User>| match db.fetch_page(&query, 2, None) {
+        Err(dsl::Error::LimitExceeded { .. }) => None,
+        _ => Some(
+            all_pages(db, &query, 2)
+                .iter()
+                .map(|u| u.id)
+                .collect::<Vec<_>>(),
+        ),
+    };
+    let alike = (1..=6).map(|id| (id, format!("{}{}", "x".repeat(4100), 9 - id)));
+    let apart = (7..=9).map(|id| (id, format!("{}{}", 9 - id, "x".repeat(4100))));
+    db.load(alike.chain(apart).map(|(id, name)| User {
+        id,
+        name,
+        boss: None,
+    }));
+    let by_name = || User::query().order_by(|u| u.name);
+    assert_eq!(
+        pages_of(db, by_name().filter(|u| u.id.le(6))),
+        (!db.speaks_mysql()).then(|| vec![6, 5, 4, 3, 2, 1])
+    );
+    assert_eq!(
+        pages_of(db, by_name().filter(|u| u.id.gt(6))),
+        Some(vec![9, 8, 7])
     );
 }

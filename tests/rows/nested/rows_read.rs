@@ -53,7 +53,10 @@ fn a_late_page_of_many_rows(db: &mut Db) {
         |e| vec![e.level.asc().nulls_last()],
     ];
     for (number, order) in orders.into_iter().enumerate() {
-        let query = Event::query().order_by(order).select(|e| e.id);
+        let query = Event::query()
+            .order_by(order)
+            .select(|e| e.id)
+            .reveal_sort_keys();
         let cursors = [50_000, 295_000].map(|rows| db.fetch_page(&query, rows, None).unwrap().next);
         for cursor in [None].into_iter().chain(cursors) {
             let (page, read) =
@@ -93,7 +96,11 @@ fn only_the_children_of_a_page(db: &mut Db) {
         .for_each(|table| analyze(db, table));
 
     let late = db
-        .fetch_page(&views().select(|v| v.post.id), 90_000, None)
+        .fetch_page(
+            &views().select(|v| v.post.id).reveal_sort_keys(),
+            90_000,
+            None,
+        )
         .unwrap()
         .next;
     let (page, read) = rows_read(db, |db| db.fetch_page(&views(), 20, late.as_ref()).unwrap());

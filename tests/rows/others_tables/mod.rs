@@ -30,7 +30,7 @@ where
     let joined = |side: SelectBuilder<T>| side.cross_join(select(lit(1))).select(|(row, _)| row);
     vec![
         joined(rows().filter(|_| true)),
-        rows().limit(1_000_000).filter(|_| true),
+        rows().limit(1_000_000).select(|row| row).filter(|_| true),
         rows().cte("named"),
         rows().limit(1_000_000).union_all(rows().limit(0)),
     ]

@@ -57,7 +57,13 @@ fn locks(db: &mut Db) {
     let mut other = db.connect_again();
     other.execute("BEGIN");
     let first = || parent_ids().filter(|id| id.eq(1));
-    other.rows(first().limit(1).filter(|id| id.gt(0)).for_update());
+    other.rows(
+        first()
+            .order_by(|id| id)
+            .limit(1)
+            .filter(|id| id.gt(0))
+            .for_update(),
+    );
     assert!(matches!(
         db.fetch_all(&first().for_update().nowait()),
         Err(Error::Database { .. })

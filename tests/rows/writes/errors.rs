@@ -8,7 +8,9 @@ on_databases!(
     empty_writes_send_nothing,
     violations_are_told_apart,
     errors_hold_no_values,
-    a_failure_on_the_second_row_shows
+    a_failure_on_the_second_row_shows,
+    a_triggers_error_has_a_kind_and_its_message,
+    refusals_that_one_engine_has
 );
 on_servers!(
     a_lenient_session_cuts_no_value,
@@ -180,4 +182,57 @@ fn malformed_json_is_a_bad_value(db: &mut Db) {
             _ => dsl::ErrorKind::InvalidValue,
         }
     );
+}
+
+fn a_triggers_error_has_a_kind_and_its_message(db: &mut Db) {
+    db.load::<Parent>([]);
+    db.execute(match db.dialect() {
+        Dialect::Sqlite => "CREATE TRIGGER no BEFORE INSERT ON parent BEGIN SELECT RAISE(ABORT, 'that name is reserved'); END",
+        Dialect::Postgres => "CREATE FUNCTION no() RETURNS TRIGGER LANGUAGE plpgsql AS $$ BEGIN RAISE 'that name is reserved'; END $$;
+            CREATE TRIGGER no BEFORE INSERT ON parent FOR EACH ROW EXECUTE FUNCTION no()",
+        _ => "CREATE TRIGGER `no` BEFORE INSERT ON parent FOR EACH ROW SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = 'that name is reserved'",
+    });
+    let error = db.run(&Parent::insert(PARENTS)).unwrap_err();
+    assert_eq!(error.kind(), dsl::ErrorKind::CheckViolation);
+    assert!(
+        std::error::Error::source(&error)
+            .unwrap()
+            .to_string()
+            .contains("that name is reserved")
+    );
+}
+
+fn refusals_that_one_engine_has(db: &mut Db) {
+    use dsl::ErrorKind::{InvalidValue, UniqueViolation};
+    let (table, cases): (_, &[_]) = match db.dialect() {
+        Dialect::Sqlite => (
+            "CREATE TABLE t (n INT) STRICT",
+            &[("INSERT INTO t VALUES ('x')", InvalidValue)],
+        ),
+        Dialect::Postgres => (
+            "CREATE TABLE t (r INT4RANGE, doc JSONB, EXCLUDE USING gist (r WITH &&))",
+            &[
+                (
+                    "INSERT INTO t (r) VALUES ('[1,3)'), ('[2,4)')",
+                    UniqueViolation,
+                ),
+                (
+                    r#"INSERT INTO t (doc) VALUES (('"' || CHR(92) || 'u0000"')::JSONB)"#,
+                    InvalidValue,
+                ),
+            ],
+        ),
+        _ => (
+            "CREATE TABLE t (n INT)",
+            &[("INSERT INTO t VALUES ('x')", InvalidValue)],
+        ),
+    };
+    db.execute(table);
+    for (sql, kind) in cases {
+        assert_eq!(
+            db.run(&dsl::raw_statement(sql, ())).unwrap_err().kind(),
+            *kind,
+            "{sql}"
+        );
+    }
 }

@@ -4,8 +4,10 @@ mod changes;
 mod conflicts;
 mod errors;
 mod forms;
+mod guards;
 mod inserts;
 mod returning;
+mod stamps;
 mod subqueries;
 mod upserts;
 

@@ -14,7 +14,8 @@ on_databases!(
     a_table_with_no_key,
     inserts_of_several_rows_and_upserts,
     a_generated_uuid_key,
-    a_purge_in_batches
+    a_purge_in_batches,
+    a_reply_that_fails_undoes_its_write
 );
 on_servers!(rows_that_others_changed, workers_share_a_queue);
 
@@ -200,4 +201,56 @@ fn a_purge_in_batches(db: &mut Db) {
     let purge = || User::delete().filter(|u| u.id.is_in(oldest()));
     assert_eq!(sorted(db, purge().returning(|u| u.age)), [40, 50]);
     assert_eq!([(); 2].map(|()| db.run(&purge()).unwrap()), [1, 0]);
+}
+
+fn a_reply_that_fails_undoes_its_write(db: &mut Db) {
+    #[derive(Table, Debug)]
+    #[dsl(table = "user")]
+    struct Misread {
+        #[dsl(primary_key)]
+        id: i64,
+        age: u8,
+    }
+    db.load((1..=1000).map(|id| user(id, &id.to_string(), -1)));
+    let everyone = User::delete().all_rows().returning(|u| u.id);
+    assert!(matches!(db.fetch_one(&everyone), Err(Error::TooManyRows)));
+    assert!(matches!(
+        db.fetch_all(&Misread::delete().by_key(1).returning(|u| u)),
+        Err(Error::Decode { .. })
+    ));
+    let two = User::insert([user(1001, "a", 0), user(1002, "b", 0)]).returning(|u| u.id);
+    assert!(matches!(db.fetch_optional(&two), Err(Error::TooManyRows)));
+    if db.dialect() != Dialect::MySql {
+        let sql = if db.speaks_mysql() {
+            "DELETE FROM user RETURNING id"
+        } else {
+            "DELETE FROM \"user\" RETURNING id"
+        };
+        assert!(matches!(
+            db.fetch_one(&dsl::raw_query::<i64>(sql, ())),
+            Err(Error::TooManyRows)
+        ));
+    }
+    assert_eq!(db.fetch_one(&User::query().count()).unwrap(), 1000);
+}
+
+#[cfg(feature = "servers")]
+#[test]
+fn undoing_a_write_leaves_other_calls_on_its_client_alone() {
+    let mut db = Db::open(crate::support::Engine::Postgres);
+    users(&mut db);
+    let Db::Postgres(server) = &db else {
+        panic!("another engine")
+    };
+    let everyone = User::delete().all_rows().returning(|u| u.id);
+    let insert = User::insert([user(4, "dee", 0)]);
+    let (failed, inserted) = crate::support::block_on(async {
+        let later = async {
+            tokio::task::yield_now().await;
+            server.client.run(&insert).await
+        };
+        tokio::join!(server.client.fetch_one(&everyone), later)
+    });
+    assert!(failed.is_err() && inserted.unwrap() == 1);
+    assert_eq!(db.fetch_one(&User::query().count()).unwrap(), 4);
 }

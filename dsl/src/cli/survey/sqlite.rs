@@ -151,7 +151,7 @@ async fn rows(db: &Database) -> Result<Rows> {
     })
 }
 
-/// The form of a column's first values. Where texts of several forms are mixed, it is the one that reads them all.
+/// The form of a column's first values. Where several are mixed, it is the one that reads them all.
 async fn stored_form(db: &Database, table: &str, column: &str, ty: Type) -> Result<StoredForm> {
     let ddl = db.engine().await?.ddl()?;
     let [table, column] = [table, column].map(|name| {
@@ -181,7 +181,7 @@ async fn stored_form(db: &Database, table: &str, column: &str, ty: Type) -> Resu
                 .iter()
                 .all(|cell| form.accepts(*cell, ty) && form.read(*cell, ty).is_some())
     };
-    let mixed = (!cells.is_empty()).then_some(StoredForm::AnyText);
+    let mixed = (!cells.is_empty()).then_some(StoredForm::Mixed);
     Ok(forms
         .into_iter()
         .chain(mixed)

@@ -9,8 +9,8 @@ use datafusion::common::Result;
 use datafusion::common::tree_node::{TreeNode, TreeNodeRecursion};
 use datafusion::execution::SessionState;
 use datafusion::logical_expr::LogicalPlan;
-use datafusion::physical_plan::sorts::sort::SortExec;
 use datafusion::physical_plan::ExecutionPlan;
+use datafusion::physical_plan::sorts::sort::SortExec;
 use datafusion::physical_planner::{DefaultPhysicalPlanner, PhysicalPlanner};
 
 pub(crate) fn is_cluster(state: &SessionState) -> bool {
@@ -31,7 +31,11 @@ pub(crate) fn forbid_skipping(state: &mut SessionState) {
 }
 
 /// Whether DataFusion's own physical rules, which the scheduler has, would sort as ours do.
-pub(super) async fn sorts_alike(plan: &LogicalPlan, ours: &SessionState, theirs: &SessionState) -> Result<bool> {
+pub(super) async fn sorts_alike(
+    plan: &LogicalPlan,
+    ours: &SessionState,
+    theirs: &SessionState,
+) -> Result<bool> {
     let planner = DefaultPhysicalPlanner::default();
     let needed = sorts(&planner.create_physical_plan(plan, ours).await?)?;
     let made = sorts(&planner.create_physical_plan(plan, theirs).await?)?;
@@ -42,7 +46,10 @@ pub(super) async fn sorts_alike(plan: &LogicalPlan, ours: &SessionState, theirs:
 fn sorts(plan: &Arc<dyn ExecutionPlan>) -> Result<Vec<String>> {
     let mut sorts = Vec::new();
     plan.apply(|step| {
-        sorts.extend(step.downcast_ref::<SortExec>().map(|sort| sort.expr().to_string()));
+        sorts.extend(
+            step.downcast_ref::<SortExec>()
+                .map(|sort| sort.expr().to_string()),
+        );
         Ok(TreeNodeRecursion::Continue)
     })?;
     Ok(sorts)

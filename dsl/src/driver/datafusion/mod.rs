@@ -1,6 +1,7 @@
 //! Carries a query to DataFusion, and its rows back. The public `Executor` is in `files`, beside `register_file`.
 
 pub(crate) mod cells;
+pub(crate) mod cluster;
 mod constant_keys;
 mod keys;
 mod promises;
@@ -128,7 +129,8 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
     }
     let off: Vec<_> =
         statements::optimizations_to_turn_off(call.rendered.constructs, target().engine).collect();
-    let state = with_workarounds(&off, state).map_err(failure)?;
+    let of_scheduler = cluster::is_cluster(&state).then(|| state.clone());
+    let mut state = with_workarounds(&off, state).map_err(failure)?;
     let text = &call.rendered.text;
     let mut plan = state.create_logical_plan(text).await.map_err(failure)?;
     if statements::misjudges_keys_after_joins(target().engine) {
@@ -138,6 +140,17 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
     let mut plan = state.optimize(&plan).map_err(failure)?;
     if statements::confuses_constant_keys(target().engine) {
         plan = constant_keys::named(plan).map_err(failure)?;
+    }
+    if let Some(of_scheduler) = of_scheduler {
+        if !cluster::sorts_alike(&plan, &state, &of_scheduler)
+            .await
+            .map_err(failure)?
+        {
+            return Err(target().engine.unsupported(
+                "this order or window on a cluster, whose scheduler would take joined or combined rows to be sorted already; run the query on one machine",
+            ));
+        }
+        cluster::forbid_optimizing_again(&mut state);
     }
     let steps = state.query_planner().create_physical_plan(&plan, &state);
     execute_stream(steps.await.map_err(failure)?, state.task_ctx()).map_err(failure)

@@ -28,6 +28,7 @@ use crate::render::Origin;
 use crate::rewrite::Target;
 use crate::rewrite::workarounds::statements;
 use crate::types::Row;
+use crate::words::words;
 
 #[derive(Debug)]
 pub struct Session<'a, D> {
@@ -70,6 +71,13 @@ impl<D: Driver> AsyncBackend for Session<'_, D> {
                 .contains(StatusFlags::SERVER_STATUS_IN_TRANS)
         {
             return Err(self.engine.unsupported("a statement such as CREATE TABLE or TRUNCATE inside a transaction, which it would commit"));
+        }
+        if call.rendered.origin.is_raw()
+            && words(&call.rendered.text, self.engine.dialect)
+                .next()
+                .is_some_and(|first| first.is("USE"))
+        {
+            return Err(self.engine.unsupported("`USE`, since a kept statement would stay with its old database; name the database when you connect"));
         }
         let skips_rows = call
             .write

@@ -5,7 +5,7 @@ use std::io;
 use tokio_postgres::error::SqlState;
 
 use crate::driver::Failure;
-use crate::error::{BoxError, Cause, Error, ErrorKind};
+use crate::error::{Cause, Error, ErrorKind};
 
 #[cold]
 pub(crate) fn failure(error: tokio_postgres::Error) -> Error {
@@ -13,7 +13,7 @@ pub(crate) fn failure(error: tokio_postgres::Error) -> Error {
         .as_db_error()
         .and_then(|report| report.constraint().or(report.column()))
         .map(str::to_owned);
-    match error
+    let failure = match error
         .as_db_error()
         .map(|report| (report.code(), report.message()))
     {
@@ -56,12 +56,16 @@ pub(crate) fn failure(error: tokio_postgres::Error) -> Error {
             "the statement failed (SQLSTATE {}); {WHICH}",
             code.code()
         )),
+    };
+    // The driver's own error shows only "db error", which is too little where our text points to the source.
+    match (&failure, error.as_db_error()) {
+        (Failure::Other(summary) | Failure::Kind(_, summary), Some(report))
+            if summary.ends_with(WHICH) =>
+        {
+            failure.with(report.clone())
+        }
+        _ => failure.with(error),
     }
-    // The driver's own error shows only "db error".
-    .with(match error.as_db_error() {
-        Some(report) => BoxError::from(report.clone()),
-        None => error.into(),
-    })
 }
 
 pub(super) fn is_outdated_plan(error: &tokio_postgres::Error) -> bool {
