@@ -49,6 +49,8 @@ impl Cluster {
             Command::new(std::env::current_exe()?)
                 .args(ports.iter().map(u16::to_string))
                 .env("TMPDIR", work_folder)
+                // Ballista reads a plan by recursion, and a debug build needs more stack for that than a thread has.
+                .env("RUST_MIN_STACK", (256 << 20).to_string())
                 .spawn()?,
         );
         for _ in 0..600 {

@@ -278,12 +278,18 @@ fn what_it_refuses_as_written_runs_decorrelated() {
         panic!("another engine")
     };
     let as_written = query.to_sql(Dialect::Postgres).unwrap();
-    assert!(
-        block_on(async { files.context.sql(as_written.text()).await?.collect().await })
-            .unwrap_err()
-            .to_string()
-            .contains("ubquery")
-    );
+    let refusal = block_on(async {
+        let plan = files
+            .context
+            .sql(as_written.text())
+            .await?
+            .into_optimized_plan()?;
+        dsl::datafusion::prelude::SessionContext::new()
+            .state()
+            .create_physical_plan(&plan)
+            .await
+    });
+    assert!(refusal.unwrap_err().to_string().contains("ubquery"));
     assert_eq!(db.rows(query), [Some(2), Some(4), None, None]);
     assert!(matches!(
         db.run(&Parent::delete().all_rows()),

@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use ::datafusion::error::DataFusionError;
 use ::datafusion::execution::{SendableRecordBatchStream, SessionState, SessionStateBuilder};
+use ::datafusion::logical_expr::LogicalPlan;
 use ::datafusion::physical_plan::execute_stream;
 use ::datafusion::prelude::SessionContext;
 use futures_util::{StreamExt, TryStreamExt, stream};
@@ -105,6 +106,25 @@ fn target() -> Target {
 }
 
 async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecordBatchStream> {
+    let usual = context.state();
+    let of_scheduler = cluster::is_cluster(&usual).then(|| usual.clone());
+    let (mut state, mut plan) = optimized(usual, call).await?;
+    if let Some(of_scheduler) = of_scheduler {
+        if cluster::is_trusted_with(&plan, &state, &of_scheduler)
+            .await
+            .map_err(failure)?
+        {
+            cluster::forbid_optimizing_again(&mut state).map_err(failure)?;
+        } else {
+            (state, plan) = optimized(cluster::on_this_machine(of_scheduler), call).await?;
+        }
+    }
+    let steps = state.query_planner().create_physical_plan(&plan, &state);
+    execute_stream(steps.await.map_err(failure)?, state.task_ctx()).map_err(failure)
+}
+
+/// A call's logical plan, and the session in which it is to run.
+async fn optimized(mut state: SessionState, call: Call<'_>) -> Result<(SessionState, LogicalPlan)> {
     /// The default of 50 is below the library's own limits.
     const PARSER_DEPTH: &str = "2000";
 
@@ -112,7 +132,6 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
         .values(target())
         .map(|value| Ok(scalar(&value?.into_owned())))
         .collect::<Result<Vec<_>>>()?;
-    let mut state = context.state();
     let options = state.config_mut().options_mut();
     options
         .set("datafusion.sql_parser.recursion_limit", PARSER_DEPTH)
@@ -129,8 +148,7 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
     }
     let off: Vec<_> =
         statements::optimizations_to_turn_off(call.rendered.constructs, target().engine).collect();
-    let of_scheduler = cluster::is_cluster(&state).then(|| state.clone());
-    let mut state = with_workarounds(&off, state).map_err(failure)?;
+    let state = with_workarounds(&off, state).map_err(failure)?;
     let text = &call.rendered.text;
     let mut plan = state.create_logical_plan(text).await.map_err(failure)?;
     if statements::misjudges_keys_after_joins(target().engine) {
@@ -141,19 +159,7 @@ async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecor
     if statements::confuses_constant_keys(target().engine) {
         plan = constant_keys::named(plan).map_err(failure)?;
     }
-    if let Some(of_scheduler) = of_scheduler {
-        if !cluster::sorts_alike(&plan, &state, &of_scheduler)
-            .await
-            .map_err(failure)?
-        {
-            return Err(target().engine.unsupported(
-                "this order or window on a cluster, whose scheduler would take joined or combined rows to be sorted already; run the query on one machine",
-            ));
-        }
-        cluster::forbid_optimizing_again(&mut state);
-    }
-    let steps = state.query_planner().create_physical_plan(&plan, &state);
-    execute_stream(steps.await.map_err(failure)?, state.task_ctx()).map_err(failure)
+    Ok((state, plan))
 }
 
 /// Turns these optimizations off, and adds our own rule. An optimization is a setting, or a rule of the logical or the physical optimizer.
