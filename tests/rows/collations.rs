@@ -178,9 +178,11 @@ fn a_subquery_reads_the_spelling_that_a_total_kept(db: &mut Db) {
     // They seldom do disagree, so we also count how often the plan reads the two halves of the union.
     if db.speaks_mysql() {
         let plan = db.explain(&query.decorrelate()).unwrap();
-        let unions = plan
-            .lines()
-            .filter(|line| line.contains("UNION") && line.contains("PRIMARY"));
+        let unions = plan.lines().filter(|line| {
+            // MySQL 9 shows a plan as a tree.
+            line.contains("UNION") && line.contains("PRIMARY")
+                || line.contains("Union all materialize")
+        });
         assert_eq!(unions.count(), 1, "{plan}");
     }
 }

@@ -17,6 +17,7 @@ on_databases!(
     long_values_are_told_apart,
     a_page_of_wide_rows
 );
+on_servers!(a_very_long_list_is_read_once);
 
 /// Clones, shows, renders and drops a query on a small stack, and gives the limit that it exceeds, if any.
 fn limit_of<R: Row + Debug>(
@@ -294,5 +295,38 @@ fn a_page_of_wide_rows(db: &mut Db) {
             .join_lateral(|w| parent_ids().filter(|id| id.lt(w.id)))
             .select(|(w, id)| (w.id, id));
         check(db, earlier, &[(2, 1), (3, 1), (3, 2)]);
+    }
+}
+
+/// The engines count no comparisons, so the plan must show that the list is not read again for each row.
+#[cfg(feature = "servers")]
+fn a_very_long_list_is_read_once(db: &mut Db) {
+    #[derive(Table)]
+    struct Entry {
+        #[dsl(primary_key)]
+        id: i64,
+        text: String,
+    }
+    db.load((0..3000).map(|id| Entry {
+        id,
+        text: id.to_string(),
+    }));
+    let by_text = Entry::query()
+        .filter(|e| e.text.is_in((1..=33_000).map(|n| n.to_string())))
+        .count();
+    assert_eq!(db.fetch_one(&by_text).unwrap(), 2999);
+    assert!(!db.explain(&by_text).unwrap().contains("json_table"));
+    for length in [33_000, 70_000] {
+        let by_key = Entry::update()
+            .set(|e| e.text.to(""))
+            .filter(|e| e.id.is_in(1..=length));
+        assert_eq!(db.run(&by_key).unwrap(), 2999);
+        let plan = db.explain(&by_key).unwrap().to_lowercase();
+        assert!(
+            !plan
+                .lines()
+                .any(|step| step.contains("dependent") && step.contains("json_table")),
+            "{plan}"
+        );
     }
 }

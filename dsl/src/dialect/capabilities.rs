@@ -45,6 +45,8 @@ pub(crate) struct Capabilities {
     pub(crate) seeks_by_row: bool,
     /// An OR of ranges of one index is read in the index's order.
     pub(crate) merges_ranges: bool,
+    /// A list gets a placeholder for each value while the statement has no more than this. The rest of the limit is left for later values.
+    pub(crate) most_spelled_out: usize,
     /// A sort may look at only so many bytes of a text, under the collation that needs most room.
     pub(crate) longest_sort_key: Option<usize>,
     /// An index on `(x, y)` serves `WHERE x IS NULL ORDER BY x, y`. If not, it does once `x` is left out of the order.
@@ -117,6 +119,7 @@ impl Capabilities {
         indexes_row_comparisons: false,
         seeks_by_row: false,
         merges_ranges: false,
+        most_spelled_out: 64_000,
         longest_sort_key: None,
         indexes_order_by_null: true,
         nulls_sort_lowest: true,

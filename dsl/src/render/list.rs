@@ -48,9 +48,8 @@ impl Writer<'_> {
             self.expr(sought, Precedence::Sum)?;
         }
         self.push(if negated { " NOT IN (" } else { " IN (" });
-        // Half the limit is left for the rest of the statement.
         let fits = values.is_some_and(|values| {
-            self.slots.len() + values.len() <= self.engine.can.max_params / 2
+            self.slots.len() + values.len() <= self.engine.can.most_spelled_out
                 || subqueries::must_spell_out(sought, values.len(), self.engine)
         });
         match (list, values, self.engine.spelling.lists) {

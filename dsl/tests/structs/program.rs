@@ -22,6 +22,28 @@ fn fails(ran: &Ran, code: i32, cause: &str) {
 }
 
 #[test]
+fn sqlites_stored_forms_are_found_in_the_rows() {
+    for (values, form) in [
+        ("(1700000000), (NULL)", Some("unix_seconds")),
+        ("(1700000000000)", Some("unix_millis")),
+        ("(2460000.5)", Some("julian_day")),
+        ("('2024-03-01T04:05:06Z')", Some("rfc3339_z")),
+        (
+            "('2024-03-01 04:05:06'), ('2024-03-01T04:05:06Z')",
+            Some("mixed"),
+        ),
+        ("('2024-03-01 04:05:06')", None),
+    ] {
+        let sql = format!("CREATE TABLE event (at DATETIME); INSERT INTO event VALUES {values}");
+        let code = Scratch::with(Engine::Sqlite, &sql).structs(&[]).code();
+        let found = code
+            .split_once("sqlite = \"")
+            .and_then(|(_, rest)| rest.split('"').next());
+        assert_eq!(found, form, "{code}");
+    }
+}
+
+#[test]
 fn derive_adds_to_every_type() {
     let shop = Scratch::with(Engine::Sqlite, SHOP);
     let code = shop.structs(&["--derive", "serde::Serialize,Debug"]).code();

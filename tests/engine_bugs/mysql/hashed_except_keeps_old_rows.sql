@@ -1,6 +1,7 @@
 -- An EXCEPT that reads an outer value keeps the rows that it found for an earlier outer row.
 --
 -- Seen on: MySQL 8.4.2
+-- Mended in: MySQL 9.6.0
 -- Link: none found
 -- Right: (1), (2)
 -- Gives: (1), (2), (3)

@@ -1,6 +1,7 @@
 -- NOT IN over a derived table compares only the first column of a tuple.
 --
 -- Seen on: MySQL 8.4.2
+-- Mended in: MySQL 9.6.0
 -- Link: none found
 -- Right: (1)
 -- Gives: (0)

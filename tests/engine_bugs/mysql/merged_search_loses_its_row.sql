@@ -1,6 +1,7 @@
 -- A search of an array finds nothing once its subquery is merged into a join.
 --
 -- Seen on: MySQL 8.4.2
+-- Mended in: MySQL 9.6.0
 -- Link: none found
 -- Right: (1)
 -- Gives: (0)

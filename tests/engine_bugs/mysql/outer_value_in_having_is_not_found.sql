@@ -1,6 +1,7 @@
 -- An outer value in HAVING is refused if the outer query selects it later.
 --
 -- Seen on: MySQL 8.4.2
+-- Mended in: MySQL 9.6.0
 -- Link: none found
 -- Right: (1, 5)
 -- Gives: error: forward reference in item list

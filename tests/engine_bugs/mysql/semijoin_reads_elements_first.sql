@@ -1,6 +1,7 @@
 -- An EXISTS over JSON_TABLE becomes a join that reads the elements before the row that holds them.
 --
 -- Seen on: MySQL 8.4.2
+-- Mended in: MySQL 9.6.0
 -- Link: none found
 -- Right: (2)
 -- Gives: (0)

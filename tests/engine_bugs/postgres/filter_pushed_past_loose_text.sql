@@ -2,6 +2,7 @@
 -- collation calls equal to `B`, and the second row becomes the first.
 --
 -- Seen on: PostgreSQL 15.18
+-- Mended in: PostgreSQL 18.6
 -- Link: none found
 -- Right: no rows
 -- Gives: (2)

@@ -8,11 +8,11 @@ use crate::support::Engine;
 on_servers!(
     dropped_writes_stay_within_the_pool,
     a_read_only_connection_is_dropped,
-    a_very_long_list_takes_linear_work
 );
 on_mariadb_and_mysql!(
     what_would_commit_is_refused_in_a_transaction,
-    no_other_session_counts_skipped_rows
+    no_other_session_counts_skipped_rows,
+    a_dropped_write_is_stopped_whatever_others_run
 );
 
 fn dropped_writes_stay_within_the_pool(db: &mut Db) {
@@ -24,6 +24,9 @@ fn dropped_writes_stay_within_the_pool(db: &mut Db) {
         match db.dialect() {
             Dialect::Postgres => {
                 "SELECT COUNT(DISTINCT pid) FROM pg_locks WHERE relation = 'account'::REGCLASS"
+            }
+            Dialect::MySql => {
+                "SELECT COUNT(*) FROM performance_schema.threads WHERE processlist_db = DATABASE() AND processlist_id <> CONNECTION_ID()"
             }
             _ => {
                 "SELECT COUNT(*) FROM information_schema.processlist WHERE db = DATABASE() AND id <> CONNECTION_ID()"
@@ -61,6 +64,24 @@ fn dropped_writes_stay_within_the_pool(db: &mut Db) {
     assert_eq!(db.rows(Account::query().select(|a| a.cents)), [0]);
 }
 
+/// MySQL 9 cannot put such a statement into `information_schema.processlist`.
+fn a_dropped_write_is_stopped_whatever_others_run(engine: Engine) {
+    let mut db = Db::open(engine);
+    let bank = bank(&mut db, alone());
+    block_on(open(&bank, 1)).unwrap();
+    let mut other = db.connect_again();
+    let sleeping = std::thread::spawn(move || other.execute("DO SLEEP(2), '😀'"));
+    db.execute("BEGIN; UPDATE account SET cents = 0");
+    let wait = Duration::from_millis(500);
+    block_on(async { tokio::time::timeout(wait, add(&bank, 1, 1)).await }).unwrap_err();
+    // The only connection is lent again once the dropped write has been stopped.
+    block_on(bank.fetch_one(&lit(1))).unwrap();
+    db.execute("COMMIT");
+    block_on(add(&bank, 1, 0)).unwrap();
+    assert_eq!(db.rows(Account::query().select(|a| a.cents)), [0]);
+    sleeping.join().unwrap();
+}
+
 fn a_read_only_connection_is_dropped(db: &mut Db) {
     // The library cannot see what a routine does to its session, which stands in for a failover here.
     db.execute(match db.dialect() {
@@ -77,33 +98,6 @@ fn a_read_only_connection_is_dropped(db: &mut Db) {
         open(&bank, 1).await.unwrap_err();
         assert_eq!(open(&bank, 1).await.unwrap(), 1);
     });
-}
-
-fn a_very_long_list_takes_linear_work(db: &mut Db) {
-    #[derive(Table)]
-    struct Word {
-        #[dsl(primary_key)]
-        id: i64,
-        text: String,
-    }
-    db.load((0..3000).map(|id| Word {
-        id,
-        text: id.to_string(),
-    }));
-    for length in [33_000, 70_000] {
-        let texts: Vec<_> = (1..=length).map(|n| n.to_string()).collect();
-        let by_text = Word::query().filter(|w| w.text.is_in(&texts)).count();
-        let by_key = Word::update()
-            .set(|w| w.id.to(w.id))
-            .filter(|w| w.id.is_in((1..=length).collect::<Vec<i64>>()));
-        let (found, read) = crate::indexes::meter::rows_read(db, |db| {
-            (db.fetch_one(&by_text).unwrap(), db.run(&by_key).unwrap())
-        });
-        assert!(
-            found == (2999, 2999) && read < 20 * length,
-            "{found:?} from {read} rows"
-        );
-    }
 }
 
 fn what_would_commit_is_refused_in_a_transaction(engine: Engine) {

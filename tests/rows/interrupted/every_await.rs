@@ -219,6 +219,9 @@ fn every_cut(
 fn wait_for_end(runtime: &tokio::runtime::Runtime, db: &mut Db, engine: Engine, session: i64) {
     let sessions = match engine {
         Engine::Postgres => "(SELECT COUNT(*) FROM pg_stat_activity WHERE pid = {})",
+        Engine::MySql => {
+            "(SELECT COUNT(*) FROM performance_schema.threads WHERE processlist_id = {})"
+        }
         _ => "(SELECT COUNT(*) FROM information_schema.processlist WHERE id = {})",
     };
     let has_ended = |_| {

@@ -265,7 +265,7 @@ fn columns_of_other_programs(db: &mut Db) {
         Dialect::Sqlite => "CREATE TABLE theirs (id INTEGER, flag, amount NUMERIC, ratio, label TEXT COLLATE NOCASE, code, token, at);
             INSERT INTO theirs VALUES (1, 2, 0.1 + 0.2, 1, 'a', 'x', randomblob(16), '2020-01-01T10:00:00Z'), (2, 1, 0.3, 0.5, 'B', 'y', X'123E4567E89B12D3A456426655440000', 1700000000), (3, -1, 7, 0.5, 'A', 'z', randomblob(16), 2460000.123456789)",
         _ => "CREATE TABLE theirs (id INT(5) ZEROFILL, flag TINYINT(1), amount DECIMAL(8, 2) ZEROFILL, ratio FLOAT, label ENUM('small', 'large', 'huge'), code VARCHAR(5) CHARACTER SET latin1, token BINARY(16), at TIMESTAMP(6));
-            INSERT INTO theirs VALUES (1, 2, 1.5, 0.1, 'huge', 'é', UNHEX(MD5('a')), '2020-01-01'), (2, 1, 0, 1.2345678, 'small', CHAR(1, 2, 3, 4, 5), UNHEX(MD5('b')), '2021-01-01'), (3, -1, 1.5, 0.1, 'large', 'E', UNHEX(MD5('c')), '2019-01-01')",
+            INSERT INTO theirs VALUES (1, 2, 1.5, 0.1, 'huge', 'é', X'0CC175B9C0F1B6A831C399E269772661', '2020-01-01'), (2, 1, 0, 1.2345678, 'small', CHAR(1, 2, 3, 4, 5), X'92EB5FFEE6AE2FEC3AD71C777531578F', '2021-01-01'), (3, -1, 1.5, 0.1, 'large', 'E', X'4A8A08F09D37B73795649038408B5F33', '2019-01-01')",
     });
     same_two_deep(db, Theirs::query().order_by(|t| t.id));
     same_two_deep(db, Theirs::query().order_by(|t| t.id).select(|t| t.id));

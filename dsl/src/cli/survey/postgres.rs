@@ -8,6 +8,7 @@ use crate::cli::Outcome;
 use crate::database::{Database, Executor};
 use crate::derives::Row;
 use crate::query::own_sql::{raw_query, raw_statement};
+use crate::schema::constraint::range;
 use crate::types::Type;
 
 const ONE_SNAPSHOT: &str = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY";
@@ -50,7 +51,9 @@ const COLUMNS: &str = over_tables!(
       FORMAT_TYPE(a.atttypid, a.atttypmod) AS sql_type, a.attndims > 1 AS has_dimensions, 
       a.attnotnull AND NOT EXISTS (SELECT FROM pg_constraint n WHERE n.conrelid = a.attrelid AND n.contype = 'n' AND NOT n.convalidated AND n.conkey[1] = a.attnum) AS not_null,
       a.attidentity <> '' AS is_identity, a.attidentity = 'a' AS is_always, a.attgenerated <> '' AS is_computed,
-      a.attgenerated = 's' AS is_stored, PG_GET_EXPR(d.adbin, d.adrelid) AS default_sql, COL_DESCRIPTION(t.oid, a.attnum) AS comment
+      a.attgenerated = 's' AS is_stored, PG_GET_EXPR(d.adbin, d.adrelid) AS default_sql, COL_DESCRIPTION(t.oid, a.attnum) AS comment,
+      QUOTE_IDENT(a.attname) AS quoted_name,
+      ARRAY(SELECT PG_GET_EXPR(conbin, conrelid) FROM pg_constraint WHERE conrelid = t.oid AND contype = 'c' AND convalidated AND conkey = ARRAY[a.attnum]) AS checks
     FROM t JOIN pg_attribute a ON a.attrelid = t.oid LEFT JOIN pg_attrdef d ON d.adrelid = t.oid AND d.adnum = a.attnum
     WHERE a.attnum > 0 AND NOT a.attisdropped ORDER BY t.oid, a.attnum"
 );
@@ -112,6 +115,33 @@ struct ColumnRow {
     is_stored: bool,
     default_sql: Option<String>,
     comment: Option<String>,
+    quoted_name: String,
+    /// The conditions that read this column alone.
+    checks: Vec<String>,
+}
+
+impl ColumnRow {
+    /// The field's type, if the column has the CHECK that `create_table` gives to an integer that is narrower than its column.
+    fn checked_type(&self) -> Option<Type> {
+        let narrower: &[Type] = match self.sql_type.as_str() {
+            "smallint" => &[Type::I8, Type::U8],
+            "integer" => &[Type::U16],
+            "bigint" => &[Type::U32, Type::U64],
+            _ => &[],
+        };
+        let shown = |number: i128| match i32::try_from(number) {
+            Ok(0..) => number.to_string(),
+            Ok(_) => format!("'{number}'::integer"),
+            Err(_) => format!("'{}'::bigint", number.min(i64::MAX.into())),
+        };
+        let name = &self.quoted_name;
+        narrower.iter().copied().find(|ty| {
+            range(*ty).is_some_and(|(least, most)| {
+                let (least, most) = (shown(least), shown(most));
+                (self.checks).contains(&format!("(({name} >= {least}) AND ({name} <= {most}))"))
+            })
+        })
+    }
 }
 
 pub(super) async fn read(db: &Database, wanted: &[String]) -> Outcome<Vec<Table>> {
@@ -155,10 +185,13 @@ impl Types {
 
     fn column(&self, row: ColumnRow) -> (String, Column) {
         let layers = || self.layers(row.type_id);
+        let checked = row
+            .checked_type()
+            .map(|ty| Holds::one(Element::Builtin(ty)));
         let default = row
             .default_sql
             .or_else(|| layers().find_map(|layer| layer.default_sql.clone()));
-        let holds = self.holds(row.type_id, row.has_dimensions);
+        let holds = checked.or_else(|| self.holds(row.type_id, row.has_dimensions));
         let is_integer = matches!(&holds, Some(Holds { element: Element::Builtin(ty), is_array: false }) if ty.is_integer());
         let fill = match default {
             _ if row.is_view => Fill::Never,

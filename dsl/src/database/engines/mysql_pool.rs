@@ -119,14 +119,14 @@ impl managed::Manager for Manager {
     type Error = Error;
 
     async fn create(&self) -> Result<Kept> {
-        const OWN_HOST: &str = "SELECT BINARY host FROM information_schema.processlist WHERE id = CONNECTION_ID() LIMIT 1";
         let connected = self.connect().await;
         let mut conn = connected
             .inspect_err(|_| self.lacks_tls.store(false, Ordering::Relaxed))
             .map_err(failure)?;
         let is_known_utf8 = conn.session().is_utf8().await?;
         // A proxy may not pass this question on.
-        let host = first_text(&mut conn, OWN_HOST).await;
+        let id = conn.id();
+        let host = host_of(&mut conn, id).await;
         let (mut alive, runtime) = oneshot::channel();
         tokio::spawn(async move { alive.closed().await });
         Ok(Kept {
@@ -153,9 +153,12 @@ impl managed::Manager for Manager {
     }
 }
 
-async fn first_text(conn: &mut Conn, sql: &str) -> Option<String> {
-    let row: mysql_async::Row = conn.query_first(sql).await.ok()??;
-    row.get_opt(0)?.ok()
+/// The address and port from which the session `id` has connected, if it is still there.
+async fn host_of(conn: &mut Conn, id: u32) -> Option<String> {
+    // On MySQL, reading `information_schema.processlist` fails while any session's statement holds bytes that are not text.
+    let sessions: Vec<mysql_async::Row> = conn.query("SHOW PROCESSLIST").await.ok()?;
+    let session = sessions.iter().find(|row| row.get_opt(0) == Some(Ok(id)))?;
+    session.get_opt(2)?.ok()
 }
 
 /// Ends a session from a second connection, and waits until it is gone. The server would not notice a closed socket while
@@ -171,15 +174,13 @@ pub(super) async fn kill(
         .init(Vec::<String>::new())
         .setup(Vec::<String>::new());
     let mut conn = Conn::new(options).await?;
-    let find =
-        format!("SELECT BINARY host FROM information_schema.processlist WHERE id = {id} LIMIT 1");
     let is_ours =
         |found: Option<String>| found.is_some_and(|found| host.is_none_or(|host| host == found));
-    if host.is_none() || is_ours(first_text(&mut conn, &find).await) {
+    if host.is_none() || is_ours(host_of(&mut conn, id).await) {
         // KILL QUERY can make MariaDB skip a row of an UPDATE, and still commit the others.
         conn.query_drop(format!("KILL CONNECTION {id}")).await?;
     }
-    while is_ours(first_text(&mut conn, &find).await) {
+    while is_ours(host_of(&mut conn, id).await) {
         tokio::time::sleep(Duration::from_millis(2)).await;
     }
     conn.disconnect().await

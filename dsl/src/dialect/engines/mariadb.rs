@@ -217,15 +217,25 @@ pub(super) fn list(ty: Type) -> &'static str {
             )
         };
     }
+    // Only so does an UPDATE index the values. It would read them all again for each row.
+    macro_rules! indexed {
+        ($column:literal) => {
+            concat!(
+                "SELECT v FROM (",
+                unpack!("DISTINCT v", $column),
+                ") AS list"
+            )
+        };
+    }
     match ty {
-        Type::U64 => unpack!("v", "BIGINT UNSIGNED"),
-        _ if ty.is_integer() || ty == Type::Bool => unpack!("v", "BIGINT"),
-        Type::F32 | Type::F64 => unpack!("v", "DOUBLE"),
-        Type::Decimal => unpack!("v", "DECIMAL(65, 28)"),
+        Type::U64 => indexed!("BIGINT UNSIGNED"),
+        _ if ty.is_integer() || ty == Type::Bool => indexed!("BIGINT"),
+        Type::F32 | Type::F64 => indexed!("DOUBLE"),
+        Type::Decimal => indexed!("DECIMAL(65, 28)"),
         Type::Bytes | Type::UuidBytes => unpack!("UNHEX(v)", "LONGTEXT"),
-        Type::Date => unpack!("v", "DATE"),
-        Type::Time => unpack!("v", "TIME(6)"),
-        Type::Timestamp | Type::TimestampUtc => unpack!("v", "DATETIME(6)"),
+        Type::Date => indexed!("DATE"),
+        Type::Time => indexed!("TIME(6)"),
+        Type::Timestamp | Type::TimestampUtc => indexed!("DATETIME(6)"),
         // Unlike a text column, this yields to the other side's collation, as a bound value does.
         _ => unpack!("JSON_UNQUOTE(v)", "JSON"),
     }

@@ -62,6 +62,7 @@ pub(in crate::dialect) static ENGINE: Engine = Engine {
         // It takes a list that it cannot see for 25 values, and would scan a column that has few distinct ones.
         short_list: Some(8),
         max_params: 32_766,
+        most_spelled_out: 16_000,
         // A pattern may have 50,000 bytes, and escaping can triple the text.
         longest_pattern: 16_000,
         writes: Some(Writes {

@@ -53,7 +53,7 @@ pub struct Author {
     pub mood: AuthorMood,
     #[dsl(generated, sql_type = "DATETIME DEFAULT current_timestamp()")]
     pub joined: NaiveDateTime,
-    #[dsl(default = "2024-03-01 04:05:06")]
+    #[dsl(default = "2024-03-01 04:05:06", updated)]
     #[dsl(sql_type = "TIMESTAMP ON UPDATE CURRENT_TIMESTAMP()")]
     pub changed: DateTime<Utc>,
     #[dsl(default, sql_type = "VARCHAR(32) DEFAULT md5(rand())")]
@@ -195,7 +195,7 @@ pub struct Types {
     #[dsl(sql_type = "TIME")]
     pub clock: Option<NaiveTime>,
     pub moment: Option<NaiveDateTime>,
-    #[dsl(generated, sql_type = "UUID")]
+    #[dsl(generated, sql_type = "UUID DEFAULT uuid()")]
     pub key: Option<Uuid>,
     #[dsl(default = "{}")]
     pub doc: Option<serde_json::Value>,

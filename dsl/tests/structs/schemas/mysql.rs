@@ -1,10 +1,9 @@
 // Written by `dsl structs`.
-// It needs these crates, and the features of `dsl` with the same names: chrono, rust_decimal, serde_json, uuid.
+// It needs these crates, and the features of `dsl` with the same names: chrono, rust_decimal, serde_json.
 
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
 use dsl::{SqlType, Table};
 use rust_decimal::Decimal;
-use uuid::Uuid;
 
 // The table or view "broken" is left out: it has no columns that can be read.
 
@@ -51,25 +50,18 @@ pub struct Author {
     #[dsl(default = AuthorMood::OnLeave)]
     #[dsl(sql_type = "ENUM('happy','on_leave','it''s, \\\\ so','1st')")]
     pub mood: AuthorMood,
-    #[dsl(generated, sql_type = "DATETIME DEFAULT current_timestamp()")]
+    #[dsl(generated, sql_type = "DATETIME DEFAULT CURRENT_TIMESTAMP")]
     pub joined: NaiveDateTime,
-    #[dsl(default = "2024-03-01 04:05:06")]
-    #[dsl(sql_type = "TIMESTAMP ON UPDATE CURRENT_TIMESTAMP()")]
+    #[dsl(default = "2024-03-01 04:05:06", updated)]
+    #[dsl(sql_type = "TIMESTAMP ON UPDATE CURRENT_TIMESTAMP")]
     pub changed: DateTime<Utc>,
-    #[dsl(default, sql_type = "VARCHAR(32) DEFAULT md5(rand())")]
+    #[dsl(default, sql_type = "VARCHAR(32) DEFAULT (hex(random_bytes(16)))")]
     pub token: Option<String>,
     #[dsl(sql_type = "INT INVISIBLE")]
     pub secret: Option<i32>,
     #[dsl(computed)]
     #[dsl(sql_type = "INT GENERATED ALWAYS AS (char_length(`name`)) VIRTUAL")]
     pub name_length: Option<i32>,
-}
-
-#[derive(Table, Debug, Clone, PartialEq)]
-pub struct History {
-    #[dsl(primary_key)]
-    pub id: i32,
-    pub value: Option<i32>,
 }
 
 #[derive(Table, Debug, Clone, PartialEq)]
@@ -140,7 +132,7 @@ pub struct Post {
     pub score: i32,
     #[dsl(default = true)]
     pub draft: bool,
-    #[dsl(computed, sql_type = "INT GENERATED ALWAYS AS (`score` * 2) STORED")]
+    #[dsl(computed, sql_type = "INT GENERATED ALWAYS AS ((`score` * 2)) STORED")]
     pub twice: Option<i32>,
 }
 
@@ -188,18 +180,18 @@ pub struct Types {
     pub price: Option<Decimal>,
     #[dsl(sql_type = "CHAR(4)")]
     pub code: Option<String>,
-    #[dsl(sql_type = "TEXT")]
+    #[dsl(default, sql_type = "TEXT DEFAULT (concat('é\\'','b\\\\'))")]
     pub body: Option<String>,
     #[dsl(default = "2024-03-01")]
     pub day: Option<NaiveDate>,
     #[dsl(sql_type = "TIME")]
     pub clock: Option<NaiveTime>,
     pub moment: Option<NaiveDateTime>,
-    #[dsl(generated, sql_type = "UUID")]
-    pub key: Option<Uuid>,
+    #[dsl(default, sql_type = "CHAR(36) DEFAULT (uuid())")]
+    pub key: Option<String>,
     #[dsl(default = "{}")]
     pub doc: Option<serde_json::Value>,
-    #[dsl(sql_type = "VARBINARY(8)")]
+    #[dsl(default, sql_type = "VARBINARY(8) DEFAULT 0x00FF")]
     pub bytes: Option<Vec<u8>>,
     #[dsl(sql_type = "BINARY(16)")]
     pub fixed: Option<Vec<u8>>,
@@ -207,9 +199,9 @@ pub struct Types {
     pub options: Option<String>,
     #[dsl(sql_type = "ENUM('','x')")]
     pub blank: Option<String>,
-    #[dsl(default, sql_type = "ENUM('?','x') DEFAULT '?'")]
+    #[dsl(sql_type = "ENUM('?','x')")]
     pub face: Option<String>,
-    #[dsl(sql_type = "INET6")]
+    #[dsl(default = "NULL", sql_type = "VARCHAR(39)")]
     pub address: Option<String>,
 }
 
