@@ -57,7 +57,7 @@ pub(crate) async fn through<S: Sink>(
         match store.lookup::<S>(owner, request, conn.target())? {
             Lookup::Hit(entry) => return entry.rows.replay(recorder.sink).map(|()| 0),
             Lookup::Miss(ticket) if !conn.is_in_transaction().await? => {
-                recorder.ticket = Some(ticket)
+                recorder.ticket = Some(*ticket)
             }
             Lookup::Miss(_) | Lookup::Uncacheable => {}
         }

@@ -95,7 +95,7 @@ pub(crate) struct Store {
 
 pub(super) enum Lookup {
     Hit(Arc<Entry>),
-    Miss(Ticket),
+    Miss(Box<Ticket>),
     Uncacheable,
 }
 
@@ -162,7 +162,7 @@ impl Store {
             .versions
             .observe(&Survey::of(request.plan).tables)
             .map_or(Lookup::Uncacheable, |seen| {
-                Lookup::Miss(Ticket {
+                Lookup::Miss(Box::new(Ticket {
                     key,
                     entry: Entry {
                         rows: KeptRows::default(),
@@ -170,7 +170,7 @@ impl Store {
                         started: Instant::now(),
                     },
                     max_bytes: self.entries.capacity(),
-                })
+                }))
             }))
     }
 

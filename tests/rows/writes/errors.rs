@@ -222,9 +222,20 @@ fn refusals_that_one_engine_has(db: &mut Db) {
                 ),
             ],
         ),
+        // Your own SQL runs in the session's mode, which need not be strict.
+        Dialect::MySql => (
+            "CREATE TABLE t (n INT)",
+            &[(
+                "INSERT /*+ SET_VAR(sql_mode = 'STRICT_ALL_TABLES') */ INTO t VALUES ('x')",
+                InvalidValue,
+            )],
+        ),
         _ => (
             "CREATE TABLE t (n INT)",
-            &[("INSERT INTO t VALUES ('x')", InvalidValue)],
+            &[(
+                "SET STATEMENT sql_mode = 'STRICT_ALL_TABLES' FOR INSERT INTO t VALUES ('x')",
+                InvalidValue,
+            )],
         ),
     };
     db.execute(table);

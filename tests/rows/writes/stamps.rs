@@ -187,3 +187,23 @@ fn a_timestamp_is_stored_in_utc_in_either_kind_of_column() {
     });
     assert_eq!(db.fetch_one(&found.count()).unwrap(), 20_001);
 }
+
+#[cfg(feature = "servers")]
+#[test]
+fn a_timestamp_is_not_shifted_after_its_column_has_changed_kind() {
+    use crate::support::block_on;
+
+    #[derive(Table)]
+    struct Moment {
+        at: DateTime<Utc>,
+    }
+    let mut db = Db::open(crate::support::Engine::Postgres);
+    db.execute("CREATE TABLE moment (at TIMESTAMP NOT NULL)");
+    let options = dsl::Database::options().max_connections(1);
+    let pool = db.pool(options.on_connect("SET TimeZone = 'Asia/Tokyo'"));
+    let at = "2024-07-01T05:30:00Z".parse().unwrap();
+    block_on(pool.run(&Moment::insert([Moment { at }]))).unwrap();
+    db.execute("ALTER TABLE moment ALTER at TYPE TIMESTAMPTZ USING at AT TIME ZONE 'UTC'");
+    block_on(pool.run(&Moment::insert([Moment { at }]))).unwrap();
+    assert_eq!(db.rows(Moment::query().select(|m| m.at)), [at, at]);
+}

@@ -2,6 +2,7 @@
 
 use std::pin::Pin;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use deadpool_postgres::{Hook, HookError, Manager, Object, Pool, PoolError};
 use futures_util::TryStreamExt;
@@ -11,7 +12,7 @@ use super::ageing::Ages;
 use super::ageing::IdleTest;
 use super::{Pooled, Streamed, postgres_url};
 use crate::database::options::{Isolation, Options};
-use crate::driver::postgres::send::target;
+use crate::driver::postgres::send::{Connection, target};
 use crate::driver::postgres::{Session, failure};
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::execute::backend::AsyncBackend;
@@ -23,6 +24,8 @@ use crate::rewrite::Target;
 #[derive(Clone)]
 pub(in crate::database) struct Connections {
     pool: Pool,
+    /// Every connection so far has had the time zone UTC. That of a user's own pool is not known.
+    is_utc: Arc<AtomicBool>,
     /// For the second connection that cancels a statement. That of a user's own pool is not known.
     #[cfg(feature = "tls")]
     tls: Option<tokio_postgres_rustls::MakeRustlsConnect>,
@@ -32,6 +35,7 @@ impl From<Pool> for Connections {
     fn from(pool: Pool) -> Self {
         Self {
             pool,
+            is_utc: Arc::default(),
             #[cfg(feature = "tls")]
             tls: None,
         }
@@ -66,8 +70,10 @@ impl Connections {
             })
         });
         let on_connect: Arc<[String]> = options.on_connect.as_slice().into();
+        let is_utc = Arc::new(AtomicBool::new(true));
+        let stays_utc = is_utc.clone();
         let set_up = Hook::async_fn(move |client, _| {
-            let on_connect = on_connect.clone();
+            let (on_connect, stays_utc) = (on_connect.clone(), stays_utc.clone());
             Box::pin(async move {
                 for sql in on_connect.iter() {
                     client
@@ -75,6 +81,11 @@ impl Connections {
                         .await
                         .map_err(HookError::Backend)?;
                 }
+                let zone = tokio_postgres::Client::session(client)
+                    .ask("SHOW TimeZone")
+                    .await;
+                let is_utc = matches!(zone.as_deref(), Ok("UTC" | "Etc/UTC" | "GMT"));
+                stays_utc.fetch_and(is_utc, Ordering::Relaxed);
                 Ok(())
             })
         });
@@ -84,6 +95,7 @@ impl Connections {
             .post_recycle(test);
         Ok(Self {
             pool: Ages::of(options).apply(pool)?,
+            is_utc,
             #[cfg(feature = "tls")]
             tls: Some(tls),
         })
@@ -93,6 +105,7 @@ impl Connections {
         Ok(Link {
             client: self.pool.get().await.map_err(pool_failure)?,
             keeps_statements: options.statement_cache,
+            is_known_utc: self.is_utc.load(Ordering::Relaxed),
             is_open: false,
             is_unsure: false,
             has_just_begun: false,
@@ -132,6 +145,7 @@ fn pool_failure(error: PoolError) -> Error {
 pub(in crate::database) struct Link {
     client: Object,
     keeps_statements: bool,
+    is_known_utc: bool,
     /// The driver does not tell whether a transaction is open, so we keep track.
     is_open: bool,
     /// The user's own SQL may have begun or ended one.
@@ -150,6 +164,7 @@ impl Link {
             is_transaction: self.is_open,
             is_shared: false,
             has_just_begun: self.has_just_begun,
+            is_known_utc: self.is_known_utc,
             statements: self
                 .keeps_statements
                 .then_some(&self.client.statement_cache),

@@ -54,6 +54,8 @@ enum Start {
 }
 
 const CANNOT_BE_PREPARED: u16 = 1295;
+/// A collation does not suit a character set, two collations clash, or text cannot be converted.
+const WRONG_CHARACTER_SET: [u16; 6] = [1253, 1267, 1270, 1271, 3854, 3988];
 
 impl<D: Driver> AsyncBackend for Session<'_, D> {
     fn target(&self) -> Target {
@@ -171,7 +173,9 @@ impl<'a, D: Driver> Session<'a, D> {
             return Err(refusal);
         };
         self.is_known_utf8 = true;
-        let outcome = match self.start(call, None).await {
+        // On MySQL a statement keeps the character set in which it was prepared, so this must be another than the one that is cached.
+        let serial = (self.engine.dialect == Dialect::MySql).then_some(u64::MAX);
+        let outcome = match self.start(call, serial).await {
             Ok(started) => self.finish(call, started, sink).await,
             Err(error) => Err(error),
         };
@@ -233,6 +237,10 @@ impl<'a, D: Driver> Session<'a, D> {
         let can_keep = self.can_run_again(call)
             && is_worth_keeping(&call.rendered.text, call.rendered.slots.len());
         let tests_session = self.engine.dialect == Dialect::MariaDb;
+        let doubts_session = |error: &mysql_async::Error| {
+            must_ask
+                && matches!(error, mysql_async::Error::Server(report) if WRONG_CHARACTER_SET.contains(&report.code))
+        };
         let statement = match self.driver.prep(text.as_ref()).await {
             Ok(statement) => statement,
             Err(mysql_async::Error::Server(report))
@@ -242,7 +250,9 @@ impl<'a, D: Driver> Session<'a, D> {
             {
                 return Ok(Start::Unpreparable);
             }
-            Err(error @ mysql_async::Error::Server(_)) if tests_session => {
+            Err(error @ mysql_async::Error::Server(_))
+                if tests_session || doubts_session(&error) =>
+            {
                 return Ok(Start::Refused(failure(error)));
             }
             Err(error) => return Err(failure_to_prepare(error, call, self.engine.dialect)),
@@ -276,8 +286,9 @@ impl<'a, D: Driver> Session<'a, D> {
             }
             Err(error) => error,
         };
-        let is_unusual = tests_session
-            && matches!(&error, mysql_async::Error::Server(report) if report.code == UNUSUAL_SESSION);
+        let is_unusual = doubts_session(&error)
+            || tests_session
+                && matches!(&error, mysql_async::Error::Server(report) if report.code == UNUSUAL_SESSION);
         // A statement that was parsed in an unusual session must not stay in the driver's cache.
         self.release(statement, !is_unusual && can_keep).await?;
         if is_unusual {

@@ -45,7 +45,14 @@ pub(super) fn is_utf8_or_binary(column: &mysql_async::Column) -> bool {
     /// The numbers of the collations of `utf8mb4`.
     const UTF8: [std::ops::RangeInclusive<u16>; 3] = [45..=46, 224..=247, 255..=323];
     let collation = column.character_set();
-    !column.column_type().is_character_type()
+    let is_long = matches!(
+        column.column_type(),
+        ColumnType::MYSQL_TYPE_TINY_BLOB
+            | ColumnType::MYSQL_TYPE_MEDIUM_BLOB
+            | ColumnType::MYSQL_TYPE_LONG_BLOB
+            | ColumnType::MYSQL_TYPE_JSON
+    );
+    !(is_long || column.column_type().is_character_type())
         || collation == BINARY
         || UTF8.iter().any(|numbers| numbers.contains(&collation))
 }

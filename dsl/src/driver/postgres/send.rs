@@ -72,6 +72,8 @@ pub struct Session<'a> {
     pub(crate) is_shared: bool,
     /// The open transaction is ours and still empty, so we may begin it again.
     pub(crate) has_just_begun: bool,
+    /// Its time zone is UTC, in which `timestamp` and `timestamptz` are cast to each other with no shift.
+    pub(crate) is_known_utc: bool,
     pub(crate) statements: Option<&'a deadpool_postgres::StatementCache>,
 }
 
@@ -82,6 +84,7 @@ impl Connection for Client {
             is_transaction: false,
             is_shared: true,
             has_just_begun: false,
+            is_known_utc: false,
             statements: None,
         }
     }
@@ -206,10 +209,11 @@ impl<'a> Session<'a> {
         }
         let text = &call.rendered.text;
 
-        if let Some(statements) = self
-            .statements
-            .filter(|_| is_worth_keeping(text, parameters.len()))
-        {
+        // A kept statement remembers which kind of timestamp each column had. After an ALTER TABLE, it would cast through the session's zone.
+        if let Some(statements) = self.statements.filter(|_| {
+            is_worth_keeping(text, parameters.len())
+                && (self.is_known_utc || !parameters.iter().any(Parameter::is_timestamp))
+        }) {
             return super::statements::start(self, statements, &around, text, &parameters)
                 .await
                 .map_err(failure);

@@ -52,6 +52,17 @@ impl Parameter<'_> {
         }
     }
 
+    pub(super) fn is_timestamp(&self) -> bool {
+        match self {
+            #[cfg(feature = "chrono")]
+            Self::Value(Sent::Other(value)) => {
+                matches!(&**value, SqlValue::Timestamp(_) | SqlValue::TimestampUtc(_))
+            }
+            Self::Value(_) => false,
+            Self::Column(column) => column.ty.is_some_and(types::Type::is_timestamp),
+        }
+    }
+
     pub(super) fn sql_type(&self) -> Type {
         match self {
             Self::Value(value) => value_type(value),

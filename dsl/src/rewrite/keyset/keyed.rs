@@ -171,7 +171,7 @@ impl<'a> Keyed<'a> {
                 let mut added = Origin::by_position(2)
                     .into_iter()
                     .map(|origin| origin.beside(&self.origins));
-                let added = [added.next(), added.next().map(Origin::as_position)];
+                let added = [added.next(), added.next().map(Origin::into_position)];
                 self.origins.extend(added.into_iter().flatten());
                 self.identity
                     .iter_mut()

@@ -53,7 +53,7 @@ impl Origin {
     }
 
     /// The position of an array's element, which tells nothing of the element.
-    pub(super) fn as_position(self) -> Self {
+    pub(super) fn into_position(self) -> Self {
         Self {
             made_of: Some(Arc::default()),
             ..self

@@ -25,7 +25,7 @@ use super::Target;
 use crate::dialect::Correlation;
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Context, Joined, Output, Relation};
-use crate::plan::query::{VALUE, table_columns};
+use crate::plan::query::VALUE;
 use crate::plan::subquery::Used;
 use crate::plan::write::Plan;
 use crate::plan::{ColumnRef, Expr, Item, JoinKind, Query, Source, Step};
