@@ -69,7 +69,7 @@ pub trait TextMethods: Expression {
 
     /// Whether the text ends with another, taken literally.
     ///
-    #[doc = example!(filter r#"u.name.ends_with("son")"#, r#"WHERE t0."name" LIKE $1"#)]
+    #[doc = example!(filter r#"u.name.ends_with("son")"#, r#"WHERE t0."name"::TEXT LIKE $1"#)]
     fn ends_with<O: Operand<String>>(self, part: O) -> Binary<bool, Self, O, String>
     where
         Repr<Self>: Text,

@@ -75,10 +75,10 @@ pub trait Executor: Connection {
     /// # conn.create_table::<Note>()?;
     /// conn.run(&Note::insert((1..=5).map(|id| Note { id, stars: 3 })))?;
     ///
-    /// let ids = Note::query().order_by(|n| n.stars).select(|n| n.id);
-    /// let first = conn.fetch_page(&ids, 2, None)?;
-    /// let second = conn.fetch_page(&ids, 2, first.next.as_ref())?;
-    /// assert_eq!((first.rows, second.rows), (vec![1, 2], vec![3, 4]));
+    /// let notes = Note::query().order_by(|n| n.stars).select(|n| (n.stars, n.id));
+    /// let first = conn.fetch_page(&notes, 2, None)?;
+    /// let second = conn.fetch_page(&notes, 2, first.next.as_ref())?;
+    /// assert_eq!((first.rows, second.rows), (vec![(3, 1), (3, 2)], vec![(3, 3), (3, 4)]));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     fn fetch_page<Q: Fetch>(
