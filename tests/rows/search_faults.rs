@@ -13,6 +13,7 @@ on_databases!(
     a_search_in_a_tuple_before_is_in,
     a_selected_search_in_a_tuple_before_is_in,
     a_search_in_a_group_key,
+    an_array_among_distinct_ones,
     a_filter_on_an_array_that_is_a_group_key,
     a_paged_list_with_a_search_before_a_full_join
 );
@@ -94,6 +95,33 @@ fn a_selected_search_in_a_tuple_before_is_in(db: &mut Db) {
     for rows in [searched.clone(), searched.cte("searched")] {
         let query = rows.filter(|(id, has)| !(id, has).is_in(pairs()));
         check(db, query.select(|(id, _)| id), &[3]);
+    }
+}
+
+fn an_array_among_distinct_ones(db: &mut Db) {
+    bags(db);
+    let spares = || {
+        Bag::query()
+            .filter(|bag| bag.id.le(2))
+            .select(|bag| bag.spare)
+    };
+    for others in [
+        spares(),
+        spares().distinct(),
+        spares().union(spares()),
+        spares().union_all(spares()),
+    ] {
+        let found = Bag::query().filter(|bag| bag.spare.is_in(others.clone()));
+        check(db, found.select(|bag| bag.id), &[1, 2]);
+        let distinct = Bag::query()
+            .select(|bag| bag.spare)
+            .distinct()
+            .cte("spares");
+        check(
+            db,
+            distinct.filter(|spare| spare.is_in(others)),
+            &[Array(vec![7]), Array(vec![8])],
+        );
     }
 }
 

@@ -10,6 +10,7 @@ on_all_engines!(
     a_constant_subquery_in_a_correlated_one,
     a_window_over_an_outer_value,
     a_window_over_no_rows,
+    groups_by_a_computed_key_for_each_outer_row,
     an_aggregate_among_the_rows_of_a_subquery,
     a_page_that_is_read_twice_keeps_its_order,
     a_negative_value_among_constant_rows,
@@ -19,6 +20,15 @@ on_all_engines!(
     a_negated_outer_column_of_a_cte,
     an_empty_list_on_the_missing_side
 );
+
+fn groups_by_a_computed_key_for_each_outer_row(db: &mut Db) {
+    family(db);
+    let counts = Parent::query().select(|p| {
+        let later = Child::query().filter(|c| c.id.gt(p.id));
+        (p.id, later.select(|c| (c.id + 1, count())).count())
+    });
+    check(db, counts, &[(1, 5), (2, 4), (3, 3), (4, 2)]);
+}
 
 fn rows_with_nulls_and_sums(db: &mut Db) {
     family(db);

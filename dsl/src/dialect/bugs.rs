@@ -80,6 +80,8 @@ pub(crate) enum Bug {
     ElementsOfSubqueryFail,
     /// An outer value in HAVING is looked for in the outer query's select list, and refused if it comes later there.
     OuterValueInHavingIsNotFound,
+    /// A GROUP BY with a computed key loses groups when it runs again for another outer row.
+    RegroupingLosesRows,
     /// `(a, b) NOT IN (SELECT x, y FROM derived)` compares only `a`, and for a NULL it also ignores the subquery's filter.
     IndexedInForgetsEqualities,
     /// Once a subquery in FROM is merged, a `JSON_TABLE` in its filter no longer counts as reading its row.

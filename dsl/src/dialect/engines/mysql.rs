@@ -86,6 +86,7 @@ const MYSQL: Engine = Engine {
         Bug::LateralElementsAreWrong,
         Bug::ElementsOfSubqueryFail,
         Bug::OuterValueInHavingIsNotFound,
+        Bug::RegroupingLosesRows,
         Bug::IndexedInForgetsEqualities,
         Bug::MergedSearchLosesItsRow,
         Bug::FilterPushedPastLooseText,

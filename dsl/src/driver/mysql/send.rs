@@ -257,6 +257,20 @@ impl<'a, D: Driver> Session<'a, D> {
             }
             Err(error) => return Err(failure_to_prepare(error, call, self.engine.dialect)),
         };
+        // JSON is sent in the session's character set, but its column does not say which that is.
+        let is_json = |column: &mysql_async::Column| {
+            column.column_type() == mysql_async::consts::ColumnType::MYSQL_TYPE_JSON
+        };
+        if must_ask
+            && !is_at_risk
+            && statement.columns().iter().any(is_json)
+            && OwnSettings::are_unusual(self.driver)
+                .await
+                .map_err(failure)?
+        {
+            self.release(statement, false).await?;
+            return Ok(Start::Refused(not_utf8()));
+        }
         // The server numbers a connection's statements in order.
         if let Some(prepared) = &mut self.prepared
             && self.driver.conn().opts().stmt_cache_size() > 0

@@ -31,11 +31,14 @@ pub(super) fn parameter(value: Sent<'_>, dialect: Dialect) -> Value {
     }
 }
 
-/// Whether a value is sent as the same bytes under any character set. Binary data is never converted.
+/// Whether a value is sent as the same bytes under any character set.
 pub(super) fn is_ascii_text(value: &Sent<'_>) -> bool {
     match value {
         Sent::Text(text) => text.is_ascii(),
-        Sent::Other(value) => value.to_text().is_ascii(),
+        Sent::Other(value) => match &**value {
+            SqlValue::Bytes(bytes) => bytes.is_ascii(),
+            value => value.to_text().is_ascii(),
+        },
         _ => true,
     }
 }
@@ -50,7 +53,6 @@ pub(super) fn is_utf8_or_binary(column: &mysql_async::Column) -> bool {
         ColumnType::MYSQL_TYPE_TINY_BLOB
             | ColumnType::MYSQL_TYPE_MEDIUM_BLOB
             | ColumnType::MYSQL_TYPE_LONG_BLOB
-            | ColumnType::MYSQL_TYPE_JSON
     );
     !(is_long || column.column_type().is_character_type())
         || collation == BINARY

@@ -127,8 +127,8 @@ impl Policy {
         };
         Ok(match self.engine.can.correlation {
             Correlation::Anywhere => {
-                !subqueries::may_lose_outer_value(used.query(), self.engine)
-                    || !subqueries::has_outer_value_in_having(&probe()?, PROBED)
+                !subqueries::may_fail_for_each_outer_row(used.query(), self.engine)
+                    || !subqueries::fails_for_each_outer_row(&probe()?, PROBED, self.engine)
             }
             Correlation::NotInKeys => !sorts_by_outer(&probe()?),
             Correlation::NotInFrom => {

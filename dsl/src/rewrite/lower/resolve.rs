@@ -63,6 +63,9 @@ impl Lowering<'_> {
         }
         let op = match &node.op {
             Op::Subquery(usage, subquery) if !self.probing => {
+                args.iter_mut()
+                    .take(usage.operands())
+                    .for_each(|operand| self.compare_as_text(operand));
                 let (operands, captured) =
                     args.split_at_checked(usage.operands()).unwrap_or_default();
                 Op::Nested(
@@ -140,7 +143,20 @@ impl Lowering<'_> {
         {
             self.make_room(&mut stage, Next::Reader(Order::Forget))?;
         }
+        let compares_documents = operands
+            .iter()
+            .any(|operand| operand.call_of(function::DOCUMENT_TEXT).is_some());
+        if compares_documents && (stage.block.as_compound().is_some() || stage.recursive) {
+            self.make_room(&mut stage, Next::Reader(Order::Forget))?;
+        }
         self.fit_to_usage(&mut stage, usage)?;
+        if compares_documents {
+            stage
+                .block
+                .outputs
+                .iter_mut()
+                .for_each(|output| self.compare_as_text(&mut output.expr));
+        }
         if subqueries::forgets_equalities(&stage.block, usage, self.target.engine) {
             let mut one_row = Box::<Block>::default();
             one_row.outputs.push(Output {
@@ -159,6 +175,15 @@ impl Lowering<'_> {
             });
         }
         Ok(stage.block)
+    }
+
+    /// On MySQL, a document that has been through a DISTINCT or a GROUP BY is text, and equals no JSON value. So both sides of
+    /// `document IN (SELECT ..)` are made text.
+    fn compare_as_text(&self, value: &mut Expr) {
+        let key = self.target.engine.as_key(value);
+        if let Some(text) = key.filter(|key| key.call_of(function::DOCUMENT_TEXT).is_some()) {
+            *value = text;
+        }
     }
 
     fn fit_to_usage(&mut self, stage: &mut Stage, usage: Usage) -> Result<()> {

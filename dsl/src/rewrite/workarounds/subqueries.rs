@@ -47,24 +47,48 @@ pub(crate) fn cannot_list_elements(array: &Expr, engine: &Engine) -> bool {
     array.has(Contents::SUBQUERY | Contents::SEARCH) && engine.has(Bug::ElementsOfSubqueryFail)
 }
 
-/// Whether a correlated subquery is worth a search by [`has_outer_value_in_having`].
-pub(crate) fn may_lose_outer_value(query: &Query, engine: &Engine) -> bool {
-    let mut steps = query.steps.iter();
-    engine.has(Bug::OuterValueInHavingIsNotFound)
-        && (query.steps.iter().any(|step| {
-            step.right()
-                .is_some_and(|right| may_lose_outer_value(right, engine))
-        }) || (steps.any(|step| matches!(step, Step::Aggregate { .. }))
-            && steps.any(|step| matches!(step, Step::Filter(_)))))
+/// Whether a correlated subquery is worth a search by [`fails_for_each_outer_row`].
+pub(crate) fn may_fail_for_each_outer_row(query: &Query, engine: &Engine) -> bool {
+    let may_fail = |step: &Step| {
+        matches!(step, Step::Aggregate { .. })
+            || step
+                .right()
+                .is_some_and(|right| may_fail_for_each_outer_row(right, engine))
+    };
+    (engine.has(Bug::OuterValueInHavingIsNotFound) || engine.has(Bug::RegroupingLosesRows))
+        && (query.has(Contents::SUBQUERY) || query.steps.iter().any(may_fail))
 }
 
-/// MySQL may fail to find such a value, so we join instead. `outer` is the scope of the outer values.
-pub(crate) fn has_outer_value_in_having(block: &Block, outer: Scope) -> bool {
-    let mut found = block
+/// MySQL may not find an outer value in HAVING, or in a subquery that is selected beside that value. And from the second outer
+/// row on, a GROUP BY with a computed key loses groups. We join instead. `outer` is the scope of the outer values.
+pub(crate) fn fails_for_each_outer_row(block: &Block, outer: Scope, engine: &Engine) -> bool {
+    let outputs = || block.outputs.iter().map(|output| &output.expr);
+    let loses_value = block
         .having
         .iter()
-        .any(|condition| condition.refers_to(outer));
-    block.each_child(|child| found |= has_outer_value_in_having(child, outer));
+        .any(|condition| condition.refers_to(outer))
+        || (outputs().any(|value| value.as_column().is_some() && value.refers_to(outer))
+            && outputs().any(|value| value.has(Contents::SUBQUERY) && value.refers_to(outer)));
+    let keys = block.group.as_deref().unwrap_or_default();
+    // Once a subquery in FROM is merged, its columns may be computed ones.
+    let mut has_computed_key = keys.iter().any(|key| key.as_column().is_none());
+    each_joined(&block.from, &mut |joined| {
+        has_computed_key |= !keys.is_empty()
+            && match &joined.relation {
+                Relation::Derived { block, .. } => {
+                    block.can_merge()
+                        && block
+                            .outputs
+                            .iter()
+                            .any(|output| output.expr.as_column().is_none())
+                }
+                Relation::Cte(_) => true,
+                _ => false,
+            }
+    });
+    let mut found = (loses_value && engine.has(Bug::OuterValueInHavingIsNotFound))
+        || (has_computed_key && engine.has(Bug::RegroupingLosesRows));
+    block.each_child(|child| found |= fails_for_each_outer_row(child, outer, engine));
     found
 }
 
