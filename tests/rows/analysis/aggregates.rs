@@ -5,12 +5,31 @@ use super::*;
 on_all_engines!(
     a_filter_limits_one_call,
     a_filter_needs_one_call,
+    a_difference_of_ranks_may_be_negative,
     statistics,
     statistics_of_close_values,
     first_and_last_values,
     a_shared_window
 );
 on_databases!(any_number_is_true);
+
+fn a_difference_of_ranks_may_be_negative(db: &mut Db) {
+    crate::fixtures::family(db);
+    let ranks = crate::fixtures::parent_ids().select(|id| {
+        let by_id = || window().order_by(id);
+        (
+            id,
+            row_number().over(by_id()),
+            rank().over(by_id()),
+            dense_rank().over(by_id()),
+        )
+    });
+    let below = ranks
+        .cte("ranks")
+        .filter(|(id, ..)| id.eq(1))
+        .select(|(id, a, b, c)| (id - a - 1, id - b - 2, id - c - 3));
+    assert_eq!(db.rows(below), [(-1, -2, -3)]);
+}
 
 fn a_filter_limits_one_call(db: &mut Db) {
     scores(db);

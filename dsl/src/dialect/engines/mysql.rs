@@ -45,7 +45,6 @@ const MYSQL: Engine = Engine {
         ..mariadb::SPELLING
     },
     can: Capabilities {
-        merges_ranges: true,
         longest_sort_key: Some(500),
         indexes_order_by_null: false,
         aggregate_filters: false,

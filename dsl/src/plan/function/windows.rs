@@ -1,7 +1,7 @@
 //! Window functions.
 //!
 //! MariaDB refuses a rank, a tile, a LAG or a LEAD over a window with no order, so those use `{W}`.
-//! DataFusion's ranks are unsigned, and a difference of two would wrap, so they are cast.
+//! DataFusion's and MySQL's ranks are unsigned, and a negative difference would wrap or fail, so they are cast.
 
 use super::template::atom;
 use super::{Determinism, Func, Function, Nulls, Returns, Role, Sql};
@@ -16,7 +16,8 @@ pub(crate) static ROW_NUMBER: Func = &Function {
     role: Role::Plain,
     sql: Sql::ByEngine(|call| match call.dialect {
         DataFusion => atom("CAST(ROW_NUMBER(){w} AS BIGINT)"),
-        Postgres | MySql | MariaDb | Sqlite | Doris => atom("ROW_NUMBER(){w}"),
+        MySql => atom("CAST(ROW_NUMBER(){w} AS SIGNED)"),
+        Postgres | MariaDb | Sqlite | Doris => atom("ROW_NUMBER(){w}"),
     }),
 };
 
@@ -29,7 +30,8 @@ pub(crate) static RANK: Func = &Function {
     sql: Sql::ByEngine(|call| match call.dialect {
         MariaDb => atom("RANK(){W}"),
         DataFusion => atom("CAST(RANK(){w} AS BIGINT)"),
-        Postgres | MySql | Sqlite | Doris => atom("RANK(){w}"),
+        MySql => atom("CAST(RANK(){w} AS SIGNED)"),
+        Postgres | Sqlite | Doris => atom("RANK(){w}"),
     }),
 };
 
@@ -42,7 +44,8 @@ pub(crate) static DENSE_RANK: Func = &Function {
     sql: Sql::ByEngine(|call| match call.dialect {
         MariaDb => atom("DENSE_RANK(){W}"),
         DataFusion => atom("CAST(DENSE_RANK(){w} AS BIGINT)"),
-        Postgres | MySql | Sqlite | Doris => atom("DENSE_RANK(){w}"),
+        MySql => atom("CAST(DENSE_RANK(){w} AS SIGNED)"),
+        Postgres | Sqlite | Doris => atom("DENSE_RANK(){w}"),
     }),
 };
 
@@ -55,7 +58,8 @@ pub(crate) static NTILE: Func = &Function {
     sql: Sql::ByEngine(|call| match call.dialect {
         MariaDb => atom("NTILE({0}){W}"),
         DataFusion => atom("CAST(NTILE({0}){w} AS BIGINT)"),
-        Postgres | MySql | Sqlite | Doris => atom("NTILE({0}){w}"),
+        MySql => atom("CAST(NTILE({0}){w} AS SIGNED)"),
+        Postgres | Sqlite | Doris => atom("NTILE({0}){w}"),
     }),
 };
 
