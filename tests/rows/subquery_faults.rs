@@ -10,6 +10,8 @@ on_all_engines!(
     a_constant_subquery_in_a_correlated_one,
     a_window_over_an_outer_value,
     a_window_over_no_rows,
+    unequal_rows_keep_the_missing_side_of_a_join,
+    an_in_over_rows_from_rust_keeps_its_filter,
     groups_by_a_computed_key_for_each_outer_row,
     an_aggregate_among_the_rows_of_a_subquery,
     a_page_that_is_read_twice_keeps_its_order,
@@ -28,6 +30,25 @@ fn groups_by_a_computed_key_for_each_outer_row(db: &mut Db) {
         (p.id, later.select(|c| (c.id + 1, count())).count())
     });
     check(db, counts, &[(1, 5), (2, 4), (3, 3), (4, 2)]);
+}
+
+fn an_in_over_rows_from_rust_keeps_its_filter(db: &mut Db) {
+    family(db);
+    let found = parent_ids().filter(|id| id.eq(1)).select(|id| {
+        let others = dsl::values([None, Some(2_i64), Some(3), Some(1)]).filter(|n| n.ne(id));
+        when(id.nullable().is_in(others), 1_i64).otherwise(0_i64)
+    });
+    check(db, found, &[0]);
+}
+
+fn unequal_rows_keep_the_missing_side_of_a_join(db: &mut Db) {
+    family(db);
+    let nobody = || Child::query().filter(|c| c.id.gt(100));
+    let query = Parent::query()
+        .left_join(Child::query(), |(p, c)| c.id.eq(p.id + 100))
+        .filter(|(p, c)| !(p.id, c.id).eq_row(nobody().select(|_| (count(), count().nullable()))))
+        .select(|(p, _)| p.id);
+    check(db, query, &[1, 2, 3, 4]);
 }
 
 fn rows_with_nulls_and_sums(db: &mut Db) {

@@ -86,7 +86,7 @@ pub(crate) enum Bug {
     IndexedInForgetsEqualities,
     /// Once a subquery in FROM is merged, a `JSON_TABLE` in its filter no longer counts as reading its row.
     MergedSearchLosesItsRow,
-    /// `(a, b) = (SELECT ..)` is wrong under IS NULL, or with a decimal.
+    /// `(a, b) = (SELECT ..)` is wrong under IS NULL, with a decimal, or under NOT after an outer join.
     RowEqualityIsWrong,
     /// An EXISTS over `JSON_TABLE` is turned into a join that reads the elements before the row that holds them, and finds none.
     SemijoinReadsElementsFirst,

@@ -1,6 +1,6 @@
 //! `(a, b) = (SELECT x, y ..)`.
 //!
-//! MariaDB gets this wrong under IS NULL, and where a column is a decimal. We write
+//! MariaDB gets this wrong under IS NULL, and where a column is a decimal. Under NOT, MySQL drops an outer join's unmatched rows. We write
 //! `a = (SELECT x ..) AND b = (SELECT y ..)`, and break the subquery's ties so that both read the same row.
 
 use crate::plan::{Contents, Expr, Query, Step, Usage, function};

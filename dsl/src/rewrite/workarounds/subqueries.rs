@@ -102,8 +102,8 @@ pub(crate) fn forgets_equalities(subquery: &Block, usage: Usage, engine: &Engine
                 Relation::Derived { block, .. } => {
                     !block.can_merge() || reads_computed_table(block)
                 }
-                Relation::Cte(_) => true,
-                _ => false,
+                Relation::Table(_) | Relation::Bracketed(_) | Relation::Elements(_) => false,
+                _ => true,
             }
         });
         found
