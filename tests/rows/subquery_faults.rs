@@ -10,6 +10,7 @@ on_all_engines!(
     a_constant_subquery_in_a_correlated_one,
     a_window_over_an_outer_value,
     a_window_over_no_rows,
+    each_reader_of_an_except_misses_its_removed_rows,
     unequal_rows_keep_the_missing_side_of_a_join,
     an_in_over_rows_from_rust_keeps_its_filter,
     groups_by_a_computed_key_for_each_outer_row,
@@ -49,6 +50,18 @@ fn unequal_rows_keep_the_missing_side_of_a_join(db: &mut Db) {
         .filter(|(p, c)| !(p.id, c.id).eq_row(nobody().select(|_| (count(), count().nullable()))))
         .select(|(p, _)| p.id);
     check(db, query, &[1, 2, 3, 4]);
+}
+
+fn each_reader_of_an_except_misses_its_removed_rows(db: &mut Db) {
+    family(db);
+    let later = || parent_ids().filter(|id| id.gt(1));
+    for (rows, expected) in [
+        (parent_ids().except(later()), &[1, 1][..]),
+        (parent_ids().intersect(later()), &[2, 2, 3, 3, 4, 4]),
+    ] {
+        let kept = rows.cte("kept");
+        check(db, kept.clone().union_all(kept), expected);
+    }
 }
 
 fn rows_with_nulls_and_sums(db: &mut Db) {

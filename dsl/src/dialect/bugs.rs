@@ -82,6 +82,8 @@ pub(crate) enum Bug {
     OuterValueInHavingIsNotFound,
     /// A GROUP BY with a computed key loses groups when it runs again for another outer row.
     RegroupingLosesRows,
+    /// The second reader of a CTE sees the rows that its INTERSECT or EXCEPT has removed.
+    SecondReaderSeesRemovedRows,
     /// `(a, b) NOT IN (SELECT x, y FROM derived)` compares only `a`, and for a NULL it also ignores the subquery's filter.
     IndexedInForgetsEqualities,
     /// Once a subquery in FROM is merged, a `JSON_TABLE` in its filter no longer counts as reading its row.

@@ -120,6 +120,10 @@ impl Lowering<'_> {
 
     fn define(&mut self, id: usize, query: &Query, is_fixed: bool) -> Result<Reader> {
         let mut stage = self.query(query, &[])?;
+        if merging::rereads_removed_rows(&stage.block, self.target.engine) {
+            self.make_room(&mut stage, Next::Reader(Order::Carry))?;
+            stage.block.prevent_merge();
+        }
         if is_fixed {
             merging::compute_cte_once(&mut stage.block, self.target.engine);
         }

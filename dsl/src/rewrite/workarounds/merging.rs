@@ -7,7 +7,7 @@
 use crate::dialect::{Bug, Engine};
 use crate::plan::block::{Block, CteBlock, Relation, each_joined};
 use crate::plan::outer_join::{is_null_with_its_row, mark};
-use crate::plan::{Contents, Count, Expr, JoinKind, Op};
+use crate::plan::{Contents, Count, Expr, JoinKind, Op, SetOp};
 use crate::types::{Scope, SqlValue};
 
 /// After merging, a column is computed again at each use. That repeats a subquery's work, and gives
@@ -36,6 +36,16 @@ pub(crate) fn compute_cte_once(cte: &mut Block, engine: &Engine) {
     if engine.has(Bug::MergingRecomputesColumns) {
         cte.prevent_merge();
     }
+}
+
+/// If a CTE is an INTERSECT or an EXCEPT, MySQL shows its second reader the rows that it has removed. We put the set operation
+/// in a subquery, and make the CTE a copy of that.
+pub(crate) fn rereads_removed_rows(cte: &Block, engine: &Engine) -> bool {
+    engine.has(Bug::SecondReaderSeesRemovedRows)
+        && matches!(
+            cte.as_compound(),
+            Some((SetOp::Intersect | SetOp::Except, _))
+        )
 }
 
 /// MariaDB gives wrong rows for `a JOIN (b RIGHT JOIN c)`, unless it computes the brackets on their own.
