@@ -10,6 +10,7 @@ on_all_engines!(
     a_constant_subquery_in_a_correlated_one,
     a_window_over_an_outer_value,
     a_window_over_no_rows,
+    a_null_matches_no_key_in_a_set_operation,
     each_reader_of_an_except_misses_its_removed_rows,
     unequal_rows_keep_the_missing_side_of_a_join,
     an_in_over_rows_from_rust_keeps_its_filter,
@@ -62,6 +63,20 @@ fn each_reader_of_an_except_misses_its_removed_rows(db: &mut Db) {
         let kept = rows.cte("kept");
         check(db, kept.clone().union_all(kept), expected);
     }
+}
+
+fn a_null_matches_no_key_in_a_set_operation(db: &mut Db) {
+    family(db);
+    let keys = || Parent::query().select(|p| p.id.nullable());
+    let nulls = || Child::query().filter(|c| c.v.is_null()).select(|c| c.v);
+    assert!(!db.rows(nulls()).is_empty());
+    check(db, keys().intersect(nulls()).cte("both_have"), &[]);
+    check(db, nulls().intersect(keys()).cte("both_have"), &[]);
+    check(
+        db,
+        keys().except(nulls()).cte("rest"),
+        &[1, 2, 3, 4].map(Some),
+    );
 }
 
 fn rows_with_nulls_and_sums(db: &mut Db) {

@@ -82,6 +82,8 @@ pub(crate) enum Bug {
     OuterValueInHavingIsNotFound,
     /// A GROUP BY with a computed key loses groups when it runs again for another outer row.
     RegroupingLosesRows,
+    /// An INTERSECT or an EXCEPT takes a NULL for another value, if the other operand's column is NOT NULL.
+    SetOperationMistakesNull,
     /// The second reader of a CTE sees the rows that its INTERSECT or EXCEPT has removed.
     SecondReaderSeesRemovedRows,
     /// `(a, b) NOT IN (SELECT x, y FROM derived)` compares only `a`, and for a NULL it also ignores the subquery's filter.
@@ -170,7 +172,7 @@ pub(crate) enum Bug {
     /// A prepared UPDATE that joins or rereads its table crashes the server, if a subquery in its SET reads a recursive CTE.
     RecursionInAssignmentCrashes,
 
-    /// The first run of a prepared statement rewrites its subqueries, and the second then fails.
+    /// The first run of a prepared statement rewrites its subqueries, and the second then fails or misses rows.
     SecondRunFails,
     /// A prepared statement keeps what it concluded from its first list, such as that it is empty.
     FirstListIsRemembered,

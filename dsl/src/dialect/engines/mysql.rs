@@ -86,6 +86,8 @@ const MYSQL: Engine = Engine {
         Bug::ElementsOfSubqueryFail,
         Bug::OuterValueInHavingIsNotFound,
         Bug::RegroupingLosesRows,
+        Bug::SecondRunFails,
+        Bug::SetOperationMistakesNull,
         Bug::SecondReaderSeesRemovedRows,
         Bug::RowEqualityIsWrong,
         Bug::IndexedInForgetsEqualities,

@@ -1,7 +1,8 @@
-//! The uses of NULLIF that MariaDB gets wrong.
+//! The uses of NULLIF that MariaDB gets wrong, and one that MySQL needs.
 
 use crate::dialect::{Bug, Engine};
-use crate::plan::{Contents, Expr, Func, Node, Op, function};
+use crate::plan::block::Output;
+use crate::plan::{Contents, Expr, Func, Node, Op, SetOp, function};
 
 /// It gives `NULLIF(NULL, x)` no type, and once that is a subquery's column, takes it for bytes. We cast the NULL.
 pub(crate) fn types_first_argument_alone(func: Func, engine: &Engine) -> bool {
@@ -26,4 +27,15 @@ pub(crate) fn as_case(func: Func, call: &Node, engine: &Engine) -> Option<Expr> 
         let differs = value.clone().compare(function::IS_DISTINCT, other.clone());
         Expr::node(Op::Case, [differs, value.clone()], call.ty)
     })
+}
+
+/// In an INTERSECT or an EXCEPT of a NOT NULL column and a nullable one, MySQL takes a NULL for the value that it read last.
+pub(crate) fn needs_nullable_operands(op: SetOp, engine: &Engine) -> bool {
+    matches!(op, SetOp::Intersect | SetOp::Except) && engine.has(Bug::SetOperationMistakesNull)
+}
+
+/// `NULLIF(x, NULL)` changes no value, and makes the column a nullable one.
+pub(crate) fn make_nullable(output: &mut Output) {
+    let null = Expr::null(output.expr.ty());
+    output.expr = Expr::call(function::NULL_IF, vec![output.expr.clone(), null]);
 }

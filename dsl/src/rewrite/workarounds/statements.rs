@@ -146,7 +146,7 @@ pub(crate) fn confuses_constant_keys(engine: &Engine) -> bool {
 }
 
 /// MariaDB rewrites a prepared statement's subqueries on its first run, and a second run can then fail
-/// to find their columns. We prepare such a statement afresh each time.
+/// to find their columns. MySQL's second run can miss rows. We prepare such a statement afresh each time.
 pub(crate) fn can_run_again(constructs: Constructs, engine: &Engine) -> bool {
     !(constructs.contains(Constructs::NESTED_QUERIES) && engine.has(Bug::SecondRunFails))
 }
