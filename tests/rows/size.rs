@@ -156,9 +156,11 @@ fn the_documented_limits_fit_a_small_stack() {
         None
     );
     assert_eq!(
-        limit_of(|| (0..60).fold(parent_ids(), |query, _| query
-            .limit(9)
-            .filter(|id| id.gt(0)))),
+        limit_of(
+            || (0..60).fold(parent_ids().order_by(|id| id), |query, _| query
+                .limit(9)
+                .filter(|id| id.gt(0)))
+        ),
         None
     );
     assert_eq!(
@@ -208,8 +210,12 @@ fn past_a_limit_there_is_an_error_that_names_it() {
         );
     }
     assert_eq!(
-        repeated(10_000, |query| query.limit(9).filter(|id| id.gt(0))),
-        "levels of nested subqueries in FROM"
+        limit_of(
+            || (0..10_000).fold(parent_ids().order_by(|id| id), |query, _| query
+                .limit(9)
+                .filter(|id| id.gt(0)))
+        ),
+        Some("levels of nested subqueries in FROM")
     );
     assert_eq!(
         repeated(500, |query| query.union(parent_ids())),
