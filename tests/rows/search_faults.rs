@@ -15,7 +15,8 @@ on_databases!(
     a_search_in_a_group_key,
     an_array_among_distinct_ones,
     a_filter_on_an_array_that_is_a_group_key,
-    a_paged_list_with_a_search_before_a_full_join
+    a_paged_list_with_a_search_before_a_full_join,
+    a_search_of_an_array_that_a_list_chooses
 );
 
 #[derive(Table)]
@@ -151,4 +152,19 @@ fn the_first_element_that_a_search_finds(db: &mut Db) {
         (bag.id, found.limit(1).scalar())
     });
     check(db, query, &[(1, Some(7)), (2, Some(8)), (3, Some(9))]);
+}
+
+fn a_search_of_an_array_that_a_list_chooses(db: &mut Db) {
+    bags(db);
+    let prepared = prepare(|ids: Param<Vec<i64>>| {
+        Bag::query()
+            .filter(|b| {
+                when(b.id.not_in(ids), b.spare)
+                    .otherwise(b.items.coalesce(b.spare))
+                    .has(7)
+            })
+            .order_by(|b| b.id)
+            .select(|b| b.id)
+    });
+    assert_eq!(db.fetch_all(&prepared.bind(vec![2])).unwrap(), [1]);
 }

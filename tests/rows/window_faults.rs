@@ -1,6 +1,7 @@
 //! Windows that an engine gets wrong when they are written the obvious way.
 
 use dsl::FrameBound::CurrentRow;
+use dsl::percent_rank;
 use dsl::prelude::*;
 
 use crate::fixtures::*;
@@ -8,7 +9,8 @@ use crate::support::Db;
 
 on_all_engines!(
     a_window_keeps_its_frame_beside_one_in_its_key,
-    a_window_shares_a_column_with_the_order
+    a_window_shares_a_column_with_the_order,
+    a_window_before_is_in_meets_the_null_of_its_subquery
 );
 on_databases!(a_window_reads_a_view);
 
@@ -82,4 +84,23 @@ fn a_window_keeps_its_frame_beside_one_in_its_key(db: &mut Db) {
         .order_by(|p| p.id)
         .distinct_on(|p| (p.x, one()));
     assert_eq!(db.rows(of_each_x.select(|p| p.id)), [1, 2, 3]);
+}
+
+fn a_window_before_is_in_meets_the_null_of_its_subquery(db: &mut Db) {
+    family(db);
+    let query = Parent::query().select(|p| {
+        let share = percent_rank().over(window().order_by(p.id));
+        let values = children_of(p).select(|c| c.v);
+        (p.id, (p.id + (share * 3.0).cast::<i64>()).is_in(values))
+    });
+    check(
+        db,
+        query,
+        &[
+            (1, Some(false)),
+            (2, None),
+            (3, Some(false)),
+            (4, Some(false)),
+        ],
+    );
 }

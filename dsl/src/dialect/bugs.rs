@@ -45,6 +45,8 @@ pub(crate) enum Bug {
     WindowBesideOrderCrashes,
     /// A CASE takes the wrong branch if its condition has a window under both an AND and an OR.
     WindowInNestedConditionIsWrong,
+    /// `CAST(a window) IN (SELECT ..)` is false where it should be NULL.
+    WindowBeforeInMissesNull,
     /// A window takes the frame of another that stands in a subquery among its keys.
     FrameLeaksFromSubquery,
     /// The planner loses track of a window whose arguments or keys are more than columns, or that is a sort key.

@@ -146,8 +146,8 @@ fn on_postgres() {
 }
 
 /// A column with ON UPDATE is left out, since its field is `updated` and every save sets it.
-const DUMPS_ON_MYSQL: &str = "SELECT CONCAT('SELECT CONCAT_WS(0x2c, ', GROUP_CONCAT('IFNULL(HEX(BINARY `', REPLACE(column_name, '`', '``'), '`), 0x2d)'), ') FROM `', MIN(table_name), '`')
-            FROM information_schema.columns WHERE table_schema = DATABASE() AND LOWER(extra) NOT LIKE '%on update%' GROUP BY BINARY table_name";
+const DUMPS_ON_MYSQL: &str = "SELECT CONCAT('SELECT CONCAT_WS(0x2c, ', GROUP_CONCAT('IFNULL(HEX(BINARY `', REPLACE(column_name, '`', '``'), '`), 0x2d)' ORDER BY ordinal_position), ') FROM `', MIN(table_name), '`')
+            FROM information_schema.columns WHERE table_schema = DATABASE() AND LOWER(extra) NOT LIKE '%on update%' GROUP BY BINARY table_name ORDER BY MIN(BINARY table_name)";
 
 #[test]
 fn on_mariadb() {

@@ -40,7 +40,7 @@ impl Tape {
             ),
             _ => Change::Insert(self.inserted(is_upsert), self.conflict(is_upsert)),
         };
-        let returning = self.one_in(3).then(|| {
+        let returning = self.one_in(2).then(|| {
             self.with_row(self.width(), |tape| {
                 let columns = tape.family.columns().iter();
                 columns.map(|ty| tape.unstored(*ty, Self::term)).collect()

@@ -86,6 +86,7 @@ const MYSQL: Engine = Engine {
         Bug::ElementsOfSubqueryFail,
         Bug::OuterValueInHavingIsNotFound,
         Bug::RegroupingLosesRows,
+        Bug::WindowBeforeInMissesNull,
         Bug::SecondRunFails,
         Bug::SetOperationMistakesNull,
         Bug::SecondReaderSeesRemovedRows,

@@ -42,9 +42,15 @@ pub(crate) fn misreads_lateral_elements(used: Used<'_>, engine: &Engine) -> bool
         && unnests(used.query())
 }
 
-/// MySQL's `JSON_TABLE` takes no document that holds a subquery. We compute such an array one level further in.
+/// MySQL's `JSON_TABLE` takes no document that holds a subquery, and an IN list may be sent as one. We compute such an array one level further in.
 pub(crate) fn cannot_list_elements(array: &Expr, engine: &Engine) -> bool {
-    array.has(Contents::SUBQUERY | Contents::SEARCH) && engine.has(Bug::ElementsOfSubqueryFail)
+    fn has_list(value: &Expr) -> bool {
+        value.as_node().is_some_and(|node| {
+            matches!(node.op, Op::InList { .. }) || node.args.iter().any(has_list)
+        })
+    }
+    engine.has(Bug::ElementsOfSubqueryFail)
+        && (array.has(Contents::SUBQUERY | Contents::SEARCH) || has_list(array))
 }
 
 /// Whether a correlated subquery is worth a search by [`fails_for_each_outer_row`].

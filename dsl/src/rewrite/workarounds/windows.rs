@@ -2,7 +2,7 @@
 
 use crate::dialect::{Bug, Engine};
 use crate::plan::block::Block;
-use crate::plan::{AggregateCall, Contents, Expr, Op};
+use crate::plan::{AggregateCall, Contents, Expr, Op, Usage};
 
 /// DataFusion fails to plan `SUM(a + 1) OVER (ORDER BY b * 2)` in some queries. We compute the inputs
 /// in a subquery below the window, and read its result as a column above.
@@ -17,27 +17,31 @@ pub(crate) fn exclude_order(engine: &Engine) -> bool {
     engine.has(Bug::WindowBesideOrderCrashes)
 }
 
-/// MariaDB takes the wrong branch of `CASE WHEN a OR (ROW_NUMBER() OVER (..) = 1 AND b)`. We compute a window that
-/// stands under any AND or OR one level further in. This says whether an expression has such a condition, given a
-/// test for the parts that hold a window.
+/// MariaDB takes the wrong branch of `CASE WHEN a OR (ROW_NUMBER() OVER (..) = 1 AND b)`, and MySQL overlooks the NULLs of
+/// the subquery in `CAST(RANK() OVER (..) AS SIGNED) IN (SELECT ..)`. We compute such a window one level further in. This says
+/// whether an expression has such a condition, given a test for the parts that hold a window.
 pub(crate) fn stand_in_a_condition(
     value: &Expr,
     has_window: &dyn Fn(&Expr) -> bool,
     engine: &Engine,
 ) -> bool {
-    let Some(node) = value
-        .as_node()
-        .filter(|_| engine.has(Bug::WindowInNestedConditionIsWrong))
-    else {
+    let Some(node) = value.as_node().filter(|_| has_window(value)) else {
         return false;
     };
-    has_window(value)
-        && !matches!(node.op, Op::Window(_))
-        && (matches!(node.op, Op::And | Op::Or | Op::CompareRows(_))
-            || node
-                .args
-                .iter()
-                .any(|arg| stand_in_a_condition(arg, has_window, engine)))
+    let is_mishandled = match node.op {
+        Op::Window(_) => return false,
+        Op::And | Op::Or | Op::CompareRows(_) => engine.has(Bug::WindowInNestedConditionIsWrong),
+        // A long list becomes a subquery too.
+        Op::Subquery(Usage::In { .. }, _) | Op::InList { .. } => {
+            engine.has(Bug::WindowBeforeInMissesNull)
+        }
+        _ => false,
+    };
+    is_mishandled
+        || node
+            .args
+            .iter()
+            .any(|arg| stand_in_a_condition(arg, has_window, engine))
 }
 
 /// Whether a window of ours must not take this block's outputs as its keys, for the reason that [`have_a_subquery_as_key`] gives.

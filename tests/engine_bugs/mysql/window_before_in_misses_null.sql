@@ -1,0 +1,11 @@
+-- A value that is cast from a window is taken to be absent from a subquery that gives NULL. The result should be NULL.
+--
+-- Seen on: MySQL 8.4.2
+-- Link: none found
+-- Right: (1, NULL)
+-- Gives: (1, 0)
+CREATE TABLE a (x BIGINT, y BIGINT);
+CREATE TABLE b (x BIGINT, z BIGINT);
+INSERT INTO a VALUES (0, 1);
+INSERT INTO b VALUES (1, NULL);
+SELECT y, y + CAST(TRUNCATE(PERCENT_RANK() OVER (ORDER BY y), 0) AS SIGNED) IN (SELECT b.z FROM b WHERE b.x = a.y) FROM a;
