@@ -97,15 +97,31 @@ fn no_module_uses_a_later_one() {
     assert!(wrong.is_empty(), "{wrong:#?}");
 }
 
+/// The renderer may ask an engine how it spells things. It must not see the engine's rules, or tell one engine from another.
 #[test]
-fn only_workarounds_ask_for_bugs() {
-    let may_ask =
-        |path: &Path| path.starts_with("dialect") || path.starts_with("rewrite/workarounds");
-    let (allowed, wrong): (Vec<_>, Vec<_>) = sources()
+fn the_renderer_knows_no_bug() {
+    let forbidden = ["Rule", "rules", ".hooks(", "Dialect", "turn_off", ".need("];
+    let (of_renderer, others): (Vec<_>, Vec<_>) = sources()
         .into_iter()
-        .filter(|(_, code)| code.contains("Bug::"))
+        .partition(|(path, _)| path.starts_with("render"));
+    assert!(of_renderer.len() > 10);
+    for word in forbidden {
+        assert!(
+            others.iter().any(|(_, code)| code.contains(word)),
+            "`{word}` is no longer a name in the library"
+        );
+        for (path, code) in &of_renderer {
+            assert!(!code.contains(word), "{} has `{word}`", path.display());
+        }
+    }
+}
+
+#[test]
+fn rules_are_defined_only_in_the_dialect() {
+    let (allowed, wrong): (Vec<_>, Vec<_>) = (sources().into_iter())
+        .filter(|(_, code)| code.contains("Rule::NOTHING"))
         .map(|(path, _)| path)
-        .partition(|path| may_ask(path));
+        .partition(|path| path.starts_with("dialect"));
     assert!(!allowed.is_empty());
     assert!(wrong.is_empty(), "{wrong:#?}");
 }

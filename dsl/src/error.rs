@@ -3,7 +3,6 @@
 mod kind;
 
 use std::borrow::Cow;
-use std::fmt;
 
 use crate::dialect_name::Dialect;
 pub use kind::{Cause, ErrorKind};
@@ -19,10 +18,11 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// The `Display` text holds no bound values, so it is safe to log. The driver's own error, which
 /// may hold them, is the [`source`](std::error::Error::source). `?` converts a driver's error, such
 /// as that of a commit, into this one.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// The engine lacks a feature, and it cannot be emulated.
+    #[error("{dialect} does not support {feature}")]
     Unsupported {
         /// What the query asked for.
         feature: &'static str,
@@ -31,12 +31,14 @@ pub enum Error {
     },
     /// The query has no meaning on any engine.
     #[non_exhaustive]
+    #[error("invalid query: {reason}")]
     InvalidQuery {
         /// What is wrong, and what to do.
         reason: Cow<'static, str>,
     },
     /// The engine cannot hold a value exactly, so it was not sent.
     #[non_exhaustive]
+    #[error("{dialect} cannot hold {reason}")]
     InvalidValue {
         /// The kind of value that was refused.
         reason: &'static str,
@@ -45,6 +47,7 @@ pub enum Error {
     },
     /// The query is larger than the library or the engine accepts.
     #[non_exhaustive]
+    #[error("the query exceeds the limit of {max} {limit}")]
     LimitExceeded {
         /// What was counted.
         limit: &'static str,
@@ -53,22 +56,27 @@ pub enum Error {
     },
     /// A page's cursor cannot be used. It is the fault of whoever sent it.
     #[non_exhaustive]
+    #[error("the cursor cannot be used: {reason}")]
     InvalidCursor {
         /// What is wrong with it.
         reason: &'static str,
     },
     /// A database's URL or options cannot be used.
     #[non_exhaustive]
+    #[error("cannot connect: {reason}")]
     Configuration {
         /// What is wrong. It never shows a password.
         reason: String,
     },
     /// `fetch_one` found no row.
+    #[error("the query returned no row; use `fetch_optional` if that is expected")]
     NoRows,
     /// `fetch_one` or `fetch_optional` found a second row.
+    #[error("the query returned more than one row; add `limit(1)` or use `fetch_all`")]
     TooManyRows,
     /// A value in the result does not fit its Rust type.
     #[non_exhaustive]
+    #[error("cannot read column `{column}` as `{expected}`: found {found}")]
     Decode {
         /// The column's name.
         column: String,
@@ -81,6 +89,7 @@ pub enum Error {
     },
     /// A write would repeat a primary key or a unique value.
     #[non_exhaustive]
+    #[error("the write violates a unique constraint{}", named(.constraint))]
     UniqueViolation {
         /// The constraint or its columns, if the engine names them.
         constraint: Option<String>,
@@ -89,6 +98,7 @@ pub enum Error {
     },
     /// A write would leave a foreign key without its row.
     #[non_exhaustive]
+    #[error("the write violates a foreign key{}", named(.constraint))]
     ForeignKeyViolation {
         /// The constraint, if the engine names it.
         constraint: Option<String>,
@@ -97,6 +107,7 @@ pub enum Error {
     },
     /// A write would leave a `NOT NULL` column without a value.
     #[non_exhaustive]
+    #[error("the write violates a not-null constraint{}", named(.column))]
     NotNullViolation {
         /// The column, if the engine names it.
         column: Option<String>,
@@ -105,6 +116,7 @@ pub enum Error {
     },
     /// `check_table` found that a struct and its live table differ.
     #[non_exhaustive]
+    #[error("table `{table}` differs from its struct: {}", .differences.join("; "))]
     TableMismatch {
         /// The table's name.
         table: &'static str,
@@ -113,6 +125,7 @@ pub enum Error {
     },
     /// A file cannot be read as its table.
     #[non_exhaustive]
+    #[error("cannot read {}: {reason}", .path.display())]
     File {
         /// The file or folder.
         path: std::path::PathBuf,
@@ -121,6 +134,7 @@ pub enum Error {
     },
     /// Any other failure of the engine or the connection. [`Error::kind`] tells more.
     #[non_exhaustive]
+    #[error("database error: {summary}")]
     Database {
         /// The part of the driver's report that cannot hold a bound value.
         summary: String,
@@ -153,73 +167,6 @@ impl Error {
     }
 }
 
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Unsupported { feature, dialect } => {
-                write!(f, "{dialect} does not support {feature}")
-            }
-            Self::InvalidQuery { reason } => write!(f, "invalid query: {reason}"),
-            Self::InvalidValue { reason, dialect } => write!(f, "{dialect} cannot hold {reason}"),
-            Self::LimitExceeded { limit, max } => {
-                write!(f, "the query exceeds the limit of {max} {limit}")
-            }
-            Self::InvalidCursor { reason } => write!(f, "the cursor cannot be used: {reason}"),
-            Self::Configuration { reason } => write!(f, "cannot connect: {reason}"),
-            Self::NoRows => {
-                f.write_str("the query returned no row; use `fetch_optional` if that is expected")
-            }
-            Self::TooManyRows => f.write_str(
-                "the query returned more than one row; add `limit(1)` or use `fetch_all`",
-            ),
-            Self::Decode {
-                column,
-                expected,
-                found,
-                ..
-            } => {
-                write!(
-                    f,
-                    "cannot read column `{column}` as `{expected}`: found {found}"
-                )
-            }
-            Self::UniqueViolation { constraint, .. } => {
-                violation(f, "a unique constraint", constraint)
-            }
-            Self::ForeignKeyViolation { constraint, .. } => {
-                violation(f, "a foreign key", constraint)
-            }
-            Self::NotNullViolation { column, .. } => violation(f, "a not-null constraint", column),
-            Self::TableMismatch { table, differences } => {
-                write!(
-                    f,
-                    "table `{table}` differs from its struct: {}",
-                    differences.join("; ")
-                )
-            }
-            Self::File { path, reason } => write!(f, "cannot read {}: {reason}", path.display()),
-            Self::Database { summary, .. } => write!(f, "database error: {summary}"),
-        }
-    }
-}
-
-fn violation(f: &mut fmt::Formatter<'_>, what: &str, name: &Option<String>) -> fmt::Result {
-    write!(f, "the write violates {what}")?;
-    name.iter().try_for_each(|name| write!(f, ": {name}"))
-}
-
-impl std::error::Error for Error {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        match self {
-            Self::UniqueViolation { source, .. }
-            | Self::ForeignKeyViolation { source, .. }
-            | Self::NotNullViolation { source, .. }
-            | Self::Database { source, .. }
-            | Self::Decode {
-                source: Some(source),
-                ..
-            } => Some(source.as_ref()),
-            _ => None,
-        }
-    }
+fn named(name: &Option<String>) -> String {
+    name.iter().map(|name| format!(": {name}")).collect()
 }

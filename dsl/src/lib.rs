@@ -126,20 +126,10 @@ pub use cli::run as __run_program;
 pub use database::Database;
 pub use derives::{Form, Row, SqlType, Table};
 pub use dialect_name::Dialect;
-#[cfg(any(
-    feature = "postgres",
-    feature = "mysql",
-    feature = "datafusion",
-    feature = "database"
-))]
+#[cfg(feature = "_async")]
 pub use driver::asynchronous::RowStream;
 pub use error::{BoxError, Error, ErrorKind, Result};
-#[cfg(any(
-    feature = "sqlite-system",
-    feature = "postgres",
-    feature = "mysql",
-    feature = "datafusion"
-))]
+#[cfg(feature = "_driver")]
 pub use execute::paging::{Cursor, Page};
 pub use execute::prepared::{Bound, Prepared, prepare};
 pub use execute::sql::{Sql, to_sql};

@@ -1,18 +1,27 @@
-//! Finds the words of SQL text that the library did not build: those outside strings, quoted names and comments.
+//! Splits SQL text that the library did not build into tokens, and quotes names.
 
 use crate::dialect_name::Dialect;
 
-/// A keyword, a name without quotes, or a number.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Word<'a> {
+pub(crate) struct Token<'a> {
+    pub(crate) kind: TokenKind,
     pub(crate) text: &'a str,
     /// Its offset in bytes.
     pub(crate) start: usize,
-    /// How many brackets are open around it.
+    /// How many brackets are open around it. A bracket is outside itself.
     pub(crate) depth: i32,
 }
 
-impl Word<'_> {
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum TokenKind {
+    /// A keyword, a name without quotes, or a number.
+    Word,
+    /// A string, or a name in quotes.
+    Quoted,
+    Sign,
+}
+
+impl Token<'_> {
     pub(crate) fn is(&self, keyword: &str) -> bool {
         self.text.eq_ignore_ascii_case(keyword)
     }
@@ -24,15 +33,43 @@ impl Word<'_> {
     pub(crate) fn end(&self) -> usize {
         self.start + self.text.len()
     }
+
+    /// The token as a name, without its quotes.
+    pub(crate) fn name(&self) -> String {
+        match self
+            .text
+            .split_at_checked(1)
+            .zip(self.text.get(1..self.text.len() - 1))
+        {
+            Some(((quote, _), inside)) if self.kind == TokenKind::Quoted => {
+                inside.replace(&quote.repeat(2), quote)
+            }
+            _ => self.text.to_owned(),
+        }
+    }
+}
+
+/// A name or a string between these quotes.
+pub(crate) fn quoted(text: &str, quote: char) -> String {
+    format!(
+        "{quote}{}{quote}",
+        text.replace(quote, &format!("{quote}{quote}"))
+    )
 }
 
 fn is_in_word(letter: char) -> bool {
     letter.is_alphanumeric() || letter == '_'
 }
 
-pub(crate) fn words(sql: &str, dialect: Dialect) -> impl Iterator<Item = Word<'_>> {
+/// The words that are outside strings, quoted names and comments.
+pub(crate) fn words(sql: &str, dialect: Dialect) -> impl Iterator<Item = Token<'_>> {
+    tokens(sql, dialect).filter(|token| token.kind == TokenKind::Word)
+}
+
+/// It leaves out spaces and comments.
+pub(crate) fn tokens(sql: &str, dialect: Dialect) -> impl Iterator<Item = Token<'_>> {
     let is_mysql = matches!(dialect, Dialect::MySql | Dialect::MariaDb | Dialect::Doris);
-    let (mut start, mut depth) = (0, 0);
+    let (mut start, mut depth, mut in_code_comment) = (0, 0, false);
     std::iter::from_fn(move || {
         loop {
             let rest = sql.get(start..)?;
@@ -41,57 +78,70 @@ pub(crate) fn words(sql: &str, dialect: Dialect) -> impl Iterator<Item = Word<'_
                 found.map_or(rest.len(), |at| from + at + end.len())
             };
             let word = rest.split(|letter| !is_in_word(letter)).next()?;
-            let length = match rest.as_bytes() {
+            let (kind, length) = match rest.as_bytes() {
                 [] => return None,
-                [b'E' | b'e', b'\'', ..] if dialect == Dialect::Postgres => {
-                    1 + quoted_length(rest.get(1..)?, true)
-                }
-                _ if !word.is_empty() => {
-                    let word = Word {
-                        text: word,
-                        start,
-                        depth,
-                    };
-                    start = word.end();
-                    return Some(word);
-                }
-                [quote @ (b'\'' | b'"' | b'`'), ..] => {
-                    quoted_length(rest, is_mysql && *quote != b'`')
-                }
-                [b'-', b'-', next, ..] if !is_mysql || next.is_ascii_whitespace() => past("\n", 2),
-                [b'#', ..] if is_mysql => past("\n", 1),
-                // The server runs what a comment such as `/*!50000 .. */` holds.
-                [b'/', b'*', b'!', ..] | [b'/', b'*', b'M', b'!', ..] if is_mysql => {
-                    rest.len()
-                        - rest
-                            .trim_start_matches(|sign| matches!(sign, '/' | '*' | '!' | '0'..='9'))
-                            .trim_start_matches("M!")
-                            .trim_start_matches(|digit: char| digit.is_ascii_digit())
-                            .len()
-                }
-                [b'/', b'*', ..] => past("*/", 2),
+                [b'E' | b'e', b'\'', ..] if dialect == Dialect::Postgres => (
+                    Some(TokenKind::Quoted),
+                    1 + quoted_length(rest.get(1..)?, true),
+                ),
+                _ if !word.is_empty() => (Some(TokenKind::Word), word.len()),
+                [quote @ (b'\'' | b'"' | b'`'), ..] => (
+                    Some(TokenKind::Quoted),
+                    quoted_length(rest, is_mysql && *quote != b'`'),
+                ),
+                [b'[', ..] if dialect == Dialect::Sqlite => (Some(TokenKind::Quoted), past("]", 1)),
                 [b'$', ..]
                     if dialect == Dialect::Postgres
                         && let Some(tag) = dollar_quote(rest) =>
                 {
-                    past(tag, tag.len())
+                    (Some(TokenKind::Quoted), past(tag, tag.len()))
                 }
-                [sign, ..] => {
-                    depth += i32::from(*sign == b'(') - i32::from(*sign == b')');
-                    rest.ceil_char_boundary(1)
+                [b'-', b'-', next, ..] if !is_mysql || next.is_ascii_whitespace() => {
+                    (None, past("\n", 2))
                 }
+                [b'#', ..] if is_mysql => (None, past("\n", 1)),
+                // The server runs what a comment such as `/*!50000 .. */` holds.
+                [b'/', b'*', b'!', ..] | [b'/', b'*', b'M', b'!', ..] if is_mysql => {
+                    in_code_comment = true;
+                    (
+                        None,
+                        rest.len()
+                            - rest
+                                .get(past("!", 2)..)?
+                                .trim_start_matches(|digit: char| digit.is_ascii_digit())
+                                .len(),
+                    )
+                }
+                [b'*', b'/', ..] if std::mem::take(&mut in_code_comment) => (None, 2),
+                [b'/', b'*', ..] => (None, past("*/", 2)),
+                [first, ..] => (
+                    (!first.is_ascii_whitespace()).then_some(TokenKind::Sign),
+                    rest.ceil_char_boundary(1),
+                ),
             };
+            let text = rest.get(..length)?;
+            depth -= i32::from(text == ")");
+            let token = kind.map(|kind| Token {
+                kind,
+                text,
+                start,
+                depth,
+            });
+            depth += i32::from(text == "(");
             start += length;
+            if token.is_some() {
+                return token;
+            }
         }
     })
 }
 
-/// The length of the string or the name that the text starts with. A doubled quote counts as an end and a new start.
+/// The length of the string or the name that the text starts with, in which a doubled quote stands for one.
 fn quoted_length(text: &str, backslash_escapes: bool) -> usize {
-    let mut bytes = text.bytes().enumerate();
+    let mut bytes = text.bytes().enumerate().peekable();
     let quote = bytes.next().map(|(_, quote)| quote);
     while let Some((at, byte)) = bytes.next() {
-        if Some(byte) == quote {
+        if Some(byte) == quote && bytes.next_if(|(_, next)| *next == byte).is_none() {
             return at + 1;
         }
         if byte == b'\\' && backslash_escapes {

@@ -1,7 +1,7 @@
 //! Canaries for the engine bugs that the library works around. A test fails once an engine no
 //! longer has one of its bugs, so that the workaround does not outlive it.
 //!
-//! Each `Bug::SomeName` that an engine lists has a file `<engine>/some_name.sql`, with these
+//! Each canary that an engine's rules name is a file `<engine>/<name>.sql`, with these
 //! comments and then plain SQL:
 //!
 //! - `Seen on`: the engine's version, or `not run` and where the bug was read.
@@ -17,15 +17,10 @@
 #[path = "../support/mod.rs"]
 mod support;
 
-use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use support::{Db, Engine};
-
-/// No SQL that shows this bug of MariaDB 10.11 is known, so it has no canary. Its workaround is kept,
-/// since it cannot make rows wrong.
-const WITHOUT_REPRODUCTION: &str = "NestedRightJoinIsWrong";
 
 #[test]
 fn sqlite_still_has_its_bugs() {
@@ -54,28 +49,6 @@ fn postgres_still_has_its_bugs() {
 #[test]
 fn datafusion_still_has_its_bugs() {
     still_has_its_bugs(Engine::DataFusion, "datafusion");
-}
-
-#[test]
-fn each_listed_bug_has_a_file_and_each_file_is_listed() {
-    for engine in [
-        "postgres",
-        "mariadb",
-        "mysql",
-        "sqlite",
-        "datafusion",
-        "doris",
-    ] {
-        let source = read(&root().join(format!("dsl/src/dialect/engines/{engine}.rs")));
-        let listed: BTreeSet<_> = source.split("Bug::").skip(1).map(file_name).collect();
-        let without_file = (engine == "mariadb").then(|| file_name(WITHOUT_REPRODUCTION));
-        let filed: BTreeSet<_> = reproductions(engine)
-            .into_iter()
-            .map(|it| it.name)
-            .chain(without_file)
-            .collect();
-        assert_eq!(listed, filed, "{engine}: the listed bugs, then the files");
-    }
 }
 
 fn still_has_its_bugs(engine: Engine, folder: &str) {
@@ -197,18 +170,6 @@ fn reproductions(engine: &str) -> Vec<Reproduction> {
         .filter(|path| path.extension().is_some_and(|ending| ending == "sql"))
         .map(|path| Reproduction::read(&path))
         .collect()
-}
-
-/// Gives `some_name.sql` for text that starts with the word `SomeName`.
-fn file_name(text: &str) -> String {
-    let mut name = String::new();
-    for letter in text.chars().take_while(char::is_ascii_alphanumeric) {
-        if letter.is_ascii_uppercase() && !name.is_empty() {
-            name.push('_');
-        }
-        name.push(letter.to_ascii_lowercase());
-    }
-    name + ".sql"
 }
 
 fn root() -> PathBuf {

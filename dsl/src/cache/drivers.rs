@@ -1,7 +1,7 @@
 //! The cache in front of each driver.
 
-use super::send::{Behind, is_in_doubt, through};
-use super::store::{Owner, Recorder};
+use super::send::{self, is_in_doubt, through};
+use super::store::Owner;
 
 use super::{Through, Transaction};
 use crate::error::Result;
@@ -36,27 +36,25 @@ macro_rules! commit {
 mod sqlite {
     use super::*;
     use crate::driver::sqlite::{Connection, Executor, failure};
-    use crate::execute::backend::{Backend, without_waiting};
+    use crate::execute::backend::Backend;
 
-    struct Inner<'a, C>(&'a C);
-
-    impl<C: Executor, S: Sink> Behind<S> for Inner<'_, C> {
-        fn target(&mut self) -> Target {
-            self.0.connection().target()
+    impl send::Session for &rusqlite::Connection {
+        fn renders_for(&self) -> Target {
+            self.target()
         }
 
         async fn is_known_in_transaction(&mut self) -> Result<bool> {
-            Ok(self.0.connection().in_transaction())
+            Ok(self.in_transaction())
         }
 
         async fn is_in_transaction(&mut self) -> Result<bool> {
             // A statement that is still giving rows holds a snapshot, as a transaction does.
-            Ok(self.0.connection().is_busy())
+            Ok(self.is_busy())
         }
 
         /// A connection has no room for a field of ours, and its address can be used again. So it gets a function that gives its number.
         async fn identity(&mut self) -> Result<Owner> {
-            let conn = self.0.connection();
+            let conn = *self;
             let ask = || {
                 conn.prepare_cached("SELECT dsl_connection()")?
                     .query_row([], |row| row.get::<_, i64>(0))
@@ -69,10 +67,6 @@ mod sqlite {
             });
             Ok(Owner::Numbered(number.map_err(failure)? as u64))
         }
-
-        async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {
-            self.0.send(request, sink)
-        }
     }
 
     impl<C: Executor> Executor for Through<'_, &C> {}
@@ -82,13 +76,7 @@ mod sqlite {
         }
 
         fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
-            without_waiting(through(
-                self.store,
-                self.scope.as_ref(),
-                Inner(self.conn),
-                request,
-                sink,
-            ))
+            through!(blocking, self, self.conn.connection(), request, sink)
         }
     }
 
@@ -113,19 +101,17 @@ mod postgres {
     use crate::driver::postgres::{Connection, Executor, Session, failure};
     use crate::execute::backend::AsyncBackend;
 
-    struct Inner<'a, C>(&'a C);
-
-    impl<C: Executor, S: Sink + Send> Behind<S> for Inner<'_, C> {
-        fn target(&mut self) -> Target {
-            self.0.session().target()
+    impl send::Session for Session<'_> {
+        fn renders_for(&self) -> Target {
+            self.target()
         }
 
         async fn is_known_in_transaction(&mut self) -> Result<bool> {
-            Ok(self.0.session().is_transaction)
+            Ok(self.is_transaction)
         }
 
         async fn is_in_transaction(&mut self) -> Result<bool> {
-            self.0.session().in_transaction().await
+            self.in_transaction().await
         }
 
         /// The driver does not tell, so the server is asked. Behind PgBouncer several clients share a session, and the address parts them.
@@ -133,16 +119,11 @@ mod postgres {
         async fn identity(&mut self) -> Result<Owner> {
             const ASK: &str = "SELECT CONCAT_WS(' ', EXTRACT(EPOCH FROM pg_postmaster_start_time()), pg_backend_pid(), inet_client_port(), current_database(), current_user, current_schemas(FALSE),
                 transaction_timestamp() <> statement_timestamp())";
-            let session = self.0.session();
             Ok(Owner::Session(format!(
                 "{:p} {}",
-                session.client,
-                session.ask(ASK).await?
+                self.client,
+                self.ask(ASK).await?
             )))
-        }
-
-        async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {
-            self.0.send(request, sink).await
         }
     }
 
@@ -159,14 +140,7 @@ mod postgres {
         }
 
         async fn send<S: Sink + Send>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
-            through(
-                self.store,
-                self.scope.as_ref(),
-                Inner(self.conn),
-                request,
-                sink,
-            )
-            .await
+            through!(future, self, self.conn.session(), request, sink)
         }
     }
 
@@ -192,30 +166,24 @@ mod postgres {
 #[cfg(feature = "mysql")]
 mod mysql {
     use super::*;
-    use crate::driver::mysql::{Connection, Executor, Session, failure};
+    use crate::driver::mysql::{Connection, Driver, Executor, Session, failure};
     use crate::execute::backend::AsyncBackend;
 
-    struct Inner<'a, C>(&'a mut C);
-
-    impl<C: Executor, S: Sink + Send> Behind<S> for Inner<'_, C> {
-        fn target(&mut self) -> Target {
-            self.0.session().target()
+    impl<D: Driver> send::Session for Session<'_, D> {
+        fn renders_for(&self) -> Target {
+            self.target()
         }
 
         async fn is_known_in_transaction(&mut self) -> Result<bool> {
-            Ok(self.0.session().was_in_transaction() && self.0.session().in_transaction().await?)
+            Ok(self.was_in_transaction() && self.in_transaction().await?)
         }
 
         async fn is_in_transaction(&mut self) -> Result<bool> {
-            self.0.session().in_transaction().await
+            self.in_transaction().await
         }
 
         async fn identity(&mut self) -> Result<Owner> {
-            Ok(Owner::Session(self.0.session().name()))
-        }
-
-        async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {
-            self.0.send(request, sink).await
+            Ok(Owner::Session(self.name()))
         }
     }
 
@@ -238,14 +206,7 @@ mod mysql {
             request: Request<'_>,
             sink: &mut S,
         ) -> Result<u64> {
-            through(
-                self.store,
-                self.scope.as_ref(),
-                Inner(self.conn),
-                request,
-                sink,
-            )
-            .await
+            through!(future, self, self.conn.session(), request, sink)
         }
     }
 
@@ -272,27 +233,13 @@ mod datafusion {
     use crate::driver::datafusion::Connection;
     use crate::execute::backend::AsyncBackend;
 
-    struct Inner<'a, C>(&'a C);
-
-    impl<C: Executor, S: Sink + Send> Behind<S> for Inner<'_, C> {
-        fn target(&mut self) -> Target {
-            self.0.context().target()
-        }
-
-        async fn is_known_in_transaction(&mut self) -> Result<bool> {
-            Ok(false)
-        }
-
-        async fn is_in_transaction(&mut self) -> Result<bool> {
-            Ok(false)
+    impl send::Session for &::datafusion::prelude::SessionContext {
+        fn renders_for(&self) -> Target {
+            self.target()
         }
 
         async fn identity(&mut self) -> Result<Owner> {
-            Ok(Owner::Session(self.0.context().session_id()))
-        }
-
-        async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {
-            self.0.send(request, sink).await
+            Ok(Owner::Session(self.session_id()))
         }
     }
 
@@ -303,14 +250,7 @@ mod datafusion {
         }
 
         async fn send<S: Sink + Send>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
-            through(
-                self.store,
-                self.scope.as_ref(),
-                Inner(self.conn),
-                request,
-                sink,
-            )
-            .await
+            through!(future, self, self.conn.context(), request, sink)
         }
     }
 }

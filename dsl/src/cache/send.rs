@@ -3,70 +3,106 @@
 use std::sync::Arc;
 
 use super::store::{self, Lookup, Owner, Recorder, Store};
-use super::versions::Changed;
+use super::versions::{Changed, Writing};
 use crate::error::{Error, Result};
 use crate::execute::sink::{Sink, Wanted};
 use crate::execute::statement::Request;
 use crate::plan::write::Write;
 use crate::rewrite::Target;
 
-/// The connection behind a cache, which may itself be another cache.
-pub(crate) trait Behind<S> {
-    fn target(&mut self) -> Target;
+/// What the cache must know of the session behind it.
+pub(crate) trait Session {
+    fn renders_for(&self) -> Target;
 
     /// Whether a transaction is known to be open. It calls no server to learn that none is, so that a hit costs nothing.
-    async fn is_known_in_transaction(&mut self) -> Result<bool>;
+    async fn is_known_in_transaction(&mut self) -> Result<bool> {
+        Ok(false)
+    }
 
     /// Finds out for certain. It is asked only when the server is called anyway.
-    async fn is_in_transaction(&mut self) -> Result<bool>;
+    async fn is_in_transaction(&mut self) -> Result<bool> {
+        Ok(false)
+    }
 
     /// What tells this handle or connection from every other, now and later.
     async fn identity(&mut self) -> Result<Owner>;
-
-    async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64>;
 }
 
-pub(crate) async fn through<S: Sink>(
-    store: &Store,
-    scope: Option<&Arc<str>>,
-    mut conn: impl Behind<S>,
-    request: Request<'_>,
-    sink: &mut S,
-) -> Result<u64> {
-    let mut recorder = Recorder { sink, ticket: None };
-    if let Some(changed) = Changed::by(request.plan).filter(|_| S::WANTED != Wanted::Plan) {
-        if !request.write().is_some_and(Write::is_empty)
-            && (conn.is_known_in_transaction().await? || conn.is_in_transaction().await?)
-        {
-            return Err(Error::invalid(
-                "the cache cannot see when this transaction ends; hand it to `Cache::transaction` and write through that",
-            ));
-        }
-        let mut writing = store.versions.begin_write(changed);
-        // It stays set if this future is dropped while the server works.
-        writing.may_still_commit = request.plan.may_write();
-        let changed = conn.send(request, &mut recorder).await;
-        writing.may_still_commit &= is_in_doubt(&changed);
-        return changed;
-    }
-    if store::may_keep::<S>(request) && !conn.is_known_in_transaction().await? {
-        let owner = match scope {
-            Some(scope) => Owner::Scope(scope.clone()),
-            None => conn.identity().await?,
-        };
-        match store.lookup::<S>(owner, request, conn.target())? {
-            Lookup::Hit(entry) => return entry.rows.replay(recorder.sink).map(|()| 0),
-            Lookup::Miss(ticket) if !conn.is_in_transaction().await? => {
-                recorder.ticket = Some(*ticket)
+/// A statement that the cache could not answer, on its way to the database.
+pub(crate) struct Passage<'a, S> {
+    store: &'a Store,
+    pub(crate) recorder: Recorder<'a, S>,
+    writing: Option<Writing>,
+}
+
+/// The body of `send` for a [`Through`](super::Through), given its session. The connection behind it may be another cache.
+macro_rules! through {
+    ($kind:ident, $cache:ident, $session:expr, $request:ident, $sink:ident) => {{
+        let entered = $crate::cache::send::Passage::enter($cache.store, $cache.scope.as_ref(), $session, $request, $sink);
+        let Some(mut passage) = through!($kind entered)? else { return Ok(0) };
+        let outcome = finish!($kind $cache.conn.send($request, &mut passage.recorder));
+        passage.finish(outcome)
+    }};
+    (blocking $future:ident) => { $crate::execute::backend::without_waiting($future) };
+    (future $future:ident) => { $future.await };
+}
+pub(crate) use through;
+
+impl<'a, S: Sink> Passage<'a, S> {
+    /// `None` if the cache has given the rows to `sink`.
+    pub(crate) async fn enter(
+        store: &'a Store,
+        scope: Option<&Arc<str>>,
+        mut session: impl Session,
+        request: Request<'_>,
+        sink: &'a mut S,
+    ) -> Result<Option<Self>> {
+        let (mut ticket, mut writing) = (None, None);
+        if let Some(changed) = Changed::by(request.plan).filter(|_| S::WANTED != Wanted::Plan) {
+            if !request.write().is_some_and(Write::is_empty)
+                && (session.is_known_in_transaction().await? || session.is_in_transaction().await?)
+            {
+                return Err(Error::invalid(
+                    "the cache cannot see when this transaction ends; hand it to `Cache::transaction` and write through that",
+                ));
             }
-            Lookup::Miss(_) | Lookup::Uncacheable => {}
+            // It stays set if the call is dropped while the server works.
+            writing
+                .insert(store.versions.begin_write(changed))
+                .may_still_commit = request.plan.may_write();
+        } else if store::may_keep::<S>(request) && !session.is_known_in_transaction().await? {
+            let owner = match scope {
+                Some(scope) => Owner::Scope(scope.clone()),
+                None => session.identity().await?,
+            };
+            match store.lookup::<S>(owner, request, session.renders_for())? {
+                Lookup::Hit(entry) => {
+                    return entry
+                        .rows
+                        .rows()
+                        .try_for_each(|row| sink.row(&row))
+                        .map(|()| None);
+                }
+                Lookup::Miss(miss) if !session.is_in_transaction().await? => ticket = Some(*miss),
+                Lookup::Miss(_) | Lookup::Uncacheable => {}
+            }
         }
+        Ok(Some(Self {
+            store,
+            recorder: Recorder { sink, ticket },
+            writing,
+        }))
     }
-    let count = conn.send(request, &mut recorder).await?;
-    if let Some(ticket) = recorder.ticket {
-        store.keep(ticket);
+
+    pub(crate) fn finish(self, outcome: Result<u64>) -> Result<u64> {
+        if let Some(mut writing) = self.writing {
+            writing.may_still_commit &= is_in_doubt(&outcome);
+        }
+        if let (Some(ticket), Ok(_)) = (self.recorder.ticket, &outcome) {
+            self.store.keep(ticket);
+        }
+        outcome
     }
-    Ok(count)
 }
 
 /// Whether a write got no answer, so that the server may still carry it out.

@@ -11,11 +11,11 @@ use quick_cache::{OptionsBuilder, Weighter};
 use super::versions::{Seen, Versions};
 use crate::error::Result;
 use crate::execute::job::Job;
-use crate::execute::kept_rows::KeptRows;
 use crate::execute::sink::{Sink, Wanted};
 use crate::execute::statement::Request;
 use crate::plan::Contents;
 use crate::plan::inspect::Survey;
+use crate::types::kept_rows::KeptRows;
 
 use crate::rewrite::Target;
 use crate::types::{Cells, Sent, SqlValue};
@@ -140,7 +140,7 @@ impl Store {
         let Some(row) = S::kept_row() else {
             return Ok(Lookup::Uncacheable);
         };
-        let job = Job::new(request, target, &[])?;
+        let job = Job::new(request, target)?;
         let call = job.only_call()?;
         let values = call
             .values(target)

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::survey::Table;
 use super::{Failure, Outcome};
+use crate::schema::model::Table;
 
 /// Tools for the dsl query library
 #[derive(clap::Parser)]

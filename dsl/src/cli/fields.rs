@@ -3,11 +3,11 @@
 use super::keys::Keys;
 use super::module::{Attribute, Context, Field, Member, Struct, rename};
 use super::names::{self, Case};
-use super::survey::{Element, Fill};
 use crate::schema::constraint::range;
 use crate::schema::defaults;
 use crate::schema::keys::Keys as KeysDdl;
 use crate::schema::literal::Literal;
+use crate::schema::model::{ColumnDefault, Element, Fill};
 use crate::types::{SqlValue, StoredForm, Type};
 
 pub(super) struct FieldWriter<'a> {
@@ -126,7 +126,7 @@ impl<'a> FieldWriter<'a> {
         let mut parents = keys.parents_of(self.at).peekable();
         // On MariaDB a reference takes its parent's type.
         match parents.peek() {
-            Some(_) if tables.keys == KeysDdl::MySql => {
+            Some(_) if matches!(tables.keys, KeysDdl::MySql(_)) => {
                 parents.all(|parent| !std::ptr::eq(parent, *column) && is_same(&parent.sql_type))
             }
             _ => implied.is_some_and(|implied| is_same(&format!("{implied}{brackets}"))),
@@ -139,7 +139,6 @@ impl<'a> FieldWriter<'a> {
             .scalar()
             .and_then(|ty| (self.context.tables.generated)(ty, self.is_whole_key));
         match &self.field.column.fill {
-            Fill::Never => (Filling::Given, None),
             Fill::Counter => (
                 Filling::Generated,
                 stock.is_none().then(|| "AUTO_INCREMENT".to_owned()),
@@ -154,9 +153,16 @@ impl<'a> FieldWriter<'a> {
                 Some("GENERATED ALWAYS AS IDENTITY".to_owned()),
             ),
             Fill::Computed(clause) => (Filling::Computed, clause.clone()),
-            Fill::Default(sql) => {
-                let literal = (self.context.tables.catalog.literal)(sql);
-                if literal == Some(Literal::Null) {
+            Fill::Never | Fill::Generated | Fill::Updated => {
+                let Some(ColumnDefault::Sql {
+                    shown: sql,
+                    constant: literal,
+                    ..
+                }) = &self.field.column.default
+                else {
+                    return (Filling::Given, None);
+                };
+                if *literal == Some(Literal::Null) {
                     return (Filling::Given, None);
                 }
                 if let Some(attribute) = self
@@ -180,7 +186,8 @@ impl<'a> FieldWriter<'a> {
                     || sql
                         .chars()
                         .all(|letter| letter.is_alphanumeric() || letter == '_');
-                let needs_brackets = self.context.tables.keys == KeysDdl::Sqlite && !is_one_term;
+                let needs_brackets =
+                    matches!(self.context.tables.keys, KeysDdl::Sqlite) && !is_one_term;
                 let clause = if needs_brackets {
                     format!("DEFAULT ({sql})")
                 } else {

@@ -2,10 +2,9 @@
 
 use super::module::{Attribute, Context, Struct, shown};
 use super::names::escaped;
-use super::survey::Column;
 use crate::schema::constraint::OnDelete;
 use crate::schema::keys::Keys as KeysDdl;
-use crate::schema::live::LiveReference;
+use crate::schema::model::{self, Column, IndexKind, Method};
 
 /// Columns are given by their position among the struct's fields.
 pub(super) struct Keys<'a> {
@@ -76,24 +75,25 @@ impl<'a> Keys<'a> {
             };
             // MariaDB indexes each reference by itself.
             let is_implied = |columns: &Vec<usize>| {
-                context.tables.keys == KeysDdl::MySql
+                matches!(context.tables.keys, KeysDdl::MySql(_))
                     && self
                         .references
                         .iter()
                         .any(|reference| reference.columns == *columns)
             };
-            match columns
-                .collect::<Option<Vec<_>>>()
-                .filter(|columns| index.is_plain && has_no_repeat(columns))
-            {
-                _ if index.is_primary && self.child.primary_key.is_empty() => {
+            match columns.collect::<Option<Vec<_>>>().filter(|columns| {
+                index.method == Method::BTree && !index.is_partial && has_no_repeat(columns)
+            }) {
+                _ if index.kind == IndexKind::Primary && self.child.primary_key.is_empty() => {
                     self.losses.push(
                         "The primary key is left out: one of its columns has no field.".to_owned(),
                     );
                 }
-                _ if index.is_primary => {}
-                Some(columns) if !index.is_unique && is_implied(&columns) => {}
-                Some(columns) => self.indexes.push((columns, index.is_unique)),
+                _ if index.kind == IndexKind::Primary => {}
+                Some(columns) if index.kind == IndexKind::Plain && is_implied(&columns) => {}
+                Some(columns) => self
+                    .indexes
+                    .push((columns, index.kind == IndexKind::Unique)),
                 None => self.remarks.push(format!(
                     "The index {} is left out: it is no plain index on fields.",
                     shown(&index.name)
@@ -116,7 +116,7 @@ impl<'a> Keys<'a> {
     fn reference(
         &mut self,
         context: &'a Context<'a>,
-        live: &LiveReference,
+        live: &model::Reference,
         title: &str,
     ) -> Result<Reference<'a>, &'static str> {
         /// The longest tuple that is a key.
@@ -124,7 +124,9 @@ impl<'a> Keys<'a> {
         let is_same_name = |a: &str, b: &str| context.tables.catalog.is_same_name(a, b);
         // Only SQLite, which has no schemas, ignores the case of a table's name.
         let is_parent = |found: &&Struct<'_>| match &live.parent_schema {
-            Some(schema) => (schema, &live.parent) == (&found.table.schema, &found.table.name),
+            Some(_) => {
+                (&live.parent_schema, &live.parent) == (&found.table.schema, &found.table.name)
+            }
             None => is_same_name(&live.parent, &found.table.name),
         };
         let parent = context
@@ -167,23 +169,17 @@ impl<'a> Keys<'a> {
             .iter()
             .filter_map(|at| self.child.fields.get(*at))
             .all(|field| !field.column.not_null);
-        let action = live
-            .on_delete
-            .as_deref()
-            .unwrap_or(OnDelete::NoAction.sql());
-        let on_delete = match OnDelete::ALL
-            .into_iter()
-            .find(|known| known.sql() == action)
-        {
-            Some(OnDelete::NoAction) => None,
-            Some(OnDelete::Restrict) => {
+        let on_delete = match live.on_delete.unwrap_or(OnDelete::NoAction) {
+            OnDelete::NoAction => None,
+            OnDelete::Restrict => {
                 (!context.tables.catalog.no_action_is_restrict).then_some("restrict")
             }
-            Some(OnDelete::Cascade) => Some("cascade"),
-            Some(OnDelete::SetNull) if is_optional => Some("set_null"),
-            _ => {
+            OnDelete::Cascade => Some("cascade"),
+            OnDelete::SetNull if is_optional => Some("set_null"),
+            action => {
                 self.remarks.push(format!(
-                    "{title} has ON DELETE {action}, which `on_delete` cannot say here."
+                    "{title} has ON DELETE {}, which `on_delete` cannot say here.",
+                    action.sql()
                 ));
                 None
             }

@@ -9,6 +9,7 @@ mod module;
 mod names;
 mod output;
 mod print;
+mod sqlite;
 mod survey;
 
 use std::error::Error as _;

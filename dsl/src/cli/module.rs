@@ -6,9 +6,10 @@ use super::Outcome;
 use super::fields::FieldWriter;
 use super::keys::Keys;
 use super::names::{self, Case, TypeNames};
-use super::survey::{Column, Element, Holds, OwnType, Survey, Table};
+use super::survey::Survey;
 use crate::dialect::Engine;
 use crate::schema::ddl::Tables;
+use crate::schema::model::{Column, Element, Holds, IndexKind, OwnType, Table};
 use crate::types::Type;
 
 pub(super) struct Module {
@@ -76,7 +77,7 @@ pub(super) struct Field<'a> {
 /// What each struct needs to know of the others, and of the engine.
 pub(super) struct Context<'a> {
     pub(super) engine: &'static Engine,
-    pub(super) tables: Tables,
+    pub(super) tables: &'static Tables,
     pub(super) structs: Vec<Struct<'a>>,
     pub(super) type_names: BTreeMap<&'a OwnType, String>,
 }
@@ -167,7 +168,7 @@ impl<'a> Struct<'a> {
         let key = table
             .indexes
             .iter()
-            .filter(|index| index.is_primary)
+            .filter(|index| index.kind == IndexKind::Primary)
             .flat_map(|index| &index.columns);
         let key = key.map(|name| {
             fields
@@ -210,7 +211,7 @@ impl<'a> Context<'a> {
                 .any(|at| FieldWriter::new(self, found, at).is_some_and(|field| field.is_filled()));
             (
                 if needs_schema {
-                    format!("{schema} {name}")
+                    format!("{} {name}", schema.as_deref().unwrap_or_default())
                 } else {
                     name.clone()
                 },
@@ -244,7 +245,8 @@ impl<'a> Context<'a> {
         let attributes = [
             (names::snake_case(&found.name) != table.name)
                 .then(|| Attribute::Text("table", table.name.clone())),
-            (!table.is_visible).then(|| Attribute::Text("schema", table.schema.clone())),
+            (table.schema.clone().filter(|_| !table.is_visible))
+                .map(|schema| Attribute::Text("schema", schema)),
             case.map(|case| Attribute::Text("rename_all", case.name().to_owned())),
             found
                 .fields

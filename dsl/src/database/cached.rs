@@ -2,36 +2,24 @@
 
 use super::executor::{Connection, Executor};
 use super::turn::Source;
-use crate::cache::send::{Behind, through};
-use crate::cache::store::{Owner, Recorder};
+use crate::cache::send::{Session, through};
+use crate::cache::store::Owner;
 use crate::cache::{self, Through};
 use crate::error::Result;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
 use crate::rewrite::Target;
 
-/// An executor that is no transaction. A pooled connection is never left in one.
-struct Outside<'a, C>(&'a C, Target);
+/// A handle, with the number of its pool. A pooled connection is never left in a transaction.
+struct Handle(u64, Target);
 
-impl<C: Executor, S: Sink> Behind<S> for Outside<'_, C> {
-    fn target(&mut self) -> Target {
+impl Session for Handle {
+    fn renders_for(&self) -> Target {
         self.1
     }
 
-    async fn is_known_in_transaction(&mut self) -> Result<bool> {
-        Ok(false)
-    }
-
-    async fn is_in_transaction(&mut self) -> Result<bool> {
-        Ok(false)
-    }
-
     async fn identity(&mut self) -> Result<Owner> {
-        Ok(Owner::Numbered(self.0.__source().pool().number))
-    }
-
-    async fn send(&mut self, request: Request<'_>, sink: &mut Recorder<'_, S>) -> Result<u64> {
-        self.0.send(request, sink).await
+        Ok(Owner::Numbered(self.0))
     }
 }
 
@@ -46,8 +34,8 @@ impl<C: Executor> Connection for Through<'_, &C> {
             open.writes.note(&self.store.versions, request.plan);
             return self.conn.send(request, sink).await;
         }
-        let behind = Outside(self.conn, self.__target().await?);
-        through(self.store, self.scope.as_ref(), behind, request, sink).await
+        let handle = Handle(self.__source().pool().number, self.__target().await?);
+        through!(future, self, handle, request, sink)
     }
 }
 

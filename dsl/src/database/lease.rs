@@ -19,7 +19,6 @@ impl Lease {
         Self(Some(link))
     }
 
-    #[inline]
     pub(super) fn link(&mut self) -> Result<&mut Link> {
         self.0.as_mut().ok_or_else(Error::malformed)
     }
@@ -39,7 +38,6 @@ impl Lease {
 }
 
 impl Drop for Lease {
-    #[inline]
     fn drop(&mut self) {
         if self.0.is_some() {
             Doubtful(self.0.take()).clean_in_background();

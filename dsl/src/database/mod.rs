@@ -42,6 +42,8 @@ use crate::error::{Error, Result};
 use pool::Pool;
 
 pub use executor::Executor;
+#[cfg(feature = "cli")]
+pub(crate) use executor::describe;
 pub use options::{Isolation, Options};
 pub use transaction::Transaction;
 

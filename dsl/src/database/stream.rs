@@ -23,7 +23,7 @@ pub(super) async fn start<'a, R: Row>(
     request: Request<'_>,
 ) -> Result<RowStream<'a, R>> {
     let target = source.pool().target().await?;
-    let job = Job::new(request, target, &[])?;
+    let job = Job::new(request, target)?;
     let call = job.only_call()?;
     let next = |running: Box<Running<'a>>| async move {
         let mut row = None;

@@ -44,7 +44,6 @@ impl<'a> Source<'a> {
 }
 
 impl Turn<'_> {
-    #[inline]
     pub(super) fn link(&mut self) -> Result<&mut Link> {
         match self {
             Self::Alone(lease) => lease.link(),

@@ -1,5 +1,6 @@
 //! What an engine can do, by design. What it lacks is emulated, or refused with `Error::Unsupported`.
 
+use crate::plan::Func;
 use crate::types::SqlValue;
 
 #[derive(Debug)]
@@ -36,8 +37,18 @@ pub(crate) struct Capabilities {
     pub(crate) subqueries_in_rows: bool,
     /// The subquery of an IN can have a LIMIT or a window.
     pub(crate) pages_in_membership: bool,
-    /// An index serves `IS NOT DISTINCT FROM`.
-    pub(crate) indexes_null_safe_equality: bool,
+    /// A tuple can be tested for equality with a subquery. If not, each of its values gets a subquery of its own.
+    pub(crate) row_equality: bool,
+    /// A subquery reads an outer boolean as it is stored. If not, it reads `x <> 0`.
+    pub(crate) reads_outer_booleans: bool,
+    /// A window's arguments and keys can be more than columns.
+    pub(crate) windows_over_expressions: bool,
+    /// The largest OFFSET, and the largest LIMIT beside one.
+    pub(crate) most_rows: i64,
+    /// `WHERE x IS NULL ORDER BY x, y` reads an index on `(x, y)` in its order, if that index serves it at all.
+    pub(crate) looks_up_nulls_in_order: bool,
+    /// The functions that the engine computes by testing their first argument twice.
+    pub(crate) repeats_first_argument: fn(Func) -> bool,
 
     /// An index serves `(a, b) > (x, y)`, at least by its first column.
     pub(crate) indexes_row_comparisons: bool,
@@ -64,8 +75,6 @@ pub(crate) struct Capabilities {
     pub(crate) named_types: bool,
     /// It has arrays. If not, one is stored as JSON.
     pub(crate) arrays: bool,
-    /// An index on a JSON column serves the test that one document contains another.
-    pub(crate) indexes_json: bool,
     /// JSON is stored parsed, with each fraction as a float, and equals no text until that is cast to JSON.
     pub(crate) binary_json: bool,
     /// A window can have the frame `RANGE BETWEEN CURRENT ROW AND CURRENT ROW`.
@@ -74,8 +83,6 @@ pub(crate) struct Capabilities {
     pub(crate) uuids_as_bytes: bool,
     /// Times have no digits past the microsecond.
     pub(crate) ends_at_microseconds: bool,
-    /// A TIMESTAMP column is converted from and to the session's time zone.
-    pub(crate) timestamps_follow_session: bool,
     /// Text may hold the character NUL.
     pub(crate) nul_in_text: bool,
     /// Describes a value that the engine cannot hold exactly. It is not asked about text, an `i64` or a finite float.
@@ -115,7 +122,12 @@ impl Capabilities {
         row_subqueries: true,
         subqueries_in_rows: true,
         pages_in_membership: true,
-        indexes_null_safe_equality: true,
+        row_equality: true,
+        reads_outer_booleans: true,
+        windows_over_expressions: true,
+        most_rows: i64::MAX,
+        looks_up_nulls_in_order: true,
+        repeats_first_argument: |_| false,
         indexes_row_comparisons: false,
         seeks_by_row: false,
         merges_ranges: false,
@@ -129,12 +141,10 @@ impl Capabilities {
         booleans: Booleans::Native,
         named_types: false,
         arrays: false,
-        indexes_json: false,
         binary_json: false,
         frames_of_peers: true,
         uuids_as_bytes: true,
         ends_at_microseconds: true,
-        timestamps_follow_session: false,
         nul_in_text: true,
         refuses: |_| None,
         binds_any_value: true,

@@ -17,12 +17,14 @@ pub(crate) struct Spelling {
     pub(crate) globs: bool,
     /// OFFSET can only follow a LIMIT.
     pub(crate) offset_needs_limit: bool,
-    /// A sorted result with no LIMIT is cut short, so it gets one that no table reaches.
-    pub(crate) order_needs_limit: bool,
     /// Columns without a name are numbered through the whole statement, rather than from `c0` in each SELECT.
     pub(crate) numbers_columns_throughout: bool,
-    /// A group key in HAVING is written `MIN(key)`, which every engine accepts.
-    pub(crate) aggregates_keys_in_having: bool,
+    /// A result's computed columns are called `result` and a number, whatever their fields are called.
+    pub(crate) numbers_results: bool,
+    /// ORDER BY and LIMIT can follow a set operation, and apply to all of it.
+    pub(crate) sorts_set_operations: bool,
+    /// Rewrites JSON text before it is sent, or refuses one of its floats.
+    pub(crate) json_text: Option<fn(&str) -> Option<String>>,
     /// The session variables that provide a statement's settings.
     pub(crate) variables: &'static [Variable],
 
@@ -49,10 +51,12 @@ pub(crate) struct Spelling {
 
     /// RETURNING knows the table by its name, and not by its alias.
     pub(crate) returns_by_name: bool,
+    /// An UPDATE names all of its tables before SET, and a DELETE names the one that it deletes from before FROM.
+    pub(crate) joins_before_set: bool,
+    /// An UPDATE can give its table an alias.
+    pub(crate) aliases_update: bool,
     /// A DELETE can give its table an alias.
     pub(crate) aliases_delete: bool,
-    /// An UPDATE or a DELETE must have a WHERE.
-    pub(crate) write_needs_where: bool,
     /// WITH can precede an UPDATE or a DELETE. If not, it goes into each subquery.
     pub(crate) with_precedes_write: bool,
     /// What inserts a row of defaults.
@@ -63,7 +67,7 @@ pub(crate) struct Spelling {
     pub(crate) overriding: &'static str,
     /// For use outside any transaction.
     pub(crate) transaction: TransactionSql,
-    pub(crate) tables: Option<Tables>,
+    pub(crate) tables: Option<&'static Tables>,
 }
 
 impl Spelling {
@@ -76,9 +80,7 @@ impl Spelling {
             lists: Lists::OneByOne,
             globs: false,
             offset_needs_limit: false,
-            order_needs_limit: false,
             numbers_columns_throughout: false,
-            aggregates_keys_in_having: false,
             variables: &[],
             index_hint: None,
             ordered_join: None,
@@ -91,7 +93,11 @@ impl Spelling {
             opaque_columns: &[],
             returns_by_name: false,
             aliases_delete: true,
-            write_needs_where: false,
+            aliases_update: true,
+            joins_before_set: false,
+            numbers_results: false,
+            sorts_set_operations: true,
+            json_text: None,
             with_precedes_write: true,
             default_row: Some("DEFAULT VALUES"),
             next_key: "DEFAULT",

@@ -14,7 +14,6 @@ impl Engine {
 
     /// What to group by in place of a value, if equal ones can look different to the engine: a boolean
     /// stored as 2, an array stored as `[1, 2]`, or two documents that MySQL would sort by their sizes alone.
-    #[inline]
     pub(crate) fn as_key(&self, value: &Expr) -> Option<Expr> {
         let is_stored = value.as_column().is_some();
         let func = match value.ty() {

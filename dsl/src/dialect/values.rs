@@ -3,12 +3,18 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::{Bug, Engine, json_numbers};
+use super::Engine;
 use crate::error::Result;
 use crate::types::array_text::json_array;
 use crate::types::{Sent, SqlValue};
 
 pub(super) const ABOVE_I64: &str = "an integer above `i64::MAX`";
+
+impl crate::schema::ddl::Fit for Engine {
+    fn fitted(&self, value: &SqlValue) -> Result<SqlValue> {
+        self.fit(value).map(Cow::into_owned)
+    }
+}
 
 impl Engine {
     /// The value as this engine is sent it. One that would not come back equal is refused, but for the
@@ -78,7 +84,7 @@ impl Engine {
                 self.each_changed(values)?.map(SqlValue::Array)
             }
             #[cfg(feature = "rust_decimal")]
-            SqlValue::Array(values) if self.can.binary_json && values.iter().any(|value| matches!(value, SqlValue::Decimal(decimal) if !json_numbers::survives_as_json(*decimal))) => {
+            SqlValue::Array(values) if self.can.binary_json && values.iter().any(|value| matches!(value, SqlValue::Decimal(decimal) if super::stored_decimal(*decimal).is_none())) => {
                 return Err(self.invalid_value("an array with a decimal of more than 15 significant digits, unless that is a 64-bit integer"));
             }
             SqlValue::Array(values) => Some(SqlValue::Text(self.json_text(json_array(
@@ -88,7 +94,7 @@ impl Engine {
                 .or_else(|| refused_time(value))
                 .or_else(|| refused_json(value)) => return Err(self.invalid_value(reason)),
             #[cfg(feature = "serde_json")]
-            SqlValue::Json(text) if self.has(Bug::JsonParserRoundsFloats) => Some(SqlValue::Json(self.json_text(text.clone())?)),
+            SqlValue::Json(text) if self.spelling.json_text.is_some() => Some(SqlValue::Json(self.json_text(text.clone())?)),
             _ => self.round_time(value, false),
         })
     }
@@ -107,10 +113,10 @@ impl Engine {
     }
 
     fn json_text(&self, text: String) -> Result<String> {
-        if !self.has(Bug::JsonParserRoundsFloats) {
+        let Some(rewrite) = self.spelling.json_text else {
             return Ok(text);
-        }
-        json_numbers::with_exact_floats(&text).ok_or_else(|| {
+        };
+        rewrite(&text).ok_or_else(|| {
             self.invalid_value("one of the floats in this JSON document or array exactly")
         })
     }

@@ -1,13 +1,9 @@
 //! Transport: one module for each driver crate, which carries statements and rows over its connections.
 
-#[cfg(any(
-    feature = "postgres",
-    feature = "mysql",
-    feature = "datafusion",
-    feature = "database"
-))]
-#[macro_use]
+#[cfg(feature = "_async")]
 pub(crate) mod asynchronous;
+#[macro_use]
+mod methods;
 
 #[cfg(feature = "datafusion")]
 pub(crate) mod datafusion;

@@ -64,7 +64,6 @@ impl<B: Backend> AsyncBackend for Blocking<'_, B> {
         self.0.target()
     }
 
-    #[inline]
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
         self.0.call(call, sink)
     }
@@ -84,7 +83,6 @@ impl<B: Backend> AsyncBackend for Blocking<'_, B> {
 }
 
 /// Finishes a future that awaits nothing but a [`Blocking`] backend, and so never has to wait.
-#[inline]
 pub(crate) fn without_waiting<T>(future: impl Future<Output = Result<T>>) -> Result<T> {
     match pin!(future).poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(outcome) => outcome,

@@ -3,13 +3,14 @@
 use std::borrow::Cow;
 
 use super::job::Statements;
-use super::render_write;
+use super::render_rows;
 use crate::dialect::Writes;
 use crate::error::{Error, Result};
-use crate::plan::write::{Action, Write};
+use crate::plan::write::{Action, Plan, Write};
 use crate::render::slot::Inputs;
-use crate::render::{LiveColumn, LiveDefault, Parameters, RowLayout};
+use crate::render::{Parameters, RowLayout};
 use crate::rewrite::Target;
+use crate::schema::model::{Column, ColumnDefault};
 use crate::types::SqlValue;
 
 /// Well under the smallest packet that a server accepts by default.
@@ -31,11 +32,26 @@ fn is_large(write: &Write, writes: Writes) -> bool {
 }
 
 /// Whether an insert's SQL depends on the types or the defaults that its table has in the database.
-pub(super) fn needs_live_columns(write: &Write, target: Target) -> bool {
+///
+/// A large one sends PostgreSQL an array for each column, whose elements need the column's type. Neither there nor in any insert of
+/// SQLite's can a single value say DEFAULT, so where a form leaves one out, we write the default's own SQL.
+pub(super) fn needs_live_columns(write: &Write, writes: Writes) -> bool {
     let has_gaps = write.value_rows().is_some_and(|rows| !rows.gaps.is_empty());
-    target.engine.can.writes.is_some_and(|writes| {
-        (writes.array_inserts && is_large(write, writes)) || (has_gaps && !writes.default_in_values)
-    })
+    (writes.array_inserts && is_large(write, writes)) || (has_gaps && !writes.default_in_values)
+}
+
+/// How many of these rows, each of `width` values, go into the next statement.
+pub(super) fn next_chunk(rows: RowLayout<'_>, width: usize, writes: Writes) -> usize {
+    let mut count = writes
+        .chunk_values
+        .checked_div(width)
+        .unwrap_or(1)
+        .max(1)
+        .min(rows.count);
+    while count > 1 && rows.values.split_at(count * width).0.exceeds(CHUNK_BYTES) {
+        count /= 2;
+    }
+    count
 }
 
 pub(super) fn statements<'a>(
@@ -43,7 +59,7 @@ pub(super) fn statements<'a>(
     target: Target,
     parameters: Parameters<'_>,
     arguments: &'a [SqlValue],
-    live: &[LiveColumn],
+    live: &[Column],
 ) -> Result<Statements<'a>> {
     let (Action::Insert { columns, .. }, Some(rows), Some(writes)) =
         (&write.action, write.value_rows(), target.engine.can.writes)
@@ -55,7 +71,7 @@ pub(super) fn statements<'a>(
         columns
             .get(*place)
             .and_then(|at| live.get(*at))
-            .is_some_and(|column| column.default == LiveDefault::Unknown)
+            .is_some_and(|column| matches!(column.default, Some(ColumnDefault::Unknown)))
     };
     let as_arrays =
         writes.array_inserts && is_large(write, writes) && !rows.gaps.iter().any(is_unknown);
@@ -64,8 +80,8 @@ pub(super) fn statements<'a>(
         || writes.chunk_values == usize::MAX
         || (writes.array_inserts && !is_large(write, writes))
     {
-        let rendered = render_write(
-            write,
+        let rendered = render_rows(
+            Plan::Write(write),
             target,
             parameters,
             RowLayout {
@@ -81,24 +97,28 @@ pub(super) fn statements<'a>(
     }
 
     let width = columns.len();
-    let most_rows = writes.chunk_values.checked_div(width).unwrap_or(1).max(1);
     // Chunks of one size share their text, unless it says DEFAULT wherever a row leaves a column out.
     let shares_texts = rows.gaps.is_empty() || !writes.default_in_values;
     let (mut texts, mut sizes, mut chunks) = (Vec::new(), Vec::new(), Vec::new());
     let (mut rest, mut left) = (rows.values.all(), rows.count);
     while left > 0 {
-        let mut count = most_rows.min(left);
-        while count > 1 && rest.split_at(count * width).0.exceeds(CHUNK_BYTES) {
-            count /= 2;
-        }
+        let count = next_chunk(
+            RowLayout {
+                count: left,
+                values: rest,
+                ..RowLayout::default()
+            },
+            width,
+            writes,
+        );
         let (values, after) = rest.split_at(count * width);
         let text = sizes
             .iter()
             .position(|size| shares_texts && *size == count)
             .unwrap_or(sizes.len());
         if text == sizes.len() {
-            texts.push(render_write(
-                write,
+            texts.push(render_rows(
+                Plan::Write(write),
                 target,
                 parameters,
                 RowLayout {

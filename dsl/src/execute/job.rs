@@ -8,8 +8,9 @@ use super::{inserts, render, shapes};
 use crate::error::{Error, Result};
 use crate::plan::write::{Plan, Write};
 use crate::render::slot::{self, Inputs, Slot};
-use crate::render::{LiveColumn, Parameters, Rendered};
+use crate::render::{Parameters, Rendered};
 use crate::rewrite::Target;
+use crate::schema::model::Column;
 use crate::types::{Sent, SqlValue};
 
 #[derive(Debug)]
@@ -40,16 +41,22 @@ pub(crate) struct Call<'a> {
 }
 
 impl<'a> Call<'a> {
-    #[inline]
     pub(crate) fn values(self, target: Target) -> impl ExactSizeIterator<Item = Result<Sent<'a>>> {
         slot::values(&self.rendered.slots, self.inputs, target.engine)
     }
 }
 
 impl<'a> Job<'a> {
+    pub(crate) fn new(request: Request<'a>, target: Target) -> Result<Self> {
+        Self::with_columns(request, target, &[])
+    }
+
     /// `live` is what the database says of the table, if the statement is an insert that [needs it](inserts::needs_live_columns).
-    #[inline]
-    pub(crate) fn new(request: Request<'a>, target: Target, live: &[LiveColumn]) -> Result<Self> {
+    pub(super) fn with_columns(
+        request: Request<'a>,
+        target: Target,
+        live: &[Column],
+    ) -> Result<Self> {
         let statements = match prepared_text(request, target) {
             Some(rendered) => {
                 Statements::One(Cow::Borrowed(rendered), Inputs::of(request.arguments))
@@ -106,6 +113,7 @@ impl<'a> Job<'a> {
         let rendered = Rendered {
             text: text.into(),
             slots: values.into_iter().map(Slot::Value).collect(),
+            origin: crate::render::Origin::Definition,
             ..Rendered::default()
         };
         Self {
@@ -114,7 +122,6 @@ impl<'a> Job<'a> {
         }
     }
 
-    #[inline]
     pub(crate) fn len(&self) -> usize {
         match &self.statements {
             Statements::One(..) | Statements::Template(..) => 1,
@@ -122,7 +129,6 @@ impl<'a> Job<'a> {
         }
     }
 
-    #[inline]
     pub(crate) fn call(&self, at: usize) -> Option<Call<'_>> {
         let (rendered, inputs) = match &self.statements {
             Statements::One(rendered, inputs) => {
@@ -144,7 +150,6 @@ impl<'a> Job<'a> {
     }
 
     /// The one statement of a read.
-    #[inline]
     pub(crate) fn only_call(&self) -> Result<Call<'_>> {
         self.call(0).ok_or_else(Error::malformed)
     }
@@ -154,12 +159,12 @@ impl<'a> Job<'a> {
 #[inline(always)]
 fn prepared_text(request: Request<'_>, target: Target) -> Option<&Rendered> {
     let by_engine = &request.renderings?.by_engine;
-    let rendered = by_engine.get(target.engine.number())?.get()?;
+    let rendered = by_engine.get(target.engine.number)?.get()?;
     super::reuses_text(request.arguments, target.engine).then_some(rendered)
 }
 
 impl<'a> Statements<'a> {
-    fn render(request: Request<'a>, target: Target, live: &[LiveColumn]) -> Result<Self> {
+    fn render(request: Request<'a>, target: Target, live: &[Column]) -> Result<Self> {
         let Request {
             plan,
             scope,
@@ -173,9 +178,6 @@ impl<'a> Statements<'a> {
             samples: &[],
         };
         match plan {
-            Plan::Write(_) if target.engine.can.writes.is_none() => {
-                return Err(target.engine.unsupported("writes"));
-            }
             Plan::Write(write) if write.is_empty() => {
                 return write.facts().check().map(|()| Self::Chunks {
                     texts: Vec::new(),
@@ -190,7 +192,7 @@ impl<'a> Statements<'a> {
         let rendered = render(plan, target, parameters)?;
         let rendered = match renderings
             .filter(|_| reuses_text)
-            .and_then(|renderings| renderings.by_engine.get(target.engine.number()))
+            .and_then(|renderings| renderings.by_engine.get(target.engine.number))
         {
             Some(cache) => Cow::Borrowed(cache.get_or_init(|| rendered)),
             None => Cow::Owned(rendered),

@@ -8,18 +8,12 @@ mod inserts;
 pub(crate) mod job;
 #[cfg(any(feature = "sqlite-system", feature = "postgres", feature = "mysql"))]
 pub(crate) mod keeping;
-pub(crate) mod kept_rows;
-mod live_columns;
-#[cfg(any(
-    feature = "sqlite-system",
-    feature = "postgres",
-    feature = "mysql",
-    feature = "datafusion"
-))]
+#[cfg(feature = "_driver")]
 pub(crate) mod paging;
 pub(crate) mod prepared;
 mod repeated_keys;
 mod returning;
+mod script;
 pub(crate) mod send;
 mod shapes;
 pub(crate) mod sink;
@@ -30,12 +24,12 @@ pub(crate) mod tables;
 #[cfg_attr(not(feature = "tracing"), path = "untraced.rs")]
 pub(crate) mod trace;
 mod undoable;
+mod write;
 
 use crate::dialect::{Booleans, Engine};
 use crate::error::Result;
-use crate::plan::write::{Plan, Write};
+use crate::plan::write::Plan;
 use crate::render::{self, Parameters, Rendered, RowLayout};
-use crate::rewrite::workarounds::statements;
 use crate::rewrite::{self, Target};
 use crate::types::SqlValue;
 
@@ -49,13 +43,10 @@ fn reuses_text(arguments: &[SqlValue], engine: &Engine) -> bool {
         SqlValue::List(values) if matches!(values.first(), Some(SqlValue::Bool(_))) => {
             booleans_are_numbers
         }
-        SqlValue::List(values) => {
-            statements::spells_out_lists(engine)
-                || engine
-                    .can
-                    .short_list
-                    .is_some_and(|most| values.len() <= most)
-        }
+        SqlValue::List(values) => engine
+            .can
+            .short_list
+            .is_some_and(|most| values.len() <= most),
         SqlValue::Text(text) => text.len() > engine.can.longest_pattern,
         _ => false,
     };
@@ -64,25 +55,21 @@ fn reuses_text(arguments: &[SqlValue], engine: &Engine) -> bool {
 
 /// Renders a plan as one statement.
 fn render(plan: Plan<'_>, target: Target, parameters: Parameters<'_>) -> Result<Rendered> {
-    match plan {
-        Plan::Query(query) if let Some(sql) = query.as_written() => {
-            render::as_written(sql, target, parameters)
-        }
-        Plan::Query(query) => {
-            let (block, context) = rewrite::query(query, target)?;
-            render::query(&block, &context, target.engine, parameters)
-        }
-        Plan::Expr(expr) => render(Plan::Query(&rewrite::query_of(expr)), target, parameters),
-        Plan::Write(write) => render_write(write, target, parameters, inserts::all_rows(write)),
-    }
+    let rows = if let Plan::Write(write) = plan {
+        inserts::all_rows(write)
+    } else {
+        RowLayout::default()
+    };
+    render_rows(plan, target, parameters, rows)
 }
 
-fn render_write(
-    write: &Write,
+/// The same, where an insert of values is to hold only these of its rows.
+fn render_rows(
+    plan: Plan<'_>,
     target: Target,
     parameters: Parameters<'_>,
     rows: RowLayout<'_>,
 ) -> Result<Rendered> {
-    let (lowered, context) = rewrite::write(write, target)?;
-    render::write(&lowered, &context, target.engine, parameters, rows)
+    let statement = rewrite::statement(plan, target, parameters.scope.zip(parameters.values))?;
+    render::statement(&statement, target, parameters, rows)
 }

@@ -22,7 +22,7 @@ pub fn prepare<Params, F: Template<Params>>(build: F) -> Prepared<Params, F::Sta
         statement: build.build(scope),
         renderings: Renderings {
             scope,
-            by_engine: Default::default(),
+            by_engine: (0..Engine::count()).map(|_| OnceLock::new()).collect(),
         },
         params: PhantomData,
     }
@@ -39,7 +39,7 @@ pub struct Prepared<Params, S> {
 #[derive(Debug, Clone)]
 pub struct Renderings {
     pub(super) scope: Scope,
-    pub(super) by_engine: [OnceLock<Rendered>; Engine::COUNT],
+    pub(super) by_engine: Box<[OnceLock<Rendered>]>,
 }
 
 impl<Params, S: Clone> Clone for Prepared<Params, S> {
@@ -71,7 +71,6 @@ impl<S, const N: usize> Sealed for Bound<'_, S, N> {}
 
 #[diagnostic::do_not_recommend]
 impl<S: Statement, const N: usize> Statement for Bound<'_, S, N> {
-    #[inline]
     fn request(&self) -> Request<'_> {
         Request {
             plan: self.statement.request().plan,
@@ -112,7 +111,6 @@ macro_rules! arity {
         impl<S, $($P),*> Prepared<($($P,)*), S> {
             /// Gives each parameter its value, owned or borrowed.
             #[allow(non_snake_case, clippy::too_many_arguments, reason = "one argument for each parameter")]
-            #[inline]
             pub fn bind(&self, $($argument: impl Argument<$P>),*) -> Bound<'_, S, { 0 $(+ ($at == $at) as usize)* }> {
                 Bound { statement: &self.statement, renderings: &self.renderings, arguments: [$($argument.into_argument()),*] }
             }

@@ -4,19 +4,15 @@ use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
-use super::backend::AsyncBackend;
 use super::inserts::all_rows;
-use super::job::Job;
-use super::send;
-use super::statement::Request;
 use crate::dialect::Engine;
 use crate::error::{Error, Result};
 use crate::plan::values::Values;
-use crate::plan::write::{Action, Plan, Rows, Write};
+use crate::plan::write::{Action, Rows, Write};
 use crate::plan::{AggregateCall, Count, Expr, Query, Source, Step, function};
 use crate::types::{Scope, Sent, SqlValue, Type};
 
-fn repeated() -> Error {
+pub(super) fn repeated() -> Error {
     Error::invalid("an upsert with `do_update` holds two rows with the same key; keep one of them")
 }
 
@@ -153,15 +149,4 @@ pub(super) fn search(write: &Write, engine: &Engine) -> Option<Query> {
     query.project([size]);
     query.page(Some(Count::Fixed(1)), None);
     Some(query)
-}
-
-pub(super) async fn refuse_found(
-    backend: &mut impl AsyncBackend,
-    request: Request<'_>,
-    search: &Query,
-) -> Result<()> {
-    let job = Job::new(request.for_plan(Plan::Query(search)), backend.target(), &[])?;
-    let mut found: Option<i64> = None;
-    send::job(backend, &job, &mut found).await?;
-    found.map_or(Ok(()), |_| Err(repeated()))
 }

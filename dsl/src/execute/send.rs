@@ -4,15 +4,14 @@ use super::atomic::Atomic;
 use super::backend::{AsyncBackend, Backend, Blocking, without_waiting};
 use super::by_name::{Matched, Reordered};
 use super::job::{Call, Job};
+use super::script::Script;
 use super::sink::{Erased, Sink, Wanted};
-use super::staged::StagedWrite;
 use super::statement::Request;
 use super::trace::Trace;
-use super::{explain, inserts, live_columns, repeated_keys, returning, undoable};
+use super::{explain, undoable};
 use crate::error::{Cause, Error, Result};
-use crate::plan::Constructs;
 use crate::plan::own_sql::OwnSql;
-use crate::plan::write::{Action, Plan, Write};
+use crate::plan::write::Plan;
 use crate::render::Origin;
 use crate::types::Cells;
 
@@ -74,12 +73,14 @@ pub(crate) async fn erased_request<B: AsyncBackend>(
         return Box::pin(explain::send(backend, request, sink)).await;
     }
     match request.plan {
-        Plan::Write(statement) => Box::pin(write(backend, request, statement, wanted, sink)).await,
+        Plan::Write(statement) => {
+            Box::pin(Script { backend, request }.write(statement, wanted, sink)).await
+        }
         plan if let Some(sql) = plan.as_written() => {
             Box::pin(as_written(backend, request, sql, sink)).await
         }
         Plan::Query(_) | Plan::Expr(_) => {
-            let read = Job::new(request, backend.target(), &[])?;
+            let read = Job::new(request, backend.target())?;
             job(backend, &read, sink).await
         }
     }
@@ -91,148 +92,16 @@ async fn as_written<B: AsyncBackend>(
     sql: &OwnSql,
     sink: &mut Erased<'_>,
 ) -> Result<u64> {
-    let own = Job::new(request, backend.target(), &[])?;
+    let own = Job::new(request, backend.target())?;
     let each = &mut |row: &Reordered<'_>| sink.row(row);
     let sink = &mut Matched::new(sql, each);
     let engine = backend.target().engine;
-    if engine.can.writes.is_none()
-        || own.only_call()?.rendered.origin != Origin::RawQuery
-        || !undoable::returns_written_rows(sql, engine.dialect)
-    {
-        return job(backend, &own, sink).await;
-    }
-    let atomic = Atomic::begin(backend).await?;
+    let may_fail_late = engine.can.writes.is_some()
+        && own.only_call()?.rendered.origin == Origin::RawQuery
+        && undoable::returns_written_rows(sql, engine.dialect);
+    let atomic = Atomic::begin_if(may_fail_late, backend).await?;
     let written = job(atomic.backend, &own, sink).await;
     atomic.finish(written).await
-}
-
-async fn write<B: AsyncBackend>(
-    backend: &mut B,
-    request: Request<'_>,
-    write: &Write,
-    wanted: Wanted,
-    sink: &mut impl Sink,
-) -> Result<u64> {
-    let target = backend.target();
-    if let Some(read) = write.as_read() {
-        return matched_rows(backend, request.for_plan(Plan::Query(&read)), write, sink).await;
-    }
-    if matches!(write.action, Action::Delete { .. })
-        && target
-            .engine
-            .can
-            .writes
-            .is_some_and(|writes| !writes.counts_deleted_rows)
-    {
-        let delete = Job::new(request, target, &[])?;
-        let count = matched_rows(
-            backend,
-            request.for_plan(Plan::Query(&write.matched())),
-            write,
-            sink,
-        )
-        .await?;
-        return job(backend, &delete, sink).await.map(|_| count);
-    }
-    if let Some(search) = repeated_keys::search(write, target.engine) {
-        // The write's own refusals come first.
-        if !returning::is_emulated(write, target) && write.value_rows().is_none() {
-            Job::new(request, target, &[])?;
-        }
-        repeated_keys::refuse_found(backend, request, &search).await?;
-    }
-    let stamped = live_columns::with_exact_times(backend, write).await?;
-    let (request, write) = match &stamped {
-        Some(stamped) => (request.for_plan(Plan::Write(stamped)), stamped),
-        None => (request, write),
-    };
-    if let Some(staged) = StagedWrite::of(request, target) {
-        let atomic = Atomic::begin(backend).await?;
-        let written = staged.send(atomic.backend, sink).await;
-        return atomic.finish(written).await;
-    }
-    if returning::is_emulated(write, target) {
-        let atomic = Atomic::begin(backend).await?;
-        let written = returning::send(atomic.backend, request, write, sink).await;
-        return atomic.finish(written).await;
-    }
-    let parts = write.split_by_sent_columns();
-    if parts.is_some() {
-        repeated_keys::refuse_in_values(write)?;
-        if returning::reads_written_table(write) {
-            return Err(target.engine.unsupported(
-                "a subquery on the table being written, in the `returning` of `do_update_all`, for forms that leave out different columns",
-            ));
-        }
-    }
-    let mut parts: Vec<_> = parts
-        .iter()
-        .flatten()
-        .map(|part| request.for_plan(Plan::Write(part)))
-        .collect();
-    if parts.is_empty() {
-        parts.push(request);
-    }
-    let live = if parts
-        .iter()
-        .filter_map(Request::write)
-        .any(|part| inserts::needs_live_columns(part, target))
-    {
-        live_columns::read(backend, write.table).await?
-    } else {
-        Vec::new()
-    };
-    let jobs = parts
-        .into_iter()
-        .map(|part| Job::new(part, target, &live))
-        .collect::<Result<Vec<_>>>()?;
-    let may_stop_half_way = target
-        .engine
-        .can
-        .writes
-        .is_some_and(|writes| writes.may_stop_half_way);
-    let statements: usize = jobs.iter().map(Job::len).sum();
-    if statements == 0
-        || (statements == 1 && !may_stop_half_way && !undoable::reply_may_fail(write, wanted))
-    {
-        return each_job(backend, &jobs, sink).await;
-    }
-    let atomic = Atomic::begin(backend).await?;
-    let written = each_job(atomic.backend, &jobs, sink).await;
-    atomic.finish(written).await
-}
-
-/// Runs the query that gives the rows which a write matches, or their number.
-async fn matched_rows<B: AsyncBackend>(
-    backend: &mut B,
-    read: Request<'_>,
-    update: &Write,
-    sink: &mut impl Sink,
-) -> Result<u64> {
-    let engine = backend.target().engine;
-    engine
-        .can
-        .writes
-        .ok_or_else(|| engine.unsupported("writes"))?;
-    let (read, mut count) = (Job::new(read, backend.target(), &[])?, None);
-    if update.returning.is_empty() {
-        job(backend, &read, &mut count).await?;
-    } else {
-        job(backend, &read, sink).await?;
-    }
-    Ok(count.unwrap_or(0))
-}
-
-async fn each_job<B: AsyncBackend>(
-    backend: &mut B,
-    jobs: &[Job<'_>],
-    sink: &mut impl Sink,
-) -> Result<u64> {
-    let mut written = 0;
-    for each in jobs {
-        written += job(backend, each, sink).await?;
-    }
-    Ok(written)
 }
 
 /// Sends each of a job's statements in turn, and adds up their counts.
@@ -268,7 +137,6 @@ struct Traced<'a, S> {
 }
 
 impl<S: Sink> Sink for Traced<'_, S> {
-    #[inline]
     fn row(&mut self, cells: &impl Cells) -> Result<()> {
         self.trace.row();
         self.sink.row(cells)
@@ -276,7 +144,6 @@ impl<S: Sink> Sink for Traced<'_, S> {
 }
 
 impl<S> Traced<'_, S> {
-    #[inline]
     fn finish(mut self, outcome: Result<u64>, call: Call<'_>) -> Result<u64> {
         if let (Ok(rows), Some(_)) = (&outcome, call.write) {
             self.trace.wrote(*rows);
@@ -293,7 +160,7 @@ pub(crate) fn explained(mut error: Error, call: Call<'_>) -> Error {
     let is_unreadable = error.is_caused_by(Cause::UnreadableColumn);
     if let (Error::Database { summary, .. }, true) = (
         &mut error,
-        is_unreadable && call.rendered.constructs.contains(Constructs::EVERY_COLUMN),
+        is_unreadable && call.rendered.selects_every_column,
     ) {
         summary.push_str("; the SQL reads a table with `SELECT *`, so if that table has a hidden column, or one that this role may not read, add `#[dsl(explicit_columns)]` to its struct");
     }

@@ -4,6 +4,7 @@ use std::any::TypeId;
 
 use crate::error::{Error, Result};
 use crate::plan::Query;
+use crate::types::kept_rows::KeptRows;
 use crate::types::{Cells, Reader, Row, SqlValue, Type};
 
 /// What a sink takes.
@@ -33,11 +34,17 @@ impl Sink for () {
     }
 }
 
+impl Sink for KeptRows {
+    fn row(&mut self, cells: &impl Cells) -> Result<()> {
+        self.push(cells);
+        Ok(())
+    }
+}
+
 impl<R: Row> Sink for Vec<R> {
     fn kept_row() -> Option<TypeId> {
         Some(TypeId::of::<R>())
     }
-    #[inline]
     fn row(&mut self, cells: &impl Cells) -> Result<()> {
         self.push(Reader::read(cells)?);
         Ok(())
@@ -50,22 +57,12 @@ impl<R: Row> Sink for Option<R> {
     fn kept_row() -> Option<TypeId> {
         Some(TypeId::of::<R>())
     }
-    #[inline]
     fn row(&mut self, cells: &impl Cells) -> Result<()> {
         if self.is_some() {
             return Err(Error::TooManyRows);
         }
         *self = Some(Reader::read(cells)?);
         Ok(())
-    }
-}
-
-#[inline]
-pub(crate) fn required<R>(row: Result<Option<R>>) -> Result<R> {
-    match row {
-        Ok(Some(row)) => Ok(row),
-        Ok(None) => Err(Error::NoRows),
-        Err(error) => Err(error),
     }
 }
 
@@ -110,7 +107,6 @@ impl<'a, S: Sink> ToTheEnd<'a, S> {
         }
     }
 
-    #[inline]
     pub(crate) fn row(&mut self, cells: &impl Cells) {
         if self.outcome.is_ok() {
             self.outcome = self.sink.row(cells);
@@ -128,7 +124,6 @@ pub(crate) struct Erased<'a>(pub(crate) EachRow<'a>);
 pub(crate) type EachRow<'a> = &'a mut (dyn FnMut(&dyn Cells) -> Result<()> + Send);
 
 impl Sink for Erased<'_> {
-    #[inline]
     fn row(&mut self, cells: &impl Cells) -> Result<()> {
         self.0(cells)
     }

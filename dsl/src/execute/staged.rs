@@ -7,18 +7,15 @@
 use std::collections::HashSet;
 
 use super::backend::AsyncBackend;
-use super::job::Job;
-use super::sink::{Found, Sink};
-use super::statement::Request;
-use super::{returning, send};
+use super::returning;
+use super::script::Script;
+use super::sink::Sink;
 use crate::error::Result;
 use crate::plan::write::{Action, Plan, Write};
 use crate::plan::{Contents, Expr, Lock, Query, Source, Usage};
-use crate::rewrite::Target;
 use crate::types::{SqlValue, Type};
 
-pub(super) struct StagedWrite<'a> {
-    request: Request<'a>,
+pub(super) struct StagedWrite {
     /// The write without the condition that holds the subquery.
     rest: Write,
     column: Expr,
@@ -28,18 +25,15 @@ pub(super) struct StagedWrite<'a> {
     one_by_one: bool,
 }
 
-impl<'a> StagedWrite<'a> {
-    pub(super) fn of(request: Request<'a>, target: Target) -> Option<Self> {
-        let write = request.write().filter(|write| {
-            !matches!(write.action, Action::Insert { .. })
-                && !write.is_empty()
-                && !write.returning.is_empty()
-                && target
-                    .engine
-                    .can
-                    .writes
-                    .is_some_and(|writes| writes.subqueries_need_join)
-        })?;
+impl StagedWrite {
+    pub(super) fn of(write: &Write, script: &Script<'_, impl AsyncBackend>) -> Option<Self> {
+        let is_change = !matches!(write.action, Action::Insert { .. }) && !write.is_empty();
+        if !is_change
+            || write.returning.is_empty()
+            || !script.engine().can.writes?.subqueries_need_join
+        {
+            return None;
+        }
         let mut conditions: Vec<Expr> = write
             .filter
             .iter()
@@ -66,13 +60,12 @@ impl<'a> StagedWrite<'a> {
         // Inside a DELETE the subquery would see the latest rows and keep them from changing. A
         // SELECT does that only with a lock, so one that cannot take a lock stays in the DELETE.
         subquery.lock.get_or_insert(Lock::Share);
-        Job::new(request.for_plan(Plan::Query(&subquery)), target, &[]).ok()?;
+        script.check(Plan::Query(&subquery)).ok()?;
         write.facts().check().ok()?;
-        if !returning::is_emulated(write, target) {
-            Job::new(request, target, &[]).ok()?;
+        if !returning::is_emulated(write, script.engine()) {
+            script.check(Plan::Write(write)).ok()?;
         }
         Some(Self {
-            request,
             rest,
             column,
             subquery,
@@ -80,22 +73,15 @@ impl<'a> StagedWrite<'a> {
         })
     }
 
-    pub(super) async fn send<B: AsyncBackend>(
+    pub(super) async fn send(
         &self,
-        backend: &mut B,
+        script: &mut Script<'_, impl AsyncBackend>,
         sink: &mut impl Sink,
     ) -> Result<u64> {
-        let mut found = Found::of(&self.subquery);
-        let read = Job::new(
-            self.request.for_plan(Plan::Query(&self.subquery)),
-            backend.target(),
-            &[],
-        )?;
-        send::job(backend, &read, &mut found).await?;
+        let found = script.values(&self.subquery).await?;
         // A NULL matches nothing, and a row must not be updated again for a value that comes twice.
         let mut seen = HashSet::new();
         let values: Vec<_> = found
-            .rows
             .iter()
             .map(Vec::as_slice)
             .filter(|row| *row != [SqlValue::Null] && seen.insert(format!("{row:?}")))
@@ -107,15 +93,9 @@ impl<'a> StagedWrite<'a> {
                 std::slice::from_ref(&self.column),
                 values,
             ));
-            written += if returning::is_emulated(&write, backend.target()) {
-                returning::send(backend, self.request, &write, sink).await?
-            } else {
-                let job = Job::new(
-                    self.request.for_plan(Plan::Write(&write)),
-                    backend.target(),
-                    &[],
-                )?;
-                send::job(backend, &job, sink).await?
+            written += match returning::is_emulated(&write, script.engine()) {
+                true => returning::send(script, &write, sink).await?,
+                false => script.send(Plan::Write(&write), sink).await?,
             };
         }
         Ok(written)

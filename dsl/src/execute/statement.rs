@@ -22,7 +22,6 @@ pub struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
-    #[inline]
     pub(crate) fn write(&self) -> Option<&'a Write> {
         if let Plan::Write(write) = self.plan {
             Some(write)
@@ -68,7 +67,6 @@ macro_rules! statements {
     ($([$($generics:tt)*] $statement:ty => $kind:ident($field:ident);)+) => {$(
         #[diagnostic::do_not_recommend]
         impl<$($generics)*> Statement for $statement {
-            #[inline]
             fn request(&self) -> Request<'_> {
                 Request { plan: Plan::$kind(&self.$field), scope: None, renderings: None, arguments: &[] }
             }

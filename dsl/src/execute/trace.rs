@@ -8,7 +8,6 @@ use tracing::field::{Empty, debug, display};
 use super::job::Call;
 use crate::dialect_name::Dialect;
 use crate::error::{Cause, Error, ErrorKind, Result};
-use crate::plan::Constructs;
 use crate::rewrite::Target;
 
 /// The span lasts until this is dropped.
@@ -20,7 +19,6 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
-    #[inline]
     pub(crate) fn start(call: Call<'_>, target: Target) -> Self {
         let span = tracing::info_span!(
                    target: "dsl",
@@ -29,7 +27,7 @@ impl Trace {
                    otel.kind = "client",
                    db.system.name = system(target.engine.dialect),
                    db.operation.name = operation(call),
-                   db.collection.name = table(call).filter(|_| call.write.is_some() || !call.rendered.constructs.contains(Constructs::TWO_TABLES)),
+                   db.collection.name = table(call).filter(|_| call.write.is_some() || !call.rendered.has_several_tables),
         db.query.summary = summary(call),
                    db.query.text = call.rendered.text.as_str(),
                    db.response.returned_rows = Empty,
@@ -45,12 +43,10 @@ impl Trace {
         }
     }
 
-    #[inline]
     pub(crate) fn row(&mut self) {
         self.rows += 1;
     }
 
-    #[inline]
     pub(crate) fn wrote(&self, rows: u64) {
         self.span.record(
             "db.response.affected_rows",
@@ -58,7 +54,6 @@ impl Trace {
         );
     }
 
-    #[inline]
     pub(crate) fn streamed<R>(&mut self, next: Option<&Result<R>>) {
         match next {
             Some(Ok(_)) => self.row(),
@@ -68,7 +63,6 @@ impl Trace {
     }
 
     /// Passes an outcome on, and records it if it is an error.
-    #[inline]
     pub(crate) fn note<T>(&mut self, outcome: Result<T>) -> Result<T> {
         self.is_answered = true;
         outcome.inspect_err(|error| self.failed(error))
@@ -84,7 +78,6 @@ impl Trace {
 }
 
 impl Drop for Trace {
-    #[inline]
     fn drop(&mut self) {
         if !self.is_answered && !self.span.is_disabled() {
             self.failed(&Error::found(

@@ -7,21 +7,16 @@ use crate::rewrite::Target;
 pub(crate) struct Trace;
 
 impl Trace {
-    #[inline]
     pub(crate) fn start(_: Call<'_>, _: Target) -> Self {
         Self
     }
 
-    #[inline]
     pub(crate) fn row(&mut self) {}
 
-    #[inline]
     pub(crate) fn wrote(&self, _: u64) {}
 
-    #[inline]
     pub(crate) fn streamed<R>(&mut self, _: Option<&Result<R>>) {}
 
-    #[inline]
     pub(crate) fn note<T>(&mut self, outcome: Result<T>) -> Result<T> {
         outcome
     }

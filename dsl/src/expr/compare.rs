@@ -21,7 +21,6 @@ pub trait CompareMethods: Expression {
     /// `=`. To let NULL match NULL, use [`is_not_distinct_from`](Self::is_not_distinct_from).
     ///
     #[doc = example!(filter r#"u.name.eq("Ann")"#, r#"WHERE t0."name" = $1"#)]
-    #[inline]
     #[rustfmt::skip] // Compile errors quote the next line.
     fn eq<O: Operand<Self::Base>>(self, other: O) -> Binary<bool, Self, O> where Self::Kind: Mix<O::Kind>, Self::Equality: NeverNone, O::Equality: NeverNone {
         Expr::call(function::EQ, [self.into_plan(), other.into_operand()])

@@ -23,7 +23,6 @@ pub struct Expr<T, K = PerRow> { // compare in SQL with `eq`, `lt`, `gt`, …
 pub type Predicate = Expr<Option<bool>>;
 
 impl<T, K> Expr<T, K> {
-    #[inline]
     pub(crate) fn new(plan: plan::Expr) -> Self {
         Self {
             plan,
@@ -33,7 +32,6 @@ impl<T, K> Expr<T, K> {
 }
 
 impl<T: Value, K> Expr<T, K> {
-    #[inline]
     pub(super) fn call(func: Func, args: impl Into<plan::args::Args>) -> Self {
         Self::new(plan::Expr::call(func, args))
     }
@@ -96,7 +94,6 @@ impl<T: Value, K: Kind> Expression for Expr<T, K> {
     type Kind = K;
     type Equality = Comparable;
 
-    #[inline]
     fn into_plan(self) -> plan::Expr {
         self.plan
     }
@@ -110,7 +107,6 @@ impl<T: Value> Expression for Column<T> {
     type Kind = PerRow;
     type Equality = Comparable;
 
-    #[inline]
     fn into_plan(self) -> plan::Expr {
         let Self {
             scope, index, name, ..

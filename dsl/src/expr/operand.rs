@@ -56,7 +56,6 @@ impl<T, V: Value + Holds<T>, K: Kind> Operand<T> for Expr<V, K> {
     type Kind = K;
     type Equality = Comparable;
 
-    #[inline]
     fn into_operand(self) -> plan::Expr {
         self.into_plan()
     }
@@ -68,7 +67,6 @@ impl<T, V: Value + Holds<T>> Operand<T> for Param<V> {
     type Kind = Constant;
     type Equality = V::Null;
 
-    #[inline]
     fn into_operand(self) -> plan::Expr {
         self.into_plan()
     }
@@ -80,7 +78,6 @@ impl Operand<String> for &str {
     type Kind = Constant;
     type Equality = Comparable;
 
-    #[inline]
     fn into_operand(self) -> plan::Expr {
         plan::Expr::Value(SqlValue::Text(self.to_owned()), Type::Text)
     }
@@ -94,7 +91,6 @@ macro_rules! values {
             type Kind = Constant;
             type Equality = Comparable;
 
-            #[inline]
             fn into_operand(self) -> plan::Expr {
                 let $value = self;
                 plan::Expr::Value($encoded, <$sql>::TYPE)
@@ -117,7 +113,6 @@ macro_rules! also_optional {
             type Null = <Self as Operand<$sql>>::Null;
             type Kind = <Self as Operand<$sql>>::Kind;
 
-            #[inline]
             fn into_optional_operand(self) -> plan::Expr {
                 Operand::<$sql>::into_operand(self)
             }
@@ -202,7 +197,6 @@ impl<C: Operand<bool>> Condition for C {
     type Null = C::Null;
     type Kind = C::Kind;
 
-    #[inline]
     fn into_condition(self) -> plan::Expr {
         self.into_operand()
     }

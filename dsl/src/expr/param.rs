@@ -71,7 +71,6 @@ pub trait Argument<T> {
 
 #[diagnostic::do_not_recommend]
 impl<T: Value> Argument<T> for T {
-    #[inline]
     fn into_argument(self) -> SqlValue {
         self.to_value()
     }
@@ -79,7 +78,6 @@ impl<T: Value> Argument<T> for T {
 
 #[diagnostic::do_not_recommend]
 impl<T: Value> Argument<T> for &T {
-    #[inline]
     fn into_argument(self) -> SqlValue {
         self.to_value()
     }

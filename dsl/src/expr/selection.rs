@@ -25,7 +25,6 @@ pub trait Selection: Sized {
     fn push_items(self, items: &mut Items);
 
     #[doc(hidden)]
-    #[inline]
     fn into_items(self) -> Vec<Item> {
         let mut items = Items(Vec::with_capacity(Self::Row::WIDTH));
         self.push_items(&mut items);
@@ -38,7 +37,6 @@ pub trait Selection: Sized {
 pub struct Items(pub(crate) Vec<Item>);
 
 impl ColumnSink for Items {
-    #[inline]
     fn column<T: Value>(&mut self, column: Column<T>) {
         self.0.push(column.into_plan().into());
     }
@@ -76,7 +74,6 @@ impl Items {
     }
 
     /// Adds one field of a `Row`.
-    #[inline]
     pub fn field<T: Row, F>(
         &mut self,
         value: impl Field<T, F, ClassOf<T>>,
@@ -106,7 +103,6 @@ pub trait Field<T, F, Class> {
 impl<T: Value, F, O: OptionalOperand<T::Base, Null: Fits<T::Null>>> Field<T, F, Scalar> for O {
     type Kind = O::Kind;
 
-    #[inline]
     fn push_field(self, items: &mut Items, name: &'static Name) {
         items.0.push(Item {
             expr: self.into_optional_operand(),
@@ -143,7 +139,6 @@ macro_rules! value_selections {
             type Row = V;
             type Kind = <Self as Expression>::Kind;
 
-            #[inline]
             fn push_items(self, items: &mut Items) {
                 items.0.push(self.into_plan().into());
             }
@@ -159,7 +154,6 @@ macro_rules! tuple_selection {
             type Row = ($($S::Row,)+);
             type Kind = beside!($($S::Kind),+);
 
-            #[inline]
             fn push_items(self, items: &mut Items) {
                 $(self.$at.push_items(items);)+
             }

@@ -13,7 +13,6 @@ use crate::types::{Column, Value};
 pub struct SortKey(plan::SortKey);
 
 impl SortKey {
-    #[inline]
     pub(super) fn new(expr: plan::Expr, descending: bool) -> Self {
         Self(plan::SortKey {
             expr,
@@ -51,7 +50,6 @@ pub trait SortKeys: Sized {
     fn push_keys(self, keys: &mut Vec<plan::SortKey>);
 
     #[doc(hidden)]
-    #[inline]
     fn into_keys(self) -> Vec<plan::SortKey> {
         let mut keys = Vec::new();
         self.push_keys(&mut keys);

@@ -4,8 +4,8 @@ use super::class::{Integer, Text};
 use super::convert::cast;
 use super::text_bounds as bounds;
 use super::{Binary, Expr, Expression, Mix, Mixed, Operand, Repr, Ternary, Unary};
-use crate::plan::{self, function};
-use crate::types::{SqlType, Type};
+use crate::plan::{self, Func, function};
+use crate::types::{SqlType, Type, Value};
 
 /// Functions of text, on every [`Expression`].
 ///
@@ -19,10 +19,7 @@ pub trait TextMethods: Expression {
         Repr<Self>: Text,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(
-            function::LIKE,
-            [text(self.into_plan()), pattern.into_operand()],
-        )
+        of_text(function::LIKE, self, pattern.into_operand())
     }
 
     /// [`like`](Self::like), ignoring case. SQLite knows the case of ASCII letters only.
@@ -33,10 +30,7 @@ pub trait TextMethods: Expression {
         Repr<Self>: Text,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(
-            function::ILIKE,
-            [text(self.into_plan()), pattern.into_operand()],
-        )
+        of_text(function::ILIKE, self, pattern.into_operand())
     }
 
     /// Whether the text holds another, taken literally.
@@ -47,10 +41,7 @@ pub trait TextMethods: Expression {
         Repr<Self>: Text,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(
-            function::CONTAINS,
-            [text(self.into_plan()), part.into_operand()],
-        )
+        of_text(function::CONTAINS, self, part.into_operand())
     }
 
     /// Whether the text starts with another, taken literally.
@@ -61,10 +52,7 @@ pub trait TextMethods: Expression {
         Repr<Self>: Text,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(
-            function::STARTS_WITH,
-            [text(self.into_plan()), part.into_operand()],
-        )
+        of_text(function::STARTS_WITH, self, part.into_operand())
     }
 
     /// Whether the text ends with another, taken literally.
@@ -75,10 +63,7 @@ pub trait TextMethods: Expression {
         Repr<Self>: Text,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(
-            function::ENDS_WITH,
-            [text(self.into_plan()), part.into_operand()],
-        )
+        of_text(function::ENDS_WITH, self, part.into_operand())
     }
 
     /// Appends a text, as `+` does. NULL if either is.
@@ -89,10 +74,7 @@ pub trait TextMethods: Expression {
         Repr<Self>: Text,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(
-            function::CONCAT,
-            [text(self.into_plan()), other.into_operand()],
-        )
+        of_text(function::CONCAT, self, other.into_operand())
     }
 
     /// Lower case. Beyond ASCII the engines differ.
@@ -188,10 +170,7 @@ pub trait TextMethods: Expression {
         Self::Kind: Mix<O::Kind>,
         I::Repr: Integer,
     {
-        Expr::call(
-            function::LEFT,
-            [text(self.into_plan()), bounds::length(len.into_operand())],
-        )
+        of_text(function::LEFT, self, bounds::length(len.into_operand()))
     }
 
     /// The last `len` characters; none if `len` is negative.
@@ -203,10 +182,7 @@ pub trait TextMethods: Expression {
         Self::Kind: Mix<O::Kind>,
         I::Repr: Integer,
     {
-        Expr::call(
-            function::RIGHT,
-            [text(self.into_plan()), bounds::length(len.into_operand())],
-        )
+        of_text(function::RIGHT, self, bounds::length(len.into_operand()))
     }
 
     /// Exactly `len` characters: the text with copies of `fill` before it, or else its start. An empty `fill` adds nothing.
@@ -261,10 +237,7 @@ pub trait TextMethods: Expression {
         Repr<Self>: Text,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(
-            function::POSITION,
-            [text(self.into_plan()), part.into_operand()],
-        )
+        of_text(function::POSITION, self, part.into_operand())
     }
 
     /// The part with this number, counted from 1, once the text is split at each separator. It is empty if there is no such part.
@@ -297,10 +270,7 @@ pub trait TextMethods: Expression {
         Repr<Self>: Text,
         Self::Kind: Mix<O::Kind>,
     {
-        Expr::call(
-            function::MATCHES,
-            [text(self.into_plan()), regex.into_operand()],
-        )
+        of_text(function::MATCHES, self, regex.into_operand())
     }
 }
 
@@ -309,4 +279,9 @@ impl<E: Expression> TextMethods for E {}
 /// A native enum has no text functions.
 pub(super) fn text(value: plan::Expr) -> plan::Expr {
     cast(value, Type::Text)
+}
+
+/// A function of a text and of one more argument.
+fn of_text<V: Value, K>(func: Func, value: impl Expression, other: plan::Expr) -> Expr<V, K> {
+    Expr::call(func, [text(value.into_plan()), other])
 }

@@ -129,7 +129,6 @@ impl<'a> Column<'a> {
     }
 
     /// Checks a CSV field as [`read`](Self::read) does, and tells whether DataFusion's own reader would find the same value.
-    #[inline]
     pub(super) fn check(&mut self, text: &str, place: &Place) -> Reading<bool> {
         let ty = self.definition.ty;
         // Most fields are text or bare digits. Those tell nothing about their column, so they need not become values.

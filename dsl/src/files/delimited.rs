@@ -7,7 +7,7 @@ use csv::{ByteRecord, ReaderBuilder};
 
 use super::columns::{Column, Columns, Layout};
 use super::fields::Fields;
-use super::input::{EachRow, NOT_UTF_8, Reading, Text, check_transcoded, trim};
+use super::input::{EachRow, NOT_UTF_8, Reading, Text, trim};
 use super::place::{Lines, Place};
 use super::quotes::{self, Recent};
 use super::{FileOptions, headers, parts};
@@ -139,7 +139,7 @@ impl Header {
         let (delimiter, above, names) = (self.delimiter, self.above, self.names.as_slice());
         let has_bad_bytes = names
             .iter()
-            .any(|name| name.contains(char::REPLACEMENT_CHARACTER));
+            .any(|name| name.contains([char::REPLACEMENT_CHARACTER, '\0']));
         let positions = headers::positions(columns.table, names).map_err(|missing| {
             if has_bad_bytes {
                 NOT_UTF_8.to_owned()
@@ -160,7 +160,6 @@ impl Header {
                 has_line_breaks: false,
             },
             is_plain: above == 0 && !was_transcoded && !has_bad_bytes,
-            was_transcoded,
             named_width: names
                 .iter()
                 .rposition(|name| !name.is_empty())
@@ -220,7 +219,6 @@ struct Rows<'a, 'c> {
     plain: Plain,
     /// Whether the file has been tidy so far.
     is_plain: bool,
-    was_transcoded: bool,
     names: &'a [String],
     /// The number of headers, not counting the empty ones that trailing delimiters make.
     named_width: usize,
@@ -264,9 +262,6 @@ impl Rows<'_, '_> {
         self.values.iter_mut().for_each(Vec::clear);
         for (column, at) in self.columns.iter_mut().zip(&self.plain.positions) {
             let field = fields.get(*at).unwrap_or_default();
-            if self.was_transcoded {
-                check_transcoded(field)?;
-            }
             if self.is_padded && field.trim_start().starts_with('"') {
                 return Err("a space before an opening quote makes it part of the value; remove the spaces after the delimiters".into());
             }

@@ -12,7 +12,6 @@ pub(super) struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    #[inline]
     pub(super) fn of(record: &'a ByteRecord) -> Reading<Self> {
         let text = str::from_utf8(record.as_slice()).map_err(|_| NOT_UTF_8)?;
         let fields = Self { record, text };
@@ -23,22 +22,18 @@ impl<'a> Fields<'a> {
         Ok(fields)
     }
 
-    #[inline]
     pub(super) fn len(&self) -> usize {
         self.record.len()
     }
 
-    #[inline]
     pub(super) fn get(&self, at: usize) -> Option<&'a str> {
         self.text.get(self.record.range(at)?)
     }
 
-    #[inline]
     pub(super) fn from(&self, first: usize) -> impl Iterator<Item = &'a str> {
         (first..self.len()).filter_map(|at| self.get(at))
     }
 
-    #[inline]
     pub(super) fn are_blank_from(&self, first: usize) -> bool {
         self.from(first).all(|field| trim(field).is_empty())
     }

@@ -1,12 +1,11 @@
-//! Opens a file: its format and its encoding come from its first bytes, never from its name.
+//! Opens a file. Its format comes from its first bytes, never from its name.
 
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs::{Encoding, UTF_8};
 
 use super::FileOptions;
 use crate::error::Error;
@@ -25,7 +24,7 @@ pub(super) fn about(path: &Path) -> impl Fn(String) -> Error {
     }
 }
 
-pub(super) const NOT_UTF_8: &str = "the text is not UTF-8; name its encoding with `FileOptions::encoding`, such as \"windows-1252\"";
+pub(super) const NOT_UTF_8: &str = "the text is not UTF-8; name its encoding with `FileOptions::encoding`, such as \"windows-1252\" or \"utf-16le\"";
 
 /// An open text file, which reads as UTF-8.
 pub(super) struct Text {
@@ -92,44 +91,38 @@ pub(super) fn open(path: &Path, options: &FileOptions) -> Reading<Option<Text>> 
         Encoding::for_label(label.as_bytes())
             .ok_or_else(|| format!("`{label}` is not a known encoding"))
     });
-    let encoding = match (magic.as_slice(), Encoding::for_bom(&magic)) {
-        (b"PAR1", _) => return Ok(None),
-        (b"PK\x03\x04" | b"\xD0\xCF\x11\xE0", _) => {
+    match magic.as_slice() {
+        b"PAR1" => return Ok(None),
+        b"PK\x03\x04" | b"\xD0\xCF\x11\xE0" => {
             return Err("it is a spreadsheet or an archive; save it as CSV".into());
         }
-        ([0x1F, 0x8B, ..], _) => return Err("it is compressed; unpack it first".into()),
-        (b"\xFF\xFE\0\0" | b"\0\0\xFE\xFF", _) => {
-            return Err("it is UTF-32; save it as UTF-8".into());
-        }
-        (_, Some((marked, _))) => marked,
-        // In UTF-16 with no byte-order mark, each ASCII letter has a zero byte beside it.
-        ([1..=127, 0, 1..=127, 0], _) => UTF_16LE,
-        ([0, 1..=127, 0, 1..=127], _) => UTF_16BE,
-        _ => named.transpose()?.unwrap_or(UTF_8),
-    };
+        [0x1F, 0x8B, ..] => return Err("it is compressed; unpack it first".into()),
+        b"\xFF\xFE\0\0" | b"\0\0\xFE\xFF" => return Err("it is UTF-32; save it as UTF-8".into()),
+        _ => {}
+    }
+    let (encoding, mark) =
+        Encoding::for_bom(&magic).unwrap_or((named.transpose()?.unwrap_or(UTF_8), 0));
+    let mut rest: Box<dyn Read> =
+        Box::new(Cursor::new(magic.get(mark..).unwrap_or_default().to_vec()).chain(file));
+    // UTF-8 is checked as it is read, so that an error can name its line.
     let was_transcoded = encoding != UTF_8;
-    let mut decoder = DecodeReaderBytesBuilder::new();
-    // The decoder would replace bad UTF-8. We let it through, so that a reader can name its line.
-    decoder
-        .encoding(was_transcoded.then_some(encoding))
-        .utf8_passthru(true)
-        .strip_bom(true);
-    let mut rest = Box::new(decoder.build(Cursor::new(magic).chain(file)));
+    if was_transcoded {
+        let bytes = read_start(&mut rest, u64::MAX)?;
+        let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes);
+        let text = text.ok_or_else(|| {
+            format!(
+                "the text is not valid {}; see `FileOptions::encoding`",
+                encoding.name()
+            )
+        })?;
+        rest = Box::new(Cursor::new(text.into_owned()));
+    }
     Ok(Some(Text {
         path: path.to_owned(),
         start: read_start(&mut rest, 1 << 18)?,
         was_transcoded,
         rest,
     }))
-}
-
-/// The decoder does not fail on bytes that its encoding lacks. It writes U+FFFD, so we look for that.
-pub(super) fn check_transcoded(text: &str) -> Reading<()> {
-    if text.contains(char::REPLACEMENT_CHARACTER) {
-        Err("the text is not valid in the file's encoding; see `FileOptions::encoding`".into())
-    } else {
-        Ok(())
-    }
 }
 
 /// Rewrites the full-width digits and signs of East Asian keyboards, such as `１２．５`, in ASCII.
@@ -146,7 +139,6 @@ pub(super) fn narrow(text: &str) -> Cow<'_, str> {
 }
 
 /// Trims spaces of any kind, and the invisible signs that editors leave behind.
-#[inline]
 pub(super) fn trim(text: &str) -> &str {
     let is_visible = |end: Option<&u8>| end.is_some_and(u8::is_ascii_graphic);
     if is_visible(text.as_bytes().first()) && is_visible(text.as_bytes().last()) {

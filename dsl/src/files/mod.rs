@@ -46,6 +46,7 @@ use std::path::Path;
 #[doc(no_inline)]
 pub use ::datafusion::*;
 
+use crate::driver::asynchronous::RowStream;
 use crate::driver::datafusion::Connection;
 use crate::error::Result;
 use crate::query::Table;
@@ -53,7 +54,7 @@ pub use options::{DateOrder, DecimalMark, FileOptions};
 
 /// Runs queries on a DataFusion `SessionContext`. Writes are unsupported.
 pub trait Executor: Connection {
-    async_methods!();
+    statement_methods!(future, RowStream);
 
     /// Makes a CSV, TSV, JSON, JSON Lines or Parquet file, or a folder of them, a struct's table.
     ///

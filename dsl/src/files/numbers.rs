@@ -102,14 +102,12 @@ fn integer(number: &str, ty: Type) -> Reading<i64> {
 }
 
 /// Whether the field is an integer's, and the text is bare digits that fit it, with or without a minus.
-#[inline]
 pub(super) fn is_plain_integer(text: &str, ty: Type) -> bool {
     ty.is_integer()
         && !text.starts_with('+')
         && text.parse().is_ok_and(|value| range(ty).contains(&value))
 }
 
-#[inline]
 fn range(ty: Type) -> RangeInclusive<i64> {
     match ty {
         Type::I8 => i8::MIN.into()..=i8::MAX.into(),

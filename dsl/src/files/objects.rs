@@ -6,7 +6,7 @@ use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visi
 use serde_json::value::RawValue;
 
 use super::columns::{Column, Columns, Layout};
-use super::input::{EachRow, Reading, Text, check_transcoded};
+use super::input::{EachRow, Reading, Text};
 use super::json_source::{Progress, Source, without_position};
 use super::parsing::{NEEDS_OPTION, is_mixed, unfit};
 use super::place::Place;
@@ -20,7 +20,6 @@ pub(super) fn read(text: Text, columns: &mut Columns<'_>, each: EachRow<'_>) -> 
         table,
         columns: columns.of(Layout::Json),
         each,
-        was_transcoded: text.was_transcoded,
         progress: &progress,
         place: Place::start_of(text.path.clone()),
         records: 0,
@@ -61,7 +60,6 @@ struct Objects<'a, 'c> {
     table: &'a TableDef,
     columns: &'a mut [Column<'c>],
     each: EachRow<'a>,
-    was_transcoded: bool,
     progress: &'a Progress,
     /// What is being read now.
     place: Place,
@@ -121,9 +119,6 @@ impl Objects<'_, '_> {
                 continue;
             };
             self.place.line = *line;
-            if self.was_transcoded {
-                check_transcoded(json.get())?;
-            }
             row.push(value(json.get(), column, &self.place)?);
         }
         (self.each)(&row)

@@ -51,7 +51,6 @@ impl Lines {
     }
 
     /// Passes a record with any empty lines before it, and gives the line on which it starts.
-    #[inline]
     pub(super) fn pass_record(&mut self, written: &[u8], spans_lines: bool) -> u64 {
         let mut bytes = written.iter().copied();
         for byte in bytes.by_ref() {

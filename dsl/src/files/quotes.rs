@@ -50,7 +50,6 @@ impl<R: Read> Read for Recent<R> {
     }
 }
 
-#[inline]
 pub(super) fn spans_lines(text: &[u8]) -> bool {
     // With no early exit, the compiler tests many bytes at once.
     text.iter()

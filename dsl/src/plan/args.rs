@@ -20,7 +20,6 @@ impl Args {
         }
     }
 
-    #[inline]
     pub(crate) fn as_slice(&self) -> &[Expr] {
         self
     }
@@ -29,7 +28,6 @@ impl Args {
 impl Deref for Args {
     type Target = [Expr];
 
-    #[inline]
     fn deref(&self) -> &[Expr] {
         match self {
             Self::Two(args) => args,
@@ -39,7 +37,6 @@ impl Deref for Args {
 }
 
 impl DerefMut for Args {
-    #[inline]
     fn deref_mut(&mut self) -> &mut [Expr] {
         match self {
             Self::Two(args) => args,
@@ -49,14 +46,12 @@ impl DerefMut for Args {
 }
 
 impl From<[Expr; 2]> for Args {
-    #[inline]
     fn from(args: [Expr; 2]) -> Self {
         Self::Two(args)
     }
 }
 
 impl From<Vec<Expr>> for Args {
-    #[inline]
     fn from(args: Vec<Expr>) -> Self {
         Self::Other(args)
     }

@@ -2,13 +2,12 @@
 //!
 //! Here a column's scope numbers its source, and its index is a position in that source.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::own_sql::{CustomFunction, OwnSql};
+use super::own_sql::OwnSql;
 use super::values::Values;
 use super::{
-    ColumnRef, Contents, Count, Expr, JoinKind, Lock, Op, SetOp, SortKey, Subquery, TreeFacts,
+    ColumnRef, Contents, Count, Expr, JoinKind, Lock, SetOp, SortKey, Subquery, TreeFacts,
 };
 use crate::schema::TableDef;
 use crate::types::{Name, Scope};
@@ -27,6 +26,8 @@ pub struct Block {
     pub(crate) limit: Option<Count>,
     pub(crate) offset: Option<Count>,
     pub(crate) lock: Option<Lock>,
+    /// Its outputs are written with their names even where nothing reads them by name.
+    pub(crate) names_outputs: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -38,7 +39,15 @@ pub struct Output {
 }
 
 impl Output {
-    #[inline]
+    /// `1`, for a SELECT whose outputs do not matter.
+    pub(crate) fn one() -> Self {
+        Self {
+            expr: super::outer_join::mark(),
+            name: Name::NONE,
+            slot: 0,
+        }
+    }
+
     pub(crate) fn column(column: ColumnRef) -> Self {
         Self {
             expr: Expr::Column(column),
@@ -66,6 +75,21 @@ pub struct Joined {
     pub(crate) relation: Relation,
     pub(crate) kind: JoinKind,
     pub(crate) on: Option<Expr>,
+    /// The planner must read the entries before this one first.
+    pub(crate) is_ordered: bool,
+}
+
+impl Joined {
+    /// An inner join with no condition.
+    pub(crate) fn new(scope: Scope, relation: Relation) -> Self {
+        Self {
+            scope,
+            relation,
+            kind: JoinKind::Inner,
+            on: None,
+            is_ordered: false,
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -86,6 +110,19 @@ pub enum Relation {
     Values(Arc<Values>),
     /// The integers from one bound value to another.
     Series(Box<[Expr; 2]>),
+    /// `(SELECT 1)`, whose column nothing reads. With `is_computed` it is a UNION, which no planner optimizes away.
+    OneRow {
+        is_computed: bool,
+    },
+}
+
+impl From<Block> for Relation {
+    fn from(block: Block) -> Self {
+        Self::Derived {
+            block: Box::new(block),
+            lateral: false,
+        }
+    }
 }
 
 /// A lowered subquery in an expression.
@@ -112,71 +149,6 @@ impl PartialEq for Nested {
     }
 }
 
-#[derive(Debug)]
-pub struct CteBlock {
-    pub(crate) id: usize,
-    pub(crate) block: Block,
-    pub(crate) recursive: bool,
-}
-
-/// A subquery in a FROM, or a CTE by its id.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Fence {
-    Source(Scope),
-    Cte(usize),
-}
-
-/// What a lowered statement needs besides its body.
-#[derive(Debug, Default)]
-pub struct Context {
-    /// Each reads only those before it, and itself.
-    pub(crate) ctes: Vec<CteBlock>,
-    /// The CTEs' names, by id.
-    pub(crate) names: Vec<String>,
-    /// No scope is above this.
-    pub(crate) scopes: u64,
-    /// The index by which each of these tables is to be read.
-    pub(crate) indexes: Vec<(Scope, Arc<str>)>,
-    /// Tables are to be joined in the order written.
-    pub(crate) keeps_join_order: bool,
-    /// The driver will add the functions that the engine lacks.
-    pub(crate) may_add_functions: bool,
-    /// Some block may have a window.
-    pub(crate) has_windows: bool,
-    /// Some block may group its rows, keep the first of each key, or be a set operation.
-    pub(crate) merges_rows: bool,
-    /// No filter may be moved into these.
-    pub(crate) fences: Vec<Fence>,
-    /// Somewhere it has an `IS [NOT] DISTINCT FROM`.
-    pub(crate) compares_null_safely: bool,
-    /// No `<=>` may serve as the key of an index lookup.
-    pub(crate) hides_null_safe_keys: bool,
-    /// Each call that the user wrote of a function that is not deterministic.
-    pub(crate) volatile_calls: Vec<CustomFunction>,
-}
-
-impl Context {
-    /// The CTEs that these blocks read, directly or through one another, in their order.
-    pub(crate) fn ctes_read_by(&self, blocks: &[&Block]) -> Vec<&CteBlock> {
-        let note = |block: &Block, ids: &mut BTreeSet<usize>| {
-            block.each_cte_read(|id| {
-                ids.insert(id);
-            })
-        };
-        let mut ids = BTreeSet::new();
-        blocks.iter().for_each(|block| note(block, &mut ids));
-        for cte in self.ctes.iter().rev() {
-            if ids.contains(&cte.id) {
-                cte.block.each_block(&mut |block| note(block, &mut ids));
-            }
-        }
-        self.ctes
-            .iter()
-            .filter(|cte| ids.contains(&cte.id))
-            .collect()
-    }
-}
-
 /// Visits each entry of a FROM, those in brackets too.
 pub(crate) fn each_joined<'a>(from: &'a [Joined], visit: &mut impl FnMut(&'a Joined)) {
     for joined in from {
@@ -197,6 +169,8 @@ pub(crate) fn each_joined_mut(from: &mut [Joined], visit: &mut impl FnMut(&mut J
 }
 
 impl Relation {
+    pub(crate) const ONE_ROW: Self = Self::OneRow { is_computed: false };
+
     /// The table whose columns these are: itself, or the one under a `SELECT *`.
     pub(crate) fn underlying_table(&self) -> Option<&'static TableDef> {
         match self {
@@ -225,7 +199,6 @@ impl Relation {
 }
 
 impl Block {
-    #[inline]
     pub(crate) fn is_paged(&self) -> bool {
         self.limit.is_some() || self.offset.is_some()
     }
@@ -240,6 +213,53 @@ impl Block {
         self.limit = self.limit.or(Some(Count::Fixed(i64::MAX)));
     }
 
+    /// Whether it aggregates all of its rows into one.
+    pub(crate) fn is_total(&self) -> bool {
+        self.group.as_ref().is_some_and(Vec::is_empty)
+    }
+
+    /// Whether an output has any of these things.
+    pub(crate) fn selects(&self, things: Contents) -> bool {
+        self.outputs.iter().any(|output| output.expr.has(things))
+    }
+
+    /// Whether a step's expression reads an output that has any of these things.
+    pub(crate) fn gives(&self, expr: &Expr, things: Contents) -> bool {
+        expr.any_column(&mut |column| {
+            let output = self.outputs.get(column.index as usize);
+            column.scope == Scope::ROW && output.is_some_and(|output| output.expr.has(things))
+        })
+    }
+
+    /// Whether an entry of its FROM passes a test.
+    pub(crate) fn has_source(&self, test: impl Fn(&Relation) -> bool) -> bool {
+        self.from.iter().any(|joined| {
+            let mut found = test(&joined.relation);
+            if let Relation::Bracketed(inner) = &joined.relation {
+                each_joined(inner, &mut |joined| found |= test(&joined.relation));
+            }
+            found
+        })
+    }
+
+    /// Whether its FROM has anything but tables.
+    pub(crate) fn reads_subquery(&self) -> bool {
+        self.has_source(|source| !matches!(source, Relation::Table(_)))
+    }
+
+    pub(crate) fn reads_elements(&self) -> bool {
+        self.has_source(|source| matches!(source, Relation::Elements(_)))
+    }
+
+    /// Whether a condition of its WHERE or of an ON passes a test.
+    pub(crate) fn has_condition(&self, test: impl Fn(&Expr) -> bool) -> bool {
+        let mut found = self.filter.iter().any(&test);
+        each_joined(&self.from, &mut |joined| {
+            found |= joined.on.iter().any(&test)
+        });
+        found
+    }
+
     pub(crate) fn is_windowed(&self) -> bool {
         let values = self.outputs.iter().map(|output| &output.expr);
         values
@@ -248,7 +268,6 @@ impl Block {
     }
 
     /// Whether the block gives exactly the columns of its one source, whose slots these are.
-    #[inline]
     pub(crate) fn passes_through(&self, slots: impl ExactSizeIterator<Item = u32>) -> bool {
         let [only] = self.from.as_slice() else {
             return false;
@@ -356,23 +375,17 @@ impl Block {
         self.each_child(|child| child.each_block(visit));
     }
 
+    /// This block and all below it.
+    pub(crate) fn blocks(&self) -> Vec<&Self> {
+        let mut blocks = Vec::new();
+        self.each_block(&mut |block| blocks.push(block));
+        blocks
+    }
+
     fn facts(&self) -> TreeFacts {
         let mut facts = TreeFacts::leaf(Contents::empty());
         self.each_expr(|expr| facts.add(expr.facts()));
         self.each_child(|child| facts.add(child.facts().nested()));
         facts
-    }
-}
-
-impl Expr {
-    /// Visits the blocks of a lowered expression's subqueries, at any depth.
-    pub(crate) fn each_block<'a>(&'a self, visit: &mut dyn FnMut(&'a Block)) {
-        let Some(node) = self.as_node().filter(|_| self.has(Contents::SUBQUERY)) else {
-            return;
-        };
-        node.args.iter().for_each(|arg| arg.each_block(visit));
-        if let Op::Nested(_, nested) = &node.op {
-            nested.block.each_block(visit);
-        }
     }
 }

@@ -17,7 +17,6 @@ bitflags::bitflags! {
 
 impl Block {
     /// Whether it has any of these. It looks for a window last, since that takes a search.
-    #[inline]
     pub(crate) fn has_any(&self, clauses: Clauses) -> bool {
         (clauses.contains(Clauses::PAGE) && self.is_paged())
             || (clauses.contains(Clauses::DISTINCT) && self.distinct)

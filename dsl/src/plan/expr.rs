@@ -99,7 +99,6 @@ impl Expr {
         }
     }
 
-    #[inline]
     fn is_leaf(&self) -> bool {
         matches!(self, Self::Column(_) | Self::Value(..) | Self::Param(_))
     }
@@ -138,7 +137,6 @@ impl Expr {
     }
 
     /// The arguments, if it is a call of this function.
-    #[inline]
     pub(crate) fn call_of(&self, func: Func) -> Option<&[Self]> {
         self.args_of(&Op::Call(func))
     }
@@ -233,7 +231,6 @@ impl Expr {
         node.facts.fault().map_or(Self::Node(shared), Self::Invalid)
     }
 
-    #[inline]
     pub(crate) fn facts(&self) -> TreeFacts {
         match self {
             Self::Column(_) => TreeFacts::leaf(Contents::COLUMN),
@@ -246,12 +243,10 @@ impl Expr {
         }
     }
 
-    #[inline]
     pub(crate) fn has(&self, things: Contents) -> bool {
         self.facts().contents.intersects(things)
     }
 
-    #[inline]
     pub(crate) fn ty(&self) -> Type {
         match self {
             Self::Column(ColumnRef { ty, .. })
@@ -275,12 +270,10 @@ impl Expr {
         self.as_column().is_none_or(|column| column.nullable)
     }
 
-    #[inline]
     pub(crate) fn is_bound(&self) -> bool {
         matches!(self, Self::Value(..) | Self::Param(_))
     }
 
-    #[inline]
     pub(crate) fn as_column(&self) -> Option<&ColumnRef> {
         if let Self::Column(column) = self {
             Some(column)
@@ -296,7 +289,6 @@ impl Expr {
             .map(|column| column.index as usize)
     }
 
-    #[inline]
     pub(crate) fn as_node(&self) -> Option<&Node> {
         if let Self::Node(node) = self {
             Some(node)
@@ -305,14 +297,12 @@ impl Expr {
         }
     }
 
-    #[inline]
     pub(crate) fn args_of(&self, op: &Op) -> Option<&[Self]> {
         self.as_node()
             .filter(|node| node.op == *op)
             .map(|node| node.args.as_slice())
     }
 
-    #[inline]
     pub(crate) fn conjuncts(&self) -> &[Self] {
         match self.as_node() {
             Some(Node {
@@ -331,6 +321,12 @@ impl Expr {
             }
             _ => false,
         }
+    }
+
+    /// Whether the expression, or any part of it, is an operator that passes a test. It does not look inside subqueries.
+    pub(crate) fn any_node(&self, test: &mut impl FnMut(&Node) -> bool) -> bool {
+        self.as_node()
+            .is_some_and(|node| test(node) || node.args.iter().any(|arg| arg.any_node(test)))
     }
 
     pub(crate) fn each_column(&self, mut visit: impl FnMut(&ColumnRef)) {
@@ -409,7 +405,6 @@ impl Node {
 
 impl ColumnRef {
     /// Whether every engine reads it as its name in quotes, with no cast or escape.
-    #[inline]
     pub(crate) fn is_plain(&self) -> bool {
         self.name.is_plain && !matches!(self.ty, Type::Json)
     }

@@ -71,7 +71,6 @@ impl Contents {
         .union(Self::VOLATILE)
         .union(Self::SEARCH);
 
-    #[inline]
     pub(crate) fn only_if(self, condition: bool) -> Self {
         if condition { self } else { Self::empty() }
     }
@@ -100,7 +99,6 @@ pub struct TreeFacts {
 }
 
 impl TreeFacts {
-    #[inline]
     pub(crate) fn leaf(contents: Contents) -> Self {
         Self {
             contents,
@@ -109,7 +107,6 @@ impl TreeFacts {
         }
     }
 
-    #[inline]
     pub(crate) fn add(&mut self, other: Self) {
         self.contents |= other.contents;
         self.depth = self.depth.max(other.depth);
@@ -119,7 +116,6 @@ impl TreeFacts {
     }
 
     /// A query's facts, as seen from the query that contains it.
-    #[inline]
     pub(crate) fn nested(self) -> Self {
         Self {
             contents: self.contents.difference(Contents::LOCAL),
@@ -128,7 +124,6 @@ impl TreeFacts {
         }
     }
 
-    #[inline]
     pub(crate) fn fault(&self) -> Option<Problem> {
         if self.depth > MAX_DEPTH {
             Some(Problem::TooDeep)
@@ -142,7 +137,6 @@ impl TreeFacts {
     }
 
     /// Checks a tree as the user built it.
-    #[inline]
     pub(crate) fn check(&self) -> Result<(), Error> {
         match self.fault() {
             Some(problem) => Err(problem.into()),

@@ -51,13 +51,51 @@ pub struct Function {
     sql: Sql,
 }
 
+/// Starts the definition of a deterministic function whose role is plain. [`Draft::standard`] or [`Draft::by_engine`] ends it.
+const fn define(name: &'static str, returns: Returns, nulls: Nulls) -> Draft {
+    Draft(Function {
+        name,
+        returns,
+        nulls,
+        determinism: Determinism::Deterministic,
+        role: Role::Plain,
+        sql: Sql::Standard(Written::Unchanged),
+    })
+}
+
+/// A definition that still lacks its SQL.
+struct Draft(Function);
+
+impl Draft {
+    const fn role(self, role: Role) -> Self {
+        Self(Function { role, ..self.0 })
+    }
+
+    const fn depends_on_ties(mut self) -> Self {
+        self.0.determinism = Determinism::DependsOnTies;
+        self
+    }
+
+    /// For SQL that every engine takes, for every type.
+    const fn standard(mut self, written: Written) -> Function {
+        self.0.sql = Sql::Standard(written);
+        self.0
+    }
+
+    /// `spell` matches on the dialect, and names every one.
+    const fn by_engine(mut self, spell: fn(Site) -> Written) -> Function {
+        self.0.sql = Sql::ByEngine(spell);
+        self.0
+    }
+}
+
 /// The type of a function's result.
 enum Returns {
     Always(Type),
     /// That of its first argument.
     SameType,
     /// One that follows from its first argument's.
-    From(fn(Type) -> Type),
+    Following(fn(Type) -> Type),
 }
 
 /// When a function gives NULL. Rewrites rely on this, so it must hold on every engine.
@@ -148,7 +186,6 @@ impl Comparison {
         }
     }
 
-    #[inline]
     pub(crate) fn sign(self) -> &'static str {
         match self {
             Self::Equal => " = ",
@@ -174,9 +211,7 @@ pub(crate) enum Pattern {
 }
 
 enum Sql {
-    /// The standard's form, which every engine takes for every type.
     Standard(Written),
-    /// It matches on the dialect, and names every one.
     ByEngine(fn(Site) -> Written),
 }
 
@@ -253,11 +288,10 @@ impl Function {
         match self.returns {
             Returns::Always(ty) => ty,
             Returns::SameType => first(),
-            Returns::From(follow) => follow(first()),
+            Returns::Following(follow) => follow(first()),
         }
     }
 
-    #[inline]
     pub(crate) fn written(&self, call: Site) -> Written {
         match self.sql {
             Sql::Standard(written) => written,
@@ -282,7 +316,6 @@ impl Function {
         matches!(self.role, Role::ComparesWithNulls(_))
     }
 
-    #[inline]
     pub(crate) fn is_comparison(&self) -> bool {
         matches!(self.role, Role::Compares(_))
     }
@@ -290,7 +323,6 @@ impl Function {
 
 /// Each function is one static, so its address tells it from the others.
 impl PartialEq for Function {
-    #[inline]
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
     }

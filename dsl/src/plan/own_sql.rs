@@ -48,7 +48,6 @@ pub(crate) fn takes_operands(template: &str, count: usize) -> bool {
 
 impl Query {
     /// The user's statement, if nothing was added to it.
-    #[inline]
     pub(crate) fn as_written(&self) -> Option<&OwnSql> {
         match &self.source {
             Source::Own(sql) if self.steps.is_empty() && self.lock.is_none() => Some(sql),

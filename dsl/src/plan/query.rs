@@ -116,7 +116,6 @@ impl Cte {
 }
 
 impl Query {
-    #[inline]
     pub(crate) fn of_table(table: &'static TableDef) -> Self {
         Self {
             source: Source::Table(table),
@@ -321,7 +320,6 @@ impl Query {
         self.steps.clear();
     }
 
-    #[inline]
     fn check(&mut self) {
         if let Some(problem) = self.facts.fault() {
             self.fail(problem);
@@ -432,7 +430,6 @@ pub(crate) fn element_columns(array: Type, scope: Scope) -> [ColumnRef; 2] {
     })
 }
 
-#[inline]
 pub(crate) fn table_columns(
     table: &'static TableDef,
     scope: Scope,

@@ -30,6 +30,12 @@ bitflags::bitflags! {
         const ADDED_FUNCTIONS = 1 << 11;
         /// SQLite's date functions know the modifier `floor`, which came with version 3.46.
         const MONTH_ARITHMETIC = 1 << 12;
+        /// The server does not test whether each selected column is a group key.
+        const ANY_GROUPING = 1 << 13;
+        /// The statement is prepared anew for each run.
+        const FRESH_STATEMENT = 1 << 14;
+        /// One thread runs the whole query, so that it meets its rows in the same order each time.
+        const ONE_THREAD = 1 << 15;
     }
 }
 

@@ -27,12 +27,7 @@ fn push(query: &mut Query, mut step: Step) {
 }
 
 /// The same for an expression's own windows alone.
-#[cfg(any(
-    feature = "sqlite-system",
-    feature = "postgres",
-    feature = "mysql",
-    feature = "datafusion"
-))]
+#[cfg(feature = "_driver")]
 pub(crate) fn stabilize_windows(expr: &Expr) -> Expr {
     expr.transform(Contents::WINDOW, &mut with_ties_broken)
 }

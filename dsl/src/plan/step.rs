@@ -46,7 +46,6 @@ pub struct Item {
 }
 
 impl From<Expr> for Item {
-    #[inline]
     fn from(expr: Expr) -> Self {
         Self {
             expr,

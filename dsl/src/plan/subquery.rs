@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
-use super::{Expr, Op, Query, Usage};
+use super::{Expr, Op, Query, Step, Usage, function};
 use crate::types::{Scope, Type};
 
 #[derive(Debug)]
@@ -27,6 +27,41 @@ impl Subquery {
             query,
             fingerprint: OnceLock::new(),
         })
+    }
+}
+
+/// Where an expression stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Place {
+    /// A filter, or one of its conjuncts.
+    Filter,
+    /// Under one NOT there.
+    NegatedFilter,
+    /// In a filter, under nothing but AND and OR.
+    Alternative,
+    Value,
+}
+
+impl Place {
+    pub(crate) fn of(step: &Step) -> Self {
+        if matches!(step, Step::Filter(_)) {
+            Self::Filter
+        } else {
+            Self::Value
+        }
+    }
+
+    pub(crate) fn under(self, op: &Op) -> Self {
+        match (self, op) {
+            (Self::Filter | Self::Alternative, Op::And) => self,
+            (Self::Filter | Self::Alternative, Op::Or) => Self::Alternative,
+            (Self::Filter, Op::Call(func)) if *func == function::NOT => Self::NegatedFilter,
+            _ => Self::Value,
+        }
+    }
+
+    pub(crate) fn takes_null_as_false(self) -> bool {
+        matches!(self, Self::Filter | Self::Alternative)
     }
 }
 

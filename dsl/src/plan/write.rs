@@ -18,6 +18,8 @@ use crate::types::Scope;
 pub struct Write<Source = Query> {
     pub(crate) table: &'static TableDef,
     pub(crate) action: Action<Source>,
+    /// The tables of an update or a delete that has several, the written one among them. Only a lowered write has any.
+    pub(crate) from: Vec<super::block::Joined>,
     pub(crate) assignments: Vec<Assignment>,
     /// In an upsert, the condition under which a stored row is updated.
     pub(crate) filter: Vec<Expr>,
@@ -71,6 +73,7 @@ impl<Source> Write<Source> {
         Self {
             table,
             action,
+            from: Vec::new(),
             assignments: Vec::new(),
             filter: Vec::new(),
             returning: Vec::new(),
@@ -156,6 +159,16 @@ impl<Source> Write<Source> {
 
     pub(crate) fn source(&self) -> Option<&Source> {
         match &self.action {
+            Action::Insert {
+                rows: Rows::Query(source),
+                ..
+            } => Some(source),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn source_mut(&mut self) -> Option<&mut Source> {
+        match &mut self.action {
             Action::Insert {
                 rows: Rows::Query(source),
                 ..
@@ -250,7 +263,6 @@ pub enum Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    #[inline]
     pub(crate) fn as_written(self) -> Option<&'a OwnSql> {
         if let Self::Query(query) = self {
             query.as_written()
@@ -260,7 +272,6 @@ impl<'a> Plan<'a> {
     }
 
     /// Whether it can change a table. The user's own text may.
-    #[inline]
     pub(crate) fn may_write(self) -> bool {
         matches!(self, Self::Write(_)) || self.as_written().is_some()
     }

@@ -52,7 +52,6 @@ pub struct Values {
 
 impl Values {
     /// Adds one field of a table's own struct.
-    #[inline]
     pub fn push<V: Stores<F>, F>(&mut self, field: &F) {
         match V::borrow_text(field) {
             Some(text) => self.values.push_text(text),
@@ -61,7 +60,6 @@ impl Values {
     }
 
     /// Adds one field of a form.
-    #[inline]
     pub fn field<V: Value, Depth, F: FormField<V::Base, V::Null, Depth>>(
         &mut self,
         column: Column<V>,
@@ -158,7 +156,6 @@ impl Values {
 }
 
 /// The columns that a form's fields are checked against.
-#[inline]
 pub fn table_columns<T: Table>() -> T::Columns {
     T::columns(&mut Cursor::new(Scope::ROW))
 }
@@ -171,7 +168,6 @@ pub trait Plain<T> {
 macro_rules! plain {
     ($([$($generics:tt)*] $rust:ty => $sql:ty, |$value:ident| $encoded:expr;)+) => {$(
         impl<$($generics)*> Plain<$sql> for $rust {
-            #[inline]
             fn to_sent(&self) -> SqlValue {
                 let $value = self;
                 $encoded
@@ -202,7 +198,6 @@ pub trait FormField<T, N, Depth> {
 
 #[diagnostic::do_not_recommend]
 impl<T, N, P: Plain<T>> FormField<T, N, [(); 0]> for P {
-    #[inline]
     fn sent(&self) -> Option<SqlValue> {
         Some(self.to_sent())
     }
@@ -210,7 +205,6 @@ impl<T, N, P: Plain<T>> FormField<T, N, [(); 0]> for P {
 
 #[diagnostic::do_not_recommend]
 impl<T, N, P: Plain<T>> FormField<T, N, [(); 1]> for Option<P> {
-    #[inline]
     fn sent(&self) -> Option<SqlValue> {
         self.as_ref().map(P::to_sent)
     }
@@ -218,7 +212,6 @@ impl<T, N, P: Plain<T>> FormField<T, N, [(); 1]> for Option<P> {
 
 #[diagnostic::do_not_recommend]
 impl<T, P: Plain<T>> FormField<T, Nullable, [(); 2]> for Option<Option<P>> {
-    #[inline]
     fn sent(&self) -> Option<SqlValue> {
         self.as_ref()
             .map(|value| value.as_ref().map_or(SqlValue::Null, P::to_sent))

@@ -35,7 +35,6 @@ impl<R> std::fmt::Debug for SelectBuilder<R> {
 }
 
 impl<R> SelectBuilder<R> {
-    #[inline]
     pub(crate) fn new(query: Query) -> Self {
         Self {
             query,
@@ -191,7 +190,6 @@ pub trait RowCount {
 
 #[diagnostic::do_not_recommend]
 impl RowCount for u64 {
-    #[inline]
     fn into_count(self) -> Count {
         Count::Fixed(self.try_into().unwrap_or(i64::MAX))
     }

@@ -23,7 +23,6 @@ pub trait Table: Row {
     /// All rows of the table.
     ///
     #[doc = example!("let query = User::query();", r#"FROM "users" t0"#)]
-    #[inline]
     fn query() -> SelectBuilder<Self> {
         SelectBuilder::new(Query::of_table(Self::TABLE))
     }

@@ -6,8 +6,7 @@ use crate::dialect::Surroundings;
 use crate::error::{Error, Result};
 use crate::plan::function::template::Precedence;
 use crate::plan::function::{self, Comparison, Role, Site, Written};
-use crate::plan::{Constructs, Expr};
-use crate::rewrite::workarounds::subqueries;
+use crate::plan::{Expr, Func};
 use crate::types::Type;
 
 impl Writer<'_> {
@@ -18,9 +17,8 @@ impl Writer<'_> {
             .spelling
             .elements
             .ok_or_else(|| self.engine.unsupported("`unnest`"))?;
-        self.constructs |= Constructs::JSON_SEARCH;
         self.fill(table(array.ty().element()), |writer, _| {
-            // MySQL refuses a bare column of a merged subquery here, and takes it inside a cast.
+            // Where JSON is a type of its own, a column is cast to it.
             match writer.engine.can.binary_json && array.as_column().is_some() {
                 true => writer.array_as_text(array, Surroundings::Alone),
                 false => writer.operand(array, Precedence::Or, Surroundings::Alone, adapt),
@@ -35,19 +33,7 @@ impl Writer<'_> {
         position: u8,
         adapt: Adapt,
     ) -> Result<()> {
-        match self.engine.spelling.elements {
-            Some(table) if subqueries::cannot_list_elements(array, self.engine) => {
-                self.constructs |= Constructs::JSON_SEARCH;
-                self.push("(SELECT ");
-                self.operand(array, Precedence::Or, Surroundings::Alone, adapt)?;
-                self.push(&format!(" AS value) array{position} CROSS JOIN "));
-                self.fill(table(array.ty().element()), |writer, _| {
-                    writer.push(&format!("array{position}.value"));
-                    Ok(())
-                })?;
-            }
-            _ => self.elements(array, adapt)?,
-        }
+        self.elements(array, adapt)?;
         self.push(" element");
         self.number(position.into());
         Ok(())
@@ -69,7 +55,12 @@ impl Writer<'_> {
     }
 
     /// Whether a call compares arrays that the engine holds as text. Their order cannot be had that way.
-    pub(super) fn compares_arrays_as_text(&self, role: Role, argument: Type) -> Result<bool> {
+    pub(super) fn compares_arrays_as_text(&self, func: Func, argument: Type) -> Result<bool> {
+        let role = if func == function::NULL_IF {
+            Role::Compares(Comparison::Equal)
+        } else {
+            func.role
+        };
         if argument == Type::Json && self.engine.can.binary_json {
             return Ok(matches!(
                 role,

@@ -6,25 +6,22 @@ use super::slot::Adapt;
 use super::writer::Writer;
 use crate::dialect::Locks;
 use crate::error::{Error, Result};
-use crate::plan::block::{Block, CteBlock, Fence, Relation, each_joined};
+use crate::plan::block::Block;
 use crate::plan::function::template::Precedence;
-use crate::plan::{Constructs, Contents, Direction, Expr, Lock, Op, SetOp, Settings};
-use crate::rewrite::workarounds::{elements, loose_text, names, pages, pushdown, subqueries};
+use crate::plan::lowered::CteBlock;
+use crate::plan::{Contents, Direction, Expr, Lock, SetOp};
 
 /// MariaDB stops at 63.
 const MAX_NESTING: usize = 62;
 
 impl Writer<'_> {
-    /// The WITH clause of a block, with only the CTEs that it reads. Others would be noise, and MariaDB
-    /// 10.11 crashes on an UPDATE or a DELETE in which only unread CTEs read a recursive one.
+    /// The WITH clause of a block, with only the CTEs that it reads.
     #[inline]
     pub(super) fn with(&mut self, reader: &Block) -> Result<()> {
         if self.context.ctes.is_empty() {
             return Ok(());
         }
-        let mut blocks = Vec::new();
-        reader.each_block(&mut |block| blocks.push(block));
-        self.ctes(&self.context.ctes_read_by(&blocks))
+        self.ctes(&self.context.ctes_read_by(&reader.blocks()))
     }
 
     pub(super) fn ctes(&mut self, ctes: &[&CteBlock]) -> Result<()> {
@@ -32,7 +29,6 @@ impl Writer<'_> {
             return Ok(());
         }
         let recurses = ctes.iter().any(|cte| cte.recursive);
-        self.need(Settings::LONG_RECURSION, recurses);
         self.push(if recurses { "WITH RECURSIVE " } else { "WITH " });
         self.separated(ctes, |writer, cte| {
             writer.tally.current = Some(cte.id);
@@ -40,10 +36,7 @@ impl Writer<'_> {
             writer.push(" AS ");
             writer.assign_aliases(&cte.block.from);
             writer.subquery_in_from(
-                |writer| {
-                    writer.block(&cte.block, Labels::Named(&cte.block.outputs))?;
-                    writer.fence(Fence::Cte(cte.id))
-                },
+                |writer| writer.block(&cte.block, Labels::Named(&cte.block.outputs)),
                 is_short(&cte.block),
             )
         })?;
@@ -58,7 +51,6 @@ impl Writer<'_> {
     }
 
     /// A block that is not in another's FROM.
-    #[inline]
     pub(super) fn statement(&mut self, block: &Block, labels: Labels<'_>) -> Result<()> {
         self.assign_aliases(&block.from);
         self.block(block, labels)
@@ -93,9 +85,11 @@ impl Writer<'_> {
                 .all(|key| key.expr.as_column().is_some() && !self.emulates_nulls(key.direction))
         };
 
-        let compound = block
-            .as_compound()
-            .filter(|_| sorts_by_position() && !pages::pages_only_last_operand(block, self.engine));
+        let compound = block.as_compound().filter(|_| {
+            sorts_by_position()
+                && (self.engine.spelling.sorts_set_operations
+                    || (block.order.is_empty() && !block.is_paged()))
+        });
         match compound {
             Some((op, operands)) => self.compound(op, operands, labels)?,
             None => self.select(block, labels)?,
@@ -122,7 +116,7 @@ impl Writer<'_> {
 
     #[inline]
     fn select(&mut self, block: &Block, labels: Labels<'_>) -> Result<()> {
-        if !self.context.has_windows || !self.engine.can.named_windows {
+        if !self.context.merges_rows || !self.engine.can.named_windows {
             return self.clauses_to_having(block, labels);
         }
         self.name_windows(block);
@@ -135,19 +129,6 @@ impl Writer<'_> {
     }
 
     fn clauses_to_having(&mut self, block: &Block, labels: Labels<'_>) -> Result<()> {
-        let is_fetched = self
-            .fetched
-            .is_some_and(|fetched| std::ptr::eq(fetched, block));
-        let mut reads_subquery = false;
-        each_joined(&block.from, &mut |joined| {
-            reads_subquery |= !matches!(joined.relation, Relation::Table(_));
-        });
-        if reads_subquery {
-            self.constructs |= pushdown::hazards_of_join(block, self.engine);
-        }
-        if block.group.is_some() && !is_fetched {
-            self.constructs |= pushdown::hazards_of_groups(block, self.context, self.engine);
-        }
         self.push("SELECT");
         if block.distinct {
             self.push(" DISTINCT");
@@ -156,33 +137,8 @@ impl Writer<'_> {
         if !block.from.is_empty() {
             self.clause("FROM ");
             self.joins(&block.from)?;
-        } else if subqueries::needs_a_from(block, self.engine) {
-            self.clause("FROM (SELECT 1) one");
         }
-        if reads_subquery {
-            self.conditions("WHERE ", &elements::filter(block, self.engine))?;
-        } else {
-            self.conditions("WHERE ", &block.filter)?;
-        }
-        self.note(
-            Constructs::NESTED_QUERIES | Constructs::GROUPED_SUBQUERY,
-            block.group.is_some() && reads_subquery,
-        );
-        if block.group.as_ref().is_some_and(Vec::is_empty) {
-            let is_aggregate = |expr: &Expr| {
-                expr.as_node()
-                    .is_some_and(|node| matches!(node.op, Op::Aggregate(_)))
-            };
-            let has_others = !is_fetched
-                && !block
-                    .outputs
-                    .iter()
-                    .all(|output| is_aggregate(&output.expr));
-            self.note(
-                Constructs::TEST_BESIDE_TOTAL,
-                has_others || !block.having.is_empty(),
-            );
-        }
+        self.conditions("WHERE ", &block.filter)?;
         if let Some(keys) = block.group.as_ref().filter(|keys| !keys.is_empty()) {
             self.clause("GROUP BY ");
             // Engines do not see that two copies of an expression with placeholders are the same.
@@ -196,17 +152,9 @@ impl Writer<'_> {
                 }
             })?;
         }
-        if block.having.is_empty() {
-            return Ok(());
-        }
-        let having = names::having(block, self.engine);
-        self.conditions(
-            "HAVING ",
-            &loose_text::keep_in_having(having, block, self.engine),
-        )
+        self.conditions("HAVING ", &block.having)
     }
 
-    #[inline]
     pub(super) fn conditions(&mut self, keyword: &str, conditions: &[Expr]) -> Result<()> {
         match conditions {
             [] => Ok(()),
@@ -227,14 +175,6 @@ impl Writer<'_> {
         operands: &[Block],
         labels: Labels<'_>,
     ) -> Result<()> {
-        self.note(
-            Constructs::UNION,
-            matches!(op, SetOp::Union | SetOp::UnionAll),
-        );
-        self.note(
-            Constructs::EXCEPT_OR_INTERSECT,
-            matches!(op, SetOp::Except | SetOp::Intersect),
-        );
         for (at, operand) in operands.iter().enumerate() {
             if at > 0 {
                 self.clause(match op {
@@ -250,7 +190,6 @@ impl Writer<'_> {
         Ok(())
     }
 
-    #[inline]
     fn emulates_nulls(&self, direction: Direction) -> bool {
         !self.engine.can.nulls_clause && direction.nulls_first == Some(direction.descending)
     }
@@ -261,9 +200,6 @@ impl Writer<'_> {
         direction: Direction,
         position: Option<u64>,
     ) -> Result<()> {
-        let key = super::stored_forms::sorted_as_stored(key);
-        self.need(Settings::LONG_SORT_KEYS, key.ty().is_unbounded());
-        self.note(Constructs::COMPUTED_SORT_KEY, key.as_node().is_some());
         if self.emulates_nulls(direction) {
             self.expr(key, Precedence::Sum)?;
             self.push(if direction.descending {
@@ -292,7 +228,6 @@ impl Writer<'_> {
         if self.engine.can.locks == Locks::None {
             return Err(self.engine.unsupported("row locks (`for_update`)"));
         }
-        self.constructs |= Constructs::ROW_LOCK;
         self.clause(match lock {
             Lock::Wait => "FOR UPDATE",
             Lock::SkipLocked => "FOR UPDATE SKIP LOCKED",

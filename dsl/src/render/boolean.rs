@@ -26,7 +26,6 @@ impl Writer<'_> {
     }
 
     /// The same call with each stored boolean as 0 or 1, if it compares one. Two may both be true, and differ.
-    #[inline]
     pub(super) fn between_truths(&self, func: Func, args: &[Expr]) -> Option<Expr> {
         let [left, right] = args else { return None };
         let compares = matches!(func.role, Role::Compares(_) | Role::ComparesWithNulls(_))
@@ -53,7 +52,7 @@ impl Writer<'_> {
 
     /// The value of a bound boolean, if the text is written for that value alone.
     fn known_boolean(&self, expr: &Expr) -> Option<bool> {
-        match self.known_value(expr)? {
+        match self.context.known_value(expr)? {
             SqlValue::Bool(value) => Some(*value),
             _ => None,
         }

@@ -22,18 +22,6 @@ impl<'a> Writer<'a> {
             .and_then(|values| values.get(usize::from(param.index))))
     }
 
-    /// The value of a bound operand, if the text is written for that value alone.
-    pub(super) fn known_value<'e>(&self, expr: &'e Expr) -> Option<&'e SqlValue>
-    where
-        'a: 'e,
-    {
-        match expr {
-            Expr::Value(value, _) => Some(value),
-            Expr::Param(param) => self.known_argument(*param).ok()?,
-            _ => None,
-        }
-    }
-
     /// A value or a parameter.
     pub(super) fn bound(
         &mut self,
@@ -112,7 +100,6 @@ impl<'a> Writer<'a> {
 }
 
 /// The digits that a cast must keep after the point. A value that is not known yet may have as many as a `Decimal` can.
-#[inline]
 fn decimal_scale(value: Option<&SqlValue>) -> u32 {
     match value {
         #[cfg(feature = "rust_decimal")]

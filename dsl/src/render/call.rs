@@ -1,21 +1,21 @@
 //! Function calls: a dialect's template, or a user's, with its holes filled.
 
+use std::borrow::Cow;
+
 use super::slot::Adapt;
 use super::writer::Writer;
-use crate::dialect::{Booleans, Engine, Surroundings};
+use crate::dialect::{Booleans, Surroundings};
 use crate::error::{Error, Result};
 use crate::plan::function::template::Precedence;
 use crate::plan::function::{Pattern, Purpose, Role, Site, Sought, Written};
 
-use crate::plan::{AggregateCall, Constructs, Contents, Expr, Func, Node, Op, function};
-use crate::rewrite::workarounds::{null_if, null_safe_keys};
+use crate::plan::{AggregateCall, Expr, Func, Node, Op, function};
 use crate::types::{SqlValue, Type};
 
 /// A hole of a template: the character that names it, and the sign after that.
 pub(super) type Hole = (u8, u8);
 
 impl Writer<'_> {
-    #[inline]
     pub(super) fn fill(
         &mut self,
         mut template: &str,
@@ -43,7 +43,6 @@ impl Writer<'_> {
     }
 
     /// A template may cast an operand to the type that its own SQL has just cast it to.
-    #[inline]
     fn push_after_operand(&mut self, text: &str) {
         let cast = text.strip_prefix("::").map_or(0, |name| {
             2 + name.bytes().take_while(u8::is_ascii_alphanumeric).count()
@@ -56,18 +55,20 @@ impl Writer<'_> {
         });
     }
 
-    /// The same, where the text now ends as in `::DATE::DATE`.
-    fn drop_repeated_cast(&mut self) {
-        let is_in_name = |byte: &&u8| byte.is_ascii_uppercase() || b" []".contains(byte);
-        let name = self.out.iter().rev().take_while(is_in_name).count();
-        let (before, cast) = self.out.split_at(self.out.len().saturating_sub(name + 2));
-        if cast.starts_with(b"::") && before.ends_with(cast) {
-            self.out.truncate(before.len());
+    /// `::` and a type, unless the operand's own SQL has just cast it to that type.
+    fn cast_to(&mut self, ty: Type) {
+        let name = self.type_text(ty);
+        if !self
+            .out
+            .strip_suffix(name.as_bytes())
+            .is_some_and(|before| before.ends_with(b"::"))
+        {
+            self.push("::");
+            self.push(&name);
         }
     }
 
     /// Writes a placeholder or a NULL, with its type where the engine needs it.
-    #[inline]
     pub(super) fn typed(
         &mut self,
         ty: Type,
@@ -81,7 +82,8 @@ impl Writer<'_> {
         };
         self.fill(template, |writer, (name, _)| {
             match name {
-                b't' => writer.type_name(ty),
+                b't' => writer.push(&writer.type_text(ty)),
+                b'T' => writer.cast_to(ty),
                 b's' => writer.number(scale.into()),
                 _ => value(writer),
             }
@@ -89,22 +91,19 @@ impl Writer<'_> {
         })
     }
 
-    pub(super) fn type_name(&mut self, ty: Type) {
-        if let (Type::Array(element), true) = (ty, self.engine.can.arrays) {
-            self.type_name(*element);
-            return self.push("[]");
+    fn type_text(&self, ty: Type) -> Cow<'static, str> {
+        match (
+            ty,
+            ty.postgres_type().filter(|_| self.engine.can.named_types),
+        ) {
+            (Type::Array(element), _) if self.engine.can.arrays => {
+                format!("{}[]", self.type_text(*element)).into()
+            }
+            (_, Some(name)) => {
+                format!("\"{}\"", name.replace('"', "\"\"").replace('.', "\".\"")).into()
+            }
+            _ => (self.engine.spelling.type_name)(ty).into(),
         }
-        match self.native_type(ty) {
-            Some(name) => name.split('.').enumerate().for_each(|(at, part)| {
-                self.push(if at > 0 { "." } else { "" });
-                self.quoted(part);
-            }),
-            None => self.push((self.engine.spelling.type_name)(ty)),
-        }
-    }
-
-    pub(super) fn native_type(&self, ty: Type) -> Option<&'static str> {
-        ty.postgres_type().filter(|_| self.engine.can.named_types)
     }
 
     pub(super) fn call(
@@ -186,8 +185,8 @@ impl Writer<'_> {
         let parts = AggregateCall::of(node);
         let site = self.site(func, node, parts.as_ref(), adapt);
         self.refuse_hidden_repeat(func, &node.args)?;
-        let compares_arrays = self.compares_arrays_as_text(func.role, site.argument)?;
-        let surroundings = surroundings(func, &node.args, self.engine);
+        let compares_arrays = self.compares_arrays_as_text(func, site.argument)?;
+        let surroundings = surroundings(func, &node.args);
         let template = match self.written(func, node, site) {
             Written::As(template) => template,
             Written::Unchanged => {
@@ -199,7 +198,6 @@ impl Writer<'_> {
             return self.without_noise(func, node);
         }
         self.settings |= template.settings;
-        self.note(Constructs::JOIN_ON_BYTES, func == function::EXACT);
         let adapt = |position: u8| match func.role {
             _ if template.is_noisy => Adapt::KeepsNoise,
             Role::Matches(_) if !site.has_bound_pattern => Adapt::Nothing,
@@ -209,19 +207,7 @@ impl Writer<'_> {
             role => Adapt::for_argument(role, position),
         };
         let is_subquery = matches!(func.role, Role::Searches(_)) && !self.engine.can.arrays;
-        self.note(Constructs::JSON_SEARCH, is_subquery);
-        self.note(
-            Constructs::SUBQUERY_IN_AGGREGATE,
-            matches!(node.op, Op::Aggregate(_))
-                && node.args.iter().any(|arg| arg.has(Contents::SUBQUERY)),
-        );
-        self.note(
-            Constructs::FLOAT_TOTAL_IN_CTE,
-            self.tally.current.is_some()
-                && matches!(node.op, Op::Aggregate(_) | Op::Window(_))
-                && node.ty.is_float(),
-        );
-        self.searches += usize::from(is_subquery);
+
         self.bracketed_if(template.precedence < loosest, |writer| {
             writer.fill(
                 text.unwrap_or(template.text),
@@ -242,6 +228,7 @@ impl Writer<'_> {
                                 adapt(position),
                             ),
                             _ if compares_arrays => writer.array_as_text(argument, surroundings),
+                            b'a' => writer.expr(argument, Precedence::Or),
                             _ if is_subquery
                                 && sign == b'='
                                 && position == 1
@@ -262,13 +249,16 @@ impl Writer<'_> {
                             ),
                         }
                     }
-                    (b'a', _) => {
-                        writer.type_name(site.argument);
+                    (b'a' | b't', _) => {
+                        writer.push(&writer.type_text(if name == b'a' {
+                            site.argument
+                        } else {
+                            node.ty
+                        }));
                         Ok(())
                     }
-                    (b't', _) => {
-                        writer.type_name(node.ty);
-                        writer.drop_repeated_cast();
+                    (b'T', _) => {
+                        writer.cast_to(node.ty);
                         Ok(())
                     }
                     (b'e', _) => {
@@ -285,9 +275,7 @@ impl Writer<'_> {
                     _ => Err(Error::malformed()),
                 },
             )
-        })?;
-        self.searches -= usize::from(is_subquery);
-        Ok(())
+        })
     }
 
     /// A decimal that the engine computes as a float. There `25 * 1.1` is a little more than 27.5, and would
@@ -343,19 +331,14 @@ impl Writer<'_> {
             return false;
         }
         let fits = || {
-            self.known_value(text)
+            self.context
+                .known_value(text)
                 .is_none_or(|text| text.heap_size() <= self.engine.can.longest_pattern)
         };
         text.is_bound() && (matches!(pattern, Pattern::Like | Pattern::LikeIgnoringCase) || fits())
     }
 
     fn written(&self, func: Func, node: &Node, site: Site) -> Written {
-        if func.is_null_safe_comparison()
-            && let Some(form) =
-                null_safe_keys::safe_form(func, &node.args, self.context, self.engine)
-        {
-            return form;
-        }
         // `x = NULL` and `x <> NULL` are both NULL, but PostgreSQL's `transform_null_equals` turns the first into IS NULL.
         if func == function::EQ && node.args.iter().any(is_null_constant) {
             return function::NE.written(site);
@@ -364,13 +347,11 @@ impl Writer<'_> {
     }
 }
 
-#[inline]
 fn is_null_constant(expr: &Expr) -> bool {
     expr.as_node()
         .is_some_and(|node| matches!(node.op, Op::Null))
 }
 
-#[inline]
 fn loosest_for(sign: u8) -> Precedence {
     match sign {
         b'}' => Precedence::Or,
@@ -382,15 +363,9 @@ fn loosest_for(sign: u8) -> Precedence {
     }
 }
 
-#[inline]
-fn surroundings(func: Func, args: &[Expr], engine: &Engine) -> Surroundings {
+fn surroundings(func: Func, args: &[Expr]) -> Surroundings {
     let has_type = |arg: &Expr| !arg.is_bound() && !is_null_constant(arg);
     match func.role {
-        _ if null_if::types_first_argument_alone(func, engine)
-            && !args.first().is_some_and(has_type) =>
-        {
-            Surroundings::Alone
-        }
         Role::Compares(_) | Role::ComparesWithNulls(_) if args.iter().any(has_type) => {
             Surroundings::Compared
         }

@@ -1,63 +1,24 @@
 //! UPDATE and DELETE.
 
 use super::writer::{Qualifier, Writer};
-use crate::dialect::{Rereads, Writes};
-use crate::error::{Error, Result};
-use crate::plan::block::{Block, Nested};
+use crate::error::Result;
+use crate::plan::block::{Block, Joined, Relation};
 use crate::plan::function::template::Precedence;
-use crate::plan::query::table_columns;
+use crate::plan::lowered::TARGET;
 use crate::plan::write::Write;
-use crate::plan::{Constructs, Contents, Expr, Op, Settings, Usage, function};
-use crate::rewrite::TARGET;
-use crate::rewrite::workarounds::statements;
-
-/// How a statement finds its rows.
-///
-/// MariaDB's plain UPDATE and DELETE test `id IN (subquery)` on every row of the table, and lock them
-/// all. Only their multi-table forms can start from the subquery's rows.
-enum Form<'w> {
-    Plain,
-    /// The multi-table form with the conditions as they are, which leaves the choice to the planner.
-    MultiTable,
-    /// The condition at this position, `columns IN (subquery)`, becomes a join.
-    Join(usize, &'w [Expr], &'w Nested),
-}
 
 impl Writer<'_> {
-    pub(super) fn change(
-        &mut self,
-        write: &Write<Block>,
-        is_update: bool,
-        writes: Writes,
-    ) -> Result<()> {
-        let rereads = write.exprs().any(|expr| self.reads(expr, write.table));
-        if rereads && writes.rereads == Rereads::Refused {
-            return Err(self
-                .engine
-                .unsupported("a subquery on the table being written"));
+    pub(super) fn change(&mut self, write: &Write<Block>, is_update: bool) -> Result<()> {
+        let spelling = &self.engine.spelling;
+        self.with_in_subqueries = !spelling.with_precedes_write;
+        if spelling.with_precedes_write && !self.context.ctes.is_empty() {
+            self.ctes(&self.context.ctes_read_by(&write.blocks()))?;
         }
-        let hides_rereads = rereads && writes.rereads == Rereads::NeedDerivedTable;
-        self.hidden_table = hides_rereads.then_some(write.table);
-        self.with_in_subqueries = !self.engine.spelling.with_precedes_write;
-        if self.engine.spelling.with_precedes_write {
-            let mut blocks = Vec::new();
-            for expr in write.exprs() {
-                expr.each_block(&mut |block| blocks.push(block));
-            }
-            self.ctes(&self.context.ctes_read_by(&blocks))?;
-        }
-        // The multi-table forms have no RETURNING.
-        let form = if writes.subqueries_need_join && write.returning.is_empty() {
-            self.form(write, is_update || hides_rereads)
+        let has_alias = if is_update {
+            spelling.aliases_update
         } else {
-            Form::Plain
+            spelling.aliases_delete
         };
-        let form = match form {
-            Form::Plain if hides_rereads && !write.has_one_row() => Form::MultiTable,
-            form => form,
-        };
-        let has_alias = (is_update || self.engine.spelling.aliases_delete)
-            && statements::can_alias_written_table(self.engine);
         let target = if has_alias {
             Qualifier::Alias(self.take_alias())
         } else {
@@ -65,165 +26,68 @@ impl Writer<'_> {
         };
         self.qualify(TARGET, target);
 
-        self.note(Constructs::DELETE, !is_update);
-        self.push(if is_update { "UPDATE" } else { "DELETE" });
-        self.push(" ");
+        // MySQL writes `UPDATE t JOIN u ON .. SET ..` and `DELETE t FROM t JOIN u ON ..`. The others write `UPDATE t SET .. FROM u`.
+        let is_multi_table = spelling.joins_before_set && !write.from.is_empty();
+        self.push(if is_update { "UPDATE " } else { "DELETE " });
         if !is_update {
-            if !matches!(form, Form::Plain) {
+            if is_multi_table {
                 self.table_name(write.table);
                 self.push(" ");
             }
             self.push("FROM ");
         }
-        let filter = self.changed_table(write, &form, is_update)?;
+        if is_multi_table {
+            self.changed_tables(&write.from)?;
+        } else {
+            self.changed_tables(&[Joined::new(TARGET, Relation::Table(write.table))])?;
+        }
         if is_update {
             self.push(" SET ");
-            self.in_set = true;
-            self.assignments(write, writes, !matches!(form, Form::Plain))?;
-            self.in_set = false;
-            if rereads && writes.rereads == Rereads::NeedFrom {
-                self.clause("FROM (SELECT 1)");
-            }
+            self.assignments(write, is_multi_table)?;
         }
-        if filter.is_empty() && self.engine.spelling.write_needs_where {
-            return self.conditions("WHERE ", &[every_row(write)]);
+        if let (false, [_, others @ ..]) = (is_multi_table, write.from.as_slice()) {
+            self.clause("FROM ");
+            self.changed_tables(others)?;
         }
-        // The multi-table form finds all rows first as it is, and a joined subquery is read before any.
-        // A write of one row has changed nothing yet when its subqueries run.
-        let values = write.assignments.iter().map(|assigned| &assigned.value);
-        let mut read_late = values.chain(&filter);
-        if matches!(form, Form::MultiTable)
-            || hides_rereads
-            || !read_late.any(|expr| self.reads_unseen(expr, write.table))
-            || write.has_one_row()
-        {
-            return self.conditions("WHERE ", &filter);
-        }
-        self.show_reread(write.table, &filter)
+        self.conditions("WHERE ", &write.filter)
     }
 
-    /// With `may_reread`, the multi-table form may read its own table in its WHERE.
-    fn form<'w>(&self, write: &'w Write<Block>, may_reread: bool) -> Form<'w> {
-        if !write
-            .filter
+    fn changed_tables(&mut self, from: &[Joined]) -> Result<()> {
+        // An ON may name the entry that follows its subquery, so all aliases are known before any is written.
+        for joined in from
             .iter()
-            .any(|condition| condition.has(Contents::SUBQUERY))
-            || write.has_one_row()
+            .filter(|joined| matches!(joined.relation, Relation::Derived { .. }))
         {
-            return Form::Plain;
+            let alias = self.take_alias();
+            self.qualify(joined.scope, Qualifier::Alias(alias));
         }
-        // MariaDB's multi-table DELETE may read its own table only in its FROM.
-        let allows = |joined: Option<usize>| {
-            let mut in_where = write
-                .filter
-                .iter()
-                .enumerate()
-                .filter(|(at, _)| Some(*at) != joined);
-            may_reread || !in_where.any(|(_, condition)| self.reads(condition, write.table))
-        };
-        let mut can_join = false;
-        for (at, node) in write
-            .filter
-            .iter()
-            .enumerate()
-            .filter_map(|(at, condition)| Some((at, condition.as_node()?)))
-        {
-            let Op::Nested(usage @ (Usage::In { .. } | Usage::Exists), nested) = &node.op else {
-                continue;
-            };
-            can_join = true;
-            let is_uncorrelated = node.args.len() == usage.operands();
-            let of_columns =
-                !node.args.is_empty() && node.args.iter().all(|arg| arg.as_column().is_some());
-            // Left to itself, the planner may scan a small queue, and wait for another worker's rows.
-            let must_join = takes_locks(nested) || !allows(None);
-            let can_lead = may_reread
-                || self.context.ctes.is_empty()
-                || !statements::deleted_table_precedes_with(self.engine);
-            if is_uncorrelated
-                && of_columns
-                && must_join
-                && allows(Some(at))
-                && (can_lead || !takes_locks(nested))
-            {
-                return Form::Join(at, &node.args, nested);
+        for (at, joined) in from.iter().enumerate() {
+            match self.engine.spelling.ordered_join {
+                _ if at == 0 => {}
+                Some(ordered) if joined.is_ordered => self.clause(ordered),
+                _ if joined.on.is_some() => self.clause("JOIN "),
+                _ => self.push(", "),
+            }
+            match (&joined.relation, self.qualifier(joined.scope)) {
+                (Relation::Table(table), qualifier) => {
+                    self.table_name(table);
+                    if let Qualifier::Alias(alias) = qualifier {
+                        self.push(" AS ");
+                        self.alias(alias);
+                    }
+                }
+                (Relation::Derived { block, .. }, Qualifier::Alias(alias)) => {
+                    self.bracketed_if(true, |writer| writer.subquery_body(block, true))?;
+                    self.push(" ");
+                    self.alias(alias);
+                }
+                _ => self.relation(joined)?,
+            }
+            if let Some(on) = &joined.on {
+                self.push(" ON ");
+                self.condition(on, Precedence::Or)?;
             }
         }
-        if can_join && allows(None) {
-            Form::MultiTable
-        } else {
-            Form::Plain
-        }
+        Ok(())
     }
-
-    /// Writes the table and what the form joins to it, and gives the conditions that are left for the WHERE.
-    fn changed_table(
-        &mut self,
-        write: &Write<Block>,
-        form: &Form<'_>,
-        is_update: bool,
-    ) -> Result<Vec<Expr>> {
-        let mut filter = write.filter.clone();
-        // MySQL changes the first table of a join while it reads, so a subquery would see some rows changed. It finds all
-        // rows of a later table before it changes one. A plain `(SELECT 1)` would not count as the first.
-        if self.hidden_table.is_some() && !matches!(form, Form::Plain) {
-            self.push("(SELECT 1 UNION SELECT 1) one STRAIGHT_JOIN ");
-        }
-        let Form::Join(at, columns, nested) = *form else {
-            self.target_table(write);
-            if is_update && matches!(form, Form::MultiTable) && self.hidden_table.is_none() {
-                self.push(", (SELECT 1) ");
-                let alias = self.take_alias();
-                self.alias(alias);
-            }
-            return Ok(filter);
-        };
-        filter.remove(at);
-        self.constructs |= Constructs::NESTED_QUERIES;
-        let (block, subquery_leads) = (&nested.block, takes_locks(nested));
-        self.need(Settings::KEY_LOOKUPS, subquery_leads);
-        if !subquery_leads {
-            self.target_table(write);
-            self.clause("JOIN ");
-        }
-        self.push("(");
-        self.subquery_body(block, true)?;
-        self.push(") ");
-        let alias = self.take_alias();
-        self.alias(alias);
-        if subquery_leads {
-            self.clause("STRAIGHT_JOIN ");
-            self.target_table(write);
-        }
-        for (at, column) in columns.iter().enumerate() {
-            let output = block.outputs.get(at).ok_or_else(Error::malformed)?;
-            self.push(if at == 0 { " ON " } else { " AND " });
-            self.expr(column, Precedence::Sum)?;
-            self.push(" = ");
-            self.alias(alias);
-            self.push(".");
-            self.output_name(output.name, output.slot);
-        }
-        Ok(filter)
-    }
-
-    fn target_table(&mut self, write: &Write<Block>) {
-        self.table_name(write.table);
-        if let Qualifier::Alias(alias) = self.qualifier(TARGET) {
-            self.push(" AS ");
-            self.alias(alias);
-        }
-    }
-}
-
-fn takes_locks(subquery: &Nested) -> bool {
-    subquery.origin.query.lock.is_some()
-}
-
-/// A condition that every row meets. Doris wants one on a column, and may refuse a bare TRUE.
-fn every_row(write: &Write<Block>) -> Expr {
-    let either = |column| {
-        [function::IS_NULL, function::IS_NOT_NULL].map(|test| Expr::Column(column).test(test))
-    };
-    Expr::any(table_columns(write.table, TARGET).take(1).flat_map(either))
 }

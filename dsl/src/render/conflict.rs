@@ -3,14 +3,14 @@
 use super::writer::{Qualifier, Writer};
 use crate::dialect::{Upsert, Writes};
 use crate::error::{Error, Result};
+use crate::plan::Expr;
 use crate::plan::block::Block;
 use crate::plan::function::template::Precedence;
+use crate::plan::lowered::{NEW_ROW, TARGET};
 use crate::plan::query::table_columns;
 use crate::plan::write::{Conflict, Write};
-use crate::plan::{Contents, Expr};
-use crate::rewrite::{NEW_ROW, TARGET};
 use crate::schema::TableDef;
-use crate::types::{Filled, SqlValue};
+use crate::types::Filled;
 
 impl Writer<'_> {
     pub(super) fn upsert(
@@ -19,88 +19,35 @@ impl Writer<'_> {
         conflict: &Conflict,
         writes: Writes,
     ) -> Result<()> {
-        if writes.shows_work_half_done()
-            && (write
-                .assignments
-                .iter()
-                .map(|assignment| &assignment.value)
-                .chain(&write.filter))
-            .any(|value| self.reads(value, write.table))
-        {
-            return Err(self
-                .engine
-                .unsupported("a subquery on the table being written, in an upsert"));
+        if writes.upsert == Upsert::OnDuplicateKey {
+            self.clause("ON DUPLICATE KEY UPDATE ");
+            self.key_guard(write.table, conflict)?;
+            self.push(if write.assignments.is_empty() {
+                ""
+            } else {
+                ", "
+            });
+            return self.assignments(write, false);
         }
-        match writes.upsert {
-            Upsert::Missing => return Err(self.engine.unsupported("upserts")),
-            Upsert::OnConflict => {
-                self.clause("ON CONFLICT");
-                if !conflict.key.is_empty() {
-                    self.conflict_target(conflict, writes)?;
-                }
-                self.push(if write.assignments.is_empty() {
-                    " DO NOTHING"
-                } else {
-                    " DO UPDATE SET "
-                });
-            }
-            Upsert::OnDuplicateKey
-                if write.assignments.is_empty() && !write.returning.is_empty() =>
-            {
-                return Err(self.engine.unsupported(
-                    "`returning` after `do_nothing`, which would give skipped rows too",
-                ));
-            }
-            Upsert::OnDuplicateKey => {
-                self.clause("ON DUPLICATE KEY UPDATE ");
-                self.key_guard(write.table, conflict)?;
-                self.push(if write.assignments.is_empty() {
-                    ""
-                } else {
-                    ", "
-                });
-            }
+        self.clause("ON CONFLICT");
+        if !conflict.key.is_empty() {
+            self.conflict_target(conflict)?;
         }
-        self.assignments(write, writes, false)?;
-        if !write.filter.is_empty() && !write.assignments.is_empty() {
-            if writes.upsert != Upsert::OnConflict {
-                return Err(self.engine.unsupported("`only_if` in one statement"));
-            }
-            self.conditions("WHERE ", &write.filter)?;
+        if write.assignments.is_empty() {
+            self.push(" DO NOTHING");
+            return Ok(());
         }
-        if self.new_row_in_subquery {
-            return Err(self
-                .engine
-                .unsupported("a subquery that reads the new row of an upsert"));
-        }
-        Ok(())
+        self.push(" DO UPDATE SET ");
+        self.assignments(write, false)?;
+        self.conditions("WHERE ", &write.filter)
     }
 
-    /// Names an index as its definition does. The engine compares the two as they are written.
-    fn conflict_target(&mut self, conflict: &Conflict, writes: Writes) -> Result<()> {
-        let mut spelled_out = |part: &Expr| match part {
-            Expr::Value(SqlValue::Bool(true), _) => Some(Expr::all([])),
-            Expr::Value(SqlValue::Bool(false), _) => Some(Expr::any([])),
-            _ => None,
-        };
-        let [key, filter] = [&conflict.key, &conflict.filter].map(|parts| {
-            parts
-                .iter()
-                .map(|part| part.transform(Contents::BOUND, &mut spelled_out))
-                .collect::<Vec<_>>()
-        });
-        if !writes.binds_in_conflict
-            && key
-                .iter()
-                .chain(&filter)
-                .any(|part| part.has(Contents::BOUND))
-        {
-            return Err(self.engine.unsupported("a value in the key of `on_conflict` or in its `filter`; write that part with `raw`, as the index has it"));
-        }
+    /// Names an index as its definition does, with bare columns.
+    fn conflict_target(&mut self, Conflict { key, filter, .. }: &Conflict) -> Result<()> {
         let table = self.qualifier(TARGET);
         self.qualify(TARGET, Qualifier::Bare);
         self.push(" (");
-        self.separated(&key, |writer, part| {
+        self.separated(key, |writer, part| {
             writer.bracketed_if(part.as_column().is_none(), |writer| {
                 writer.expr(part, Precedence::Or)
             })
@@ -108,7 +55,7 @@ impl Writer<'_> {
         self.push(")");
         if !filter.is_empty() {
             self.push(" WHERE ");
-            self.expr(&Expr::all(filter), Precedence::Or)?;
+            self.expr(&Expr::all(filter.iter().cloned()), Precedence::Or)?;
         }
         self.qualify(TARGET, table);
         Ok(())

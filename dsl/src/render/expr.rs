@@ -3,24 +3,20 @@
 use super::outputs::Labels;
 use super::slot::{Adapt, Slot};
 use super::writer::{Qualifier, Writer};
-use super::{json, stored_forms};
 use crate::dialect::{Booleans, Surroundings, Upsert};
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Nested};
 use crate::plan::function::template::Precedence;
-use crate::plan::{Callee, ColumnRef, Constructs, Contents, Expr, Node, Op, Usage, function};
-use crate::rewrite::workarounds::{loose_text, names, null_if, subqueries};
-use crate::types::{SqlValue, Type};
+use crate::plan::{Callee, ColumnRef, Expr, Func, Node, Op, Usage, function};
+use crate::types::Type;
 
 impl Writer<'_> {
     /// `loosest` is the loosest operator that can stand here without brackets.
-    #[inline]
     pub(super) fn expr(&mut self, expr: &Expr, loosest: Precedence) -> Result<()> {
         self.operand(expr, loosest, Surroundings::Alone, Adapt::Nothing)
     }
 
     /// The whole of a WHERE or an ON.
-    #[inline]
     pub(super) fn condition(&mut self, expr: &Expr, loosest: Precedence) -> Result<()> {
         self.operand(expr, loosest, Surroundings::Alone, Adapt::Condition)
     }
@@ -87,7 +83,7 @@ impl Writer<'_> {
             .can
             .writes
             .is_some_and(|writes| writes.upsert == Upsert::OnDuplicateKey);
-        self.new_row_in_subquery |= is_function && self.nesting + self.searches > 0;
+
         self.push(if is_function { "VALUES(" } else { "excluded." });
         self.name(column.name);
         self.push(if is_function {
@@ -99,7 +95,6 @@ impl Writer<'_> {
         });
     }
 
-    #[inline]
     pub(super) fn bracketed_if(
         &mut self,
         needed: bool,
@@ -113,24 +108,6 @@ impl Writer<'_> {
             self.out.push(b')');
         }
         Ok(())
-    }
-
-    /// `IS NOT DISTINCT FROM` as a filter, in a form that PostgreSQL's indexes serve. It can be NULL where
-    /// the original is false, which a filter does not tell apart.
-    fn equal_or_both_null(
-        &mut self,
-        column: &Expr,
-        value: &Expr,
-        loosest: Precedence,
-    ) -> Result<()> {
-        let equal = || column.clone().compare(function::EQ, value.clone());
-        let is_null = |side: &Expr| side.clone().test(function::IS_NULL);
-        let test = match self.known_value(value) {
-            Some(SqlValue::Null) => is_null(column),
-            Some(_) => equal(),
-            None => equal().or(is_null(column).and(is_null(value))),
-        };
-        self.expr(&test, loosest)
     }
 
     fn node(
@@ -148,47 +125,12 @@ impl Writer<'_> {
         };
         match &node.op {
             Op::Call(func)
-                if *func == function::IS_NOT_DISTINCT
-                    && let (
-                        Adapt::Condition,
-                        [column @ Expr::Column(_), value] | [value, column @ Expr::Column(_)],
-                    ) = (adapt, node.args.as_slice())
-                    && value.is_bound()
-                    && !self.engine.can.indexes_null_safe_equality =>
-            {
-                self.equal_or_both_null(column, value, loosest)
-            }
-            Op::Call(func)
                 if *func == function::NOT
                     && let (Adapt::Condition, [Expr::Column(column)]) =
                         (adapt, node.args.as_slice())
                     && self.engine.can.booleans == Booleans::NumbersByRange =>
             {
                 self.is_false(column, loosest)
-            }
-            Op::Call(func)
-                if adapt == Adapt::Condition
-                    && self.engine.can.indexes_json
-                    && *func == function::EQ
-                    && let [left, right] = node.args.as_slice()
-                    && let Some(tests) = json::indexed_equality(left, right) =>
-            {
-                self.expr(&tests, loosest)
-            }
-            Op::Call(func)
-                if adapt == Adapt::Condition
-                    && self.engine.can.holds_any_type
-                    && let ranges @ [_, ..] =
-                        stored_forms::implied_ranges(func, &node.args).as_slice() =>
-            {
-                self.bracketed_if(Precedence::And < loosest, |writer| {
-                    writer.junction(" AND ", ranges, Precedence::And, Adapt::Nothing)?;
-                    writer.push(" AND ");
-                    writer.call(func, node, Precedence::And, adapt)
-                })
-            }
-            Op::Call(func) if let Some(case) = null_if::as_case(func, node, self.engine) => {
-                self.expr(&case, loosest)
             }
             Op::Call(func) => self.call(func, node, loosest, adapt),
             Op::CompareRows(func) => self.row_comparison(func, node, loosest),
@@ -229,18 +171,6 @@ impl Writer<'_> {
             }),
 
             Op::Nested(usage, nested) => {
-                let reads_text = |arg: &Expr| {
-                    arg.ty() == Type::Text || arg.any_column(&mut |column| column.ty == Type::Text)
-                };
-                self.constructs |= Constructs::NESTED_QUERIES;
-                self.note(
-                    Constructs::SUBQUERY_IN_EXISTS,
-                    *usage == Usage::Exists && nested.facts.contents.intersects(Contents::SUBQUERY),
-                );
-                self.note(
-                    Constructs::SUBQUERY_ON_OUTER_TEXT,
-                    node.args.iter().any(reads_text),
-                );
                 let operands = node.args.get(..usage.operands()).unwrap_or_default();
                 self.bracketed_if(
                     !operands.is_empty() && Precedence::Comparison < loosest,
@@ -301,50 +231,48 @@ impl Writer<'_> {
         Ok(())
     }
 
+    /// `(a, b) > (x, y)`.
+    fn row_comparison(&mut self, func: Func, node: &Node, loosest: Precedence) -> Result<()> {
+        let (function::Role::Compares(comparison), Some((left, right))) =
+            (func.role, node.args.split_at_checked(node.args.len() / 2))
+        else {
+            return Err(Error::malformed());
+        };
+        self.bracketed_if(Precedence::Comparison < loosest, |writer| {
+            writer.tuple(left, right)?;
+            writer.push(comparison.sign());
+            writer.tuple(right, left)
+        })
+    }
+
+    fn tuple(&mut self, values: &[Expr], others: &[Expr]) -> Result<()> {
+        self.bracketed_if(true, |writer| {
+            writer.separated(values.iter().zip(others), |writer, (value, other)| {
+                let surroundings = if other.is_bound() {
+                    Surroundings::Alone
+                } else {
+                    Surroundings::Compared
+                };
+                writer.operand(value, Precedence::Or, surroundings, Adapt::Nothing)
+            })
+        })
+    }
+
     fn subquery(&mut self, usage: Usage, operands: &[Expr], nested: &Nested) -> Result<()> {
-        self.note(
-            Constructs::TEXT_IN_GROUPS,
-            loose_text::may_copy_filter(operands, &nested.block),
-        );
         self.bracketed_if(operands.len() > 1, |writer| {
             writer.separated(operands, |writer, operand| {
-                if !subqueries::misses_negative_value(operand, writer.engine) {
-                    return writer.expr(operand, Precedence::Sum);
-                }
-                writer.push("CAST(");
-                writer.operand(
-                    operand,
-                    Precedence::Or,
-                    Surroundings::Stored,
-                    Adapt::Nothing,
-                )?;
-                writer.push(" AS ");
-                writer.type_name(operand.ty());
-                writer.push(")");
-                Ok(())
+                writer.expr(operand, Precedence::Sum)
             })
         })?;
-        let needs_nullif =
-            usage == Usage::Scalar && subqueries::hides_missing_row(&nested.block, self.engine);
         self.push(match usage {
-            _ if needs_nullif => "NULLIF((",
-            Usage::Exists => "EXISTS (",
-            Usage::In { .. } => " IN (",
-            Usage::EqRow { .. } => " = (",
-            Usage::Scalar | Usage::Lateral => "(",
+            Usage::Exists => "EXISTS ",
+            Usage::In { .. } => " IN ",
+            Usage::EqRow { .. } => " = ",
+            Usage::Scalar | Usage::Lateral => "",
         });
-        // An engine may name equal expressions alike, and then refuse them.
-        let needs_names = (usage == Usage::Exists && nested.block.outputs.len() > 1)
-            || names::sorts_only_named_outputs(&nested.block, self.engine);
-        match self
-            .hidden_table
-            .filter(|table| self.nesting == 0 && self.block_reads(&nested.block, table))
-        {
-            Some(_) => self.through_derived_table(&nested.block)?,
-            None => self.subquery_body(&nested.block, needs_names)?,
-        }
-        self.push(if needs_nullif { "), NULL)" } else { ")" });
-        Ok(())
+        self.bracketed_if(true, |writer| {
+            writer.subquery_body(&nested.block, nested.block.names_outputs)
+        })
     }
 
     pub(super) fn subquery_body(&mut self, block: &Block, needs_names: bool) -> Result<()> {

@@ -4,29 +4,21 @@ use super::outputs::Labels;
 use super::slot::Adapt;
 use super::writer::{Qualifier, Writer};
 use crate::error::Result;
-use crate::plan::block::{Block, Fence, Joined, Relation};
+use crate::plan::JoinKind;
+use crate::plan::block::{Block, Joined, Relation};
 use crate::plan::function::template::Precedence;
-use crate::plan::{Constructs, JoinKind};
-use crate::rewrite::workarounds::recursion;
 
 impl Writer<'_> {
     pub(super) fn joins(&mut self, from: &[Joined]) -> Result<()> {
         let Some((first, rest)) = from.split_first() else {
             return Ok(());
         };
-        // MySQL must be free to read the earlier rows of a recursion first.
-        let is_recursive = |joined: &Joined| {
-            let mut ctes = self.context.ctes.iter();
-            ctes.any(|cte| {
-                cte.recursive && matches!(joined.relation, Relation::Cte(id) if id == cte.id)
-            })
-        };
-        let keeps_order = self.context.keeps_join_order && !rest.iter().any(is_recursive);
         self.relation(first)?;
         for joined in rest {
             self.clause(match joined.kind {
                 JoinKind::Inner
-                    if keeps_order && let Some(ordered) = self.engine.spelling.ordered_join =>
+                    if joined.is_ordered
+                        && let Some(ordered) = self.engine.spelling.ordered_join =>
                 {
                     ordered
                 }
@@ -48,22 +40,20 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn relation(&mut self, joined: &Joined) -> Result<()> {
-        self.note(
-            Constructs::NESTED_QUERIES,
-            joined.relation.underlying_table().is_none(),
-        );
+    pub(super) fn relation(&mut self, joined: &Joined) -> Result<()> {
         match &joined.relation {
             Relation::Table(table) => self.table_name(table),
             Relation::Cte(id) => {
                 self.note_read(*id);
-                let is_wrapped = self.in_set
-                    && self.tally.current.is_none()
-                    && recursion::needs_subquery_in_set(*id, self.context, self.engine);
-                self.bracketed_if(is_wrapped, |writer| {
-                    writer.push(if is_wrapped { "SELECT * FROM " } else { "" });
-                    writer.cte_name(*id)
-                })?;
+                self.cte_name(*id)?;
+            }
+            Relation::OneRow { is_computed } => {
+                self.push(if *is_computed {
+                    "(SELECT 1 UNION SELECT 1) one"
+                } else {
+                    "(SELECT 1) one"
+                });
+                return Ok(());
             }
             Relation::Elements(array) => self.elements(array, Adapt::Nothing)?,
             Relation::Own(sql) => self.own_subquery(sql)?,
@@ -72,20 +62,14 @@ impl Writer<'_> {
             Relation::Derived { block, lateral } => {
                 self.push(if *lateral { "LATERAL " } else { "" });
                 self.subquery_in_from(
-                    |writer| {
-                        writer.block(block, Labels::Named(&block.outputs))?;
-                        writer.fence(Fence::Source(joined.scope))
-                    },
+                    |writer| writer.block(block, Labels::Named(&block.outputs)),
                     is_short(block),
                 )?;
             }
             Relation::Compound(op, operands) => {
                 let names = operands.first().map_or(&[][..], |first| &first.outputs);
                 self.subquery_in_from(
-                    |writer| {
-                        writer.compound(*op, operands, Labels::Named(names))?;
-                        writer.fence(Fence::Source(joined.scope))
-                    },
+                    |writer| writer.compound(*op, operands, Labels::Named(names)),
                     false,
                 )?;
             }

@@ -3,15 +3,16 @@
 use super::outputs::Labels;
 use super::slot::{Adapt, Slot};
 use super::writer::{Qualifier, Writer};
-use crate::dialect::{Rereads, Surroundings, Writes};
+use crate::dialect::{Surroundings, Writes};
 use crate::error::{Error, Result};
 use crate::plan::block::Block;
 use crate::plan::function::template::Precedence;
 use crate::plan::function::{self, Site, Written};
+use crate::plan::lowered::{NEW_ROW, TARGET};
 use crate::plan::write::{Conflict, Rows, ValueRows, Write};
-use crate::plan::{Constructs, Expr, Op};
-use crate::rewrite::{NEW_ROW, TARGET};
+use crate::plan::{Expr, Op};
 use crate::schema::TableDef;
+use crate::schema::model::{Column, ColumnDefault};
 use crate::types::{ColumnDef, Filled, PackedRun, StoredForm, Type};
 
 /// The rows of one INSERT, and how their values are bound.
@@ -23,34 +24,7 @@ pub(crate) struct RowLayout<'a> {
     pub(crate) as_arrays: bool,
 
     /// What the database says of each field's column, if it was asked.
-    pub(crate) live: &'a [LiveColumn],
-}
-
-#[derive(Debug, Clone, Default)]
-pub(crate) struct LiveColumn {
-    /// Quoted.
-    pub(crate) sql_type: Option<String>,
-    pub(crate) default: LiveDefault,
-}
-
-impl LiveColumn {
-    /// Whether its default is SQLite's clock. That has whole seconds, so a row would seem older than a time taken before it.
-    pub(crate) fn is_filled_with_time(&self, field: &ColumnDef) -> bool {
-        let is_clock = |sql: &str| {
-            ["CURRENT_TIMESTAMP", "DATETIME('now')"]
-                .iter()
-                .any(|clock| sql.eq_ignore_ascii_case(clock))
-        };
-        field.ty.is_timestamp() && matches!(&self.default, LiveDefault::Sql(sql) if is_clock(sql))
-    }
-}
-
-#[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) enum LiveDefault {
-    #[default]
-    Null,
-    Sql(String),
-    Unknown,
+    pub(crate) live: &'a [Column],
 }
 
 impl Writer<'_> {
@@ -98,8 +72,6 @@ impl Writer<'_> {
         }
         match rows {
             Rows::Query(block) => {
-                self.constructs |= Constructs::NESTED_QUERIES;
-                self.note_reread_in_source(block, write.table);
                 self.clause("");
                 self.with_in_subqueries = false;
                 self.with(block)?;
@@ -107,8 +79,6 @@ impl Writer<'_> {
                 self.with_in_subqueries = true;
             }
             Rows::Computed(row) => {
-                self.hidden_table =
-                    (writes.rereads == Rereads::NeedDerivedTable).then_some(write.table);
                 self.push(" VALUES (");
                 self.separated(row, |writer, value| {
                     writer.operand(value, Precedence::Or, Surroundings::Stored, Adapt::Nothing)
@@ -135,14 +105,6 @@ impl Writer<'_> {
                 self.push("SELECT FROM GENERATE_SERIES(1, ");
                 self.number(layout.count as u64);
                 self.push(")");
-            }
-            Rows::Values(rows)
-                if !rows.gaps.is_empty()
-                    && conflict.is_some_and(|conflict| conflict.updates_all) =>
-            {
-                return Err(self.engine.unsupported(
-                    "`do_update_all` in one statement, for forms that leave out different columns",
-                ));
             }
             Rows::Values(rows) if layout.as_arrays => {
                 self.arrays(write.table, columns, rows, layout.live)?
@@ -203,7 +165,6 @@ impl Writer<'_> {
     }
 
     /// Writes a value in the stored form of its column.
-    #[inline]
     fn stored(
         &mut self,
         table: &TableDef,
@@ -248,19 +209,19 @@ impl Writer<'_> {
         index: usize,
         table: &TableDef,
         at: usize,
-        live: &[LiveColumn],
+        live: &[Column],
     ) -> Result<()> {
         let value = |writer: &mut Self| {
             writer.stored(table, at, |writer| writer.inserted(Slot::Inserted(index)))
         };
         match live.get(at).map(|column| &column.default) {
-            Some(LiveDefault::Null) => value(self),
-            Some(LiveDefault::Sql(default)) => {
+            Some(None) => value(self),
+            Some(Some(ColumnDefault::Sql { expression: default, .. })) => {
                 self.push("CASE WHEN ");
                 self.inserted(Slot::IsAbsent(index))?;
                 self.push(" THEN (");
                 match table.columns.get(at).zip(live.get(at)) {
-                    Some((field, column)) if column.is_filled_with_time(field) => self.stamp(table, at)?,
+                    Some((field, column)) if field.ty.is_timestamp() && column.defaults_to_clock() => self.stamp(table, at)?,
                     _ => self.push(default),
                 }
                 self.push("\n) ELSE ");
@@ -268,7 +229,7 @@ impl Writer<'_> {
                 self.push(" END");
                 Ok(())
             }
-Some(LiveDefault::Unknown) | None => Err(self.engine.unsupported("`to_sql` for forms that leave out different columns, whose SQL holds the table's own defaults")),
+_ => Err(self.engine.unsupported("`to_sql` for forms that leave out different columns, whose SQL holds the table's own defaults")),
         }
     }
 
@@ -278,16 +239,14 @@ Some(LiveDefault::Unknown) | None => Err(self.engine.unsupported("`to_sql` for f
         table: &TableDef,
         columns: &[usize],
         ValueRows { gaps, stamped, .. }: &ValueRows,
-        live: &[LiveColumn],
+        live: &[Column],
     ) -> Result<()> {
-        let default_at = |place: usize| match live
-            .get(*columns.get(place).filter(|_| gaps.contains(&place))?)?
-        {
-            LiveColumn {
-                sql_type: Some(sql_type),
-                default: LiveDefault::Sql(default),
-            } => Some((default, sql_type)),
-            _ => None,
+        let default_at = |place: usize| {
+            let column = live.get(*columns.get(place).filter(|_| gaps.contains(&place))?)?;
+            let Some(ColumnDefault::Sql { expression, .. }) = &column.default else {
+                return None;
+            };
+            Some((expression, column.stored.cast.as_ref()?))
         };
         let fills = gaps.iter().any(|place| default_at(*place).is_some());
         self.clause("SELECT ");
@@ -306,11 +265,13 @@ Some(LiveDefault::Unknown) | None => Err(self.engine.unsupported("`to_sql` for f
         }
         self.separated(columns.iter().enumerate(), |writer, (place, at)| {
             let ty = table.columns.get(*at).ok_or_else(Error::malformed)?.ty;
-            let live_type = live.get(*at).and_then(|column| column.sql_type.as_deref());
+            let live_type = live
+                .get(*at)
+                .and_then(|column| column.stored.cast.as_deref());
             // Integers go as 64 bits, as in a one-row insert. The commonest narrower column gets its own
             // type, since a cast of any column makes the server copy every row.
             let sent = match (ty, live_type) {
-                (Type::I32, Some(r#"pg_catalog."int4""#)) => Type::I32,
+                (Type::I32, Some(r#""pg_catalog"."int4""#)) => Type::I32,
                 _ if ty.is_integer() => Type::I64,
                 _ => ty,
             };
@@ -347,7 +308,7 @@ Some(LiveDefault::Unknown) | None => Err(self.engine.unsupported("`to_sql` for f
             Type::Text | Type::Defined(_) | Type::Json | Type::Array(_) | Type::Rows => live_type,
             // A cast between the two kinds of timestamp would go through the session's zone.
             Type::Timestamp | Type::TimestampUtc
-                if live_type.is_some_and(|name| name.starts_with("pg_catalog.\"timestamp")) =>
+                if live_type.is_some_and(|name| name.starts_with(r#""pg_catalog"."timestamp"#)) =>
             {
                 live_type
             }

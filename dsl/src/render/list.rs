@@ -5,8 +5,7 @@ use super::writer::Writer;
 use crate::dialect::{Booleans, Lists, Surroundings};
 use crate::error::{Error, Result};
 use crate::plan::function::template::Precedence;
-use crate::plan::{ColumnRef, Constructs, Contents, Expr};
-use crate::rewrite::workarounds::subqueries;
+use crate::plan::{ColumnRef, Contents, Expr};
 use crate::types::{SqlValue, Type};
 
 impl Writer<'_> {
@@ -50,15 +49,12 @@ impl Writer<'_> {
         self.push(if negated { " NOT IN (" } else { " IN (" });
         let fits = values.is_some_and(|values| {
             self.slots.len() + values.len() <= self.engine.can.most_spelled_out
-                || subqueries::must_spell_out(sought, values.len(), self.engine)
         });
         match (list, values, self.engine.spelling.lists) {
-            (Some(list), _, Lists::Json(unpack)) if !fits => {
-                self.constructs |= Constructs::NESTED_QUERIES;
-                self.fill(unpack(list.ty()), |writer, _| {
+            (Some(list), _, Lists::Json(unpack)) if !fits => self
+                .fill(unpack(list.ty()), |writer, _| {
                     writer.bound(list, Surroundings::Stored, Adapt::JsonList)
-                })?
-            }
+                })?,
             (Some(list), Some(values), _) => self.separated(values.iter(), |writer, value| {
                 writer.value(value, list.ty(), Surroundings::Compared, Adapt::Nothing)
             })?,

@@ -1,4 +1,6 @@
-//! Lowered plans to text: one renderer for all dialects.
+//! Prints a finished statement as text, front to back. One renderer serves all dialects.
+//!
+//! It asks the engine only how to spell things. Whatever changes the form of a statement has happened in `rewrite`.
 
 mod array;
 mod block;
@@ -10,31 +12,25 @@ mod conflict;
 mod expr;
 mod from;
 mod insert;
-mod json;
 mod list;
 mod once;
 mod outputs;
 mod own_sql;
 mod page;
 mod pattern;
-mod rereads;
-mod row_comparison;
 pub(crate) mod slot;
-mod stored_forms;
 mod values;
 mod window;
 mod write;
 mod writer;
 
-use crate::dialect::Engine;
 use crate::error::Result;
-use crate::plan::block::{Block, Context};
-use crate::plan::write::Write;
-use crate::plan::{Constructs, Settings};
+use crate::plan::Settings;
+use crate::plan::lowered::{Body, Statement};
+use crate::rewrite::Target;
 use crate::types::{Scope, SqlValue};
-pub(crate) use insert::{LiveColumn, LiveDefault, RowLayout};
+pub(crate) use insert::RowLayout;
 use outputs::Labels;
-pub(crate) use own_sql::as_written;
 use slot::Slot;
 use writer::Writer;
 
@@ -45,7 +41,15 @@ pub struct Rendered {
     pub(crate) slots: Vec<Slot>,
     pub(crate) origin: Origin,
     pub(crate) settings: Settings,
-    pub(crate) constructs: Constructs,
+    /// The parts of the engine's optimizer to turn off for it.
+    pub(crate) turned_off: Vec<&'static str>,
+    /// It holds SQL that the user wrote, as a whole or as a part.
+    pub(crate) has_own_sql: bool,
+    /// It has a `SELECT *`.
+    pub(crate) selects_every_column: bool,
+    /// It names more than one table.
+    #[cfg_attr(not(feature = "tracing"), allow(dead_code))]
+    pub(crate) has_several_tables: bool,
     /// The first table that it names.
     #[cfg_attr(not(feature = "tracing"), allow(dead_code))]
     pub(crate) table: Option<&'static str>,
@@ -56,6 +60,8 @@ pub struct Rendered {
 pub(crate) enum Origin {
     #[default]
     Library,
+    /// The library, to create or to describe a table.
+    Definition,
     /// The library, behind an EXPLAIN, so the statement is not run.
     Explain,
     /// The user, through `raw_statement`. It may do anything.
@@ -81,28 +87,35 @@ pub(crate) struct Parameters<'a> {
     pub(crate) samples: &'a [SqlValue],
 }
 
-pub(crate) fn query(
-    block: &Block,
-    context: &Context,
-    engine: &'static Engine,
-    parameters: Parameters<'_>,
-) -> Result<Rendered> {
-    let mut writer = Writer::new(context, engine, parameters, 128 + 40 * block.outputs.len());
-    writer.fetched = Some(block);
-    writer.with(block)?;
-    writer.statement(block, Labels::Result)?;
-    writer.finish()
-}
-
 /// An insert of values reads them as its arguments, laid out as `rows` says.
-pub(crate) fn write(
-    write: &Write<Block>,
-    context: &Context,
-    engine: &'static Engine,
+pub(crate) fn statement(
+    statement: &Statement<'_>,
+    target: Target,
     parameters: Parameters<'_>,
     rows: RowLayout<'_>,
 ) -> Result<Rendered> {
-    let mut writer = Writer::new(context, engine, parameters, 256);
-    writer.write(write, rows)?;
-    writer.finish()
+    let capacity = if let Body::Query(block) = &statement.body {
+        128 + 40 * block.outputs.len()
+    } else {
+        256
+    };
+    let mut writer = Writer::new(&statement.context, target.engine, parameters, capacity);
+    let mut origin = Origin::Library;
+    match &statement.body {
+        Body::Query(block) => {
+            writer.fetched = Some(block);
+            writer.with(block)?;
+            writer.statement(block, Labels::Result)?;
+        }
+        Body::Write(write) => writer.write(write, rows)?,
+        Body::Raw(sql) => {
+            origin = if sql.columns.is_empty() {
+                Origin::RawStatement
+            } else {
+                Origin::RawQuery
+            };
+            writer.as_written(sql, target)?;
+        }
+    }
+    writer.finish(origin)
 }

@@ -3,13 +3,12 @@
 //! An emulation may repeat its operand, a rewrite may read a query twice, and some engines copy a CTE into
 //! each of its uses. Whatever the cause, the SQL then holds more calls than the user wrote, so we count them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::writer::Writer;
-use crate::dialect_name::Dialect::*;
 use crate::error::{Error, Result};
 use crate::plan::own_sql::CustomFunction;
-use crate::plan::{Constructs, Contents, Expr, Func, function};
+use crate::plan::{Contents, Expr, Func};
 
 /// A part of the statement: a CTE by its id, or the body.
 type Part = Option<usize>;
@@ -20,7 +19,6 @@ pub(super) struct Tally {
     calls: Vec<(Part, CustomFunction)>,
     /// Each read of a CTE, after the part that reads it.
     reads: Vec<(Part, usize)>,
-    read_ctes: BTreeSet<usize>,
 }
 
 impl Writer<'_> {
@@ -32,14 +30,11 @@ impl Writer<'_> {
 
     pub(super) fn note_read(&mut self, cte: usize) {
         if self.tally.current != Some(cte) {
-            let is_read_again = !self.tally.read_ctes.insert(cte);
-            self.note(Constructs::CTE_READ_TWICE, is_read_again);
             self.tally.reads.push((self.tally.current, cte));
         }
     }
 
     /// The engine itself turns these into two tests of the first argument.
-    #[inline]
     pub(super) fn refuse_hidden_repeat(&self, func: Func, args: &[Expr]) -> Result<()> {
         if self.context.volatile_calls.is_empty()
             || !args
@@ -48,13 +43,7 @@ impl Writer<'_> {
         {
             return Ok(());
         }
-        let repeats = match self.engine.dialect {
-            Postgres => func == function::BETWEEN,
-            MySql | MariaDb | Doris => func == function::NULL_IF,
-            DataFusion => func == function::BETWEEN || func == function::COALESCE,
-            Sqlite => false,
-        };
-        if repeats {
+        if (self.engine.can.repeats_first_argument)(func) {
             Err(self.computed_twice())
         } else {
             Ok(())

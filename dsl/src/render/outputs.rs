@@ -6,8 +6,7 @@ use crate::dialect::Surroundings;
 use crate::error::Result;
 use crate::plan::block::{Block, Output};
 use crate::plan::function::template::Precedence;
-use crate::plan::{ColumnRef, Constructs, Contents};
-use crate::rewrite::workarounds::names;
+use crate::plan::{ColumnRef, Contents};
 use crate::types::Name;
 
 /// What a block's outputs are called.
@@ -26,7 +25,7 @@ impl Writer<'_> {
     pub(super) fn outputs(&mut self, block: &Block, labels: Labels<'_>) -> Result<()> {
         let outputs = block.outputs.as_slice();
         if outputs.is_empty() {
-            self.constructs |= Constructs::EVERY_COLUMN;
+            self.selects_every_column = true;
             self.push(" *");
         }
         let (mut at, mut line, mut furthest) = (0, None, None);
@@ -108,7 +107,6 @@ impl Writer<'_> {
         }
     }
 
-    #[inline]
     pub(super) fn output_name(&mut self, name: &Name, slot: u32) {
         if name.is_none() {
             self.out.push(b'c');
@@ -129,7 +127,6 @@ impl Writer<'_> {
         }
     }
 
-    #[inline]
     fn column_label(&mut self, column: &ColumnRef) {
         self.push(" AS t");
         if let Qualifier::Alias(alias) = self.qualifier(column.scope) {
@@ -155,7 +152,7 @@ impl Writer<'_> {
             Some(column) if earlier.iter().all(|other| other.expr != output.expr) => {
                 self.column_label(column)
             }
-            _ if names::results_need_own_names(self.engine) => {
+            _ if self.engine.spelling.numbers_results => {
                 self.push(" AS result");
                 self.number(earlier.len() as u64);
             }

@@ -38,7 +38,6 @@ pub struct Inputs<'a> {
 }
 
 impl<'a> Inputs<'a> {
-    #[inline]
     pub(crate) fn new(arguments: &'a [SqlValue], inserted: PackedRun<'a>) -> Self {
         Self {
             arguments: Arguments::Given(arguments),
@@ -47,7 +46,6 @@ impl<'a> Inputs<'a> {
     }
 
     /// For any statement but an insert of values.
-    #[inline]
     pub(crate) fn of(arguments: &'a [SqlValue]) -> Self {
         Self::new(arguments, PackedRun::default())
     }
@@ -61,7 +59,6 @@ pub(crate) enum Arguments<'a> {
 }
 
 impl Default for Arguments<'_> {
-    #[inline]
     fn default() -> Self {
         Self::Given(&[])
     }
@@ -78,7 +75,6 @@ impl<'a> Arguments<'a> {
 }
 
 /// The value of each slot. Every use of the clock gets the same time.
-#[inline]
 pub(crate) fn values<'a>(
     slots: &'a [Slot],
     inputs: Inputs<'a>,
@@ -111,7 +107,6 @@ impl<'a> Iterator for SlotValues<'a> {
         })
     }
 
-    #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
         self.slots.size_hint()
     }
@@ -155,7 +150,6 @@ impl Slot {
         }
     }
 
-    #[inline]
     pub(crate) fn inserted_column<'a>(&self, inputs: Inputs<'a>) -> Option<InsertedColumn<'a>> {
         let Self::InsertedColumn { index, width, ty } = *self else {
             return None;
@@ -207,7 +201,6 @@ pub(crate) enum Adapt {
 }
 
 impl Adapt {
-    #[inline]
     pub(super) fn for_argument(role: Role, position: u8) -> Self {
         use Comparison::*;
         match (role, position) {

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::plan::block::Block;
 use crate::plan::call::FrameBound;
 use crate::plan::function::template::Precedence;
-use crate::plan::{AggregateCall, Contents, Expr, Settings, SortKey};
+use crate::plan::{AggregateCall, Contents, Expr, SortKey};
 
 /// A window without its frame.
 #[derive(Clone, PartialEq)]
@@ -85,11 +85,6 @@ impl Writer<'_> {
     }
 
     fn window_keys(&mut self, WindowKeys { partition, order }: &WindowKeys) -> Result<()> {
-        // Some engines partition by sorting.
-        self.need(
-            Settings::LONG_SORT_KEYS,
-            partition.iter().any(|key| key.ty().is_unbounded()),
-        );
         self.push(if partition.is_empty() {
             ""
         } else {

@@ -6,8 +6,9 @@ use super::window::WindowKeys;
 use super::{Origin, Parameters, Rendered};
 use crate::dialect::Engine;
 use crate::error::{Error, Result};
-use crate::plan::block::{Block, Context, Joined, Relation};
-use crate::plan::{ColumnRef, Constructs, Settings};
+use crate::plan::block::{Block, Joined, Relation};
+use crate::plan::lowered::Context;
+use crate::plan::{ColumnRef, Settings};
 use crate::schema::TableDef;
 use crate::types::definition::SHORT_NAME;
 use crate::types::{Name, Scope, Type};
@@ -32,7 +33,8 @@ pub(super) struct Writer<'a> {
     pub(super) out: Vec<u8>,
     pub(super) slots: Vec<Slot>,
     pub(super) settings: Settings,
-    pub(super) constructs: Constructs,
+    pub(super) selects_every_column: bool,
+    pub(super) has_own_sql: bool,
     pub(super) engine: &'static Engine,
     pub(super) context: &'a Context,
     pub(super) parameters: Parameters<'a>,
@@ -47,24 +49,15 @@ pub(super) struct Writer<'a> {
     pub(super) nesting: usize,
     /// The statement's WITH has no place before it, so each outermost subquery holds it.
     pub(super) with_in_subqueries: bool,
-    /// It is writing the SET of an UPDATE.
-    pub(super) in_set: bool,
-    /// `VALUES()` was written where it is not allowed.
-    pub(super) new_row_in_subquery: bool,
-    /// The table being written, if a subquery may read it only from inside a derived table.
-    pub(super) hidden_table: Option<&'static TableDef>,
     first_table: Option<&'static str>,
     /// The block whose rows go to the caller.
     pub(super) fetched: Option<&'a Block>,
-    /// The searches of an array or a document that enclose the current expression, where each is a subquery.
-    pub(super) searches: usize,
     pub(super) tally: Tally,
     /// Those that the current SELECT names in its WINDOW clause.
     pub(super) windows: Vec<WindowKeys>,
 }
 
 impl<'a> Writer<'a> {
-    #[inline]
     pub(super) fn new(
         context: &'a Context,
         engine: &'static Engine,
@@ -74,8 +67,9 @@ impl<'a> Writer<'a> {
         Self {
             out: Vec::with_capacity(capacity),
             slots: Vec::new(),
-            settings: Settings::empty(),
-            constructs: Constructs::empty(),
+            settings: context.settings,
+            selects_every_column: false,
+            has_own_sql: false,
             engine,
             context,
             parameters,
@@ -85,21 +79,14 @@ impl<'a> Writer<'a> {
             indent: Some(0),
             nesting: 0,
             with_in_subqueries: false,
-            in_set: false,
-            new_row_in_subquery: false,
-            hidden_table: None,
             first_table: None,
             fetched: None,
-            searches: 0,
             tally: Tally::default(),
             windows: Vec::new(),
         }
     }
 
-    #[inline]
-    pub(super) fn finish(mut self) -> Result<Rendered> {
-        self.note(Constructs::TWO_TABLES, self.next_alias >= 2);
-        self.note(Constructs::THREE_TABLES, self.next_alias >= 3);
+    pub(super) fn finish(self, origin: Origin) -> Result<Rendered> {
         if !self.context.volatile_calls.is_empty() {
             self.check_tally()?;
         }
@@ -112,14 +99,16 @@ impl<'a> Writer<'a> {
         Ok(Rendered {
             text: String::from_utf8(self.out).map_err(|_| Error::malformed())?,
             slots: self.slots,
-            origin: Origin::Library,
+            origin,
             settings: self.settings,
-            constructs: self.constructs,
+            turned_off: self.context.turned_off.clone(),
+            selects_every_column: self.selects_every_column,
+            has_own_sql: self.has_own_sql,
+            has_several_tables: self.next_alias >= 2,
             table: self.first_table,
         })
     }
 
-    #[inline]
     pub(super) fn check_length(&self) -> Result<()> {
         if self.out.len() > MAX_TEXT {
             Err(Error::LimitExceeded {
@@ -131,12 +120,10 @@ impl<'a> Writer<'a> {
         }
     }
 
-    #[inline]
     pub(super) fn push(&mut self, text: &str) {
         self.out.extend_from_slice(text.as_bytes());
     }
 
-    #[inline]
     pub(super) fn number(&mut self, number: u64) {
         if number >= 10 {
             self.long_number(number / 10);
@@ -162,7 +149,6 @@ impl<'a> Writer<'a> {
         self.push(keyword);
     }
 
-    #[inline]
     pub(super) fn separated<T>(
         &mut self,
         items: impl IntoIterator<Item = T>,
@@ -181,24 +167,7 @@ impl<'a> Writer<'a> {
         self.quoted(name.text);
     }
 
-    /// Notes what the statement needs from its session.
-    #[inline]
-    pub(super) fn need(&mut self, settings: Settings, is_needed: bool) {
-        if is_needed {
-            self.settings |= settings;
-        }
-    }
-
-    /// Notes a form of SQL that the statement has.
-    #[inline]
-    pub(super) fn note(&mut self, constructs: Constructs, is_there: bool) {
-        if is_there {
-            self.constructs |= constructs;
-        }
-    }
-
     /// A source's alias, if it is a single digit.
-    #[inline]
     pub(super) fn alias_digit(&self, scope: Scope) -> Option<u8> {
         if let Qualifier::Alias(alias @ 0..=9) = self.qualifier(scope) {
             Some(b'0' + alias as u8)
@@ -257,10 +226,6 @@ impl<'a> Writer<'a> {
 
     pub(super) fn table_name(&mut self, table: &TableDef) {
         self.first_table.get_or_insert(table.name);
-        if self.engine.can.timestamps_follow_session {
-            self.need(Settings::UTC, table.has_timestamps());
-            self.need(Settings::LARGE_DOCUMENTS, table.has_documents());
-        }
         if let Some(schema) = table.schema {
             self.quoted(schema);
             self.out.push(b'.');
@@ -273,7 +238,6 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    #[inline]
     pub(super) fn qualifier(&self, scope: Scope) -> Qualifier {
         self.qualifiers
             .get(scope.0 as usize)
@@ -290,7 +254,6 @@ impl<'a> Writer<'a> {
         }
     }
 
-    #[inline]
     pub(super) fn alias(&mut self, alias: u32) {
         self.out.push(b't');
         self.number(alias.into());
@@ -308,7 +271,10 @@ impl<'a> Writer<'a> {
 
     /// Numbers tables in order of appearance. A subquery takes the alias of its first table.
     pub(super) fn assign_aliases(&mut self, from: &[Joined]) {
-        for joined in from {
+        for joined in from
+            .iter()
+            .filter(|joined| !matches!(joined.relation, Relation::OneRow { .. }))
+        {
             let alias = self.peek_alias();
             match &joined.relation {
                 Relation::Bracketed(inner) => self.assign_aliases(inner),

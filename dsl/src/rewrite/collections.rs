@@ -2,7 +2,8 @@
 
 use crate::dialect::{Correlation, Engine};
 use crate::error::Result;
-use crate::plan::block::{Block, Context, Relation, each_joined};
+use crate::plan::block::{Block, Relation, each_joined};
+use crate::plan::lowered::Statement;
 use crate::plan::walk::Walk;
 use crate::plan::write::Write;
 use crate::plan::{
@@ -10,7 +11,11 @@ use crate::plan::{
 };
 use crate::types::{Name, Scope, Type};
 
-pub(super) fn arrange(query: &Query, engine: &Engine) -> Query {
+pub(super) fn arrange(written: &mut super::written::Written, engine: &Engine) -> Result<()> {
+    written.change_query(|query| Ok(arranged(query, engine)))
+}
+
+fn arranged(query: &Query, engine: &Engine) -> Query {
     Walk::new(Contents::COLLECTION, &|query, step| match step {
         Step::Page(page) if page.per_last == 0 && query.has(Contents::COLLECTION) => {
             let row = postpone_subqueries(query);
@@ -165,63 +170,51 @@ fn join_before_correlating(query: &mut Query, join: Step) {
 }
 
 /// A collection is JSON on some engines and an array on another, so they would not compare it alike.
-pub(super) fn refuse_misuse<'a>(blocks: impl IntoIterator<Item = &'a Block>) -> Result<()> {
-    let mut is_misused = false;
-    for block in blocks {
-        block.each_block(&mut |block| {
-            let keys = block
-                .order
-                .iter()
-                .map(|key| &key.expr)
-                .chain(block.group.iter().flatten());
-            is_misused |= keys.into_iter().any(is_list) || (block.distinct && gives_list(block));
-            block.each_expr(|expr| is_misused |= misuses(expr));
-            each_joined(&block.from, &mut |joined| {
-                if let Relation::Compound(op, operands) = &joined.relation {
-                    let lists = |operand: &'a Block| {
-                        operand.outputs.iter().map(|output| is_list(&output.expr))
-                    };
-                    is_misused |= operands.iter().any(gives_list)
-                        && (*op != SetOp::UnionAll
-                            || !operands
-                                .iter()
-                                .zip(operands.iter().skip(1))
-                                .all(|(a, b)| lists(a).eq(lists(b))));
-                }
-            });
+pub(super) fn refuse_misuse(statement: &mut Statement<'_>, _: &Engine) -> Result<()> {
+    let mut is_misused = statement.write().is_some_and(stores_list);
+    for block in statement.blocks() {
+        let keys = block
+            .order
+            .iter()
+            .map(|key| &key.expr)
+            .chain(block.group.iter().flatten());
+        is_misused |= keys.into_iter().any(is_list) || (block.distinct && gives_list(block));
+        block.each_expr(|expr| is_misused |= misuses(expr));
+        each_joined(&block.from, &mut |joined| {
+            if let Relation::Compound(op, operands) = &joined.relation {
+                let lists = |operand: &Block| -> Vec<_> {
+                    operand
+                        .outputs
+                        .iter()
+                        .map(|output| is_list(&output.expr))
+                        .collect()
+                };
+                is_misused |= operands.iter().any(gives_list)
+                    && (*op != SetOp::UnionAll
+                        || !operands
+                            .iter()
+                            .zip(operands.iter().skip(1))
+                            .all(|(a, b)| lists(a) == lists(b)));
+            }
         });
     }
-    refuse_if(is_misused)
-}
-
-/// Nor is it in the form in which an array is stored, so a write can only return one.
-pub(super) fn refuse_misuse_in_write(write: &Write<Block>, context: &Context) -> Result<()> {
-    let mut blocks: Vec<_> = context
-        .ctes
-        .iter()
-        .map(|cte| &cte.block)
-        .chain(write.source())
-        .collect();
-    write
-        .exprs()
-        .for_each(|expr| expr.each_block(&mut |block| blocks.push(block)));
-    let returned = write
-        .returning
-        .iter()
-        .filter(|item| is_list(&item.expr))
-        .count();
-    let stores = write.exprs().filter(|expr| is_list(expr)).count() > returned
-        || write.source().is_some_and(gives_list);
-    refuse_if(stores || write.exprs().any(misuses))?;
-    refuse_misuse(blocks)
-}
-
-fn refuse_if(is_misused: bool) -> Result<()> {
     if is_misused {
         Err(Problem::UsedCollection.into())
     } else {
         Ok(())
     }
+}
+
+/// A write may return a collection, and do nothing else with one.
+fn stores_list(write: &Write<Block>) -> bool {
+    let returned = write
+        .returning
+        .iter()
+        .filter(|item| is_list(&item.expr))
+        .count();
+    write.exprs().filter(|expr| is_list(expr)).count() > returned
+        || write.source().is_some_and(gives_list)
+        || write.exprs().any(misuses)
 }
 
 fn is_list(value: &Expr) -> bool {

@@ -5,11 +5,20 @@
 
 use std::collections::BTreeMap;
 
+use crate::dialect::Engine;
 use crate::error::{Error, Result};
-use crate::plan::block::{Block, Context, Relation, each_joined};
+use crate::plan::block::{Block, Relation, each_joined};
+use crate::plan::lowered::Statement;
 
-/// `blocks` are all blocks of the statement outside its CTEs.
-pub(super) fn check(blocks: &[&Block], context: &Context, max: usize) -> Result<()> {
+pub(super) fn check(statement: &mut Statement<'_>, engine: &Engine) -> Result<()> {
+    let context = &statement.context;
+    let Some(max) = engine
+        .can
+        .most_expanded_tables
+        .filter(|_| !context.ctes.is_empty())
+    else {
+        return Ok(());
+    };
     let mut sizes = BTreeMap::new();
     for cte in &context.ctes {
         let mut size = 0_usize;
@@ -17,7 +26,8 @@ pub(super) fn check(blocks: &[&Block], context: &Context, max: usize) -> Result<
             .each_block(&mut |block| size = size.saturating_add(tables_read(block, &sizes)));
         sizes.insert(cte.id, size);
     }
-    let total = blocks
+    let total = statement
+        .own_blocks()
         .iter()
         .map(|block| tables_read(block, &sizes))
         .fold(0, usize::saturating_add);

@@ -43,6 +43,32 @@ pub enum OnDelete {
     Restrict,
     Cascade,
     SetNull,
+    /// Only a catalog reports it.
+    SetDefault,
+}
+
+impl OnDelete {
+    pub(crate) fn sql(self) -> &'static str {
+        match self {
+            Self::NoAction => "NO ACTION",
+            Self::Restrict => "RESTRICT",
+            Self::Cascade => "CASCADE",
+            Self::SetNull => "SET NULL",
+            Self::SetDefault => "SET DEFAULT",
+        }
+    }
+
+    pub(crate) fn named(sql: &str) -> Option<Self> {
+        [
+            Self::NoAction,
+            Self::Restrict,
+            Self::Cascade,
+            Self::SetNull,
+            Self::SetDefault,
+        ]
+        .into_iter()
+        .find(|action| action.sql() == sql)
+    }
 }
 
 /// A value that a constant cannot hold: two tables may refer to each other, and no `const fn` encodes a value.

@@ -1,14 +1,15 @@
-//! CREATE TABLE, and the quoted names of tables and types.
+//! CREATE TABLE. What differs between the engines is in the file `ddl.rs` of each engine's folder.
 
-use super::TableDef;
 use super::catalog::Catalog;
-use super::constraint::{DefaultValue, range};
-use super::keys::{Keys, inherited_type};
-use super::literal::postgres_string;
+use super::constraint::range;
+use super::defaults;
+use super::keys::Keys;
+use super::model::{Column, ColumnDefault, Fill, IndexKind, Table};
 use super::sql_type::{find_keyword, has_default, split_at_keyword};
 use crate::dialect_name::Dialect;
 use crate::error::{Error, Result};
-use crate::types::{ColumnDef, Filled, SqlValue, StoredForm, Type};
+use crate::types::{SqlValue, StoredForm, Type};
+use crate::words::quoted;
 
 /// How an engine declares and describes its tables.
 #[derive(Debug, Clone, Copy)]
@@ -16,13 +17,19 @@ pub(crate) struct Tables {
     pub(crate) catalog: &'static Catalog,
     /// A column's type, given whether it is part of a key, an index or a reference.
     pub(crate) column_type: fn(Type, bool) -> &'static str,
-    /// A value as it follows DEFAULT.
+    /// Whether that column can hold integers that a field of this type cannot.
+    pub(crate) is_wider: fn(Type) -> bool,
+    /// A value as it follows DEFAULT. No engine takes a placeholder there, so this is the one value that we write into SQL.
     pub(crate) literal: fn(&SqlValue) -> String,
     pub(crate) keys: Keys,
     /// A rollback undoes CREATE TABLE. If not, that statement commits the open transaction.
     pub(crate) ddl_rolls_back: bool,
     /// What makes the database fill a column, given whether it is the whole primary key.
     pub(crate) generated: fn(Type, bool) -> Option<&'static str>,
+    /// The same for a column in a declared stored form, if the engine has those.
+    pub(crate) generated_in_form: Option<fn(StoredForm, Type) -> Option<String>>,
+    /// A query that tells whether the type with this quoted name is missing, if a type's `postgres_type` applies.
+    pub(crate) type_is_missing: Option<&'static str>,
     /// What follows the list of columns.
     pub(crate) options: &'static str,
     /// REFERENCES can follow a column's type. If not, it is refused or ignored there.
@@ -33,9 +40,6 @@ pub(crate) struct Tables {
     pub(crate) system_columns: &'static [&'static str],
 }
 
-/// Gives a value as the engine is sent it, or refuses it.
-pub(crate) type Fit<'a> = &'a dyn Fn(&SqlValue) -> Result<SqlValue>;
-
 /// The statements that create a table, in their order.
 pub(crate) struct Creation {
     /// For each native enum, its quoted name and the statement that creates it.
@@ -44,40 +48,35 @@ pub(crate) struct Creation {
     pub(crate) indexes: Vec<String>,
 }
 
-/// Writes one engine's DDL.
-#[derive(Clone, Copy)]
-pub(crate) struct Ddl {
-    pub(crate) dialect: Dialect,
-    pub(crate) quote: char,
-    /// A type's `postgres_type` applies.
-    pub(crate) has_named_types: bool,
-    pub(crate) tables: Tables,
+/// Gives a value as an engine is sent it, or refuses it.
+pub(crate) trait Fit: Sync {
+    fn fitted(&self, value: &SqlValue) -> Result<SqlValue>;
 }
 
-impl Ddl {
-    pub(super) fn quoted(self, name: &str) -> String {
-        let quote = self.quote;
-        format!(
-            "{quote}{}{quote}",
-            name.replace(quote, &format!("{quote}{quote}"))
-        )
+/// Writes one engine's DDL.
+#[derive(Clone, Copy)]
+pub(crate) struct Ddl<'a> {
+    pub(crate) dialect: Dialect,
+    pub(crate) quote: char,
+    pub(crate) tables: &'a Tables,
+    pub(crate) values: &'a dyn Fit,
+}
+
+impl Ddl<'_> {
+    pub(crate) fn quoted(self, name: &str) -> String {
+        quoted(name, self.quote)
     }
 
-    pub(crate) fn path<'a>(self, parts: impl Iterator<Item = &'a str>) -> String {
-        parts
-            .map(|part| self.quoted(part))
+    pub(crate) fn path(self, schema: Option<&str>, name: &str) -> String {
+        schema.map_or(String::new(), |schema| self.quoted(schema) + ".") + &self.quoted(name)
+    }
+
+    pub(crate) fn list<'n>(self, names: impl IntoIterator<Item = &'n str>) -> String {
+        names
+            .into_iter()
+            .map(|name| self.quoted(name))
             .collect::<Vec<_>>()
-            .join(".")
-    }
-
-    pub(crate) fn table_name(self, table: &TableDef) -> String {
-        self.path(table.schema.into_iter().chain([table.name]))
-    }
-
-    fn named_type(self, ty: Type) -> Option<String> {
-        ty.postgres_type()
-            .filter(|_| self.has_named_types)
-            .map(|name| self.path(name.split('.')))
+            .join(", ")
     }
 
     pub(super) fn unsupported(self, feature: &'static str) -> Error {
@@ -87,53 +86,36 @@ impl Ddl {
         }
     }
 
-    /// `current_schema` is the answer to [`Self::current_schema_query`].
-    pub(crate) fn creation(
-        self,
-        table: &TableDef,
-        current_schema: Option<&str>,
-        fit: Fit<'_>,
-    ) -> Result<Creation> {
-        let key: Vec<_> = table
-            .columns
-            .iter()
-            .filter(|column| column.primary_key)
-            .map(|column| self.quoted(column.name.text))
-            .collect();
-        let is_system = |column: &ColumnDef| {
-            column.filled == Filled::Computed
-                && self.tables.system_columns.contains(&column.name.text)
+    /// `current_schema` is where a parent without a schema is, if the engine [must be told](Self::needs_current_schema).
+    pub(crate) fn creation(self, table: &Table, current_schema: Option<&str>) -> Result<Creation> {
+        let is_system = |column: &Column| {
+            matches!(column.fill, Fill::Computed(_))
+                && self.tables.system_columns.contains(&column.name.as_str())
         };
-        let columns = || {
-            table
-                .columns
-                .iter()
-                .enumerate()
-                .filter(|(_, column)| !is_system(column))
-        };
+        let columns = || table.columns.iter().filter(|column| !is_system(column));
         let mut parts = columns()
-            .map(|(at, column)| self.column(table, at, column.primary_key && key.len() == 1, fit))
+            .map(|column| self.column(table, column))
             .collect::<Result<Vec<_>>>()?;
-        for (_, column) in columns().filter(|_| !self.tables.inline_references) {
-            let (_, reference) =
-                split_at_keyword(column.sql_type.unwrap_or_default(), "REFERENCES");
+        for column in columns().filter(|_| !self.tables.inline_references) {
+            let (_, reference) = split_at_keyword(&column.sql_type, "REFERENCES");
             if !reference.is_empty() {
                 parts.push(format!(
                     "FOREIGN KEY ({}) {reference}",
-                    self.quoted(column.name.text)
+                    self.quoted(&column.name)
                 ));
             }
-        }
-        if !key.is_empty() {
-            parts.push(format!("PRIMARY KEY ({})", key.join(", ")));
         }
         let keys = self.keys(table, current_schema)?;
         parts.extend(keys.inside);
         Ok(Creation {
-            enums: self.create_enums(table),
+            enums: table
+                .columns
+                .iter()
+                .filter_map(|column| self.create_enum(column))
+                .collect(),
             table: format!(
                 "CREATE TABLE {} ({}){}",
-                self.table_name(table),
+                self.path(table.schema.as_deref(), &table.name),
                 parts.join(", "),
                 self.tables.options
             ),
@@ -141,64 +123,44 @@ impl Ddl {
         })
     }
 
-    fn column(
-        self,
-        table: &TableDef,
-        at: usize,
-        is_whole_key: bool,
-        fit: Fit<'_>,
-    ) -> Result<String> {
-        let column = table.columns.get(at).ok_or_else(Error::malformed)?;
-        let (mut given, mut check) = (column.sql_type.unwrap_or_default(), "");
+    fn column(self, table: &Table, column: &Column) -> Result<String> {
+        let (mut given, mut check) = (column.sql_type.as_str(), "");
         if !self.tables.inline_references {
             // MariaDB takes no NOT NULL after a CHECK or a REFERENCES, and MySQL ignores a REFERENCES here.
             given = split_at_keyword(given, "REFERENCES").0;
             (given, check) = split_at_keyword(given, "CHECK");
         }
-        let sql_type = match column.sql_type {
-            Some(_) => given.to_owned(),
-            None if let Some(stored) = self.form(column).stored_type() => {
-                (self.tables.column_type)(stored, false).to_owned()
-            }
-            None if self.tables.keys == Keys::MySql
-                && let Some(parents) = inherited_type(table, at) =>
-            {
-                parents.to_owned()
-            }
-            None => {
-                self.named_type(column.ty.element()).unwrap_or_else(|| {
-                    (self.tables.column_type)(column.ty, table.is_indexed(at)).to_owned()
-                }) + if self.has_named_types && column.ty.is_list() {
-                    "[]"
-                } else {
-                    ""
-                }
-            }
-        };
         let has_expression = find_keyword(given, "AS").is_some();
-        let is_not_null = !column.nullable && (self.tables.computed_not_null || !has_expression);
-        let default = table
-            .default_of(at)
-            .map(|default| self.default(column, default, is_whole_key, fit))
-            .transpose()?;
-        let generated = self.generated(column, is_whole_key);
-        let fill = match column.filled {
-            _ if let Some(default) = &default => default,
-            Filled::Given => "",
-            _ if has_expression || has_default(given) => "",
-            Filled::Generated | Filled::Updated => generated.as_deref().or(column.nullable.then_some("")).ok_or_else(|| {
+        let generated = self.generated(column, table.primary_key() == [&column.name]);
+        let fill = match column.fill {
+            _ if column.default.is_some() => self.default(column, generated)?,
+            Fill::Never => String::new(),
+            _ if has_expression || has_default(given) => String::new(),
+            Fill::Computed(_) => return Err(self.unsupported("creating a `computed` column with no expression; give it a `sql_type` such as `INTEGER GENERATED ALWAYS AS (..) STORED`")),
+            _ => generated.or((!column.not_null).then(String::new)).ok_or_else(|| {
                 self.unsupported("creating a `generated` column of this type; give it a `sql_type` with a DEFAULT")
             })?,
-            Filled::Computed => return Err(self.unsupported("creating a `computed` column with no expression; give it a `sql_type` such as `INTEGER GENERATED ALWAYS AS (..) STORED`")),
         };
+        let is_unique = (table.indexes.iter()).any(|index| {
+            index.name.is_empty()
+                && index.kind == IndexKind::Unique
+                && index.names().eq([column.name.as_str()])
+        });
         let when = |wanted: bool, text| if wanted { text } else { "" };
         Ok([
-            &self.quoted(column.name.text),
+            &self.quoted(&column.name),
             " ",
-            &sql_type,
-            when(is_not_null, " NOT NULL"),
-            fill,
-            when(column.unique, " UNIQUE"),
+            &if column.sql_type.is_empty() {
+                self.implied_type(table, column)
+            } else {
+                given.to_owned()
+            },
+            when(
+                column.not_null && (self.tables.computed_not_null || !has_expression),
+                " NOT NULL",
+            ),
+            &fill,
+            when(is_unique, " UNIQUE"),
             when(!check.is_empty(), " "),
             check,
             &self.range_check(column).unwrap_or_default(),
@@ -206,99 +168,111 @@ impl Ddl {
         .concat())
     }
 
-    fn form(self, column: &ColumnDef) -> StoredForm {
-        if self.dialect == Dialect::Sqlite {
-            column.form
-        } else {
-            StoredForm::Own
+    /// The type of a column whose field has no `sql_type`.
+    fn implied_type(self, table: &Table, column: &Column) -> String {
+        let of_engine =
+            |ty| (self.tables.column_type)(ty, table.is_indexed(&column.name)).to_owned();
+        match (
+            &column.holds,
+            self.form(column).stored_type(),
+            &column.inherited_type,
+        ) {
+            (_, Some(stored), _) => of_engine(stored),
+            (.., Some(parents)) if matches!(self.tables.keys, Keys::MySql(_)) => parents.clone(),
+            (Some(holds), ..) if self.tables.type_is_missing.is_some() => {
+                self.named_type(column)
+                    .unwrap_or_else(|| of_engine(holds.element.ty()))
+                    + if holds.is_array { "[]" } else { "" }
+            }
+            _ => of_engine(column.ty()),
         }
     }
 
-    /// A default as its column stores it.
-    fn stored(self, value: SqlValue, column: &ColumnDef) -> Result<SqlValue> {
-        match self.form(column) {
-            StoredForm::Own => Ok(value),
-            form => form.store_value(&value).ok_or_else(Error::malformed),
-        }
+    fn named_type(self, column: &Column) -> Option<String> {
+        let name = self
+            .tables
+            .type_is_missing
+            .and(column.own_type()?.postgres_type.as_ref())?;
+        Some(
+            name.split('.')
+                .map(|part| self.quoted(part))
+                .collect::<Vec<_>>()
+                .join("."),
+        )
+    }
+
+    fn create_enum(self, column: &Column) -> Option<(String, String)> {
+        let (name, labels) = (self.named_type(column)?, &column.own_type()?.labels);
+        let labels: Vec<_> = labels
+            .iter()
+            .map(|label| (self.tables.literal)(&SqlValue::Text(label.clone())))
+            .collect();
+        let statement = format!("CREATE TYPE {name} AS ENUM ({})", labels.join(", "));
+        (!labels.is_empty()).then_some((name, statement))
+    }
+
+    pub(super) fn form(self, column: &Column) -> StoredForm {
+        self.tables
+            .generated_in_form
+            .map_or(StoredForm::Own, |_| column.form)
     }
 
     /// What makes the database fill a column.
-    fn generated(self, column: &ColumnDef, is_whole_key: bool) -> Option<String> {
-        let usual = |ty| (self.tables.generated)(ty, is_whole_key);
-        let expression = |ty| usual(ty)?.strip_prefix(" DEFAULT ");
-        let sql = match self.form(column) {
-            StoredForm::Own => return usual(column.ty).map(str::to_owned),
-            _ if column.ty == Type::Date => return None,
-            StoredForm::UnixSeconds => "UNIXEPOCH()".to_owned(),
-            StoredForm::UnixMillis => {
-                "CAST(ROUND(UNIXEPOCH('subsec') * 1000) AS INTEGER)".to_owned()
+    fn generated(self, column: &Column, is_whole_key: bool) -> Option<String> {
+        match self.form(column) {
+            StoredForm::Own => {
+                (self.tables.generated)(column.ty(), is_whole_key).map(str::to_owned)
             }
-            StoredForm::JulianDay => "JULIANDAY()".to_owned(),
-            StoredForm::Mixed => "DATETIME('now')".to_owned(),
-            StoredForm::Rfc3339 => "STRFTIME('%Y-%m-%dT%H:%M:%f+00:00')".to_owned(),
-            StoredForm::Rfc3339Z => "STRFTIME('%Y-%m-%dT%H:%M:%fZ')".to_owned(),
-            StoredForm::Iso8601 => "STRFTIME('%Y-%m-%dT%H:%M:%f')".to_owned(),
-            StoredForm::WithOffset => "STRFTIME('%Y-%m-%d %H:%M:%f+00:00')".to_owned(),
-            StoredForm::Bytes => expression(Type::UuidBytes)?.to_owned(),
-            StoredForm::Text => expression(Type::Uuid)?.to_owned(),
-            StoredForm::Uppercase => format!("UPPER{}", expression(Type::Uuid)?),
-            StoredForm::Hex => format!("LOWER(HEX{})", expression(Type::UuidBytes)?),
-        };
-        Some(format!(" DEFAULT ({sql})"))
+            form => self.tables.generated_in_form?(form, column.ty()),
+        }
     }
 
     /// Where a column can hold more than its field, one update such as `n - 1` could make the table unreadable.
-    fn range_check(self, column: &ColumnDef) -> Option<String> {
-        let is_narrower = match self.dialect {
-            Dialect::Sqlite => column.ty != Type::I64,
-            Dialect::Postgres => !matches!(column.ty, Type::I16 | Type::I32 | Type::I64),
-            _ => false,
-        };
-        let (least, most) =
-            range(column.ty).filter(|_| is_narrower && column.sql_type.is_none())?;
-        let (name, most) = (self.quoted(column.name.text), most.min(i64::MAX.into()));
+    fn range_check(self, column: &Column) -> Option<String> {
+        let (least, most) = range(column.ty())
+            .filter(|_| (self.tables.is_wider)(column.ty()) && column.sql_type.is_empty())?;
+        let (name, most) = (self.quoted(&column.name), most.min(i64::MAX.into()));
         Some(format!(" CHECK ({name} BETWEEN {least} AND {most})"))
     }
 
+    /// What an insert would bind for a field's default. A bare `default` has no value.
+    pub(super) fn default_value(self, column: &Column) -> Result<Option<SqlValue>> {
+        let value = match &column.default {
+            Some(ColumnDefault::Value(value)) => value.clone(),
+            Some(ColumnDefault::Written(text)) => {
+                defaults::parse(text, column.ty()).ok_or_else(|| {
+                    Error::invalid(format!(
+                        "the default {text:?} is no value of the field `{}`; correct it",
+                        column.field
+                    ))
+                })?
+            }
+            _ => return Ok(None),
+        };
+        self.values.fitted(&value).map(Some)
+    }
+
     /// The clause for a field's `default`.
-    fn default(
-        self,
-        column: &ColumnDef,
-        default: &DefaultValue,
-        is_whole_key: bool,
-        fit: Fit<'_>,
-    ) -> Result<String> {
-        let field = column.field;
-        match (default.value(column)?, column.sql_type.is_some_and(has_default)) {
-            (Some(value), false) => Ok(format!(" DEFAULT {}", (self.tables.literal)(&self.stored(fit(&value)?, column)?))),
+    fn default(self, column: &Column, generated: Option<String>) -> Result<String> {
+        let field = &column.field;
+        match (self.default_value(column)?, has_default(&column.sql_type)) {
+            (Some(value), false) => {
+                let stored = match self.form(column) {
+                    StoredForm::Own => value,
+                    form => form.store_value(&value).ok_or_else(Error::malformed)?,
+                };
+                Ok(format!(" DEFAULT {}", (self.tables.literal)(&stored)))
+            }
             (Some(_), true) => Err(Error::invalid(format!(
                 "the field `{field}` has one default in `default = ..` and another in its `sql_type`; remove one, or write a bare `default`"
             ))),
             (None, true) => Ok(String::new()),
             // A counter is no default that a plain integer would want.
-            (None, false) => self.generated(column, is_whole_key)
-                .filter(|_| !column.ty.is_integer() || column.filled == Filled::Generated)
-                .ok_or_else(|| Error::invalid(format!(
+            (None, false) => generated.filter(|_| !column.ty().is_integer() || column.fill == Fill::Generated).ok_or_else(|| {
+                Error::invalid(format!(
                     "`create_table` does not know the default of the field `{field}`; write `default = ..`, or give it a `sql_type` with a DEFAULT"
-                ))),
+                ))
+            }),
         }
-    }
-
-    fn create_enums(self, table: &TableDef) -> Vec<(String, String)> {
-        let create = |column: &ColumnDef| {
-            let (Type::Defined(definition), Some(name)) =
-                (column.ty.element(), self.named_type(column.ty.element()))
-            else {
-                return None;
-            };
-            let labels: Vec<_> = definition
-                .labels?
-                .iter()
-                .map(|label| postgres_string(label))
-                .collect();
-            let statement = format!("CREATE TYPE {name} AS ENUM ({})", labels.join(", "));
-            Some((name, statement))
-        };
-        table.columns.iter().filter_map(create).collect()
     }
 }

@@ -1,28 +1,9 @@
 //! The value of a field's `default`, and whether a live column has the same one.
 
-use super::constraint::DefaultValue;
 use super::literal::Literal;
-use crate::error::{Error, Result};
+use super::model::Column;
 use crate::types::sql_type::Codec;
-use crate::types::{Cell, ColumnDef, SqlValue, Type};
-
-impl DefaultValue {
-    /// What an insert would bind for the same value. A bare `default` has none.
-    pub(super) fn value(&self, column: &ColumnDef) -> Result<Option<SqlValue>> {
-        Ok(Some(match self {
-            Self::Unknown => return Ok(None),
-            Self::Bool(value) => SqlValue::Bool(*value),
-            Self::EmptyArray => SqlValue::Array([].into()),
-            Self::Constant(value) => value.0(),
-            Self::Number(text) | Self::Text(text) => parse(text, column.ty).ok_or_else(|| {
-                Error::invalid(format!(
-                    "the default {text:?} is no value of the field `{}`; correct it",
-                    column.field
-                ))
-            })?,
-        }))
-    }
-}
+use crate::types::{Cell, SqlValue, Type};
 
 pub(crate) fn parse(text: &str, ty: Type) -> Option<SqlValue> {
     match ty {
@@ -69,7 +50,7 @@ pub(crate) fn parse(text: &str, ty: Type) -> Option<SqlValue> {
 /// An engine may rewrite or round a default, so whatever is in doubt passes.
 pub(super) fn differs(
     declared: &SqlValue,
-    field: &ColumnDef,
+    field: &Column,
     live: &Literal,
     live_type: &str,
 ) -> bool {
@@ -77,13 +58,8 @@ pub(super) fn differs(
 }
 
 /// Whether the two are equal, if that can be told.
-fn compare(
-    declared: &SqlValue,
-    field: &ColumnDef,
-    live: &Literal,
-    live_type: &str,
-) -> Option<bool> {
-    let ty = field.ty;
+fn compare(declared: &SqlValue, field: &Column, live: &Literal, live_type: &str) -> Option<bool> {
+    let ty = field.ty();
     let text = match (live, declared) {
         (Literal::Bytes(live), SqlValue::Bytes(declared)) => return Some(live == declared),
         (_, SqlValue::Bytes(_)) => return None,
@@ -92,7 +68,7 @@ fn compare(
         _ => return None,
     };
     // A type such as `DECIMAL(10, 2)` or `DATETIME` rounds the fraction of the default that it is given.
-    let may_be_rounded = field.sql_type.is_some() && declared.to_text().contains('.');
+    let may_be_rounded = !field.sql_type.is_empty() && declared.to_text().contains('.');
     match (ty, declared) {
         (_, SqlValue::Bool(declared)) => Some(match text.as_str() {
             "true" => *declared,
@@ -129,7 +105,7 @@ fn compare(
             // The catalog may show only 6 digits of a FLOAT, and 15 of a DOUBLE.
             let error = if ty == Type::F32 { 1e-5 } else { 1e-14 };
             let live = text.parse::<f64>().ok().filter(|_| declared.is_finite())?;
-            let has_scale = field.sql_type.is_some_and(|given| given.contains(','));
+            let has_scale = field.sql_type.contains(',');
             (!has_scale).then_some((live - declared).abs() <= declared.abs() * error)
         }
         #[cfg(feature = "rust_decimal")]

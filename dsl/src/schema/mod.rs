@@ -1,15 +1,18 @@
-//! Tables: as a struct defines one, as the database has it, how the two differ, and CREATE TABLE.
+//! Tables: as a struct declares one, as the database has it, how the two differ, and CREATE TABLE.
+//!
+//! `table` and `constraint` hold what the derive writes. Everything else works on the one description in `model`.
 
 pub(crate) mod catalog;
 pub(crate) mod constraint;
 pub(crate) mod ddl;
+pub(crate) mod declared;
 pub(crate) mod defaults;
+pub(crate) mod definition;
 mod differences;
-mod differences_in_constraints;
 pub(crate) mod keys;
 pub(crate) mod literal;
-pub(crate) mod live;
-pub(crate) mod sql_type;
+pub(crate) mod model;
+mod sql_type;
 mod table;
 
 pub use table::TableDef;

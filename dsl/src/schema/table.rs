@@ -15,7 +15,6 @@ pub struct TableDef {
 
 impl TableDef {
     /// Whether `SELECT *` is sure to give every field's column.
-    #[inline]
     pub(crate) fn allows_star(&self) -> bool {
         let is_system =
             |column: &ColumnDef| !column.name.is_plain && column.name.may_be_system_column();
@@ -35,26 +34,16 @@ impl TableDef {
 
     /// The positions of each set of columns that identifies a row, the primary key first.
     pub(crate) fn keys(&self) -> Vec<Vec<usize>> {
-        let primary = self.primary_key();
-        let unique = self
-            .positions(|column| column.unique)
-            .into_iter()
-            .map(|at| vec![at]);
-        std::iter::once(primary)
-            .filter(|key| !key.is_empty())
-            .chain(unique)
-            .chain(
-                self.constraints
-                    .iter()
-                    .filter_map(|constraint| match constraint {
-                        Constraint::Index {
-                            columns,
-                            is_unique: true,
-                        } => Some(columns.to_vec()),
-                        _ => None,
-                    }),
-            )
-            .collect()
+        let mut keys = vec![self.primary_key()];
+        keys.retain(|key| !key.is_empty());
+        let unique = self.positions(|column| column.unique);
+        keys.extend(unique.into_iter().map(|at| vec![at]));
+        for constraint in self.constraints {
+            if let Constraint::Index { columns, is_unique } = constraint {
+                keys.extend(is_unique.then(|| columns.to_vec()));
+            }
+        }
+        keys
     }
 
     /// The default that a field declares.
@@ -81,34 +70,6 @@ impl TableDef {
             .iter()
             .filter_map(|at| Some(self.columns.get(*at)?.name.text))
             .collect()
-    }
-
-    /// Each reference's columns and parent.
-    pub(super) fn references(
-        &self,
-    ) -> impl Iterator<Item = (&'static [usize], &'static Self)> + use<> {
-        self.constraints
-            .iter()
-            .filter_map(|constraint| match constraint {
-                Constraint::Reference {
-                    columns, parent, ..
-                } => Some((*columns, parent.0())),
-                _ => None,
-            })
-    }
-
-    /// Whether a column is part of any key, index or reference.
-    pub(super) fn is_indexed(&self, at: usize) -> bool {
-        let holds = |constraint: &Constraint| match constraint {
-            Constraint::Index { columns, .. } | Constraint::Reference { columns, .. } => {
-                columns.contains(&at)
-            }
-            Constraint::Default { .. } => false,
-        };
-        self.columns
-            .get(at)
-            .is_some_and(|column| column.primary_key || column.unique)
-            || self.constraints.iter().any(holds)
     }
 
     pub(crate) fn positions(&self, wanted: impl Fn(&ColumnDef) -> bool) -> Vec<usize> {

@@ -90,12 +90,7 @@ fn read<T>(
 pub(crate) fn elements(cell: Cell<'_>, ty: Type, each: EachElement<'_>) -> Result<(), Mismatch> {
     match cell {
         Cell::Array(bytes, format) => (format.elements)(bytes, &mut |cell| each(cell)),
-        #[cfg(any(
-            feature = "sqlite-system",
-            feature = "postgres",
-            feature = "mysql",
-            feature = "datafusion"
-        ))]
+        #[cfg(feature = "_driver")]
         Cell::Text(json) | Cell::Bytes(json) => super::json_list::elements(json, ty, each),
         _ => Err(Mismatch::Type),
     }

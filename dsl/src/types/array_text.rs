@@ -5,7 +5,8 @@ use std::fmt::Write;
 use super::SqlValue;
 use super::value::write_hex;
 
-/// It is the stored form of an array where the engine has none, so it never changes.
+/// It is the stored form of an array where the engine has none, so it never changes. Stored arrays are compared as text,
+/// and `serde_json` would escape a line break in another way.
 pub(crate) fn json_array(values: &[SqlValue]) -> String {
     let mut out = String::from("[");
     for (at, value) in values.iter().enumerate() {

@@ -10,7 +10,6 @@ builtin!(f64, F64);
 builtin!(
     String,
     Text,
-    #[inline]
     fn __as_text(&self) -> Option<&str> {
         Some(self)
     }
@@ -55,13 +54,13 @@ macro_rules! integers {
 
         impl Codec for $rust {
             #[inline]
-            fn encode(self) -> SqlValue {
+fn encode(self) -> SqlValue {
                 let wide = i128::from(self);
                 i64::try_from(wide).map_or(SqlValue::UInt(wide as u64), SqlValue::Int)
             }
 
             #[inline]
-            fn decode(cell: Cell<'_>) -> Result<Self, Mismatch> {
+fn decode(cell: Cell<'_>) -> Result<Self, Mismatch> {
                 let wide = match cell {
                     Cell::Int(value) => value.into(),
                     _ => whole(cell)?,
@@ -74,12 +73,10 @@ macro_rules! integers {
 integers!(i8 => I8, i16 => I16, i32 => I32, i64 => I64, u8 => U8, u16 => U16, u32 => U32, u64 => U64);
 
 impl Codec for bool {
-    #[inline]
     fn encode(self) -> SqlValue {
         SqlValue::Bool(self)
     }
 
-    #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, Mismatch> {
         match cell {
             Cell::Bool(value) => Ok(value),
@@ -89,12 +86,10 @@ impl Codec for bool {
 }
 
 impl Codec for f64 {
-    #[inline]
     fn encode(self) -> SqlValue {
         SqlValue::Float(self)
     }
 
-    #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, Mismatch> {
         match cell {
             Cell::Float(value) => Ok(value),
@@ -109,12 +104,10 @@ impl Codec for f64 {
 }
 
 impl Codec for f32 {
-    #[inline]
     fn encode(self) -> SqlValue {
         SqlValue::Float(self.into())
     }
 
-    #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, Mismatch> {
         let wide = f64::decode(cell)?;
         let narrow = wide as f32;
@@ -127,24 +120,20 @@ impl Codec for f32 {
 }
 
 impl Codec for String {
-    #[inline]
     fn encode(self) -> SqlValue {
         SqlValue::Text(self)
     }
 
-    #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, Mismatch> {
         cell.text().map(str::to_owned)
     }
 }
 
 impl Codec for Vec<u8> {
-    #[inline]
     fn encode(self) -> SqlValue {
         SqlValue::Bytes(self)
     }
 
-    #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, Mismatch> {
         match cell {
             Cell::Bytes(bytes) | Cell::Text(bytes) => Ok(bytes.to_vec()),

@@ -61,7 +61,6 @@ pub enum Mismatch {
 }
 
 impl<'a> Cell<'a> {
-    #[inline]
     pub(crate) fn text(self) -> Result<&'a str, Mismatch> {
         match self {
             Self::Text(bytes) => std::str::from_utf8(bytes).map_err(|_| Mismatch::Format),

@@ -20,7 +20,6 @@ impl Scope {
     /// The values that the enclosing subquery captured.
     pub(crate) const OUTER: Self = Self(u64::MAX - 1);
 
-    #[inline]
     pub(crate) fn fresh() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(1);
         Self(NEXT.fetch_add(1, Ordering::Relaxed))
@@ -74,7 +73,6 @@ impl Witnesses {
 }
 
 impl<T> Column<T> {
-    #[inline]
     pub(super) fn untyped(self) -> Column<()> {
         Column {
             scope: self.scope,
@@ -95,7 +93,6 @@ pub struct Cursor {
 }
 
 impl Cursor {
-    #[inline]
     pub(crate) fn new(scope: Scope) -> Self {
         Self {
             scope,
@@ -104,7 +101,6 @@ impl Cursor {
         }
     }
 
-    #[inline]
     pub(super) fn column<T>(&mut self, name: &'static Name) -> Column<T> {
         let index = self.index;
         self.index += 1;
@@ -118,13 +114,11 @@ impl Cursor {
     }
 
     /// The next column, named after a struct's field.
-    #[inline]
     pub fn field<T>(&mut self, fields: &'static [ColumnDef], at: usize) -> Column<T> {
         self.column(fields.get(at).map_or(Name::NONE, |field| &field.name))
     }
 
     /// The columns of a row that is a struct's field.
-    #[inline]
     pub fn nested<R: Row, N: Nullness>(
         &mut self,
         fields: &'static [ColumnDef],

@@ -39,7 +39,6 @@ pub trait StandsFor<F>: Row {
 }
 
 impl<R: Row> StandsFor<R> for R {
-    #[inline]
     fn into_field(self) -> R {
         self
     }
@@ -62,19 +61,16 @@ pub trait Stores<F> {
     fn encode_field(field: &F) -> SqlValue;
 
     /// The same without a copy, if it is text that can be borrowed.
-    #[inline]
     fn borrow_text(_: &F) -> Option<&str> {
         None
     }
 }
 
 impl<V: Value> Stores<V> for V {
-    #[inline]
     fn encode_field(field: &V) -> SqlValue {
         field.to_value()
     }
 
-    #[inline]
     fn borrow_text(field: &V) -> Option<&str> {
         field.__borrowed_text()
     }
@@ -99,7 +95,6 @@ pub trait Wraps<F>: SqlType + StandsFor<F> {
 }
 
 impl<T: SqlType> Wraps<T> for T {
-    #[inline]
     fn content_to_repr(content: &T) -> T::Repr {
         content.to_repr()
     }

@@ -1,25 +1,18 @@
 //! Reads a JSON array, which is how a list comes from an engine that has no arrays.
 //!
-//! A general JSON reader would pass each number through a float. This one is told each element's SQL
-//! type, and so keeps every digit of a decimal or a 64-bit integer.
+//! A general reader would pass each number through a float. We take each element's own text, and read that by its SQL type, which
+//! keeps every digit of a decimal or a 64-bit integer.
 
 use std::borrow::Cow;
+use std::fmt;
 
-use hifijson::num::LexWrite as _;
-use hifijson::str::{Lex as _, LexAlloc as _};
-use hifijson::token::Lex as _;
-use hifijson::{Expect, Read as _, SliceLexer};
+use serde::de::{DeserializeSeed, Deserializer, Error, SeqAccess, Visitor};
+use serde_json::value::RawValue;
 
 use super::cell::{EachElement, Mismatch};
 use super::row::Described;
 use super::rows::EachRow;
 use super::{Cell, Type};
-
-impl From<Expect> for Mismatch {
-    fn from(_: Expect) -> Self {
-        Self::Elements
-    }
-}
 
 /// One element, which owns whatever had to be unescaped.
 enum Element<'a> {
@@ -38,84 +31,103 @@ impl Element<'_> {
     }
 }
 
+/// Gathers the items of an array, or those of each array in it, end to end.
+struct Items<'a, 'v> {
+    found: &'v mut Vec<&'a RawValue>,
+    /// How many items each inner array must have, if the items are arrays.
+    width: Option<usize>,
+}
+
+impl<'a> DeserializeSeed<'a> for Items<'a, '_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'a>>(self, json: D) -> Result<(), D::Error> {
+        json.deserialize_seq(self)
+    }
+}
+
+impl<'a> Visitor<'a> for Items<'a, '_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an array")
+    }
+
+    fn visit_seq<A: SeqAccess<'a>>(self, mut items: A) -> Result<(), A::Error> {
+        let Some(width) = self.width else {
+            while let Some(item) = items.next_element()? {
+                self.found.push(item);
+            }
+            return Ok(());
+        };
+        let mut end = self.found.len();
+        while items
+            .next_element_seed(Items {
+                found: self.found,
+                width: None,
+            })?
+            .is_some()
+        {
+            end += width;
+            if self.found.len() != end {
+                return Err(A::Error::custom("a row of another width"));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn items(json: &[u8], width: Option<usize>) -> Result<Vec<&RawValue>, Mismatch> {
+    let mut reader =
+        serde_json::Deserializer::from_str(str::from_utf8(json).map_err(|_| Mismatch::Elements)?);
+    let mut found = Vec::with_capacity((json.len() / 4).min(1024));
+    let read = Items {
+        found: &mut found,
+        width,
+    }
+    .deserialize(&mut reader);
+    read.and_then(|()| reader.end())
+        .map(|()| found)
+        .map_err(|_| Mismatch::Elements)
+}
+
 pub(super) fn elements(json: &[u8], ty: Type, each: EachElement<'_>) -> Result<(), Mismatch> {
-    SliceLexer::new(json).exactly_one(SliceLexer::ws_peek, |next, lexer| {
-        array(next, lexer, |next, lexer| {
-            each(element(next, lexer, ty)?.cell())
-        })
-    })
+    items(json, None)?
+        .into_iter()
+        .try_for_each(|json| each(element(json, ty).ok_or(Mismatch::Elements)?.cell()))
 }
 
 /// Reads an array of arrays, each of which holds these columns.
 pub(super) fn rows(json: &[u8], columns: &[Described], each: EachRow<'_>) -> Result<(), Mismatch> {
-    /// A row of up to so many columns is handed over without an allocation.
-    const NARROW: usize = 12;
-    let mut row = Vec::with_capacity(columns.len());
-    SliceLexer::new(json).exactly_one(SliceLexer::ws_peek, |next, lexer| {
-        array(next, lexer, |next, lexer| {
-            row.clear();
-            array(next, lexer, |next, lexer| {
-                let column = columns.get(row.len()).ok_or(Mismatch::Elements)?;
-                element(next, lexer, column.ty).map(|element| row.push(element))
-            })?;
-            let cells = row.iter().map(Element::cell);
-            match [Cell::Null; NARROW].get_mut(..row.len()) {
-                Some(narrow) => {
-                    narrow
-                        .iter_mut()
-                        .zip(cells)
-                        .for_each(|(place, cell)| *place = cell);
-                    each(narrow)
-                }
-                None => each(&cells.collect::<Vec<_>>()),
-            }
-        })
-    })
-}
-
-fn array<'a>(
-    next: u8,
-    lexer: &mut SliceLexer<'a>,
-    each: impl FnMut(u8, &mut SliceLexer<'a>) -> Result<(), Mismatch>,
-) -> Result<(), Mismatch> {
-    if next != b'[' {
-        return Err(Mismatch::Elements);
+    let items = items(json, Some(columns.len()))?;
+    let mut elements = Vec::with_capacity(items.len());
+    for (json, column) in items.into_iter().zip(columns.iter().cycle()) {
+        elements.push(element(json, column.ty).ok_or(Mismatch::Elements)?);
     }
-    lexer.discarded().seq(b']', SliceLexer::ws_peek, each)
+    let cells: Vec<_> = elements.iter().map(Element::cell).collect();
+    cells.chunks(columns.len().max(1)).try_for_each(each)
 }
 
-fn element<'a>(next: u8, lexer: &mut SliceLexer<'a>, ty: Type) -> Result<Element<'a>, Mismatch> {
-    Ok(Element::Borrowed(match next {
-        b'"' => {
-            let text = lexer
-                .discarded()
-                .str_string()
-                .map_err(|_| Mismatch::Elements)?;
-            return string(text, ty).ok_or(Mismatch::Elements);
+fn element(json: &RawValue, ty: Type) -> Option<Element<'_>> {
+    let text = json.get();
+    Some(Element::Borrowed(match text.as_bytes().first()? {
+        b'"' if text.contains('\\') => {
+            return string(Cow::Owned(serde_json::from_str(text).ok()?), ty);
         }
-        b'-' | b'0'..=b'9' => {
-            let (digits, parts) = lexer
-                .num_string()
-                .validated()
-                .map_err(|_| Mismatch::Elements)?;
-            match ty {
-                _ if !ty.is_float()
-                    && parts.is_int()
-                    && let Ok(whole) = digits.parse() =>
-                {
-                    Cell::Int(whole)
-                }
-                _ if (ty.is_integer() || ty == Type::Decimal) && !parts.exp => {
-                    Cell::parse_decimal(digits.as_bytes())
-                }
-                _ => digits.parse().map_or(Cell::Other, Cell::Float),
-            }
+        b'"' => return string(Cow::Borrowed(text.get(1..text.len() - 1)?), ty),
+        b'[' if ty.is_list() => Cell::Text(text.as_bytes()),
+        b'[' | b'{' => return None,
+        b'n' => Cell::Null,
+        first @ (b't' | b'f') => Cell::Bool(*first == b't'),
+        _ if !ty.is_float()
+            && let Ok(whole) = text.parse() =>
+        {
+            Cell::Int(whole)
         }
-        b'[' if ty.is_list() => Cell::Text(nested(lexer).ok_or(Mismatch::Elements)?),
-        _ => lexer
-            .null_or_bool()
-            .ok_or(Mismatch::Elements)?
-            .map_or(Cell::Null, Cell::Bool),
+        _ if (ty.is_integer() || ty == Type::Decimal) && !text.contains(['e', 'E']) => {
+            Cell::parse_decimal(text.as_bytes())
+        }
+        _ => text.parse().map_or(Cell::Other, Cell::Float),
     }))
 }
 
@@ -145,18 +157,4 @@ fn from_hex(text: &str) -> Option<Vec<u8>> {
     let digit = |letter: &u8| char::from(*letter).to_digit(16);
     let byte = |pair: &[u8]| Some((digit(pair.first()?)? << 4 | digit(pair.get(1)?)?) as u8);
     text.as_bytes().chunks(2).map(byte).collect()
-}
-
-/// The text of an array inside the array. It counts brackets, since recursion could overflow the stack.
-fn nested<'a>(lexer: &mut SliceLexer<'a>) -> Option<&'a [u8]> {
-    let (start, mut depth) = (lexer.as_slice(), 0_usize);
-    loop {
-        match lexer.take_next()? {
-            b'"' => lexer.str_ignore().ok()?,
-            b'[' => depth += 1,
-            b']' if depth == 1 => return start.get(..start.len() - lexer.as_slice().len()),
-            b']' => depth -= 1,
-            _ => {}
-        }
-    }
 }

@@ -15,13 +15,9 @@ pub(crate) mod field;
 mod jiff;
 #[cfg(feature = "serde_json")]
 pub(crate) mod json;
-#[cfg(any(
-    feature = "sqlite-system",
-    feature = "postgres",
-    feature = "mysql",
-    feature = "datafusion"
-))]
+#[cfg(feature = "_driver")]
 mod json_list;
+pub(crate) mod kept_rows;
 pub(crate) mod nesting;
 pub(crate) mod nullness;
 mod packed;

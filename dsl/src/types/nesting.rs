@@ -38,12 +38,10 @@ impl<T: SqlType> Nesting<T> for Scalar {
     type Optional<N: Nullness> = Column<N::Col<Option<T>>>;
     const TYPE: Option<Type> = Some(T::TYPE);
 
-    #[inline]
     fn optional<N: Nullness>(cursor: &mut Cursor, name: &'static Name) -> Self::Optional<N> {
         cursor.column(name)
     }
 
-    #[inline]
     fn push_optional<N: Nullness>(
         column: Self::Optional<N>,
         sink: &mut impl ColumnSink,
@@ -57,12 +55,10 @@ impl<R: Row> Nesting<R> for Composite {
     type Optional<N: Nullness> = R::__In<Nullable>;
     const TYPE: Option<Type> = None;
 
-    #[inline]
     fn optional<N: Nullness>(cursor: &mut Cursor, name: &'static Name) -> Self::Optional<N> {
         inside_option::<R, _>(cursor, |cursor| R::__columns_in::<Nullable>(cursor, name))
     }
 
-    #[inline]
     fn push_optional<N: Nullness>(
         columns: Self::Optional<N>,
         sink: &mut impl ColumnSink,
@@ -79,12 +75,10 @@ impl<R: Row, S: Nesting<R>> Nesting<Option<R>> for Optional<S> {
     const TYPE: Option<Type> = S::TYPE;
     const IS_OPTIONAL: bool = true;
 
-    #[inline]
     fn optional<N: Nullness>(cursor: &mut Cursor, name: &'static Name) -> Self::Optional<N> {
         S::optional::<N>(cursor, name)
     }
 
-    #[inline]
     fn push_optional<N: Nullness>(
         columns: Self::Optional<N>,
         sink: &mut impl ColumnSink,
@@ -94,7 +88,6 @@ impl<R: Row, S: Nesting<R>> Nesting<Option<R>> for Optional<S> {
 }
 
 /// Hands out the columns of an `Option<R>`, and steps over its mark.
-#[inline]
 pub(super) fn inside_option<R: Row, C>(
     cursor: &mut Cursor,
     columns: impl FnOnce(&mut Cursor) -> C,
@@ -107,14 +100,12 @@ pub(super) fn inside_option<R: Row, C>(
 }
 
 /// Hands over one column, as [`Row::__push`] does.
-#[inline]
 pub fn push_column<T: super::Value>(column: Column<T>, sink: &mut impl ColumnSink) -> Column<()> {
     sink.column(column);
     column.untyped()
 }
 
 /// Hands over a row's columns. An optional row with only nullable fields needs its mark too.
-#[inline]
 pub fn push_row<R: Row, N: Nullness>(
     columns: R::__In<N>,
     sink: &mut impl ColumnSink,

@@ -105,24 +105,20 @@ impl<T: SqlType> Value for Option<T> {
 }
 
 impl<T: SqlType> Encode for T {
-    #[inline]
     fn to_value(&self) -> SqlValue {
         encode(self)
     }
 
-    #[inline]
     fn __borrowed_text(&self) -> Option<&str> {
         self.__as_text()
     }
 }
 
 impl<T: SqlType> Encode for Option<T> {
-    #[inline]
     fn to_value(&self) -> SqlValue {
         self.as_ref().map_or(SqlValue::Null, encode)
     }
 
-    #[inline]
     fn __borrowed_text(&self) -> Option<&str> {
         self.as_ref()?.__as_text()
     }

@@ -92,7 +92,6 @@ impl PackedValues {
         }
     }
 
-    #[inline]
     pub(crate) fn all(&self) -> PackedRun<'_> {
         PackedRun {
             entries: &self.entries,
@@ -126,7 +125,6 @@ pub(crate) struct PackedRun<'a> {
 }
 
 impl Default for PackedRun<'_> {
-    #[inline]
     fn default() -> Self {
         static NONE: PackedValues = PackedValues {
             entries: Vec::new(),
@@ -149,7 +147,6 @@ impl std::fmt::Debug for PackedRun<'_> {
 }
 
 impl<'a> PackedRun<'a> {
-    #[inline]
     pub(crate) fn len(self) -> usize {
         self.entries.len()
     }
@@ -160,7 +157,6 @@ impl<'a> PackedRun<'a> {
     }
 
     /// Whether a form left this value out.
-    #[inline]
     pub(crate) fn is_absent(self, at: usize) -> bool {
         matches!(self.entries.get(at), Some(Entry::Absent))
     }
@@ -170,26 +166,16 @@ impl<'a> PackedRun<'a> {
     }
 
     /// The first value, and each that lies so many places after the last.
-    #[inline]
     pub(crate) fn every(self, places: usize) -> impl ExactSizeIterator<Item = Sent<'a>> {
         let entries = self.entries.iter().step_by(places.max(1));
         entries.map(move |entry| self.owner.unpack(*entry))
     }
 
     /// So many values, or all if there are fewer, and the rest.
-    #[inline]
     pub(crate) fn split_at(self, count: usize) -> (Self, Self) {
         let (first, rest) = self.entries.split_at(count.min(self.len()));
-        (
-            Self {
-                entries: first,
-                ..self
-            },
-            Self {
-                entries: rest,
-                ..self
-            },
-        )
+        let part = |entries| Self { entries, ..self };
+        (part(first), part(rest))
     }
 
     pub(crate) fn rows(self, width: usize) -> impl Iterator<Item = Self> {

@@ -89,7 +89,6 @@ impl<'a, C: Cells> Reader<'a, C> {
     }
 
     /// Decodes a struct's field, whose own name reads better in an error than its alias.
-    #[inline]
     pub fn field<R: StandsFor<F>, F>(
         &mut self,
         fields: &'static [ColumnDef],
@@ -120,12 +119,10 @@ impl<'a, C: Cells> Reader<'a, C> {
         }
     }
 
-    #[inline]
     pub(super) fn value<T: SqlType>(&mut self) -> Decoded<T> {
         self.convert(self.cells.cell(self.at))
     }
 
-    #[inline]
     pub(super) fn optional_value<T: SqlType>(&mut self) -> Decoded<Option<T>> {
         match self.cells.cell(self.at) {
             Cell::Null => {
@@ -137,7 +134,6 @@ impl<'a, C: Cells> Reader<'a, C> {
     }
 
     /// Reads `None` only if every cell is NULL, so a stray NULL in a matched row is an error.
-    #[inline]
     pub(super) fn optional_row<R: Row>(&mut self) -> Decoded<Option<R>> {
         let end = self.at + <Option<R>>::WIDTH;
         let absent = (self.at..end).all(|at| matches!(self.cells.cell(at), Cell::Null));
@@ -146,7 +142,6 @@ impl<'a, C: Cells> Reader<'a, C> {
         Ok(row)
     }
 
-    #[inline]
     fn convert<T: SqlType>(&mut self, cell: Cell<'_>) -> Decoded<T> {
         let at = self.at;
         self.at += 1;

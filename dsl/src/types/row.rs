@@ -48,7 +48,6 @@ pub trait Row: Sized + Send + 'static {
     #[doc(hidden)]
     fn decode<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Self>;
     #[doc(hidden)]
-    #[inline]
     fn decode_optional<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Option<Self>> {
         reader.optional_row()
     }
@@ -130,27 +129,22 @@ impl<T: SqlType> Row for T {
         cursor.column(Name::NONE)
     }
 
-    #[inline]
     fn outer_columns(cursor: &mut Cursor) -> Self::OuterColumns {
         cursor.column(Name::NONE)
     }
 
-    #[inline]
     fn decode<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Self> {
         reader.value()
     }
 
-    #[inline]
     fn decode_optional<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Option<Self>> {
         reader.optional_value()
     }
 
-    #[inline]
     fn __columns_in<N: Nullness>(cursor: &mut Cursor, name: &'static Name) -> Self::__In<N> {
         cursor.column(name)
     }
 
-    #[inline]
     fn __push<N: Nullness>(column: Self::__In<N>, sink: &mut impl ColumnSink) -> Column<()> {
         push_column(column, sink)
     }
@@ -176,27 +170,22 @@ impl<R: Row> Row for Option<R> {
     const WITNESS: Option<usize> = None;
     const NEEDS_MARK: bool = false;
 
-    #[inline]
     fn columns(cursor: &mut Cursor) -> Self::Columns {
         inside_option::<R, _>(cursor, R::outer_columns)
     }
 
-    #[inline]
     fn outer_columns(cursor: &mut Cursor) -> Self::OuterColumns {
         Self::columns(cursor)
     }
 
-    #[inline]
     fn decode<C: Cells>(reader: &mut Reader<'_, C>) -> Decoded<Self> {
         R::decode_optional(reader)
     }
 
-    #[inline]
     fn __columns_in<N: Nullness>(cursor: &mut Cursor, name: &'static Name) -> Self::__In<N> {
         R::__Shape::optional::<N>(cursor, name)
     }
 
-    #[inline]
     fn __push<N: Nullness>(columns: Self::__In<N>, sink: &mut impl ColumnSink) -> Column<()> {
         R::__Shape::push_optional::<N>(columns, sink)
     }

@@ -66,12 +66,7 @@ impl Rows {
                     each(&cells)
                 })
             }
-            #[cfg(any(
-                feature = "sqlite-system",
-                feature = "postgres",
-                feature = "mysql",
-                feature = "datafusion"
-            ))]
+            #[cfg(feature = "_driver")]
             Self::Json(text) => super::json_list::rows(text, columns, each),
             _ => Err(Mismatch::Type),
         }
@@ -98,7 +93,6 @@ impl Codec for Rows {
 struct Listed<'a, 'c>(&'a [Cell<'c>]);
 
 impl Cells for Listed<'_, '_> {
-    #[inline]
     fn cell(&self, at: usize) -> Cell<'_> {
         self.0.get(at).copied().unwrap_or(Cell::Other)
     }

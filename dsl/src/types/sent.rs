@@ -44,7 +44,6 @@ impl From<SqlValue> for Sent<'_> {
 }
 
 impl<'a> From<Cow<'a, SqlValue>> for Sent<'a> {
-    #[inline]
     fn from(value: Cow<'a, SqlValue>) -> Self {
         match value {
             Cow::Borrowed(value) => value.into(),
@@ -67,7 +66,6 @@ impl Sent<'_> {
     }
 
     /// Whether it stands for a column that a form left out.
-    #[inline]
     pub(crate) fn is_absent(&self) -> bool {
         matches!(self, Self::Other(value) if matches!(**value, SqlValue::__Absent))
     }

@@ -53,7 +53,6 @@ pub trait SqlType: Sized + Send + 'static {
 
     /// What `to_repr` gives, if that is text that it would only copy.
     #[doc(hidden)]
-    #[inline]
     fn __as_text(&self) -> Option<&str> {
         None
     }
@@ -100,12 +99,10 @@ macro_rules! builtin {
             type Repr = Self;
             const TYPE: $crate::types::Type = $crate::types::Type::$sql;
 
-            #[inline]
             fn to_repr(&self) -> Self {
                 Clone::clone(self)
             }
 
-            #[inline]
             fn from_repr(repr: Self) -> Result<Self, $crate::error::BoxError> {
                 Ok(repr)
             }

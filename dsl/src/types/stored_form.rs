@@ -6,9 +6,10 @@
 use super::{Cell, Type};
 
 /// How a column's values are stored on SQLite.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum StoredForm {
     /// The one that the library writes.
+    #[default]
     Own,
     /// `1709265906`
     UnixSeconds,
@@ -58,7 +59,6 @@ const NAMED: [(StoredForm, &str); 13] = [
 const TYPES: [Type; 4] = [Type::Timestamp, Type::Date, Type::Uuid, Type::UuidBytes];
 
 impl StoredForm {
-    #[inline]
     pub(crate) const fn applies_to(ty: Type) -> bool {
         matches!(
             ty,
@@ -103,7 +103,6 @@ impl StoredForm {
     }
 
     /// The form that a stored value looks like.
-    #[inline]
     pub(crate) fn of(cell: Cell<'_>, ty: Type) -> Self {
         /// As seconds this is the year 5138, and as milliseconds 1973.
         const MILLIS_FROM: u64 = 100_000_000_000;

@@ -19,26 +19,22 @@ macro_rules! tuple_row {
             const WITNESS: Option<usize> = first_witness(&[$(($R::WITNESS, $R::WIDTH)),+]);
 
             #[inline]
-            fn columns(cursor: &mut Cursor) -> Self::Columns {
+fn columns(cursor: &mut Cursor) -> Self::Columns {
                 ($($R::columns(cursor),)+)
             }
 
-            #[inline]
             fn outer_columns(cursor: &mut Cursor) -> Self::OuterColumns {
                 ($($R::outer_columns(cursor),)+)
             }
 
-            #[inline]
             fn decode<Source: Cells>(reader: &mut Reader<'_, Source>) -> Decoded<Self> {
                 Ok(($($R::decode(reader)?,)+))
             }
 
-            #[inline]
             fn __columns_in<N: Nullness>(cursor: &mut Cursor, _: &'static Name) -> Self::__In<N> {
                 ($($R::__columns_in::<N>(cursor, Name::NONE),)+)
             }
 
-            #[inline]
             fn __push<N: Nullness>(columns: Self::__In<N>, sink: &mut impl ColumnSink) -> Column<()> {
                 ($($R::__push::<N>(columns.$at, sink),)+).0
             }

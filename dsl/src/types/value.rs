@@ -124,7 +124,6 @@ impl SqlValue {
     }
 
     /// Roughly the bytes that the value holds outside itself.
-    #[inline]
     pub(crate) fn heap_size(&self) -> usize {
         match self {
             Self::Text(text) => text.len(),

@@ -2,10 +2,10 @@
 --
 -- Seen on: MySQL 8.4.2
 -- Link: none found
--- Right: (1, NULL)
--- Gives: (1, 0)
-CREATE TABLE a (x BIGINT, y BIGINT);
+-- Right: (1, NULL), (2, 0)
+-- Gives: (1, 0), (2, 0)
+CREATE TABLE a (y BIGINT);
 CREATE TABLE b (x BIGINT, z BIGINT);
-INSERT INTO a VALUES (0, 1);
+INSERT INTO a VALUES (1), (2);
 INSERT INTO b VALUES (1, NULL);
-SELECT y, y + CAST(TRUNCATE(PERCENT_RANK() OVER (ORDER BY y), 0) AS SIGNED) IN (SELECT b.z FROM b WHERE b.x = a.y) FROM a;
+SELECT y, CAST(PERCENT_RANK() OVER (ORDER BY y) AS SIGNED) IN (SELECT b.z FROM b WHERE b.x = a.y) FROM a;

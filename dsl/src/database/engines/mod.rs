@@ -102,7 +102,7 @@ enum OfEngine {
 pub(super) enum Streamed {
     /// They were all read at the start. The number is that of the next.
     #[cfg(feature = "mysql")]
-    Whole(crate::execute::kept_rows::KeptRows, usize),
+    Whole(crate::types::kept_rows::KeptRows, usize),
     #[cfg(feature = "sqlite-system")]
     Sqlite(sqlite_thread::Rows),
     #[cfg(feature = "postgres")]
@@ -175,7 +175,6 @@ macro_rules! on_link {
 
 impl Link {
     /// Gives a connection back that has no open transaction and no unread reply.
-    #[inline]
     pub(super) fn release(self) {
         if self.is_spent {
             self.close();
@@ -201,7 +200,13 @@ impl Link {
     ) -> Result<bool> {
         match (&mut self.conn, rows) {
             #[cfg(feature = "mysql")]
-            (_, Streamed::Whole(rows, next)) => rows.replay_next(next, sink),
+            (_, Streamed::Whole(rows, next)) => {
+                let Some(row) = rows.get(*next) else {
+                    return Ok(false);
+                };
+                *next += 1;
+                sink.row(&row).map(|()| true)
+            }
             #[cfg(feature = "sqlite-system")]
             (_, Streamed::Sqlite(rows)) => rows.next(sink).await,
             #[cfg(feature = "postgres")]

@@ -18,10 +18,10 @@ use crate::driver::mysql::{Connection, Session, failure, next_streamed};
 use crate::error::{Cause, Error, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::execute::job::Call;
-use crate::execute::kept_rows::KeptRows;
 use crate::execute::sink::Sink;
 use crate::plan::Settings;
 use crate::rewrite::Target;
+use crate::types::kept_rows::KeptRows;
 
 #[derive(Clone)]
 pub(in crate::database) struct Connections {

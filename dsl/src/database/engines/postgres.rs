@@ -157,7 +157,6 @@ pub(in crate::database) struct Link {
 }
 
 impl Link {
-    #[inline]
     fn session(&self) -> Session<'_> {
         Session {
             client: &self.client,

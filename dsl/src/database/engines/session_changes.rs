@@ -2,7 +2,7 @@
 
 use crate::dialect_name::Dialect;
 use crate::render::Rendered;
-use crate::words::{Word, words};
+use crate::words::{Token, words};
 
 pub(super) fn changes_session(rendered: &Rendered, dialect: Dialect) -> bool {
     const LASTING: &[&str] = &[
@@ -19,15 +19,15 @@ pub(super) fn changes_session(rendered: &Rendered, dialect: Dialect) -> bool {
         "HANDLER",
         "FLUSH",
     ];
-    let sql = &rendered.text;
-    // A `raw` expression or a `Function` can call it too.
-    let may_set_config =
-        dialect == Dialect::Postgres && (sql.contains("set_config") || sql.contains("SET_CONFIG"));
-    if !rendered.origin.is_raw() && !may_set_config {
+    if !rendered.has_own_sql || !(rendered.origin.is_raw() || dialect == Dialect::Postgres) {
         return false;
     }
-    let words: Vec<_> = words(sql, dialect).collect();
-    let is_temporary = |word: &Word<'_>| word.is_among(&["TEMP", "TEMPORARY", "pg_temp"]);
+    let words: Vec<_> = words(&rendered.text, dialect).collect();
+    // A `raw` expression or a `Function` can call it too.
+    if dialect == Dialect::Postgres && sets_config_for_session(&words) {
+        return true;
+    }
+    let is_temporary = |word: &Token<'_>| word.is_among(&["TEMP", "TEMPORARY", "pg_temp"]);
     let by_keyword = match (words.as_slice(), dialect) {
         ([first, second, ..], Dialect::Postgres) if first.is("SET") => {
             !second.is_among(&["LOCAL", "TRANSACTION", "CONSTRAINTS"])
@@ -39,15 +39,15 @@ pub(super) fn changes_session(rendered: &Rendered, dialect: Dialect) -> bool {
         ([first, ..], _) => first.is_among(LASTING),
         ([], _) => false,
     };
-    by_keyword
-        || words
-            .windows(2)
-            .any(|pair| matches!(pair, [into, what] if into.is("INTO") && is_temporary(what)))
-        || (may_set_config && sets_config_for_session(&words))
+    rendered.origin.is_raw()
+        && (by_keyword
+            || words
+                .windows(2)
+                .any(|pair| matches!(pair, [into, what] if into.is("INTO") && is_temporary(what))))
 }
 
 /// With `true` as its last argument, `set_config` lasts only for the transaction.
-fn sets_config_for_session(words: &[Word<'_>]) -> bool {
+fn sets_config_for_session(words: &[Token<'_>]) -> bool {
     words.iter().enumerate().any(|(at, call)| {
         let arguments = words
             .iter()

@@ -14,8 +14,8 @@ use crate::driver::sqlite::send::{self, Text, failure, target};
 use crate::error::{Cause, Error, Result};
 use crate::execute::backend::Backend;
 use crate::execute::job::Call;
-use crate::execute::kept_rows::KeptRows;
 use crate::execute::sink::Sink;
+use crate::types::kept_rows::KeptRows;
 use crate::types::{Cells, Sent};
 
 type Task = Box<dyn FnOnce(&Connection) + Send>;
@@ -100,7 +100,7 @@ impl Thread {
         let mut batches = self.start_call(call)?;
         loop {
             let batch = batches.recv().await.ok_or_else(gone)?;
-            batch.rows.replay(sink)?;
+            batch.rows.rows().try_for_each(|row| sink.row(&row))?;
             if let Some((count, is_open)) = batch.end {
                 self.is_open = Some(is_open);
                 return count;
@@ -214,12 +214,15 @@ impl Rows {
     }
 
     pub(super) async fn next(&mut self, sink: &mut impl Sink) -> Result<bool> {
-        while !self.batch.rows.replay_next(&mut self.next, sink)? {
+        loop {
+            if let Some(row) = self.batch.rows.get(self.next) {
+                self.next += 1;
+                return sink.row(&row).map(|()| true);
+            }
             if let Some((count, _)) = self.batch.end.take() {
                 return count.map(|_| false);
             }
             (self.batch, self.next) = (self.batches.recv().await.ok_or_else(gone)?, 0);
         }
-        Ok(true)
     }
 }

@@ -1,12 +1,22 @@
-//! One file for each engine. Each says where it differs from the standard, and lists its own bugs.
+//! One folder for each engine. It says where the engine differs from the standard, and lists the engine's rules.
 
-pub(super) mod datafusion;
-pub(super) mod doris;
-pub(super) mod mariadb;
-pub(super) mod mysql;
-pub(super) mod postgres;
+mod datafusion;
+mod doris;
+mod mariadb;
+mod mysql;
+mod postgres;
 pub(super) mod sqlite;
 
-/// The engines that each stand for some versions of a server.
-pub(super) const BY_VERSION: [&super::Engine; 3] =
-    [&mysql::BEFORE_8_2, &mysql::SINCE_8_2, &mysql::SINCE_9_6];
+use super::Definition;
+use crate::dialect_name::Dialect;
+
+pub(super) fn definition(dialect: Dialect) -> Definition {
+    match dialect {
+        Dialect::Postgres => postgres::DEFINITION,
+        Dialect::MySql => mysql::DEFINITION,
+        Dialect::MariaDb => mariadb::DEFINITION,
+        Dialect::Sqlite => sqlite::DEFINITION,
+        Dialect::Doris => doris::DEFINITION,
+        Dialect::DataFusion => datafusion::DEFINITION,
+    }
+}

@@ -74,7 +74,6 @@ impl Batch {
         })
     }
 
-    #[inline]
     pub(crate) fn row(&self, row: usize) -> BatchRow<'_> {
         BatchRow { batch: self, row }
     }
@@ -151,7 +150,6 @@ impl Column {
         })
     }
 
-    #[inline]
     fn cell(&self, row: usize) -> Cell<'_> {
         match self {
             Self::Int(array) if array.is_valid(row) => Cell::Int(array.value(row)),
@@ -176,7 +174,6 @@ impl Column {
 }
 
 impl Cells for BatchRow<'_> {
-    #[inline]
     fn cell(&self, at: usize) -> Cell<'_> {
         self.batch
             .columns

@@ -24,9 +24,8 @@ use crate::execute::job::{Call, Job};
 use crate::execute::send;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
-use crate::plan::Constructs;
+use crate::plan::Settings;
 use crate::rewrite::Target;
-use crate::rewrite::workarounds::statements;
 use crate::types::{Reader, Row};
 use cells::{Batch, scalar};
 
@@ -51,7 +50,7 @@ pub trait Connection: Sync {
         request: Request<'_>,
     ) -> impl Future<Output = Result<RowStream<'a, R>>> + Send {
         async move {
-            let job = Job::new(request, target(), &[])?;
+            let job = Job::new(request, target())?;
             let call = job.only_call()?;
             RowStream::traced(call, target(), async {
                 let batches = start(self.context(), call)
@@ -136,29 +135,20 @@ async fn optimized(mut state: SessionState, call: Call<'_>) -> Result<(SessionSt
     options
         .set("datafusion.sql_parser.recursion_limit", PARSER_DEPTH)
         .map_err(failure)?;
-    options.execution.skip_physical_aggregate_schema_check |=
-        statements::miscompares_nullability(target().engine);
-    // DataFusion computes a CTE for each use, and adds up its threads' floats as they arrive. On one thread, all uses get the same digits.
-    if call
-        .rendered
-        .constructs
-        .contains(Constructs::FLOAT_TOTAL_IN_CTE | Constructs::CTE_READ_TWICE)
-    {
+    // The first plan may know that a CASE is never NULL where the second does not, and this check then refuses to aggregate that CASE.
+    options.execution.skip_physical_aggregate_schema_check = true;
+    if call.rendered.settings.contains(Settings::ONE_THREAD) {
         options.execution.target_partitions = 1;
     }
-    let off: Vec<_> =
-        statements::optimizations_to_turn_off(call.rendered.constructs, target().engine).collect();
-    let state = with_workarounds(&off, state).map_err(failure)?;
+    let state = with_workarounds(&call.rendered.turned_off, state).map_err(failure)?;
     let text = &call.rendered.text;
-    let mut plan = state.create_logical_plan(text).await.map_err(failure)?;
-    if statements::misjudges_keys_after_joins(target().engine) {
-        plan = keys::safe_plan(plan, text, &state).await.map_err(failure)?;
-    }
+    let plan = state.create_logical_plan(text).await.map_err(failure)?;
+    let plan = keys::safe_plan(plan, text, &state).await.map_err(failure)?;
     let plan = plan.with_param_values(values).map_err(failure)?;
-    let mut plan = state.optimize(&plan).map_err(failure)?;
-    if statements::confuses_constant_keys(target().engine) {
-        plan = constant_keys::named(plan).map_err(failure)?;
-    }
+    let plan = state
+        .optimize(&plan)
+        .and_then(constant_keys::named)
+        .map_err(failure)?;
     Ok((state, plan))
 }
 
@@ -179,9 +169,7 @@ fn with_workarounds(
     );
     logical.retain(|rule| !optimizations.contains(&rule.name()));
     physical.retain(|rule| !optimizations.contains(&rule.name()));
-    if statements::misjudges_order(target().engine) {
-        physical.insert(0, Arc::new(promises::DistrustPromises));
-    }
+    physical.insert(0, Arc::new(promises::DistrustPromises));
     let id = state.session_id().to_owned();
     Ok(SessionStateBuilder::new_from_existing(state)
         .with_session_id(id)

@@ -1,7 +1,7 @@
 //! The statements before which MariaDB and MySQL commit an open transaction.
 
 use crate::dialect_name::Dialect;
-use crate::render::Rendered;
+use crate::render::{Origin, Rendered};
 use crate::words::words;
 
 pub(super) fn would_commit(rendered: &Rendered, dialect: Dialect) -> bool {
@@ -23,7 +23,7 @@ pub(super) fn would_commit(rendered: &Rendered, dialect: Dialect) -> bool {
         "RESET",
     ];
     if dialect == Dialect::Doris
-        || !(rendered.origin.is_raw() || rendered.text.starts_with("CREATE"))
+        || !(rendered.origin.is_raw() || rendered.origin == Origin::Definition)
     {
         return false;
     }

@@ -14,7 +14,9 @@ use crate::execute::job::Job;
 use crate::execute::send;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
+use crate::execute::tables::{self, Task};
 use crate::rewrite::Target;
+use crate::schema::TableDef;
 use crate::types::Row;
 
 pub trait Connection: Send + Sized {
@@ -34,13 +36,21 @@ pub trait Connection: Send + Sized {
         async move { send::request(&mut self.session(), request, sink).await }
     }
 
+    fn __table(
+        &mut self,
+        task: Task,
+        table: &'static TableDef,
+    ) -> impl Future<Output = Result<()>> + Send {
+        async move { tables::run(&mut self.session(), task, table).await }
+    }
+
     fn stream<'a, R: Row>(
         &'a mut self,
         request: Request<'_>,
     ) -> impl Future<Output = Result<RowStream<'a, R>>> + Send {
         async move {
             let session = self.session();
-            let job = Job::new(request, session.target(), &[])?;
+            let job = Job::new(request, session.target())?;
             let call = job.only_call()?;
             RowStream::traced(call, session.target(), session.stream(call)).await
         }

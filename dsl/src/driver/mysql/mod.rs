@@ -22,15 +22,14 @@ mod unusual;
 mod values;
 mod wire;
 
-use crate::error::Result;
-use crate::execute::tables;
-use crate::query::Table;
+use crate::driver::asynchronous::RowStream;
 pub(crate) use connection::Connection;
 
 #[cfg(any(feature = "cache", feature = "database"))]
 pub(crate) use {
     errors::failure,
     send::{Session, next_streamed},
+    wire::Driver,
 };
 
 /// Runs statements on a `mysql_async` connection or transaction. Statements are kept in the
@@ -43,23 +42,8 @@ pub(crate) use {
 /// A kept statement stays with the database in which it was prepared. Call the connection's
 /// `reset()`, which empties that cache, before you switch with `USE`.
 pub trait Executor: Connection {
-    async_methods!(mut);
-
-    /// Creates a struct's table, with a binary collation. It is for tests and small programs, and is no migration tool.
-    fn create_table<T: Table>(&mut self) -> impl Future<Output = Result<()>> + Send {
-        async move { tables::create(&mut self.session(), T::TABLE).await }
-    }
-
-    /// Creates a struct's table unless a table or a view has its name. That one is left wholly alone, even if
-    /// it differs from the struct: [`check_table`](Self::check_table) tells. Several programs may call this at once.
-    fn create_table_if_missing<T: Table>(&mut self) -> impl Future<Output = Result<()>> + Send {
-        async move { tables::create_if_missing(&mut self.session(), T::TABLE).await }
-    }
-
-    /// Fails with [`Error::TableMismatch`](crate::Error::TableMismatch), listing every difference, unless a struct fits its live table.
-    fn check_table<T: Table>(&mut self) -> impl Future<Output = Result<()>> + Send {
-        async move { tables::check(&mut self.session(), T::TABLE).await }
-    }
+    statement_methods!(future, RowStream, mut);
+    table_methods!(future, mut);
 }
 
 impl Executor for mysql_async::Conn {}

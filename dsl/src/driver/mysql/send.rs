@@ -26,7 +26,6 @@ use crate::execute::sink::{Sink, ToTheEnd};
 use crate::plan::Settings;
 use crate::render::Origin;
 use crate::rewrite::Target;
-use crate::rewrite::workarounds::statements;
 use crate::types::Row;
 use crate::words::words;
 
@@ -346,7 +345,7 @@ impl<'a, D: Driver> Session<'a, D> {
     }
 
     fn can_run_again(&self, call: Call<'_>) -> bool {
-        statements::can_run_again(call.rendered.constructs, self.engine)
+        !call.rendered.settings.contains(Settings::FRESH_STATEMENT)
     }
 
     /// With its cache turned off, the driver leaves closing a statement to the caller.

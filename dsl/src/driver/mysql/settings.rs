@@ -13,7 +13,6 @@ use crate::dialect::Engine;
 use crate::dialect_name::Dialect;
 use crate::plan::Settings;
 use crate::render::Rendered;
-use crate::rewrite::workarounds::statements;
 use crate::words::words;
 
 /// The error of a statement whose test has failed: "variable can't be set to the value".
@@ -33,8 +32,7 @@ pub(super) fn with_settings<'r>(rendered: &'r Rendered, engine: &Engine) -> Cow<
 
 /// Calls `set` with the name and the value of each variable that the statement needs, other than `sql_mode`.
 fn each_variable(rendered: &Rendered, engine: &Engine, mut set: impl FnMut(&str, &str)) {
-    let switches: Vec<_> =
-        statements::optimizations_to_turn_off(rendered.constructs, engine).collect();
+    let switches = &rendered.turned_off;
     if !switches.is_empty() {
         set(
             "optimizer_switch",
@@ -53,7 +51,7 @@ fn with_set_statement(rendered: &Rendered, engine: &Engine) -> String {
         IS_UNUSUAL,
         ", 'unusual session', ",
     ]);
-    let modes = match statements::misjudges_grouping(rendered.constructs, engine) {
+    let modes = match rendered.settings.contains(Settings::ANY_GROUPING) {
         true => "REPLACE(@@sql_mode, 'ONLY_FULL_GROUP_BY', ',')",
         false => "@@sql_mode",
     };

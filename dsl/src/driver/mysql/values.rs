@@ -6,7 +6,6 @@ use mysql_async::consts::{ColumnFlags, ColumnType};
 use crate::dialect_name::Dialect;
 use crate::types::{Cell, Cells, Sent, SqlValue};
 
-#[inline]
 #[cfg_attr(not(feature = "chrono"), allow(unused_variables))]
 pub(super) fn parameter(value: Sent<'_>, dialect: Dialect) -> Value {
     match value {

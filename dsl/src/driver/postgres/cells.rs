@@ -10,23 +10,19 @@ use crate::types::{Cell, Cells};
 struct Received<'a>(Cell<'a>);
 
 impl<'a> FromSql<'a> for Received<'a> {
-    #[inline]
     fn from_sql(sql_type: &Type, raw: &'a [u8]) -> Result<Self, BoxError> {
         Ok(Self(cell(sql_type, raw).unwrap_or(Cell::Other)))
     }
 
-    #[inline]
     fn from_sql_null(_: &Type) -> Result<Self, BoxError> {
         Ok(Self(Cell::Null))
     }
 
-    #[inline]
     fn accepts(_: &Type) -> bool {
         true
     }
 }
 
-#[inline]
 fn cell<'a>(sql_type: &Type, raw: &'a [u8]) -> Option<Cell<'a>> {
     const DAYS_TO_2000: i32 = 10_957;
     let long = || Some(i64::from_be_bytes(raw.try_into().ok()?));
@@ -83,7 +79,6 @@ fn word(raw: &mut &[u8]) -> Result<i32, Mismatch> {
 }
 
 /// A value inside another follows its length, which is -1 for NULL.
-#[inline]
 fn part<'c>(raw: &mut &'c [u8], sql_type: &Type) -> Result<Cell<'c>, Mismatch> {
     Ok(match usize::try_from(word(raw)?) {
         Ok(size) => {
@@ -153,7 +148,6 @@ fn numeric(raw: &[u8]) -> Option<Cell<'static>> {
 }
 
 impl Cells for tokio_postgres::Row {
-    #[inline]
     fn cell(&self, at: usize) -> Cell<'_> {
         self.try_get(at).map_or(Cell::Other, |Received(cell)| cell)
     }

@@ -22,9 +22,7 @@ mod statements;
 mod turns;
 mod values;
 
-use crate::error::Result;
-use crate::execute::tables;
-use crate::query::Table;
+use crate::driver::asynchronous::RowStream;
 
 #[cfg(feature = "deadpool-postgres")]
 pub use pool::{Cached, Pooled};
@@ -33,25 +31,13 @@ pub(crate) use send::Connection;
 pub(crate) use {errors::failure, send::Session};
 
 /// Runs statements on a `tokio_postgres` client or transaction, or on those of `deadpool_postgres`.
+///
+/// An error among the rows of a stream that you never read would abort an open transaction, and the driver's `commit` would
+/// then roll back without saying so. On a `Transaction` a stream runs in a savepoint, which prevents that. It cannot if the query
+/// locks rows, or if you began the transaction with SQL of your own. There, read the stream to its end before you commit.
 pub trait Executor: Connection {
-    async_methods!();
-
-    /// Creates a struct's table, and any native enum that it needs. It is for tests and small
-    /// programs, and is no migration tool.
-    fn create_table<T: Table>(&self) -> impl Future<Output = Result<()>> + Send {
-        async move { tables::create(&mut self.session(), T::TABLE).await }
-    }
-
-    /// Creates a struct's table unless a table or a view has its name. That one is left wholly alone, even if
-    /// it differs from the struct: [`check_table`](Self::check_table) tells. Several programs may call this at once.
-    fn create_table_if_missing<T: Table>(&self) -> impl Future<Output = Result<()>> + Send {
-        async move { tables::create_if_missing(&mut self.session(), T::TABLE).await }
-    }
-
-    /// Fails with [`Error::TableMismatch`](crate::Error::TableMismatch), listing every difference, unless a struct fits its live table.
-    fn check_table<T: Table>(&self) -> impl Future<Output = Result<()>> + Send {
-        async move { tables::check(&mut self.session(), T::TABLE).await }
-    }
+    statement_methods!(future, RowStream);
+    table_methods!(future);
 }
 
 impl Executor for tokio_postgres::Client {}

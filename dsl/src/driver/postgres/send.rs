@@ -23,7 +23,9 @@ use crate::plan::{Contents, Settings};
 use crate::render::Origin;
 use crate::render::slot::Slot;
 
+use crate::execute::tables::{self, Task};
 use crate::rewrite::Target;
+use crate::schema::TableDef;
 
 use crate::types::{Reader, Row};
 
@@ -43,12 +45,20 @@ pub trait Connection: Sync {
         async move { send::request(&mut self.session(), request, sink).await }
     }
 
+    fn __table(
+        &self,
+        task: Task,
+        table: &'static TableDef,
+    ) -> impl Future<Output = Result<()>> + Send {
+        async move { tables::run(&mut self.session(), task, table).await }
+    }
+
     fn stream<'a, R: Row>(
         &'a self,
         request: Request<'_>,
     ) -> impl Future<Output = Result<RowStream<'a, R>>> + Send {
         async move {
-            let job = Job::new(request, target(), &[])?;
+            let job = Job::new(request, target())?;
             let call = job.only_call()?;
             // Rolling back to a savepoint would release the locks on the rows already read.
             let in_savepoint = !request.plan.has(Contents::LOCK);

@@ -30,7 +30,7 @@ pub struct RowIter<'a, R> {
 
 impl<'a, R> RowIter<'a, R> {
     pub(super) fn start(conn: &'a rusqlite::Connection, request: Request<'_>) -> Result<Self> {
-        let job = Job::new(request, target(), &[])?;
+        let job = Job::new(request, target())?;
         let call = job.only_call()?;
         let mut trace = Trace::start(call, target());
         let statement = trace.note(

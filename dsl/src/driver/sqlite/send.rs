@@ -8,10 +8,12 @@ use super::values::{Values, bind};
 use crate::dialect_name::Dialect;
 use crate::driver::Failure;
 use crate::error::{Cause, Error, ErrorKind, Result};
+use crate::execute::backend::{Blocking, without_waiting};
 use crate::execute::job::Call;
 use crate::execute::keeping::is_worth_keeping;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
+use crate::execute::tables::{self, Task};
 use crate::execute::{self, backend::Backend};
 use crate::plan::Settings;
 use crate::render::Origin;
@@ -22,16 +24,26 @@ use crate::schema::TableDef;
 pub trait Connection {
     fn connection(&self) -> &rusqlite::Connection;
 
-    #[inline]
     fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
         execute::send::blocking(self.connection(), request, sink)
+    }
+
+    fn __target(&self) -> Result<Target> {
+        Ok(target())
+    }
+
+    fn stream<R: crate::types::Row>(&self, request: Request<'_>) -> Result<super::RowIter<'_, R>> {
+        super::RowIter::start(self.connection(), request)
+    }
+
+    fn __table(&self, task: Task, table: &'static TableDef) -> Result<()> {
+        without_waiting(tables::run(&mut Blocking(self.connection()), task, table))
     }
 }
 
 macro_rules! connections {
     ($($connection:ty),+) => {$(
         impl Connection for $connection {
-            #[inline]
             fn connection(&self) -> &rusqlite::Connection {
                 self
             }

@@ -83,7 +83,6 @@ impl Cells for rusqlite::Row<'_> {
         self.get_ref(at).map_or(Cell::Other, cell)
     }
 
-    #[inline]
     fn holds_any_form(&self) -> bool {
         true
     }

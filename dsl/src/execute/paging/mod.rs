@@ -17,6 +17,23 @@ pub use cursor::Cursor;
 use long_keys::LongKeys;
 
 /// Some rows of a query, and where the pages beside them start.
+///
+/// ```
+/// # #[cfg(feature = "sqlite-system")] {
+/// # use dsl::prelude::*;
+/// # let conn = dsl::rusqlite::Connection::open_in_memory()?;
+/// #[derive(Table)]
+/// struct Note { #[dsl(primary_key)] id: i64, stars: i32 }
+/// # conn.create_table::<Note>()?;
+/// conn.run(&Note::insert((1..=5).map(|id| Note { id, stars: 3 })))?;
+///
+/// let notes = Note::query().order_by(|n| n.stars).select(|n| (n.stars, n.id));
+/// let first = conn.fetch_page(&notes, 2, None)?;
+/// let second = conn.fetch_page(&notes, 2, first.next.as_ref())?;
+/// assert_eq!((first.rows, second.rows), (vec![(3, 1), (3, 2)], vec![(3, 3), (3, 4)]));
+/// # }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Page<R> {

@@ -35,7 +35,7 @@ impl<B: AsyncBackend> Steps<'_, B> {
                 conflict.updates_all = false;
             }
             let inserted = match self.write.returning.is_empty() {
-                true => self.send(Plan::Write(&insert), &mut ()).await?,
+                true => self.script.send(Plan::Write(&insert), &mut ()).await?,
                 false => self.insert(&insert, sink).await?,
             };
             if inserted > 0 {
@@ -77,7 +77,7 @@ impl<B: AsyncBackend> Steps<'_, B> {
                 .map(with_new_row)
                 .collect::<Result<_>>()?;
             update.filter.insert(0, stored.clone());
-            let updated = self.send(Plan::Write(&update), &mut ()).await?;
+            let updated = self.script.send(Plan::Write(&update), &mut ()).await?;
             if updated > 0 && !self.write.returning.is_empty() {
                 self.give_rows(stored, updated as usize, sink).await?;
             }

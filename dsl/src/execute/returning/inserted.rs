@@ -6,8 +6,8 @@ use super::{Steps, has_one_of};
 use crate::error::{Error, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::execute::job::Job;
-use crate::execute::sink::{Found, Sink};
-use crate::execute::{repeated_keys, send};
+use crate::execute::sink::Sink;
+use crate::execute::{inserts, repeated_keys, send};
 use crate::plan::write::{Action, Conflict, Plan, Rows, ValueRows, Write};
 use crate::plan::{Expr, Op, Query, SortKey, Source, Step, function};
 use crate::types::{Filled, PackedValues, Scope, Sent, SqlValue, Type};
@@ -33,11 +33,7 @@ impl<B: AsyncBackend> Steps<'_, B> {
     pub(super) async fn insert(&mut self, plain: &Write, sink: &mut impl Sink) -> Result<u64> {
         // It must not run at all if the engine would refuse the statement as it was written.
         if plain.value_rows().is_none() {
-            Job::new(
-                self.request.for_plan(Plan::Write(plain)),
-                self.backend.target(),
-                &[],
-            )?;
+            self.script.check(Plan::Write(plain))?;
         }
         let mut rows = self.new_rows(plain).await?;
         repeated_keys::refuse_in_values(&with_rows(plain, &rows))?;
@@ -81,10 +77,10 @@ impl<B: AsyncBackend> Steps<'_, B> {
                 None => {
                     let mut query = Query::new(Source::Unit);
                     query.project(row.iter().cloned());
-                    self.values_of(&query).await?
+                    self.script.values(&query).await?
                 }
             },
-            Rows::Query(query) => self.values_of(query).await?,
+            Rows::Query(query) => self.script.values(query).await?,
         };
         let in_place = |values: Vec<SqlValue>| {
             let mut row = vec![SqlValue::__Absent; plain.table.columns.len()];
@@ -94,12 +90,6 @@ impl<B: AsyncBackend> Steps<'_, B> {
             Ok(row)
         };
         given.into_iter().map(in_place).collect()
-    }
-
-    async fn values_of(&mut self, query: &Query) -> Result<Vec<Vec<SqlValue>>> {
-        let mut found = Found::of(query);
-        self.send(Plan::Query(query), &mut found).await?;
-        Ok(found.rows)
     }
 
     fn finder(&self, plain: &Write, row: &mut NewRow) -> Result<Finder> {
@@ -172,7 +162,7 @@ impl<B: AsyncBackend> Steps<'_, B> {
     ) -> Result<usize> {
         let write = with_rows(plain, rows);
         for part in write.split_by_sent_columns().unwrap_or_else(|| vec![write]) {
-            self.send(Plan::Write(&part), &mut ()).await?;
+            self.script.send(Plan::Write(&part), &mut ()).await?;
         }
         let found = self.give(with_keys(plain, rows, key), sink).await?;
         self.expect(found, rows.len()).map(|()| found)
@@ -188,22 +178,14 @@ impl<B: AsyncBackend> Steps<'_, B> {
     ) -> Result<usize> {
         let mut rest = rows;
         while !rest.is_empty() {
-            let mut count = rest.len();
-            let write = loop {
-                let write = with_rows(plain, rest.get(..count).unwrap_or_default());
-                if count == 1
-                    || Job::new(
-                        self.request.for_plan(Plan::Write(&write)),
-                        self.backend.target(),
-                        &[],
-                    )?
-                    .len()
-                        == 1
-                {
-                    break write;
-                }
-                count /= 2;
-            };
+            let all = with_rows(plain, rest);
+            let layout = inserts::all_rows(&all);
+            let count = inserts::next_chunk(
+                layout,
+                layout.values.len() / rest.len(),
+                self.script.engine().writes()?,
+            );
+            let write = with_rows(plain, rest.get(..count).unwrap_or_default());
             self.forget_counter().await?;
             self.write(&write, count).await?;
             let found = self.give(counted(plain, column, count), sink).await?;
@@ -228,6 +210,7 @@ impl<B: AsyncBackend> Steps<'_, B> {
             }
             let alone = std::slice::from_ref(&row);
             if self
+                .script
                 .send(Plan::Write(&with_rows(plain, alone)), &mut ())
                 .await?
                 == 0
@@ -259,7 +242,7 @@ impl<B: AsyncBackend> Steps<'_, B> {
     /// If something other than AUTO_INCREMENT fills the key, an earlier insert's number must not be taken for it.
     async fn forget_counter(&mut self) -> Result<()> {
         send::job(
-            self.backend,
+            self.script.backend,
             &Job::text("DO LAST_INSERT_ID(0)", []),
             &mut (),
         )
@@ -268,7 +251,7 @@ impl<B: AsyncBackend> Steps<'_, B> {
     }
 
     pub(super) fn unsupported(&self, feature: &'static str) -> Error {
-        self.backend.target().engine.unsupported(feature)
+        self.script.engine().unsupported(feature)
     }
 }
 

@@ -7,39 +7,32 @@ mod guarded;
 mod inserted;
 
 use super::backend::AsyncBackend;
-use super::job::Job;
-use super::send;
+use super::script::Script;
 use super::sink::{Found, Sink};
-use super::statement::Request;
-use crate::dialect::{Locks, Upsert};
+use crate::dialect::{Engine, Locks, Upsert};
 use crate::error::Result;
 use crate::plan::inspect::Survey;
 use crate::plan::write::{Action, Plan, Write};
 use crate::plan::{Contents, Expr, Lock, Op, Query, Step, function};
-use crate::rewrite::Target;
 use crate::types::{Cells, Filled, SqlValue, Type};
 
-pub(super) fn is_emulated(write: &Write, target: Target) -> bool {
-    let lacks_it = target
-        .engine
+pub(super) fn is_emulated(write: &Write, engine: &Engine) -> bool {
+    let Some(writes) = engine
         .can
         .writes
-        .is_some_and(|writes| !match write.action {
-            Action::Insert { .. } => writes.returning_on_insert,
-            Action::Update { .. } => writes.returning_on_update,
-            Action::Delete { .. } => writes.returning_on_delete,
-        });
-    let is_guarded = write.conflict().is_some()
-        && !write.filter.is_empty()
-        && !write.assignments.is_empty()
-        && target
-            .engine
-            .can
-            .writes
-            .is_some_and(|writes| writes.upsert == Upsert::OnDuplicateKey);
-    (is_guarded || (lacks_it && !write.returning.is_empty()))
-        && !write.is_empty()
-        && target.engine.can.locks != Locks::None
+        .filter(|_| !write.is_empty() && engine.can.locks != Locks::None)
+    else {
+        return false;
+    };
+    let can_return = match write.action {
+        Action::Insert { .. } => writes.returning_on_insert,
+        Action::Update { .. } => writes.returning_on_update,
+        Action::Delete { .. } => writes.returning_on_delete,
+    };
+    let is_guarded =
+        write.conflict().is_some() && !write.filter.is_empty() && !write.assignments.is_empty();
+    (is_guarded && writes.upsert == Upsert::OnDuplicateKey)
+        || (!can_return && !write.returning.is_empty())
 }
 
 /// Whether `returning` has a subquery on the table being written. If the write takes several statements,
@@ -53,19 +46,20 @@ pub(super) fn reads_written_table(write: &Write) -> bool {
 
 /// The caller makes it atomic.
 pub(super) async fn send<B: AsyncBackend>(
-    backend: &mut B,
-    request: Request<'_>,
+    script: &mut Script<'_, B>,
     write: &Write,
     sink: &mut impl Sink,
 ) -> Result<u64> {
     write.facts().check()?;
-    let engine = backend.target().engine;
+    let engine = script.engine();
     if reads_written_table(write) {
         return Err(engine.unsupported("a subquery on the table being written, in `returning`"));
     }
     let mut steps = Steps {
-        backend,
-        request,
+        script: Script {
+            backend: &mut *script.backend,
+            request: script.request,
+        },
         write,
     };
     let plain = Write {
@@ -134,39 +128,31 @@ pub(super) async fn send<B: AsyncBackend>(
     Ok(before.len() as u64)
 }
 
+/// The script of one write.
 struct Steps<'a, B> {
-    backend: &'a mut B,
-    request: Request<'a>,
+    script: Script<'a, B>,
     write: &'a Write,
 }
 
 impl<B: AsyncBackend> Steps<'_, B> {
-    async fn send(&mut self, plan: Plan<'_>, sink: &mut impl Sink) -> Result<u64> {
-        let job = Job::new(self.request.for_plan(plan), self.backend.target(), &[])?;
-        send::job(self.backend, &job, sink).await
-    }
-
     async fn read(&mut self, mut query: Query, sink: &mut impl Sink) -> Result<()> {
+        let unlocked = query.clone();
         query.lock = Some(Lock::Wait);
-        let target = self.backend.target();
-        let refusal = match Job::new(self.request.for_plan(Plan::Query(&query)), target, &[]) {
-            Ok(job) => return send::job(self.backend, &job, sink).await.map(drop),
-            Err(refusal) => refusal,
-        };
-        // The user asked for no lock, so an error about ours would only puzzle them.
-        query.lock = None;
-        Err(
-            match Job::new(self.request.for_plan(Plan::Query(&query)), target, &[]) {
-                Ok(_) => target
-                    .engine
-                    .unsupported("`returning` here, beside a subquery that is rewritten as a join"),
-                Err(_) => refusal,
-            },
-        )
+        match self.script.send(Plan::Query(&query), sink).await {
+            // The user asked for no lock, so an error about ours would only puzzle them.
+            Err(_)
+                if self.script.check(Plan::Query(&query)).is_err()
+                    && self.script.check(Plan::Query(&unlocked)).is_ok() =>
+            {
+                Err(self
+                    .unsupported("`returning` here, beside a subquery that is rewritten as a join"))
+            }
+            outcome => outcome.map(drop),
+        }
     }
 
     async fn write(&mut self, write: &Write, rows: usize) -> Result<()> {
-        let written = self.send(Plan::Write(write), &mut ()).await?;
+        let written = self.script.send(Plan::Write(write), &mut ()).await?;
         self.expect(written as usize, rows)
     }
 
@@ -191,7 +177,7 @@ impl<B: AsyncBackend> Steps<'_, B> {
         if found == rows {
             return Ok(());
         }
-        Err(self.backend.target().engine.unsupported("`returning` here, since the key does not find the written rows again: it is not unique, or a trigger changes it"))
+        Err(self.unsupported("`returning` here, since the key does not find the written rows again: it is not unique, or a trigger changes it"))
     }
 }
 

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::hash::BuildHasherDefault;
 use std::sync::Arc;
 
-use super::key::{Key, Number};
+use super::key::Key;
+use crate::plan::describe::Number;
 use crate::render::Rendered;
 
 const MOST_BYTES: usize = 1 << 20;

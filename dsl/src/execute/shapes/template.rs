@@ -41,7 +41,7 @@ pub(super) fn like(
     template.text.shrink_to_fit();
     template.slots.shrink_to_fit();
     (template.text == fresh.text
-        && (template.settings, template.constructs) == (fresh.settings, fresh.constructs)
+        && (template.settings, &template.turned_off) == (fresh.settings, &fresh.turned_off)
         && template.slots.len() == fresh.slots.len()
         && template.slots.iter().zip(&fresh.slots).all(is_same_value))
     .then_some(template)

@@ -1,84 +1,56 @@
 //! Aggregates.
 
 use super::template::atom;
-use super::{ARRAY_ORDER, Determinism, Func, Function, Nulls, Returns, Role, Sql, Written};
+use super::{ARRAY_ORDER, Func, Nulls::*, Returns::*, Written, define};
 use crate::dialect_name::Dialect::*;
 use crate::plan::Settings;
 use crate::types::Type;
 
-pub(crate) static COUNT_ALL: Func = &Function {
-    name: "count_all",
-    returns: Returns::Always(Type::I64),
-    nulls: Nulls::Never,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::Standard(atom("COUNT(*){w}")),
-};
+pub(crate) static COUNT_ALL: Func =
+    &define("count_all", Always(Type::I64), Never).standard(atom("COUNT(*){w}"));
 
-pub(crate) static COUNT: Func = &Function {
-    name: "count",
-    returns: Returns::Always(Type::I64),
-    nulls: Nulls::Never,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| match call.dialect {
+pub(crate) static COUNT: Func =
+    &define("count", Always(Type::I64), Never).by_engine(|call| match call.dialect {
         Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion if call.is_distinct => {
             atom("COUNT(DISTINCT {0}){w}")
         }
         Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("COUNT({0}){w}"),
-    }),
-};
+    });
 
-pub(crate) static SUM: Func = &Function {
-    name: "sum",
-    returns: Returns::From(|ty| if ty.is_integer() { Type::I64 } else { ty }),
-    nulls: Nulls::OverNoRows,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| {
-        if call.is_exact_on_sqlite() {
-            return atom("DSL_SUM({0}){w}").needing(crate::plan::Settings::ADDED_FUNCTIONS);
-        }
+pub(crate) static SUM: Func = &define(
+    "sum",
+    Following(|ty| if ty.is_integer() { Type::I64 } else { ty }),
+    OverNoRows,
+)
+.by_engine(|call| {
+    if call.is_exact_on_sqlite() {
+        return atom("DSL_SUM({0}){w}").needing(crate::plan::Settings::ADDED_FUNCTIONS);
+    }
 
-        let written = match call.dialect {
-            // Its sum of big integers is a NUMERIC, whose division would not truncate.
-            Postgres if call.argument.is_integer() => atom("SUM({0}){w}::BIGINT"),
-            Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("SUM({0}){w}"),
-        };
-        written.noisy_on_sqlite(call)
-    }),
-};
+    let written = match call.dialect {
+        // Its sum of big integers is a NUMERIC, whose division would not truncate.
+        Postgres if call.argument.is_integer() => atom("SUM({0}){w}::BIGINT"),
+        Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("SUM({0}){w}"),
+    };
+    written.noisy_on_sqlite(call)
+});
 
-pub(crate) static AVG: Func = &Function {
-    name: "avg",
-    returns: Returns::SameType,
-    nulls: Nulls::OverNoRows,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| {
-        if call.is_exact_on_sqlite() {
-            return atom("DSL_AVG({0}){w}").needing(crate::plan::Settings::ADDED_FUNCTIONS);
-        }
+pub(crate) static AVG: Func = &define("avg", SameType, OverNoRows).by_engine(|call| {
+    if call.is_exact_on_sqlite() {
+        return atom("DSL_AVG({0}){w}").needing(crate::plan::Settings::ADDED_FUNCTIONS);
+    }
 
-        let written = match call.dialect {
-            // A decimal quotient gains only four digits, so the dividend is given more.
-            MySql | MariaDb if call.argument == Type::Decimal => {
-                atom("AVG({0*} * 1.000000000000){w}")
-            }
-            DataFusion if call.argument == Type::Decimal => atom("AVG(CAST({0} AS {t})){w}"),
-            Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("AVG({0}){w}"),
-        };
-        written.noisy_on_sqlite(call)
-    }),
-};
+    let written = match call.dialect {
+        // A decimal quotient gains only four digits, so the dividend is given more.
+        MySql | MariaDb if call.argument == Type::Decimal => atom("AVG({0*} * 1.000000000000){w}"),
+        DataFusion if call.argument == Type::Decimal => atom("AVG(CAST({0} AS {t})){w}"),
+        Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("AVG({0}){w}"),
+    };
+    written.noisy_on_sqlite(call)
+});
 
-pub(crate) static MIN: Func = &Function {
-    name: "min",
-    returns: Returns::SameType,
-    nulls: Nulls::OverNoRows,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| match call.dialect {
+pub(crate) static MIN: Func =
+    &define("min", SameType, OverNoRows).by_engine(|call| match call.dialect {
         // It has no MIN of booleans, UUIDs or bytes.
         Postgres if call.argument == Type::Bool => atom("BOOL_AND({0}){w}"),
         Postgres if matches!(call.argument, Type::Uuid | Type::UuidBytes) => {
@@ -91,16 +63,10 @@ pub(crate) static MIN: Func = &Function {
             Written::Unsupported(ARRAY_ORDER)
         }
         Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("MIN({0}){w}"),
-    }),
-};
+    });
 
-pub(crate) static MAX: Func = &Function {
-    name: "max",
-    returns: Returns::SameType,
-    nulls: Nulls::OverNoRows,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| match call.dialect {
+pub(crate) static MAX: Func =
+    &define("max", SameType, OverNoRows).by_engine(|call| match call.dialect {
         // It has no MAX of booleans, UUIDs or bytes.
         Postgres if call.argument == Type::Bool => atom("BOOL_OR({0}){w}"),
         Postgres if matches!(call.argument, Type::Uuid | Type::UuidBytes) => {
@@ -113,17 +79,10 @@ pub(crate) static MAX: Func = &Function {
             Written::Unsupported(ARRAY_ORDER)
         }
         Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("MAX({0}){w}"),
-    }),
-};
+    });
 
 /// The distinct form sorts by the values themselves, so it has no ties.
-pub(crate) static STRING_AGG: Func = &Function {
-    name: "string_agg",
-    returns: Returns::Always(Type::Text),
-    nulls: Nulls::OverNoRows,
-    determinism: Determinism::DependsOnTies,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| {
+pub(crate) static STRING_AGG: Func = &define("string_agg", Always(Type::Text), OverNoRows).depends_on_ties().by_engine(|call| {
         let written = match call.dialect {
             MySql | MariaDb | Doris if call.is_over_window => {
                 Written::Unsupported("`string_agg` over a window")
@@ -154,62 +113,37 @@ pub(crate) static STRING_AGG: Func = &Function {
             }
         };
         written.needing(Settings::LONG_JOINED_TEXT)
-    }),
-};
+    });
 
-pub(crate) static BOOL_AND: Func = &Function {
-    name: "bool_and",
-    returns: Returns::Always(Type::Bool),
-    nulls: Nulls::OverNoRows,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| match call.dialect {
+pub(crate) static BOOL_AND: Func =
+    &define("bool_and", Always(Type::Bool), OverNoRows).by_engine(|call| match call.dialect {
         Postgres | DataFusion => atom("BOOL_AND({0}){w}"),
         // Any number but 0 is true, a negative one too.
         MySql | MariaDb | Sqlite | Doris => atom("MIN({0=} <> 0){w}"),
-    }),
-};
+    });
 
-pub(crate) static BOOL_OR: Func = &Function {
-    name: "bool_or",
-    returns: Returns::Always(Type::Bool),
-    nulls: Nulls::OverNoRows,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| match call.dialect {
+pub(crate) static BOOL_OR: Func =
+    &define("bool_or", Always(Type::Bool), OverNoRows).by_engine(|call| match call.dialect {
         Postgres | DataFusion => atom("BOOL_OR({0}){w}"),
         // Any number but 0 is true, a negative one too.
         MySql | MariaDb | Sqlite | Doris => atom("MAX({0=} <> 0){w}"),
-    }),
-};
+    });
 
 /// Its argument is an `f64`.
-pub(crate) static STDDEV: Func = &Function {
-    name: "stddev",
-    returns: Returns::Always(Type::F64),
-    nulls: Nulls::OverNoRows,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| match call.dialect {
+pub(crate) static STDDEV: Func =
+    &define("stddev", Always(Type::F64), OverNoRows).by_engine(|call| match call.dialect {
         Sqlite => atom("STDDEV_SAMP({0}){w}").needing(Settings::ADDED_FUNCTIONS),
         // Version 4 gives NaN for a single value.
         Doris => atom("IF(COUNT({0}){w} > 1, STDDEV_SAMP({0}){w}, NULL)"),
         Postgres | MySql | MariaDb | DataFusion => atom("STDDEV_SAMP({0}){w}"),
-    }),
-};
+    });
 
 /// Its argument is an `f64`.
-pub(crate) static MEDIAN: Func = &Function {
-    name: "median",
-    returns: Returns::Always(Type::F64),
-    nulls: Nulls::OverNoRows,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| match call.dialect {
+pub(crate) static MEDIAN: Func =
+    &define("median", Always(Type::F64), OverNoRows).by_engine(|call| match call.dialect {
         Postgres => atom("PERCENTILE_CONT(0.5) WITHIN GROUP (ORDER BY {0}){w}"),
         Sqlite => atom("MEDIAN({0}){w}").needing(Settings::ADDED_FUNCTIONS),
         DataFusion => atom("MEDIAN({0})"),
         // `lower/median.rs` replaces it.
         MySql | MariaDb | Doris => Written::Unsupported("`median` here"),
-    }),
-};
+    });

@@ -1,19 +1,13 @@
 //! Casts. `expr::convert` decides which pairs of types have one.
 
 use super::template::{atom, comparison};
-use super::{Determinism, Func, Function, Nulls, Returns, Role, Site, Sql};
+use super::{Func, Nulls::*, Returns::*, Site, define};
 use crate::dialect_name::Dialect::*;
 use crate::plan::Settings;
 use crate::types::Type;
 
 /// `Expr::cast` makes a call of it, and gives that the type to cast to.
-pub(crate) static CAST: Func = &Function {
-    name: "cast",
-    returns: Returns::SameType,
-    nulls: Nulls::IfAnyArgumentIs,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| {
+pub(crate) static CAST: Func = &define("cast", SameType, IfAnyArgumentIs).by_engine(|call| {
         let written = match call.dialect {
             Postgres if call.argument == Type::Bool && call.result.is_integer() => {
                 atom("{0!}::INTEGER")
@@ -45,7 +39,7 @@ pub(crate) static CAST: Func = &Function {
                 if call.argument.element().postgres_type() == Some("inet")
                     && call.result.is_list() =>
             {
-                atom("{0!}::TEXT::{t}").needing(Settings::NULLS_IN_ARRAYS)
+                atom("{0!}::TEXT{T}").needing(Settings::NULLS_IN_ARRAYS)
             }
             // These would follow the session's `DateStyle` or time zone.
             Postgres if call.argument == Type::Date && call.result == Type::Text => {
@@ -88,8 +82,7 @@ pub(crate) static CAST: Func = &Function {
             Postgres | MySql | MariaDb | Sqlite | Doris | DataFusion => atom("CAST({0} AS {t})"),
         };
         written.noisy_on_sqlite(call)
-    }),
-};
+    });
 
 fn drops_fraction(call: Site) -> bool {
     call.result.is_integer() && call.argument.is_number() && !call.argument.is_integer()

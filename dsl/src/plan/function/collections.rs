@@ -4,7 +4,7 @@
 //! cannot hold every value as it is, so each goes through [`LISTED`] first.
 
 use super::template::{atom, comparison, sum};
-use super::{Determinism, Func, Function, Nulls, Returns, Role, Sql, Written};
+use super::{Func, Nulls::*, Returns::*, Role, Written, define};
 use crate::dialect_name::Dialect::*;
 use crate::plan::Settings;
 use crate::types::Type;
@@ -15,30 +15,17 @@ const LACKING: Written = Written::Unsupported("`collect`");
 ///
 /// MariaDB underestimates the length of a JSON_ARRAY and cuts it with no warning, unless it is cast. One that
 /// outgrows the packet is NULL, and GROUP_CONCAT would skip it: we put in what is no JSON, so that reading fails.
-pub(crate) static COLLECT_ROWS: Func = &Function {
-    name: "collect",
-    returns: Returns::Always(Type::Rows),
-    nulls: Nulls::Never,
-    determinism: Determinism::Deterministic,
-    role: Role::Collects,
-    sql: Sql::ByEngine(|call| {
+pub(crate) static COLLECT_ROWS: Func = &define("collect", Always(Type::Rows), Never).role(Role::Collects).by_engine(|call| {
         match call.dialect {
         Postgres => atom("COALESCE(ARRAY_AGG(ROW({*}){o}), {e})"),
         Sqlite => atom("JSON_GROUP_ARRAY(JSON_ARRAY({*}){o})"),
         MySql | MariaDb => atom("CONCAT('[', COALESCE(GROUP_CONCAT(IFNULL(CAST(JSON_ARRAY({*}) AS CHAR(16777216)), 'cut'){o}{l}), ''), ']')").needing(Settings::LONG_JOINED_TEXT),
         Doris | DataFusion => LACKING,
     }
-    }),
-};
+    });
 
 /// Gathers its one argument into a list of values.
-pub(crate) static COLLECT_VALUES: Func = &Function {
-    name: "collect_values",
-    returns: Returns::Always(Type::Rows),
-    nulls: Nulls::Never,
-    determinism: Determinism::Deterministic,
-    role: Role::Collects,
-    sql: Sql::ByEngine(|call| {
+pub(crate) static COLLECT_VALUES: Func = &define("collect_values", Always(Type::Rows), Never).role(Role::Collects).by_engine(|call| {
         match call.dialect {
         Postgres => atom("COALESCE(ARRAY_AGG({0}{o}), {e})"),
         Sqlite => atom("JSON_GROUP_ARRAY({0}{o})"),
@@ -46,44 +33,26 @@ pub(crate) static COLLECT_VALUES: Func = &Function {
         MySql | MariaDb => atom("CONCAT('[', COALESCE(GROUP_CONCAT(IFNULL(TRIM(LEADING '[' FROM TRIM(TRAILING ']' FROM CAST(JSON_ARRAY({0}) AS CHAR(16777216)))), 'cut'){o}{l}), ''), ']')").needing(Settings::LONG_JOINED_TEXT),
         Doris | DataFusion => LACKING,
     }
-    }),
-};
+    });
 
 /// A list, or an empty one for NULL.
-pub(crate) static OR_NO_ROWS: Func = &Function {
-    name: "or_no_rows",
-    returns: Returns::Always(Type::Rows),
-    nulls: Nulls::NotAlways,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| match call.dialect {
+pub(crate) static OR_NO_ROWS: Func = &define("or_no_rows", Always(Type::Rows), NotAlways)
+    .by_engine(|call| match call.dialect {
         Postgres => atom("COALESCE({0}, {e})"),
         Sqlite | MySql | MariaDb => atom("COALESCE({0}, '[]')"),
         Doris | DataFusion => LACKING,
-    }),
-};
+    });
 
 /// An empty list of rows.
-pub(crate) static NO_ROWS: Func = &Function {
-    name: "no_rows",
-    returns: Returns::Always(Type::Rows),
-    nulls: Nulls::NotAlways,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| match call.dialect {
+pub(crate) static NO_ROWS: Func =
+    &define("no_rows", Always(Type::Rows), NotAlways).by_engine(|call| match call.dialect {
         Postgres => atom("{e}::RECORD[]"),
         Sqlite | MySql | MariaDb | Doris | DataFusion => atom("'[]'"),
-    }),
-};
+    });
 
 /// A value in a form that a list gives back unchanged.
-pub(crate) static LISTED: Func = &Function {
-    name: "listed",
-    returns: Returns::SameType,
-    nulls: Nulls::IfAnyArgumentIs,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::ByEngine(|call| match call.dialect {
+pub(crate) static LISTED: Func =
+    &define("listed", SameType, IfAnyArgumentIs).by_engine(|call| match call.dialect {
         Sqlite => listed_on_sqlite(call.argument),
         // As a string, since an enclosing list parses this one again, and may round a number as it does.
         MySql if call.argument.is_float() => {
@@ -91,8 +60,7 @@ pub(crate) static LISTED: Func = &Function {
         }
         MySql | MariaDb => listed_on_mariadb(call.argument),
         Postgres | Doris | DataFusion => Written::Unchanged,
-    }),
-};
+    });
 
 fn listed_on_sqlite(ty: Type) -> Written {
     use Type::*;
@@ -129,11 +97,5 @@ fn listed_on_mariadb(ty: Type) -> Written {
 
 /// A value of a domain as one of its base type. PostgreSQL names only the base type for a result's column, but
 /// names the domain inside a row or an array, and the driver does not know that.
-pub(crate) static WITHOUT_DOMAIN: Func = &Function {
-    name: "without_domain",
-    returns: Returns::SameType,
-    nulls: Nulls::IfAnyArgumentIs,
-    determinism: Determinism::Deterministic,
-    role: Role::Plain,
-    sql: Sql::Standard(atom("COALESCE({0}, NULL)")),
-};
+pub(crate) static WITHOUT_DOMAIN: Func =
+    &define("without_domain", SameType, IfAnyArgumentIs).standard(atom("COALESCE({0}, NULL)"));

@@ -1,19 +1,12 @@
 //! The functions by which SQLite reads, writes and searches a column in a declared stored form. The driver adds them.
 
 use super::template::{atom, comparison};
-use super::{Determinism, Func, Function, Nulls, Returns, Role, Sql, Written};
+use super::{Func, Function, Nulls::*, Returns, Written, define};
 use crate::plan::{Expr, Op, Settings};
 use crate::types::{StoredForm, Type};
 
 const fn added(name: &'static str, returns: Returns, written: Written) -> Function {
-    Function {
-        name,
-        returns,
-        nulls: Nulls::IfFirstArgumentIs,
-        determinism: Determinism::Deterministic,
-        role: Role::Plain,
-        sql: Sql::Standard(written.needing(Settings::ADDED_FUNCTIONS)),
-    }
+    define(name, returns, IfFirstArgumentIs).standard(written.needing(Settings::ADDED_FUNCTIONS))
 }
 
 /// A stored value in the library's own form. It fails for one that is not in the declared form.

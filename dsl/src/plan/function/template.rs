@@ -6,11 +6,13 @@
 //! | `{0~}`, `{0=}`, `{0*}`, `{0-}` | An argument beside an operator. It is bracketed if it binds more loosely than NOT, `+`, `*` or a leading `-` |
 //! | `{0!}` | An argument that is bracketed unless it is a single term |
 //! | `{0c}` | The same, where the template casts it, so a bound value needs no cast of its own |
+//! | `{0a}` | An argument that takes no type from the others, so a bound value or a NULL is cast where one that stands alone is |
 //! | `{0e}`, `{0v}` | A table of the elements of an array, and the element in that table's current row |
 //! | `{*}` | All of an aggregate's arguments |
 //! | `{e}` | PostgreSQL's empty array, whose braces a template cannot hold |
 //! | `{a}` | The first argument's type |
 //! | `{t}`, `{s}` | The result's type, and a decimal's scale |
+//! | `{T}` | `::` and the result's type, unless the text before it ends in that very cast |
 //! | `{o}` | An aggregate's ORDER BY, if it has one |
 //! | `{l}` | An aggregate's LIMIT and OFFSET, if it has any |
 //! | `{w}` | An aggregate's FILTER and a window's OVER, if it has them |

@@ -4,11 +4,11 @@
 //! an EXISTS, with up to two more that tell NULL from false.
 
 use super::Decorrelation;
-use super::policy::Place;
 use super::unnest::{Reading, Unnested, Unnesting, or_empty, reads_previous_round};
 use crate::error::{Error, Result};
 use crate::plan::outer_join::mark;
 use crate::plan::stabilize::stabilize;
+use crate::plan::subquery::Place;
 use crate::plan::{
     ColumnRef, Contents, Count, Expr, JoinKind, Op, Page, Query, Source, Step, function,
 };

@@ -2,8 +2,8 @@
 
 use super::Decorrelation;
 use super::attach::Host;
-use super::policy::Place;
 use crate::error::Result;
+use crate::plan::subquery::Place;
 use crate::plan::{Expr, JoinKind, Query, Step, Usage};
 use crate::rewrite::emulate::full_join;
 use crate::types::{Scope, Type};

@@ -15,30 +15,46 @@ use crate::plan::{Contents, Cte, Expr, Query, Source, Step, Usage, function};
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::workarounds::subqueries;
+use super::written::Written;
 use crate::dialect::Engine;
 use crate::error::{Error, Result};
-use crate::plan::subquery::Used;
+use crate::plan::subquery::{Place, Used};
 use crate::schema::TableDef;
 use attach::Host;
-pub(super) use policy::Place;
 use policy::Policy;
 
-pub(super) struct Decorrelation {
+/// Unless the statement asks for it, only the subqueries that the engine cannot run are rewritten.
+pub(super) fn all(written: &mut Written, engine: &'static Engine) -> Result<()> {
+    let mut decorrelation = Decorrelation::new(engine, written.contents());
+    written.change_query(|query| decorrelation.query(query))?;
+    written.change_exprs(|expr, place, rows| decorrelation.in_write(expr, place, rows))
+}
+
+/// The earlier passes may add sort keys or CTEs to a collection. Either can move an outer value to where the engine cannot read it.
+pub(super) fn collections_again(written: &mut Written, engine: &'static Engine) -> Result<()> {
+    let contents = written.contents();
+    if !written.at_first.contains(Contents::TIES) && !contents.contains(Contents::CTE) {
+        return Ok(());
+    }
+    written.change_query(|query| {
+        Decorrelation::new(engine, contents - Contents::DECORRELATE).query(query)
+    })
+}
+
+struct Decorrelation {
     policy: Policy,
     ctes: HashMap<u128, Arc<Cte>>,
 }
 
 impl Decorrelation {
-    /// Unless the statement asks for it, only the subqueries that the engine cannot run are rewritten.
-    pub(super) fn new(engine: &'static Engine, statement: Contents) -> Self {
+    fn new(engine: &'static Engine, statement: Contents) -> Self {
         Self {
             policy: Policy::new(engine, statement),
             ctes: HashMap::new(),
         }
     }
 
-    pub(super) fn query(&mut self, query: &Query) -> Result<Query> {
+    fn query(&mut self, query: &Query) -> Result<Query> {
         if !query.has(Contents::SUBQUERY) {
             return Ok(query.clone());
         }
@@ -58,7 +74,7 @@ impl Decorrelation {
 
     /// A write cannot join, so each subquery becomes a plain lookup in its unnested form.
     /// `rows` is the table that the outer values come from, if they are all stored.
-    pub(super) fn in_write(
+    fn in_write(
         &mut self,
         expr: &Expr,
         place: Place,
@@ -81,9 +97,7 @@ impl Decorrelation {
                 .operands
                 .iter()
                 .any(|operand| operand.has(Contents::SUBQUERY | Contents::SEARCH));
-        if subqueries::takes_for_constant(used, engine)
-            || (is_row_of_subqueries && !engine.can.subqueries_in_rows)
-        {
+        if is_row_of_subqueries && !engine.can.subqueries_in_rows {
             return Err(engine.unsupported("this subquery on the left of `is_in`, in a write"));
         }
         let query = if !used.captured.is_empty() && self.policy.rewrites(used, place)? {
@@ -92,21 +106,9 @@ impl Decorrelation {
                     .ok_or_else(|| Error::invalid("this subquery must be decorrelated through the stored outer values, which an upsert and `returning` do not have; simplify it, or run it as a query of its own"))
             })?
         } else {
-            self.kept_subquery(used, place)?
+            self.query(used.query())?
         };
         Ok(Expr::closed_subquery(used.usage, args, query, node.ty))
-    }
-
-    /// The query of a subquery that does not become a join.
-    fn kept_subquery(&mut self, used: Used<'_>, place: Place) -> Result<Query> {
-        let query = self.query(used.query())?;
-        let needs_cte =
-            subqueries::misses_null_date(used, place.takes_null_as_false(), self.policy.engine);
-        Ok(if needs_cte {
-            query.into_cte("sub")
-        } else {
-            query
-        })
     }
 
     fn cte(&mut self, cte: &Cte) -> Result<Arc<Cte>> {
@@ -174,7 +176,7 @@ impl Decorrelation {
             return Ok(Expr::closed_subquery(
                 used.usage,
                 args,
-                self.kept_subquery(used, place)?,
+                self.query(used.query())?,
                 node.ty,
             ));
         }

@@ -1,50 +1,15 @@
 //! Decides which subqueries are rewritten.
 
-use crate::plan::{Contents, Expr, Op, Query, Step, Usage, function};
+use crate::plan::{Contents, Expr, Query, Step, Usage, function};
 use std::collections::HashMap;
 
 use crate::dialect::{Correlation, Engine, FullJoin};
 use crate::error::{Error, Result};
 use crate::plan::block::Block;
-use crate::plan::subquery::Used;
+use crate::plan::lowered::PROBED;
+use crate::plan::subquery::{Place, Used};
 use crate::rewrite::Target;
-use crate::rewrite::lower::{Lowering, PROBED};
-use crate::rewrite::workarounds::subqueries;
-
-/// Where an expression stands.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(in crate::rewrite) enum Place {
-    /// A filter, or one of its conjuncts.
-    Filter,
-    /// Under one NOT there.
-    NegatedFilter,
-    /// In a filter, under nothing but AND and OR.
-    Alternative,
-    Value,
-}
-
-impl Place {
-    pub(super) fn of(step: &Step) -> Self {
-        if matches!(step, Step::Filter(_)) {
-            Self::Filter
-        } else {
-            Self::Value
-        }
-    }
-
-    pub(super) fn under(self, op: &Op) -> Self {
-        match (self, op) {
-            (Self::Filter | Self::Alternative, Op::And) => self,
-            (Self::Filter | Self::Alternative, Op::Or) => Self::Alternative,
-            (Self::Filter, Op::Call(func)) if *func == function::NOT => Self::NegatedFilter,
-            _ => Self::Value,
-        }
-    }
-
-    pub(super) fn takes_null_as_false(self) -> bool {
-        matches!(self, Self::Filter | Self::Alternative)
-    }
-}
+use crate::rewrite::lower::Lowering;
 
 pub(super) struct Policy {
     pub(super) engine: &'static Engine,
@@ -85,23 +50,23 @@ impl Policy {
         {
             return Ok(true);
         }
+        if engine
+            .hooks(|rule| rule.join)
+            .any(|applies| applies(used, place))
+        {
+            return Ok(true);
+        }
         if used.captured.is_empty() {
-            return Ok(match used.usage {
-                Usage::Lateral => true,
-                Usage::Scalar => false,
+            let compares_rows = matches!(
+                used.usage,
                 Usage::In { width: 2.., .. } | Usage::EqRow { .. }
-                    if !engine.can.row_subqueries =>
-                {
-                    true
-                }
-                _ => subqueries::misjudges_test(used, place == Place::Filter, engine),
-            });
+            );
+            return Ok(
+                used.usage == Usage::Lateral || (compares_rows && !engine.can.row_subqueries)
+            );
         }
         if self.statement.intersects(Contents::DECORRELATE)
             || (used.usage == Usage::Lateral && !engine.can.lateral)
-            || subqueries::misreads_lateral_elements(used, engine)
-            || subqueries::takes_for_constant(used, engine)
-            || subqueries::misses_null_date(used, place.takes_null_as_false(), engine)
         {
             return Ok(true);
         }
@@ -115,33 +80,35 @@ impl Policy {
         Ok(rewrites)
     }
 
+    /// Whether the engine runs a correlated subquery as it is. Most can tell only from the SELECT that it would become.
     fn runs(&self, used: Used<'_>, place: Place) -> Result<bool> {
-        let probe = || {
-            Lowering::probe(
-                used,
-                Target {
-                    engine: self.engine,
-                    is_for_driver: false,
-                },
-            )
-        };
-        Ok(match self.engine.can.correlation {
-            Correlation::Anywhere => {
-                !subqueries::may_fail_for_each_outer_row(used.query(), self.engine)
-                    || !subqueries::fails_for_each_outer_row(&probe()?, PROBED, self.engine)
+        let engine = self.engine;
+        let mut rules = engine.hooks(|rule| rule.join_select).peekable();
+        let is_allowed: fn(&Block) -> bool = match engine.can.correlation {
+            Correlation::Anywhere if rules.peek().is_none() => return Ok(true),
+            Correlation::Anywhere => |_| true,
+            Correlation::NotInKeys => |block| !sorts_by_outer(block),
+            Correlation::NotInFrom
+                if engine.can.full_join != FullJoin::Any
+                    && used.query().has(Contents::FULL_JOIN) =>
+            {
+                return Ok(false);
             }
-            Correlation::NotInKeys => !sorts_by_outer(&probe()?),
-            Correlation::NotInFrom => {
-                let emulates = self.engine.can.full_join != FullJoin::Any
-                    && used.query().has(Contents::FULL_JOIN);
-                !emulates && is_outer_only_at_top(&probe()?, self.engine)
-            }
+            Correlation::NotInFrom => is_outer_only_at_top,
             Correlation::PlainExists => {
-                used.usage == Usage::Exists
+                return Ok(used.usage == Usage::Exists
                     && matches!(place, Place::Filter | Place::NegatedFilter)
-                    && is_plain_filter(used.query())
+                    && is_plain_filter(used.query()));
             }
-        })
+        };
+        let block = Lowering::probe(
+            used,
+            Target {
+                engine,
+                is_for_driver: false,
+            },
+        )?;
+        Ok(is_allowed(&block) && !rules.any(|applies| applies(&block)))
     }
 
     fn rewrites_in_query(&mut self, query: &Query) -> Result<bool> {
@@ -199,11 +166,11 @@ impl Policy {
     }
 }
 
-/// Whether outer values stand only in the subquery's own SELECT, and only where the engine gets them right.
-fn is_outer_only_at_top(block: &Block, engine: &Engine) -> bool {
-    let mut clean = !subqueries::mishandles_outer_values(block, PROBED, engine);
+/// Whether outer values stand only in the subquery's own SELECT, and in no subquery in its FROM.
+fn is_outer_only_at_top(block: &Block) -> bool {
+    let mut clean = true;
     if block.as_compound().is_some() && !block.is_paged() {
-        block.each_child(|operand| clean &= is_outer_only_at_top(operand, engine));
+        block.each_child(|operand| clean &= is_outer_only_at_top(operand));
     } else {
         block
             .each_child(|child| child.each_expr_deep(&mut |expr| clean &= !expr.refers_to(PROBED)));

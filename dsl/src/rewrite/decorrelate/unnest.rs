@@ -5,7 +5,6 @@ use super::domain::Domain;
 use super::policy::Policy;
 use crate::error::{Error, Result};
 use crate::plan::{Callee, ColumnRef, Contents, Expr, JoinKind, Op, Query, Source, Step, function};
-use crate::rewrite::workarounds::subqueries;
 use crate::types::{Scope, Type};
 
 /// A query's rows for all outer values: its own columns, then one for each key.
@@ -142,7 +141,14 @@ impl Unnesting<'_> {
 
     /// On MariaDB, a subquery reads an outer boolean as 0 or 1, whatever number is stored. So a lookup finds only such keys.
     fn by_truth(&self, key: Key) -> Key {
-        let outer = subqueries::outer_boolean(&key.outer, self.policy.engine);
+        if key.outer.ty() != crate::types::Type::Bool || self.policy.engine.can.reads_outer_booleans
+        {
+            return key;
+        }
+        let outer = key
+            .outer
+            .clone()
+            .compare(function::NE, Expr::integer(0, key.outer.ty()));
         Key { outer, ..key }
     }
 

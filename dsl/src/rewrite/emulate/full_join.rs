@@ -3,23 +3,18 @@
 //! We write the LEFT JOIN, and add the right rows that nothing matched by a UNION ALL.
 
 use crate::dialect::{Engine, FullJoin};
+use crate::error::Result;
 use crate::plan::stabilize::stabilize;
 use crate::plan::walk::Walk;
 use crate::plan::{ColumnRef, Contents, Expr, JoinKind, Query, SetOp, Step, function};
+use crate::rewrite::written::Written;
 use crate::types::Scope;
 
-pub(crate) fn emulate_all(query: &Query, engine: &Engine) -> Query {
-    Walk::new(Contents::FULL_JOIN, &|query, step| {
-        push(query, step, engine)
-    })
-    .query(query)
-}
-
-pub(crate) fn emulate_in(expr: &Expr, engine: &Engine) -> Expr {
-    Walk::new(Contents::FULL_JOIN, &|query, step| {
-        push(query, step, engine)
-    })
-    .expr(expr)
+pub(in crate::rewrite) fn all(written: &mut Written, engine: &Engine) -> Result<()> {
+    let push = |query: &mut Query, step| push(query, step, engine);
+    let mut walk = Walk::new(Contents::FULL_JOIN, &push);
+    written.change_query(|query| Ok(walk.query(query)))?;
+    written.change_exprs(|expr, _, _| Ok(walk.expr(expr)))
 }
 
 fn push(query: &mut Query, step: Step, engine: &Engine) {

@@ -2,14 +2,14 @@
 //!
 //! A cursor outlives its process, so this uses only names and values, never an address.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use crc32fast::Hasher;
-
-use crate::dialect_name::Dialect;
-use crate::plan::{Callee, Contents, Expr, Op, Query, Source};
+use crate::plan::call::CallShape;
+use crate::plan::describe::{Describe, Part};
+use crate::plan::{Callee, ColumnRef, Contents, Expr, Func, ParamRef, Query, Source, Subquery};
 use crate::schema::TableDef;
-use crate::types::{Scope, SqlValue};
+use crate::types::{Scope, SqlValue, Type};
 
 #[derive(Clone)]
 pub(super) struct Origin {
@@ -85,10 +85,12 @@ impl Origin {
             .and_then(|at| row.get(at).cloned())
             .unwrap_or_else(|| {
                 let mut digest = Digest {
-                    hasher: Hasher::new(),
+                    hasher: crc32fast::Hasher::new(),
+                    row,
                     arguments,
                 };
-                digest.expr(value, row);
+                // A value that cannot be described has a fault, which its query reports.
+                let _ = digest.expr(value);
                 let mut inputs = Vec::new();
                 value.each_column(|column| inputs.extend(row.get(column.index as usize).cloned()));
                 let reads_other_rows = value
@@ -104,78 +106,67 @@ impl Origin {
 }
 
 struct Digest<'a> {
-    hasher: Hasher,
+    hasher: crc32fast::Hasher,
+    row: &'a [Origin],
     arguments: &'a [SqlValue],
 }
 
-impl Digest<'_> {
-    fn text(&mut self, text: &str) {
-        self.hasher.update(text.as_bytes());
-        self.hasher.update(&[0]);
+impl Hasher for Digest<'_> {
+    fn write(&mut self, bytes: &[u8]) {
+        self.hasher.update(bytes);
     }
 
-    fn expr(&mut self, expr: &Expr, row: &[Origin]) {
-        match expr {
-            Expr::Column(column) => {
-                let known = row
-                    .get(column.index as usize)
-                    .filter(|_| column.scope == Scope::ROW);
-                self.hasher.update(
-                    &known
-                        .map_or(column.index, |origin| origin.digest)
-                        .to_le_bytes(),
-                );
-            }
-            Expr::Value(value, _) => self.text(&format!("{value:?}")),
-            Expr::Param(param) => self.text(
-                &self
-                    .arguments
-                    .get(usize::from(param.index))
-                    .map(|value| format!("{value:?}"))
-                    .unwrap_or_default(),
-            ),
-            Expr::Node(node) => {
-                self.op(&node.op);
-                node.args.iter().for_each(|arg| self.expr(arg, row));
-                self.text(")");
-            }
-            Expr::Invalid(_) => {}
-        }
+    fn finish(&self) -> u64 {
+        self.hasher.finish()
+    }
+}
+
+impl<'a> Describe<'a> for Digest<'a> {
+    fn column(&mut self, column: &ColumnRef) -> Option<()> {
+        let known = self
+            .row
+            .get(column.index as usize)
+            .filter(|_| column.scope == Scope::ROW);
+        self.start(
+            Part::Column,
+            Type::Bool,
+            known.map_or(column.index, |origin| origin.digest).into(),
+        );
+        Some(())
     }
 
-    fn op(&mut self, op: &Op) {
-        match op {
-            Op::Call(func) | Op::CompareRows(func) => self.text(func.name),
-            Op::Aggregate(shape) | Op::Window(shape) => self.text(match shape.callee {
-                Callee::Func(func) => func.name,
-                Callee::Raw(template) => template,
-            }),
-            Op::Raw(template) => self.text(template),
-            Op::Subquery(_, subquery) => self.query(&subquery.query),
-            Op::Nested(..) => {}
-            Op::Custom(function) => self.text(function.template(Dialect::Postgres)),
-            Op::And
-            | Op::Or
-            | Op::Case
-            | Op::InList { .. }
-            | Op::Integer(_)
-            | Op::Null
-            | Op::RollupKey(_)
-            | Op::IsRolledUp
-            | Op::Now => self.text(&format!("{op:?}")),
-        }
+    fn value(&mut self, value: &SqlValue, _: Type) -> Option<()> {
+        (Part::Value as u64, value).hash(self);
+        Some(())
     }
 
-    fn query(&mut self, query: &Query) {
+    fn param(&mut self, param: ParamRef) -> Option<()> {
+        self.value(self.arguments.get(usize::from(param.index))?, param.ty)
+    }
+
+    fn source(&mut self, query: &Query) -> Option<()> {
         match &query.source {
-            Source::Table(table) => self.text(table.name),
-            Source::Cte(cte) => self.text(&cte.name),
-            Source::Own(sql) => self.text(sql.template),
+            Source::Table(table) => table.name.hash(self),
+            Source::Cte(cte) => cte.name.hash(self),
+            Source::Own(sql) => sql.template.hash(self),
             Source::Unit | Source::Previous(..) | Source::Values(_) => {}
         }
-        for step in &query.steps {
-            step.each_expr(|expr| self.expr(expr, &[]));
-            step.right().into_iter().for_each(|right| self.query(right));
+        Some(())
+    }
+
+    fn subquery(&mut self, subquery: &'a Subquery) -> Option<()> {
+        let row = std::mem::take(&mut self.row);
+        self.query(&subquery.query).map(|()| self.row = row)
+    }
+
+    fn function(&mut self, func: Func) {
+        func.name.hash(self);
+    }
+
+    fn aggregate(&mut self, call: &CallShape) {
+        match call.callee {
+            Callee::Func(func) => self.function(func),
+            Callee::Raw(template) => template.hash(self),
         }
     }
 }

@@ -10,7 +10,6 @@
 use super::{Key, Start};
 use crate::dialect::Engine;
 use crate::plan::{Count, Direction, Expr, Page, Query, SetOp, SortKey, Step, function};
-use crate::rewrite::workarounds::pages;
 
 /// A key as the page reads it, which is backward for a previous page.
 struct Read<'a> {
@@ -201,8 +200,11 @@ impl<'a> Read<'a> {
     }
 
     fn is_null(&self, engine: &Engine) -> Expr {
-        if self.key.is_stored {
-            pages::nulls_in_index_order(&self.key.value, engine)
+        if self.key.is_stored && !engine.can.looks_up_nulls_in_order {
+            // `OR x < NULL` adds no row, and makes the lookup a scan of the index in its order.
+            let value = &self.key.value;
+            self.test(function::IS_NULL)
+                .or(value.clone().compare(function::LT, Expr::null(value.ty())))
         } else {
             self.test(function::IS_NULL)
         }

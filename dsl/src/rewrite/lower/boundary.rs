@@ -14,12 +14,13 @@ mod wrap;
 
 use super::Lowering;
 use super::stage::{Stage, can_restate, varies};
-use crate::dialect::Engine;
+use crate::dialect::{Addition, Engine};
 use crate::error::Result;
-use crate::plan::block::{Joined, Output, Relation};
-use crate::plan::outer_join::is_null_with_its_row;
-use crate::plan::{Clauses, ColumnRef, Contents, Expr, Item, Op, SortKey, Usage};
-use crate::rewrite::workarounds::{subqueries, windows};
+use crate::plan::block::{Block, Joined, Output, Relation};
+use crate::plan::outer_join::{is_null_with_its_row, mark};
+use crate::plan::{
+    AggregateCall, Clauses, ColumnRef, Contents, Expr, Item, Op, SortKey, Usage, function,
+};
 use crate::types::Scope;
 
 /// What is about to be added to a block, or done with it.
@@ -110,11 +111,11 @@ impl Next<'_> {
         }
     }
 
-    /// Whether its expressions, or the engine, end a block that the order of clauses would let go on.
+    /// Whether its expressions, or what the engine lacks, end a block that the order of clauses would let go on.
     #[inline(always)]
     fn needs_new_block(self, stage: &Stage, engine: &Engine) -> bool {
         let block = &stage.block;
-        let sorts_a_window = || stage.is_windowed() && windows::exclude_order(engine);
+
         match self {
             Self::Join {
                 is_padded, fits, ..
@@ -128,7 +129,6 @@ impl Next<'_> {
             Self::Filter(condition) => {
                 (block.distinct && condition.has(Contents::VOLATILE))
                     || !stage.can_inline([condition], 0, 0)
-                    || looks_up_an_aggregate(stage, [condition], engine)
             }
             Self::Group { keys, calls } => {
                 groups_a_fixed_value(stage, keys, calls)
@@ -139,27 +139,11 @@ impl Next<'_> {
                     || collects_no_own_column(stage)
                     || !stage.can_inline(keys.iter().chain([call]), 0, 1)
             }
-            Self::Select(items) => {
-                !can_project(stage, items)
-                    || tests_a_window(stage, items, engine)
-                    // A window may break its ties by the whole row.
-                    || (items.iter().any(|item| item.expr.has(Contents::WINDOW)) && windows::would_take_a_frame(block, engine))
-                    || looks_up_an_aggregate(stage, items.iter().map(|item| &item.expr), engine)
-            }
-            Self::Order { keys, .. } => {
-                (!keys.is_empty() && sorts_a_window())
-                    || !can_sort(stage, keys, engine)
-                    || looks_up_an_aggregate(stage, keys.iter().map(|key| &key.expr), engine)
-            }
-            Self::SameOrder => {
-                !block.order.is_empty()
-                    && (sorts_a_window() || misplaces_nulls_of_distinct(stage, engine))
-            }
-            Self::TieBreakers => sorts_a_window(),
+            Self::Select(items) => !can_project(stage, items),
+            Self::Order { keys, .. } => !can_sort(stage, keys, engine),
+            Self::SameOrder => misplaces_nulls_of_distinct(stage, engine),
             Self::RowNumbers => {
-                (stage.computed
-                    && (windows::take_only_columns(engine)
-                        || windows::would_take_a_frame(block, engine)))
+                (stage.computed && !engine.can.windows_over_expressions)
                     || block
                         .order
                         .iter()
@@ -169,7 +153,46 @@ impl Next<'_> {
             Self::SetOperation => stage.recursive || block.as_compound().is_some(),
             Self::PlainColumns => stage.computed,
             Self::Reader(_) => true,
-            Self::Brackets | Self::Distinct | Self::Page | Self::Use(_) => false,
+            Self::Brackets | Self::Distinct | Self::Page | Self::TieBreakers | Self::Use(_) => {
+                false
+            }
+        }
+    }
+
+    /// Whether one of the engine's rules ends the block.
+    fn meets_a_rule(self, block: &Block, engine: &Engine) -> bool {
+        let ends = |value: &Expr, is_sort_key| {
+            let added = Addition {
+                block,
+                value,
+                is_sort_key,
+            };
+            engine
+                .hooks(|rule| rule.new_select)
+                .any(|applies| applies(added))
+        };
+        match self {
+            Self::Filter(condition) => ends(condition, false),
+            Self::Select(items) => items.iter().any(|item| ends(&item.expr, false)),
+            Self::Order { keys, .. } => keys.iter().any(|key| ends(&key.expr, true)),
+            // Only the fact that it is sorted is new.
+            Self::SameOrder => !block.order.is_empty() && ends(&mark(), true),
+            Self::TieBreakers => ends(&mark(), true),
+            Self::RowNumbers => {
+                let window = Some(crate::plan::call::Over {
+                    partition: Vec::new(),
+                    frame: None,
+                });
+                ends(
+                    &AggregateCall {
+                        window,
+                        ..AggregateCall::new(function::ROW_NUMBER, Vec::new())
+                    }
+                    .into_expr(),
+                    false,
+                )
+            }
+            _ => false,
         }
     }
 
@@ -192,8 +215,9 @@ impl Lowering<'_> {
     #[inline(always)]
     pub(super) fn make_room(&mut self, stage: &mut Stage, next: Next<'_>) -> Result<bool> {
         let engine = self.target.engine;
-        let ends =
-            stage.has_any(next.must_precede(stage, engine)) || next.needs_new_block(stage, engine);
+        let ends = stage.has_any(next.must_precede(stage, engine))
+            || next.needs_new_block(stage, engine)
+            || (stage.computed && next.meets_a_rule(&stage.block, engine));
         if ends {
             let keeps_inner_order =
                 matches!(next, Next::Join { .. }) && is_table_with_clauses(stage);
@@ -204,7 +228,6 @@ impl Lowering<'_> {
 }
 
 /// The library's core rule: in a join, a table with a filter, an order or a limit of its own is a subquery.
-#[inline]
 fn is_table_with_clauses(side: &Stage) -> bool {
     side.has_clauses
         && !side.recursive
@@ -219,7 +242,6 @@ fn is_table_with_clauses(side: &Stage) -> bool {
 
 /// Computed after the join, a constant would not be NULL where there is no match, and a random value
 /// would differ between the copies of its row.
-#[inline]
 fn computes_before_join(side: &Stage, is_padded: bool) -> bool {
     let cannot_wait = |output: &Output| {
         output.expr.has(Contents::VOLATILE)
@@ -265,7 +287,6 @@ fn collects_no_own_column(stage: &Stage) -> bool {
     }
 }
 
-#[inline]
 fn can_sort(stage: &Stage, keys: &[SortKey], engine: &Engine) -> bool {
     let exprs = || keys.iter().map(|key| &key.expr);
     // A DISTINCT can be sorted only by what it selects.
@@ -278,37 +299,12 @@ fn can_sort(stage: &Stage, keys: &[SortKey], engine: &Engine) -> bool {
 
 /// MySQL sorts a DISTINCT only by its outputs, and by expressions over its selected columns. The
 /// `x IS NULL` that places NULLs is neither, if `x` is computed.
-#[inline]
 fn misplaces_nulls_of_distinct(stage: &Stage, engine: &Engine) -> bool {
     let places_nulls =
         |key: &SortKey| key.direction.nulls_first.is_some() && key.expr.as_column().is_none();
     stage.block.distinct
         && !engine.can.sorts_distinct_freely
         && stage.block.order.iter().any(places_nulls)
-}
-
-/// Whether the items would put one of the block's windows into a condition that the engine then gets wrong.
-#[inline]
-fn tests_a_window(stage: &Stage, items: &[Item], engine: &Engine) -> bool {
-    let reads_window = |value: &Expr| stage.reads(value, Contents::WINDOW);
-    stage.is_windowed()
-        && items
-            .iter()
-            .any(|item| windows::stand_in_a_condition(&item.expr, &reads_window, engine))
-}
-
-/// Whether the expressions would put one of the block's aggregates on the left of an IN that the engine then gets wrong.
-#[inline]
-fn looks_up_an_aggregate<'e>(
-    stage: &Stage,
-    exprs: impl IntoIterator<Item = &'e Expr>,
-    engine: &Engine,
-) -> bool {
-    let reads_aggregate = |value: &Expr| stage.reads(value, Contents::AGGREGATE);
-    stage.block.group.is_some()
-        && exprs
-            .into_iter()
-            .any(|expr| subqueries::looks_up_an_aggregate(expr, &reads_aggregate, engine))
 }
 
 /// Whether new items can simply replace the block's outputs.

@@ -3,13 +3,12 @@
 use std::mem::take;
 
 use super::Lowering;
-use super::boundary::{Next, Order};
+use super::boundary::Next;
 use super::names::{align, names_that_hide_keys};
 use super::stage::Stage;
 use crate::error::{Error, Result};
 use crate::plan::SetOp;
 use crate::plan::block::{Block, Joined, Output, Relation};
-use crate::rewrite::workarounds::null_if;
 use crate::types::Name;
 
 /// SQLite's limit.
@@ -85,18 +84,6 @@ impl Lowering<'_> {
             self.make_room(stage, Next::Select(&row))?;
             self.make_room(stage, Next::SetOperation)?;
             self.outputs_as_keys(stage);
-        }
-        if null_if::needs_nullable_operands(op, self.target.engine) {
-            self.make_room(stage, Next::SetOperation)?;
-            if stage.block.group.is_some() || stage.block.distinct {
-                self.make_room(stage, Next::Reader(Order::Forget))?;
-            }
-            self.name_outputs(&mut stage.block);
-            stage
-                .block
-                .outputs
-                .iter_mut()
-                .for_each(null_if::make_nullable);
         }
         self.operand(stage)
     }

@@ -9,10 +9,10 @@ use super::boundary::{Next, Order};
 use super::stage::Stage;
 use super::{Lowering, lock};
 use crate::error::{Error, Result};
-use crate::plan::block::{Block, CteBlock, Joined, Output, Relation, each_joined};
+use crate::plan::block::{Block, Joined, Output, Relation, each_joined};
 use crate::plan::inspect::Survey;
+use crate::plan::lowered::CteBlock;
 use crate::plan::write::Plan;
-use crate::rewrite::workarounds::merging;
 use crate::types::{Scope, Type};
 
 #[derive(Default)]
@@ -120,13 +120,6 @@ impl Lowering<'_> {
 
     fn define(&mut self, id: usize, query: &Query, is_fixed: bool) -> Result<Reader> {
         let mut stage = self.query(query, &[])?;
-        if merging::rereads_removed_rows(&stage.block, self.target.engine) {
-            self.make_room(&mut stage, Next::Reader(Order::Carry))?;
-            stage.block.prevent_merge();
-        }
-        if is_fixed {
-            merging::compute_cte_once(&mut stage.block, self.target.engine);
-        }
         lock::apply(&mut stage.block, query.lock, self.target.engine)?;
         self.make_room(&mut stage, Next::Reader(Order::Carry))?;
         let Some(Joined {
@@ -140,6 +133,7 @@ impl Lowering<'_> {
             id,
             block: *block,
             recursive: false,
+            is_fixed,
         });
         Ok(Reader {
             id,
@@ -183,6 +177,7 @@ impl Lowering<'_> {
             id,
             block,
             recursive: true,
+            is_fixed: false,
         });
         Ok(Reader {
             id,
@@ -251,6 +246,7 @@ impl Lowering<'_> {
             id,
             block,
             recursive: true,
+            is_fixed: false,
         });
         Ok(reader)
     }

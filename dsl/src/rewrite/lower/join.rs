@@ -6,10 +6,11 @@ use super::Lowering;
 use super::boundary::{Next, Order};
 use super::stage::Stage;
 use crate::error::{Error, Result};
-use crate::plan::block::{Joined, Output, Relation};
+use crate::plan::block::{Block, Joined, Output, Relation};
+use crate::plan::lowered::Context;
 use crate::plan::query::element_columns;
+use crate::plan::visit::Position;
 use crate::plan::{ColumnRef, Contents, Expr, Item, JoinKind, Query, Source, function};
-use crate::rewrite::workarounds::{merging, subqueries};
 use crate::types::Scope;
 
 /// MariaDB's limit, the lowest of the engines'.
@@ -54,6 +55,7 @@ impl Lowering<'_> {
                 relation: Relation::Table(table),
                 kind,
                 on,
+                is_ordered: false,
             });
             return Ok(());
         }
@@ -61,7 +63,6 @@ impl Lowering<'_> {
         if right.recursive {
             return self.join_previous(left, kind, right, on, outer);
         }
-        merging::shield_right_joins(&mut right.block, self.target.engine);
         // If the right side is itself a join, its WHERE can move into our ON, unless we keep its unmatched rows.
         let moves_filter = right
             .block
@@ -86,7 +87,6 @@ impl Lowering<'_> {
         let fits = right.can_inline(on, left.block.outputs.len(), 0);
         self.prepare_side(&mut right, kind.pads_right(), fits, Order::Forget)?;
         if kind != JoinKind::Inner || right.block.from.len() > 1 {
-            merging::shield_right_joins(&mut left.block, self.target.engine);
             self.make_room(left, Next::Brackets)?;
             swap(&mut left.block.from, &mut right.block.from);
         }
@@ -114,14 +114,7 @@ impl Lowering<'_> {
             .map(|value| self.resolve(value, left, outer))
             .collect::<Result<Vec<_>>>()?;
         let mut right = self.query(used.query(), &captured)?;
-        if optional {
-            merging::keep_missing_side_null(
-                &mut right.block,
-                right.first,
-                &self.context.ctes,
-                self.target.engine,
-            );
-        }
+
         self.make_room(&mut right, Next::Reader(Order::Forget))?;
         if let [
             Joined {
@@ -146,28 +139,32 @@ impl Lowering<'_> {
     }
 
     pub(super) fn unnest(&mut self, stage: &mut Stage, array: &Expr, outer: &[Expr]) -> Result<()> {
-        if subqueries::cannot_list_elements(array, self.target.engine) {
-            return self.unnest_computed(stage, array, outer);
-        }
         let is_first =
             stage.block.from.is_empty() && stage.block.outputs.is_empty() && !stage.has_clauses;
         if !is_first {
             self.prepare_side(stage, false, stage.can_inline([array], 0, 0), Order::Carry)?;
-            stage.tables += 1;
         }
-        let (array, scope) = (self.resolve(array, stage, outer)?, self.scope());
+        let resolved = self.resolve(array, stage, outer)?;
+        if self
+            .target
+            .engine
+            .hooks(|rule| rule.unnested_first)
+            .any(|applies| applies(&resolved))
+        {
+            return self.unnest_computed(stage, array, outer);
+        }
+        stage.tables += usize::from(!is_first);
+        let (array, scope) = (resolved, self.scope());
         let [mut value, position] = element_columns(array.ty(), scope).map(Output::column);
         if function::ELEMENT.changes(self.target.engine.dialect, value.expr.ty()) {
             value.expr = Expr::call(function::ELEMENT, vec![value.expr]);
             stage.computed = true;
         }
         stage.block.outputs.extend([value, position]);
-        stage.block.from.push(Joined {
-            scope,
-            relation: Relation::Elements(array),
-            kind: JoinKind::Inner,
-            on: None,
-        });
+        stage
+            .block
+            .from
+            .push(Joined::new(scope, Relation::Elements(array)));
         Ok(())
     }
 
@@ -196,14 +193,6 @@ impl Lowering<'_> {
         fits: bool,
         order: Order,
     ) -> Result<()> {
-        if padded {
-            merging::keep_missing_side_null(
-                &mut side.block,
-                side.first,
-                &self.context.ctes,
-                self.target.engine,
-            );
-        }
         self.make_room(
             side,
             Next::Join {
@@ -259,7 +248,27 @@ impl Lowering<'_> {
             relation,
             kind,
             on,
+            is_ordered: false,
         });
         Ok(())
     }
+}
+
+/// For `in_join_order()`. MySQL must stay free to read the earlier rows of a recursion first.
+pub(super) fn keep_order(block: &mut Block, _: Position, context: &mut Context) {
+    fn mark(from: &mut [Joined], context: &Context) {
+        let is_recursive = |joined: &Joined| {
+            context
+                .cte(&joined.relation)
+                .is_some_and(|cte| cte.recursive)
+        };
+        let is_ordered = !from.iter().skip(1).any(is_recursive);
+        for joined in from {
+            joined.is_ordered = is_ordered;
+            if let Relation::Bracketed(inner) = &mut joined.relation {
+                mark(inner, context);
+            }
+        }
+    }
+    mark(&mut block.from, context);
 }

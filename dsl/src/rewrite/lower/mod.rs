@@ -24,23 +24,20 @@ mod write;
 use super::Target;
 use crate::dialect::Correlation;
 use crate::error::{Error, Result};
-use crate::plan::block::{Block, Context, Joined, Output, Relation};
+use crate::plan::block::{Block, Joined, Output, Relation};
+use crate::plan::lowered::{Body, Context, PROBED, Statement};
 use crate::plan::query::VALUE;
 use crate::plan::subquery::Used;
+use crate::plan::visit::Visitor;
 use crate::plan::write::Plan;
-use crate::plan::{ColumnRef, Expr, Item, JoinKind, Query, Source, Step};
+use crate::plan::{ColumnRef, Contents, Expr, Item, Query, Source, Step};
 use crate::types::{Scope, Type};
 use stage::Stage;
-
-pub(crate) use write::{NEW_ROW, TARGET};
-
-/// The scope of every outer value in a [probe](Lowering::probe).
-pub(super) const PROBED: Scope = Scope(0);
 
 pub(super) struct Lowering<'a> {
     target: Target,
     root: Plan<'a>,
-    pub(super) context: Context,
+    context: Context,
     ctes: cte::Ctes,
     /// This is a probe, so the subqueries and CTEs inside are left as they are.
     probing: bool,
@@ -49,8 +46,7 @@ pub(super) struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    #[inline]
-    pub(super) fn new(target: Target, root: Plan<'a>) -> Self {
+    fn new(target: Target, root: Plan<'a>) -> Self {
         Self {
             target,
             root,
@@ -75,7 +71,30 @@ impl<'a> Lowering<'a> {
         .subquery_block(used.usage, used.query(), &[], &outer)
     }
 
-    pub(super) fn statement(&mut self, query: &Query) -> Result<Block> {
+    pub(super) fn statement(plan: Plan<'a>, target: Target) -> Result<Statement<'static>> {
+        let mut lowering = Self::new(target, plan);
+        let body = match plan {
+            Plan::Query(query) => Body::Query(lowering.result(query)?),
+            Plan::Write(write) => Body::Write(lowering.write(write)?),
+            Plan::Expr(_) => return Err(Error::malformed()),
+        };
+        let mut statement = Statement {
+            body,
+            context: lowering.context,
+        };
+        if plan.has(Contents::JOIN_ORDER) {
+            let selects = vec![join::keep_order as _];
+            Visitor {
+                plain_selects: selects.clone(),
+                selects,
+                exprs: Vec::new(),
+            }
+            .statement(&mut statement);
+        }
+        Ok(statement)
+    }
+
+    fn result(&mut self, query: &Query) -> Result<Block> {
         let mut stage = self.query(query, &[])?;
         if self.target.casts_text()
             && stage
@@ -124,12 +143,10 @@ impl<'a> Lowering<'a> {
                 let mut stage = Stage::empty(scope);
                 (stage.block.from, stage.block.outputs) = (Vec::with_capacity(1 + joins), outputs);
                 self.read_columns(&mut stage, table, scope);
-                stage.block.from.push(Joined {
-                    scope,
-                    relation: Relation::Table(table),
-                    kind: JoinKind::Inner,
-                    on: None,
-                });
+                stage
+                    .block
+                    .from
+                    .push(Joined::new(scope, Relation::Table(table)));
                 Ok(stage)
             }
             Source::Values(values) => {
@@ -195,13 +212,10 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    #[inline]
     fn scope(&mut self) -> Scope {
-        self.context.scopes += 1;
-        Scope(self.context.scopes)
+        self.context.scope()
     }
 
-    #[inline]
     fn scope_of_table(&mut self, query: &Query) -> Scope {
         let scope = self.scope();
         if let Some(index) = &query.index {
@@ -217,7 +231,6 @@ impl<'a> Lowering<'a> {
 
 /// The type that a result is cast to, where its column's may be one that the driver does not know: an enum,
 /// `citext`, or an array of a domain.
-#[inline]
 fn plain_type(ty: Type) -> Option<Type> {
     match ty {
         Type::Array(element) if element.is_text() => Some(Type::Array(&Type::Text)),

@@ -6,7 +6,6 @@ use super::Lowering;
 use super::made_up_names::{describe, made_up, stem};
 use crate::dialect::Engine;
 use crate::plan::block::{Block, Output};
-use crate::rewrite::workarounds::names::{hides_a_key_of, must_be_numbered};
 use crate::types::Name;
 
 impl Lowering<'_> {
@@ -34,7 +33,7 @@ impl Lowering<'_> {
                 .strip_prefix('c')
                 .is_some_and(|rest| rest.parse::<u32>().is_ok());
             if output.name.is_made_up()
-                || must_be_numbered(output, group.as_deref().unwrap_or_default(), engine)
+                || must_be_numbered(output.name, output, group.as_deref(), engine)
                 || hiding.contains(&at)
                 || looks_generated
                 || output.name.text.len() > LONGEST_NAME
@@ -59,21 +58,34 @@ impl Lowering<'_> {
                 continue;
             };
             output.name = made_up(name);
-            if must_be_numbered(output, group.as_deref().unwrap_or_default(), engine) {
+            if must_be_numbered(output.name, output, group.as_deref(), engine) {
                 output.name = Name::NONE;
             }
         }
     }
 }
 
-/// The positions of those columns of a set operation whose names the engine would take for an operand's group keys.
+fn must_be_numbered(
+    name: &Name,
+    output: &Output,
+    keys: Option<&[crate::plan::Expr]>,
+    engine: &Engine,
+) -> bool {
+    engine
+        .hooks(|rule| rule.unnamed)
+        .any(|applies| applies(name, &output.expr, keys.unwrap_or_default()))
+}
+
+/// The positions of those columns of a set operation whose names would mislead the engine in a grouped operand. It uses the first
+/// operand's names in each of them, whatever an operand calls its own outputs.
 pub(super) fn names_that_hide_keys(
     columns: &[Output],
     operand: &Block,
     engine: &Engine,
 ) -> Vec<usize> {
     let hides = |(at, column): (usize, &Output)| {
-        hides_a_key_of(operand, at, column.name, engine).then_some(at)
+        let (output, keys) = operand.outputs.get(at).zip(operand.group.as_deref())?;
+        must_be_numbered(column.name, output, Some(keys), engine).then_some(at)
     };
     columns.iter().enumerate().filter_map(hides).collect()
 }

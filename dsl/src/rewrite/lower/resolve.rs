@@ -6,15 +6,12 @@ use super::boundary::{Next, Order};
 use super::stage::{Stage, varies};
 use super::{Lowering, lock};
 use crate::error::{Error, Result};
-use crate::plan::JoinKind;
-use crate::plan::block::{Block, Joined, Nested, Output, Relation};
-use crate::plan::outer_join::mark;
+use crate::plan::block::{Block, Nested, Output};
 use crate::plan::write::Plan;
 use crate::plan::{
     AggregateCall, ColumnRef, Contents, Expr, Node, Op, Query, SortKey, Usage, function,
 };
-use crate::rewrite::workarounds::subqueries;
-use crate::types::{Name, Scope};
+use crate::types::Scope;
 
 impl Lowering<'_> {
     #[inline(always)]
@@ -102,7 +99,7 @@ impl Lowering<'_> {
                     .as_aggregate_call()
                     .ok_or_else(Error::malformed)?;
                 self.refuse_sorted_arrays(&call.order, &[])?;
-                self.context.has_windows |= call.window.is_some();
+                self.context.merges_rows |= call.window.is_some();
                 return checked(with_final_keys(self.with_usable_filter(call), stage).into_expr());
             }
             op => op.clone(),
@@ -131,18 +128,9 @@ impl Lowering<'_> {
         };
         let query = once.as_ref().unwrap_or(query);
         let hidden = self.ctes.hide_recursion();
-        let mut stage = self.query(
-            query,
-            &subqueries::outer_values(captured, self.target.engine),
-        )?;
+        let mut stage = self.query(query, captured)?;
         self.ctes.restore_recursion(hidden);
         lock::apply(&mut stage.block, query.lock, self.target.engine)?;
-        if matches!(self.root, Plan::Write(_))
-            && captured.is_empty()
-            && subqueries::reads_text_as_number(operands, &stage.block, self.target.engine)
-        {
-            self.make_room(&mut stage, Next::Reader(Order::Forget))?;
-        }
         let compares_documents = operands
             .iter()
             .any(|operand| operand.call_of(function::DOCUMENT_TEXT).is_some());
@@ -156,23 +144,6 @@ impl Lowering<'_> {
                 .outputs
                 .iter_mut()
                 .for_each(|output| self.compare_as_text(&mut output.expr));
-        }
-        if subqueries::forgets_equalities(&stage.block, usage, self.target.engine) {
-            let mut one_row = Box::<Block>::default();
-            one_row.outputs.push(Output {
-                expr: mark(),
-                name: Name::NONE,
-                slot: 0,
-            });
-            stage.block.from.push(Joined {
-                scope: self.scope(),
-                relation: Relation::Derived {
-                    block: one_row,
-                    lateral: false,
-                },
-                kind: JoinKind::Inner,
-                on: None,
-            });
         }
         Ok(stage.block)
     }
@@ -194,18 +165,15 @@ impl Lowering<'_> {
         }
         if usage == Usage::Exists && block.group.is_none() && block.as_compound().is_none() {
             block.distinct = false;
-            block.outputs = vec![Output {
-                expr: mark(),
-                name: Name::NONE,
-                slot: 0,
-            }];
+            block.outputs = vec![Output::one()];
         }
+        // An engine may name equal expressions alike, and then refuse them.
+        block.names_outputs = usage == Usage::Exists && block.outputs.len() > 1;
         self.name_outputs(block);
         Ok(())
     }
 }
 
-#[inline]
 fn checked(expr: Expr) -> Result<Expr> {
     match expr {
         Expr::Invalid(problem) => Err(problem.into()),

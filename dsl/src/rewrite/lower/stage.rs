@@ -1,12 +1,11 @@
 //! The block being filled, and what lowering must remember about it.
 
 use crate::dialect::Engine;
-use crate::rewrite::workarounds::windows;
 
 use crate::plan::block::{Block, Joined, Output, Relation, each_joined};
 
 use crate::plan::query::table_columns;
-use crate::plan::{Clauses, ColumnRef, Contents, Expr, JoinKind};
+use crate::plan::{Clauses, ColumnRef, Contents, Expr};
 use crate::types::{Name, Scope, Type};
 
 pub(super) struct Stage {
@@ -28,7 +27,6 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    #[inline]
     pub(super) fn empty(first: Scope) -> Self {
         Self {
             block: Block::default(),
@@ -43,15 +41,9 @@ impl Stage {
         }
     }
 
-    #[inline]
     pub(super) fn reading(scope: Scope, relation: Relation, outputs: Vec<Output>) -> Self {
         let mut stage = Self::empty(scope);
-        stage.block.from = vec![Joined {
-            scope,
-            relation,
-            kind: JoinKind::Inner,
-            on: None,
-        }];
+        stage.block.from = vec![Joined::new(scope, relation)];
         stage.block.outputs = outputs;
         stage
     }
@@ -66,13 +58,7 @@ impl Stage {
         })
     }
 
-    #[inline]
-    pub(super) fn is_windowed(&self) -> bool {
-        self.computed && self.block.is_windowed()
-    }
-
     /// As [`Block::has_any`], without a search for a window where all outputs are columns.
-    #[inline]
     pub(super) fn has_any(&self, clauses: Clauses) -> bool {
         self.block.has_any(if self.computed {
             clauses
@@ -114,14 +100,6 @@ impl Stage {
         identity
     }
 
-    /// Whether a step's expression reads an output that has any of these things.
-    pub(super) fn reads(&self, expr: &Expr, things: Contents) -> bool {
-        expr.any_column(&mut |column| {
-            let output = self.block.outputs.get(column.index as usize);
-            column.scope == Scope::ROW && output.is_some_and(|output| output.expr.has(things))
-        })
-    }
-
     /// Leaves the order as the user gave it. Our tie-breakers would rank before the keys of a `then_order_by`, and
     /// make a `distinct` drop the order. The page that needed them must have ended.
     pub(super) fn drop_tie_breakers(&mut self) {
@@ -145,7 +123,6 @@ impl Stage {
     /// - carry an aggregate or a window into a subquery, which would take it for its own.
     ///
     /// The block's outputs are the row's columns from `start` on.
-    #[inline]
     pub(super) fn can_inline<'e>(
         &self,
         exprs: impl IntoIterator<Item = &'e Expr>,
@@ -243,7 +220,7 @@ impl Stage {
 /// A sort key may end up in a window, so it stays a column where windows take nothing else.
 pub(super) fn can_restate(expr: &Expr, engine: &Engine) -> bool {
     expr.as_column().is_some()
-        || (!windows::take_only_columns(engine)
+        || (engine.can.windows_over_expressions
             && !expr.has(
                 Contents::SUBQUERY
                     | Contents::SEARCH

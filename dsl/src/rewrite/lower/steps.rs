@@ -1,12 +1,12 @@
 //! Filters, orders, projections and aggregations.
 
+use super::Lowering;
 use super::boundary::{Next, Order};
 use super::stage::{Stage, varies};
-use super::{Lowering, PROBED};
 use crate::error::Result;
 use crate::plan::block::Output;
+use crate::plan::lowered::PROBED;
 use crate::plan::{ColumnRef, Contents, Expr, Item, Op, Problem, SortKey, function};
-use crate::rewrite::workarounds::{joined_text, subqueries, windows};
 use crate::types::{Name, Scope, Type};
 
 impl Lowering<'_> {
@@ -45,8 +45,11 @@ impl Lowering<'_> {
             return Ok(());
         }
         let has_window = keys.iter().any(|key| key.expr.has(Contents::WINDOW));
-        let engine = self.target.engine;
-        if has_window && (windows::take_only_columns(engine) || windows::exclude_order(engine)) {
+        let exprs = || keys.iter().map(|key| &key.expr);
+        let is_apart = |hook| self.any_window(hook, stage, exprs(), true);
+        if has_window
+            && (is_apart(|rule| rule.windows_first) || is_apart(|rule| rule.window_inputs_first))
+        {
             return self.order_by_windows_apart(stage, keys, append, outer);
         }
         self.make_room(stage, Next::Order { keys, append })?;
@@ -113,7 +116,8 @@ impl Lowering<'_> {
         items: &[Item],
         outer: &[Expr],
     ) -> Result<()> {
-        if self.needs_windows_apart(stage, items) {
+        let values = items.iter().map(|item| &item.expr);
+        if self.any_window(|rule| rule.window_inputs_first, stage, values, false) {
             return self.select_windows_apart(stage, items, outer);
         }
         self.end_page_before_collections(stage, items, outer)?;
@@ -126,12 +130,8 @@ impl Lowering<'_> {
         items: &[Item],
         outer: &[Expr],
     ) -> Result<()> {
-        let has_window = |value: &Expr| value.has(Contents::WINDOW);
-        let engine = self.target.engine;
-        if items
-            .iter()
-            .any(|item| windows::stand_in_a_condition(&item.expr, &has_window, engine))
-        {
+        let values = items.iter().map(|item| &item.expr);
+        if self.any_window(|rule| rule.windows_first, stage, values, false) {
             return self.select_windows_first(stage, items, outer);
         }
         self.make_room(stage, Next::Select(items))?;
@@ -213,7 +213,11 @@ impl Lowering<'_> {
         let must_precede = |value: &Expr| {
             if value.collects() {
                 self.repeats_volatile(value)
-                    || subqueries::misplaces_totals_of_ctes(value, self.target.engine)
+                    || self
+                        .target
+                        .engine
+                        .hooks(|rule| rule.collected_first)
+                        .any(|applies| applies(value))
             } else {
                 must_precede_grouping(value)
             }
@@ -227,11 +231,7 @@ impl Lowering<'_> {
             self.compute_inputs(stage, &mut keys, &mut calls)?;
         }
         for call in &mut calls {
-            call.expr = self.with_listed_arguments(&joined_text::with_nulls_in_place(
-                &call.expr,
-                &stage.block,
-                self.target.engine,
-            ));
+            call.expr = self.with_listed_arguments(&call.expr);
         }
         let mut group: Vec<Expr> = Vec::new();
         for key in &keys {

@@ -1,26 +1,34 @@
-//! Gives windows a SELECT of their own, for the engines named in `workarounds::windows`.
+//! Gives windows a SELECT of their own, where a rule of the engine asks for that.
 //!
 //! A subquery below computes the windows' inputs, and the block above reads their results as columns.
 
 use super::Lowering;
 use super::boundary::Next;
 use super::stage::Stage;
+use crate::dialect::{Addition, Rule};
 use crate::error::Result;
 use crate::plan::{ColumnRef, Contents, Expr, Item, Op, SortKey};
-use crate::rewrite::workarounds::windows;
 use crate::types::Scope;
 
 impl Lowering<'_> {
-    #[inline]
-    pub(super) fn needs_windows_apart(&self, stage: &Stage, items: &[Item]) -> bool {
-        let engine = self.target.engine;
-        let has_subquery =
-            |value: &Expr| value.has(Contents::SUBQUERY) || stage.reads(value, Contents::SUBQUERY);
-        items.iter().any(|item| {
-            item.expr.has(Contents::WINDOW)
-                && (windows::take_only_columns(engine)
-                    || windows::have_a_subquery_as_key(&item.expr, &has_subquery, engine))
-        })
+    /// Whether a hook of the engine's applies to one of these values that has a window.
+    pub(super) fn any_window<'e>(
+        &self,
+        hook: fn(&Rule) -> Option<fn(Addition<'_>) -> bool>,
+        stage: &Stage,
+        values: impl Iterator<Item = &'e Expr>,
+        is_sort_key: bool,
+    ) -> bool {
+        values
+            .filter(|value| value.has(Contents::WINDOW))
+            .any(|value| {
+                let added = Addition {
+                    block: &stage.block,
+                    value,
+                    is_sort_key,
+                };
+                self.target.engine.hooks(hook).any(|applies| applies(added))
+            })
     }
 
     pub(super) fn select_windows_apart(

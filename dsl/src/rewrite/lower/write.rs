@@ -5,18 +5,13 @@ use super::stage::Stage;
 use super::{Lowering, lock, plain_text};
 use crate::error::Result;
 use crate::plan::block::Block;
+use crate::plan::lowered::{NEW_ROW, TARGET};
 use crate::plan::write::{Action, Rows, Write};
 use crate::plan::{Contents, Expr, Query};
 use crate::schema::TableDef;
-use crate::types::Scope;
-
-/// The scope of the table being written.
-pub(crate) const TARGET: Scope = Scope(1);
-/// The scope of the row that an upsert could not insert.
-pub(crate) const NEW_ROW: Scope = Scope(2);
 
 impl Lowering<'_> {
-    pub(in crate::rewrite) fn write(&mut self, write: &Write) -> Result<Write<Block>> {
+    pub(super) fn write(&mut self, write: &Write) -> Result<Write<Block>> {
         self.context.scopes = NEW_ROW.0;
         let action = match &write.action {
             Action::Insert {

@@ -5,30 +5,29 @@ mod prune;
 mod pushdown;
 
 use crate::dialect::Engine;
-use crate::plan::block::{Block, Context, Nested};
-use crate::plan::write::{Action, Rows, Write};
-use crate::plan::{Contents, Expr, Op};
+use crate::error::Result;
+use crate::plan::Expr;
+use crate::plan::block::Block;
+use crate::plan::lowered::{Body, Context, Statement};
 use prune::Pruning;
 
-pub(super) fn statement(block: &mut Block, context: &mut Context, engine: &Engine) {
+pub(super) fn statement(statement: &mut Statement<'_>, engine: &Engine) -> Result<()> {
     let mut pruning = Pruning::default();
-    optimize(block, &mut pruning, engine);
-    ctes(context, pruning, engine);
-}
-
-pub(super) fn write(write: &mut Write<Block>, context: &mut Context, engine: &Engine) {
-    let mut pruning = Pruning::default();
-    if let Action::Insert {
-        rows: Rows::Query(block),
-        ..
-    } = &mut write.action
-    {
-        optimize(block, &mut pruning, engine);
+    match &mut statement.body {
+        Body::Query(block) => optimize(block, &mut pruning, engine),
+        Body::Write(write) => {
+            write
+                .source_mut()
+                .into_iter()
+                .for_each(|block| optimize(block, &mut pruning, engine));
+            write
+                .exprs_mut()
+                .for_each(|expr| *expr = subqueries(expr, &mut pruning, engine));
+        }
+        Body::Raw(_) => {}
     }
-    write
-        .exprs_mut()
-        .for_each(|expr| *expr = subqueries(expr, &mut pruning, engine));
-    ctes(context, pruning, engine);
+    ctes(&mut statement.context, pruning, engine);
+    Ok(())
 }
 
 /// Readers come after the CTEs that they read, so going backwards meets every use of a column first.
@@ -58,22 +57,5 @@ fn descend(block: &mut Block, pruning: &mut Pruning, engine: &Engine) {
 }
 
 fn subqueries(expr: &Expr, pruning: &mut Pruning, engine: &Engine) -> Expr {
-    expr.transform(Contents::SUBQUERY, &mut |expr| {
-        let node = expr.as_node()?;
-        let Op::Nested(usage, nested) = &node.op else {
-            return None;
-        };
-        let mut block = nested.block.clone();
-        optimize(&mut block, pruning, engine);
-        let args: Vec<_> = node
-            .args
-            .iter()
-            .map(|arg| subqueries(arg, pruning, engine))
-            .collect();
-        Some(Expr::node(
-            Op::Nested(*usage, Nested::new(block, nested.origin.clone())),
-            args,
-            node.ty,
-        ))
-    })
+    expr.map_blocks(&mut |block| optimize(block, pruning, engine))
 }

@@ -3,10 +3,9 @@
 use crate::plan::{Contents, Expr, JoinKind, Op, function};
 use std::mem::take;
 
-use crate::dialect::Engine;
+use crate::dialect::{Addition, Engine};
 use crate::dialect_name::Dialect;
 use crate::plan::block::{Block, Joined, Relation};
-use crate::rewrite::workarounds::subqueries;
 
 pub(super) fn push_filters(block: &mut Block, engine: &Engine) {
     // A locked block keeps its conditions, since moving one changes which rows are locked.
@@ -129,7 +128,14 @@ fn restate(condition: &Expr, block: &Block, engine: &Engine) -> Option<Expr> {
         fits &= value.is_some();
         value
     });
-    let has_aggregate = |value: &Expr| value.has(Contents::AGGREGATE);
-    (fits && !subqueries::looks_up_an_aggregate(&restated, &has_aggregate, engine))
-        .then_some(restated)
+    let added = Addition {
+        block,
+        value: &restated,
+        is_sort_key: false,
+    };
+    (fits
+        && !engine
+            .hooks(|rule| rule.new_select)
+            .any(|applies| applies(added)))
+    .then_some(restated)
 }

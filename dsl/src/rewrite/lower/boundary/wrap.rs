@@ -6,12 +6,10 @@ use super::Order;
 use crate::dialect::Engine;
 use crate::error::{Error, Result};
 use crate::plan::block::{Block, Joined, Output, Relation};
-use crate::plan::outer_join::mark;
-use crate::plan::{ColumnRef, Contents, Expr, JoinKind, SortKey};
+use crate::plan::{ColumnRef, Contents, Expr, SortKey};
 use crate::rewrite::lower::Lowering;
 use crate::rewrite::lower::stage::{Stage, can_restate};
-use crate::rewrite::workarounds::merging;
-use crate::types::{Name, Scope};
+use crate::types::Scope;
 
 /// Subqueries in FROM, one inside the next. MariaDB stops at 63.
 const MAX_WRAPS: usize = 60;
@@ -51,11 +49,7 @@ impl Lowering<'_> {
                 })
                 .collect();
             if inner.outputs.is_empty() {
-                inner.outputs.push(Output {
-                    expr: mark(),
-                    name: Name::NONE,
-                    slot: 0,
-                });
+                inner.outputs.push(Output::one());
             }
             self.name_outputs(&mut inner);
             let columns: Vec<_> = inner
@@ -82,17 +76,15 @@ impl Lowering<'_> {
         if !keep_inner_order && !inner.is_paged() {
             inner.order.clear();
         }
-        merging::compute_columns_once(&mut inner, self.target.engine);
+
         stage.block.from = Vec::with_capacity(4);
-        stage.block.from.push(Joined {
+        stage.block.from.push(Joined::new(
             scope,
-            relation: Relation::Derived {
+            Relation::Derived {
                 block: inner,
                 lateral: false,
             },
-            kind: JoinKind::Inner,
-            on: None,
-        });
+        ));
         (stage.has_clauses, stage.computed, stage.wraps, stage.tables) =
             (false, false, stage.wraps + 1, 1);
         Ok(())
@@ -142,7 +134,6 @@ fn lift(key: &Expr, outputs: &mut Vec<Output>, engine: &Engine) -> Expr {
 
 /// The scope of the block's table, if the block only filters, sorts and pages that table. It is then
 /// written as `SELECT *`, and its columns keep their scope.
-#[inline]
 fn star_scope(stage: &Stage, engine: &Engine) -> Option<Scope> {
     let [
         Joined {

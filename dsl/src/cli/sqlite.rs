@@ -1,0 +1,100 @@
+//! What `dsl structs` needs for SQLite alone: finding the file, and seeing how its timestamps and UUIDs are stored.
+
+use std::path::Path;
+
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
+
+use super::{Failure, Outcome};
+use crate::database::{Database, Executor};
+use crate::error::Result;
+use crate::query::own_sql::raw_query;
+use crate::schema::model::{Table, TableKind};
+use crate::types::{Cell, StoredForm, Type};
+use crate::words::quoted;
+
+pub(super) struct File {
+    pub(super) path: String,
+    /// It opens the file only to read, and so never creates it.
+    pub(super) url: String,
+}
+
+impl File {
+    /// `None` for a server's URL. Diesel's users have a plain path in `DATABASE_URL`.
+    pub(super) fn named_by(url: &str) -> Outcome<Option<Self>> {
+        const SPECIAL: &AsciiSet = &CONTROLS.add(b'%').add(b'?');
+        let (path, parameters) = match url.strip_prefix("sqlite:").or(url.strip_prefix("file:")) {
+            Some(rest) => {
+                let rest = rest.strip_prefix("//").unwrap_or(rest);
+                let (path, parameters) = rest.split_once('?').unwrap_or((rest, ""));
+                (percent_decode_str(path).decode_utf8_lossy(), parameters)
+            }
+            None if Path::new(url).is_file() || !url.contains([':', '=']) => (url.into(), ""),
+            None => return Ok(None),
+        };
+        if !Path::new(&*path).is_file() {
+            return Err(Failure(format!("there is no SQLite file `{path}`")));
+        }
+        let kept = parameters
+            .split('&')
+            .filter(|parameter| !parameter.is_empty() && !parameter.starts_with("mode="));
+        let parameters: Vec<_> = kept.chain(["mode=ro"]).collect();
+        Ok(Some(Self {
+            url: format!(
+                "sqlite://{}?{}",
+                utf8_percent_encode(&path, SPECIAL),
+                parameters.join("&")
+            ),
+            path: path.into_owned(),
+        }))
+    }
+}
+
+pub(super) async fn with_stored_forms(db: &Database, mut tables: Vec<Table>) -> Result<Vec<Table>> {
+    for table in tables
+        .iter_mut()
+        .filter(|table| table.kind == TableKind::Table)
+    {
+        for column in table
+            .columns
+            .iter_mut()
+            .filter(|column| StoredForm::applies_to(column.ty()))
+        {
+            column.form = stored_form(db, &table.name, &column.name, column.ty()).await?;
+        }
+    }
+    Ok(tables)
+}
+
+/// The form of a column's first values. Where several are mixed, it is the one that reads them all.
+async fn stored_form(db: &Database, table: &str, column: &str, ty: Type) -> Result<StoredForm> {
+    let [table, column] =
+        [table, column].map(|name| quoted(name, '"').replace('{', "{{").replace('}', "}}"));
+    // The program ends soon, so it can afford to keep the text.
+    let sql = format!("SELECT TYPEOF({column}), CAST({column} AS BLOB) FROM {table} WHERE {column} IS NOT NULL LIMIT 100").leak();
+    let samples: Vec<(String, Vec<u8>)> = db.fetch_all(&raw_query(sql, ())).await?;
+    let cells = samples.iter().map(|(storage, bytes)| {
+        let text = str::from_utf8(bytes).unwrap_or_default();
+        match storage.as_str() {
+            "integer" => text.parse().map_or(Cell::Other, Cell::Int),
+            "real" => text.parse().map_or(Cell::Other, Cell::Float),
+            "text" => Cell::Text(bytes),
+            _ => Cell::Bytes(bytes),
+        }
+    });
+    let cells: Vec<_> = cells.collect();
+    let mut forms: Vec<_> = cells.iter().map(|cell| StoredForm::of(*cell, ty)).collect();
+    // Noon is an integer among Julian days, and so is a time in 1970 among milliseconds.
+    forms.sort_by_key(|form| *form == StoredForm::UnixSeconds);
+    let reads_all = |form: &StoredForm| {
+        (*form == StoredForm::Own || form.fits(ty))
+            && cells
+                .iter()
+                .all(|cell| form.accepts(*cell, ty) && form.read(*cell, ty).is_some())
+    };
+    let mixed = (!cells.is_empty()).then_some(StoredForm::Mixed);
+    Ok(forms
+        .into_iter()
+        .chain(mixed)
+        .find(reads_all)
+        .unwrap_or(StoredForm::Own))
+}

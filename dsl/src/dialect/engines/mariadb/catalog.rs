@@ -1,0 +1,376 @@
+//! How MariaDB and MySQL describe their tables. The catalog's names ignore case where tables do not, so we join its rows here.
+
+use std::collections::BTreeMap;
+
+use super::types;
+use crate::derives::Row;
+use crate::dialect_name::Dialect;
+use crate::error::Result;
+use crate::schema::catalog::{Answers, Catalog, Depth, Wanted};
+use crate::schema::constraint::OnDelete;
+use crate::schema::definition::{Entry, entries};
+use crate::schema::literal::{Literal, read_bare, read_hex, read_string};
+use crate::schema::model::{
+    Check, Column, ColumnDefault, Element, Fill, Holds, Index, IndexKind, Method, OwnType,
+    Reference, StoredType, Table, TableKind,
+};
+use crate::types::Type;
+use crate::words::{quoted, words};
+
+pub(super) const MARIADB: Catalog = Catalog {
+    read: |answers, wanted, _| read(answers, wanted, Dialect::MariaDb),
+    exists: |answers, schema, name| {
+        Ok(!answers
+            .rows::<TableRow>(TABLES.replace(WANTED, ONE_TABLE), &[schema, Some(name)])?
+            .is_empty())
+    },
+    schemas: "SELECT schema_name, BINARY schema_name <=> DATABASE() FROM information_schema.schemata",
+    steady_session: &["SET time_zone = '+00:00', sql_mode = '', sql_quote_show_create = 1"],
+    fits: types::fits,
+    no_action_is_restrict: true,
+    indexes_json: true,
+    ignores_case: true,
+    name_bytes: None,
+    unlisted: &["_rowid", "row_start", "row_end"],
+    zoned_type: Some("timestamp"),
+};
+
+pub(in crate::dialect::engines) const MYSQL: Catalog = Catalog {
+    read: |answers, wanted, _: Depth| read(answers, wanted, Dialect::MySql),
+    indexes_json: false,
+    ..MARIADB
+};
+
+/// In each query, one of the next two takes the place of this. Without BINARY the catalog would call `naïve` equal to `naive`.
+const WANTED: &str = "IS WANTED";
+const ONE_TABLE: &str = "= COALESCE(?, DATABASE()) AND table_name = BINARY ?";
+const EVERY_TABLE: &str = "= ? AND ? IS NULL";
+
+/// A view's comment is the word VIEW.
+const TABLES: &str = "
+SELECT table_name, table_schema, BINARY table_schema <=> DATABASE(), table_type LIKE '%VIEW', IF(table_type LIKE '%VIEW', NULL, table_comment)
+FROM information_schema.tables WHERE table_schema IS WANTED AND table_type <> 'SEQUENCE'";
+type TableRow = (String, String, bool, bool, Option<String>);
+
+const COLUMNS: &str = "
+SELECT table_name, column_name, LOWER(data_type), column_type, character_maximum_length, collation_name, is_nullable = 'NO', column_default,
+  LOWER(extra), NULLIF(generation_expression, ''), column_comment
+FROM information_schema.columns WHERE table_schema IS WANTED ORDER BY ordinal_position";
+
+#[derive(Row)]
+#[dsl(crate = "crate")]
+struct ColumnRow {
+    table: String,
+    name: String,
+    data_type: String,
+    column_type: String,
+    length: Option<u64>,
+    collation: Option<String>,
+    not_null: bool,
+    default: Option<String>,
+    extra: String,
+    expression: Option<String>,
+    comment: Option<String>,
+}
+
+const MARIADB_CHECKS: &str = "
+SELECT table_name, constraint_name, check_clause FROM information_schema.check_constraints WHERE constraint_schema IS WANTED ORDER BY BINARY constraint_name";
+
+/// MySQL garbles the conditions here, so we read them from the table's definition.
+const MYSQL_CHECKS: &str = "
+SELECT table_name, constraint_name, '' FROM information_schema.table_constraints WHERE table_schema IS WANTED AND constraint_type = 'CHECK' ORDER BY BINARY constraint_name";
+
+const INDEXES: &str = "
+SELECT table_name, index_name, non_unique = 0, index_type IN ('FULLTEXT', 'SPATIAL'), column_name
+FROM information_schema.statistics WHERE table_schema IS WANTED ORDER BY BINARY index_name, seq_in_index";
+
+const REFERENCES: &str = "
+SELECT table_name, constraint_name, referenced_table_schema, referenced_table_name, referenced_table_schema <=> DATABASE(), column_name, referenced_column_name
+FROM information_schema.key_column_usage WHERE table_schema IS WANTED AND referenced_table_name IS NOT NULL
+ORDER BY BINARY constraint_name, ordinal_position";
+
+/// MariaDB hides these rows from a role that may only SELECT.
+const ACTIONS: &str = "SELECT table_name, constraint_name, delete_rule FROM information_schema.referential_constraints WHERE constraint_schema IS WANTED";
+
+fn read(answers: &mut Answers, wanted: Wanted<'_>, dialect: Dialect) -> Result<Vec<Table>> {
+    let (condition, values) = match wanted {
+        Wanted::Table(schema, name) => (ONE_TABLE, [schema, Some(name)]),
+        Wanted::Schema(schema) => (EVERY_TABLE, [Some(schema), None]),
+    };
+    let query = |sql: &str| sql.replace(WANTED, condition);
+    let mut tables = BTreeMap::new();
+    for (name, schema, is_visible, is_view, comment) in
+        answers.rows::<TableRow>(query(TABLES), &values)?
+    {
+        let kind = if is_view {
+            TableKind::View
+        } else {
+            TableKind::Table
+        };
+        tables.insert(
+            name.clone(),
+            Table {
+                schema: Some(schema),
+                name,
+                is_visible,
+                kind,
+                comment,
+                ..Table::default()
+            },
+        );
+    }
+    let checks = if dialect == Dialect::MySql {
+        MYSQL_CHECKS
+    } else {
+        MARIADB_CHECKS
+    };
+    for (table, name, mut condition) in
+        answers.rows::<(String, String, String)>(query(checks), &values)?
+    {
+        let Some(table) = tables.get_mut(&table) else {
+            continue;
+        };
+        if dialect == Dialect::MySql {
+            let find = |entry: &Entry<'_>| {
+                Some(without_introducers(
+                    entry
+                        .bracketed("CHECK")
+                        .first()
+                        .filter(|_| entry.is_constraint(&name))?
+                        .1,
+                ))
+            };
+            condition = in_definition(answers, table, find)?.unwrap_or_default();
+        }
+        table.checks.push(Check { name, condition });
+    }
+    for mut row in answers.rows::<ColumnRow>(query(COLUMNS), &values)? {
+        let Some(table) = tables.get_mut(&row.table) else {
+            continue;
+        };
+        if table.kind == TableKind::View {
+            (row.default, row.expression) = (None, None);
+        } else if dialect == Dialect::MySql {
+            restate_sql(answers, table, &mut row)?;
+        }
+        table.columns.push(column(row, table));
+    }
+    for (table, name, is_unique, is_search, column) in
+        answers.rows::<(String, String, _, bool, _)>(query(INDEXES), &values)?
+    {
+        let (kind, method) = (
+            IndexKind::of(name == "PRIMARY", is_unique),
+            if is_search {
+                Method::Search
+            } else {
+                Method::BTree
+            },
+        );
+        tables.entry(table).and_modify(|table| {
+            table.add_to_index(Index {
+                name,
+                kind,
+                method,
+                is_partial: false,
+                columns: vec![column],
+            })
+        });
+    }
+    let actions = answers.rows::<(String, String, String)>(query(ACTIONS), &values)?;
+    let actions: BTreeMap<_, _> = actions
+        .iter()
+        .map(|(table, name, action)| ((table, name), action))
+        .collect();
+    for (table, name, parent_schema, parent, parent_is_visible, own, key) in
+        answers.rows::<(String, String, _, _, _, _, _)>(query(REFERENCES), &values)?
+    {
+        let Some(table) = tables.get_mut(&table) else {
+            continue;
+        };
+        let on_delete = match actions.get(&(&table.name, &name)) {
+            Some(action) => OnDelete::named(action),
+            None => in_definition(answers, table, |entry| {
+                entry.is_constraint(&name).then(|| {
+                    entry
+                        .clause("DELETE", &["ON"])
+                        .and_then(OnDelete::named)
+                        .unwrap_or(OnDelete::Restrict)
+                })
+            })?,
+        };
+        table.add_to_reference(Reference {
+            name,
+            parent_schema,
+            parent,
+            parent_is_visible,
+            on_delete,
+            columns: vec![(own, key)],
+        });
+    }
+    Ok(tables.into_values().collect())
+}
+
+/// Looks for something in the entries of SHOW CREATE TABLE. A role that may read only some columns gets none.
+fn in_definition<T>(
+    answers: &mut Answers,
+    table: &Table,
+    find: impl FnMut(&Entry<'_>) -> Option<T>,
+) -> Result<Option<T>> {
+    let sql = format!(
+        "SHOW CREATE TABLE {}.{}",
+        quoted(table.schema.as_deref().unwrap_or_default(), '`'),
+        quoted(&table.name, '`')
+    );
+    let definition = answers
+        .rows_if_possible::<(String, String)>(sql, &[])?
+        .pop()
+        .unwrap_or_default()
+        .1;
+    Ok(entries(&definition, Dialect::MySql).iter().find_map(find))
+}
+
+/// Gives a column of MySQL's its default and its expression as SQL. The catalog shows a constant without its quotes, cuts binary
+/// data, and garbles an expression. So for the last two we read the table's own definition.
+fn restate_sql(answers: &mut Answers, table: &Table, row: &mut ColumnRow) -> Result<()> {
+    const CLAUSES: [&str; 6] = ["ON", "VIRTUAL", "STORED", "INVISIBLE", "COMMENT", "SRID"];
+    let mut of_column = |find: fn(&Entry<'_>) -> Option<String>| {
+        in_definition(answers, table, |entry| {
+            find(entry).filter(|_| entry.is_column(&row.name))
+        })
+    };
+    if row.expression.is_some() {
+        row.expression =
+            of_column(|entry| Some(without_introducers(entry.bracketed("AS").first()?.1)))?
+                .or(row.expression.take());
+    } else if let Some(shown) = &row.default {
+        if row.extra.contains("default_generated")
+            || row.data_type.ends_with("binary")
+            || row.data_type == "bit"
+        {
+            // Without its definition, all that we know is that there is some default.
+            row.default =
+                of_column(|entry| entry.clause("DEFAULT", &CLAUSES).map(without_introducers))?
+                    .or(Some("DEFAULT".to_owned()));
+        } else if !types::builtin(&row.data_type, &row.column_type)
+            .is_some_and(|ty| ty.is_number() || ty == Type::Bool)
+        {
+            row.default = Some(quoted(&shown.replace('\\', r"\\"), '\''));
+        }
+    }
+    Ok(())
+}
+
+/// Once the server has read a table's definition anew, it names another character set before each string.
+fn without_introducers(sql: &str) -> String {
+    let (mut plain, mut copied) = (String::new(), 0);
+    for word in words(sql, Dialect::MySql).filter(|word| word.is_among(&["_utf8mb4", "_utf8mb3"])) {
+        plain.extend(sql.get(copied..word.start));
+        copied = word.end();
+    }
+    plain + sql.get(copied..).unwrap_or_default()
+}
+
+fn column(mut row: ColumnRow, table: &Table) -> Column {
+    let is_unsigned =
+        row.column_type.ends_with("unsigned") || row.column_type.contains("unsigned zerofill");
+    let base = row.data_type.clone() + if is_unsigned { " unsigned" } else { "" };
+    // MariaDB's JSON is a LONGTEXT with a check.
+    let is_json_check =
+        |check: &Check| check.condition == format!("json_valid({})", quoted(&row.name, '`'));
+    if row.data_type == "longtext" && table.checks.iter().any(is_json_check) {
+        (row.data_type, row.column_type) = ("json".to_owned(), "json".to_owned());
+    }
+    let as_enum = |labels| OwnType {
+        name: format!("{} {}", table.name, row.name),
+        owner: table.schema.iter().chain([&table.name]).cloned().collect(),
+        labels,
+        ..OwnType::default()
+    };
+    let element = labels(&row.column_type).map(|labels| Element::Own(as_enum(labels)));
+    let on_update = row
+        .extra
+        .split_once("on update ")
+        .and_then(|(_, rest)| rest.split([',', ' ']).next());
+    Column {
+        holds: element
+            .or(types::builtin(&row.data_type, &row.column_type).map(Element::Builtin))
+            .map(Holds::one),
+        sql_type: types::usual_spelling(&row.data_type, &row.column_type),
+        stored: StoredType {
+            base,
+            ..StoredType::default()
+        },
+        max_length: row
+            .length
+            .filter(|_| row.data_type.ends_with("char") || row.data_type.ends_with("binary"))
+            .and_then(|length| length.try_into().ok()),
+        collation: row.collation,
+        not_null: row.not_null,
+        fill: match row.expression.as_deref() {
+            Some(period @ ("ROW START" | "ROW END")) => {
+                Fill::Computed(Some(format!("GENERATED ALWAYS AS {period}")))
+            }
+            Some(sql) => Fill::Computed(Some(format!(
+                "GENERATED ALWAYS AS ({sql}) {}",
+                if row.extra.contains("stored") {
+                    "STORED"
+                } else {
+                    "VIRTUAL"
+                }
+            ))),
+            None if row.extra.contains("auto_increment") && table.kind == TableKind::Table => {
+                Fill::Counter
+            }
+            None => Fill::Never,
+        },
+        default: row.default.map(|shown| ColumnDefault::Sql {
+            constant: constant(&shown),
+            expression: shown.clone(),
+            shown,
+        }),
+        on_update: on_update.map(str::to_uppercase),
+        is_hidden: row.extra.contains("invisible"),
+        name: row.name,
+        comment: row.comment,
+        ..Column::default()
+    }
+}
+
+/// The catalog shows `?` for an emoji, and no variant can be renamed to nothing. Such an enum is a `String`.
+fn labels(column_type: &str) -> Option<Vec<String>> {
+    let (mut rest, mut labels) = (column_type.strip_prefix("enum(")?, Vec::new());
+    while rest != ")" {
+        let (label, after) = read_string(rest.strip_prefix(',').unwrap_or(rest), true)?;
+        if label.is_empty() || label.contains('?') || labels.contains(&label) {
+            return None;
+        }
+        labels.push(label);
+        rest = after;
+    }
+    Some(labels)
+}
+
+/// MySQL keeps a default in brackets as an expression, even if it is a constant, as in `('a')` or `(-(1))`. The catalog shows `?` for
+/// an emoji or for a byte that is no letter, so text with one proves nothing.
+fn constant(sql: &str) -> Option<Literal> {
+    let within = |sql, before, after| str::strip_suffix(str::strip_prefix(sql, before)?, after);
+    let hex =
+        |sql: &str| read_hex(sql).or_else(|| read_hex(&format!("x'{}'", sql.strip_prefix("0x")?)));
+    let (is_expression, sql) = within(sql, "(", ")").map_or((false, sql), |inside| (true, inside));
+    if let Some(digits) = within(sql, "-(", ")") {
+        return read_bare(&format!("-{digits}"));
+    }
+    if let Some(bytes) = within(sql, "convert(", " using utf8mb4)") {
+        return String::from_utf8(hex(bytes)?).ok().map(Literal::Text);
+    }
+    match read_string(sql, true) {
+        Some((text, rest)) => {
+            (rest.is_empty() && !text.contains('?')).then_some(Literal::Text(text))
+        }
+        // A fixed-width binary column pads a plain default with zeros.
+        None => hex(sql)
+            .filter(|_| is_expression || !sql.starts_with('0'))
+            .map(Literal::Bytes)
+            .or_else(|| read_bare(sql)),
+    }
+}

@@ -1,0 +1,123 @@
+//! Subqueries that MySQL accepts, and then gets wrong.
+
+use crate::dialect::engines::mariadb::rules::windows::has_window_under;
+use crate::dialect::{Addition, Rule};
+use crate::plan::block::{Block, Joined, Relation};
+use crate::plan::lowered::PROBED;
+use crate::plan::visit::Position;
+use crate::plan::write::Action;
+use crate::plan::{Contents, Op, Usage};
+
+/// MySQL may not find an outer value in a subquery's HAVING, or in a further subquery that is selected beside that value. And from
+/// the second outer row on, a GROUP BY with a computed key loses groups. Each of these becomes a join.
+pub(super) const JOIN_MISREAD_OUTER_VALUES: Rule = Rule {
+    canaries: &[
+        "outer_value_in_having_is_not_found",
+        "regrouping_loses_rows",
+    ],
+    join_select: Some(misreads_outer_values),
+    ..Rule::NOTHING
+};
+
+fn misreads_outer_values(block: &Block) -> bool {
+    let mut found = loses_outer_value(block) || has_computed_key(block);
+    block.each_child(|child| found |= misreads_outer_values(child));
+    found
+}
+
+fn loses_outer_value(block: &Block) -> bool {
+    let of_outer = || {
+        block
+            .outputs
+            .iter()
+            .map(|output| &output.expr)
+            .filter(|value| value.refers_to(PROBED))
+    };
+    block
+        .having
+        .iter()
+        .any(|condition| condition.refers_to(PROBED))
+        || (of_outer().any(|value| value.as_column().is_some())
+            && of_outer().any(|value| value.has(Contents::SUBQUERY)))
+}
+
+/// Once a subquery in FROM or a CTE is merged, a key that is a column here may be a computed one.
+fn has_computed_key(block: &Block) -> bool {
+    let may_compute = |source: &Relation| match source {
+        Relation::Derived { block, .. } => {
+            block.can_merge()
+                && block
+                    .outputs
+                    .iter()
+                    .any(|output| output.expr.as_column().is_none())
+        }
+        other => matches!(other, Relation::Cte(_)),
+    };
+    block
+        .group
+        .iter()
+        .flatten()
+        .any(|key| key.as_column().is_none() || block.has_source(may_compute))
+}
+
+/// `CAST(RANK() OVER (..) AS SIGNED) IN (SELECT ..)` is false where the subquery's NULL should make it NULL. So a window on the left
+/// of an IN is computed in a subquery. A list may be sent as a subquery too.
+pub(super) const COMPUTE_WINDOWS_BEFORE_IN: Rule = Rule {
+    canaries: &["window_before_in_misses_null"],
+    new_select: Some(has_window_before_in),
+    windows_first: Some(has_window_before_in),
+    ..Rule::NOTHING
+};
+
+fn has_window_before_in(added: Addition<'_>) -> bool {
+    has_window_under(added, |op| {
+        matches!(op, Op::Subquery(Usage::In { .. }, _) | Op::InList { .. })
+    })
+}
+
+/// MySQL runs an IN over one subquery in FROM, or over one CTE, by an index that it builds on the spot. Where NULLs matter, it then
+/// forgets the equalities that the index was built for: the subquery's own, and the later columns of a tuple. A join with one row
+/// prevents that plan.
+pub(super) const INDEX_NO_SUBQUERY_OF_IN: Rule = Rule {
+    canaries: &["indexed_in_forgets_equalities"],
+    complex_select: Some(|block, position, context| {
+        fn is_computed_table(source: &Relation) -> bool {
+            match source {
+                Relation::Derived { block, .. } => {
+                    !block.can_merge() || block.has_source(is_computed_table)
+                }
+                Relation::Table(_)
+                | Relation::Bracketed(_)
+                | Relation::Elements(_)
+                | Relation::OneRow { .. } => false,
+                _ => true,
+            }
+        }
+        if matches!(
+            position,
+            Position::Subquery(Usage::In { nullable: true, .. })
+        ) && block.from.len() == 1
+            && block.has_source(is_computed_table)
+        {
+            block
+                .from
+                .push(Joined::new(context.scope(), Relation::ONE_ROW));
+        }
+    }),
+    ..Rule::NOTHING
+};
+
+/// Once a subquery with FOR UPDATE is merged into a DELETE, the rows that it locks in another table are deleted too.
+pub(super) const KEEP_LOCKING_SUBQUERY_OUT_OF_DELETE: Rule = Rule {
+    canaries: &["delete_reaches_locked_table"],
+    statement: Some(|statement| {
+        let is_delete = statement
+            .write()
+            .is_some_and(|write| matches!(write.action, Action::Delete { .. }));
+        let is_at_risk = is_delete && statement.blocks().iter().any(|block| block.lock.is_some());
+        statement.context.turn_off("semijoin", is_at_risk);
+        statement.context.turn_off("derived_merge", is_at_risk);
+        Ok(())
+    }),
+    ..Rule::NOTHING
+};

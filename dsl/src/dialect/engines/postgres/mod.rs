@@ -1,0 +1,67 @@
+//! PostgreSQL.
+
+mod catalog;
+mod ddl;
+mod json;
+mod rules;
+mod types;
+
+use crate::dialect::values::ABOVE_I64;
+use crate::dialect::{
+    Capabilities, Definition, FullJoin, Lists, Spelling, Surroundings, Variable, Writes,
+};
+use crate::plan::Settings;
+use crate::plan::function;
+use crate::types::SqlValue;
+
+pub(super) const DEFINITION: Definition = Definition {
+    spelling: Spelling {
+        numbers_placeholders: true,
+        variables: &[
+            // Below 1, the server cuts a float to 15 digits when it turns it into text.
+            Variable::new(Settings::ALL_FLOAT_DIGITS, "extra_float_digits", "1"),
+            Variable::new(Settings::NULLS_IN_ARRAYS, "array_nulls", "on"),
+        ],
+        lists: Lists::Array,
+        typed_value: |_, surroundings| {
+            matches!(surroundings, Surroundings::Alone | Surroundings::Unknown).then_some("{0}{T}")
+        },
+        elements: Some(|_| "UNNEST({0}) WITH ORDINALITY"),
+        element_columns: r#" ("value", "key")"#,
+        json_suffix: "::JSONB",
+        opaque_columns: &["xmin", "xmax", "cmin", "cmax"],
+        overriding: " OVERRIDING SYSTEM VALUE",
+        tables: Some(&ddl::TABLES),
+        ..Spelling::standard(types::type_name)
+    },
+    can: Capabilities {
+        indexes_row_comparisons: true,
+        seeks_by_row: true,
+        nulls_sort_lowest: false,
+        full_join: FullJoin::OnEquality,
+        repeats_first_argument: |func| func == function::BETWEEN,
+        named_types: true,
+        arrays: true,
+        uuids_as_bytes: false,
+        nul_in_text: false,
+        refuses,
+        writes: Some(Writes {
+            refuses_repeated_keys: true,
+            array_inserts: true,
+            ..Writes::ALL
+        }),
+        ..Capabilities::ALL
+    },
+    rules: rules::RULES,
+};
+
+fn refuses(value: &SqlValue) -> Option<&'static str> {
+    match value {
+        SqlValue::UInt(_) => Some(ABOVE_I64),
+        #[cfg(feature = "serde_json")]
+        SqlValue::Json(json) if json.split("\\\\").any(|part| part.contains("\\u0000")) => {
+            Some("JSON with a NUL character")
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,120 @@
+//! The methods of every `Executor`, written once.
+//!
+//! The traits differ only in how a call finishes. So each says what its methods return, and supplies `__target`, `send` and
+//! `stream` in its private half.
+
+/// The return type of a method: a `blocking` result, a `future`, or a `boxed` future.
+macro_rules! output {
+    (blocking, $T:ty $(, $life:lifetime)?) => { $crate::Result<$T> };
+    (future, $T:ty $(, $life:lifetime)?) => { impl Future<Output = $crate::Result<$T>> + Send };
+    (boxed, $T:ty $(, $life:lifetime)?) => { std::pin::Pin<Box<dyn Future<Output = $crate::Result<$T>> + Send $(+ $life)?>> };
+}
+
+/// The body of a method that returns that.
+macro_rules! body {
+    (blocking $body:block) => { $body };
+    (future $body:block) => { async move $body };
+    (boxed $body:block) => { Box::pin(async move $body) };
+}
+
+/// Waits for a call of the private half.
+macro_rules! finish {
+    (blocking $call:expr) => {
+        $call
+    };
+    ($kind:ident $call:expr) => {
+        $call.await
+    };
+}
+
+/// The last argument is `mut` where the driver needs its connection exclusively. Only a boxed future names one lifetime for all
+/// that it borrows. The others keep them apart, so that a function can return the future of a call on two of its arguments.
+macro_rules! statement_methods {
+    ($kind:ident $($a:lifetime)?, $Stream:ident $(, $exclusive:ident)?) => {
+        /// All rows.
+        fn fetch_all<$($a,)? Q: $crate::Fetch>(&$($a)? $($exclusive)? self, query: &$($a)? Q) -> output!($kind, Vec<Q::Row> $(, $a)?) {
+            body!($kind {
+                let mut rows = Vec::new();
+                finish!($kind self.send(query.request(), &mut rows)).map(|_| rows)
+            })
+        }
+
+        /// The only row. No row, or a second one, is an error.
+        fn fetch_one<$($a,)? Q: $crate::Fetch>(&$($a)? $($exclusive)? self, query: &$($a)? Q) -> output!($kind, Q::Row $(, $a)?) {
+            body!($kind {
+                let mut row = None;
+                finish!($kind self.send(query.request(), &mut row))?;
+                row.ok_or_else(|| $crate::Error::NoRows)
+            })
+        }
+
+        /// The only row, if there is one. A second one is an error.
+        fn fetch_optional<$($a,)? Q: $crate::Fetch>(&$($a)? $($exclusive)? self, query: &$($a)? Q) -> output!($kind, Option<Q::Row> $(, $a)?) {
+            body!($kind {
+                let mut row = None;
+                finish!($kind self.send(query.request(), &mut row))?;
+                Ok(row)
+            })
+        }
+
+        /// Up to `size` rows in the query's order: the first ones, or those beyond a cursor of an earlier page.
+        ///
+        /// It pages by key, so a late page costs no more than the first, and rows that come and go shift no others.
+        /// The keys of the query's tables, or of its groups, break ties. [`Page`](crate::Page) has an example.
+        fn fetch_page<$($a,)? Q: $crate::Fetch>(&$($a)? $($exclusive)? self, query: &$($a)? Q, size: u64, cursor: Option<&$($a)? $crate::Cursor>) -> output!($kind, $crate::Page<Q::Row> $(, $a)?) {
+            body!($kind {
+                let (request, target) = (query.request(), finish!($kind self.__target())?);
+                let (mut paging, page) = $crate::execute::paging::Paging::new(request, size, cursor, target.engine)?;
+                finish!($kind self.send(request.for_plan($crate::plan::write::Plan::Query(&page)), &mut paging))?;
+                paging.finish()
+            })
+        }
+
+        /// The rows one by one, in constant memory. They hold their connection until the last is read, or until they are dropped.
+        ///
+        /// A write with `returning`, or a `raw_query` with no further step, has finished before its first row is given.
+        fn fetch_stream<$($a,)? 'conn $(: $a)?, Q: $crate::Fetch>(&'conn $($exclusive)? self, query: &$($a)? Q) -> output!($kind, $Stream<'conn, Q::Row> $(, $a)?) {
+            body!($kind {
+                match query.request() {
+                    // A write must finish, and report a failed commit, whatever the reader does.
+                    request if request.plan.may_write() => finish!($kind self.fetch_all(query)).map($Stream::of),
+                    request => finish!($kind self.stream(request)),
+                }
+            })
+        }
+
+        /// The engine's plan for a statement, as text for a person to read. The statement is not run.
+        fn explain<$($a,)? S: $crate::Statement>(&$($a)? $($exclusive)? self, statement: &$($a)? S) -> output!($kind, String $(, $a)?) {
+            body!($kind {
+                let mut plan = $crate::execute::explain::PlanText::new(finish!($kind self.__target())?);
+                finish!($kind self.send(statement.request(), &mut plan)).map(|_| plan.text)
+            })
+        }
+
+        /// Runs a write, and gives the number of rows that it inserted, matched or deleted.
+        fn run<$($a,)? W: $crate::Run>(&$($a)? $($exclusive)? self, write: &$($a)? W) -> output!($kind, u64 $(, $a)?) {
+            body!($kind { finish!($kind self.send(write.request(), &mut ())) })
+        }
+    };
+}
+
+/// The same for the methods on tables, over `__table`.
+macro_rules! table_methods {
+    ($kind:ident $(, $exclusive:ident)?) => {
+        /// Creates a struct's table, and any native enum that it needs. It is for tests and small programs, and is no migration tool.
+        fn create_table<T: $crate::Table>(&$($exclusive)? self) -> output!($kind, (), '_) {
+            self.__table($crate::execute::tables::Task::Create, T::TABLE)
+        }
+
+        /// Creates a struct's table unless a table or a view has its name. That one is left wholly alone, even if
+        /// it differs from the struct: [`check_table`](Self::check_table) tells. Several programs may call this at once.
+        fn create_table_if_missing<T: $crate::Table>(&$($exclusive)? self) -> output!($kind, (), '_) {
+            self.__table($crate::execute::tables::Task::CreateIfMissing, T::TABLE)
+        }
+
+        /// Fails with [`Error::TableMismatch`](crate::Error::TableMismatch), listing every difference, unless a struct fits its live table.
+        fn check_table<T: $crate::Table>(&$($exclusive)? self) -> output!($kind, (), '_) {
+            self.__table($crate::execute::tables::Task::Check, T::TABLE)
+        }
+    };
+}
