@@ -86,3 +86,12 @@ pub fn check<R: Row + Ord + Debug>(db: &mut Db, query: SelectBuilder<R>, expecte
         assert_eq!(db.sorted(form), expected);
     }
 }
+
+/// DataFusion's plans depend on the number of cores.
+pub fn use_partitions(db: &mut Db, count: u8) {
+    if db.dialect() == Dialect::DataFusion {
+        db.execute(&format!(
+            "SET datafusion.execution.target_partitions = {count}"
+        ));
+    }
+}

@@ -34,7 +34,8 @@ on_databases!(
     typed_documents,
     random_documents,
     floats_keep_every_digit,
-    large_documents_are_sorted_beside_their_keys
+    large_documents_are_sorted_beside_their_keys,
+    json_too_deep_to_read_is_refused
 );
 
 fn each_read_takes_one_type(db: &mut Db) {
@@ -315,4 +316,31 @@ fn large_documents_are_sorted_beside_their_keys(db: &mut Db) {
     load(db, ["a", "b", "c"].map(doc));
     let rows = db.rows(Page::query().order_by(|p| p.id.desc()).select(|p| p.doc));
     assert!(rows == ["c", "b", "a"].map(doc));
+}
+
+fn json_too_deep_to_read_is_refused(db: &mut Db) {
+    #[derive(Table)]
+    struct Document {
+        body: serde_json::Value,
+    }
+    // MariaDB's own JSON type stops at 31 levels.
+    db.execute(if db.dialect() == Dialect::Postgres {
+        "CREATE TABLE document (body JSONB)"
+    } else {
+        "CREATE TABLE document (body TEXT)"
+    });
+    let nested = |depth| {
+        (0..depth).fold(serde_json::json!("[[\\\"[["), |inner, _| {
+            serde_json::Value::Array(vec![inner])
+        })
+    };
+    let refused = db
+        .run(&Document::insert([Document { body: nested(128) }]))
+        .unwrap_err();
+    assert!(
+        matches!(refused, dsl::Error::InvalidValue { .. }) && refused.to_string().contains("127")
+    );
+    db.run(&Document::insert([Document { body: nested(127) }]))
+        .unwrap();
+    assert_eq!(db.rows(Document::query().select(|d| d.body)), [nested(127)]);
 }

@@ -5,55 +5,51 @@
 mod support;
 
 mod analysis;
+mod array_searches;
 mod arrays;
 mod cache;
 mod clock;
 mod collations;
 mod constraints;
-mod cte_faults;
+mod ctes;
 #[cfg(feature = "datafusion")]
 mod datafusion_files;
 mod dates;
 mod derives;
-mod engine_faults;
 mod every_use;
 mod explain;
 mod expressions;
 mod fixtures;
-mod foreign_schemas;
-mod group_key_faults;
+mod grouping;
 mod handle;
 mod indexes;
 #[cfg(feature = "servers")]
 mod interrupted;
-mod join_key_faults;
 mod joins;
 mod json;
 mod named_types;
 mod names;
 mod nested;
-mod null_if_faults;
+mod null_if;
 mod others_tables;
 mod own_sql;
 mod paging;
-mod planner_faults;
+mod partitions;
 mod prepared;
 mod raw;
 mod recursion;
-mod reports;
 mod round_trips;
-mod search_faults;
 #[cfg(feature = "servers")]
 mod servers;
 #[cfg(feature = "servers")]
 mod sessions;
+mod set_operations;
 mod size;
 mod spans;
 mod stored_forms;
 mod stored_numbers;
 mod subqueries;
-mod subquery_faults;
 mod text;
 mod tpch;
-mod window_faults;
+mod windows;
 mod writes;

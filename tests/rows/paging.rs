@@ -14,7 +14,9 @@ on_all_engines!(
     operands_keep_their_pages,
     single_rows,
     the_largest_limit_after_an_offset,
-    a_limit_before_an_order_or_a_filter_is_an_error
+    a_limit_before_an_order_or_a_filter_is_an_error,
+    a_page_that_is_read_twice_keeps_its_order,
+    pages_of_pages_do_not_overflow
 );
 
 fn sorted_ids() -> SelectBuilder<i64> {
@@ -201,4 +203,49 @@ fn a_limit_before_an_order_or_a_filter_is_an_error(db: &mut Db) {
         db.rows(first_two.order_by(|p| p.id.desc()).select(|p| p.id)),
         [2, 1]
     );
+}
+
+/// To decorrelate an inequality, we read the page twice, and break its ties by the table's key.
+fn a_page_that_is_read_twice_keeps_its_order(db: &mut Db) {
+    family(db);
+    let page = || {
+        Child::query()
+            .filter(|c| c.parent.is_not_null())
+            .order_by(|c| c.parent)
+            .limit(4)
+    };
+    let refined = page()
+        .then_order_by(|c| c.id.desc())
+        .filter(|c| Parent::query().filter(|p| p.x.gt(c.id)).count().gt(0))
+        .select(|c| c.id);
+    let parents = page()
+        .select(|c| c.parent)
+        .distinct()
+        .limit(1)
+        .filter(|parent| Parent::query().filter(|p| p.x.gt(parent)).count().gt(0));
+    let grouped = page()
+        .select(|c| (c.parent, c.id, count()))
+        .then_order_by(|(_, id, _)| id.desc())
+        .filter(|(_, id, _)| Parent::query().filter(|p| p.x.gt(id)).count().gt(0))
+        .select(|(_, id, _)| id);
+    for query in [refined, grouped] {
+        assert_eq!(db.rows(query.clone()), [2, 1, 4, 3]);
+        assert_eq!(db.rows(query.decorrelate()), [2, 1, 4, 3]);
+    }
+    check(db, parents, &[Some(1)]);
+}
+
+/// DataFusion adds the offsets of nested pages to their limits.
+fn pages_of_pages_do_not_overflow(db: &mut Db) {
+    family(db);
+    let joined = parent_ids()
+        .order_by(|id| id)
+        .offset(1)
+        .left_join(Child::query(), |(id, c)| c.id.eq(id));
+    assert_eq!(db.rows(joined.offset(2).select(|(id, _)| id)), [4]);
+    let past_the_end = select(lit(1_i64))
+        .limit(1)
+        .offset(1)
+        .left_join(parent_ids(), |(one, id)| id.eq(one));
+    assert_eq!(db.rows(past_the_end.offset(5)), []);
 }

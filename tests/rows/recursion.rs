@@ -10,7 +10,14 @@ on_all_engines!(
     every_join_in_a_step,
     previous_rows_are_never_optional
 );
-on_databases!(null_anchors_take_any_value, a_step_holds_subqueries);
+on_databases!(
+    null_anchors_take_any_value,
+    a_step_holds_subqueries,
+    one_subquery_of_a_write_reads_a_recursion,
+    a_recursion_is_read_many_times,
+    a_later_round_of_a_recursion_gives_null,
+    an_update_assigns_from_a_recursion
+);
 
 fn columns_outgrow_the_anchor(db: &mut Db) {
     words(db, &["a"]);
@@ -163,4 +170,91 @@ fn a_step_holds_subqueries(db: &mut Db) {
             words.join_lateral(longer).select(|(_, next)| next)
         });
     check(db, chain.select(|w| w.id), &[1, 2]);
+}
+
+/// On MariaDB each subquery of a write has a WITH of its own. The server crashed if the second one
+/// repeated the first one's CTEs without reading them.
+fn one_subquery_of_a_write_reads_a_recursion(db: &mut Db) {
+    family(db);
+    let up_to_three = Child::query()
+        .order_by(|c| c.id)
+        .limit(1)
+        .select(|c| c.id)
+        .recursive("n", |n| n.filter(|n| n.lt(3)).select(|n| n + 1));
+    let odd = up_to_three.filter(|n| n.ne(2)).cte("odd");
+    let update = Parent::update()
+        .set(|p| p.x.to(odd.count()))
+        .filter(|p| p.id.lt(Child::query().filter(|c| c.parent.eq(1)).count()));
+    let sql = update.to_sql(db.dialect()).unwrap();
+    assert_eq!(sql.text().matches("WITH").count(), 1, "{sql}");
+    assert_eq!(db.run(&update).unwrap(), 1);
+    assert_eq!(
+        db.rows(Parent::query().by_key(1).select(|p| p.x)),
+        [Some(2)]
+    );
+}
+
+fn a_recursion_is_read_many_times(db: &mut Db) {
+    family(db);
+    if db.dialect() == Dialect::MariaDb {
+        db.execute("SET max_session_mem_used = 50000000");
+    }
+    let pair = || select(lit(1_i64)).recursive("n", |n| n.filter(|n| n.lt(2)).select(|n| n + 1));
+    let twelve_pairs = (1..12).fold(pair(), |all, _| all.union_all(pair()));
+    let totals = twelve_pairs.clone().select(|n| (n, count()));
+    assert_eq!(
+        db.rows(totals.clone().order_by(|(n, _)| n.desc())),
+        [(2, 12), (1, 12)]
+    );
+
+    let copy = Parent::insert_from(totals.select(|(n, uses)| (n + 10, uses.nullable())));
+    assert_eq!(db.run(&copy).unwrap(), 2);
+    let update = Parent::update()
+        .set(|p| p.x.to(twelve_pairs.count()))
+        .by_key(1);
+    match db.run(&update) {
+        Err(dsl::Error::LimitExceeded { max, .. }) => {
+            assert_eq!((db.dialect(), max), (Dialect::MariaDb, 10))
+        }
+        changed => assert_eq!(changed.unwrap(), 1),
+    }
+}
+
+/// The first round's column is a primary key, so only the later round shows that it can be NULL.
+fn a_later_round_of_a_recursion_gives_null(db: &mut Db) {
+    family(db);
+    let rounds = Parent::query()
+        .by_key(1)
+        .select(|p| (p.id, p.id.nullable()))
+        .recursive("rounds", |last| {
+            last.filter(|(n, _)| n.lt(3))
+                .select(|(n, _)| (n + 1, null::<i64>()))
+        })
+        .distinct()
+        .order_by(|(n, value)| (value.asc().nulls_last(), n));
+    let (mut rows, mut cursor) = (Vec::new(), None);
+    for _ in 0..3 {
+        let page = db.fetch_page(&rounds, 1, cursor.as_ref()).unwrap();
+        rows.extend(page.rows);
+        cursor = page.next;
+    }
+    assert_eq!(rows, [(1, Some(1)), (2, None), (3, None)]);
+    assert_eq!(cursor, None);
+}
+
+/// MariaDB crashed on both: one joins its table, and the other reads it again.
+fn an_update_assigns_from_a_recursion(db: &mut Db) {
+    family(db);
+    let up_to_three =
+        || select(lit(1_i64)).recursive("n", |n| n.filter(|n| n.lt(3)).select(|n| n + 1));
+    let joined = Parent::update()
+        .set(|p| p.x.to(up_to_three().filter(|n| n.ge(p.id)).count()))
+        .filter(|p| children_of(p).exists());
+    assert_eq!(db.run(&joined).unwrap(), 2);
+    let rereading = Parent::update()
+        .set(|p| p.x.to(up_to_three().count()))
+        .filter(|p| p.id.eq(Parent::query().count()));
+    assert_eq!(db.run(&rereading).unwrap(), 1);
+    let values = Parent::query().order_by(|p| p.id).select(|p| p.x);
+    assert_eq!(db.rows(values), [Some(3), Some(2), None, Some(3)]);
 }

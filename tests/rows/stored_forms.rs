@@ -1,8 +1,9 @@
-//! Times and UUIDs that another program has stored on SQLite, in a form of its own.
+//! How SQLite stores times and UUIDs: in our form, and in those of other programs.
 
-use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Utc};
 use dsl::prelude::*;
 use dsl::{ErrorKind, UuidBytes, raw_query};
+use rust_decimal::Decimal;
 use uuid::Uuid;
 
 use crate::support::{Db, Engine};
@@ -194,4 +195,78 @@ fn every_engine_gives_the_same_rows(db: &mut Db) {
         assert_eq!(forms, expected);
         assert!(!db.explain(&itself).unwrap().contains("SCAN"));
     }
+}
+
+#[test]
+fn sqlite_stores_the_documented_forms() {
+    #[derive(SqlType)]
+    enum State {
+        InProgress,
+    }
+    #[derive(Table)]
+    struct HTTPLog2Entry {
+        day: NaiveDate,
+        time: NaiveTime,
+        at: NaiveDateTime,
+        instant: DateTime<Utc>,
+        id: uuid::Uuid,
+        whole: Decimal,
+        price: Decimal,
+        done: bool,
+        state: State,
+        document: serde_json::Value,
+    }
+    let conn = dsl::rusqlite::Connection::open_in_memory().unwrap();
+    conn.create_table::<HTTPLog2Entry>().unwrap();
+    let at: NaiveDateTime = "2024-03-01T04:05:06.5".parse().unwrap();
+    let row = HTTPLog2Entry {
+        day: at.date(),
+        time: "04:05:06.000007".parse().unwrap(),
+        at,
+        instant: "2024-03-01T04:05:06Z".parse().unwrap(),
+        id: uuid::Uuid::from_u128(0xAB),
+        whole: Decimal::new(300, 2),
+        price: Decimal::new(250, 2),
+        done: true,
+        state: State::InProgress,
+        document: serde_json::json!({"b": 1, "a": [2.0]}),
+    };
+    conn.run(&HTTPLog2Entry::insert([row])).unwrap();
+    let sql = "SELECT CONCAT_WS(' ', QUOTE(day), QUOTE(time), QUOTE(at), QUOTE(instant), QUOTE(id), QUOTE(whole), QUOTE(price), QUOTE(done), QUOTE(state), QUOTE(document),
+        UNIXEPOCH(instant), DATE(at), TIME(time), document ->> 'b') FROM http_log2_entry";
+    assert_eq!(
+        conn.query_row(sql, [], |row| row.get::<_, String>(0))
+            .unwrap(),
+        r#"'2024-03-01' '04:05:06.000007' '2024-03-01 04:05:06.500' '2024-03-01 04:05:06' '00000000-0000-0000-0000-0000000000ab' 3 2.5 1 'InProgress' '{"a":[2.0],"b":1}' 1709265906 2024-03-01 04:05:06 1"#
+    );
+}
+
+#[test]
+fn sqlite_reads_its_own_date_forms() {
+    #[derive(Table)]
+    struct Log {
+        #[dsl(sqlite = "mixed")]
+        at: DateTime<Utc>,
+    }
+    let conn = dsl::rusqlite::Connection::open_in_memory().unwrap();
+    let forms = [
+        "DATETIME(?1)",
+        "DATETIME(?1, 'subsec')",
+        "STRFTIME('%FT%TZ', ?1)",
+        "'2024-03-01 06:05+02:00'",
+        "UNIXEPOCH(?1)",
+        "JULIANDAY(?1)",
+    ];
+    conn.execute("CREATE TABLE log (at)", []).unwrap();
+    conn.execute(
+        &format!("INSERT INTO log VALUES ({})", forms.join("), (")),
+        ["2024-03-01 04:05:00"],
+    )
+    .unwrap();
+    let expected: DateTime<Utc> = "2024-03-01T04:05:00Z".parse().unwrap();
+    assert_eq!(
+        conn.fetch_all(&Log::query().filter(|l| l.at.eq(expected)).select(|l| l.at))
+            .unwrap(),
+        [expected; 6]
+    );
 }

@@ -4,6 +4,7 @@ use dsl::ErrorKind;
 use dsl::prelude::*;
 use rust_decimal::Decimal;
 
+use crate::fixtures::check;
 use crate::support::Db;
 
 on_databases!(
@@ -11,6 +12,7 @@ on_databases!(
     booleans_form_two_groups,
     an_update_cannot_leave_a_fields_range
 );
+on_all_engines!(computed_decimals_are_exact);
 
 fn decimals_add_exactly(db: &mut Db) {
     #[derive(Table)]
@@ -117,4 +119,68 @@ fn an_update_cannot_leave_a_fields_range(db: &mut Db) {
         );
     }
     assert_eq!(db.rows(Stock::query()), [stock]);
+}
+
+fn computed_decimals_are_exact(db: &mut Db) {
+    #[derive(Table)]
+    struct Price {
+        id: i32,
+        a: Decimal,
+        b: Option<Decimal>,
+    }
+    let number = |text: &str| text.parse::<Decimal>().unwrap();
+    let rows = [
+        (1, "25", Some("1.1")),
+        (2, "27.5", Some("1")),
+        (3, "0.1", None),
+        (4, "0.2", None),
+    ];
+    db.load(rows.map(|(id, a, b)| Price {
+        id,
+        a: number(a),
+        b: b.map(number),
+    }));
+    let ids = |condition: &dyn Fn(PriceColumns) -> Predicate| {
+        Price::query().filter(condition).select(|p| p.id)
+    };
+    check(db, ids(&|p| (p.a * p.b).eq(number("27.5"))), &[1, 2]);
+    check(db, ids(&|p| (p.a * p.b).is_in([number("27.5")])), &[1, 2]);
+    check(db, ids(&|p| (p.a * p.b).gt(number("27.5"))), &[]);
+    check(db, ids(&|p| (p.a * p.b).is_null().nullable()), &[3, 4]);
+    check(
+        db,
+        ids(&|p| (p.a * p.b * number("2")).ceil().eq(number("55"))),
+        &[1, 2],
+    );
+    let products = || Price::query().filter(|p| p.id.le(2)).select(|p| p.a * p.b);
+    check(
+        db,
+        products().select(|product| (product, count())),
+        &[(Some(number("27.5")), 2)],
+    );
+    check(db, products().distinct(), &[Some(number("27.5"))]);
+    check(
+        db,
+        products().except(Price::query().select(|p| p.a.nullable())),
+        &[],
+    );
+    let small_sum = Price::query().filter(|p| p.id.gt(2)).select(|p| p.a.sum());
+    check(
+        db,
+        small_sum.filter(|sum| sum.eq(number("0.3"))),
+        &[Some(number("0.3"))],
+    );
+    if db.dialect() == Dialect::DataFusion {
+        return;
+    }
+    db.run(
+        &Price::update()
+            .set(|p| p.a.to(p.a * number("1.1")))
+            .filter(|p| p.id.eq(1)),
+    )
+    .unwrap();
+    check(db, ids(&|p| p.a.eq(number("27.5")).nullable()), &[1, 2]);
+    // A whole number stays exact past 15 digits.
+    let large = number("9007199254740993");
+    assert!(db.value((lit(large - Decimal::ONE) + Decimal::ONE).eq(large)));
 }

@@ -13,7 +13,7 @@ on_all_engines!(
     substrings,
     joined_text
 );
-on_databases!(the_end_of_a_text_is_its_real_end);
+on_databases!(the_end_of_a_text_is_its_real_end, long_texts_are_found);
 
 const TEXTS: [&str; 11] = [
     "a_c", "abc", "a%c", r"a\c", "A_C", "a*c", "a?c", "a[b]c", "", "it's", "c",
@@ -239,4 +239,29 @@ fn the_end_of_a_text_is_its_real_end(db: &mut Db) {
         )
     });
     assert_eq!(db.rows(tests), [(true, true, false, true)]);
+}
+
+/// SQLite refuses a pattern of over 50,000 bytes.
+fn long_texts_are_found(db: &mut Db) {
+    let by_start = prepare(|start: Param<String>| {
+        Word::query()
+            .filter(|w| w.text.starts_with(start))
+            .select(|w| w.id)
+    });
+    let long = ["x".repeat(50_000), "*".repeat(17_000)];
+    words(
+        db,
+        &[&format!("{}!", long[0]), &format!("{}!", long[1]), "short"],
+    );
+    assert_eq!(db.fetch_all(&by_start.bind("sh")).unwrap(), [3]);
+    for (text, id) in long.iter().zip(1..) {
+        let found = Word::query().filter(|w| {
+            w.text
+                .starts_with(text)
+                .and(w.text.contains(text))
+                .and(w.text.ends_with(format!("{text}!")))
+        });
+        assert_eq!(db.rows(found.select(|w| w.id)), [id]);
+        assert_eq!(db.fetch_all(&by_start.bind(text)).unwrap(), [id]);
+    }
 }

@@ -1,4 +1,4 @@
-//! What reports are made of: conditional aggregates, subtotals, rows from Rust, and further functions.
+//! Conditional aggregates, subtotals, rows from Rust and further functions, with the example that puts them together.
 
 mod aggregates;
 mod functions;

@@ -63,10 +63,6 @@ fn each_is_reported(db: &mut Db) {
         db.execute("SET DateStyle = ISO; SET extra_float_digits = 1");
     }
     let expected = [
-        "there is no reference from (`a`) to `author` (`id`)",
-        "the reference from (`b`) is to `editor` (`id`), not to `author` (`id`)",
-        "the reference from (`c`) has ON DELETE SET NULL, not CASCADE",
-        "the reference from (`d`) is to `author` (`code`), not to `author` (`id`)",
         "column `score` has no default, but its field is marked `default`",
         "column `title` has the default 'its'",
         "column `price` has the default 1.25",
@@ -74,6 +70,10 @@ fn each_is_reported(db: &mut Db) {
         "column `day` has the default '2024-03-02'",
         "there is no unique key on (`a`, `b`)",
         "there is no index on (`b`, `c`)",
+        "there is no reference from (`a`) to `author` (`id`)",
+        "the reference from (`b`) is to `editor` (`id`), not to `author` (`id`)",
+        "the reference from (`c`) has ON DELETE SET NULL, not CASCADE",
+        "the reference from (`d`) is to `author` (`code`), not to `author` (`id`)",
     ];
     let found = differences_of::<Post>(db);
     assert_eq!(found.len(), expected.len(), "{found:#?}");

@@ -98,8 +98,8 @@ fn saved_forms_give_the_clean_result() {
     ];
     let encoded = [
         utf16(&format!("\u{FEFF}{CLEAN}"), u16::to_le_bytes),
-        utf16(CLEAN, u16::to_be_bytes),
-        utf16(&OBJECTS.join("\n"), u16::to_le_bytes),
+        utf16(&format!("\u{FEFF}{CLEAN}"), u16::to_be_bytes),
+        utf16(&format!("\u{FEFF}{}", OBJECTS.join("\n")), u16::to_le_bytes),
     ];
     for content in texts.map(String::into_bytes).into_iter().chain(encoded) {
         assert_eq!(
@@ -117,6 +117,26 @@ fn saved_forms_give_the_clean_result() {
         read(with(":"), FileOptions::new().delimiter(b':')),
         Ok(items())
     );
+}
+
+#[test]
+fn utf_16_with_no_byte_order_mark_needs_its_name() {
+    let unmarked = utf16(CLEAN, u16::to_le_bytes);
+    let refusal = read(&unmarked, FileOptions::new()).unwrap_err();
+    assert!(refusal.contains("FileOptions::encoding"), "{refusal}");
+    assert_eq!(
+        read(&unmarked, FileOptions::new().encoding("utf-16le")),
+        Ok(items())
+    );
+}
+
+#[test]
+fn a_replacement_character_is_text_like_any_other() {
+    let text = format!("\u{FEFF}{}", CLEAN.replace("007", "\u{FFFD}"));
+    for content in [utf16(&text, u16::to_le_bytes), text.into_bytes()] {
+        let rows = read(content, FileOptions::new()).unwrap();
+        assert_eq!(rows[0].code, "\u{FFFD}");
+    }
 }
 
 #[test]

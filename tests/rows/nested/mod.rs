@@ -3,11 +3,11 @@
 mod collections;
 mod cursors;
 mod exact_values;
-mod faults;
 pub mod pages;
 mod relations;
 mod rows_read;
 mod safeguards;
+mod subqueries;
 
 use dsl::prelude::*;
 

@@ -1,7 +1,10 @@
 //! Tables that others made, through every form of read and write, at one row and in bulk.
 
+mod check_table;
 mod columns;
 mod triggers;
+#[cfg(feature = "servers")]
+mod types;
 
 use dsl::Error;
 use dsl::prelude::*;

@@ -4,6 +4,7 @@ use dsl::Error;
 use dsl::prelude::*;
 
 use super::{User, UserId, is_unsupported, user};
+use crate::fixtures::{PARENTS, Parent};
 use crate::support::Db;
 
 on_databases!(
@@ -15,7 +16,8 @@ on_databases!(
     inserts_of_several_rows_and_upserts,
     a_generated_uuid_key,
     a_purge_in_batches,
-    a_reply_that_fails_undoes_its_write
+    a_reply_that_fails_undoes_its_write,
+    returning_never_sees_half_a_write
 );
 on_servers!(rows_that_others_changed, workers_share_a_queue);
 
@@ -253,4 +255,19 @@ fn undoing_a_write_leaves_other_calls_on_its_client_alone() {
     });
     assert!(failed.is_err() && inserted.unwrap() == 1);
     assert_eq!(db.fetch_one(&User::query().count()).unwrap(), 4);
+}
+
+fn returning_never_sees_half_a_write(db: &mut Db) {
+    db.load(PARENTS);
+    let peers = Parent::delete()
+        .filter(|p| p.x.eq(10))
+        .returning(|p| Parent::query().filter(|other| other.x.eq(p.x)).count());
+    if db.dialect() == Dialect::Postgres {
+        assert_eq!(db.fetch_all(&peers).unwrap(), [2, 2]);
+    } else {
+        assert!(
+            db.error(peers)
+                .contains("a subquery on the table being written, in `returning`")
+        );
+    }
 }

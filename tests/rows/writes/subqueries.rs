@@ -16,7 +16,9 @@ on_databases!(
     a_late_subquery_in_an_insert,
     a_lookup_by_a_boolean_that_is_not_one,
     a_regex_before_a_cte,
-    a_key_of_null_changes_nothing
+    a_key_of_null_changes_nothing,
+    an_insert_of_totals_runs_again,
+    a_write_seeks_bound_text_among_totals
 );
 
 /// Runs a check with each way to read the parents indirectly, on fresh rows.
@@ -155,4 +157,38 @@ fn a_key_of_null_changes_nothing(db: &mut Db) {
     assert_eq!(db.run(&none).unwrap(), 0);
     assert_eq!(db.run(&update.by_key(1)).unwrap(), 1);
     assert_eq!(db.rows(Shelf::query().select(|s| s.id)), [2]);
+}
+
+fn an_insert_of_totals_runs_again(db: &mut Db) {
+    #[derive(Table)]
+    struct Total {
+        least: Option<i64>,
+        sum: Option<i64>,
+    }
+    db.load(PARENTS);
+    db.create_table::<Total>().unwrap();
+    if db.speaks_mysql() {
+        db.execute("SET sql_mode = 'ONLY_FULL_GROUP_BY'");
+    }
+    let insert = Total::insert_from(Parent::query().select(|p| (p.x.min(), p.x.sum())));
+    assert_eq!([(); 2].map(|()| db.run(&insert).unwrap()), [1, 1]);
+    assert_eq!(
+        db.rows(Total::query().select(|t| (t.least, t.sum))),
+        [(Some(10), Some(40)); 2]
+    );
+}
+
+fn a_write_seeks_bound_text_among_totals(db: &mut Db) {
+    family(db);
+    let least = Child::query().select(|c| c.id.min());
+    let update = Parent::update().set(|p| p.x.to(0)).filter(|p| {
+        when(lit("a").upper().eq("A"), p.id)
+            .otherwise(0)
+            .is_in(least)
+    });
+    assert_eq!(db.run(&update).unwrap(), 1);
+    assert_eq!(
+        db.rows(Parent::query().filter(|p| p.x.eq(0)).select(|p| p.id)),
+        [1]
+    );
 }

@@ -1,5 +1,4 @@
-//! Filters that equate two keys of a grouped subquery, where one has a bound value, a subquery or a REGEXP.
-//! MariaDB dropped groups that match, or failed to find a column.
+//! Filters on the keys of a grouped subquery, which planners move into that subquery.
 
 use dsl::prelude::*;
 use dsl::{Function, raw_query};
@@ -7,7 +6,12 @@ use dsl::{Function, raw_query};
 use crate::fixtures::*;
 use crate::support::Db;
 
-on_all_engines!(a_key_with_a_bound_value, a_key_that_a_cte_computes);
+on_all_engines!(
+    a_key_with_a_bound_value,
+    a_key_that_a_cte_computes,
+    a_filter_on_a_value_beside_a_total,
+    a_filter_on_groups_of_a_bound_value
+);
 on_databases!(
     a_key_with_a_subquery,
     a_key_with_a_regex,
@@ -96,4 +100,29 @@ fn groups_of_your_own_query(db: &mut Db) {
         (0_i64,),
     );
     each_parent_has_equal_keys(db, groups);
+}
+
+/// DataFusion filtered the rows that it counted, and kept the total.
+fn a_filter_on_a_value_beside_a_total(db: &mut Db) {
+    family(db);
+    let total = || Parent::query().select(|_| (lit(2_i64), count()));
+    assert_eq!(db.rows(total().filter(|(two, _)| two.eq(1))), []);
+    assert_eq!(db.rows(total().limit(5).filter(|(two, _)| two.eq(1))), []);
+    let levels = Parent::query().select(|p| (dsl::rollup(p.id), count()));
+    assert_eq!(db.rows(levels.filter(|(id, _)| id.eq(1))), [(Some(1), 1)]);
+}
+
+/// MariaDB crashed on this.
+fn a_filter_on_groups_of_a_bound_value(db: &mut Db) {
+    db.load([PARENTS[0], PARENTS[1]]);
+    let groups = Parent::query()
+        .select(|p| (lit(1_i64), p.id))
+        .select(|(one, id)| (one, lit(1_i64) + one, id, id.sum()));
+    check(
+        db,
+        groups
+            .filter(|(_, two, id, _)| two.eq(id))
+            .select(|(_, _, id, _)| id),
+        &[2],
+    );
 }

@@ -1,5 +1,8 @@
 //! Subqueries and lateral joins, each as written, decorrelated and optimized.
 
+mod comparisons;
+mod outer_values;
+
 use dsl::SubqueryKind;
 use dsl::prelude::*;
 

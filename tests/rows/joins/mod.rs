@@ -1,5 +1,9 @@
 //! Joins, and the names that pass through them.
 
+mod keys;
+mod missing_sides;
+mod order;
+
 use dsl::prelude::*;
 
 use crate::fixtures::*;

@@ -1,133 +1,9 @@
-//! Tables that others made, `check_table`, and the stored forms that never change.
+//! Column types that only one engine has.
 
-use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
-use dsl::Error;
 use dsl::prelude::*;
-use rust_decimal::Decimal;
 
 use crate::support::Db;
 
-on_databases!(check_table_lists_every_difference, views);
-
-fn check_table_lists_every_difference(db: &mut Db) {
-    #[derive(Table)]
-    struct Item {
-        #[dsl(primary_key)]
-        id: i64,
-        #[dsl(unique)]
-        code: String,
-        price: i32,
-        note: Option<String>,
-        #[dsl(generated)]
-        made: i64,
-        gone: i32,
-    }
-    let differences = |db: &mut Db| match db.check_table::<Item>() {
-        Err(Error::TableMismatch { differences, .. }) => differences,
-        other => panic!("{other:?}"),
-    };
-    assert_eq!(differences(db), ["the table does not exist"]);
-    db.execute("CREATE TABLE item (id BIGINT NOT NULL, code VARCHAR(9) PRIMARY KEY, price TEXT, note TEXT NOT NULL, made BIGINT NOT NULL, needed INT NOT NULL, spare INT)");
-    let expected = [
-        "column `id` is not in the primary key, but its field is marked `primary_key`",
-        "column `code` is in the primary key, but its field is not marked `primary_key`",
-        "column `price` is `text`, which does not match its field's `i32`",
-        "column `price` can be NULL, but its field is not an `Option`",
-        "column `note` is NOT NULL, but its field is an `Option`",
-        "column `made` has no default, but its field is marked `generated`",
-        "column `gone` does not exist",
-        "column `needed` has no field, and is NOT NULL with no default, so inserts would fail",
-    ];
-    assert_eq!(differences(db), expected);
-}
-
-fn views(db: &mut Db) {
-    #[derive(Table, Debug, PartialEq)]
-    struct Known {
-        #[dsl(primary_key)]
-        id: i64,
-    }
-    crate::fixtures::family(db);
-    db.execute("CREATE VIEW known AS SELECT id, x FROM parent WHERE x > 10");
-    db.check_table::<Known>().unwrap();
-    assert_eq!(db.rows(Known::query()), [Known { id: 2 }]);
-}
-
-#[test]
-fn sqlite_stores_the_documented_forms() {
-    #[derive(SqlType)]
-    enum State {
-        InProgress,
-    }
-    #[derive(Table)]
-    struct HTTPLog2Entry {
-        day: NaiveDate,
-        time: NaiveTime,
-        at: NaiveDateTime,
-        instant: DateTime<Utc>,
-        id: uuid::Uuid,
-        whole: Decimal,
-        price: Decimal,
-        done: bool,
-        state: State,
-        document: serde_json::Value,
-    }
-    let conn = dsl::rusqlite::Connection::open_in_memory().unwrap();
-    conn.create_table::<HTTPLog2Entry>().unwrap();
-    let at: NaiveDateTime = "2024-03-01T04:05:06.5".parse().unwrap();
-    let row = HTTPLog2Entry {
-        day: at.date(),
-        time: "04:05:06.000007".parse().unwrap(),
-        at,
-        instant: "2024-03-01T04:05:06Z".parse().unwrap(),
-        id: uuid::Uuid::from_u128(0xAB),
-        whole: Decimal::new(300, 2),
-        price: Decimal::new(250, 2),
-        done: true,
-        state: State::InProgress,
-        document: serde_json::json!({"b": 1, "a": [2.0]}),
-    };
-    conn.run(&HTTPLog2Entry::insert([row])).unwrap();
-    let sql = "SELECT CONCAT_WS(' ', QUOTE(day), QUOTE(time), QUOTE(at), QUOTE(instant), QUOTE(id), QUOTE(whole), QUOTE(price), QUOTE(done), QUOTE(state), QUOTE(document),
-        UNIXEPOCH(instant), DATE(at), TIME(time), document ->> 'b') FROM http_log2_entry";
-    assert_eq!(
-        conn.query_row(sql, [], |row| row.get::<_, String>(0))
-            .unwrap(),
-        r#"'2024-03-01' '04:05:06.000007' '2024-03-01 04:05:06.500' '2024-03-01 04:05:06' '00000000-0000-0000-0000-0000000000ab' 3 2.5 1 'InProgress' '{"a":[2.0],"b":1}' 1709265906 2024-03-01 04:05:06 1"#
-    );
-}
-
-#[test]
-fn sqlite_reads_its_own_date_forms() {
-    #[derive(Table)]
-    struct Log {
-        #[dsl(sqlite = "mixed")]
-        at: DateTime<Utc>,
-    }
-    let conn = dsl::rusqlite::Connection::open_in_memory().unwrap();
-    let forms = [
-        "DATETIME(?1)",
-        "DATETIME(?1, 'subsec')",
-        "STRFTIME('%FT%TZ', ?1)",
-        "'2024-03-01 06:05+02:00'",
-        "UNIXEPOCH(?1)",
-        "JULIANDAY(?1)",
-    ];
-    conn.execute("CREATE TABLE log (at)", []).unwrap();
-    conn.execute(
-        &format!("INSERT INTO log VALUES ({})", forms.join("), (")),
-        ["2024-03-01 04:05:00"],
-    )
-    .unwrap();
-    let expected: DateTime<Utc> = "2024-03-01T04:05:00Z".parse().unwrap();
-    assert_eq!(
-        conn.fetch_all(&Log::query().filter(|l| l.at.eq(expected)).select(|l| l.at))
-            .unwrap(),
-        [expected; 6]
-    );
-}
-
-#[cfg(feature = "servers")]
 #[derive(SqlType, Debug, Clone, Copy, PartialEq)]
 #[dsl(rename_all = "snake_case")]
 enum Status {
@@ -135,7 +11,6 @@ enum Status {
     PartlyPaid,
 }
 
-#[cfg(feature = "servers")]
 #[test]
 fn postgres_enum_of_a_named_schema() {
     #[derive(SqlType, Debug, Clone, Copy, PartialEq)]
@@ -150,7 +25,6 @@ fn postgres_enum_of_a_named_schema() {
     assert!(db.value(lit(Size::Small).lt(Size::Large)));
 }
 
-#[cfg(feature = "servers")]
 #[test]
 fn postgres_types() {
     #[derive(Table, Debug, Clone, PartialEq)]
@@ -237,7 +111,6 @@ fn postgres_types() {
 
 on_mariadb_and_mysql!(types);
 
-#[cfg(feature = "servers")]
 fn types(engine: crate::support::Engine) {
     #[derive(Table, Debug, PartialEq)]
     struct Legacy {
@@ -306,7 +179,6 @@ fn types(engine: crate::support::Engine) {
 
 on_mariadb_and_mysql!(bits);
 
-#[cfg(feature = "servers")]
 fn bits(engine: crate::support::Engine) {
     #[derive(Table)]
     struct Flag {

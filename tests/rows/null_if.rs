@@ -1,4 +1,4 @@
-//! Uses of `null_if` that an engine gets wrong when they are written the obvious way.
+//! The type, the spelling and the grouping of what `null_if` gives.
 
 use dsl::prelude::*;
 

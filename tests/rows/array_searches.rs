@@ -1,4 +1,4 @@
-//! Queries over arrays that gave wrong rows or an error, in a rewrite or on an engine.
+//! Searches of arrays, and arrays as keys, in joins, groups and subqueries.
 
 use dsl::Array;
 use dsl::prelude::*;
@@ -16,7 +16,9 @@ on_databases!(
     an_array_among_distinct_ones,
     a_filter_on_an_array_that_is_a_group_key,
     a_paged_list_with_a_search_before_a_full_join,
-    a_search_of_an_array_that_a_list_chooses
+    a_search_of_an_array_that_a_list_chooses,
+    null_if_compares_an_array_that_was_a_group_key,
+    unnest_of_a_column_that_a_search_chooses
 );
 
 #[derive(Table)]
@@ -167,4 +169,25 @@ fn a_search_of_an_array_that_a_list_chooses(db: &mut Db) {
             .select(|b| b.id)
     });
     assert_eq!(db.fetch_all(&prepared.bind(vec![2])).unwrap(), [1]);
+}
+
+fn null_if_compares_an_array_that_was_a_group_key(db: &mut Db) {
+    bags(db);
+    let kept = Bag::query()
+        .select(|b| b.spare)
+        .distinct()
+        .select(|spare| spare.null_if(Array(vec![7_i64])).len());
+    check(db, kept, &[None, Some(1), Some(1)]);
+}
+
+fn unnest_of_a_column_that_a_search_chooses(db: &mut Db) {
+    bags(db);
+    let query = Bag::query()
+        .select(|bag| {
+            let chosen = when(bag.spare.has(8), bag.spare).otherwise(Array(vec![0_i64, 1]));
+            (bag.id, chosen)
+        })
+        .join_lateral(|(_, chosen)| chosen.unnest())
+        .select(|(id, _, item)| (id, item));
+    check(db, query, &[(1, 0), (1, 1), (2, 8), (3, 0), (3, 1)]);
 }

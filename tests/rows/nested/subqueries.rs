@@ -1,4 +1,4 @@
-//! Queries that the random test showed to go wrong.
+//! Subqueries inside collections and inside pages by key.
 
 use dsl::Array;
 use dsl::prelude::*;

@@ -1,4 +1,4 @@
-//! Windows that an engine gets wrong when they are written the obvious way.
+//! Window functions.
 
 use dsl::FrameBound::CurrentRow;
 use dsl::percent_rank;
@@ -10,7 +10,11 @@ use crate::support::Db;
 on_all_engines!(
     a_window_keeps_its_frame_beside_one_in_its_key,
     a_window_shares_a_column_with_the_order,
-    a_window_before_is_in_meets_the_null_of_its_subquery
+    a_window_before_is_in_meets_the_null_of_its_subquery,
+    windows,
+    windows_over_computed_values,
+    a_window_over_no_rows,
+    a_window_over_a_column_that_equals_an_expression
 );
 on_databases!(a_window_reads_a_view);
 
@@ -103,4 +107,80 @@ fn a_window_before_is_in_meets_the_null_of_its_subquery(db: &mut Db) {
             (4, Some(false)),
         ],
     );
+}
+
+fn windows(db: &mut Db) {
+    family(db);
+    let by_id = |c: ChildColumns| window().order_by(c.id);
+    let query = Child::query().order_by(|c| c.id.desc()).select(|c| {
+        (
+            row_number().over(by_id(c)),
+            c.v.sum().over(by_id(c)),
+            c.v.lag(1).over(by_id(c)),
+            count().over(window()),
+        )
+    });
+    assert_eq!(
+        db.rows(query.clone().limit(2)),
+        [(6, Some(80), Some(30), 6), (5, Some(70), None, 6)]
+    );
+    assert_eq!(
+        db.rows(query.filter(|(number, ..)| number.eq(2))),
+        [(2, Some(20), Some(5), 6)]
+    );
+    let later = Parent::query().order_by(|p| p.id).select(|p| {
+        count().over(
+            window()
+                .order_by(p.x.asc().nulls_last())
+                .range(FrameBound::CurrentRow, FrameBound::UnboundedFollowing),
+        )
+    });
+    assert_eq!(db.rows(later), [4, 2, 1, 4]);
+    assert_eq!(
+        db.rows(
+            parent_ids()
+                .order_by(|id| id)
+                .limit(2)
+                .select(|_| count().over(window()))
+        ),
+        [2, 2]
+    );
+}
+
+fn windows_over_computed_values(db: &mut Db) {
+    family(db);
+    let running = Child::query().order_by(|c| c.id).select(|c| {
+        (c.id * 10)
+            .sum()
+            .over(window().partition_by(c.id % 2).order_by(-c.id))
+    });
+    assert_eq!(db.rows(running), [90, 120, 80, 100, 50, 60].map(Some));
+}
+
+fn a_window_over_no_rows(db: &mut Db) {
+    family(db);
+    let number = |p: ParentColumns| {
+        select(lit(10_i64))
+            .filter(|ten| ten.eq(p.x))
+            .select(|_| row_number().over(window()))
+            .order_by(|n| n)
+            .limit(1)
+            .scalar()
+    };
+    check(
+        db,
+        Parent::query().select(|p| (p.id, number(p))),
+        &[(1, Some(1)), (2, None), (3, None), (4, Some(1))],
+    );
+}
+
+fn a_window_over_a_column_that_equals_an_expression(db: &mut Db) {
+    family(db);
+    for partitions in [1, 2] {
+        use_partitions(db, partitions);
+        let query = Parent::query()
+            .filter(|p| (p.id * p.id).eq(p.id))
+            .select(|p| (p.id, row_number().over(window().partition_by(p.id))));
+        assert_eq!(db.rows(query), [(1, 1)]);
+    }
 }

@@ -1,11 +1,14 @@
-//! Grouping, windows and CTEs.
+//! GROUP BY, and what later steps do with the groups.
+
+mod filters;
+mod order;
 
 use dsl::prelude::*;
 
 use crate::fixtures::*;
 use crate::support::Db;
 
-#[path = "../support/spending.rs"]
+#[path = "../../support/spending.rs"]
 mod example;
 
 on_all_engines!(
@@ -13,11 +16,10 @@ on_all_engines!(
     inferred_keys,
     later_steps_keep_a_grouping,
     extremes_of_any_type,
-    windows,
-    ctes,
     misuse_is_an_error,
     a_computed_key_can_be_selected_again,
-    windows_over_computed_values
+    two_aggregates_of_one_case,
+    a_huge_page_of_groups
 );
 on_databases!(long_results_are_whole);
 
@@ -132,79 +134,6 @@ fn extremes_of_any_type(db: &mut Db) {
     );
 }
 
-fn windows(db: &mut Db) {
-    family(db);
-    let by_id = |c: ChildColumns| window().order_by(c.id);
-    let query = Child::query().order_by(|c| c.id.desc()).select(|c| {
-        (
-            row_number().over(by_id(c)),
-            c.v.sum().over(by_id(c)),
-            c.v.lag(1).over(by_id(c)),
-            count().over(window()),
-        )
-    });
-    assert_eq!(
-        db.rows(query.clone().limit(2)),
-        [(6, Some(80), Some(30), 6), (5, Some(70), None, 6)]
-    );
-    assert_eq!(
-        db.rows(query.filter(|(number, ..)| number.eq(2))),
-        [(2, Some(20), Some(5), 6)]
-    );
-    let later = Parent::query().order_by(|p| p.id).select(|p| {
-        count().over(
-            window()
-                .order_by(p.x.asc().nulls_last())
-                .range(FrameBound::CurrentRow, FrameBound::UnboundedFollowing),
-        )
-    });
-    assert_eq!(db.rows(later), [4, 2, 1, 4]);
-    assert_eq!(
-        db.rows(
-            parent_ids()
-                .order_by(|id| id)
-                .limit(2)
-                .select(|_| count().over(window()))
-        ),
-        [2, 2]
-    );
-}
-
-fn ctes(db: &mut Db) {
-    family(db);
-    let pairs = || {
-        Parent::query()
-            .join(Child::query(), |(p, c)| c.parent.eq(p.id))
-            .filter(|(_, c)| c.v.gt(0))
-            .cte("pairs")
-    };
-    let totals = pairs().select(|(p, c)| (p.id, c.v.sum())).cte("child");
-    let query = pairs()
-        .join(totals, |(p, _, (id, _))| p.id.eq(id))
-        .select(|(_, c, (_, total))| (c.id, total));
-    assert_eq!(
-        query
-            .to_sql(db.dialect())
-            .unwrap()
-            .text()
-            .matches(" AS (")
-            .count(),
-        2
-    );
-    assert_eq!(
-        db.sorted(query),
-        [(1, Some(20)), (2, Some(20)), (3, Some(20))]
-    );
-    assert_eq!(
-        db.rows(
-            select(lit(1))
-                .cte("same")
-                .cross_join(select(lit(2)).cte("SAME"))
-        ),
-        [(1, 2)]
-    );
-}
-
 fn long_results_are_whole(db: &mut Db) {
     let numbers = select(lit(1_i64)).recursive("n", |n| n.filter(|n| n.lt(3000)).select(|n| n + 1));
     assert_eq!(db.fetch_one(&numbers.clone().count()).unwrap(), 3000);
@@ -291,12 +220,32 @@ fn a_computed_key_can_be_selected_again(db: &mut Db) {
     assert_eq!(db.sorted(sizes.select(|(_, n)| n)), [1, 1, 2]);
 }
 
-fn windows_over_computed_values(db: &mut Db) {
+/// DataFusion failed a check of its own.
+fn two_aggregates_of_one_case(db: &mut Db) {
     family(db);
-    let running = Child::query().order_by(|c| c.id).select(|c| {
-        (c.id * 10)
-            .sum()
-            .over(window().partition_by(c.id % 2).order_by(-c.id))
+    let counted = Parent::query().select(|p| (p.id, count()));
+    let extremes = counted.select(|(id, n)| {
+        let case = || when(id.between(n, id), id).otherwise(n);
+        (case().min(), case().max())
     });
-    assert_eq!(db.rows(running), [90, 120, 80, 100, 50, 60].map(Some));
+    assert_eq!(db.rows(extremes), [(Some(1), Some(4))]);
+}
+
+/// DataFusion reserved memory for the whole limit, and that aborted the process.
+fn a_huge_page_of_groups(db: &mut Db) {
+    db.load([PARENTS[0], PARENTS[1]]);
+    let largest = || {
+        Parent::query()
+            .select(|p| (p.id, p.id.max()))
+            .order_by(|(_, most)| most.desc().nulls_last())
+    };
+    assert_eq!(db.rows(largest().offset(1)), [(1, Some(1))]);
+    assert_eq!(
+        db.rows(largest().limit(1 << 50)),
+        [(2, Some(2)), (1, Some(1))]
+    );
+    assert_eq!(
+        db.rows(parent_ids().distinct().order_by(|id| id).offset(1)),
+        [2]
+    );
 }
