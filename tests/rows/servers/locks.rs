@@ -12,7 +12,8 @@ on_servers!(
     locks,
     a_write_takes_one_locked_page,
     a_rewrite_refuses_a_lock,
-    a_write_takes_a_joined_page_once
+    a_write_takes_a_joined_page_once,
+    a_delete_leaves_the_rows_that_its_subquery_locks
 );
 
 fn workers_take_each_row_once(db: &mut Db) {
@@ -240,4 +241,16 @@ fn a_write_takes_a_joined_page_once(db: &mut Db) {
         5
     );
     assert_eq!(db.rows(Parent::query()), [PARENTS[0]]);
+}
+
+fn a_delete_leaves_the_rows_that_its_subquery_locks(db: &mut Db) {
+    family(db);
+    let has_parent = |c: ChildColumns| {
+        Parent::query()
+            .filter(|p| p.id.eq(c.parent))
+            .for_update()
+            .exists()
+    };
+    assert_eq!(db.run(&Child::delete().filter(has_parent)).unwrap(), 4);
+    assert_eq!(db.sorted(parent_ids()), [1, 2, 3, 4]);
 }

@@ -14,6 +14,11 @@ on_all_engines!(
     a_subquery_sorts_by_its_joined_text,
     a_subquery_with_no_row_is_null
 );
+on_databases!(
+    an_in_over_one_computed_value_is_read_twice,
+    a_subquery_with_no_table_obeys_its_limit,
+    a_day_is_unknown_among_the_largest_of_no_days
+);
 
 fn an_in_over_rows_from_rust_keeps_its_filter(db: &mut Db) {
     family(db);
@@ -148,4 +153,42 @@ fn a_subquery_with_no_row_is_null(db: &mut Db) {
             &[(None, true, 5)],
         );
     }
+}
+
+/// On MariaDB the whole of it becomes a recursive CTE, so that its rows are computed once. That crashed the server.
+fn an_in_over_one_computed_value_is_read_twice(db: &mut Db) {
+    family(db);
+    let tested = Parent::query()
+        .order_by(|p| p.x)
+        .cross_join(select(lit(1_i64)))
+        .select(|(p, one)| (p.id, p.id.is_in(select(p.id * p.id * one))))
+        .recursive("tested", |rows| rows.filter(|(id, _)| id.lt(0)));
+    check(db, tested, &[(1, true), (2, false), (3, false), (4, false)]);
+}
+
+fn a_subquery_with_no_table_obeys_its_limit(db: &mut Db) {
+    family(db);
+    let query = parent_ids().select(|id| (id, select(lit(1_i64)).limit(0).scalar()));
+    check(db, query, &[(1, None), (2, None), (3, None), (4, None)]);
+}
+
+fn a_day_is_unknown_among_the_largest_of_no_days(db: &mut Db) {
+    #[derive(Table)]
+    struct Visit {
+        id: i64,
+        day: chrono::NaiveDate,
+    }
+    db.load([Visit {
+        id: 1,
+        day: chrono::NaiveDate::from_ymd_opt(2024, 2, 29).unwrap(),
+    }]);
+    let query = Visit::query().select(|v| {
+        let latest =
+            |visits: SelectBuilder<Visit>| v.day.is_in(visits.select(|other| other.day.max()));
+        (
+            latest(Visit::query().filter(|other| other.id.gt(v.id))),
+            latest(Visit::query().filter(|other| other.id.gt(1))),
+        )
+    });
+    check(db, query, &[(None, None)]);
 }

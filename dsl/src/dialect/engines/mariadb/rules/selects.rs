@@ -5,7 +5,8 @@ use crate::dialect::rules::merging;
 use crate::plan::block::{Joined, Relation, each_joined};
 use crate::plan::outer_join::{is_null_with_its_row, mark};
 use crate::plan::query::element_columns;
-use crate::plan::{AggregateCall, ColumnRef, Contents, Expr, Op, function};
+use crate::plan::visit::Position;
+use crate::plan::{AggregateCall, ColumnRef, Contents, Expr, Op, Usage, function};
 use crate::types::Type;
 
 /// In `a LEFT JOIN (SELECT COALESCE(x, 0) AS y ..)`, the server gives `y` the value 0 where there is no match.
@@ -20,12 +21,17 @@ pub(in crate::dialect::engines) const KEEP_MISSING_SIDES_NULL: Rule = Rule {
     ..Rule::NOTHING
 };
 
-/// The server replaces `(SELECT 1 LIMIT 0)` by 1. With a FROM of one row, it runs the clauses.
+/// The server replaces a subquery that has no FROM by its value. So `(SELECT 1 LIMIT 0)` becomes 1, and in a recursive CTE MariaDB can
+/// crash on `x IN (SELECT outer.y)`. With a FROM of one row, it runs the subquery.
 pub(in crate::dialect::engines) const GIVE_CLAUSES_A_FROM: Rule = Rule {
-    canaries: &["subquery_without_from_ignores_clauses"],
-    complex_select: Some(|block, _, context| {
+    canaries: &[
+        "subquery_without_from_ignores_clauses",
+        "in_without_from_crashes",
+    ],
+    complex_select: Some(|block, position, context| {
         if block.from.is_empty()
-            && (block.is_paged()
+            && (matches!(position, Position::Subquery(Usage::In { .. }))
+                || block.is_paged()
                 || block.group.is_some()
                 || !block.filter.is_empty()
                 || block.is_windowed())

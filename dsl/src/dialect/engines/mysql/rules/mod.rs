@@ -15,7 +15,10 @@ pub(super) const RULES: &[Rule] = &[
     shared::session::SETTINGS,
     merging::COMPUTE_COLUMNS_ONCE,
     shared::selects::KEEP_MISSING_SIDES_NULL,
-    shared::selects::GIVE_CLAUSES_A_FROM,
+    Rule {
+        canaries: &["subquery_without_from_ignores_clauses"],
+        ..shared::selects::GIVE_CLAUSES_A_FROM
+    },
     // Here that is by design, so it has no canary.
     Rule {
         canaries: &[],
