@@ -20,6 +20,7 @@ const LAYERS: &[&[&str]] = &[
     &["files", "datafusion"],
     &["cache"],
     &["database"],
+    &["migrate"],
     &["cli"],
     &["prelude", "lib"],
 ];

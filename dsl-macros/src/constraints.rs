@@ -25,6 +25,8 @@ pub(crate) struct Index {
 pub(crate) struct Reference {
     pub(crate) fields: Vec<Ident>,
     pub(crate) parent: Path,
+    /// Empty for the parent's primary key.
+    pub(crate) to: Vec<Ident>,
     pub(crate) on_delete: Option<OnDelete>,
 }
 
@@ -126,34 +128,38 @@ pub(crate) fn field_list(input: ParseStream<'_>) -> syn::Result<Vec<Ident>> {
     Ok(fields.into_iter().collect())
 }
 
+/// `a` or `(a, b)`.
+pub(crate) fn fields(input: ParseStream<'_>) -> syn::Result<Vec<Ident>> {
+    if input.peek(Ident) {
+        Ok(vec![input.parse()?])
+    } else {
+        field_list(input)
+    }
+}
+
 /// `references(table = Line, by = (a, b))`.
 pub(crate) fn reference(meta: &ParseNestedMeta<'_>) -> syn::Result<Reference> {
     const FORM: &str =
-        "expected `references(table = Parent, by = (a, b))`, and perhaps `on_delete`";
-    let (mut parent, mut fields, mut action) = (None, None, None);
+        "expected `references(table = Parent, by = (a, b))`, and perhaps `to` and `on_delete`";
+    let (mut parent, mut by, mut to, mut action) = (None, None, Vec::new(), None);
     if !meta.input.peek(syn::token::Paren) {
         return Err(meta.error(FORM));
     }
     meta.parse_nested_meta(|part| {
         match part.path.require_ident()?.to_string().as_str() {
             "table" => parent = Some(part.value()?.parse()?),
-            "by" => {
-                let input = part.value()?;
-                fields = Some(if input.peek(Ident) {
-                    vec![input.parse()?]
-                } else {
-                    field_list(input)?
-                });
-            }
+            "by" => by = Some(fields(part.value()?)?),
+            "to" => to = fields(part.value()?)?,
             "on_delete" => action = Some(on_delete(&part.value()?.parse()?)?),
             _ => return Err(part.error(FORM)),
         }
         Ok(())
     })?;
-    let (parent, fields) = parent.zip(fields).ok_or_else(|| meta.error(FORM))?;
+    let (parent, fields) = parent.zip(by).ok_or_else(|| meta.error(FORM))?;
     Ok(Reference {
         fields,
         parent,
+        to,
         on_delete: action,
     })
 }

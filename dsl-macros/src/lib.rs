@@ -1,7 +1,8 @@
-//! The derive macros of the `dsl` crate. Use them through that crate, which documents them.
+//! The macros of the `dsl` crate. Use them through that crate, which documents them.
 
 mod constraints;
 mod expand;
+mod migrations;
 mod naming;
 mod parse;
 mod validate;
@@ -33,4 +34,11 @@ pub fn derive_sql_type(input: TokenStream) -> TokenStream {
 #[proc_macro_derive(Form, attributes(dsl))]
 pub fn derive_form(input: TokenStream) -> TokenStream {
     expand::form::derive(&parse_macro_input!(input as DeriveInput)).into()
+}
+
+/// Embeds a crate's migrations.
+#[proc_macro]
+pub fn migrations(input: TokenStream) -> TokenStream {
+    let code = migrations::expand(parse_macro_input!(input as migrations::Input));
+    code.unwrap_or_else(syn::Error::into_compile_error).into()
 }

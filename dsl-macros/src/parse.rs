@@ -3,7 +3,7 @@
 use proc_macro2::Span;
 use syn::ext::IdentExt;
 use syn::meta::ParseNestedMeta;
-use syn::{Attribute, Error, Ident, LitStr, Path, Type};
+use syn::{Attribute, Error, Ident, LitInt, LitStr, Path, Type};
 
 use crate::constraints::{self, DefaultValue, Index, OnDelete, Reference};
 use crate::naming::Case;
@@ -37,6 +37,10 @@ pub(crate) struct Options {
     pub(crate) index: Option<Span>,
     pub(crate) references: Option<Path>,
     pub(crate) on_delete: Option<OnDelete>,
+    /// The parent's fields that `references` means, if those are not its primary key.
+    pub(crate) to: Option<Vec<Ident>>,
+    pub(crate) max_length: Option<LitInt>,
+    pub(crate) checks: Vec<LitStr>,
     /// Those that a struct declares, over any number of its fields.
     pub(crate) indexes: Vec<Index>,
     pub(crate) composite_references: Vec<Reference>,
@@ -107,6 +111,9 @@ impl Options {
                 key,
                 constraints::on_delete(&text(meta, key)?)?,
             ),
+            Some("to") => set(&mut self.to, key, constraints::fields(meta.value()?)?),
+            Some("max_length") => set(&mut self.max_length, key, meta.value()?.parse()?),
+            Some("check") => text(meta, key).map(|condition| self.checks.push(condition)),
             Some("index") => set(&mut self.index, key, key.span()),
             Some("default") => set(&mut self.default, key, constraints::default(meta)?),
             Some("repr") => set(&mut self.repr, key, integer(meta.value()?.parse()?)?),
@@ -243,7 +250,10 @@ pub(crate) fn fields<'a>(
             "default",
             "index",
             "references",
+            "to",
             "on_delete",
+            "max_length",
+            "check",
         ]
     } else {
         &["rename"]

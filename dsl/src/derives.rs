@@ -62,7 +62,8 @@ pub use dsl_macros::SqlType;
 /// | struct | `rename_all = "camelCase"` | The case of the column names, spelled as in serde |
 /// | struct | `explicit_columns` | Never read it with `SELECT *`, which misses hidden columns and needs the right to read all |
 /// | struct | `unique(a, b)`, `index(a, b)` | A unique key or an index over these fields |
-/// | struct | `references(table = Line, by = (a, b))` | These fields hold a `Line`'s primary key. It may go on with `on_delete` |
+/// | struct | `references(table = Line, by = (a, b))` | These fields hold a `Line`'s primary key. It may go on with `on_delete`, and with `to = (x, y)` for another key |
+/// | struct, field | `check = "starts < ends"` | A condition in plain SQL that each row must meet |
 /// | struct | `crate = "path"` | Where `dsl` is, if it is renamed or re-exported |
 /// | field | `primary_key` | Part of the primary key |
 /// | field | `generated` | The database fills it, unless a value is given |
@@ -71,6 +72,8 @@ pub use dsl_macros::SqlType;
 /// | field | `index` | It has an index |
 /// | field | `default = 0` | The column's default: a literal, `[]` or an enum's variant. A bare `default` says only that there is one |
 /// | field | `references = User` | It holds a `User`'s primary key, and must be of that type |
+/// | field | `to = slug` | That reference is to this `unique` field of the parent |
+/// | field | `max_length = 80` | A `String` is a `VARCHAR(80)` |
 /// | field | `on_delete = "cascade"` | What deleting that row does; also `"set_null"`, `"restrict"` and `"no_action"` |
 /// | field | `rename = "full_name"` | The column's name. Default: the field's |
 /// | field | `sql_type = "VARCHAR(80)"` | Its type in `create_table` |

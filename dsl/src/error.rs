@@ -123,6 +123,17 @@ pub enum Error {
         /// One sentence for each difference.
         differences: Vec<String>,
     },
+    /// A migration is malformed, does not match the database's history, or has failed.
+    #[non_exhaustive]
+    #[error("{}{reason}", .migration.iter().map(|name| format!("migration `{name}`: ")).collect::<String>())]
+    Migration {
+        /// Its name, if one is to blame.
+        migration: Option<String>,
+        /// The step or the line, and the cause.
+        reason: String,
+        /// The error of the statement that failed, if one did.
+        source: Option<Box<Error>>,
+    },
     /// A file cannot be read as its table.
     #[non_exhaustive]
     #[error("cannot read {}: {reason}", .path.display())]
@@ -157,6 +168,16 @@ impl Error {
     pub(crate) fn configuration(reason: impl Into<String>) -> Self {
         Self::Configuration {
             reason: reason.into(),
+        }
+    }
+
+    /// A step of a migration cannot run. The runner adds which it is.
+    #[cfg(feature = "migrate")]
+    pub(crate) fn unsound(reason: impl Into<String>) -> Self {
+        Self::Migration {
+            migration: None,
+            reason: reason.into(),
+            source: None,
         }
     }
 

@@ -57,6 +57,7 @@
 //! | `tracing` | a span for each statement |
 //! | `cli` | the program `dsl`, which writes structs for the tables of a database |
 //! | `regex` | `matches` on SQLite, which has no regular expressions of its own |
+//! | `migrate` | `migrations!` and `Database::migrate` |
 //! | `cache` | `cache::Cache`, a cache of results |
 //! | `chrono`, `jiff`, `time`, `uuid`, `rust_decimal`, `serde_json` | those crates' types as column types |
 //!
@@ -107,6 +108,11 @@ mod expr;
 #[cfg(feature = "datafusion")]
 #[path = "files/mod.rs"]
 pub mod datafusion;
+#[cfg(all(
+    feature = "migrate",
+    any(feature = "sqlite-system", feature = "postgres", feature = "mysql")
+))]
+mod migrate;
 mod plan;
 pub mod prelude;
 mod query;
@@ -160,6 +166,11 @@ pub use expr::text::TextMethods;
 pub use expr::window::{
     Window, WindowFunction, dense_rank, ntile, percent_rank, rank, row_number, window,
 };
+#[cfg(all(
+    feature = "migrate",
+    any(feature = "sqlite-system", feature = "postgres", feature = "mysql")
+))]
+pub use migrate::Migrations;
 pub use plan::call::FrameBound;
 pub use plan::inspect::{SubqueryInfo, SubqueryKind, TableName};
 pub use query::assignment::{Assignment, Assignments};
@@ -203,21 +214,25 @@ pub mod __private {
     pub use std::result::Result::{self, Err, Ok};
     pub use std::string::String;
 
+    #[cfg(feature = "migrate")]
+    pub use dsl_macros::migrations;
+
     pub use crate::expr::selection::{ClassOf, Field, Items};
     pub use crate::query::form::{Values, table_columns};
     pub use crate::query::insert::{InsertFrom, NewRow};
-    pub use crate::query::key::parent;
+    pub use crate::query::key::{parent, table_of};
     pub use crate::query::relation::{One, References, Several, TableRow};
     pub use crate::query::required::{
         Branch, Leaf, Named, Unless, first_missing, has_bit, is_computed,
     };
     pub use crate::schema::TableDef;
     pub use crate::schema::constraint::{
-        Constraint, DefaultValue, Later, OnDelete, constant_default, default_fits, is_nullable,
+        Constraint, DefaultValue, Later, OnDelete, check_reference, constant_default, default_fits,
+        is_nullable, is_plain_text,
     };
     pub use crate::types::array::Element;
     pub use crate::types::column::Cursor;
-    pub use crate::types::definition::{ColumnDef, Filled, Name, Type, TypeDef};
+    pub use crate::types::definition::{ColumnDef, Filled, Name, Type, TypeDef, Variants};
     pub use crate::types::field::{
         Check, FieldType, StandsFor, Then, Wraps, content, field, named_type, row_field,
     };

@@ -27,8 +27,8 @@ async fn work(db: Database, task: i64) -> Result<()> {
     Ok(())
 }
 
-#[tokio::test(flavor = "multi_thread")]
-async fn works_with_the_statement_cache_off() {
+/// Gives the server, the bouncer, and the URL through it.
+async fn start() -> (Server, impl Sized, String) {
     let mut server = Server::new(Engine::Postgres);
     server.start("").await;
     let port = free_port();
@@ -38,10 +38,55 @@ async fn works_with_the_statement_cache_off() {
         server.port
     );
     std::fs::write(server.path("pgbouncer.ini"), settings).unwrap();
-    let _bouncer = server.spawn("pgbouncer pgbouncer.ini");
+    let bouncer = server.spawn("pgbouncer pgbouncer.ini");
     let url = server.url_at("127.0.0.1", port);
     reachable(&url, server.path("log")).await;
+    (server, bouncer, url)
+}
 
+/// Each runner holds the lock in a transaction, and the one that builds the index needs a second connection.
+#[tokio::test(flavor = "multi_thread")]
+async fn eight_runners_migrate_at_once_and_leave_no_lock() {
+    let (_server, _bouncer, url) = start().await;
+    let steps = [
+        "create_table = 'tally'\ncolumns = [{ name = 'n', type = 'i32' }]",
+        "sql = 'INSERT INTO tally VALUES (1)'",
+        "table = 'tally'\nadd = { unique = ['n'] }\nonline = true",
+        "table = 'tally'\nalter_column = { name = 'n', type = 'i64' }",
+        "sql = 'UPDATE tally SET n = n + 1'",
+    ];
+    let file = |(step, number): (&str, u8)| {
+        (
+            format!("m{number}").into(),
+            format!("format = 1\n[[step]]\n{step}").into(),
+        )
+    };
+    let migrations = dsl::Migrations::__new(steps.into_iter().zip(1..).map(file).collect(), &[]);
+    let connect = async || {
+        Database::options()
+            .statement_cache(false)
+            .connect(&url)
+            .await
+    };
+    let applied = try_join_all((0..8).map(async |_| connect().await?.migrate(&migrations).await))
+        .await
+        .unwrap();
+    let mut applied = applied.concat();
+    applied.sort();
+    assert_eq!(applied, ["m1", "m2", "m3", "m4", "m5"]);
+    let state = dsl::raw_query::<(i64, i64)>(
+        "SELECT n, (SELECT COUNT(*) FROM pg_locks WHERE locktype = 'advisory') FROM tally",
+        (),
+    );
+    assert_eq!(
+        connect().await.unwrap().fetch_all(&state).await.unwrap(),
+        [(2, 0)]
+    );
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn works_with_the_statement_cache_off() {
+    let (_server, _bouncer, url) = start().await;
     let db = Database::options()
         .statement_cache(false)
         .connect(&url)

@@ -1,5 +1,6 @@
 //! Defaults, indexes and references, as `create_table` writes them and `check_table` compares them.
 
+mod checks;
 mod creation;
 mod differences;
 

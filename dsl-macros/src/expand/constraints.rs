@@ -1,4 +1,4 @@
-//! A table's defaults, indexes and references.
+//! A table's defaults, indexes, references, lengths and checks.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
@@ -15,8 +15,8 @@ use crate::parse::{Field, Options};
 pub(super) struct Constraints {
     pub(super) entries: Vec<TokenStream>,
     pub(super) checks: TokenStream,
-    /// Each referenced table, and the positions of the fields that reference it.
-    references: Vec<(TokenStream, Vec<usize>)>,
+    /// Each referenced table, the positions of the fields that reference it, and its own fields that `to` names.
+    references: Vec<(TokenStream, Vec<usize>, Vec<String>)>,
 }
 
 pub(super) fn expand(
@@ -30,8 +30,17 @@ pub(super) fn expand(
         if field.options.index.is_some() {
             all.add_index(record, &[at], false);
         }
+        all.add_checks(record, &field.options);
+        all.add_length(record, at, field, errors);
+        let to = field.options.to.as_deref().unwrap_or_default();
+        if let (None, [first, ..]) = (&field.options.references, to) {
+            errors.push(Error::new(
+                first.span(),
+                "`to` needs `references = Parent` beside it",
+            ));
+        }
         match (&field.options.references, field.options.on_delete) {
-            (Some(parent), on_delete) => all.add_reference(record, &[at], parent, on_delete),
+            (Some(parent), on_delete) => all.add_reference(record, &[at], (parent, to), on_delete),
             (None, Some(on_delete)) => errors.push(Error::new(
                 on_delete.span,
                 "`on_delete` needs `references = Parent` beside it",
@@ -47,12 +56,16 @@ pub(super) fn expand(
     }
     for reference in &options.composite_references {
         match positions(record, &reference.fields) {
-            Ok(columns) => {
-                all.add_reference(record, &columns, &reference.parent, reference.on_delete)
-            }
+            Ok(columns) => all.add_reference(
+                record,
+                &columns,
+                (&reference.parent, &reference.to),
+                reference.on_delete,
+            ),
             Err(error) => errors.push(error),
         }
     }
+    all.add_checks(record, options);
     all.add_relations(record);
     all
 }
@@ -114,6 +127,45 @@ impl Constraints {
             .push(quote!(#private::Constraint::Default { column: #at, value: #value }));
     }
 
+    fn add_checks(&mut self, Record { dsl, .. }: &Record<'_>, options: &Options) {
+        let checks = options.checks.iter();
+        self.entries
+            .extend(checks.map(|condition| quote!(#dsl::__private::Constraint::Check(#condition))));
+    }
+
+    fn add_length(
+        &mut self,
+        record: &Record<'_>,
+        at: usize,
+        field: &Field<'_>,
+        errors: &mut Vec<Error>,
+    ) {
+        /// The longest VARCHAR of MariaDB and MySQL.
+        const MOST: u32 = 16_383;
+        let Some(given) = &field.options.max_length else {
+            return;
+        };
+        let letters = given.base10_parse::<u32>().unwrap_or_default();
+        if field.options.sql_type.is_some() {
+            errors.push(Error::new(
+                given.span(),
+                "`max_length` chooses the column's type; remove it or the `sql_type`",
+            ));
+        } else if !(1..=MOST).contains(&letters) {
+            errors.push(Error::new(
+                given.span(),
+                format!("`max_length` must be from 1 to {MOST}; for more, use `check`"),
+            ));
+        }
+        let (dsl, ty) = (record.dsl, record.checked(field));
+        self.checks.extend(quote_spanned! {given.span()=>
+            const _: () = ::core::assert!(#dsl::__private::is_plain_text::<#ty>(), "`max_length` needs a field that is a `String`");
+        });
+        self.entries.push(
+            quote!(#dsl::__private::Constraint::MaxLength { column: #at, letters: #letters }),
+        );
+    }
+
     fn add_index(&mut self, Record { dsl, .. }: &Record<'_>, columns: &[usize], is_unique: bool) {
         self.entries.push(quote!(#dsl::__private::Constraint::Index { columns: &[#(#columns),*], is_unique: #is_unique }));
     }
@@ -122,8 +174,9 @@ impl Constraints {
     fn add_relations(&mut self, record: &Record<'_>) {
         let (dsl, table) = (record.dsl, &record.input.ident);
         let columns = format_ident!("{}Columns", table.unraw());
-        for (at, (parent, fields)) in self.references.iter().enumerate() {
-            let is_same = |(other, _): &&(TokenStream, _)| other.to_string() == parent.to_string();
+        for (at, (parent, fields, to)) in self.references.iter().enumerate() {
+            let is_same =
+                |(other, ..): &&(TokenStream, _, _)| other.to_string() == parent.to_string();
             if self
                 .references
                 .iter()
@@ -149,6 +202,7 @@ impl Constraints {
                     type Null = #null;
                     type Count = #dsl::__private::#count;
                     const COLUMNS: &'static [::core::primitive::usize] = &[#(#fields),*];
+                    const TO: &'static [&'static ::core::primitive::str] = &[#(#to),*];
                 }
             });
         }
@@ -166,7 +220,7 @@ impl Constraints {
         &mut self,
         record: &Record<'_>,
         columns: &[usize],
-        parent: &Path,
+        (parent, to): (&Path, &[Ident]),
         on_delete: Option<OnDelete>,
     ) {
         let (dsl, table) = (record.dsl, &record.input.ident);
@@ -194,10 +248,24 @@ impl Constraints {
                 Action::SetNull => quote!(Some(#private::OnDelete::SetNull)),
             }
         });
-        self.references.push((parent.clone(), columns.to_vec()));
-        let definition = quote_spanned!(span=> #private::parent::<#parent, (#(#types,)*)>);
+        let names: Vec<_> = to.iter().map(|field| field.unraw().to_string()).collect();
+        let definition = match to.first() {
+            None => quote_spanned!(span=> #private::parent::<#parent, (#(#types,)*)>),
+            Some(first) => {
+                let own = quote!(<#table as #dsl::Table>::TABLE);
+                let parents = quote_spanned!(span=> <#parent as #dsl::Table>::TABLE);
+                self.checks.extend(quote_spanned! {first.span()=>
+                    const _: () = if let #private::Some(problem) = #private::check_reference(#own, &[#(#columns),*], #parents, &[#(#names),*]) {
+                        ::core::panic!("{}", problem)
+                    };
+                });
+                quote!(#private::table_of::<#parent>)
+            }
+        };
+        self.references
+            .push((parent.clone(), columns.to_vec(), names.clone()));
         self.entries.push(quote! {
-            #private::Constraint::Reference { columns: &[#(#columns),*], parent: #private::Later(#definition), on_delete: #private::#action }
+            #private::Constraint::Reference { columns: &[#(#columns),*], parent: #private::Later(#definition), to: &[#(#names),*], on_delete: #private::#action }
         });
     }
 }

@@ -27,6 +27,7 @@ pub(crate) fn derive(input: &DeriveInput, derive: Derive) -> TokenStream {
             "unique",
             "index",
             "references",
+            "check",
             "crate",
         ],
         (Derive::Row, _) => &["rename_all", "crate"],

@@ -2,6 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
+use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{DataEnum, DeriveInput, Error, Fields, Ident};
 
@@ -36,6 +37,7 @@ pub(super) fn newtype(
             quote! {
                 const POSTGRES_TYPE: #name_type = <#inner as #dsl::SqlType>::POSTGRES_TYPE;
                 const TYPE: #private::Type = <#inner as #dsl::SqlType>::TYPE;
+                const __VARIANTS: #private::Variants = <#inner as #dsl::SqlType>::__VARIANTS;
             },
             TokenStream::new(),
         ),
@@ -129,6 +131,7 @@ pub(super) fn integer_enum(
         let message = format!("the number of `{variant}` does not fit `{repr}`; choose a wider `repr`");
         quote_spanned!(variant.span()=> const _: () = ::core::assert!(#name::#variant as #integer as #wide == #name::#variant as #wide, #message);)
     });
+    let labels = variants.iter().map(|variant| variant.unraw().to_string());
     let unknown = format!("no variant of `{name}` has this number");
     quote! {
         #(#checks)*
@@ -137,6 +140,7 @@ pub(super) fn integer_enum(
         #[diagnostic::do_not_recommend]
         impl #dsl::SqlType for #name {
             type Repr = #integer;
+            const __VARIANTS: #private::Variants = &[#((#labels, #name::#variants as ::core::primitive::i64)),*];
 
             fn to_repr(&self) -> #integer {
                 match self { #(#name::#variants => #name::#variants as #integer,)* }

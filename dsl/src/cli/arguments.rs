@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 
 use super::{Failure, Outcome};
+use crate::migrate::history::Record;
+use crate::query::table::Table as _;
 use crate::schema::model::Table;
 
 /// Tools for the dsl query library
@@ -14,6 +16,12 @@ pub(super) enum Command {
         after_help = "Exits with 0 on success, 1 on a failure or if --check finds a difference, and 2 on wrong use."
     )]
     Structs(Structs),
+    /// Write migrations from the structs, and run them
+    #[command(
+        subcommand,
+        after_help = "Exits with 0 on success, 1 on a failure, an open question or a `status` that is not up to date, and 2 on wrong use."
+    )]
+    Migrate(super::migrate::Migrate),
 }
 
 #[derive(clap::Args)]
@@ -77,7 +85,8 @@ impl Structs {
         }
         tables.retain(|table| {
             let is_in = |names: &[String]| names.iter().any(|name| table.is_called(name));
-            (self.only.is_empty() || is_in(&self.only)) && !is_in(&self.except)
+            let is_ours = table.name == Record::TABLE.name;
+            ((self.only.is_empty() && !is_ours) || is_in(&self.only)) && !is_in(&self.except)
         });
         // Most likely the URL is wrong, and an empty file would replace a good one.
         if tables.is_empty() {

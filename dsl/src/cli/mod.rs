@@ -1,10 +1,11 @@
-//! The program `dsl`, whose one command writes a struct for each table of a database.
+//! The program `dsl`. `migrate` has the commands of that name, and the other modules serve `dsl structs`.
 //!
-//! `survey` reads the catalog, `module` decides on the structs, `print` writes them as Rust, and `output` delivers the text.
+//! There, `survey` reads the catalog, `module` decides on the structs, `print` writes them as Rust, and `output` delivers the text.
 
 mod arguments;
 mod fields;
 mod keys;
+mod migrate;
 mod module;
 mod names;
 mod output;
@@ -55,6 +56,7 @@ pub fn run(arguments: Vec<OsString>) -> ExitCode {
         Ok(Command::Structs(options)) => {
             structs(&options, &|warning| say(&format!("warning: {warning}")))
         }
+        Ok(Command::Migrate(command)) => block_on(command.run(&say)),
         Err(wrong_use) if wrong_use.use_stderr() => {
             say(&wrong_use.to_string());
             return ExitCode::from(WRONG_USE);
@@ -89,12 +91,17 @@ fn without_urls(message: &str, arguments: &[OsString]) -> String {
     arguments.iter().skip(1).fold(message.to_owned(), hide)
 }
 
-fn structs(options: &Structs, warn: &dyn Fn(&str)) -> Outcome {
+fn block_on<T>(work: impl Future<Output = Outcome<T>>) -> Outcome<T> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
-        .build()
-        .map_err(|error| Failure(format!("cannot start: {error}")))?;
-    let mut survey = runtime.block_on(survey::read(&options.url, &options.schema))?;
+        .build();
+    runtime
+        .map_err(|error| Failure(format!("cannot start: {error}")))?
+        .block_on(work)
+}
+
+fn structs(options: &Structs, warn: &dyn Fn(&str)) -> Outcome {
+    let mut survey = block_on(survey::read(&options.url, &options.schema))?;
     options.choose(&mut survey.tables, warn)?;
     let module = module::Module::of(&survey)?;
     module.warnings.iter().for_each(|warning| warn(warning));

@@ -1,5 +1,6 @@
-//! What `dsl structs` needs for SQLite alone: finding the file, and seeing how its timestamps and UUIDs are stored.
+//! What the program needs for SQLite alone: finding the file, and seeing how its timestamps and UUIDs are stored.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
@@ -18,32 +19,54 @@ pub(super) struct File {
     pub(super) url: String,
 }
 
-impl File {
-    /// `None` for a server's URL. Diesel's users have a plain path in `DATABASE_URL`.
-    pub(super) fn named_by(url: &str) -> Outcome<Option<Self>> {
-        const SPECIAL: &AsciiSet = &CONTROLS.add(b'%').add(b'?');
-        let (path, parameters) = match url.strip_prefix("sqlite:").or(url.strip_prefix("file:")) {
-            Some(rest) => {
-                let rest = rest.strip_prefix("//").unwrap_or(rest);
-                let (path, parameters) = rest.split_once('?').unwrap_or((rest, ""));
-                (percent_decode_str(path).decode_utf8_lossy(), parameters)
-            }
-            None if Path::new(url).is_file() || !url.contains([':', '=']) => (url.into(), ""),
-            None => return Ok(None),
-        };
-        if !Path::new(&*path).is_file() {
-            return Err(Failure(format!("there is no SQLite file `{path}`")));
+/// The path and the parameters, or `None` for a server's URL. Diesel's users have a plain path in `DATABASE_URL`.
+fn split(url: &str) -> Option<(Cow<'_, str>, &str)> {
+    match url.strip_prefix("sqlite:").or(url.strip_prefix("file:")) {
+        Some(rest) => {
+            let rest = rest.strip_prefix("//").unwrap_or(rest);
+            let (path, parameters) = rest.split_once('?').unwrap_or((rest, ""));
+            Some((percent_decode_str(path).decode_utf8_lossy(), parameters))
         }
+        None => (Path::new(url).is_file() || !url.contains([':', '='])).then(|| (url.into(), "")),
+    }
+}
+
+fn url_of(path: &str, parameters: &str) -> String {
+    const SPECIAL: &AsciiSet = &CONTROLS.add(b'%').add(b'?');
+    format!(
+        "sqlite://{}?{parameters}",
+        utf8_percent_encode(path, SPECIAL)
+    )
+}
+
+fn require(path: &str) -> Outcome {
+    let missing = || Failure(format!("there is no SQLite file `{path}`"));
+    Path::new(path).is_file().then_some(()).ok_or_else(missing)
+}
+
+/// A URL for any engine, given one or a plain path.
+pub(super) fn url_to_write(url: &str, may_create: bool) -> Outcome<String> {
+    match split(url) {
+        Some((path, _)) if path == ":memory:" => Ok("sqlite::memory:".to_owned()),
+        Some((path, parameters)) if may_create => Ok(url_of(&path, parameters)),
+        Some((path, parameters)) => require(&path).map(|()| url_of(&path, parameters)),
+        None => Ok(url.to_owned()),
+    }
+}
+
+impl File {
+    /// `None` for a server's URL.
+    pub(super) fn named_by(url: &str) -> Outcome<Option<Self>> {
+        let Some((path, parameters)) = split(url) else {
+            return Ok(None);
+        };
+        require(&path)?;
         let kept = parameters
             .split('&')
             .filter(|parameter| !parameter.is_empty() && !parameter.starts_with("mode="));
         let parameters: Vec<_> = kept.chain(["mode=ro"]).collect();
         Ok(Some(Self {
-            url: format!(
-                "sqlite://{}?{}",
-                utf8_percent_encode(&path, SPECIAL),
-                parameters.join("&")
-            ),
+            url: url_of(&path, &parameters.join("&")),
             path: path.into_owned(),
         }))
     }

@@ -20,6 +20,8 @@
 //! # #[cfg(not(feature = "sqlite-system"))] fn main() {}
 //! ```
 
+#[cfg(feature = "migrate")]
+mod borrowed;
 #[cfg(feature = "cache")]
 mod cached;
 mod engines;
@@ -41,6 +43,8 @@ use std::time::Duration;
 use crate::error::{Error, Result};
 use pool::Pool;
 
+#[cfg(feature = "migrate")]
+pub(crate) use borrowed::Borrowed;
 pub use executor::Executor;
 #[cfg(feature = "cli")]
 pub(crate) use executor::describe;
@@ -75,7 +79,7 @@ impl Database {
         Options::default()
     }
 
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "migrate")]
     pub(crate) async fn engine(&self) -> Result<&'static crate::dialect::Engine> {
         Ok(self.pool.target().await?.engine)
     }

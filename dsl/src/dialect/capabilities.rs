@@ -50,9 +50,7 @@ pub(crate) struct Capabilities {
     /// The functions that the engine computes by testing their first argument twice.
     pub(crate) repeats_first_argument: fn(Func) -> bool,
 
-    /// An index serves `(a, b) > (x, y)`, at least by its first column.
-    pub(crate) indexes_row_comparisons: bool,
-    /// It serves all of its columns, so the scan starts at the very row.
+    /// An index serves all the columns of `(a, b) > (x, y)`, so the scan starts at the very row.
     pub(crate) seeks_by_row: bool,
     /// An OR of ranges of one index is read in the index's order.
     pub(crate) merges_ranges: bool,
@@ -128,7 +126,6 @@ impl Capabilities {
         most_rows: i64::MAX,
         looks_up_nulls_in_order: true,
         repeats_first_argument: |_| false,
-        indexes_row_comparisons: false,
         seeks_by_row: false,
         merges_ranges: false,
         most_spelled_out: 64_000,

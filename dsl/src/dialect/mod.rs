@@ -16,7 +16,7 @@ pub(crate) use capabilities::{
 };
 #[cfg(feature = "rust_decimal")]
 pub(crate) use engines::sqlite::stored_decimal;
-pub(crate) use rule::{Addition, Rule};
+pub(crate) use rule::{Addition, AdditionTest, Rule};
 pub(crate) use spelling::{Lists, Spelling, Surroundings, TransactionSql, Variable};
 pub(crate) use version::Version;
 
@@ -195,6 +195,7 @@ impl Engine {
 }
 
 #[cfg(test)]
+#[expect(clippy::unwrap_used, reason = "a test may panic")]
 mod tests {
     use std::collections::BTreeSet;
 

@@ -15,6 +15,8 @@ use crate::plan::{Contents, Expr};
 use crate::types::Name;
 
 pub(crate) type StatementMend = fn(&mut Statement<'_>) -> Result<()>;
+pub(crate) type AdditionTest = fn(Addition<'_>) -> bool;
+type NameTest = fn(&Name, &Expr, &[Expr]) -> bool;
 
 /// A rule sets the hooks that it needs, and takes the others from [`Rule::NOTHING`]. They are listed in the order in which they run.
 /// Most rules need only `expr` or `select`.
@@ -38,17 +40,17 @@ pub(crate) struct Rule {
     pub(crate) join_select: Option<fn(&Block) -> bool>,
 
     /// Whether a SELECT that computes something must become a subquery in FROM before an expression is added to it.
-    pub(crate) new_select: Option<fn(Addition<'_>) -> bool>,
+    pub(crate) new_select: Option<AdditionTest>,
     /// Whether an expression's windows must be selected by themselves, with the rest of it computed from their results.
-    pub(crate) windows_first: Option<fn(Addition<'_>) -> bool>,
+    pub(crate) windows_first: Option<AdditionTest>,
     /// Whether the arguments and the keys of an expression's windows must be computed in a subquery in FROM.
-    pub(crate) window_inputs_first: Option<fn(Addition<'_>) -> bool>,
+    pub(crate) window_inputs_first: Option<AdditionTest>,
     /// Whether the values that the aggregate of a `collect()` gathers must be computed in a subquery in FROM.
     pub(crate) collected_first: Option<fn(&Expr) -> bool>,
     /// The same for an array that `unnest` reads.
     pub(crate) unnested_first: Option<fn(&Expr) -> bool>,
     /// Whether a subquery's column must give up a name, given its value and the keys of its GROUP BY. It then gets a number.
-    pub(crate) unnamed: Option<fn(&Name, &Expr, &[Expr]) -> bool>,
+    pub(crate) unnamed: Option<NameTest>,
 
     /// Changes or refuses the lowered statement as a whole, before its parts are mended.
     pub(super) statement: Option<StatementMend>,

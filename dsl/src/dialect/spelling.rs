@@ -1,4 +1,4 @@
-//! How an engine spells what all engines can say. Nothing here changes a query's shape.
+//! How an engine spells what all engines can say. Nothing here changes a query's structure.
 
 use crate::plan::Settings;
 use crate::schema::ddl::Tables;
@@ -23,7 +23,7 @@ pub(crate) struct Spelling {
     pub(crate) numbers_results: bool,
     /// ORDER BY and LIMIT can follow a set operation, and apply to all of it.
     pub(crate) sorts_set_operations: bool,
-    /// Rewrites JSON text before it is sent, or refuses one of its floats.
+    /// Rewrites JSON text before it is sent. It gives `None` if the text has a float that the engine cannot hold.
     pub(crate) json_text: Option<fn(&str) -> Option<String>>,
     /// The session variables that provide a statement's settings.
     pub(crate) variables: &'static [Variable],
@@ -33,7 +33,7 @@ pub(crate) struct Spelling {
     /// An inner join whose left side the planner must read first.
     pub(crate) ordered_join: Option<&'static str>,
 
-    /// What stands before, between and after the later rows of `values`, where VALUES can follow a first SELECT.
+    /// The prefix, the separator and the suffix of the rows after the first, as in `SELECT 1 UNION ALL VALUES (2), (3)`.
     pub(crate) further_rows: Option<[&'static str; 3]>,
 
     /// What a cast calls a type.
@@ -65,8 +65,9 @@ pub(crate) struct Spelling {
     pub(crate) next_key: &'static str,
     /// What lets an insert give a value to a column that is `GENERATED ALWAYS AS IDENTITY`.
     pub(crate) overriding: &'static str,
-    /// For use outside any transaction.
+    /// BEGIN, COMMIT and ROLLBACK, for when no transaction is open.
     pub(crate) transaction: TransactionSql,
+    /// Its DDL and its catalog, if it has tables of its own.
     pub(crate) tables: Option<&'static Tables>,
 }
 

@@ -101,7 +101,7 @@ macro_rules! statement_methods {
 /// The same for the methods on tables, over `__table`.
 macro_rules! table_methods {
     ($kind:ident $(, $exclusive:ident)?) => {
-        /// Creates a struct's table, and any native enum that it needs. It is for tests and small programs, and is no migration tool.
+        /// Creates a struct's table, and any native enum that it needs. It is for tests and small programs, whose tables never change.
         fn create_table<T: $crate::Table>(&$($exclusive)? self) -> output!($kind, (), '_) {
             self.__table($crate::execute::tables::Task::Create, T::TABLE)
         }

@@ -26,6 +26,8 @@ pub enum ErrorKind {
     Decode,
     /// See [`Error::TableMismatch`].
     TableMismatch,
+    /// See [`Error::Migration`].
+    Migration,
     /// See [`Error::File`].
     File,
     /// See [`Error::UniqueViolation`].
@@ -107,6 +109,7 @@ impl Error {
             Self::Configuration { .. } => ErrorKind::Configuration,
             Self::Decode { .. } => ErrorKind::Decode,
             Self::TableMismatch { .. } => ErrorKind::TableMismatch,
+            Self::Migration { .. } => ErrorKind::Migration,
             Self::File { .. } => ErrorKind::File,
             Self::UniqueViolation { .. } => ErrorKind::UniqueViolation,
             Self::ForeignKeyViolation { .. } => ErrorKind::ForeignKeyViolation,

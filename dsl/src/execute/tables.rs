@@ -45,16 +45,10 @@ pub(crate) async fn run(
     if task == Task::CreateIfMissing && ask(backend, exists).await? {
         return Ok(());
     }
-    let mut current_schema = None;
-    if ddl.needs_current_schema(&table) {
-        let schemas = ask(backend, |answers| {
-            answers.rows::<(String, bool)>(ddl.tables.catalog.schemas, &[])
-        })
-        .await?;
-        current_schema = schemas
-            .into_iter()
-            .find_map(|(schema, is_current)| is_current.then_some(schema));
-    }
+    let current_schema = match ddl.needs_current_schema(&table) {
+        true => current_schema(backend).await?,
+        false => None,
+    };
     let creation = ddl.creation(&table, current_schema.as_deref())?;
     if task == Task::Create {
         return create(backend, &creation, !creation.indexes.is_empty()).await;
@@ -73,6 +67,17 @@ pub(crate) async fn run(
             _ => return Err(error),
         }
     }
+}
+
+pub(crate) async fn current_schema(backend: &mut impl AsyncBackend) -> Result<Option<String>> {
+    let query = backend.target().engine.ddl()?.tables.catalog.schemas;
+    let schemas = ask(backend, |answers| {
+        answers.rows::<(String, bool)>(query, &[])
+    })
+    .await?;
+    Ok(schemas
+        .into_iter()
+        .find_map(|(schema, is_current)| is_current.then_some(schema)))
 }
 
 /// With `is_atomic`, a failure leaves nothing behind, and leaves the caller's transaction usable.
@@ -128,7 +133,7 @@ pub(super) async fn live_columns(
 }
 
 /// Runs a reader of the catalog until it has had every answer.
-async fn ask<T>(
+pub(crate) async fn ask<T>(
     backend: &mut impl AsyncBackend,
     read: impl Fn(&mut Answers) -> Result<T>,
 ) -> Result<T> {
@@ -142,7 +147,11 @@ async fn ask<T>(
             let job = Job::text(&question.sql, question.values.clone());
             let mut rows = KeptRows::default();
             match send::job(backend, &job, &mut rows).await {
-                Err(error) if !question.may_fail || error.is_unanswered() => return Err(error),
+                Err(error)
+                    if !question.may_fail || error.is_unanswered() || error.is_retryable() =>
+                {
+                    return Err(error);
+                }
                 _ => answers.record(question, rows),
             }
         }

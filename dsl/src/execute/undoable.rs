@@ -1,4 +1,4 @@
-//! Tells which writes need a transaction of their own because their rows can still fail the call.
+//! Tells which writes need a transaction of their own because reading their RETURNING rows can fail.
 //!
 //! A row may not decode, or `fetch_one` may get a second. The server has made the change by then, and an `Err` must mean that nothing was stored.
 
@@ -9,6 +9,7 @@ use crate::words::words;
 
 use super::sink::Wanted;
 
+/// A key always decodes, so a write that returns only keys can fail only by giving `fetch_one` a second row.
 pub(super) fn reply_may_fail(write: &Write, wanted: Wanted) -> bool {
     let is_key = |at: u32| {
         write
@@ -33,7 +34,7 @@ pub(super) fn reply_may_fail(write: &Write, wanted: Wanted) -> bool {
     !write.returning.is_empty() && !(gives_only_keys && (is_one_row || wanted != Wanted::OneRow))
 }
 
-/// The same for a `raw_query`.
+/// Whether raw SQL looks like a write with RETURNING.
 pub(super) fn returns_written_rows(sql: &OwnSql, dialect: Dialect) -> bool {
     let mut words = words(sql.template, dialect);
     words.next().is_some_and(|first| {

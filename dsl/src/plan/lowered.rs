@@ -71,6 +71,7 @@ impl Context {
         Scope(self.scopes)
     }
 
+    #[inline]
     pub(crate) fn need(&mut self, settings: Settings, is_needed: bool) {
         if is_needed {
             self.settings |= settings;

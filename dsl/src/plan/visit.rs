@@ -115,6 +115,7 @@ impl Visitor {
         });
     }
 
+    #[inline(always)]
     fn expr(&self, expr: &mut Expr, place: Place, context: &mut Context) {
         if let Expr::Node(_) = expr
             && let Some(changed) = self.changed(expr, place, context)

@@ -77,3 +77,8 @@ for_tuples!(keys);
 pub fn parent<Parent: Table, Fields: HoldsKey<Parent::__Key, Parent>>() -> &'static TableDef {
     Parent::TABLE
 }
+
+/// The same where `to` names the parent's fields, whose types `check_reference` compares.
+pub fn table_of<Parent: Table>() -> &'static TableDef {
+    Parent::TABLE
+}

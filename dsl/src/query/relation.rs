@@ -30,7 +30,7 @@ pub trait BelongsTo: TableRow {
             .collect();
         Expr::new(equal_keys(
             &child,
-            Self::Table::COLUMNS,
+            (Self::Table::COLUMNS, Self::Table::TO),
             P::Table::TABLE,
             parent.into_columns(),
         ))
@@ -61,7 +61,7 @@ pub trait BelongingTo: Table {
         let mut children = Self::query();
         children.query.filter(equal_keys(
             &child,
-            Self::COLUMNS,
+            (Self::COLUMNS, Self::TO),
             P::Table::TABLE,
             parent.into_columns(),
         ));
@@ -71,23 +71,16 @@ pub trait BelongingTo: Table {
 
 fn equal_keys(
     child: &[plan::Expr],
-    reference: &[usize],
+    (reference, to): (&[usize], &[&str]),
     table: &TableDef,
     parent: Items,
 ) -> plan::Expr {
-    let key = parent
-        .0
-        .into_iter()
-        .zip(table.columns)
-        .filter(|(_, column)| column.primary_key);
+    let pairs = reference.iter().zip(table.referenced(to));
     plan::Expr::all(
-        reference
-            .iter()
-            .zip(key)
-            .map(|(at, (key, _))| match child.get(*at) {
-                Some(column) => column.clone().compare(function::EQ, key.expr),
-                None => plan::Expr::Invalid(Problem::Malformed),
-            }),
+        pairs.map(|(at, key)| match child.get(*at).zip(parent.0.get(key)) {
+            Some((column, key)) => column.clone().compare(function::EQ, key.expr.clone()),
+            None => plan::Expr::Invalid(Problem::Malformed),
+        }),
     )
 }
 
@@ -126,6 +119,8 @@ pub trait References<Parent, Via> {
     type Count;
     /// The positions of its fields, in the order of the parent's key.
     const COLUMNS: &'static [usize];
+    /// The parent's fields that they hold, if those are not its primary key.
+    const TO: &'static [&'static str] = &[];
 }
 
 // With one impl to choose from, the compiler would take its parent for the only type that fits, and report a mismatch instead.

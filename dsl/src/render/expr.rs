@@ -187,7 +187,7 @@ impl Writer<'_> {
         self.push(if value { yes } else { no });
     }
 
-    /// A long run is written in bracketed groups, since engines parse a run into a tree as deep as it is long.
+    /// A long chain of AND or OR is written in bracketed groups, since engines parse a run into a tree as deep as it is long.
     pub(super) fn junction(
         &mut self,
         word: &str,
@@ -276,9 +276,9 @@ impl Writer<'_> {
     }
 
     pub(super) fn subquery_body(&mut self, block: &Block, needs_names: bool) -> Result<()> {
-        let holds_with = self.with_in_subqueries && self.nesting == 0;
+        let prints_with_clause = self.with_in_subqueries && self.nesting == 0;
         self.nested(None, |writer| {
-            if holds_with {
+            if prints_with_clause {
                 writer.with(block)?;
             }
             writer.statement(

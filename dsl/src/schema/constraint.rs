@@ -1,4 +1,4 @@
-//! What a table declares besides its columns' types: defaults, indexes and references.
+//! What a table declares besides its columns' types: defaults, indexes, references, lengths and checks.
 #![expect(missing_docs, reason = "only generated code names these")]
 
 use super::TableDef;
@@ -16,12 +16,18 @@ pub enum Constraint {
         columns: &'static [usize],
         is_unique: bool,
     },
-    /// The columns hold the parent's primary key, in the order of the parent's fields.
+    /// The columns hold the parent's fields that `to` names, or else its primary key, in the order of the parent's fields.
     Reference {
         columns: &'static [usize],
         parent: Later<&'static TableDef>,
+        to: &'static [&'static str],
         on_delete: Option<OnDelete>,
     },
+    MaxLength {
+        column: usize,
+        letters: u32,
+    },
+    Check(&'static str),
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -38,6 +44,11 @@ pub enum DefaultValue {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "migrate",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 pub enum OnDelete {
     NoAction,
     Restrict,
@@ -151,4 +162,64 @@ pub(crate) const fn position(mut names: &[&str], name: &str) -> Option<usize> {
 
 pub const fn is_nullable<V: Value>() -> bool {
     V::Null::NULLABLE
+}
+
+pub const fn is_plain_text<V: Value>() -> bool {
+    matches!(V::Base::TYPE, Type::Text)
+}
+
+/// What is wrong with a reference, unless the parent's fields in `to` are one of its keys, and have the types of the child's columns.
+#[expect(clippy::indexing_slicing, reason = "it runs only while compiling")]
+pub const fn check_reference(
+    child: &TableDef,
+    columns: &[usize],
+    parent: &TableDef,
+    to: &[&str],
+) -> Option<&'static str> {
+    if columns.len() != to.len() {
+        return Some("`to` must name one field of the parent for each field of the reference");
+    }
+    let (mut part, mut in_primary_key) = (0, 0);
+    while part < to.len() {
+        let Some(at) = parent.field(to[part]) else {
+            return Some("`to` names a field that the parent does not have");
+        };
+        let key = &parent.columns[at];
+        if !key.ty.is_like(child.columns[columns[part]].ty) {
+            return Some("a reference must have the type of the field that `to` names");
+        }
+        if key.unique && to.len() == 1 {
+            return None;
+        }
+        (part, in_primary_key) = (part + 1, in_primary_key + key.primary_key as usize);
+    }
+    let (mut at, mut key_width) = (0, 0);
+    while at < parent.columns.len() {
+        (at, key_width) = (at + 1, key_width + parent.columns[at].primary_key as usize);
+    }
+    let mut is_key = in_primary_key == to.len() && key_width == to.len();
+    let mut constraints = parent.constraints;
+    while let [constraint, rest @ ..] = constraints {
+        if let Constraint::Index {
+            columns,
+            is_unique: true,
+        } = constraint
+        {
+            let mut part = 0;
+            while part < columns.len()
+                && matches!(position(to, parent.columns[columns[part]].field), Some(at) if at == part)
+            {
+                part += 1;
+            }
+            is_key |= part == columns.len() && part == to.len();
+        }
+        constraints = rest;
+    }
+    if is_key {
+        None
+    } else {
+        Some(
+            "`to` must name a `unique` field of the parent, or the fields of one of its keys in their order",
+        )
+    }
 }

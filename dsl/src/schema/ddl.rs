@@ -15,6 +15,8 @@ use crate::words::quoted;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Tables {
     pub(crate) catalog: &'static Catalog,
+    #[cfg(feature = "migrate")]
+    pub(crate) changes: &'static super::change::plan::Changes,
     /// A column's type, given whether it is part of a key, an index or a reference.
     pub(crate) column_type: fn(Type, bool) -> &'static str,
     /// Whether that column can hold integers that a field of this type cannot.
@@ -22,6 +24,8 @@ pub(crate) struct Tables {
     /// A value as it follows DEFAULT. No engine takes a placeholder there, so this is the one value that we write into SQL.
     pub(crate) literal: fn(&SqlValue) -> String,
     pub(crate) keys: Keys,
+    /// It refuses a text that is too long for its VARCHAR. If not, the column needs a CHECK.
+    pub(crate) limits_length: bool,
     /// A rollback undoes CREATE TABLE. If not, that statement commits the open transaction.
     pub(crate) ddl_rolls_back: bool,
     /// What makes the database fill a column, given whether it is the whole primary key.
@@ -79,7 +83,7 @@ impl Ddl<'_> {
             .join(", ")
     }
 
-    pub(super) fn unsupported(self, feature: &'static str) -> Error {
+    pub(crate) fn unsupported(self, feature: &'static str) -> Error {
         Error::Unsupported {
             feature,
             dialect: self.dialect,
@@ -123,7 +127,7 @@ impl Ddl<'_> {
         })
     }
 
-    fn column(self, table: &Table, column: &Column) -> Result<String> {
+    pub(super) fn column(self, table: &Table, column: &Column) -> Result<String> {
         let (mut given, mut check) = (column.sql_type.as_str(), "");
         if !self.tables.inline_references {
             // MariaDB takes no NOT NULL after a CHECK or a REFERENCES, and MySQL ignores a REFERENCES here.
@@ -163,7 +167,10 @@ impl Ddl<'_> {
             when(is_unique, " UNIQUE"),
             when(!check.is_empty(), " "),
             check,
-            &self.range_check(column).unwrap_or_default(),
+            &self
+                .range_check(column)
+                .or(self.length_check(column))
+                .unwrap_or_default(),
         ]
         .concat())
     }
@@ -178,6 +185,7 @@ impl Ddl<'_> {
             &column.inherited_type,
         ) {
             (_, Some(stored), _) => of_engine(stored),
+            _ if let Some(letters) = column.max_length => format!("VARCHAR({letters})"),
             (.., Some(parents)) if matches!(self.tables.keys, Keys::MySql(_)) => parents.clone(),
             (Some(holds), ..) if self.tables.type_is_missing.is_some() => {
                 self.named_type(column)
@@ -201,7 +209,7 @@ impl Ddl<'_> {
         )
     }
 
-    fn create_enum(self, column: &Column) -> Option<(String, String)> {
+    pub(crate) fn create_enum(self, column: &Column) -> Option<(String, String)> {
         let (name, labels) = (self.named_type(column)?, &column.own_type()?.labels);
         let labels: Vec<_> = labels
             .iter()
@@ -233,6 +241,14 @@ impl Ddl<'_> {
             .filter(|_| (self.tables.is_wider)(column.ty()) && column.sql_type.is_empty())?;
         let (name, most) = (self.quoted(&column.name), most.min(i64::MAX.into()));
         Some(format!(" CHECK ({name} BETWEEN {least} AND {most})"))
+    }
+
+    fn length_check(self, column: &Column) -> Option<String> {
+        let letters = column.max_length.filter(|_| !self.tables.limits_length)?;
+        Some(format!(
+            " CHECK (LENGTH({}) <= {letters})",
+            self.quoted(&column.name)
+        ))
     }
 
     /// What an insert would bind for a field's default. A bare `default` has no value.

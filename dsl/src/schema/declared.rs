@@ -3,8 +3,8 @@
 use super::TableDef;
 use super::constraint::{Constraint, DefaultValue};
 use super::model::{
-    Column, ColumnDefault, Element, Fill, Holds, Index, IndexKind, Method, OwnType, Reference,
-    Table,
+    Check, Column, ColumnDefault, Element, Fill, Holds, Index, IndexKind, Method, OwnType,
+    Reference, Table,
 };
 use super::sql_type::bare_type;
 use crate::types::{ColumnDef, Filled, SqlValue, Type};
@@ -46,6 +46,20 @@ impl Table {
         for constraint in declared.constraints {
             match constraint {
                 Constraint::Default { .. } => {}
+                Constraint::MaxLength { column, letters } => {
+                    if let Some(column) = table.columns.get_mut(*column) {
+                        column.max_length = Some(*letters);
+                    }
+                }
+                Constraint::Check(condition) => {
+                    let name = constraint_name("ck", declared.name, &[], &[condition]);
+                    if table.checks.iter().all(|known| known.name != name) {
+                        table.checks.push(Check {
+                            name,
+                            condition: (*condition).to_owned(),
+                        });
+                    }
+                }
                 Constraint::Index { columns, is_unique } => {
                     let (prefix, kind) = if *is_unique {
                         ("uq", IndexKind::Unique)
@@ -62,12 +76,15 @@ impl Table {
                 Constraint::Reference {
                     columns,
                     parent,
+                    to,
                     on_delete,
                 } => {
                     let (parent, own) = (parent.0(), declared.names(columns));
-                    let path: Vec<_> = parent.schema.into_iter().chain([parent.name]).collect();
+                    let key = parent.names(&parent.referenced(to));
+                    let mut path: Vec<_> = parent.schema.into_iter().chain([parent.name]).collect();
+                    path.extend(key.iter().take(to.len()));
                     let name = constraint_name("fk", declared.name, &own, &path);
-                    let pairs = own.iter().zip(parent.names(&parent.primary_key()));
+                    let pairs = own.iter().zip(key);
                     if table
                         .references
                         .iter()
@@ -132,6 +149,7 @@ fn column(table: &TableDef, at: usize, field: &ColumnDef) -> Column {
             }
         }),
         form: field.form,
+        variants: field.variants,
         ..Column::default()
     }
 }
@@ -143,13 +161,16 @@ fn inherited_type(mut table: &TableDef, mut at: usize) -> Option<&'static str> {
     for _ in 0..LONGEST_CHAIN {
         (table, at) = table.constraints.iter().find_map(|constraint| {
             let Constraint::Reference {
-                columns, parent, ..
+                columns,
+                parent,
+                to,
+                ..
             } = constraint
             else {
                 return None;
             };
             let part = columns.iter().position(|column| *column == at)?;
-            Some((parent.0(), *parent.0().primary_key().get(part)?))
+            Some((parent.0(), *parent.0().referenced(to).get(part)?))
         })?;
         if let Some(given) = table.columns.get(at)?.sql_type {
             return Some(bare_type(given));

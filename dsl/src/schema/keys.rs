@@ -1,7 +1,7 @@
-//! The DDL of a table's keys, indexes and references.
+//! The DDL of a table's keys, indexes, references and checks.
 
 use super::ddl::Ddl;
-use super::model::{Index, IndexKind, Reference, Table};
+use super::model::{Check, Index, IndexKind, Reference, Table};
 use crate::error::Result;
 
 /// What an engine's DDL needs for a table's indexes and references.
@@ -26,7 +26,7 @@ pub(super) struct KeysSql {
 
 impl Ddl<'_> {
     pub(super) fn keys(self, table: &Table, current_schema: Option<&str>) -> Result<KeysSql> {
-        let (mut sql, schema) = (KeysSql::default(), table.schema.as_deref());
+        let mut sql = KeysSql::default();
         for index in &table.indexes {
             let (name, columns) = (self.quoted(&index.name), self.list(index.names()));
             match (index.kind, self.tables.keys) {
@@ -39,31 +39,60 @@ impl Ddl<'_> {
                 (IndexKind::Plain, Keys::MySql(write)) => sql
                     .inside
                     .extend(write(self, table, index).filter(|text| !sql.inside.contains(text))),
-                (IndexKind::Plain, Keys::Postgres) => sql.after.push(format!(
-                    "CREATE INDEX {name} ON {} ({columns})",
-                    self.path(schema, &table.name)
-                )),
-                (IndexKind::Plain, Keys::Sqlite) => sql.after.push(format!(
-                    "CREATE INDEX {} ON {} ({columns})",
-                    self.path(schema, &index.name),
-                    self.quoted(&table.name)
-                )),
+                (IndexKind::Plain, _) => sql.after.push(self.create_index(table, index)),
             }
         }
         for reference in &table.references {
-            sql.inside.push(format!(
-                "CONSTRAINT {} FOREIGN KEY ({}) REFERENCES {} ({}){}",
-                self.quoted(&reference.name),
-                self.list(reference.own_columns()),
-                self.parent_name(table, reference, current_schema)?,
-                self.list(reference.parent_columns()),
-                reference.on_delete.map_or(String::new(), |action| format!(
-                    " ON DELETE {}",
-                    action.sql()
-                )),
-            ));
+            sql.inside
+                .push(self.reference(table, reference, current_schema)?);
         }
+        sql.inside
+            .extend(table.checks.iter().map(|check| self.check(check)));
         Ok(sql)
+    }
+
+    pub(crate) fn create_index(self, table: &Table, index: &Index) -> String {
+        let schema = table.schema.as_deref();
+        let (name, table) = match self.tables.keys {
+            Keys::Sqlite => (self.path(schema, &index.name), self.quoted(&table.name)),
+            _ => (self.quoted(&index.name), self.path(schema, &table.name)),
+        };
+        let unique = if index.kind == IndexKind::Plain {
+            ""
+        } else {
+            "UNIQUE "
+        };
+        format!(
+            "CREATE {unique}INDEX {name} ON {table} ({})",
+            self.list(index.names())
+        )
+    }
+
+    pub(crate) fn check(self, check: &Check) -> String {
+        format!(
+            "CONSTRAINT {} CHECK ({})",
+            self.quoted(&check.name),
+            check.condition
+        )
+    }
+
+    pub(crate) fn reference(
+        self,
+        table: &Table,
+        reference: &Reference,
+        current_schema: Option<&str>,
+    ) -> Result<String> {
+        let action = reference
+            .on_delete
+            .map(|action| format!(" ON DELETE {}", action.sql()));
+        Ok(format!(
+            "CONSTRAINT {} FOREIGN KEY ({}) REFERENCES {} ({}){}",
+            self.quoted(&reference.name),
+            self.list(reference.own_columns()),
+            self.parent_name(table, reference, current_schema)?,
+            self.list(reference.parent_columns()),
+            action.unwrap_or_default(),
+        ))
     }
 
     fn parent_name(

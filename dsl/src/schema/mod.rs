@@ -3,6 +3,8 @@
 //! `table` and `constraint` hold what the derive writes. Everything else works on the one description in `model`.
 
 pub(crate) mod catalog;
+#[cfg(feature = "migrate")]
+pub(crate) mod change;
 pub(crate) mod constraint;
 pub(crate) mod ddl;
 pub(crate) mod declared;
@@ -12,7 +14,7 @@ mod differences;
 pub(crate) mod keys;
 pub(crate) mod literal;
 pub(crate) mod model;
-mod sql_type;
+pub(crate) mod sql_type;
 mod table;
 
 pub use table::TableDef;

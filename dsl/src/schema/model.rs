@@ -2,7 +2,7 @@
 
 use super::constraint::OnDelete;
 use super::literal::Literal;
-use crate::types::definition::TypeDef;
+use crate::types::definition::{TypeDef, Variants};
 use crate::types::{SqlValue, StoredForm, Type};
 
 /// A table or a view.
@@ -46,6 +46,9 @@ pub(crate) struct Column {
     pub(crate) inherited_type: Option<String>,
     /// The most characters, or the most bytes of binary data, where the type sets a limit.
     pub(crate) max_length: Option<u32>,
+    /// The variants of a struct's field, if it is an enum that is stored as a number.
+    pub(crate) variants: Variants,
+    /// On PostgreSQL it is as SQL writes it, with any quotes and its schema.
     pub(crate) collation: Option<String>,
     pub(crate) not_null: bool,
     pub(crate) fill: Fill,

@@ -17,7 +17,7 @@ pub(crate) fn split_at_keyword<'t>(sql_type: &'t str, keyword: &str) -> (&'t str
 }
 
 /// Whether it has a DEFAULT clause, or a counter. `ON DELETE SET DEFAULT` is neither.
-pub(super) fn has_default(sql_type: &str) -> bool {
+pub(crate) fn has_default(sql_type: &str) -> bool {
     let own = split_at_keyword(sql_type, "REFERENCES").0;
     [
         "DEFAULT",
@@ -32,7 +32,7 @@ pub(super) fn has_default(sql_type: &str) -> bool {
 }
 
 /// The type alone, with its collation, as MariaDB needs it for a column that refers to this one.
-pub(super) fn bare_type(sql_type: &str) -> &str {
+pub(crate) fn bare_type(sql_type: &str) -> &str {
     const CLAUSES: [&str; 12] = [
         "AS",
         "AUTO_INCREMENT",

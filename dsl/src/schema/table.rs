@@ -2,6 +2,7 @@
 #![expect(missing_docs, reason = "only generated code names these")]
 
 use super::constraint::{Constraint, DefaultValue};
+use crate::types::definition::are_equal;
 use crate::types::{ColumnDef, Type};
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -58,6 +59,26 @@ impl TableDef {
             constraints = rest;
         }
         None
+    }
+
+    /// The position of the field with this name in Rust.
+    pub(crate) const fn field(&self, name: &str) -> Option<usize> {
+        let (mut columns, mut at) = (self.columns, 0);
+        while let [column, rest @ ..] = columns {
+            if are_equal(column.field.as_bytes(), name.as_bytes()) {
+                return Some(at);
+            }
+            (columns, at) = (rest, at + 1);
+        }
+        None
+    }
+
+    /// The positions of the columns that a reference with this `to` means.
+    pub(crate) fn referenced(&self, to: &[&str]) -> Vec<usize> {
+        match to {
+            [] => self.primary_key(),
+            _ => to.iter().filter_map(|name| self.field(name)).collect(),
+        }
     }
 
     pub(super) fn primary_key(&self) -> Vec<usize> {

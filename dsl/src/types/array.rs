@@ -24,6 +24,8 @@ pub(super) type ListOf<R> = <<R as Row>::__Shape as Shape<R>>::List;
 impl<R: Row> SqlType for Array<R> {
     type Repr = ListOf<R>;
     const TYPE: Type = R::__Shape::LIST;
+    const __VARIANTS: super::definition::Variants =
+        <R::__Shape as super::nesting::Nesting<R>>::VARIANTS;
 
     fn to_repr(&self) -> Self::Repr {
         R::__Shape::to_list(&self.0)

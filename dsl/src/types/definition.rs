@@ -40,6 +40,27 @@ impl Type {
         matches!(self, I8 | I16 | I32 | I64 | U8 | U16 | U32 | U64)
     }
 
+    /// `==` for a constant. It takes all enums and named types for one, and all arrays.
+    pub(crate) const fn is_like(self, other: Self) -> bool {
+        macro_rules! both {
+            ($($kind:pat),+) => { matches!((self, other), $(($kind, $kind))|+) };
+        }
+        use Type::*;
+        both!(
+            Bool, I8, I16, I32, I64, U8, U16, U32, U64, F32, F64, Decimal, Text, Bytes
+        ) || both!(
+            Date,
+            Time,
+            Timestamp,
+            TimestampUtc,
+            Uuid,
+            UuidBytes,
+            Json,
+            Array(_),
+            Defined(_)
+        )
+    }
+
     pub(crate) fn is_float(self) -> bool {
         matches!(self, Self::F32 | Self::F64)
     }
@@ -115,7 +136,7 @@ impl Type {
 pub struct TypeName(u8);
 
 impl TypeName {
-    const PLAIN: [Type; 21] = {
+    pub(crate) const PLAIN: [Type; 21] = {
         use Type::*;
         [
             Bool,
@@ -319,7 +340,11 @@ pub struct ColumnDef {
     pub filled: Filled,
     pub sql_type: Option<&'static str>,
     pub form: super::StoredForm,
+    pub variants: Variants,
 }
+
+/// For an enum that is stored as a number, or an array of one: the name and the number of each variant.
+pub type Variants = &'static [(&'static str, i64)];
 
 /// Who gives a column its value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

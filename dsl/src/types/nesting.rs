@@ -2,6 +2,7 @@
 //!
 //! SQL has no nested rows, so a field that is a struct or a tuple stands for all of its columns, in place.
 
+use super::definition::Variants;
 use super::shape::{Composite, Optional, Scalar};
 use super::{Column, Cursor, Name, Nullable, Nullness, Row, SqlType, Type};
 
@@ -23,6 +24,7 @@ pub trait Nesting<R> {
     /// The type of its one column, if it is a value.
     const TYPE: Option<Type>;
     const IS_OPTIONAL: bool = false;
+    const VARIANTS: Variants = &[];
 
     fn optional<N: Nullness>(cursor: &mut Cursor, name: &'static Name) -> Self::Optional<N>;
 
@@ -37,6 +39,7 @@ impl<T: SqlType> Nesting<T> for Scalar {
     type Class = Self;
     type Optional<N: Nullness> = Column<N::Col<Option<T>>>;
     const TYPE: Option<Type> = Some(T::TYPE);
+    const VARIANTS: Variants = T::__VARIANTS;
 
     fn optional<N: Nullness>(cursor: &mut Cursor, name: &'static Name) -> Self::Optional<N> {
         cursor.column(name)
@@ -74,6 +77,7 @@ impl<R: Row, S: Nesting<R>> Nesting<Option<R>> for Optional<S> {
     type Optional<N: Nullness> = S::Optional<N>;
     const TYPE: Option<Type> = S::TYPE;
     const IS_OPTIONAL: bool = true;
+    const VARIANTS: Variants = S::VARIANTS;
 
     fn optional<N: Nullness>(cursor: &mut Cursor, name: &'static Name) -> Self::Optional<N> {
         S::optional::<N>(cursor, name)

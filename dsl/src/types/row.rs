@@ -237,5 +237,6 @@ pub const fn column<R: Row>(
         filled,
         sql_type,
         form: super::StoredForm::Own,
+        variants: R::__Shape::VARIANTS,
     }
 }

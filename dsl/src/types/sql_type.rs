@@ -51,6 +51,9 @@ pub trait SqlType: Sized + Send + 'static {
         }
     };
 
+    #[doc(hidden)]
+    const __VARIANTS: super::definition::Variants = &[];
+
     /// What `to_repr` gives, if that is text that it would only copy.
     #[doc(hidden)]
     fn __as_text(&self) -> Option<&str> {

@@ -83,6 +83,12 @@ impl StoredForm {
             .map_or("", |(_, name)| name)
     }
 
+    #[cfg(feature = "migrate")]
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        let found = NAMED.iter().find(|(_, known)| *known == name);
+        found.map(|(form, _)| *form)
+    }
+
     /// The number by which SQL tells one of our functions a form and a type.
     pub(crate) fn code(self, ty: Type) -> i64 {
         let ty = TYPES.iter().position(|known| *known == ty).unwrap_or(0);

@@ -1,5 +1,6 @@
 //! The program `dsl structs`, on real databases. `tests/run.sh` starts the servers.
 
+#[path = "../support/database.rs"]
 mod database;
 mod program;
 mod random;

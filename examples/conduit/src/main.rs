@@ -65,7 +65,7 @@ async fn main() -> Result<(), BoxError> {
 
     let db =
         Database::connect(&var("DATABASE_URL").unwrap_or("sqlite://conduit.db".to_owned())).await?;
-    schema::create_missing_tables(&db).await?;
+    db.migrate(&schema::MIGRATIONS).await?;
     let app = App {
         db,
         tokens: auth::Tokens::new(var("JWT_SECRET").ok())?,

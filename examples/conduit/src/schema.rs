@@ -1,7 +1,6 @@
 //! The tables.
 
 use chrono::{DateTime, Utc};
-use dsl::Database;
 use dsl::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -31,7 +30,7 @@ pub struct User {
 pub struct Follow {
     #[dsl(primary_key, references = User, on_delete = "cascade")]
     pub follower: UserId,
-    #[dsl(primary_key, references = User, on_delete = "cascade")]
+    #[dsl(primary_key, references = User, on_delete = "cascade", index)]
     pub followed: UserId,
 }
 
@@ -74,18 +73,11 @@ pub struct Comment {
     pub id: i64,
     #[dsl(references = Article, on_delete = "cascade", index)]
     pub article_id: ArticleId,
-    #[dsl(references = User, on_delete = "cascade")]
+    #[dsl(references = User, on_delete = "cascade", index)]
     pub author_id: UserId,
     pub body: String,
     #[dsl(generated)]
     pub created_at: DateTime<Utc>,
 }
 
-pub async fn create_missing_tables(db: &Database) -> dsl::Result<()> {
-    db.create_table_if_missing::<User>().await?;
-    db.create_table_if_missing::<Follow>().await?;
-    db.create_table_if_missing::<Article>().await?;
-    db.create_table_if_missing::<Tag>().await?;
-    db.create_table_if_missing::<Favorite>().await?;
-    db.create_table_if_missing::<Comment>().await
-}
+dsl::migrations!(pub MIGRATIONS = [User, Follow, Article, Tag, Favorite, Comment]);

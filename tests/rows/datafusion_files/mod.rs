@@ -62,6 +62,10 @@ fn read(content: impl AsRef<[u8]>, options: FileOptions) -> Result<Vec<Item>, St
         .inspect_err(|error| assert!(error.contains("my [items] 100%.DAT"), "{error}"))
 }
 
+fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(bytes).collect()
+}
+
 const GERMAN: &[u8] = b"item_id;code;note;price;added\n1;007;\"\xE9, \"\"x\"\"\";1.234,50;01.02.2024\n2;B;N/A;0,125;31.12.2024\n";
 const OBJECTS: [&str; 2] = [
     r#"{"Item_ID": 1, "code": "007", "note": "é, \"x\"", "price": 1234.50, "added": "2024-02-01", "more": [1]}"#,
@@ -70,9 +74,6 @@ const OBJECTS: [&str; 2] = [
 
 #[test]
 fn saved_forms_give_the_clean_result() {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
-        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
-    };
     let with = |delimiter: &str| {
         CLEAN
             .replace(", ", "\0")

@@ -79,7 +79,7 @@ pub(super) enum Connections {
 }
 
 /// One pooled connection.
-pub(super) struct Link {
+pub(crate) struct Link {
     conn: OfEngine,
     /// It must not serve another borrower: its session was changed, or its server takes no more writes.
     is_spent: bool,
@@ -143,6 +143,15 @@ impl Connections {
         )))
     }
 
+    #[cfg(feature = "migrate")]
+    pub(super) fn forget_statements(&self) {
+        #[cfg(feature = "postgres")]
+        #[allow(irrefutable_let_patterns, reason = "it may be the only driver")]
+        if let Self::Postgres(pool) = self {
+            pool.forget_statements();
+        }
+    }
+
     #[allow(unused_variables, reason = "each engine needs only some")]
     pub(super) async fn link(&self, options: &Options, access: Access) -> Result<Link> {
         let conn = match self {
@@ -174,6 +183,11 @@ macro_rules! on_link {
 }
 
 impl Link {
+    #[cfg(feature = "migrate")]
+    pub(super) fn spend(&mut self) {
+        self.is_spent = true;
+    }
+
     /// Gives a connection back that has no open transaction and no unread reply.
     pub(super) fn release(self) {
         if self.is_spent {

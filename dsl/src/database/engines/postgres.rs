@@ -43,6 +43,11 @@ impl From<Pool> for Connections {
 }
 
 impl Connections {
+    #[cfg(feature = "migrate")]
+    pub(super) fn forget_statements(&self) {
+        self.pool.manager().statement_caches.clear();
+    }
+
     pub(super) fn open(rest: &str, options: &Options) -> Result<Self> {
         #[cfg_attr(not(feature = "tls"), allow(unused_variables))]
         let (config, settings) = postgres_url::read(rest)?;

@@ -37,7 +37,9 @@ pub(in crate::dialect) const KEEP_FILTERS_ABOVE: Rule = Rule {
         }
     }),
     finished: Some(|statement| {
-        add_offsets(statement, Test::ByCollation);
+        if statement.context.merges_rows {
+            add_offsets(statement, Test::ByCollation);
+        }
         Ok(())
     }),
     ..Rule::NOTHING
@@ -50,7 +52,9 @@ pub(in crate::dialect) const KEEP_FILTERS_AND_PATTERNS_ABOVE: Rule = Rule {
         "pattern_pushed_past_loose_text",
     ],
     finished: Some(|statement| {
-        add_offsets(statement, Test::Exact);
+        if statement.context.merges_rows {
+            add_offsets(statement, Test::Exact);
+        }
         Ok(())
     }),
     ..Rule::NOTHING
@@ -77,9 +81,6 @@ type Tests = BTreeMap<u32, Test>;
 
 /// `patterns` is how LIKE looks at a text.
 fn add_offsets(statement: &mut Statement<'_>, patterns: Test) {
-    if !statement.context.merges_rows {
-        return;
-    }
     let mut search = Search {
         patterns,
         tests: BTreeMap::new(),

@@ -18,7 +18,7 @@ use std::sync::Arc;
 use super::written::Written;
 use crate::dialect::Engine;
 use crate::error::{Error, Result};
-use crate::plan::subquery::{Place, Used};
+use crate::plan::subquery::Place;
 use crate::schema::TableDef;
 use attach::Host;
 use policy::Policy;

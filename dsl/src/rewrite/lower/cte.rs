@@ -74,8 +74,8 @@ impl Lowering<'_> {
         Ok(self.read(reader))
     }
 
-    /// A probe does not lower the CTE itself. But a reader keeps the CTE's order, which can push its later steps
-    /// into a subquery. So if there may be an order, the stand-in has one, by a column of its own.
+    /// A trial lowering reads a dummy in place of the CTE. A sorted CTE can force its reader's later steps into a subquery, so the
+    /// dummy is sorted, by a column of its own, if the real one may be.
     pub(super) fn read_stand_in(&mut self, cte: &Cte) -> Stage {
         let mut stage = self.read_relation(Relation::Cte(0), &cte.columns);
         if let Some(reader) = stage
@@ -147,7 +147,7 @@ impl Lowering<'_> {
     /// It computes a recursive one only once, so we add a recursive step that gives no rows.
     fn define_shared(&mut self, id: usize, query: &Query) -> Result<Reader> {
         let mut stage = self.query(query, &[])?;
-        // The first wrap takes any page or set operation, which an operand cannot have. The second makes the operand.
+        // We wrap twice: once to enclose any LIMIT or set operation, and once to make the left side of the UNION.
         self.make_room(&mut stage, Next::Reader(Order::Carry))?;
         self.make_room(&mut stage, Next::Reader(Order::Carry))?;
         let Some(Joined {
@@ -201,7 +201,7 @@ impl Lowering<'_> {
             return Err(crate::plan::Problem::CombinedLock.into());
         }
         let mut first = self.widened(anchor)?;
-        let collating = self.collating_round(&first, anchor, scope, step)?;
+        let collating = self.empty_branch_for_collation(&first, anchor, scope, step)?;
         let anchor = self.operand(&mut first)?;
         let own = self.scope();
         let outputs: Vec<_> = anchor
@@ -253,7 +253,7 @@ impl Lowering<'_> {
 
     /// MariaDB takes a recursive CTE's collation from its first SELECT, so a literal there forces the
     /// connection's on every round. We add a branch with no rows, which brings in the table's.
-    fn collating_round(
+    fn empty_branch_for_collation(
         &mut self,
         first: &Stage,
         anchor: &Query,
@@ -283,7 +283,7 @@ impl Lowering<'_> {
         self.operand(&mut round).map(Some)
     }
 
-    /// Most engines fix a recursive column's type, and even its width, from the anchor.
+    /// Most engines take a recursive column's type, and even its width, from the first SELECT. So we cast that to a wide type.
     fn widened(&mut self, query: &Query) -> Result<Stage> {
         let mut stage = self.query(query, &[])?;
         let widen = |value: Expr| {

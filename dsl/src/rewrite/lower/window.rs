@@ -5,7 +5,7 @@
 use super::Lowering;
 use super::boundary::Next;
 use super::stage::Stage;
-use crate::dialect::{Addition, Rule};
+use crate::dialect::{Addition, AdditionTest, Rule};
 use crate::error::Result;
 use crate::plan::{ColumnRef, Contents, Expr, Item, Op, SortKey};
 use crate::types::Scope;
@@ -14,7 +14,7 @@ impl Lowering<'_> {
     /// Whether a hook of the engine's applies to one of these values that has a window.
     pub(super) fn any_window<'e>(
         &self,
-        hook: fn(&Rule) -> Option<fn(Addition<'_>) -> bool>,
+        hook: fn(&Rule) -> Option<AdditionTest>,
         stage: &Stage,
         values: impl Iterator<Item = &'e Expr>,
         is_sort_key: bool,

@@ -216,17 +216,80 @@ fn in_definition<T>(
     table: &Table,
     find: impl FnMut(&Entry<'_>) -> Option<T>,
 ) -> Result<Option<T>> {
-    let sql = format!(
-        "SHOW CREATE TABLE {}.{}",
-        quoted(table.schema.as_deref().unwrap_or_default(), '`'),
-        quoted(&table.name, '`')
-    );
-    let definition = answers
-        .rows_if_possible::<(String, String)>(sql, &[])?
-        .pop()
-        .unwrap_or_default()
-        .1;
+    let definition = definition(answers, table.schema.as_deref(), &table.name)?;
     Ok(entries(&definition, Dialect::MySql).iter().find_map(find))
+}
+
+/// It is empty if there is no such table.
+pub(super) fn definition(
+    answers: &mut Answers,
+    schema: Option<&str>,
+    name: &str,
+) -> Result<String> {
+    let schema = schema.map_or(String::new(), |schema| quoted(schema, '`') + ".");
+    let sql = format!("SHOW CREATE TABLE {schema}{}", quoted(name, '`'));
+    let mut rows = answers.rows_if_possible::<(String, String)>(sql, &[])?;
+    Ok(rows.pop().unwrap_or_default().1)
+}
+
+/// Neither a trigger nor a view is rewritten when a name changes, and each breaks without an error.
+#[cfg(feature = "migrate")]
+pub(super) const DEPENDENTS: [&str; 2] = [
+    "SELECT 'trigger', trigger_name, action_statement, event_object_table = BINARY t.name, FALSE
+    FROM (SELECT COALESCE(?, DATABASE()) AS owner, ? AS name) t, information_schema.triggers WHERE trigger_schema = DATABASE() OR BINARY trigger_schema = t.owner",
+    "SELECT 'view', table_name, view_definition, FALSE, FALSE FROM information_schema.views WHERE table_schema = COALESCE(?, DATABASE()) AND ? IS NOT NULL",
+];
+
+/// A text that DDL changes, and nothing else does: that on one table, or else any in the session's database.
+#[cfg(feature = "migrate")]
+pub(super) fn fingerprint(
+    answers: &mut Answers,
+    table: Option<(Option<&str>, &str)>,
+) -> Result<String> {
+    const PARTS: [(&str, &str, &str); 8] = [
+        (
+            "tables",
+            "table_schema",
+            "table_name, engine, table_collation, table_comment",
+        ),
+        (
+            "columns",
+            "table_schema",
+            "table_name, column_name, ordinal_position, column_type, is_nullable, column_default IS NULL, collation_name, extra, column_comment",
+        ),
+        (
+            "statistics",
+            "table_schema",
+            "table_name, index_name, column_name, non_unique",
+        ),
+        (
+            "table_constraints",
+            "table_schema",
+            "table_name, constraint_name",
+        ),
+        ("views", "table_schema", "table_name, view_definition"),
+        ("triggers", "trigger_schema", "trigger_name"),
+        ("routines", "routine_schema", "routine_name, routine_type"),
+        ("events", "event_schema", "event_name"),
+    ];
+    if let Some((schema, name)) = table {
+        // What follows the list has the counter, which any insert changes.
+        let definition = without_introducers(&definition(answers, schema, name)?);
+        return Ok(definition
+            .rsplit_once("\n)")
+            .unwrap_or_default()
+            .0
+            .to_owned());
+    }
+    let sum = |(source, schema, columns)| {
+        answers.rows::<String>(format!("SELECT CAST(COALESCE(SUM(CRC32(CONCAT_WS(',', {columns}))), 0) AS CHAR) FROM information_schema.{source} WHERE {schema} = DATABASE()"), &[])
+    };
+    Ok(PARTS
+        .map(sum)
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?
+        .concat()
+        .join(" "))
 }
 
 /// Gives a column of MySQL's its default and its expression as SQL. The catalog shows a constant without its quotes, cuts binary

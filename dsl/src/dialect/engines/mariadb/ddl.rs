@@ -10,10 +10,13 @@ use crate::types::{SqlValue, Type};
 
 pub(in crate::dialect::engines) const TABLES: Tables = Tables {
     catalog: &catalog::MARIADB,
+    #[cfg(feature = "migrate")]
+    changes: &super::alter::CHANGES,
     column_type: types::column_type,
     is_wider: |_| false,
     literal,
     keys: Keys::MySql(inline_index),
+    limits_length: true,
     ddl_rolls_back: false,
     generated,
     generated_in_form: None,
@@ -40,16 +43,21 @@ fn inline_index(ddl: Ddl<'_>, table: &Table, index: &Index) -> Option<String> {
             .max(1);
     let part = |column: &&Column| {
         let is_json = !column.ty().is_text() && !column.ty().is_binary();
-        let is_cut = is_long(column) && (is_json || share < 255) && column.inherited_type.is_none();
+        let letters = column.max_length.map_or(255, |letters| letters as usize);
+        let is_cut =
+            is_long(column) && (is_json || share < letters) && column.inherited_type.is_none();
         ddl.quoted(&column.name)
             + &if is_cut {
-                format!("({})", share.min(255))
+                format!("({})", share.min(letters))
             } else {
                 String::new()
             }
     };
     let names: Vec<_> = columns.iter().map(|column| column.name.as_str()).collect();
-    let name = ddl.quoted(&constraint_name("ix", &table.name, &names, &[]));
+    let name = match names.len() == index.columns.len() {
+        true => ddl.quoted(&index.name),
+        false => ddl.quoted(&constraint_name("ix", &table.name, &names, &[])),
+    };
     Some(format!(
         "INDEX {name} ({})",
         columns.iter().map(part).collect::<Vec<_>>().join(", ")

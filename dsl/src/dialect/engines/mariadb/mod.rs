@@ -1,5 +1,7 @@
 //! MariaDB. Nothing here depends on `sql_mode`'s quoting or escaping.
 
+#[cfg(feature = "migrate")]
+pub(super) mod alter;
 pub(super) mod catalog;
 pub(super) mod ddl;
 pub(super) mod rules;

@@ -22,6 +22,8 @@ pub(super) const DEFINITION: Definition = Definition {
         with_precedes_write: true,
         tables: Some(&Tables {
             catalog: &mariadb::catalog::MYSQL,
+            #[cfg(feature = "migrate")]
+            changes: &mariadb::alter::MYSQL_CHANGES,
             options: " DEFAULT CHARSET = utf8mb4 COLLATE = utf8mb4_0900_bin",
             ..mariadb::ddl::TABLES
         }),

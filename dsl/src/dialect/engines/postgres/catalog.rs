@@ -90,7 +90,7 @@ SELECT relname::TEXT, (SELECT nspname::TEXT FROM pg_namespace WHERE oid = relnam
 /// Since version 18, a NOT NULL can be added without testing the rows that are there.
 const COLUMN_DETAILS: &str = "
 SELECT t.relname::TEXT, a.attname::TEXT, QUOTE_IDENT(a.attname), COL_DESCRIPTION(t.oid, a.attnum),
-  (SELECT collname::TEXT FROM pg_collation WHERE oid = a.attcollation AND collname <> 'default'),
+  (SELECT oid::REGCOLLATION::TEXT FROM pg_collation WHERE oid = a.attcollation AND collname <> 'default'),
   EXISTS (SELECT FROM pg_constraint n WHERE n.conrelid = t.oid AND n.contype = 'n' AND NOT n.convalidated AND n.conkey[1] = a.attnum)
 FROM t JOIN pg_attribute a ON a.attrelid = t.oid WHERE a.attnum > 0 AND NOT a.attisdropped";
 
@@ -411,3 +411,12 @@ fn constant(sql: &str) -> Option<Literal> {
         None => read_bare(sql),
     }
 }
+
+/// The server refuses by itself to break a view or a foreign key. It does not read a trigger's function, and with a column it drops
+/// each index that names it.
+#[cfg(feature = "migrate")]
+pub(super) const DEPENDENTS: &str = "
+WITH t AS (SELECT TO_REGCLASS(CONCAT(QUOTE_IDENT($1::TEXT) || '.', QUOTE_IDENT($2::TEXT))) AS oid)
+SELECT 'trigger', tgname::TEXT, prosrc, TRUE, FALSE FROM t JOIN pg_trigger ON tgrelid = t.oid JOIN pg_proc p ON p.oid = tgfoid WHERE NOT tgisinternal
+UNION ALL
+SELECT 'index', indexrelid::REGCLASS::TEXT, PG_GET_INDEXDEF(indexrelid), TRUE, TRUE FROM t JOIN pg_index ON indrelid = t.oid";

@@ -10,10 +10,13 @@ use crate::types::{SqlValue, Type};
 
 pub(super) const TABLES: Tables = Tables {
     catalog: &catalog::CATALOG,
+    #[cfg(feature = "migrate")]
+    changes: &super::alter::CHANGES,
     column_type: |ty, _| type_name(ty),
     is_wider: |ty| !matches!(ty, Type::I16 | Type::I32 | Type::I64),
     literal,
     keys: Keys::Postgres,
+    limits_length: true,
     ddl_rolls_back: true,
     generated,
     generated_in_form: None,

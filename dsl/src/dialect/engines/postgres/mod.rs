@@ -1,5 +1,7 @@
 //! PostgreSQL.
 
+#[cfg(feature = "migrate")]
+mod alter;
 mod catalog;
 mod ddl;
 mod json;
@@ -35,7 +37,6 @@ pub(super) const DEFINITION: Definition = Definition {
         ..Spelling::standard(types::type_name)
     },
     can: Capabilities {
-        indexes_row_comparisons: true,
         seeks_by_row: true,
         nulls_sort_lowest: false,
         full_join: FullJoin::OnEquality,

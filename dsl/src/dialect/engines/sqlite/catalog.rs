@@ -312,3 +312,21 @@ fn fits(holds: &Holds, declared: &str) -> bool {
             _ => says(&["int"]),
         }
 }
+
+#[cfg(feature = "migrate")]
+pub(super) const DEFINITION: &str =
+    "SELECT sql FROM sqlite_schema WHERE type = 'table' AND name = ?1 COLLATE NOCASE";
+
+/// At a rename, SQLite rewrites all of these but a full-text table. A foreign key is given as the names of its parent and of the parent's columns.
+#[cfg(feature = "migrate")]
+pub(super) const DEPENDENTS: &str = r#"
+SELECT * FROM (
+  SELECT type, name, sql, type <> 'view' AND tbl_name = ?2 COLLATE NOCASE, TRUE FROM sqlite_schema
+  WHERE COALESCE(?1, 'main') = 'main' AND sql IS NOT NULL AND (type IN ('view', 'trigger') OR (type = 'index' AND tbl_name = ?2 COLLATE NOCASE)) ORDER BY rowid
+) UNION ALL
+SELECT 'table', t.name, PRINTF('"%w" ', ?2) || GROUP_CONCAT(PRINTF('"%w"', COALESCE(f."to", (SELECT name FROM pragma_table_xinfo(?2) WHERE pk = f.seq + 1))), ' '), FALSE, TRUE
+FROM sqlite_schema t, pragma_foreign_key_list(t.name) f
+WHERE t.type = 'table' AND INSTR(LOWER(t.sql), 'references') AND f."table" = ?2 COLLATE NOCASE AND t.name <> ?2 COLLATE NOCASE GROUP BY t.name, f.id
+UNION ALL
+SELECT 'table', name, PRINTF('"%w" ', ?2) || sql, FALSE, FALSE FROM sqlite_schema
+WHERE sql LIKE 'CREATE VIRTUAL%' AND INSTR(LOWER(REPLACE(REPLACE(REPLACE(REPLACE(sql, ' ', ''), '''', ''), '"', ''), ')', ',')), 'content=' || LOWER(?2) || ',')"#;

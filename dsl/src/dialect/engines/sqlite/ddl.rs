@@ -8,10 +8,13 @@ use crate::types::{SqlValue, StoredForm, Type};
 
 pub(super) const TABLES: Tables = Tables {
     catalog: &catalog::CATALOG,
+    #[cfg(feature = "migrate")]
+    changes: &super::alter::CHANGES,
     column_type: |ty, _| type_name(ty),
     is_wider: |ty| ty != Type::I64,
     literal,
     keys: Keys::Sqlite,
+    limits_length: false,
     ddl_rolls_back: true,
     generated,
     generated_in_form: Some(generated_in_form),

@@ -1,5 +1,7 @@
 //! SQLite.
 
+#[cfg(feature = "migrate")]
+mod alter;
 mod catalog;
 mod ddl;
 mod rules;
@@ -39,7 +41,6 @@ pub(super) const DEFINITION: Definition = Definition {
         ..Spelling::standard(type_name)
     },
     can: Capabilities {
-        indexes_row_comparisons: true,
         holds_any_type: true,
         lateral: false,
         series: false,

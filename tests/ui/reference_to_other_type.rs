@@ -1,0 +1,18 @@
+use dsl::prelude::*;
+
+#[derive(Table)]
+struct Org {
+    #[dsl(primary_key)]
+    id: i64,
+    #[dsl(unique)]
+    slug: String,
+    name: String,
+}
+
+#[derive(Table)]
+struct Member {
+    #[dsl(references = Org, to = slug)]
+    by_number: i64,
+}
+
+fn main() {}
