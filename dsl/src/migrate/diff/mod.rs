@@ -6,14 +6,11 @@ mod survival;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::dialect_name::Dialect;
 use crate::schema::change::Valid;
-use crate::schema::change::clauses::mentions;
 use crate::schema::change::column::ColumnSpec;
-use crate::schema::change::labels::Moves;
 use crate::schema::change::state::Schema;
 use crate::schema::change::step::{Constraint, ReferenceSpec, Step, TableName};
-use pairs::{ColumnPair, TablePair};
+use pairs::TablePair;
 
 pub(crate) use answers::{Answers, Choice, Question, Refusal};
 

@@ -2,13 +2,10 @@
 
 use super::pairs::{ColumnPair, TablePair};
 use crate::dialect_name::Dialect;
-use crate::schema::change::Valid;
 use crate::schema::change::clauses::mentions;
 use crate::schema::change::column::ColumnSpec;
 use crate::schema::change::labels::Moves;
-use crate::schema::change::state::Schema;
-use crate::schema::change::step::{Constraint, ReferenceSpec, Step, TableName};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::schema::change::step::{Constraint, Step, TableName};
 
 impl ColumnPair<'_> {
     pub(super) fn only_gains_labels(&self) -> bool {

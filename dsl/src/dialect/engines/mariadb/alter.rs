@@ -14,8 +14,7 @@ use crate::schema::change::clauses::{ClauseKind, ColumnSql, defined_column, spli
 use crate::schema::change::column::ColumnSpec;
 use crate::schema::change::plan::{Action, Change, Changes, Locking};
 use crate::schema::change::step::Step;
-use crate::schema::keys::Keys;
-use crate::schema::model::{ColumnDefault, Index, IndexKind, Table};
+use crate::schema::model::ColumnDefault;
 use crate::types::{SqlValue, Type};
 
 pub(super) const CHANGES: Changes = Changes {

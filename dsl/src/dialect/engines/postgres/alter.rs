@@ -2,18 +2,15 @@
 
 mod enums;
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::types::type_name;
 use crate::dialect_name::Dialect;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::schema::change::clauses::{ClauseKind, ColumnSql, essence};
 use crate::schema::change::column::ColumnSpec;
 use crate::schema::change::conversion::may_round;
-use crate::schema::change::labels::Moves;
-use crate::schema::change::plan::{Action, Change, Changes, Locking, Planning};
-use crate::schema::change::state::Schema;
+use crate::schema::change::plan::{Action, Change, Changes, Locking};
 use crate::schema::change::step::{Step, TableName};
 use crate::schema::constraint::range;
 use crate::schema::ddl::Ddl;

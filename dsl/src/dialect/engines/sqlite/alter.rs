@@ -2,23 +2,18 @@
 
 mod rebuild;
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use crate::dialect_name::Dialect::Sqlite;
-use crate::error::{Error, Result};
-use crate::schema::change::clauses::{
-    ClauseKind, ColumnSql, defined_column, essence, mentions, split_list,
-};
+use crate::error::Result;
+use crate::schema::change::clauses::{ClauseKind, ColumnSql, defined_column, mentions};
 use crate::schema::change::column::ColumnSpec;
 use crate::schema::change::conversion::may_round;
-use crate::schema::change::live::DependentKind;
 use crate::schema::change::plan::{Action, Change, Changes, Locking};
 use crate::schema::change::step::{Step, TableName};
 use crate::schema::ddl::Ddl;
-use crate::schema::model::{Fill, IndexKind, Table};
+use crate::schema::model::IndexKind;
 use crate::types::Type;
-use crate::words::{TokenKind, tokens};
 use rebuild::{Rebuild, own_part};
 
 pub(super) const CHANGES: Changes = Changes {

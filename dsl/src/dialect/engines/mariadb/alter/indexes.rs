@@ -1,16 +1,8 @@
 //! Which indexes a step drops and adds on MariaDB and MySQL, where foreign keys need some of their own.
 
-use super::super::catalog;
-use crate::dialect_name::Dialect;
-use crate::error::{Error, Result};
-use crate::schema::change::clauses::{ClauseKind, ColumnSql, defined_column, split_list};
-use crate::schema::change::column::ColumnSpec;
-use crate::schema::change::plan::{Action, Change, Changes, Locking};
-use crate::schema::change::step::Step;
+use crate::schema::change::plan::Change;
 use crate::schema::keys::Keys;
-use crate::schema::model::{ColumnDefault, Index, IndexKind, Table};
-use crate::types::{SqlValue, Type};
-use std::time::Duration;
+use crate::schema::model::{Index, IndexKind, Table};
 
 /// An index as the engine holds it, which may be less than the struct declares.
 struct Held {

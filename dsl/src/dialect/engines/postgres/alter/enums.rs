@@ -1,23 +1,13 @@
 //! How PostgreSQL creates, relabels and drops an enum.
 
-use super::super::types::type_name;
 use super::{block, set_default, text};
-use crate::dialect_name::Dialect;
 use crate::error::{Error, Result};
-use crate::schema::change::clauses::{ClauseKind, ColumnSql, essence};
 use crate::schema::change::column::ColumnSpec;
-use crate::schema::change::conversion::may_round;
 use crate::schema::change::labels::Moves;
-use crate::schema::change::plan::{Action, Change, Changes, Locking, Planning};
+use crate::schema::change::plan::{Action, Change, Planning};
 use crate::schema::change::state::Schema;
-use crate::schema::change::step::{Step, TableName};
-use crate::schema::constraint::range;
-use crate::schema::ddl::Ddl;
-use crate::schema::literal::read_string;
-use crate::schema::model::{ColumnDefault, Fill, Index, IndexKind};
-use crate::types::{SqlValue, Type};
+use crate::schema::change::step::Step;
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 /// How an enum type gets its new labels.
 enum Way {

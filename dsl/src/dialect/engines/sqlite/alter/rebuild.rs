@@ -6,17 +6,11 @@ use crate::error::{Error, Result};
 use crate::schema::change::clauses::{
     ClauseKind, ColumnSql, defined_column, essence, mentions, split_list,
 };
-use crate::schema::change::column::ColumnSpec;
-use crate::schema::change::conversion::may_round;
 use crate::schema::change::live::DependentKind;
-use crate::schema::change::plan::{Action, Change, Changes, Locking};
-use crate::schema::change::step::{Step, TableName};
-use crate::schema::ddl::Ddl;
-use crate::schema::model::{Fill, IndexKind, Table};
-use crate::types::Type;
+use crate::schema::change::plan::Change;
+use crate::schema::model::{Fill, Table};
 use crate::words::{TokenKind, tokens};
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 /// A table's definition while it is being edited.
 pub(super) struct Rebuild<'a> {
