@@ -15,7 +15,7 @@ use crate::schema::model::{
     Reference, StoredType, Table, TableKind,
 };
 use crate::types::Type;
-use crate::words::{quoted, words};
+use crate::words::{Token, quoted, words};
 
 pub(super) const MARIADB: Catalog = Catalog {
     read: |answers, wanted, _| read(answers, wanted, Dialect::MariaDb),
@@ -324,9 +324,18 @@ fn restate_sql(answers: &mut Answers, table: &Table, row: &mut ColumnRow) -> Res
 }
 
 /// Once the server has read a table's definition anew, it names another character set before each string.
+/// At first that is the one of the session that wrote it, which makes no difference to ASCII.
 fn without_introducers(sql: &str) -> String {
     let (mut plain, mut copied) = (String::new(), 0);
-    for word in words(sql, Dialect::MySql).filter(|word| word.is_among(&["_utf8mb4", "_utf8mb3"])) {
+    let introduces_string = |word: &Token<'_>| {
+        word.text.starts_with('_')
+            && sql
+                .get(word.end()..)
+                .is_some_and(|rest| rest.starts_with('\'') && rest.is_ascii())
+    };
+    let is_needless =
+        |word: &Token<'_>| word.is_among(&["_utf8mb4", "_utf8mb3"]) || introduces_string(word);
+    for word in words(sql, Dialect::MySql).filter(is_needless) {
         plain.extend(sql.get(copied..word.start));
         copied = word.end();
     }
