@@ -1,6 +1,7 @@
 -- The first run of a prepared statement is right. The second misses a row of the outer join.
 --
 -- Seen on: MySQL 8.4.2
+-- Mended in: MySQL 9.6.0
 -- Link: none found
 -- Right: (2, 3, 2)
 -- Gives: (2, 3, NULL)

@@ -1,6 +1,7 @@
 -- A value that is cast from a window is taken to be absent from a subquery that gives NULL. The result should be NULL.
 --
 -- Seen on: MySQL 8.4.2
+-- Mended in: MySQL 9.6.0
 -- Link: none found
 -- Right: (1, NULL), (2, 0)
 -- Gives: (1, 0), (2, 0)
