@@ -21,6 +21,7 @@ const LAYERS: &[&[&str]] = &[
     &["cache"],
     &["database"],
     &["migrate"],
+    &["blocking"],
     &["cli"],
     &["prelude", "lib"],
 ];

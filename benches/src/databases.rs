@@ -84,11 +84,18 @@ pub fn mariadb_url() -> String {
     std::env::var("DSL_MARIADB_URL").expect("run through benches/run.sh")
 }
 
+pub fn mysql_url() -> String {
+    std::env::var("DSL_MYSQL_URL").expect("run through benches/run.sh")
+}
+
 pub fn mariadb() -> Conn {
+    mysql(&mariadb_url())
+}
+
+/// A connection to MariaDB or MySQL. Its tables are in the database `dsl_bench`, which is made anew.
+pub fn mysql(url: &str) -> Conn {
     block_on(async {
-        let mut conn = Conn::new(Opts::from_url(&mariadb_url()).unwrap())
-            .await
-            .unwrap();
+        let mut conn = Conn::new(Opts::from_url(url).unwrap()).await.unwrap();
         conn.query_drop(
             "DROP DATABASE IF EXISTS dsl_bench; CREATE DATABASE dsl_bench; USE dsl_bench",
         )

@@ -52,9 +52,9 @@
 //! | `deadpool-postgres` | the same on its pooled clients, and `.cached()` |
 //! | `mysql` | `mysql::Executor` on `mysql_async`, for MariaDB, MySQL and Doris |
 //! | `datafusion` | `datafusion::Executor` on DataFusion, for CSV, JSON and Parquet |
-//! | `database` | `Database`, one async handle with a pool and transactions, over whichever of `sqlite`, `postgres` and `mysql` are on |
+//! | `database` | `Database`, one async handle with a pool and transactions, over whichever of `sqlite`, `postgres` and `mysql` are on, and `blocking::Database` |
 //! | `tls` | TLS for a `Database`, as its URL asks |
-//! | `tracing` | a span for each statement |
+//! | `tracing` | a span for each statement, and a warning for a slow one |
 //! | `cli` | the program `dsl`, which writes structs for the tables of a database |
 //! | `regex` | `matches` on SQLite, which has no regular expressions of its own |
 //! | `migrate` | `migrations!` and `Database::migrate` |
@@ -94,6 +94,11 @@ mod dialect;
 mod dialect_name;
 #[macro_use]
 mod driver;
+#[cfg(all(
+    feature = "database",
+    any(feature = "sqlite-system", feature = "postgres", feature = "mysql")
+))]
+pub mod blocking;
 #[cfg(feature = "cache")]
 pub mod cache;
 #[cfg(all(
@@ -148,6 +153,7 @@ pub use expr::convert::ValueMethods;
 #[cfg(feature = "chrono")]
 pub use expr::date::DateMethods;
 pub use expr::expression::{Expr, Expression, Predicate, lit, null};
+pub use expr::extremes::{greatest, least};
 pub use expr::function::Function;
 #[cfg(feature = "serde_json")]
 pub use expr::json::JsonMethods;
@@ -162,6 +168,7 @@ pub use expr::raw::{raw, raw_aggregate};
 pub use expr::rollup::{Rollup, is_rolled_up, rollup};
 pub use expr::selection::Selection;
 pub use expr::sort::{SortKey, SortKeys};
+pub use expr::template::{TrustedSql, trusted_sql};
 pub use expr::text::TextMethods;
 pub use expr::window::{
     Window, WindowFunction, dense_rank, ntile, percent_rank, rank, row_number, window,
@@ -179,13 +186,17 @@ pub use query::conflict::{OnAnyConflict, OnConflict};
 pub use query::form::Form;
 pub use query::insert::{Insert, Insertable};
 pub use query::join::Append;
+pub use query::joined_update::JoinedUpdate;
+pub use query::key::KeyOf;
 pub use query::own_sql::{RawStatement, raw_query, raw_statement};
 pub use query::relation::{BelongingTo, BelongsTo};
 pub use query::returning::Returning;
 pub use query::select::{SelectBuilder, select};
 pub use query::subquery::TupleMethods;
 pub use query::table::Table;
+pub use query::update_many::UpdateMany;
 pub use query::values::{series, values};
+pub use query::with::{RowMethods, With};
 pub use types::array::Array;
 pub use types::column::Column;
 #[cfg(feature = "serde_json")]

@@ -1,14 +1,7 @@
 //! Everything that ordinary use needs: `use dsl::prelude::*;`.
 
-#[cfg(feature = "chrono")]
-pub use crate::DateMethods as _;
 #[cfg(feature = "serde_json")]
 pub use crate::JsonMethods as _;
-#[cfg(all(
-    feature = "database",
-    any(feature = "sqlite-system", feature = "postgres", feature = "mysql")
-))]
-pub use crate::database::Executor as _;
 #[cfg(feature = "datafusion")]
 pub use crate::datafusion::Executor as _;
 #[cfg(feature = "mysql")]
@@ -22,7 +15,15 @@ pub use crate::sqlite::Executor as _;
 pub use crate::{
     AggregateMethods as _, ArrayMethods as _, BelongingTo as _, BelongsTo as _, Column,
     CompareMethods as _, Dialect, Expr, FrameBound, LogicMethods as _, NotNull, Nullable, Nullness,
-    NumberMethods as _, Param, Predicate, Row, SelectBuilder, SortKey, SqlType, Table,
-    TextMethods as _, TupleMethods as _, ValueMethods as _, all, any, count, dense_rank, lit,
-    ntile, null, prepare, rank, raw, raw_aggregate, row_number, select, when, window,
+    NumberMethods as _, Param, Predicate, Row, RowMethods as _, SelectBuilder, SortKey, SqlType,
+    Table, TextMethods as _, TupleMethods as _, ValueMethods as _, all, any, count, dense_rank,
+    greatest, is_rolled_up, least, lit, ntile, null, percent_rank, prepare, rank, raw,
+    raw_aggregate, rollup, row_number, select, when, window,
 };
+#[cfg(feature = "chrono")]
+pub use crate::{DateMethods as _, now};
+#[cfg(all(
+    feature = "database",
+    any(feature = "sqlite-system", feature = "postgres", feature = "mysql")
+))]
+pub use crate::{blocking::Executor as _, database::Executor as _, database::Transactions as _};

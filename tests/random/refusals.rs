@@ -13,6 +13,7 @@ const NEEDS_A_JOIN: &str = "this subquery on the left of `is_in`, in a write";
 const RETURNS_ITS_TABLE: &str = "a subquery on the table being written, in `returning`";
 const RETURNS_SKIPPED_ROWS: &str =
     "`returning` after `do_nothing`, which would give skipped rows too";
+const NOT_STORED: &str = "this subquery must be decorrelated through the stored outer values";
 const NO_KEY: &str = "`returning` here, for a table with no primary key, or with a key that is set to a value which varies";
 const LOCKS_A_JOIN: &str = "`returning` here, beside a subquery that is rewritten as a join";
 
@@ -53,20 +54,31 @@ pub fn of_the_text_alone(statement: &Statement, dialect: Dialect) -> Vec<&'stati
     };
     let has_only_defaults = matches!(&write.change, Change::Insert(Inserted::Forms(forms), _)
         if forms.len() > 1 && forms.iter().flatten().all(Option::is_none));
-    let has_gaps = !write.gaps().is_empty();
+    let (has_gaps, is_many) = (
+        !write.gaps().is_empty(),
+        matches!(write.change, Change::UpdateMany(_)),
+    );
     applying([
         (
             match write.change {
                 Change::Insert(_, Conflict::Skip | Conflict::SkipAny) => RETURNS_SKIPPED_ROWS,
                 Change::Insert(..) => "`returning` on an insert",
-                Change::Update(..) => "`returning` on an update",
+                Change::Update(..) | Change::UpdateMany(_) => "`returning` on an update",
                 Change::Delete(..) => "`returning` on a delete",
             },
             emulates_returning(write, dialect),
         ),
         (
             "`to_sql` for forms that leave out different columns, whose SQL holds the table's own defaults",
-            has_gaps && dialect == Dialect::Sqlite,
+            has_gaps && dialect == Dialect::Sqlite && !is_many,
+        ),
+        (
+            "`update_many` in one statement, for forms that leave out different columns",
+            has_gaps && is_many,
+        ),
+        (
+            "an insert of no rows, or an update with nothing to set, has no SQL",
+            matches!(&write.change, Change::UpdateMany(forms) if forms.iter().all(|form| form[1..].iter().all(Option::is_none))),
         ),
         (
             "several rows of only defaults in one statement",
@@ -220,6 +232,10 @@ fn of_emulated_returning(
             form.decorrelates()
                 && (filter().any(is_correlated) || (has_rows && returned().any(is_correlated))),
         ),
+        (
+            NOT_STORED,
+            has_rows && form.decorrelates() && counts_by_joined_row(write, family.columns().len()),
+        ),
         (CIRCLE, has_rows && has_a_circle(write.assignments())),
         (
             NEEDS_A_JOIN,
@@ -228,7 +244,8 @@ fn of_emulated_returning(
     ]);
     // An uncorrelated `is_in` may be read ahead of all this. If it gives no values, nothing more is tried.
     let is_read_ahead = |node: Node| matches!(node, Node::Test(Test::In(Term::Column { .. }, query, _)) if !is_correlated(Node::Query(query)));
-    let is_certain = !reasons.is_empty() && (has_rows || !filter().any(is_read_ahead));
+    let is_certain = !reasons.is_empty()
+        && (has_rows || !(write.limit.is_some() || filter().any(is_read_ahead)));
     // Which subqueries MariaDB cannot run as they are depends on the SQL that they become. We do not
     // foresee that, but the share of updates that return rows bounds it.
     if filter().any(is_query) {
@@ -279,8 +296,10 @@ pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'s
     let rules = [
         // A count needs a row for every outer value, even one that nothing matches.
         (
-            "this subquery must be decorrelated through the stored outer values",
-            form.decorrelates() && unstored.flat_map(Node::surface).any(is_count),
+            NOT_STORED,
+            form.decorrelates()
+                && (unstored.flat_map(Node::surface).any(is_count)
+                    || counts_by_joined_row(write, width)),
         ),
         (
             RETURNS_SKIPPED_ROWS,
@@ -321,6 +340,14 @@ pub fn predicted(statement: &Statement, form: Form, dialect: Dialect) -> Vec<&'s
         ),
     ];
     applying(rules)
+}
+
+fn counts_by_joined_row(write: &Write, width: usize) -> bool {
+    let mut nodes = write.expressions().into_iter().flat_map(Node::surface);
+    nodes.any(|node| {
+        matches!(node, Node::Term(Term::Count(_)))
+            && node.columns_read().iter().any(|at| *at >= width)
+    })
 }
 
 /// MariaDB searches an array by a subquery, and a document too if its paths would miss the key.

@@ -145,6 +145,41 @@ fn check<T: SqlType + Clone + PartialEq + std::fmt::Debug>(
     }
 }
 
+/// Gives the 600 rows of a table other values, a few of them and then all, and at last `a` in the first two and NULL in the rest.
+macro_rules! update_many {
+    ($db:ident, $table:ident, $a:ident, $b:ident) => {
+        let values = [Some($b.clone()), None, Some($a.clone())];
+        let mixed = |count: i32| {
+            (0..count)
+                .map(|id| $table {
+                    id,
+                    value: values[(id + count) as usize % 3].clone(),
+                })
+                .collect::<Vec<_>>()
+        };
+        for rows in [
+            mixed(1),
+            mixed(4),
+            mixed(600),
+            (0..600)
+                .map(|id| $table {
+                    id,
+                    value: (id < 2).then(|| $a.clone()),
+                })
+                .collect(),
+        ] {
+            assert_eq!(
+                $db.run(&$table::update_many(&rows)).unwrap(),
+                rows.len() as u64
+            );
+            assert_eq!(
+                $db.rows($table::query().order_by(|s| s.id).limit(rows.len() as u64)),
+                rows
+            );
+        }
+    };
+}
+
 macro_rules! every_use {
     ($($test:ident: $rust:ty = $a:expr, $b:expr;)+) => {
         $(fn $test(db: &mut Db) {
@@ -159,6 +194,7 @@ macro_rules! every_use {
             // Enough rows take the bulk path.
             db.load((0..600).map(|id| Stored { id, value: (id < 2).then(|| a.clone()) }));
             db.check_table::<Stored>().unwrap();
+            update_many!(db, Stored, a, b);
             db.run(&Stored::insert([Stored { id: 1, value: Some(b.clone()) }]).on_conflict(|s| s.id).do_update_all()).unwrap();
             let written: Vec<Stored> = db.rows(dsl::raw_query("SELECT value, id FROM kept WHERE id = {}", (1,)));
             assert_eq!(written, [Stored { id: 1, value: Some(b.clone()) }]);
@@ -192,7 +228,7 @@ every_use! {
     address_arrays: Array<Address> = Array(vec![Address("10.0.0.1".into())]), Array(vec![Address("::1".into())]);
 }
 
-/// An array of each type keeps its elements, and finds each of them.
+/// An array of each type keeps its elements, and finds each of them. `update_many` keeps the type itself.
 macro_rules! elements {
     ($($test:ident: $rust:ty = $a:expr, $b:expr;)+) => {
         $(fn $test(db: &mut Db) {
@@ -206,6 +242,14 @@ macro_rules! elements {
             let row = Stored { items: vec![Some(a.clone()), None], plain: a.clone() };
             db.load(vec![row.clone(); 600]);
             db.check_table::<Stored>().unwrap();
+            #[derive(Table, Debug, PartialEq)]
+            struct Keyed {
+                #[dsl(primary_key)]
+                id: i32,
+                value: Option<$rust>,
+            }
+            db.load((0..600).map(|id| Keyed { id, value: None }));
+            update_many!(db, Keyed, a, b);
             db.run(&Stored::insert([&row])).unwrap();
             assert_eq!(db.rows(Stored::query()), vec![row.clone(); 601]);
             let first = || Stored::query().limit(1);

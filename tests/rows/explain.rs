@@ -5,7 +5,7 @@ use dsl::prelude::*;
 use crate::fixtures::*;
 use crate::support::Db;
 
-on_all_engines!(a_plan_names_its_tables);
+on_all_engines!(a_plan_names_its_tables, an_analyzed_plan_has_times_and_rows);
 on_databases!(a_plan_follows_the_values, a_write_is_not_run);
 
 fn a_plan_names_its_tables(db: &mut Db) {
@@ -18,6 +18,25 @@ fn a_plan_names_its_tables(db: &mut Db) {
         plan.lines().count() > 1 && (plan.contains("t1") || plan.contains("parent")),
         "{plan}"
     );
+}
+
+fn an_analyzed_plan_has_times_and_rows(db: &mut Db) {
+    db.load((0..77).map(|id| Parent { id, x: None }));
+    let plan = db
+        .explain_analyze(&Parent::query().filter(|p| p.id.ge(0)))
+        .unwrap();
+    let (time, rows) = match db.dialect() {
+        Dialect::Sqlite => ("Execution Time: ", "Rows: 77"),
+        Dialect::MariaDb => ("r_total_time_ms", r#""r_rows": 77"#),
+        Dialect::DataFusion => ("elapsed_compute", "output_rows=77"),
+        _ => ("actual time=", "rows=77"),
+    };
+    assert!(plan.contains(time) && plan.contains(rows), "{plan}");
+    let error = db
+        .explain_analyze(&Parent::delete().all_rows().returning(|p| p.id))
+        .unwrap_err();
+    assert!(error.to_string().contains("use `explain`"));
+    assert_eq!(db.rows(Parent::query()).len(), 77);
 }
 
 fn a_plan_follows_the_values(db: &mut Db) {

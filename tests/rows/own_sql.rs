@@ -288,3 +288,60 @@ fn a_filter_sees_the_random_value_that_is_selected(db: &mut Db) {
     assert!((1..200).contains(&rows.len()));
     assert!(rows.iter().all(|(_, noise)| *noise > middle));
 }
+
+on_all_engines!(
+    sql_that_is_made_at_run_time,
+    a_declared_aggregate_groups_its_select
+);
+
+fn sql_that_is_made_at_run_time(db: &mut Db) {
+    entries(db);
+    // The third has the shape of the first two, whose text is kept.
+    for (sign, expected) in [("+", 12), ("+", 12), ("*", 20), ("-", -8)] {
+        let sql = dsl::trusted_sql(format!("{{}} {sign} {{}}"));
+        assert_eq!(
+            db.rows(
+                Entry::query()
+                    .by_key(2)
+                    .select(|e| raw::<i64>(&sql, (e.id, 10_i64)))
+            ),
+            [expected]
+        );
+    }
+    let [table, function] = ["entry", "MAX"];
+    assert_eq!(
+        db.rows(raw_query::<i64>(
+            dsl::trusted_sql(format!("SELECT id FROM {table} WHERE id > {{}}")),
+            (2_i64,)
+        )),
+        [3]
+    );
+    assert_eq!(
+        db.rows(Entry::query().select(|e| raw_aggregate::<i64>(
+            dsl::trusted_sql(format!("{function}({{}})")),
+            (e.id,)
+        ))),
+        [3]
+    );
+    assert!(
+        db.error(raw_query::<i64>(dsl::trusted_sql("SELECT {}".into()), ()))
+            .contains("one `{}` for each operand")
+    );
+}
+
+fn a_declared_aggregate_groups_its_select(db: &mut Db) {
+    const TOP: Function<(i64,), Option<i64>, dsl::Aggregate> = Function::aggregate("max({})")
+        .on(Dialect::MariaDb, "MAX({} + 0)")
+        .deterministic();
+    entries(db);
+    assert_eq!(
+        db.sorted(Entry::query().select(|e| (e.note.is_null(), TOP.call((e.id,))))),
+        [(false, Some(2)), (true, Some(3))]
+    );
+    assert_eq!(
+        db.rows(Entry::query().by_key(9).select(|e| TOP.call((e.id,)))),
+        [None]
+    );
+    let running = Entry::query().select(|e| TOP.call((e.id * 2,)).over(window().order_by(e.id)));
+    assert_eq!(db.sorted(running), [2, 4, 6].map(Some));
+}

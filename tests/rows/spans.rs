@@ -15,12 +15,15 @@ use crate::support::Db;
 on_all_engines!(a_read_has_its_text_and_rows);
 on_databases!(
     a_write_has_its_count_or_its_error,
-    a_call_that_runs_out_of_time_has_an_error
+    a_call_that_runs_out_of_time_has_an_error,
+    a_slow_statement_gives_a_warning_with_its_place
 );
 
 type Fields = BTreeMap<&'static str, String>;
 
 thread_local!(static SPANS: RefCell<Option<Vec<Fields>>> = const { RefCell::new(None) });
+
+thread_local!(static WARNINGS: RefCell<Vec<Fields>> = const { RefCell::new(Vec::new()) });
 
 /// Tests run at once, so each sees the spans of its own thread.
 struct Recorder;
@@ -41,6 +44,14 @@ impl<S: tracing::Subscriber> Layer<S> for Recorder {
                 span.record(&mut record(spans.push_mut(Fields::new())));
             }
         });
+    }
+
+    fn on_event(&self, event: &tracing::Event<'_>, _: Context<'_, S>) {
+        if event.metadata().target() == "dsl" && *event.metadata().level() == tracing::Level::WARN {
+            let _ = WARNINGS.try_with(|warnings| {
+                event.record(&mut record(warnings.borrow_mut().push_mut(Fields::new())))
+            });
+        }
     }
 
     fn on_record(&self, _: &Id, values: &Record<'_>, _: Context<'_, S>) {
@@ -146,4 +157,47 @@ fn a_call_that_runs_out_of_time_has_an_error(db: &mut Db) {
         [&span["error.type"], &span["otel.status_code"]],
         ["Timeout", "ERROR"]
     );
+}
+
+fn a_slow_statement_gives_a_warning_with_its_place(db: &mut Db) {
+    use std::time::Duration;
+    let patient = db.pool(dsl::Database::options().slow_after(Duration::from_secs(600)));
+    let strict = dsl::Database::options()
+        .slow_after(Duration::ZERO)
+        .with_pool(patient.clone());
+    db.load([login(1)]);
+    let (logins, count_line) = (Login::query(), line!());
+    let (delete, delete_line) = (Login::delete(), line!());
+    let count = logins.filter(|l| l.password.eq("hunter1")).count();
+    let delete = delete.filter(|l| l.password.eq("hunter2"));
+    WARNINGS.take();
+    span_of(|| {
+        assert_eq!(
+            crate::support::block_on(patient.fetch_one(&count)).unwrap(),
+            1
+        )
+    });
+    assert!(WARNINGS.take().is_empty());
+    crate::support::block_on(async {
+        strict.fetch_one(&count).await.unwrap();
+        strict.run(&delete).await.unwrap();
+    });
+    let warnings: [Fields; 2] = WARNINGS.take().try_into().unwrap();
+    for (warning, (start, line)) in warnings
+        .iter()
+        .zip([("SELECT", count_line), ("DELETE", delete_line)])
+    {
+        assert!(
+            warning["db.query.text"].starts_with(start)
+                && !format!("{warning:?}").contains("hunter"),
+            "{warning:?}"
+        );
+        assert_eq!(
+            (
+                warning["code.file.path"].as_str(),
+                &warning["code.line.number"]
+            ),
+            (file!(), &line.to_string())
+        );
+    }
 }

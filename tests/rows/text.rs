@@ -7,6 +7,7 @@ use crate::support::Db;
 
 on_all_engines!(
     literal_matches,
+    literal_matches_that_ignore_case,
     patterns,
     a_computed_pattern_may_end_in_a_backslash,
     functions,
@@ -26,6 +27,30 @@ fn matching(db: &mut Db, condition: impl FnOnce(WordColumns) -> Expr<bool>) -> V
             .order_by(|w| w.id)
             .select(|w| w.text),
     )
+}
+
+fn literal_matches_that_ignore_case(db: &mut Db) {
+    db.load(TEXTS.into_iter().zip(0..).map(|(text, id)| Word {
+        id,
+        text: text.into(),
+    }));
+    for (part, expected) in [
+        ("A_", &["a_c", "A_C"][..]),
+        ("%C", &["a%c"]),
+        (r"\C", &[r"a\c"]),
+        ("[B", &["a[b]c"]),
+        ("", &TEXTS),
+    ] {
+        assert_eq!(matching(db, |w| w.text.icontains(part)), expected);
+        assert_eq!(
+            matching(db, |w| w.text.icontains(lit(part).concat(""))),
+            expected
+        );
+        assert_eq!(
+            matching(db, |w| !w.text.icontains(part)).len(),
+            TEXTS.len() - expected.len()
+        );
+    }
 }
 
 fn literal_matches(db: &mut Db) {

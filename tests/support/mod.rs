@@ -188,6 +188,10 @@ impl Db {
         on_connection!(self, |conn| conn.explain(statement))
     }
 
+    pub fn explain_analyze(&mut self, query: &impl Fetch) -> Result<String> {
+        on_connection!(self, |conn| conn.explain_analyze(query))
+    }
+
     pub fn create_table<T: Table>(&mut self) -> Result<()> {
         on_connection!(self, |conn| conn.create_table::<T>(), files: panic!("files have no DDL"))
     }

@@ -140,15 +140,17 @@ fn main() {
         "PostgreSQL",
         &block_on(in_schema.connect(&databases::postgres_url())).unwrap(),
     );
-    let anew = Database::options().on_connect(
-        "DROP DATABASE IF EXISTS dsl_bench_migrations; CREATE DATABASE dsl_bench_migrations",
-    );
-    block_on(anew.connect(&databases::mariadb_url())).unwrap();
-    let in_database = Database::options().on_connect("USE dsl_bench_migrations");
-    nothing_pending(
-        "MariaDB",
-        &block_on(in_database.connect(&databases::mariadb_url())).unwrap(),
-    );
+    for (name, url) in [
+        ("MariaDB", databases::mariadb_url()),
+        ("MySQL", databases::mysql_url()),
+    ] {
+        let anew = Database::options().on_connect(
+            "DROP DATABASE IF EXISTS dsl_bench_migrations; CREATE DATABASE dsl_bench_migrations",
+        );
+        block_on(anew.connect(&url)).unwrap();
+        let in_database = Database::options().on_connect("USE dsl_bench_migrations");
+        nothing_pending(name, &block_on(in_database.connect(&url)).unwrap());
+    }
     comparison();
     rebuild(folder.path());
 }

@@ -146,11 +146,34 @@ impl Drop for Writing {
 
 /// The tables that one transaction has written. They stay out of the cache until this is dropped.
 #[derive(Debug, Default)]
-pub(crate) struct Writes(Mutex<Vec<Writing>>);
+pub(crate) struct Writes {
+    tables: Mutex<Vec<Writing>>,
+    /// The caches through which it, or a savepoint in it, was begun.
+    followers: Mutex<Vec<Arc<Versions>>>,
+}
 
 impl Writes {
     fn lock(&self) -> MutexGuard<'_, Vec<Writing>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.tables.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn followers(&self) -> MutexGuard<'_, Vec<Arc<Versions>>> {
+        self.followers
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn follow(&self, versions: &Arc<Versions>) {
+        let mut followers = self.followers();
+        if !followers.iter().any(|known| Arc::ptr_eq(known, versions)) {
+            followers.push(versions.clone());
+        }
+    }
+
+    pub(crate) fn note_for_followers(&self, plan: Plan<'_>) {
+        self.followers()
+            .iter()
+            .for_each(|versions| self.note(versions, plan));
     }
 
     pub(crate) fn note(&self, versions: &Arc<Versions>, plan: Plan<'_>) {

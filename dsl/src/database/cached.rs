@@ -1,6 +1,7 @@
 //! The result cache in front of a handle or a transaction.
 
 use super::executor::{Connection, Executor};
+use super::open::Open;
 use super::turn::Source;
 use crate::cache::send::{Session, through};
 use crate::cache::store::Owner;
@@ -29,9 +30,17 @@ impl<C: Executor> Connection for Through<'_, &C> {
         self.conn.__source()
     }
 
+    fn __follow(&self, open: &Open) {
+        open.writes.follow(&self.store.versions);
+        self.conn.__follow(open);
+    }
+
     async fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
-        if let Source::Transaction(open) = self.__source() {
-            open.writes.note(&self.store.versions, request.plan);
+        if let Source::Transaction(transaction) = self.__source() {
+            transaction
+                .open()
+                .writes
+                .note(&self.store.versions, request.plan);
             return self.conn.send(request, sink).await;
         }
         let handle = Handle(self.__source().pool().number, self.__target().await?);
@@ -46,6 +55,10 @@ macro_rules! transactions {
         impl Connection for $cached {
             fn __source(&self) -> Source<'_> {
                 self.conn.__source()
+            }
+
+            fn __follow(&self, open: &Open) {
+                open.writes.follow(&self.store.versions);
             }
 
             async fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {

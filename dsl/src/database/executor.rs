@@ -1,10 +1,12 @@
 //! The statements that a handle and its transactions run.
 
 use std::pin::{Pin, pin};
+use std::sync::Arc;
 
 use super::engines::Access;
 use super::turn::Source;
 use super::{Database, Transaction, stream};
+use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::Result;
 use crate::execute::sink::{EachRow, Erased, Sink, Wanted};
@@ -18,7 +20,8 @@ use crate::types::Row;
 
 type Pending<'a, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'a>>;
 
-/// Runs statements on a [`Database`] or on one of its [`Transaction`]s. The prelude imports it.
+/// Runs statements on a [`Database`] or on one of its [`Transaction`]s, and on a reference or an `Arc` to either. The prelude imports
+/// it, and [`Transactions`](super::Transactions) too.
 ///
 /// Any call may be dropped, and so may a stream: the connection is cleaned or closed before it is used again.
 /// While a stream of a transaction is open, that transaction takes no other call.
@@ -27,11 +30,21 @@ type Pending<'a, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'a>>;
 pub trait Executor: Connection {
     statement_methods!(boxed 'a, RowStream);
     table_methods!(boxed);
+
+    /// The engine that it talks to. A handle over a `mysql_async` pool of your own gives `MySql` until its first call, which
+    /// tells whether the server is MariaDB.
+    fn dialect(&self) -> Dialect {
+        self.__source().pool().dialect()
+    }
 }
 
 /// The private half of `Executor`.
 pub trait Connection: Sync {
     fn __source(&self) -> Source<'_>;
+
+    /// Lets each cache that it goes through see the writes of a transaction that it has begun.
+    #[cfg(feature = "cache")]
+    fn __follow(&self, _: &super::open::Open) {}
 
     fn __target(&self) -> impl Future<Output = Result<Target>> + Send {
         self.__source().pool().target()
@@ -72,17 +85,30 @@ impl Connection for Database {
 impl Executor for Transaction<'_> {}
 impl Connection for Transaction<'_> {
     fn __source(&self) -> Source<'_> {
-        Source::Transaction(self.open())
+        Source::Transaction(self)
     }
 }
 
-/// A transaction's body gets a `&mut Transaction`, and `&tx` should serve there as `tx` does.
-impl Executor for &mut Transaction<'_> {}
-impl Connection for &mut Transaction<'_> {
-    fn __source(&self) -> Source<'_> {
-        Source::Transaction(self.open())
-    }
+macro_rules! pointers {
+    ($($pointer:ty $(: $bound:ident)?),+) => {$(
+        impl<E: Executor $(+ $bound)?> Executor for $pointer {}
+        impl<E: Executor $(+ $bound)?> Connection for $pointer {
+            fn __source(&self) -> Source<'_> {
+                E::__source(self)
+            }
+
+            #[cfg(feature = "cache")]
+            fn __follow(&self, open: &super::open::Open) {
+                E::__follow(self, open);
+            }
+
+            fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> impl Future<Output = Result<u64>> + Send {
+                E::send(self, request, sink)
+            }
+        }
+    )+};
 }
+pointers!(&E, &mut E, Arc<E>: Send);
 
 /// It is boxed and not generic, so that a program does not compile three drivers again for each of its queries.
 fn send_boxed<'a>(
@@ -98,7 +124,11 @@ fn send_boxed<'a>(
         _ => Access::Read,
     };
     Box::pin(async move {
-        let mut turn = source.turn(access).await?;
+        #[cfg(feature = "cache")]
+        if let (Source::Transaction(transaction), false) = (source, wanted == Wanted::Plan) {
+            transaction.open().writes.note_for_followers(request.plan);
+        }
+        let mut turn = source.turn(access, Some(request.plan)).await?;
         let in_time = {
             let sent = pin!(send::erased_request(
                 turn.link()?,
@@ -116,11 +146,14 @@ fn send_boxed<'a>(
 fn table_task<'a>(source: Source<'a>, task: Task, table: &'static TableDef) -> Pending<'a, ()> {
     Box::pin(async move {
         let mut turn = source
-            .turn(if task == Task::Check {
-                Access::Read
-            } else {
-                Access::Write
-            })
+            .turn(
+                if task == Task::Check {
+                    Access::Read
+                } else {
+                    Access::Write
+                },
+                None,
+            )
             .await?;
         let in_time = source
             .pool()
@@ -138,7 +171,7 @@ pub(crate) async fn describe(
     schema: &str,
 ) -> Result<Vec<crate::schema::model::Table>> {
     use crate::schema::catalog::{Depth, Wanted};
-    let mut turn = conn.__source().turn(Access::Read).await?;
+    let mut turn = conn.__source().turn(Access::Read, None).await?;
     let tables = tables::describe(turn.link()?, Wanted::Schema(schema), Depth::Everything).await;
     turn.finish(tables).await
 }

@@ -30,26 +30,29 @@ mod lease;
 mod open;
 mod options;
 mod pool;
+#[cfg_attr(not(feature = "tracing"), path = "unwatched.rs")]
+mod slow;
 mod stream;
 mod transaction;
+pub(crate) mod transactions;
 mod turn;
 
-use std::collections::hash_map::RandomState;
 use std::fmt;
-use std::hash::BuildHasher;
 use std::sync::Arc;
-use std::time::Duration;
 
 use crate::error::{Error, Result};
 use pool::Pool;
 
 #[cfg(feature = "migrate")]
 pub(crate) use borrowed::Borrowed;
+pub(crate) use executor::Connection;
 pub use executor::Executor;
 #[cfg(feature = "cli")]
 pub(crate) use executor::describe;
 pub use options::{Isolation, Options};
+pub(crate) use transaction::Failed;
 pub use transaction::Transaction;
+pub use transactions::Transactions;
 
 /// A pool of connections to SQLite, PostgreSQL, MariaDB or MySQL. Its statements are the methods of [`Executor`].
 ///
@@ -96,11 +99,7 @@ impl Database {
         &self,
         body: impl AsyncFnOnce(&mut Transaction<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        self.begin()
-            .await?
-            .around(body)
-            .await
-            .map_err(|failed| failed.error)
+        Transactions::transaction(self, body).await
     }
 
     /// As [`transaction`](Self::transaction), but tried up to `attempts` times in all, with a short, growing pause between.
@@ -126,29 +125,8 @@ impl Database {
         attempts: u32,
         body: impl AsyncFnOnce(&mut Transaction<'_>) -> Result<T, E> + Clone,
     ) -> Result<T, E> {
-        let mut made = 0;
-        loop {
-            made += 1;
-            let failed = match self.begin().await {
-                Ok(transaction) => match transaction.around(body.clone()).await {
-                    Ok(value) => return Ok(value),
-                    Err(failed) => failed,
-                },
-                Err(error) => error.into(),
-            };
-            if !failed.is_retryable || made >= attempts {
-                return Err(failed.error);
-            }
-            drop(failed);
-            tokio::time::sleep(pause_after(made)).await;
-        }
+        Transactions::retrying(self, attempts, body).await
     }
-}
-
-/// Its limit doubles from 10 ms up to 640 ms. It is random, so that two rivals do not meet again.
-fn pause_after(attempts: u32) -> Duration {
-    let limit = 5_000 << attempts.min(7);
-    Duration::from_micros(RandomState::new().hash_one(attempts) % limit)
 }
 
 /// Uses a pool of your own, with the default options. [`Options::with_pool`] takes others.

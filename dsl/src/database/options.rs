@@ -30,9 +30,12 @@ pub struct Options {
     pub(super) idle_timeout: Option<Duration>,
     pub(super) max_lifetime: Option<Duration>,
     pub(super) busy_timeout: Duration,
+    pub(super) slow_after: Duration,
     pub(super) isolation: Option<Isolation>,
     pub(super) statement_cache: bool,
     pub(super) on_connect: Vec<String>,
+    /// The runtime of a blocking handle.
+    pub(crate) runtime: Option<tokio::runtime::Handle>,
 }
 
 /// What a transaction sees of the others. SQLite is always serializable.
@@ -66,9 +69,11 @@ impl Default for Options {
             idle_timeout: None,
             max_lifetime: None,
             busy_timeout: Duration::from_secs(5),
+            slow_after: Duration::from_secs(1),
             isolation: None,
             statement_cache: true,
             on_connect: Vec::new(),
+            runtime: None,
         }
     }
 }
@@ -120,6 +125,15 @@ impl Options {
     pub fn busy_timeout(self, timeout: Duration) -> Self {
         Self {
             busy_timeout: timeout,
+            ..self
+        }
+    }
+
+    /// The time past which a statement counts as slow. With the feature `tracing`, each such statement gives a warning with its
+    /// SQL and the place in your code that built it. Default: 1 second.
+    pub fn slow_after(self, time: Duration) -> Self {
+        Self {
+            slow_after: time,
             ..self
         }
     }
@@ -188,6 +202,7 @@ impl fmt::Debug for Options {
             .field("idle_timeout", &self.idle_timeout)
             .field("max_lifetime", &self.max_lifetime)
             .field("busy_timeout", &self.busy_timeout)
+            .field("slow_after", &self.slow_after)
             .field("isolation", &self.isolation)
             .field("statement_cache", &self.statement_cache)
             .finish_non_exhaustive()

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::engines::{Access, Connections};
 use super::lease::Lease;
 use super::options::Options;
+use crate::dialect_name::Dialect;
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::rewrite::Target;
@@ -42,7 +43,13 @@ impl Pool {
         let mut lease = Box::pin(self.lease(Access::Unknown)).await?;
         let target = lease.link()?.target();
         lease.release_clean();
-        Ok(*self.target.get_or_init(|| target))
+        Ok(target)
+    }
+
+    pub(super) fn dialect(&self) -> Dialect {
+        self.target
+            .get()
+            .map_or_else(|| self.connections.family(), |target| target.engine.dialect)
     }
 
     pub(super) async fn lease(&self, access: Access) -> Result<Lease> {
@@ -51,7 +58,8 @@ impl Pool {
             .await
             .map_err(|_| no_connection(limit))?
             .map_err(never_sent)?;
-        Ok(Lease::new(link))
+        self.target.get_or_init(|| link.target());
+        Ok(Lease::new(link, self.options.runtime.clone()))
     }
 
     /// The outer error means that the call was dropped half way.

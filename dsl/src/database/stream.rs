@@ -11,6 +11,7 @@ use crate::execute::job::{Call, Job};
 use crate::execute::sink::{Erased, Sink};
 use crate::execute::statement::Request;
 use crate::plan::Contents;
+use crate::plan::write::Plan;
 use crate::types::Row;
 
 struct Running<'a> {
@@ -32,7 +33,7 @@ pub(super) async fn start<'a, R: Row>(
     };
     let rows = async {
         Ok(RowStream::new(try_unfold(
-            Running::start(source, call, request.plan.has(Contents::LOCK)).await?,
+            Running::start(source, call, request.plan).await?,
             next,
         )))
     };
@@ -43,16 +44,16 @@ impl<'a> Running<'a> {
     fn start<'c>(
         source: Source<'a>,
         call: Call<'c>,
-        locks_rows: bool,
+        plan: Plan<'c>,
     ) -> BoxFuture<'c, Result<Box<Self>>>
     where
         'a: 'c,
     {
         Box::pin(async move {
-            let mut turn = source.turn(Access::Stream).await?;
+            let mut turn = source.turn(Access::Stream, Some(plan)).await?;
             let in_time = source
                 .pool()
-                .in_time(turn.link()?.start_stream(call, locks_rows))
+                .in_time(turn.link()?.start_stream(call, plan.has(Contents::LOCK)))
                 .await;
             match turn.stop_if_late(in_time).await? {
                 Ok(rows) => Ok(Box::new(Self { turn, rows })),

@@ -3,10 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
+use tokio::sync::{RwLock, RwLockWriteGuard};
+
 use super::engines::Access;
-use super::open::Open;
+use super::open::{Entered, Open};
 use super::pool::Pool;
-use crate::error::{Error, Result};
+use super::transactions::Transactions;
+use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::execute::backend::AsyncBackend;
 
 /// A transaction of a [`Database`](super::Database), or one nested in another. Its statements are the methods of
@@ -15,7 +18,12 @@ use crate::execute::backend::AsyncBackend;
 /// After an error, PostgreSQL refuses the rest of a transaction. To go on after one on every engine, make that
 /// call in a nested [`transaction`](Self::transaction).
 #[must_use = "a transaction rolls back unless it is committed"]
-pub struct Transaction<'a>(Level<'a>);
+pub struct Transaction<'a> {
+    level: Level<'a>,
+    /// A transaction that is nested in this one holds it for writing. Our own calls wait for that, since they would be
+    /// rolled back with its savepoint.
+    nesting: RwLock<()>,
+}
 
 enum Level<'a> {
     Outermost(Box<Open>),
@@ -26,6 +34,7 @@ struct Savepoint<'a> {
     open: &'a Open,
     depth: usize,
     is_open: bool,
+    _parent: RwLockWriteGuard<'a, ()>,
 }
 
 impl Drop for Savepoint<'_> {
@@ -50,8 +59,8 @@ impl Savepoint<'_> {
 }
 
 /// Why a transaction was not committed.
-pub(super) struct Failed<E> {
-    pub(super) error: E,
+pub(crate) struct Failed<E> {
+    pub(crate) error: E,
     pub(super) is_retryable: bool,
 }
 
@@ -64,50 +73,80 @@ impl<E: From<Error>> From<Error> for Failed<E> {
     }
 }
 
-impl Transaction<'_> {
+impl<'a> Transaction<'a> {
+    fn at(level: Level<'a>) -> Self {
+        Self {
+            level,
+            nesting: RwLock::default(),
+        }
+    }
+
     pub(super) async fn outermost(pool: &Arc<Pool>) -> Result<Self> {
-        Ok(Self(Level::Outermost(Box::new(Open::begin(pool).await?))))
+        Ok(Self::at(Level::Outermost(Box::new(
+            Open::begin(pool).await?,
+        ))))
     }
 
     pub(super) fn open(&self) -> &Open {
-        match &self.0 {
+        match &self.level {
             Level::Outermost(open) => open,
             Level::Nested(savepoint) => savepoint.open,
         }
     }
 
-    /// Begins a nested transaction, as a savepoint. Its work stands only once the outermost one commits.
-    pub async fn begin(&mut self) -> Result<Transaction<'_>> {
-        let depth = match &self.0 {
+    /// The connection, for one call.
+    pub(super) async fn enter(&self, access: Access) -> Result<Entered<'_>> {
+        let _not_nested = match self.nesting.try_read() {
+            Ok(guard) => guard,
+            Err(_) => Box::pin(self.after_nested(self.nesting.read())).await?,
+        };
+        self.open().enter(access).await
+    }
+
+    async fn after_nested<T>(&self, wait: impl Future<Output = T>) -> Result<T> {
+        let limit = self.open().pool.options.acquire_timeout;
+        tokio::time::timeout(limit, wait).await.map_err(|_| {
+            let summary = format!("a transaction that is nested in this one did not end within {limit:?}; inside it, call the nested transaction and not the outer one");
+            Error::found(Cause::Refused(ErrorKind::Timeout), summary)
+        })
+    }
+
+    pub(super) async fn nested(&self) -> Result<Transaction<'_>> {
+        let depth = match &self.level {
             Level::Outermost(_) => 1,
             Level::Nested(savepoint) => savepoint.depth + 1,
         };
+        let _parent = self.after_nested(self.nesting.write()).await?;
         let mut savepoint = Savepoint {
             open: self.open(),
             depth,
             is_open: false,
+            _parent,
         };
         savepoint.toggle("SAVEPOINT").await?;
-        Ok(Transaction(Level::Nested(savepoint)))
+        Ok(Transaction::at(Level::Nested(savepoint)))
+    }
+
+    /// Begins a nested transaction, as a savepoint. Its work stands only once the outermost one commits.
+    pub async fn begin(&mut self) -> Result<Transaction<'_>> {
+        self.nested().await
     }
 
     /// Runs `body` in a nested transaction. If that gives an error, only its own work is undone.
+    ///
+    /// Until it ends, other calls on this transaction wait, for at most the `acquire_timeout`.
     pub async fn transaction<T, E: From<Error>>(
-        &mut self,
+        &self,
         body: impl AsyncFnOnce(&mut Transaction<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        self.begin()
-            .await?
-            .around(body)
-            .await
-            .map_err(|failed| failed.error)
+        Transactions::transaction(self, body).await
     }
 
     /// Keeps the work. It is an error if the engine has already undone it, or would.
     ///
     /// After [`ConnectionLost`](crate::ErrorKind::ConnectionLost), the work may stand or not. After any other error it is rolled back.
     pub async fn commit(self) -> Result<()> {
-        match self.0 {
+        match self.level {
             Level::Outermost(open) => open.commit().await,
             Level::Nested(mut savepoint) => savepoint.toggle("RELEASE SAVEPOINT").await,
         }
@@ -115,7 +154,7 @@ impl Transaction<'_> {
 
     /// Undoes the work, as dropping it does, and waits for that.
     pub async fn rollback(self) -> Result<()> {
-        match self.0 {
+        match self.level {
             Level::Outermost(open) => open.roll_back().await,
             Level::Nested(savepoint) => {
                 let open = savepoint.open;
@@ -125,11 +164,12 @@ impl Transaction<'_> {
         }
     }
 
-    pub(super) async fn around<T, E: From<Error>>(
-        mut self,
-        body: impl AsyncFnOnce(&mut Transaction<'_>) -> Result<T, E>,
+    /// Commits if the work that was done in it succeeded, and otherwise rolls back.
+    pub(crate) async fn end<T, E: From<Error>>(
+        self,
+        outcome: Result<T, E>,
     ) -> Result<T, Failed<E>> {
-        match body(&mut self).await {
+        match outcome {
             Ok(value) => self.commit().await.map(|()| value).map_err(Failed::from),
             Err(error) => {
                 let is_retryable = self.open().met_conflict();

@@ -1,10 +1,15 @@
 //! One call's use of a connection: one from the pool, or that of its transaction.
 
+use std::sync::Arc;
+
+use super::Transaction;
 use super::engines::{Access, Link, Pooled};
 use super::lease::{Lease, PATIENCE};
-use super::open::{Entered, Open};
+use super::open::Entered;
 use super::pool::Pool;
+use super::slow::Watch;
 use crate::error::{Error, ErrorKind, Result};
+use crate::plan::write::Plan;
 
 /// Where an executor's calls go.
 #[derive(Clone, Copy)]
@@ -13,8 +18,8 @@ use crate::error::{Error, ErrorKind, Result};
     reason = "only a hidden method names it"
 )]
 pub enum Source<'a> {
-    Pool(&'a Pool),
-    Transaction(&'a Open),
+    Pool(&'a Arc<Pool>),
+    Transaction(&'a Transaction<'a>),
 }
 
 /// Dropping it unfinished is how a cancelled call is noticed.
@@ -31,15 +36,18 @@ impl<'a> Source<'a> {
     pub(super) fn pool(self) -> &'a Pool {
         match self {
             Self::Pool(pool) => pool,
-            Self::Transaction(open) => &open.pool,
+            Self::Transaction(transaction) => &transaction.open().pool,
         }
     }
 
-    pub(super) async fn turn(self, access: Access) -> Result<Turn<'a>> {
-        match self {
-            Self::Pool(pool) => pool.lease(access).await.map(Turn::Alone),
-            Self::Transaction(open) => open.enter(access).await.map(Turn::InTransaction),
-        }
+    /// `plan` is the statement that the call will send, if the user built one.
+    pub(super) async fn turn(self, access: Access, plan: Option<Plan<'_>>) -> Result<Turn<'a>> {
+        let mut turn = match self {
+            Self::Pool(pool) => Turn::Alone(pool.lease(access).await?),
+            Self::Transaction(transaction) => Turn::InTransaction(transaction.enter(access).await?),
+        };
+        turn.link()?.watch = Watch::new(self.pool().options.slow_after, plan);
+        Ok(turn)
     }
 }
 

@@ -165,6 +165,8 @@ pub(crate) enum FullJoin {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Locks {
     None,
+    /// There are no row locks, but a writer keeps every other writer out of the database.
+    WholeDatabase,
     /// It locks the tables of its own SELECT, so a subquery in FROM needs one too.
     PerBlock,
     IntoSubqueries,
@@ -211,6 +213,8 @@ pub(crate) struct Writes {
     pub(crate) may_stop_half_way: bool,
     /// Only the multi-table form of an update or a delete looks its rows up from a subquery's.
     pub(crate) subqueries_need_join: bool,
+    /// An UPDATE can join other tables.
+    pub(crate) joins: bool,
     /// Many rows go as one array for each column, in one statement.
     pub(crate) array_inserts: bool,
     /// A row of VALUES can say DEFAULT.
@@ -233,6 +237,7 @@ impl Writes {
         rereads: Rereads::SeeOldRows,
         may_stop_half_way: false,
         subqueries_need_join: false,
+        joins: true,
         array_inserts: false,
         default_in_values: true,
         binds_in_conflict: true,

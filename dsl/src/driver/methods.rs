@@ -86,8 +86,27 @@ macro_rules! statement_methods {
         /// The engine's plan for a statement, as text for a person to read. The statement is not run.
         fn explain<$($a,)? S: $crate::Statement>(&$($a)? $($exclusive)? self, statement: &$($a)? S) -> output!($kind, String $(, $a)?) {
             body!($kind {
-                let mut plan = $crate::execute::explain::PlanText::new(finish!($kind self.__target())?);
+                let mut plan = $crate::execute::explain::PlanText::<false>::new(finish!($kind self.__target())?);
                 finish!($kind self.send(statement.request(), &mut plan)).map(|_| plan.text)
+            })
+        }
+
+        /// Runs a query, and gives its plan with the time that each step took, as text for a person to read. SQLite
+        /// does not time its steps, so there the plan is followed by the time of the whole query.
+        fn explain_analyze<$($a,)? Q: $crate::Fetch>(&$($a)? $($exclusive)? self, query: &$($a)? Q) -> output!($kind, String $(, $a)?) {
+            body!($kind {
+                use $crate::execute::explain::{PlanText, Stopwatch};
+                let (request, target) = (query.request(), finish!($kind self.__target())?);
+                if request.write().is_some() {
+                    return Err($crate::Error::invalid("`explain_analyze` would carry this write out; use `explain`, or analyze a query with the same filter"));
+                }
+                let mut plan = PlanText::<true>::new(target);
+                finish!($kind self.send(request, &mut plan))?;
+                if let Some(mut stopwatch) = Stopwatch::start_unless_timed(target) {
+                    finish!($kind self.send(request, &mut stopwatch))?;
+                    plan.text += &stopwatch.summary();
+                }
+                Ok(plan.text)
             })
         }
 

@@ -1,6 +1,7 @@
 //! Asks the engine for a statement's plan, and lays the answer out as text.
 
 use std::fmt::Write as _;
+use std::time::Instant;
 
 use super::backend::AsyncBackend;
 use super::job::Call;
@@ -16,18 +17,24 @@ use crate::types::{Cell, Cells};
 pub(super) async fn send(
     backend: &mut impl AsyncBackend,
     request: Request<'_>,
+    wanted: Wanted,
     sink: &mut impl Sink,
 ) -> Result<u64> {
     let target = backend.target();
     let (mut rendered, inputs) = sql::one_statement(request, target)?;
-    rendered.origin = Origin::Explain;
-    rendered.text.insert_str(
-        0,
-        match target.engine.dialect {
-            Dialect::Sqlite => "EXPLAIN QUERY PLAN ",
-            _ => "EXPLAIN ",
-        },
-    );
+    let dialect = target.engine.dialect;
+    let command = match timing_command(dialect).filter(|_| wanted == Wanted::TimedPlan) {
+        Some(command) => command,
+        None => {
+            rendered.origin = Origin::Explain;
+            if dialect == Dialect::Sqlite {
+                "EXPLAIN QUERY PLAN "
+            } else {
+                "EXPLAIN "
+            }
+        }
+    };
+    rendered.text.insert_str(rendered.comment_length, command);
     send::call(
         backend,
         Call {
@@ -40,15 +47,57 @@ pub(super) async fn send(
     .await
 }
 
+/// What runs a statement and gives its plan with times, where the engine can.
+fn timing_command(dialect: Dialect) -> Option<&'static str> {
+    match dialect {
+        Dialect::Postgres | Dialect::MySql | Dialect::DataFusion => Some("EXPLAIN ANALYZE "),
+        Dialect::MariaDb => Some("ANALYZE FORMAT=JSON "),
+        Dialect::Sqlite | Dialect::Doris => None,
+    }
+}
+
+/// Times a query as a whole, on an engine that does not time its steps.
+pub(crate) struct Stopwatch {
+    started: Instant,
+    rows: u64,
+}
+
+impl Stopwatch {
+    /// `None` if the engine's own plan has the times.
+    pub(crate) fn start_unless_timed(target: Target) -> Option<Self> {
+        timing_command(target.engine.dialect)
+            .is_none()
+            .then(|| Self {
+                started: Instant::now(),
+                rows: 0,
+            })
+    }
+
+    pub(crate) fn summary(&self) -> String {
+        format!(
+            "Rows: {}\nExecution Time: {:.3} ms\n",
+            self.rows,
+            self.started.elapsed().as_secs_f64() * 1000.0
+        )
+    }
+}
+
+impl Sink for Stopwatch {
+    fn row(&mut self, _: &impl Cells) -> Result<()> {
+        self.rows += 1;
+        Ok(())
+    }
+}
+
 /// PostgreSQL answers with lines of text, SQLite with the nodes of a tree, and the others with a table.
-pub(crate) struct PlanText {
+pub(crate) struct PlanText<const IS_TIMED: bool> {
     pub(crate) text: String,
     dialect: Dialect,
     /// The ids of SQLite's nodes, from the root down to the last one.
     path: Vec<i64>,
 }
 
-impl PlanText {
+impl<const IS_TIMED: bool> PlanText<IS_TIMED> {
     pub(crate) fn new(target: Target) -> Self {
         Self {
             text: String::new(),
@@ -63,8 +112,12 @@ impl PlanText {
     }
 }
 
-impl Sink for PlanText {
-    const WANTED: Wanted = Wanted::Plan;
+impl<const IS_TIMED: bool> Sink for PlanText<IS_TIMED> {
+    const WANTED: Wanted = if IS_TIMED {
+        Wanted::TimedPlan
+    } else {
+        Wanted::Plan
+    };
 
     fn row(&mut self, cells: &impl Cells) -> Result<()> {
         let text = |at| match cells.cell(at) {

@@ -1,4 +1,4 @@
-//! Cuts an insert of values into statements.
+//! Cuts an insert of values, or an `update_many`, into statements.
 
 use std::borrow::Cow;
 
@@ -6,7 +6,7 @@ use super::job::Statements;
 use super::render_rows;
 use crate::dialect::Writes;
 use crate::error::{Error, Result};
-use crate::plan::write::{Action, Plan, Write};
+use crate::plan::write::{Plan, Write};
 use crate::render::slot::Inputs;
 use crate::render::{Parameters, RowLayout};
 use crate::rewrite::Target;
@@ -61,8 +61,7 @@ pub(super) fn statements<'a>(
     arguments: &'a [SqlValue],
     live: &[Column],
 ) -> Result<Statements<'a>> {
-    let (Action::Insert { columns, .. }, Some(rows), Some(writes)) =
-        (&write.action, write.value_rows(), target.engine.can.writes)
+    let (Some((columns, rows)), Some(writes)) = (write.sent_rows(), target.engine.can.writes)
     else {
         return Err(Error::malformed());
     };
@@ -97,6 +96,16 @@ pub(super) fn statements<'a>(
     }
 
     let width = columns.len();
+    // Where each row's values are picked by comparing keys, the work for a row grows with the chunk.
+    let most_rows = match write
+        .forms
+        .as_ref()
+        .filter(|_| !target.engine.can.values_in_from)
+    {
+        Some(forms) if forms.is_sorted => 1000,
+        Some(_) => 200,
+        None => usize::MAX,
+    };
     // Chunks of one size share their text, unless it says DEFAULT wherever a row leaves a column out.
     let shares_texts = rows.gaps.is_empty() || !writes.default_in_values;
     let (mut texts, mut sizes, mut chunks) = (Vec::new(), Vec::new(), Vec::new());
@@ -104,7 +113,7 @@ pub(super) fn statements<'a>(
     while left > 0 {
         let count = next_chunk(
             RowLayout {
-                count: left,
+                count: left.min(most_rows),
                 values: rest,
                 ..RowLayout::default()
             },

@@ -170,12 +170,14 @@ impl<'a> Statements<'a> {
             scope,
             renderings,
             arguments,
+            comment,
         } = request;
         let reuses_text = super::reuses_text(arguments, target.engine);
         let parameters = Parameters {
             scope,
             values: (!reuses_text).then_some(arguments),
             samples: &[],
+            comment,
         };
         match plan {
             Plan::Write(write) if write.is_empty() => {

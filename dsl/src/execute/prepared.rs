@@ -73,10 +73,10 @@ impl<S, const N: usize> Sealed for Bound<'_, S, N> {}
 impl<S: Statement, const N: usize> Statement for Bound<'_, S, N> {
     fn request(&self) -> Request<'_> {
         Request {
-            plan: self.statement.request().plan,
             scope: Some(self.renderings.scope),
             renderings: Some(self.renderings),
             arguments: &self.arguments,
+            ..self.statement.request()
         }
     }
 }

@@ -1,16 +1,14 @@
 //! Refuses an upsert that holds one key twice. PostgreSQL fails there, and the other engines would make one row of the two.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
 use super::inserts::all_rows;
 use crate::dialect::Engine;
 use crate::error::{Error, Result};
 use crate::plan::values::Values;
-use crate::plan::write::{Action, Rows, Write};
+use crate::plan::write::{Action, Rows, Write, has_repeats};
 use crate::plan::{AggregateCall, Count, Expr, Query, Source, Step, function};
-use crate::types::{Scope, Sent, SqlValue, Type};
+use crate::types::{PackedRun, Scope, Sent, SqlValue, Type};
 
 pub(super) fn repeated() -> Error {
     Error::invalid("an upsert with `do_update` holds two rows with the same key; keep one of them")
@@ -40,26 +38,18 @@ pub(super) fn refuse_in_values(write: &Write) -> Result<()> {
     else {
         return Ok(());
     };
-    let (hasher, mut seen) = (RandomState::new(), HashMap::new());
-    for row in all_rows(write).values.rows(columns.len()) {
-        let key: Vec<_> = positions
+    let key = |row: PackedRun<'_>| {
+        positions
             .iter()
             .filter_map(|at| row.get(*at))
             .map(Sent::into_owned)
-            .collect();
-        if key
-            .iter()
-            .any(|value| matches!(value, SqlValue::Null | SqlValue::__Absent))
-        {
-            continue;
-        }
-        let hash = hasher.hash_one(&key);
-        if seen.get(&hash) == Some(&key) {
-            return Err(repeated());
-        }
-        seen.insert(hash, key);
+            .collect::<Vec<_>>()
+    };
+    let keys = all_rows(write).values.rows(columns.len()).map(key);
+    match has_repeats(keys.filter(|key| !key.contains(&SqlValue::__Absent))) {
+        true => Err(repeated()),
+        false => Ok(()),
     }
-    Ok(())
 }
 
 /// For any other upsert, the query that gives a row if two of the new ones have one key.

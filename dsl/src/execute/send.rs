@@ -23,7 +23,7 @@ pub(crate) fn blocking<S: Sink>(
     sink: &mut S,
 ) -> Result<u64> {
     // A read is always one call. It skips the future, whose cost would show on a fast lookup.
-    if !statement.plan.may_write() && S::WANTED != Wanted::Plan {
+    if !statement.plan.may_write() && !S::WANTED.is_plan() {
         return Job::with_read(
             statement,
             backend.target(),
@@ -69,8 +69,8 @@ pub(crate) async fn erased_request<B: AsyncBackend>(
     mut sink: Erased<'_>,
 ) -> Result<u64> {
     let sink = &mut sink;
-    if wanted == Wanted::Plan {
-        return Box::pin(explain::send(backend, request, sink)).await;
+    if wanted.is_plan() {
+        return Box::pin(explain::send(backend, request, wanted, sink)).await;
     }
     match request.plan {
         Plan::Write(statement) => {

@@ -15,6 +15,14 @@ pub enum Wanted {
     OneRow,
     /// The rows of the statement's plan. The statement is not run.
     Plan,
+    /// The same with its times, for which it is run.
+    TimedPlan,
+}
+
+impl Wanted {
+    pub(crate) fn is_plan(self) -> bool {
+        matches!(self, Self::Plan | Self::TimedPlan)
+    }
 }
 
 pub trait Sink: Send {

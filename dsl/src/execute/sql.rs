@@ -70,6 +70,7 @@ pub(super) fn one_statement(
         scope: request.scope,
         values: (!super::reuses_text(request.arguments, engine)).then_some(request.arguments),
         samples: &[],
+        comment: request.comment,
     };
     Ok((render(request.plan, target, parameters)?, inputs))
 }
@@ -148,6 +149,8 @@ to_sql! {
     [T] Insert<T>;
     [T, State] Update<T, State> where State;
     [T, State] Delete<T, State> where State;
+    [T, R] crate::query::joined_update::JoinedUpdate<T, R>;
+    [T] crate::query::update_many::UpdateMany<T>;
     [R] Returning<R>;
     [] crate::query::own_sql::RawStatement;
     [S: Statement, const N: usize] Bound<'_, S, N>;

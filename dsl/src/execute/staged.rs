@@ -11,7 +11,7 @@ use super::returning;
 use super::script::Script;
 use super::sink::Sink;
 use crate::error::Result;
-use crate::plan::write::{Action, Plan, Write};
+use crate::plan::write::{Action, Plan, Write, has_one_of};
 use crate::plan::{Contents, Expr, Lock, Query, Source, Usage};
 use crate::types::{SqlValue, Type};
 
@@ -30,6 +30,7 @@ impl StagedWrite {
         let is_change = !matches!(write.action, Action::Insert { .. }) && !write.is_empty();
         if !is_change
             || write.returning.is_empty()
+            || !write.joined.is_empty()
             || !script.engine().can.writes?.subqueries_need_join
         {
             return None;
@@ -50,7 +51,9 @@ impl StagedWrite {
             ..write.clone()
         };
         let is_key = write.table.keys().contains(&vec![column.row_index()?]);
-        let one_by_one = subquery.lock.is_some()
+        let one_by_one = subquery
+            .lock
+            .is_some_and(|lock| lock != Lock::BeforeWriting)
             && is_key
             && !rest.exprs().any(|expr| expr.has(Contents::SUBQUERY))
             && !rest
@@ -89,10 +92,9 @@ impl StagedWrite {
         let mut written = 0;
         for values in values.chunks(if self.one_by_one { 1 } else { usize::MAX }) {
             let mut write = self.rest.clone();
-            write.filter.push(returning::has_one_of(
-                std::slice::from_ref(&self.column),
-                values,
-            ));
+            write
+                .filter
+                .push(has_one_of(std::slice::from_ref(&self.column), values));
             written += match returning::is_emulated(&write, script.engine()) {
                 true => returning::send(script, &write, sink).await?,
                 false => script.send(Plan::Write(&write), sink).await?,

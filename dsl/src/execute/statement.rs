@@ -6,8 +6,10 @@ use crate::plan::write::{Plan, Write};
 use crate::query::SelectBuilder;
 use crate::query::change::{Delete, HasFilter, Update};
 use crate::query::insert::Insert;
+use crate::query::joined_update::JoinedUpdate;
 use crate::query::own_sql::RawStatement;
 use crate::query::returning::Returning;
+use crate::query::update_many::UpdateMany;
 use crate::types::{Row, Scope, Sealed, SqlValue, Value};
 
 /// A statement, ready to be rendered.
@@ -19,6 +21,8 @@ pub struct Request<'a> {
     /// Where a prepared statement keeps its text for each dialect.
     pub(crate) renderings: Option<&'a Renderings>,
     pub(crate) arguments: &'a [SqlValue],
+    /// It goes before each statement that serves the request.
+    pub(crate) comment: Option<&'a str>,
 }
 
 impl<'a> Request<'a> {
@@ -68,7 +72,8 @@ macro_rules! statements {
         #[diagnostic::do_not_recommend]
         impl<$($generics)*> Statement for $statement {
             fn request(&self) -> Request<'_> {
-                Request { plan: Plan::$kind(&self.$field), scope: None, renderings: None, arguments: &[] }
+                let plan = Plan::$kind(&self.$field);
+                Request { plan, scope: None, renderings: None, arguments: &[], comment: plan.comment() }
             }
         }
     )+};
@@ -78,6 +83,8 @@ statements! {
     [T, K] Expr<T, K> => Expr(plan);
     [T] Insert<T> => Write(write);
     [T, State] Update<T, State> => Write(write);
+    [T, R] JoinedUpdate<T, R> => Write(write);
+    [T] UpdateMany<T> => Write(write);
     [T, State] Delete<T, State> => Write(write);
     [R] Returning<R> => Write(write);
     [] RawStatement => Query(query);
@@ -87,6 +94,8 @@ impl<R> Sealed for SelectBuilder<R> {}
 impl<T> Sealed for Insert<T> {}
 impl<T, State> Sealed for Update<T, State> {}
 impl<T, State> Sealed for Delete<T, State> {}
+impl<T, R> Sealed for JoinedUpdate<T, R> {}
+impl<T> Sealed for UpdateMany<T> {}
 impl<R> Sealed for Returning<R> {}
 impl Sealed for RawStatement {}
 
@@ -113,3 +122,7 @@ impl<T, State: HasFilter> Run for Update<T, State> {}
 impl<T, State: HasFilter> Run for Delete<T, State> {}
 #[diagnostic::do_not_recommend]
 impl Run for RawStatement {}
+#[diagnostic::do_not_recommend]
+impl<T, R> Run for JoinedUpdate<T, R> {}
+#[diagnostic::do_not_recommend]
+impl<T> Run for UpdateMany<T> {}

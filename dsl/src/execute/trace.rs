@@ -104,7 +104,7 @@ fn operation(call: Call<'_>) -> &str {
     use crate::plan::write::Action;
     match (
         call.write.map(|write| &write.action),
-        call.rendered.text.split_whitespace().next(),
+        call.rendered.parts().1.split_whitespace().next(),
     ) {
         (Some(Action::Insert { .. }), _) => "INSERT",
         (Some(Action::Update { .. }), _) => "UPDATE",

@@ -36,7 +36,7 @@ pub(super) fn reply_may_fail(write: &Write, wanted: Wanted) -> bool {
 
 /// Whether raw SQL looks like a write with RETURNING.
 pub(super) fn returns_written_rows(sql: &OwnSql, dialect: Dialect) -> bool {
-    let mut words = words(sql.template, dialect);
+    let mut words = words(&sql.template, dialect);
     words.next().is_some_and(|first| {
         first.is_among(&["INSERT", "UPDATE", "DELETE", "REPLACE", "MERGE", "WITH"])
     }) && words.any(|word| word.is("RETURNING"))

@@ -63,10 +63,14 @@ impl<B: AsyncBackend> Script<'_, B> {
         }
         let is_unchanged = parts.is_none() && stamped.is_none();
         let parts = parts.as_deref().unwrap_or(std::slice::from_ref(write));
+        let mut untouched = 0;
+        for count in parts.iter().flat_map(Write::counts_of_untouched_rows) {
+            untouched += self.matched_rows(&count, write, sink).await?;
+        }
         let mut live = Vec::new();
         if parts
             .iter()
-            .any(|part| inserts::needs_live_columns(part, writes))
+            .any(|part| !part.is_empty() && inserts::needs_live_columns(part, writes))
         {
             live = tables::live_columns(self.backend, write.table).await?;
         }
@@ -89,7 +93,7 @@ impl<B: AsyncBackend> Script<'_, B> {
         };
         let atomic = Atomic::begin_if(needs_transaction, self.backend).await?;
         let written = async {
-            let mut written = 0;
+            let mut written = untouched;
             for job in &jobs {
                 written += send::job(atomic.backend, job, sink).await?;
             }

@@ -3,9 +3,11 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::{Constant, Expr, Kind, Mix, Operand};
+use super::kind::Aggregable;
+use super::raw::aggregate;
+use super::{Aggregate, Constant, Expr, Kind, Mix, Operand, PerRow};
 use crate::dialect_name::Dialect;
-use crate::plan::own_sql::{CustomFunction, takes_operands};
+use crate::plan::own_sql::{CustomFunction, SqlText};
 use crate::plan::{self, Op, Problem};
 use crate::types::nullness::either_null;
 use crate::types::{NotNull, Nullness, SqlType, Value};
@@ -18,20 +20,63 @@ use crate::types::{NotNull, Nullness, SqlType, Value};
     "const SIMILARITY: dsl::Function<(String, String), f32> = dsl::Function::new(\"similarity({}, {})\")\n    .on(Dialect::Sqlite, \"jaro({}, {})\")\n    .deterministic();\n\nlet query = User::query().filter(|u| SIMILARITY.call((u.name, \"Ann\")).gt(0.3));",
     r#"WHERE similarity(t0."name", $1::TEXT) > $2"#
 )]
-pub struct Function<Args, R> {
-    definition: CustomFunction,
-    marker: PhantomData<fn(Args) -> R>,
+///
+/// An aggregate has [`Aggregate`] for its third parameter.
+pub struct Function<Args, R, K = PerRow> {
+    common_template: &'static str,
+    /// By dialect.
+    own_templates: [Option<&'static str>; Dialect::ALL.len()],
+    is_deterministic: bool,
+    #[expect(clippy::type_complexity, reason = "it only lists the parameters")]
+    marker: PhantomData<fn(Args) -> (R, K)>,
 }
 
 impl<Args, R: Value> Function<Args, R> {
     /// A function that every engine spells alike.
     pub const fn new(template: &'static str) -> Self {
+        Self::spelled(template)
+    }
+
+    /// A call with a tuple of columns, expressions and values. Values are bound.
+    pub fn call<O: Operands<Args>>(
+        &self,
+        operands: O,
+    ) -> Expr<<O::Null as Nullness>::Col<R>, O::Kind> {
+        Expr::new(call(
+            self.definition(),
+            operands.into_operands(),
+            R::Base::TYPE,
+        ))
+    }
+}
+
+impl<Args, R: Value> Function<Args, R, Aggregate> {
+    /// An aggregate. Its result is exactly an `R`, so make that an `Option` if it gives NULL over no rows, as most do.
+    ///
+    #[doc = example!(
+        "const BIT_OR: dsl::Function<(i32,), Option<i32>, dsl::Aggregate> = dsl::Function::aggregate(\"bit_or({})\");\n\nlet query = User::query().select(|u| (u.boss, BIT_OR.call((u.age,))));",
+        r#"GROUP BY t0."boss""#
+    )]
+    pub const fn aggregate(template: &'static str) -> Self {
+        Self::spelled(template)
+    }
+
+    /// A call with a tuple of columns, expressions and values. It groups the `select` that holds it, unless `over` follows.
+    pub fn call<O: Operands<Args, Kind: Aggregable>>(&self, operands: O) -> Expr<R, Aggregate> {
+        Expr::new(aggregate(
+            self.definition(),
+            operands.into_operands(),
+            R::Base::TYPE,
+        ))
+    }
+}
+
+impl<Args, R, K> Function<Args, R, K> {
+    const fn spelled(common_template: &'static str) -> Self {
         Self {
-            definition: CustomFunction {
-                common_template: template,
-                own_templates: [None; Dialect::ALL.len()],
-                is_deterministic: false,
-            },
+            common_template,
+            own_templates: [None; Dialect::ALL.len()],
+            is_deterministic: false,
             marker: PhantomData,
         }
     }
@@ -39,11 +84,7 @@ impl<Args, R: Value> Function<Args, R> {
     /// Gives one engine another template. That of MariaDB also serves MySQL, and the reverse, unless both are given.
     #[must_use]
     pub const fn on(mut self, dialect: Dialect, template: &'static str) -> Self {
-        if let Some((_, [own, ..])) = self
-            .definition
-            .own_templates
-            .split_at_mut_checked(dialect as usize)
-        {
+        if let Some((_, [own, ..])) = self.own_templates.split_at_mut_checked(dialect as usize) {
             *own = Some(template);
         }
         self
@@ -53,45 +94,38 @@ impl<Args, R: Value> Function<Args, R> {
     /// the result cache may store it. Without this, a query is an error where the engine would compute a call twice for one row.
     #[must_use]
     pub const fn deterministic(mut self) -> Self {
-        self.definition.is_deterministic = true;
+        self.is_deterministic = true;
         self
     }
 
-    /// A call with a tuple of columns, expressions and values. Values are bound.
-    pub fn call<O: Operands<Args>>(
-        &self,
-        operands: O,
-    ) -> Expr<<O::Null as Nullness>::Col<R>, O::Kind> {
-        Expr::new(call(
-            self.definition,
-            operands.into_operands(),
-            R::Base::TYPE,
-        ))
+    fn definition(&self) -> CustomFunction {
+        CustomFunction {
+            common_template: SqlText::Literal(self.common_template),
+            own_templates: self.own_templates,
+            is_deterministic: self.is_deterministic,
+        }
     }
 }
 
 fn call(function: CustomFunction, operands: Vec<plan::Expr>, ty: crate::types::Type) -> plan::Expr {
-    if Dialect::ALL
-        .iter()
-        .all(|dialect| takes_operands(function.template(*dialect), operands.len()))
-    {
+    if function.takes_operands(operands.len()) {
         plan::Expr::node(Op::Custom(Arc::new(function)), operands, ty)
     } else {
         plan::Expr::Invalid(Problem::RawOperands)
     }
 }
 
-impl<Args, R> Clone for Function<Args, R> {
+impl<Args, R, K> Clone for Function<Args, R, K> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<Args, R> Copy for Function<Args, R> {}
+impl<Args, R, K> Copy for Function<Args, R, K> {}
 
-impl<Args, R> std::fmt::Debug for Function<Args, R> {
+impl<Args, R, K> std::fmt::Debug for Function<Args, R, K> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.definition.fmt(f)
+        self.definition().fmt(f)
     }
 }
 

@@ -9,6 +9,7 @@ pub(crate) mod convert;
 #[cfg(feature = "chrono")]
 pub(crate) mod date;
 pub(crate) mod expression;
+pub(crate) mod extremes;
 pub(crate) mod function;
 #[cfg(feature = "serde_json")]
 pub(crate) mod json;
@@ -25,6 +26,7 @@ pub(crate) mod raw;
 pub(crate) mod rollup;
 pub(crate) mod selection;
 pub(crate) mod sort;
+pub(crate) mod template;
 pub(crate) mod text;
 mod text_bounds;
 pub(crate) mod window;

@@ -2,13 +2,13 @@
 
 use std::marker::PhantomData;
 
-use super::class::{Integer, Timestamp};
+use super::class::{HasDate, Integer, Timestamp};
 use super::operand::{Comparable, OptionalOperand};
 use super::raw::RawOperand;
 use super::selection::{Items, Selection};
 use super::{Constant, Expr, Expression, Kind, Mix, Mixed, Operand, Or, RowLevel};
 use crate::plan::{self, Func, Op, function};
-use crate::types::{NotNull, Nullness, Sealed, SqlType};
+use crate::types::{NotNull, Nullness, Sealed, SqlType, Type};
 
 /// The database's time for this statement, in UTC. Every use in one statement gives the same value.
 ///
@@ -61,6 +61,15 @@ impl<T, N, K> Now<T, N, K> {
     }
 
     additions!(add_seconds => ADD_SECONDS, add_days => ADD_DAYS, add_months => ADD_MONTHS);
+}
+
+impl<N, K> Now<chrono::DateTime<chrono::Utc>, N, K> {
+    /// The date in UTC, of whichever crate its place needs.
+    ///
+    #[doc = example!(event "e.day.lt(dsl::now().date())", r#"t0."day" < "#)]
+    pub fn date<D: SqlType<Repr: HasDate<Date = D>>>(self) -> Now<D, N, K> {
+        Now::new(self.plan.cast(Type::Date))
+    }
 }
 
 impl<T, N, K> Clone for Now<T, N, K> {

@@ -103,6 +103,9 @@ values! {
     [T: SqlType] &T => T, |value| encode(value);
     [] &&str => String, |text| SqlValue::Text((*text).to_owned());
     [] &[u8] => Vec<u8>, |bytes| SqlValue::Bytes(bytes.to_vec());
+    [E: Element] Vec<E> => Array<E>, |items| encode_slice(&items);
+    [E: Element] &Vec<E> => Array<E>, |items| encode_slice(items);
+    [E: Element] &[E] => Array<E>, |items| encode_slice(items);
 }
 
 /// A blanket impl over `Operand` would overlap the one for `Option`.
@@ -124,47 +127,66 @@ also_optional! {
     [T: SqlType] &T => T;
     [] &str => String;
     [] &[u8] => Vec<u8>;
+    [E: Element] Vec<E> => Array<E>;
+    [E: Element] &Vec<E> => Array<E>;
+    [E: Element] &[E] => Array<E>;
     [T, V: Value + Holds<T>] Column<V> => T;
     [T, V: Value + Holds<T>, K: Kind] Expr<V, K> => T;
     [T, V: Value + Holds<T>] Param<V> => T;
 }
 
 macro_rules! optional_operands {
-    ($($rust:ty),+) => {$(
+    ($([$($generics:tt)*] $content:ty => $sql:ty, $encode:expr;)+) => {$(
+        optional_operands!(@ [$($generics)*] Option<$content> => $sql, $encode);
+        optional_operands!(@ [$($generics)*] &Option<$content> => $sql, $encode);
+    )+};
+    (@ [$($generics:tt)*] $rust:ty => $sql:ty, $encode:expr) => {
         #[diagnostic::do_not_recommend]
-        impl<T: SqlType> OptionalOperand<T> for $rust {
+        impl<$($generics)*> OptionalOperand<$sql> for $rust {
             type Null = Nullable;
             type Kind = Constant;
 
             fn into_optional_operand(self) -> plan::Expr {
-                plan::Expr::Value(self.as_ref().map_or(SqlValue::Null, encode), T::TYPE)
+                plan::Expr::Value(self.as_ref().map_or(SqlValue::Null, $encode), <$sql>::TYPE)
             }
         }
-    )+};
+    };
 }
-optional_operands!(Option<T>, &Option<T>);
-
-/// Where a value is stored or may be NULL, its column's type is known, so a plain `Vec` can serve for an array.
-macro_rules! array_operands {
-    ($($rust:ty => $null:ty, |$value:ident| $items:expr;)+) => {$(
-        #[diagnostic::do_not_recommend]
-        impl<E: Element> OptionalOperand<Array<E>> for $rust {
-            type Null = $null;
-            type Kind = Constant;
-
-            fn into_optional_operand(self) -> plan::Expr {
-                let $value = self;
-                plan::Expr::Value($items.map_or(SqlValue::Null, encode_slice::<E>), <Array<E>>::TYPE)
-            }
-        }
-    )+};
+optional_operands! {
+    [T: SqlType] T => T, encode;
+    [E: Element] Vec<E> => Array<E>, |items| encode_slice(items);
 }
-array_operands! {
-    Vec<E> => NotNull, |items| Some(items.as_slice());
-    &Vec<E> => NotNull, |items| Some(items.as_slice());
-    &[E] => NotNull, |items| Some(items);
-    Option<Vec<E>> => Nullable, |items| items.as_deref();
-    &Option<Vec<E>> => Nullable, |items| items.as_deref();
+
+/// What `to` takes: an [`OptionalOperand`], or an `Option<&str>`. Each further kind of `Option` leaves a bare `None` without a type,
+/// so the other places do not take this one.
+#[diagnostic::on_unimplemented(
+    message = "expected a SQL value of type `{T}`, found `{Self}`; make your value a `{T}` (for an enum, name a variant), or `cast` the column",
+    label = "not of type `{T}`"
+)]
+pub trait Assignable<T> {
+    type Null: Nullness;
+    type Kind: Kind;
+    fn into_assigned(self) -> plan::Expr;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, O: OptionalOperand<T>> Assignable<T> for O {
+    type Null = O::Null;
+    type Kind = O::Kind;
+
+    fn into_assigned(self) -> plan::Expr {
+        self.into_optional_operand()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl Assignable<String> for Option<&str> {
+    type Null = Nullable;
+    type Kind = Constant;
+
+    fn into_assigned(self) -> plan::Expr {
+        self.map(str::to_owned).into_optional_operand()
+    }
 }
 
 /// The `Equality` of everything but a `Param<Option<_>>`.

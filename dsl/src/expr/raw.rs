@@ -3,44 +3,57 @@
 use std::sync::Arc;
 
 use super::param::Param;
+use super::template::RawTemplate;
 use super::{Aggregate, Constant, Expr, Expression, Operand, PerRow};
 use crate::dialect_name::Dialect;
-use crate::plan::own_sql::CustomFunction;
-use crate::plan::own_sql::takes_operands;
+use crate::plan::own_sql::{CustomFunction, SqlText, takes_operands};
 use crate::plan::{self, AggregateCall, Callee, Op, Problem};
-use crate::types::{Column, SqlType, Value};
+use crate::types::array::{Array, Element};
+use crate::types::{Column, SqlType, Type, Value};
 use crate::words::words;
 
 /// SQL of your own that gives a `T`, with one `{}` for each operand; `{{` and `}}` are braces.
 ///
 /// The operands are a tuple of columns, expressions and values, and values are bound. The template
-/// is sent as it is to every engine, and its type is not checked until a row is decoded.
+/// is sent as it is to every engine, and its type is not checked until a row is decoded. It is a `&'static str`,
+/// or comes from [`trusted_sql`](crate::trusted_sql).
 ///
 #[doc = example!(select r#"raw::<String>("soundex({})", (u.name,))"#, r#"soundex(t0."name")"#)]
-pub fn raw<T: Value>(template: &'static str, operands: impl RawOperands) -> Expr<T> {
-    Expr::new(checked(template, operands.into_args(), |args| {
-        let op = match is_random(template) {
-            true => Op::Custom(Arc::new(CustomFunction {
-                common_template: template,
-                own_templates: Default::default(),
-                is_deterministic: false,
-            })),
-            false => Op::Raw(template),
-        };
-        plan::Expr::node(op, args, T::Base::TYPE)
-    }))
+pub fn raw<T: Value>(template: impl RawTemplate, operands: impl RawOperands) -> Expr<T> {
+    Expr::new(scalar(
+        template.into_text(),
+        operands.into_args(),
+        T::Base::TYPE,
+    ))
+}
+
+fn scalar(template: SqlText, args: Vec<plan::Expr>, ty: Type) -> plan::Expr {
+    if !takes_operands(&template, args.len()) {
+        return plan::Expr::Invalid(Problem::RawOperands);
+    }
+    let op = match is_random(&template) {
+        true => Op::Custom(Arc::new(CustomFunction::volatile(template))),
+        false => Op::Raw(template),
+    };
+    plan::Expr::node(op, args, ty)
 }
 
 /// Like [`raw`], for SQL that aggregates its operands.
 ///
 #[doc = example!(select r#"(u.boss, raw_aggregate::<Option<f64>>("stddev({})", (u.age,)))"#, r#"stddev(t0."age")"#)]
 pub fn raw_aggregate<T: Value>(
-    template: &'static str,
+    template: impl RawTemplate,
     operands: impl RawOperands,
 ) -> Expr<T, Aggregate> {
-    Expr::new(checked(template, operands.into_args(), |args| {
-        AggregateCall::of_type(Callee::Raw(template), T::Base::TYPE, args).into_expr()
-    }))
+    let function = CustomFunction::volatile(template.into_text());
+    Expr::new(aggregate(function, operands.into_args(), T::Base::TYPE))
+}
+
+pub(super) fn aggregate(function: CustomFunction, args: Vec<plan::Expr>, ty: Type) -> plan::Expr {
+    if !function.takes_operands(args.len()) {
+        return plan::Expr::Invalid(Problem::RawOperands);
+    }
+    AggregateCall::of_type(Callee::Raw(function.into()), ty, args).into_expr()
 }
 
 /// Whether it calls a built-in function that gives another value each time. Such SQL must be computed once for each row.
@@ -76,18 +89,6 @@ fn is_random(template: &str) -> bool {
     })
 }
 
-fn checked(
-    template: &'static str,
-    args: Vec<plan::Expr>,
-    call: impl FnOnce(Vec<plan::Expr>) -> plan::Expr,
-) -> plan::Expr {
-    if takes_operands(template, args.len()) {
-        call(args)
-    } else {
-        plan::Expr::Invalid(Problem::RawOperands)
-    }
-}
-
 #[diagnostic::on_unimplemented(
     message = "`raw` takes its operands as a tuple, found `{Self}`; write `(a,)` for one operand and `()` for none"
 )]
@@ -116,6 +117,9 @@ raw_operands! {
     [T: SqlType] T => Operand::<T>::into_operand;
     [] &str => Operand::<String>::into_operand;
     [] &String => Operand::<String>::into_operand;
+    [E: Element] Vec<E> => Operand::<Array<E>>::into_operand;
+    [E: Element] &Vec<E> => Operand::<Array<E>>::into_operand;
+    [E: Element] &[E] => Operand::<Array<E>>::into_operand;
     [V: Value] Column<V> => Expression::into_plan;
     [V: Value] Param<V> => Expression::into_plan;
     [V: Value] Expr<V, PerRow> => Expression::into_plan;

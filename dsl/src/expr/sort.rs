@@ -38,6 +38,14 @@ impl SortKey {
         self.0.direction.nulls_first = Some(false);
         self
     }
+
+    /// The opposite order. NULLs move to the other end too.
+    ///
+    #[doc = example!("let query = User::query().order_by(|u| u.boss.asc().nulls_first().reversed());", r#"ORDER BY t0."boss" DESC NULLS LAST"#)]
+    pub fn reversed(mut self) -> Self {
+        self.0.direction = self.0.direction.reversed();
+        self
+    }
 }
 
 /// What `order_by` accepts: a [`SortKey`], an expression (ascending), or a tuple, array or `Vec` of them.

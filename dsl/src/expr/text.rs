@@ -9,7 +9,7 @@ use crate::types::{SqlType, Type, Value};
 
 /// Functions of text, on every [`Expression`].
 ///
-/// All but [`ilike`](Self::ilike) are case-sensitive wherever `eq` is, SQLite included.
+/// All but [`ilike`](Self::ilike) and [`icontains`](Self::icontains) are case-sensitive wherever `eq` is, SQLite included.
 pub trait TextMethods: Expression {
     /// Matches a pattern: `%` is any run of characters, `_` is one, and `\` escapes the next.
     ///
@@ -42,6 +42,17 @@ pub trait TextMethods: Expression {
         Self::Kind: Mix<O::Kind>,
     {
         of_text(function::CONTAINS, self, part.into_operand())
+    }
+
+    /// [`contains`](Self::contains), ignoring case. SQLite knows the case of ASCII letters only.
+    ///
+    #[doc = example!(filter r#"u.name.icontains("ann")"#, r#"WHERE t0."name" ILIKE $1"#)]
+    fn icontains<O: Operand<String>>(self, part: O) -> Binary<bool, Self, O, String>
+    where
+        Repr<Self>: Text,
+        Self::Kind: Mix<O::Kind>,
+    {
+        of_text(function::ICONTAINS, self, part.into_operand())
     }
 
     /// Whether the text starts with another, taken literally.

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::function::{self, Determinism, Role};
+use super::own_sql::CustomFunction;
 use super::{Contents, Count, Direction, Expr, Func, Node, Op, SortKey};
 use crate::types::Type;
 
@@ -33,10 +34,10 @@ pub(crate) struct Over {
     pub(crate) frame: Option<Frame>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Callee {
     Func(Func),
-    Raw(&'static str),
+    Raw(Arc<CustomFunction>),
 }
 
 /// A call without its expressions. Those lie in the node: the arguments, the filter, the partition, then the order.
@@ -66,7 +67,8 @@ impl CallShape {
     }
 
     pub(super) fn contents(&self) -> Contents {
-        Contents::RAW.only_if(matches!(self.callee, Callee::Raw(_)))
+        Contents::RAW
+            .only_if(matches!(&self.callee, Callee::Raw(function) if !function.is_deterministic))
             | Contents::TIES.only_if(self.depends_on_ties())
             | Contents::COLLECTION.only_if(self.collects())
     }
@@ -105,7 +107,7 @@ impl AggregateCall {
             direction: *direction,
         };
         Some(Self {
-            callee: shape.callee,
+            callee: shape.callee.clone(),
             ty: node.ty,
             arguments: arguments.to_vec(),
             distinct: shape.distinct,

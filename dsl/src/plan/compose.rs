@@ -1,9 +1,34 @@
 //! Shorthands for the steps that the library adds on its own.
 
 use super::grouping::position;
-use super::{Count, Expr, Item, JoinKind, Page, Query, Step};
+use super::{Contents, Count, Expr, Item, JoinKind, Page, Query, Source, Step, Usage};
 
 impl Query {
+    /// The one-row query of an expression. A lone `count()` runs as it is, with no subquery around it.
+    pub(crate) fn of_expr(expr: &Expr) -> Self {
+        let always_has_a_row = |query: &Self| match query.steps.as_slice() {
+            [.., total, Step::Select(_)] => total.aggregates_all_rows(),
+            [Step::Select(_)] => {
+                matches!(query.source, Source::Unit) && query.has(Contents::COMMENT)
+            }
+            _ => false,
+        };
+        match expr.as_subquery() {
+            Some(used)
+                if used.usage == Usage::Scalar
+                    && used.captured.is_empty()
+                    && always_has_a_row(used.query()) =>
+            {
+                used.query().clone()
+            }
+            _ => {
+                let mut query = Self::new(Source::Unit);
+                query.project([expr.clone()]);
+                query
+            }
+        }
+    }
+
     pub(crate) fn filter(&mut self, condition: Expr) {
         self.push(Step::Filter(condition));
     }

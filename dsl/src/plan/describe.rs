@@ -224,7 +224,7 @@ impl<'a> Describe<'a> for Fingerprint {
             Source::Cte(cte) => cte.fingerprint().hash(self),
             Source::Own(sql) => {
                 (
-                    sql.template,
+                    &sql.template,
                     sql.columns
                         .iter()
                         .map(|column| (column.name, column.ty))

@@ -59,6 +59,8 @@ bitflags::bitflags! {
         const CTE = 1 << 22;
         /// The caller asked for `reveal_sort_keys()`.
         const REVEALED_KEYS = 1 << 23;
+        /// A query that was given a `comment`.
+        const COMMENT = 1 << 24;
     }
 }
 
@@ -81,7 +83,8 @@ impl Contents {
             | Self::DECORRELATE
             | Self::OPTIMIZE
             | Self::JOIN_ORDER
-            | Self::REVEALED_KEYS)
+            | Self::REVEALED_KEYS
+            | Self::COMMENT)
     }
 }
 
@@ -169,6 +172,11 @@ pub enum Problem {
     CorrelatedRecursion,
     EmptyName,
     NotATableColumn,
+    NotARowColumn,
+    ManyMatches,
+    RepeatedKey,
+    FormWithoutKey,
+    LimitWithoutKey,
     ComputedColumn,
     ColumnInInsert,
     ConflictTarget,
@@ -248,6 +256,21 @@ impl From<Problem> for Error {
             Problem::EmptyName => "a CTE needs a name that is not empty",
             Problem::NotATableColumn => {
                 "`to` and `on_conflict` need a column of the table being written (in an upsert, of the old row)"
+            }
+            Problem::NotARowColumn => {
+                "`with` replaces columns of the row that it is called on, and each only in one call"
+            }
+            Problem::ManyMatches => {
+                "a row of this update could match several rows of the joined query; join by a whole key of that query, group it by the joined columns, or keep one row for each with `distinct_on`"
+            }
+            Problem::RepeatedKey => {
+                "two of the values that this update takes have the same key; keep one of them"
+            }
+            Problem::FormWithoutKey => {
+                "`update_many` finds each row by its primary key, so the table needs one, and each form must give all of it"
+            }
+            Problem::LimitWithoutKey => {
+                "an update or a delete with a `limit` finds its rows by key; give the struct a `primary_key`, or a `unique` field that is no `Option`"
             }
             Problem::ComputedColumn => {
                 "a `computed` field is never written; leave it out of the assignments"

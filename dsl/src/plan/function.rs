@@ -208,6 +208,7 @@ pub(crate) enum Pattern {
     Part,
     Start,
     End,
+    PartIgnoringCase,
 }
 
 enum Sql {

@@ -73,6 +73,7 @@ impl Survey {
                 write
                     .source()
                     .into_iter()
+                    .chain(&write.joined)
                     .for_each(|query| survey.query(query, &[]));
                 write.exprs().for_each(|expr| survey.expr(expr, &[]));
             }
@@ -116,7 +117,7 @@ impl Survey {
         if let Op::Custom(function) = &node.op
             && !function.is_deterministic
         {
-            self.volatile_calls.push(**function);
+            self.volatile_calls.push((**function).clone());
         }
         node.args.iter().for_each(|arg| self.calls(arg));
     }

@@ -3,16 +3,16 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::block::{Block, Relation, each_joined};
+use super::block::{Block, Output, Relation, each_joined};
 use super::own_sql::{CustomFunction, OwnSql};
-use super::write::Write;
+use super::write::{Assignment, Write};
 use super::{Expr, Settings};
 use crate::schema::TableDef;
-use crate::types::{Scope, SqlValue};
+use crate::types::{Name, Scope, SqlValue};
 
 /// The scope of the table being written.
 pub(crate) const TARGET: Scope = Scope(1);
-/// The scope of the row that an upsert could not insert.
+/// The scope of the row that an upsert could not insert, or of a form in `update_many`.
 pub(crate) const NEW_ROW: Scope = Scope(2);
 /// The scope of every outer value in a subquery that was lowered on its own, to see whether the engine can run it.
 pub(crate) const PROBED: Scope = Scope(0);
@@ -51,8 +51,8 @@ pub(crate) struct Context {
     pub(crate) indexes: Vec<(Scope, Arc<str>)>,
     /// The `prepare` call that made the statement's parameters, and their values, if the text is for those values alone.
     pub(crate) arguments: Option<(Scope, Vec<SqlValue>)>,
-    /// The driver will add the functions that the engine lacks.
-    pub(crate) may_add_functions: bool,
+    /// One of our drivers sends it, and will add the functions that the engine lacks.
+    pub(crate) is_for_driver: bool,
     /// Some block may have a window, a GROUP BY or a set operation. Each of those takes equal values for one.
     pub(crate) merges_rows: bool,
     /// Somewhere it has an `IS [NOT] DISTINCT FROM`.
@@ -165,6 +165,20 @@ impl Statement<'_> {
 }
 
 impl Write<Block> {
+    pub(crate) fn as_select(&self) -> Block {
+        let output = |(assignment, slot): (&Assignment, u32)| Output {
+            expr: assignment.value.clone(),
+            name: Name::NONE,
+            slot,
+        };
+        Block {
+            from: self.from.clone(),
+            filter: self.filter.clone(),
+            outputs: self.assignments.iter().zip(0..).map(output).collect(),
+            ..Block::default()
+        }
+    }
+
     /// The blocks of its inserted query and of its subqueries, at any depth.
     pub(crate) fn blocks(&self) -> Vec<&Block> {
         let mut blocks = self.source().map_or_else(Vec::new, Block::blocks);

@@ -15,6 +15,7 @@ pub(crate) mod facts;
 pub(crate) mod function;
 mod grouping;
 pub(crate) mod inspect;
+pub(crate) mod label;
 pub(crate) mod lowered;
 pub(crate) mod op;
 pub(crate) mod outer_join;

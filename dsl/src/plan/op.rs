@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::block::Nested;
 use super::call::CallShape;
 use super::function::{Determinism, Role};
-use super::own_sql::CustomFunction;
+use super::own_sql::{CustomFunction, SqlText};
 use super::{Contents, Func, Subquery};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -24,7 +24,7 @@ pub enum Op {
     /// A number of the library's own, written into the SQL.
     Integer(i64),
     Null,
-    Raw(&'static str),
+    Raw(SqlText),
     Custom(Arc<CustomFunction>),
     /// The time of the statement.
     Now,
@@ -73,6 +73,16 @@ pub struct Direction {
     pub(crate) nulls_first: Option<bool>,
     /// Lowering added the key, to fix which rows are on a page. It is no part of the order that the user gave.
     pub(crate) is_tie_breaker: bool,
+}
+
+impl Direction {
+    pub(crate) fn reversed(self) -> Self {
+        Self {
+            descending: !self.descending,
+            nulls_first: self.nulls_first.map(|first| !first),
+            ..self
+        }
+    }
 }
 
 /// How an expression uses a subquery.

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::label::Label;
 use super::own_sql::OwnSql;
 use super::values::Values;
 use super::{
@@ -19,6 +20,7 @@ pub struct Query {
     /// The index by which its table is to be read.
     pub(crate) index: Option<Arc<str>>,
     pub(crate) facts: TreeFacts,
+    pub(crate) label: Label,
 }
 
 #[derive(Debug, Clone)]
@@ -40,6 +42,8 @@ pub enum Lock {
     NoWait,
     /// The lock that a write takes on the rows that its subqueries read.
     Share,
+    /// It is on rows that the library is about to write. It covers the tables of the outermost SELECT, whatever that joins them to.
+    BeforeWriting,
 }
 
 pub struct Cte {
@@ -124,6 +128,7 @@ impl Query {
             lock: None,
             index: None,
             facts: TreeFacts::leaf(Contents::empty()),
+            label: Label::default(),
         }
     }
 
@@ -160,6 +165,7 @@ impl Query {
             lock: None,
             index: None,
             facts,
+            label: Label::default(),
         };
         query.check();
         query
@@ -331,6 +337,7 @@ impl Query {
         let mut query = Self {
             lock: self.lock,
             index: self.index.clone(),
+            label: self.label.clone(),
             ..Self::new(source)
         };
         query.mark(self.facts.contents.marks());

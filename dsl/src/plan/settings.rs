@@ -36,6 +36,8 @@ bitflags::bitflags! {
         const FRESH_STATEMENT = 1 << 14;
         /// One thread runs the whole query, so that it meets its rows in the same order each time.
         const ONE_THREAD = 1 << 15;
+        /// The connection holds the lock on its whole database, which serves in place of row locks.
+        const WRITE_LOCK = 1 << 16;
     }
 }
 

@@ -51,6 +51,18 @@ impl Visitor {
         }
         match body {
             Body::Query(block) => self.block(block, Position::Result, context),
+            // To an engine's optimizer, a joined update is a SELECT of the values that it assigns.
+            Body::Write(write) if !write.joined.is_empty() => {
+                let mut select = write.as_select();
+                self.block(&mut select, Position::Result, context);
+                (write.from, write.filter) = (select.from, select.filter);
+                for (assignment, output) in write.assignments.iter_mut().zip(select.outputs) {
+                    assignment.value = output.expr;
+                }
+                for item in &mut write.returning {
+                    self.expr(&mut item.expr, Place::Value, context);
+                }
+            }
             Body::Write(write) => {
                 write
                     .source_mut()

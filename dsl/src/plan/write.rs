@@ -1,15 +1,21 @@
 //! Inserts, updates and deletes.
 //!
-//! Their expressions read the table's row; in an upsert, the old row followed by the new.
+//! Their expressions read the table's row. In an upsert and in `update_many` the new row follows it, and in a joined update
+//! the rows of the joined queries do.
 
+mod choice;
+mod forms;
 mod rows;
 mod stamps;
 
+pub(crate) use choice::{has_one_of, has_repeats};
+pub(crate) use forms::Forms;
 pub use rows::ValueRows;
 
+use super::label::Label;
 use super::own_sql::OwnSql;
 use super::query::table_columns;
-use super::{Contents, Expr, Item, Problem, Query, Step, TreeFacts};
+use super::{Contents, Expr, Item, Problem, Query, SortKey, Step, TreeFacts};
 use crate::schema::TableDef;
 use crate::types::Scope;
 
@@ -27,6 +33,15 @@ pub struct Write<Source = Query> {
     pub(crate) problem: Option<Problem>,
     /// It is an update from a form. With nothing to set, it still counts and returns the rows that it matches.
     pub(crate) is_from_form: bool,
+    /// The queries that an update joins. The conditions of those joins are in its filter.
+    pub(crate) joined: Vec<Query>,
+    /// The rows of `update_many`.
+    pub(crate) forms: Option<Forms>,
+    /// The order in which a `limit` will take the rows.
+    pub(crate) order: Vec<SortKey>,
+    /// It was given a `limit` with no order.
+    pub(crate) has_arbitrary_limit: bool,
+    pub(crate) label: Label,
 }
 
 #[derive(Debug, Clone)]
@@ -69,6 +84,7 @@ pub struct Assignment {
 }
 
 impl<Source> Write<Source> {
+    #[track_caller]
     pub(crate) fn new(table: &'static TableDef, action: Action<Source>) -> Self {
         Self {
             table,
@@ -79,6 +95,14 @@ impl<Source> Write<Source> {
             returning: Vec::new(),
             problem: None,
             is_from_form: false,
+            joined: Vec::new(),
+            forms: None,
+            order: Vec::new(),
+            has_arbitrary_limit: false,
+            label: Label {
+                place: Some(std::panic::Location::caller()),
+                comment: None,
+            },
         }
     }
 
@@ -133,7 +157,7 @@ impl<Source> Write<Source> {
         let is_given = |at: &usize| {
             self.filter.iter().flat_map(Expr::conjuncts).any(|condition| {
                 matches!(condition.call_of(super::function::EQ), Some([Expr::Column(column), value])
-                    if value.is_bound() && column.index as usize == *at)
+                    if value.is_bound() && column.index as usize == *at && [Scope::ROW, super::lowered::TARGET].contains(&column.scope))
             })
         };
         self.table.keys().iter().any(|key| key.iter().all(is_given))
@@ -146,15 +170,23 @@ impl<Source> Write<Source> {
         }
     }
 
-    /// The rows of an insert of values.
-    pub(crate) fn value_rows(&self) -> Option<&ValueRows> {
+    /// The rows of an insert of values or of `update_many`, after the columns that they give.
+    pub(crate) fn sent_rows(&self) -> Option<(&[usize], &ValueRows)> {
         match &self.action {
             Action::Insert {
+                columns,
                 rows: Rows::Values(rows),
                 ..
-            } => Some(rows),
-            _ => None,
+            } => Some((columns, rows)),
+            _ => self
+                .forms
+                .as_ref()
+                .map(|forms| (forms.columns.as_slice(), &forms.rows)),
         }
+    }
+
+    pub(crate) fn value_rows(&self) -> Option<&ValueRows> {
+        self.sent_rows().map(|(_, rows)| rows)
     }
 
     pub(crate) fn source(&self) -> Option<&Source> {
@@ -204,6 +236,23 @@ impl Write {
         rows
     }
 
+    /// The rows that it changes, each followed by the rows that it is joined to.
+    pub(crate) fn chosen_rows(&self) -> Query {
+        let mut rows = self.joined_rows();
+        self.filter
+            .iter()
+            .for_each(|condition| rows.filter(condition.clone()));
+        rows
+    }
+
+    fn joined_rows(&self) -> Query {
+        let mut rows = Query::of_table(self.table);
+        self.joined
+            .iter()
+            .for_each(|query| rows.join(super::JoinKind::Inner, query.clone(), None));
+        rows
+    }
+
     /// For an update from a form that has nothing to set, the query that stands in for it.
     pub(crate) fn as_read(&self) -> Option<Query> {
         if !self.is_from_form || !self.is_empty() {
@@ -214,7 +263,7 @@ impl Write {
 
     /// The query that gives what the write returns, or else the number of rows that it matches.
     pub(crate) fn matched(&self) -> Query {
-        let mut rows = self.rows_where(&self.filter);
+        let mut rows = self.chosen_rows();
         if self.returning.is_empty() {
             let count = super::AggregateCall::new(super::function::COUNT_ALL, Vec::new());
             rows.select(Scope::ROW, vec![count.into_expr().into()]);
@@ -237,6 +286,9 @@ impl Write {
         self.source()
             .into_iter()
             .for_each(|query| facts.add(query.facts));
+        self.joined
+            .iter()
+            .for_each(|query| facts.add(query.facts.nested()));
         let needs_filter = matches!(
             self.action,
             Action::Update { all_rows: false } | Action::Delete { all_rows: false }

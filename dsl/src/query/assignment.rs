@@ -1,6 +1,6 @@
 //! `SET column = value`.
 
-use crate::expr::operand::OptionalOperand;
+use crate::expr::operand::Assignable;
 use crate::expr::{Expression, RowLevel};
 use crate::plan::write::{self, Write};
 use crate::plan::{self, Problem};
@@ -9,23 +9,24 @@ use crate::types::{Column, Filled, Scope, SqlType, Value};
 
 /// A new value for a column, from [`Column::to`].
 #[derive(Debug, Clone)]
-#[must_use = "an assignment does nothing until it is returned to `set` or `do_update`"]
+#[must_use = "an assignment does nothing until it is given to `set`, `do_update` or `with`"]
 pub struct Assignment {
-    column: plan::Expr,
-    value: plan::Expr,
+    pub(super) column: plan::Expr,
+    pub(super) value: plan::Expr,
 }
 
 impl<T: Value> Column<T> {
     /// Assigns a value, in an update, an upsert or `insert_with`. A nullable column also takes an `Option`.
+    /// For NULL itself, call [`to_null`](Self::to_null).
     ///
     #[doc = example!("let query = User::update().set(|u| (u.name.to(\"Ann\"), u.boss.to(Some(1)))).all_rows();", r#"SET "name" = $1, "boss" = $2"#)]
-    pub fn to<O: OptionalOperand<T::Base, Null: Fits<T::Null>, Kind: RowLevel>>(
+    pub fn to<O: Assignable<T::Base, Null: Fits<T::Null>, Kind: RowLevel>>(
         self,
         value: O,
     ) -> Assignment {
         Assignment {
             column: self.into_plan(),
-            value: value.into_optional_operand(),
+            value: value.into_assigned(),
         }
     }
 }

@@ -3,13 +3,16 @@
 use std::marker::PhantomData;
 
 use super::assignment::{Assignments, assign};
-use super::form::{FormOf, Values};
+use super::form::{FormOf, assign_form};
 use super::key::{Key, key_condition};
 use super::returning::Returning;
+use super::select::{RowCount, sort_keys};
 use super::{Table, with_columns};
 use crate::expr::selection::Selection;
+use crate::expr::sort::SortKeys;
 use crate::expr::{Condition, RowLevel};
 use crate::plan::write::{Action, Write};
+use crate::types::Row;
 
 /// The state of an update or a delete that can run: it has a `filter`, or `all_rows()`.
 #[derive(Debug, Clone, Copy)]
@@ -62,16 +65,25 @@ impl<T: Table, State> Update<T, State> {
         "SET \"age\" = $1\nWHERE t0.\"id\" = $2"
     )]
     pub fn set_from(mut self, form: &impl FormOf<T>) -> Self {
-        let mut fields = Values::default();
-        form.__push_fields(&mut fields);
-        fields.assign(&mut self.write);
+        assign_form(&mut self.write, form);
         self
     }
+}
+
+pub(super) fn add_filter<R: Row, C: Condition>(
+    write: &mut Write,
+    condition: impl FnOnce(R::Columns) -> C,
+) {
+    let (scope, condition) = with_columns::<R, _>(condition);
+    let mut condition = condition.into_condition();
+    condition.bind(scope);
+    write.add_filter(condition);
 }
 
 macro_rules! row_choice {
     ($($builder:ident),+) => {$(
         impl<T: Table> $builder<T, Unfiltered> {
+            #[track_caller]
             pub(super) fn new() -> Self {
                 Self { write: Write::new(T::TABLE, Action::$builder { all_rows: false }), marker: PhantomData }
             }
@@ -87,17 +99,35 @@ macro_rules! row_choice {
             /// Keeps to the rows for which a condition is true. Filters add up.
             #[doc(alias = "where")]
             pub fn filter<C: Condition<Kind: RowLevel>>(mut self, condition: impl FnOnce(T::Columns) -> C) -> $builder<T> {
-                let (scope, condition) = with_columns::<T, _>(condition);
-                let mut condition = condition.into_condition();
-                condition.bind(scope);
-                self.write.filter.push(condition);
+                add_filter::<T, C>(&mut self.write, condition);
                 $builder { write: self.write, marker: PhantomData }
             }
 
             /// Keeps to the row with this primary key. A composite key is a tuple, in the order of the fields.
             pub fn by_key(mut self, key: impl Key<T::__Key, T>) -> $builder<T> {
-                self.write.filter.push(key_condition(T::TABLE, key.into_parts()));
+                self.write.add_filter(key_condition(T::TABLE, key.into_parts()));
                 $builder { write: self.write, marker: PhantomData }
+            }
+
+            /// Sets the order in which [`limit`](Self::limit) takes the rows. Without a limit it does nothing.
+            pub fn order_by<K: SortKeys>(mut self, keys: impl FnOnce(T::Columns) -> K) -> Self {
+                self.write.refuse_arbitrary_limit();
+                self.write.order = sort_keys::<T, K>(keys);
+                self
+            }
+
+            /// Keeps to the first of the rows that match. The table needs a key that is never NULL.
+            ///
+            #[doc = example!(
+                "let query = Sale::delete().filter(|s| s.total.eq(0)).order_by(|s| s.id).limit(1000);",
+                "LIMIT 1000\n  FOR UPDATE"
+            )]
+            pub fn limit(mut self, rows: impl RowCount) -> Self
+            where
+                State: HasFilter,
+            {
+                self.write.limit(rows.into_count());
+                self
             }
 
             /// Fetches values from each row: as an update left it, or as a delete found it.

@@ -144,7 +144,7 @@ impl Values {
     }
 
     /// Makes one form's fields the assignments of an update.
-    pub(super) fn assign(self, write: &mut Write) {
+    fn assign(self, write: &mut Write) {
         write.is_from_form = true;
         for (at, value) in self.columns.into_iter().zip(self.values.all().iter()) {
             if !value.is_absent() {
@@ -153,6 +153,12 @@ impl Values {
             }
         }
     }
+}
+
+pub(super) fn assign_form<T>(write: &mut Write, form: &impl FormOf<T>) {
+    let mut fields = Values::default();
+    form.__push_fields(&mut fields);
+    fields.assign(write);
 }
 
 /// The columns that a form's fields are checked against.

@@ -22,7 +22,7 @@ impl<T, R: NewRow<T, Missing: NotMissing>> Insertable<T> for R {}
 
 /// What the derives implement. With the rule for a missing field in this crate, its error stays short.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be inserted into the table of `{T}`; pass an array, a slice or an iterator of `{T}`, of its `New…` struct, or of a form"
+    message = "`{Self}` cannot be written to the table of `{T}`; pass an array, a slice or an iterator of `{T}`, of its `New…` struct, or of a form"
 )]
 pub trait NewRow<T> {
     /// A type named after a required field that it lacks, or `()`.
@@ -70,6 +70,7 @@ impl<T: Table> Insert<T> {
         }
     }
 
+    #[track_caller]
     fn of(columns: Vec<usize>, rows: Rows<Query>) -> Self {
         Self::new(Write::new(
             T::TABLE,
@@ -81,25 +82,13 @@ impl<T: Table> Insert<T> {
         ))
     }
 
+    #[track_caller]
     pub(super) fn values<I: IntoIterator<Item: Insertable<T>>>(rows: I) -> Self {
-        /// A size hint is not to be trusted with more memory than this many values take.
-        const MOST_RESERVED: usize = 1 << 24;
-        let (mut rows, mut values) = (rows.into_iter(), Values::default());
-        let mut count = rows
-            .next()
-            .map(|first| first.push_values(&mut values))
-            .into_iter()
-            .count();
-        values.end_first_row(rows.size_hint().0, MOST_RESERVED);
-        count += rows.map(|row| row.push_values(&mut values)).count();
-        if I::Item::IS_FORM {
-            let (columns, rows) = values.into_forms(count);
-            return Self::of(columns, Rows::Values(rows));
-        }
-        let columns = T::TABLE.positions(|column| column.is_sent(I::Item::SENDS_GENERATED));
-        Self::of(columns, Rows::Values(values.into_full_rows(count)))
+        let (columns, rows) = gather::<T, I>(rows);
+        Self::of(columns, Rows::Values(rows))
     }
 
+    #[track_caller]
     pub(super) fn computed<A: Assignments>(values: impl FnOnce(T::Columns) -> A) -> Self {
         let (scope, assignments) = with_columns::<T, _>(values);
         let mut insert = Self::of(
@@ -111,6 +100,7 @@ impl<T: Table> Insert<T> {
         insert
     }
 
+    #[track_caller]
     pub(super) fn query<R: Row>(query: SelectBuilder<R>) -> Self {
         Self::new(insert_from(T::TABLE, query.query, R::FIELDS))
     }
@@ -124,6 +114,27 @@ impl<T: Table> Insert<T> {
     ) -> Returning<S::Row> {
         Returning::new::<T, S>(self.write, items)
     }
+}
+
+/// The columns that any of these rows sends, and their values.
+pub(super) fn gather<T: Table, I: IntoIterator<Item: NewRow<T>>>(
+    rows: I,
+) -> (Vec<usize>, ValueRows) {
+    /// A size hint is not to be trusted with more memory than this many values take.
+    const MOST_RESERVED: usize = 1 << 24;
+    let (mut rows, mut values) = (rows.into_iter(), Values::default());
+    let mut count = rows
+        .next()
+        .map(|first| first.push_values(&mut values))
+        .into_iter()
+        .count();
+    values.end_first_row(rows.size_hint().0, MOST_RESERVED);
+    count += rows.map(|row| row.push_values(&mut values)).count();
+    if I::Item::IS_FORM {
+        return values.into_forms(count);
+    }
+    let columns = T::TABLE.positions(|column| column.is_sent(I::Item::SENDS_GENERATED));
+    (columns, values.into_full_rows(count))
 }
 
 /// Makes a write's assignments its one row. With none, it stays a row of defaults.
@@ -149,6 +160,7 @@ fn insert_assigned(write: &mut Write) {
 }
 
 /// Two structs with the same names in another order must not swap their values, so names come first.
+#[track_caller]
 fn insert_from(table: &'static TableDef, mut query: Query, fields: &[ColumnDef]) -> Write {
     let has_generated = query.width >= table.positions(|column| column.is_sent(true)).len();
     let in_order = table

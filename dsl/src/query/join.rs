@@ -44,7 +44,7 @@ macro_rules! tuple_append {
 for_tuples!(tuple_append);
 
 /// What a join's condition sees: both sides as they were before the join.
-type Both<L, R> = <<L as Append>::Out<R> as Row>::Columns;
+pub(super) type Both<L, R> = <<L as Append>::Out<R> as Row>::Columns;
 
 impl<L: Row> SelectBuilder<L> {
     /// The pairs of rows for which a condition is true.

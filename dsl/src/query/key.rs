@@ -45,6 +45,16 @@ impl<V: Value, T, O: Operand<V::Base, Kind: RowLevel>> Key<(V,), T> for O {
     }
 }
 
+/// What `by_key` takes for table `T`. It is the bound for code that is generic over the table.
+///
+#[doc = example!(
+    "fn find<T: Table>(key: impl dsl::KeyOf<T>) -> SelectBuilder<T> {\n    T::query().by_key(key)\n}\n\nlet query = find::<User>(7);",
+    r#"WHERE t0."id" = $1"#
+)]
+pub trait KeyOf<T: Table>: Key<T::__Key, T> {}
+
+impl<T: Table, K: Key<T::__Key, T>> KeyOf<T> for K {}
+
 /// The types of fields that can hold the key of table `Parent`.
 #[diagnostic::on_unimplemented(
     message = "fields of the types `{Self}` cannot reference `{Parent}`; give them the types of its primary key, `{Types}`",

@@ -3,10 +3,12 @@
 pub(crate) mod assignment;
 pub(crate) mod change;
 mod combine;
+mod comment;
 pub(crate) mod conflict;
 pub(crate) mod form;
 pub(crate) mod insert;
 pub(crate) mod join;
+pub(crate) mod joined_update;
 pub(crate) mod key;
 mod options;
 pub(crate) mod own_sql;
@@ -16,7 +18,9 @@ pub(crate) mod returning;
 pub(crate) mod select;
 pub(crate) mod subquery;
 pub(crate) mod table;
+pub(crate) mod update_many;
 pub(crate) mod values;
+pub(crate) mod with;
 
 pub(crate) use select::SelectBuilder;
 pub(crate) use table::Table;

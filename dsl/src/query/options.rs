@@ -8,7 +8,8 @@ use crate::plan::{Contents, Lock, Problem, Source};
 impl<R> SelectBuilder<R> {
     /// Locks the statement's rows until the transaction ends.
     ///
-    /// Rendering fails for a grouped, distinct, windowed, outer-joined or combined query, and on SQLite.
+    /// Rendering fails for a grouped, distinct, windowed, outer-joined or combined query. SQLite has no row locks, so there it
+    /// needs a transaction that holds the write lock already, as each of a `Database` does.
     ///
     #[doc = example!("let query = User::query().filter(|u| u.id.eq(7)).for_update();", "FOR UPDATE")]
     pub fn for_update(self) -> Self {

@@ -6,7 +6,8 @@ use std::collections::HashSet;
 
 use super::SelectBuilder;
 use crate::expr::raw::RawOperands;
-use crate::plan::own_sql::{OwnSql, takes_operands};
+use crate::expr::template::RawTemplate;
+use crate::plan::own_sql::{OwnSql, SqlText, takes_operands};
 use crate::plan::{ColumnRef, Contents, Expr, Problem, Query, Source};
 use crate::types::row::{Described, describe};
 use crate::types::{Name, Row, Scope};
@@ -23,7 +24,11 @@ use crate::types::{Name, Row, Scope};
     "#[derive(Row)]\nstruct Hit { id: i64, rank: f32 }\n\nlet hits: SelectBuilder<Hit> = dsl::raw_query(\"SELECT id, rank FROM search({})\", (\"rust\",));\nlet query = hits.filter(|h| h.rank.gt(0.5));",
     "SELECT id, rank FROM search($1::TEXT)\n) t0\nWHERE t0.\"rank\" > $2"
 )]
-pub fn raw_query<R: Row>(template: &'static str, operands: impl RawOperands) -> SelectBuilder<R> {
+#[track_caller]
+pub fn raw_query<R: Row>(
+    template: impl RawTemplate,
+    operands: impl RawOperands,
+) -> SelectBuilder<R> {
     let by_name = !R::FIELDS.is_empty();
     let column = |(Described { ty, nullable, name }, index)| ColumnRef {
         scope: Scope::ROW,
@@ -39,7 +44,7 @@ pub fn raw_query<R: Row>(template: &'static str, operands: impl RawOperands) -> 
     let names: HashSet<_> = columns.iter().map(|column| column.name.text).collect();
     let lacks_names = by_name && (names.len() < columns.len() || names.contains(""));
     let mut query = own_query(
-        template,
+        template.into_text(),
         operands.into_args(),
         columns.into_iter().zip(0..).map(column).collect(),
     );
@@ -54,9 +59,10 @@ pub fn raw_query<R: Row>(template: &'static str, operands: impl RawOperands) -> 
 /// Through the result cache it evicts everything, since it may have written to any table.
 ///
 #[doc = example!(r#"let query = dsl::raw_statement("DELETE FROM log WHERE id < {}", (100_i64,));"#, "DELETE FROM log WHERE id < $1::BIGINT")]
-pub fn raw_statement(template: &'static str, operands: impl RawOperands) -> RawStatement {
+#[track_caller]
+pub fn raw_statement(template: impl RawTemplate, operands: impl RawOperands) -> RawStatement {
     RawStatement {
-        query: own_query(template, operands.into_args(), Vec::new()),
+        query: own_query(template.into_text(), operands.into_args(), Vec::new()),
     }
 }
 
@@ -67,8 +73,9 @@ pub struct RawStatement {
     pub(crate) query: Query,
 }
 
-fn own_query(template: &'static str, operands: Vec<Expr>, columns: Vec<ColumnRef>) -> Query {
-    let problem = if !takes_operands(template, operands.len()) {
+#[track_caller]
+fn own_query(template: SqlText, operands: Vec<Expr>, columns: Vec<ColumnRef>) -> Query {
+    let problem = if !takes_operands(&template, operands.len()) {
         Some(Problem::RawOperands)
     } else if operands
         .iter()
@@ -84,5 +91,5 @@ fn own_query(template: &'static str, operands: Vec<Expr>, columns: Vec<ColumnRef
         columns,
     })));
     problem.into_iter().for_each(|problem| query.fail(problem));
-    query
+    query.built_here()
 }

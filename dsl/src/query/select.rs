@@ -46,8 +46,9 @@ impl<R> SelectBuilder<R> {
 /// A query of one row, with no table.
 ///
 #[doc = example!("let query = select((User::query().count(), Sale::query().exists()));", r#"(SELECT COUNT(*) FROM "users" t0)"#)]
+#[track_caller]
 pub fn select<S: Selection<Kind: Selectable>>(items: S) -> SelectBuilder<S::Row> {
-    let mut query = Query::new(Source::Unit);
+    let mut query = Query::new(Source::Unit).built_here();
     query.select(Scope::fresh(), items.into_items());
     SelectBuilder::new(query)
 }
@@ -85,14 +86,9 @@ impl<R: Row> SelectBuilder<R> {
     }
 
     fn order<K: SortKeys>(mut self, keys: impl FnOnce(R::Columns) -> K, append: bool) -> Self {
-        let (scope, keys) = with_columns::<R, _>(keys);
-        let mut keys = keys.into_keys();
-        // To say where NULLs go would only keep an index from serving.
-        for key in keys.iter_mut().filter(|key| !key.expr.may_be_null()) {
-            key.direction.nulls_first = None;
-        }
+        let keys = sort_keys::<R, K>(keys);
         self.query.refuse_arbitrary_limit();
-        self.query.push_bound(scope, Step::Order { keys, append });
+        self.query.push(Step::Order { keys, append });
         self
     }
 
@@ -200,4 +196,20 @@ impl RowCount for Param<u64> {
     fn into_count(self) -> Count {
         Count::Param(self.reference::<u64>(false))
     }
+}
+
+#[inline]
+pub(super) fn sort_keys<R: Row, K: SortKeys>(
+    keys: impl FnOnce(R::Columns) -> K,
+) -> Vec<crate::plan::SortKey> {
+    let (scope, keys) = with_columns::<R, _>(keys);
+    let mut keys = keys.into_keys();
+    for key in &mut keys {
+        key.expr.bind(scope);
+        // To say where NULLs go would only keep an index from serving.
+        key.direction
+            .nulls_first
+            .take_if(|_| !key.expr.may_be_null());
+    }
+    keys
 }

@@ -6,6 +6,7 @@ use super::slot::Adapt;
 use super::writer::Writer;
 use crate::dialect::Locks;
 use crate::error::{Error, Result};
+use crate::plan::Settings;
 use crate::plan::block::Block;
 use crate::plan::function::template::Precedence;
 use crate::plan::lowered::CteBlock;
@@ -225,11 +226,20 @@ impl Writer<'_> {
     }
 
     fn lock(&mut self, lock: Lock) -> Result<()> {
-        if self.engine.can.locks == Locks::None {
-            return Err(self.engine.unsupported("row locks (`for_update`)"));
+        match self.engine.can.locks {
+            Locks::PerBlock | Locks::IntoSubqueries => {}
+            Locks::None | Locks::WholeDatabase if lock == Lock::BeforeWriting => return Ok(()),
+            Locks::WholeDatabase if self.is_write => return Ok(()),
+            Locks::WholeDatabase if self.context.is_for_driver => {
+                self.settings |= Settings::WRITE_LOCK;
+                return Ok(());
+            }
+            Locks::None | Locks::WholeDatabase => {
+                return Err(self.engine.unsupported("row locks (`for_update`)"));
+            }
         }
         self.clause(match lock {
-            Lock::Wait => "FOR UPDATE",
+            Lock::Wait | Lock::BeforeWriting => "FOR UPDATE",
             Lock::SkipLocked => "FOR UPDATE SKIP LOCKED",
             Lock::NoWait => "FOR UPDATE NOWAIT",
             Lock::Share => "LOCK IN SHARE MODE",

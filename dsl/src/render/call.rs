@@ -314,7 +314,7 @@ impl Writer<'_> {
                 Adapt::Document => Purpose::Document,
                 _ => Purpose::Value,
             },
-            may_add_functions: self.context.may_add_functions,
+            may_add_functions: self.context.is_for_driver,
             is_distinct: parts.is_some_and(|call| call.distinct),
             is_over_window: parts.is_some_and(|call| call.window.is_some()),
             ..Site::new(self.engine.dialect, argument, node.ty)
@@ -327,7 +327,12 @@ impl Writer<'_> {
             return false;
         };
         // GLOB stops at a NUL in the text, and no index would serve these two anyway.
-        if self.engine.spelling.globs && matches!(pattern, Pattern::Part | Pattern::End) {
+        if self.engine.spelling.globs
+            && matches!(
+                pattern,
+                Pattern::Part | Pattern::PartIgnoringCase | Pattern::End
+            )
+        {
             return false;
         }
         let fits = || {

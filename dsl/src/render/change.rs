@@ -14,17 +14,21 @@ impl Writer<'_> {
         if spelling.with_precedes_write && !self.context.ctes.is_empty() {
             self.ctes(&self.context.ctes_read_by(&write.blocks()))?;
         }
-        let has_alias = if is_update {
-            spelling.aliases_update
-        } else {
-            spelling.aliases_delete
-        };
-        let target = if has_alias {
-            Qualifier::Alias(self.take_alias())
-        } else {
-            Qualifier::Table(write.table)
-        };
-        self.qualify(TARGET, target);
+        self.qualify_target(
+            write,
+            if is_update {
+                spelling.aliases_update
+            } else {
+                spelling.aliases_delete
+            },
+        );
+        // An assignment or an ON may name an entry that is written later, so all aliases are known first.
+        for joined in &write.from {
+            if joined.scope != TARGET && !matches!(joined.relation, Relation::OneRow { .. }) {
+                let alias = self.take_alias();
+                self.qualify(joined.scope, Qualifier::Alias(alias));
+            }
+        }
 
         // MySQL writes `UPDATE t JOIN u ON .. SET ..` and `DELETE t FROM t JOIN u ON ..`. The others write `UPDATE t SET .. FROM u`.
         let is_multi_table = spelling.joins_before_set && !write.from.is_empty();
@@ -52,15 +56,16 @@ impl Writer<'_> {
         self.conditions("WHERE ", &write.filter)
     }
 
-    fn changed_tables(&mut self, from: &[Joined]) -> Result<()> {
-        // An ON may name the entry that follows its subquery, so all aliases are known before any is written.
-        for joined in from
-            .iter()
-            .filter(|joined| matches!(joined.relation, Relation::Derived { .. }))
-        {
-            let alias = self.take_alias();
-            self.qualify(joined.scope, Qualifier::Alias(alias));
-        }
+    pub(super) fn qualify_target(&mut self, write: &Write<Block>, has_alias: bool) {
+        let target = if has_alias {
+            Qualifier::Alias(self.take_alias())
+        } else {
+            Qualifier::Table(write.table)
+        };
+        self.qualify(TARGET, target);
+    }
+
+    pub(super) fn changed_tables(&mut self, from: &[Joined]) -> Result<()> {
         for (at, joined) in from.iter().enumerate() {
             match self.engine.spelling.ordered_join {
                 _ if at == 0 => {}

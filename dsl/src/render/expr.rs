@@ -143,9 +143,11 @@ impl Writer<'_> {
                 self.raw(function.template(self.engine.dialect), node, loosest)
             }
             Op::Raw(template) => self.raw(template, node, loosest),
-            Op::Aggregate(shape) | Op::Window(shape) => match shape.callee {
+            Op::Aggregate(shape) | Op::Window(shape) => match &shape.callee {
                 Callee::Func(func) => self.call(func, node, loosest, adapt),
-                Callee::Raw(template) => self.raw(template, node, loosest),
+                Callee::Raw(function) => {
+                    self.raw(function.template(self.engine.dialect), node, loosest)
+                }
             },
             Op::And | Op::Or if node.args.is_empty() => {
                 self.boolean(node.op == Op::And);

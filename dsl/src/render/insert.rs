@@ -165,7 +165,7 @@ impl Writer<'_> {
     }
 
     /// Writes a value in the stored form of its column.
-    fn stored(
+    pub(super) fn stored(
         &mut self,
         table: &TableDef,
         at: usize,
@@ -190,7 +190,7 @@ impl Writer<'_> {
         })
     }
 
-    fn inserted(&mut self, slot: Slot) -> Result<()> {
+    pub(super) fn inserted(&mut self, slot: Slot) -> Result<()> {
         self.placeholder(slot, Type::Text, Surroundings::Stored)
     }
 
@@ -263,20 +263,8 @@ _ => Err(self.engine.unsupported("`to_sql` for forms that leave out different co
             self.stamps(table, stamped, true)?;
             self.clause("FROM (SELECT ");
         }
-        self.separated(columns.iter().enumerate(), |writer, (place, at)| {
-            let ty = table.columns.get(*at).ok_or_else(Error::malformed)?.ty;
-            let live_type = live
-                .get(*at)
-                .and_then(|column| column.stored.cast.as_deref());
-            // Integers go as 64 bits, as in a one-row insert. The commonest narrower column gets its own
-            // type, since a cast of any column makes the server copy every row.
-            let sent = match (ty, live_type) {
-                (Type::I32, Some(r#""pg_catalog"."int4""#)) => Type::I32,
-                _ if ty.is_integer() => Type::I64,
-                _ => ty,
-            };
-            writer.unnested(place, columns.len(), Some(sent))?;
-            writer.element_cast(ty, live_type);
+        self.separated(0..columns.len(), |writer, place| {
+            writer.column_of_arrays(table, columns, place, live)?;
             if fills {
                 writer.push(&format!(" AS c{place}"));
             }
@@ -292,6 +280,31 @@ _ => Err(self.engine.unsupported("`to_sql` for forms that leave out different co
             return Ok(());
         }
         self.stamps(table, stamped, true)
+    }
+
+    /// The values of one column, which are sent as an array.
+    pub(super) fn column_of_arrays(
+        &mut self,
+        table: &TableDef,
+        columns: &[usize],
+        place: usize,
+        live: &[Column],
+    ) -> Result<()> {
+        let at = columns.get(place).ok_or_else(Error::malformed)?;
+        let ty = table.columns.get(*at).ok_or_else(Error::malformed)?.ty;
+        let live_type = live
+            .get(*at)
+            .and_then(|column| column.stored.cast.as_deref());
+        // Integers go as 64 bits, as in a one-row insert. The commonest narrower column gets its own
+        // type, since a cast of any column makes the server copy every row.
+        let sent = match (ty, live_type) {
+            (Type::I32, Some(r#""pg_catalog"."int4""#)) => Type::I32,
+            _ if ty.is_integer() => Type::I64,
+            _ => ty,
+        };
+        self.unnested(place, columns.len(), Some(sent))?;
+        self.element_cast(ty, live_type);
+        Ok(())
     }
 
     fn unnested(&mut self, index: usize, width: usize, ty: Option<Type>) -> Result<()> {

@@ -19,6 +19,7 @@ mod own_sql;
 mod page;
 mod pattern;
 pub(crate) mod slot;
+mod update_many;
 mod values;
 mod window;
 mod write;
@@ -38,6 +39,8 @@ use writer::Writer;
 #[derive(Debug, Clone, Default)]
 pub struct Rendered {
     pub(crate) text: String,
+    /// The length of the comment with which it starts.
+    pub(crate) comment_length: usize,
     pub(crate) slots: Vec<Slot>,
     pub(crate) origin: Origin,
     pub(crate) settings: Settings,
@@ -53,6 +56,15 @@ pub struct Rendered {
     /// The first table that it names.
     #[cfg_attr(not(feature = "tracing"), allow(dead_code))]
     pub(crate) table: Option<&'static str>,
+}
+
+impl Rendered {
+    /// The comment, and the statement itself.
+    pub(crate) fn parts(&self) -> (&str, &str) {
+        self.text
+            .split_at_checked(self.comment_length)
+            .unwrap_or(("", &self.text))
+    }
 }
 
 /// Who wrote a statement's text.
@@ -76,15 +88,17 @@ impl Origin {
     }
 }
 
-/// The parameters that a statement may use.
+/// What a statement gets from the request that it serves.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Parameters<'a> {
-    /// The `prepare` call that made them.
+    /// The `prepare` call that made its parameters.
     pub(crate) scope: Option<Scope>,
     /// Their values, if the text is for those alone.
     pub(crate) values: Option<&'a [SqlValue]>,
     /// Values like theirs, if the text is for one shape: none is NULL, and each decimal has its sample's scale.
     pub(crate) samples: &'a [SqlValue],
+    /// What goes before the statement.
+    pub(crate) comment: Option<&'a str>,
 }
 
 /// An insert of values reads them as its arguments, laid out as `rows` says.
@@ -100,6 +114,10 @@ pub(crate) fn statement(
         256
     };
     let mut writer = Writer::new(&statement.context, target.engine, parameters, capacity);
+    parameters
+        .comment
+        .into_iter()
+        .for_each(|comment| writer.push(comment));
     let mut origin = Origin::Library;
     match &statement.body {
         Body::Query(block) => {

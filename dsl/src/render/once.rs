@@ -24,7 +24,9 @@ pub(super) struct Tally {
 impl Writer<'_> {
     pub(super) fn note_call(&mut self, function: &CustomFunction) {
         if !function.is_deterministic {
-            self.tally.calls.push((self.tally.current, *function));
+            self.tally
+                .calls
+                .push((self.tally.current, function.clone()));
         }
     }
 

@@ -17,7 +17,7 @@ impl Writer<'_> {
         // A named type comes in a binary form of its own, unless it is cast. A CTE can hold a write too.
         let is_named = |ty: Type| matches!(ty.element(), Type::Defined(definition) if definition.labels.is_none());
         if !target.casts_text() || !sql.columns.iter().any(|column| is_named(column.ty)) {
-            return self.own_text(sql.template, &sql.operands);
+            return self.own_text(&sql.template, &sql.operands);
         }
         self.own_cte(sql)?;
         self.push(" SELECT ");

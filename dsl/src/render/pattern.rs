@@ -14,7 +14,13 @@ pub(super) fn pattern(meaning: Pattern, text: &str, engine: &Engine) -> Result<S
     let has_wildcards = matches!(meaning, Pattern::Like | Pattern::LikeIgnoringCase);
 
     let mut out = String::with_capacity(text.len() + 2);
-    out.extend(matches!(meaning, Pattern::Part | Pattern::End).then_some(any_run));
+    out.extend(
+        matches!(
+            meaning,
+            Pattern::Part | Pattern::PartIgnoringCase | Pattern::End
+        )
+        .then_some(any_run),
+    );
     let mut letters = text.chars();
     while let Some(letter) = letters.next() {
         match letter {
@@ -29,7 +35,13 @@ pub(super) fn pattern(meaning: Pattern, text: &str, engine: &Engine) -> Result<S
             _ => push_literal(letter, is_glob, &mut out),
         }
     }
-    out.extend(matches!(meaning, Pattern::Part | Pattern::Start).then_some(any_run));
+    out.extend(
+        matches!(
+            meaning,
+            Pattern::Part | Pattern::PartIgnoringCase | Pattern::Start
+        )
+        .then_some(any_run),
+    );
     Ok(out)
 }
 

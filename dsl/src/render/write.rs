@@ -12,6 +12,7 @@ use crate::plan::write::{Action, Write};
 
 impl Writer<'_> {
     pub(super) fn write(&mut self, write: &Write<Block>, rows: RowLayout<'_>) -> Result<()> {
+        self.is_write = true;
         self.reserved_alias = write
             .table
             .name
@@ -31,6 +32,9 @@ impl Writer<'_> {
                 rows,
                 self.engine.writes()?,
             )?,
+            Action::Update { .. } if let Some(forms) = &write.forms => {
+                self.update_many(write, forms, rows)?
+            }
             Action::Update { .. } => self.change(write, true)?,
             Action::Delete { .. } => self.change(write, false)?,
         }

@@ -49,6 +49,7 @@ pub(super) struct Writer<'a> {
     pub(super) nesting: usize,
     /// The statement's WITH has no place before it, so each outermost subquery holds it.
     pub(super) with_in_subqueries: bool,
+    pub(super) is_write: bool,
     first_table: Option<&'static str>,
     /// The block whose rows go to the caller.
     pub(super) fetched: Option<&'a Block>,
@@ -79,6 +80,7 @@ impl<'a> Writer<'a> {
             indent: Some(0),
             nesting: 0,
             with_in_subqueries: false,
+            is_write: false,
             first_table: None,
             fetched: None,
             tally: Tally::default(),
@@ -98,6 +100,7 @@ impl<'a> Writer<'a> {
         }
         Ok(Rendered {
             text: String::from_utf8(self.out).map_err(|_| Error::malformed())?,
+            comment_length: self.parameters.comment.map_or(0, str::len),
             slots: self.slots,
             origin,
             settings: self.settings,

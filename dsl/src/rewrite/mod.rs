@@ -14,10 +14,10 @@ mod written;
 
 use crate::dialect::Engine;
 use crate::error::Result;
+use crate::plan::Contents;
 use crate::plan::inspect::Survey;
 use crate::plan::lowered::{Body, Context, Statement};
 use crate::plan::write::Plan;
-use crate::plan::{Contents, Expr, Query, Source, Step, Usage};
 use crate::types::{Scope, SqlValue};
 use lower::Lowering;
 use written::Written;
@@ -95,7 +95,7 @@ pub(crate) fn statement<'a>(
         }
     };
     let context = &mut statement.context;
-    context.may_add_functions = target.is_for_driver;
+    context.is_for_driver = target.is_for_driver;
     context.arguments = arguments.map(|(scope, values)| (scope, values.to_vec()));
     if facts.contents.intersects(Contents::ONCE_A_ROW) {
         context.volatile_calls = Survey::of(plan).volatile_calls;
@@ -106,23 +106,4 @@ pub(crate) fn statement<'a>(
         }
     }
     Ok(statement)
-}
-
-/// The one-row query of an expression. A lone `count()` runs as it is, with no subquery around it.
-fn query_of(expr: &Expr) -> Query {
-    let always_has_a_row = |query: &Query| matches!(query.steps.as_slice(), [.., total, Step::Select(_)] if total.aggregates_all_rows());
-    match expr.as_subquery() {
-        Some(used)
-            if used.usage == Usage::Scalar
-                && used.captured.is_empty()
-                && always_has_a_row(used.query()) =>
-        {
-            used.query().clone()
-        }
-        _ => {
-            let mut query = Query::new(Source::Unit);
-            query.project([expr.clone()]);
-            query
-        }
-    }
 }

@@ -1,6 +1,5 @@
 //! A query or a write before lowering, as the passes see it: one query, or some expressions, or both.
 
-use super::query_of;
 use crate::error::Result;
 use crate::plan::subquery::Place;
 use crate::plan::write::{Action, Plan, Rows, Write};
@@ -22,7 +21,7 @@ impl Written {
     pub(super) fn of(plan: Plan<'_>) -> Self {
         let tree = match plan {
             Plan::Query(query) => Tree::Query(query.clone()),
-            Plan::Expr(expr) => Tree::Query(query_of(expr)),
+            Plan::Expr(expr) => Tree::Query(Query::of_expr(expr)),
             Plan::Write(write) => {
                 let mut write = write.clone();
                 write.stamp_updated();
@@ -51,10 +50,10 @@ impl Written {
         }
     }
 
-    /// Replaces the statement's query, or the query that it inserts.
+    /// Replaces the statement's query, the query that it inserts, or those that it joins.
     pub(super) fn change_query(
         &mut self,
-        change: impl FnOnce(&Query) -> Result<Query>,
+        mut change: impl FnMut(&Query) -> Result<Query>,
     ) -> Result<()> {
         match &mut self.tree {
             Tree::Query(query) => *query = change(query)?,
@@ -66,7 +65,11 @@ impl Written {
                     },
                 ..
             }) => **query = change(query)?,
-            Tree::Write(_) => {}
+            Tree::Write(write) => {
+                for query in &mut write.joined {
+                    *query = change(query)?;
+                }
+            }
         }
         Ok(())
     }

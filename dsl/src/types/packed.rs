@@ -86,6 +86,19 @@ impl PackedValues {
         self.entries.retain(|_| stays());
     }
 
+    /// Puts its rows, each of `width` values, in the order of these numbers.
+    pub(crate) fn reorder(&mut self, width: usize, rows: impl Iterator<Item = usize>) {
+        let mut entries = Vec::with_capacity(self.entries.len());
+        for row in rows {
+            entries.extend_from_slice(
+                self.entries
+                    .get(row * width..(row + 1) * width)
+                    .unwrap_or_default(),
+            );
+        }
+        self.entries = entries;
+    }
+
     pub(crate) fn leave_out(&mut self, at: usize) {
         if let Some(entry) = self.entries.get_mut(at) {
             *entry = Entry::Absent;

@@ -126,13 +126,25 @@ pub struct Write {
     pub form: Option<Fields>,
     /// The row that an update or a delete chooses `by_key`, beside its filter.
     pub key: Option<Term>,
+    /// A query whose first column is a key, and the column of the updated table that must equal it. The assignments' and the
+    /// filter's row is then the table's, followed by the query's.
+    pub joined: Option<(Query, usize)>,
+    pub limit: Option<FirstRows>,
     pub returning: Option<Vec<Term>>,
+}
+
+/// The rows that a write keeps to. They are sorted by their second column, with NULLs last, and then by their key.
+#[derive(Debug, Clone)]
+pub struct FirstRows {
+    pub count: u64,
+    pub is_reversed: bool,
 }
 
 #[derive(Debug, Clone)]
 pub enum Change {
     Insert(Inserted, Conflict),
     Update(Vec<Assignment>, Option<Test>),
+    UpdateMany(Vec<Fields>),
     Delete(Option<Test>),
 }
 
@@ -184,6 +196,18 @@ pub enum Conflict {
 pub type Assignment = (usize, Term);
 
 impl Write {
+    pub fn new(table: usize, change: Change) -> Self {
+        Self {
+            table,
+            change,
+            form: None,
+            key: None,
+            joined: None,
+            limit: None,
+            returning: None,
+        }
+    }
+
     /// The assignments that count: each column's last.
     pub fn assignments(&self) -> Vec<&Assignment> {
         let (Change::Update(all, _) | Change::Insert(_, Conflict::Update(all))) = &self.change
@@ -194,9 +218,10 @@ impl Write {
         (0..all.len()).filter(is_last).map(|at| &all[at]).collect()
     }
 
-    /// The columns that some of an insert's forms send, and others leave out.
+    /// The columns that some of a write's forms send, and others leave out.
     pub fn gaps(&self) -> Vec<usize> {
-        let Change::Insert(Inserted::Forms(forms), _) = &self.change else {
+        let (Change::Insert(Inserted::Forms(forms), _) | Change::UpdateMany(forms)) = &self.change
+        else {
             return Vec::new();
         };
         let differs = |at: &usize| {
@@ -216,7 +241,7 @@ impl Write {
     pub fn filter(&self) -> Option<&Test> {
         match &self.change {
             Change::Update(_, filter) | Change::Delete(filter) => filter.as_ref(),
-            Change::Insert(..) => None,
+            Change::Insert(..) | Change::UpdateMany(_) => None,
         }
     }
 }

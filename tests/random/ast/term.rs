@@ -17,6 +17,8 @@ pub enum Function {
     RoundTo(u32),
     ToDecimal,
     Coalesce,
+    Greatest,
+    Least,
     NullIf,
     /// The length of two integers, written one after the other, with minus signs removed.
     Digits,
@@ -31,6 +33,7 @@ pub enum Function {
     Like,
     ILike,
     Contains,
+    IContains,
     StartsWith,
     EndsWith,
     AddDays,
@@ -128,7 +131,11 @@ pub const SIGNATURES: &[Signature] = {
     use Function::*;
     use Type::*;
     &[
-        (Int, &[Int, Int], &[Add, Sub, Mul, Coalesce, NullIf]),
+        (
+            Int,
+            &[Int, Int],
+            &[Add, Sub, Mul, Coalesce, NullIf, Greatest, Least],
+        ),
         (Int, &[Text], &[Length]),
         (Int, &[Loose], &[Length]),
         (Int, &[Date], &[Year, Month, Day, Weekday, Quarter]),
@@ -145,19 +152,19 @@ pub const SIGNATURES: &[Signature] = {
         (
             Decimal,
             &[Decimal, Decimal],
-            &[Add, Sub, Mul, Coalesce, NullIf],
+            &[Add, Sub, Mul, Coalesce, NullIf, Greatest],
         ),
         (Decimal, &[Decimal], &[Neg, Abs, RoundTo(0), RoundTo(1)]),
         (Decimal, &[Int], &[ToDecimal]),
         (Date, &[Date, Int], &[AddDays, AddMonths]),
         (Date, &[Date], &[StartOfMonth, StartOfWeek, StartOfYear]),
-        (Date, &[Date, Date], &[Coalesce, NullIf]),
-        (Bool, &[Bool, Bool], &[Coalesce, NullIf]),
+        (Date, &[Date, Date], &[Coalesce, NullIf, Least]),
+        (Bool, &[Bool, Bool], &[Coalesce, NullIf, Greatest, Least]),
         // PostgreSQL cannot search text under a case-insensitive collation.
         (
             Bool,
             &[Text, Text],
-            &[Like, ILike, Contains, StartsWith, EndsWith],
+            &[Like, ILike, Contains, IContains, StartsWith, EndsWith],
         ),
     ]
 };

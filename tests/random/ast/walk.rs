@@ -175,6 +175,7 @@ impl Statement {
             Action::Write(write) => {
                 roots = write.expressions();
                 roots.extend(write.key.iter().map(Node::Term));
+                roots.extend(write.joined.iter().map(|(query, _)| Node::Query(query)));
                 match &write.change {
                     Change::Insert(Inserted::Query(query), _) => roots.push(Node::Query(query)),
                     Change::Insert(Inserted::Computed(row), _) => {

@@ -55,6 +55,8 @@ pub(super) fn binary(function: Function, a: Any, b: Any) -> Any {
     use Function::*;
     match (function, a, b) {
         (Coalesce, a, b) => typed!(a, |a: T| T::any(a.coalesce(b.typed::<T>()))),
+        (Greatest, a, b) => typed!(a, |a: T| T::any(greatest((a, b.typed::<T>())))),
+        (Least, a, b) => typed!(a, |a: T| T::any(least((a, b.typed::<T>())))),
         (NullIf, a, b) => typed!(a, |a: T| T::any(a.null_if(b.typed::<T>()))),
         (Add, Int(a), Int(b)) => Int(a + b),
         (Sub, Int(a), Int(b)) => Int(a - b),
@@ -73,6 +75,7 @@ pub(super) fn binary(function: Function, a: Any, b: Any) -> Any {
         (Like, Text(a), Text(b)) => Bool(a.like(b)),
         (ILike, Text(a), Text(b)) => Bool(a.ilike(b)),
         (Contains, Text(a), Text(b)) => Bool(a.contains(b)),
+        (IContains, Text(a), Text(b)) => Bool(a.icontains(b)),
         (StartsWith, Text(a), Text(b)) => Bool(a.starts_with(b)),
         (EndsWith, Text(a), Text(b)) => Bool(a.ends_with(b)),
         (AddDays, Date(a), Int(b)) => Date(a.add_days(b)),

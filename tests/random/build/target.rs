@@ -1,7 +1,10 @@
 //! What differs between the tables that can be written.
 
 use dsl::prelude::*;
-use dsl::{Assignment, Delete, Insert, Insertable, PerRow, Selection, Unfiltered, Update};
+use dsl::{
+    Assignment, Delete, Insert, Insertable, JoinedUpdate, PerRow, Selection, Unfiltered, Update,
+    UpdateMany,
+};
 
 use super::Scope;
 use super::dynamic::{Any, Columns, Decode};
@@ -13,7 +16,9 @@ type Number = Expr<Option<i64>>;
 
 pub(super) trait Target: Stored<Columns: Columns> + Insertable<Self> {
     type Items: Selection<Kind = PerRow, Row: Decode + 'static>;
+    type Joined: Row<Columns: Columns>;
     fn items(scope: &Scope, terms: &[Term]) -> Self::Items;
+    fn join(scope: &Scope, query: &Query, by: usize) -> JoinedUpdate<Self, (Self, Self::Joined)>;
     fn insert_rows(scope: &Scope, query: &Query) -> Insert<Self>;
     fn assign_any(columns: Self::Columns, at: usize, value: Any) -> Assignment;
 
@@ -33,6 +38,14 @@ pub(super) trait Target: Stored<Columns: Columns> + Insertable<Self> {
         unreachable!("it has no form")
     }
 
+    fn update_forms(forms: &[Fields]) -> UpdateMany<Self> {
+        Self::update_many(
+            forms
+                .iter()
+                .map(|form| Self::new(&form.iter().flatten().cloned().collect())),
+        )
+    }
+
     fn update_from(_: &Fields) -> Update<Self, Unfiltered> {
         unreachable!("it has no form")
     }
@@ -42,6 +55,17 @@ pub(super) trait Target: Stored<Columns: Columns> + Insertable<Self> {
 macro_rules! target {
     ($family:ident) => {
         type Items = $family::Exprs<PerRow>;
+        type Joined = <Self::Items as Selection>::Row;
+
+        fn join(
+            scope: &Scope,
+            query: &Query,
+            by: usize,
+        ) -> JoinedUpdate<Self, (Self, Self::Joined)> {
+            Self::update().join($family::query(scope, query), |(row, other)| {
+                row.all()[by].clone().typed::<i64>().eq(other.n)
+            })
+        }
 
         fn items(scope: &Scope, terms: &[Term]) -> Self::Items {
             $family::items(scope, terms)
@@ -114,6 +138,10 @@ impl Target for Listed {
 
     fn insert_forms(forms: &[Fields]) -> Insert<Self> {
         Self::insert(forms.iter().map(ListedForm::new))
+    }
+
+    fn update_forms(forms: &[Fields]) -> UpdateMany<Self> {
+        Self::update_many(forms.iter().map(ListedForm::new))
     }
 
     /// A form that sends all but the key goes as the table's own struct, whose key must be ignored.

@@ -1,7 +1,8 @@
 //! Inserts, upserts, updates and deletes.
 
-use dsl::{Delete, Insert, Update};
+use dsl::{Delete, Insert, JoinedUpdate, SortKey, Update, ValueMethods};
 
+use super::dynamic::Columns;
 use super::nested::{Heap, Listed};
 use super::runnable::{Runnable, counting, fetching};
 use super::target::Target;
@@ -36,6 +37,8 @@ fn write_to<T: Target>(statement: &Statement, form: Form, write: &Write) -> Box<
     }
     match &write.change {
         Change::Insert(rows, conflict) => finish!(insert(rows, conflict)),
+        Change::UpdateMany(forms) => counting(statement, |_| T::update_forms(forms)),
+        Change::Update(set, _) if write.joined.is_some() => finish!(joined_update(write, set)),
         Change::Update(set, _) => finish!(update(write, set)),
         Change::Delete(_) => finish!(delete(write)),
     }
@@ -69,6 +72,22 @@ fn insert<T: Target>(scope: &Scope, rows: &Inserted, conflict: &Conflict) -> Ins
     }
 }
 
+/// Adds the filter and the limit to an update or a delete.
+macro_rules! narrowed {
+    ($change:ident, $scope:ident, $write:ident) => {{
+        let change = match $write.filter() {
+            Some(test) => $change.filter(|r| $scope.seeing(r).test(test)),
+            None => $change,
+        };
+        match &$write.limit {
+            Some(first) => change
+                .order_by(|r| order(r, first.is_reversed))
+                .limit(first.count),
+            None => change,
+        }
+    }};
+}
+
 // Both say `all_rows`, since a random filter may be an empty `all`, which alone is an error.
 
 fn update<T: Target>(scope: &Scope, write: &Write, set: &[ast::Assignment]) -> Update<T> {
@@ -80,8 +99,19 @@ fn update<T: Target>(scope: &Scope, write: &Write, set: &[ast::Assignment]) -> U
         Some(key) => T::update_by_key(update, scope.term(key).typed()),
         None => update.all_rows(),
     };
+    narrowed!(update, scope, write)
+}
+
+fn joined_update<T: Target>(
+    scope: &Scope,
+    write: &Write,
+    set: &[ast::Assignment],
+) -> JoinedUpdate<T, (T, T::Joined)> {
+    let (query, by) = write.joined.as_ref().unwrap();
+    let update =
+        T::join(scope, query, *by).set(|row| assignments::<T>(&scope.seeing(row), row.0, set));
     match write.filter() {
-        Some(test) => update.filter(|r| scope.seeing(r).test(test)),
+        Some(test) => update.filter(|row| scope.seeing(row).test(test)),
         None => update,
     }
 }
@@ -91,8 +121,15 @@ fn delete<T: Target>(scope: &Scope, write: &Write) -> Delete<T> {
         Some(key) => T::delete_by_key(scope.term(key).typed()),
         None => T::delete().all_rows(),
     };
-    match write.filter() {
-        Some(test) => delete.filter(|r| scope.seeing(r).test(test)),
-        None => delete,
+    narrowed!(delete, scope, write)
+}
+
+fn order(row: impl Columns, is_reversed: bool) -> [SortKey; 2] {
+    let row = row.all();
+    let keys = [1, 0].map(|at| row[at].clone().typed::<i64>().asc().nulls_last());
+    if is_reversed {
+        keys.map(SortKey::reversed)
+    } else {
+        keys
     }
 }

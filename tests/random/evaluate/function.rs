@@ -112,6 +112,7 @@ fn of_text(function: Function, a: &str, b: &str) -> Value {
         Function::Like => Value::Bool(like(a.as_bytes(), b.as_bytes())),
         Function::ILike => of_text(Function::Like, &a.to_lowercase(), &b.to_lowercase()),
         Function::Contains => Value::Bool(a.contains(b)),
+        Function::IContains => of_text(Function::Contains, &a.to_lowercase(), &b.to_lowercase()),
         Function::StartsWith => Value::Bool(a.starts_with(b)),
         Function::EndsWith => Value::Bool(a.ends_with(b)),
         _ => unreachable!("{function:?} of text"),

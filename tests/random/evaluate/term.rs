@@ -57,6 +57,20 @@ impl Scope<'_> {
         let values = arguments.iter().map(|argument| self.term(argument));
         match (function, values.collect::<Option<Row>>()?.as_slice()) {
             (Function::Coalesce, [Value::Null, value] | [value, _]) => Some(value.clone()),
+            (Function::Greatest | Function::Least, [Value::Null, value] | [value, Value::Null]) => {
+                Some(value.clone())
+            }
+            (Function::Greatest | Function::Least, [a, b]) => {
+                let is_greater = self.comparison(Comparison::Gt, a, b)? == Some(true);
+                Some(
+                    if is_greater == (function == Function::Greatest) {
+                        a
+                    } else {
+                        b
+                    }
+                    .clone(),
+                )
+            }
             (Function::NullIf, [a, b]) => Some(match self.equal(a, b)? {
                 Some(true) => Value::Null,
                 _ => a.clone(),

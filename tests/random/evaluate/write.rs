@@ -19,6 +19,7 @@ impl Scope<'_> {
     pub(super) fn write(&self, write: &Write) -> Option<Expected> {
         let outcome = match &write.change {
             Change::Insert(rows, conflict) => self.insert(write, rows, conflict)?,
+            Change::UpdateMany(forms) => Ok(self.update_many(write, forms)),
             _ => Ok(self.update_or_delete(write)?),
         };
         let violates_key = outcome.is_err();
@@ -44,7 +45,7 @@ impl Scope<'_> {
         typed.map(|(value, ty)| value.stored(*ty)).collect()
     }
 
-    /// `new` is the row that an upsert could not insert.
+    /// `new` is the row that an upsert could not insert, or the one that an update is joined to.
     fn assigned(&self, write: &Write, old: &[Value], new: &[Value]) -> Option<Row> {
         let (scope, mut row) = (self.with(&[old, new].concat())?, old.to_vec());
         if let Some(form) = &write.form {
@@ -56,25 +57,81 @@ impl Scope<'_> {
         Some(self.stored(row))
     }
 
-    fn update_or_delete(&self, write: &Write) -> Option<Changed> {
-        let (mut table, mut touched) = (Vec::new(), Vec::new());
-        for row in &self.data[write.table] {
+    fn update_many(&self, write: &Write, forms: &[Fields]) -> Changed {
+        let (mut table, mut touched) = (self.data[write.table].clone(), Vec::new());
+        for form in forms {
+            if let Some(row) = table
+                .iter_mut()
+                .find(|row| form[0].as_ref() == Some(&row[0]))
+            {
+                *row = self.stored(filled(form, row));
+                touched.push(row.clone());
+            }
+        }
+        (table, touched)
+    }
+
+    /// The position of each row that an update or a delete changes, and the row that it is joined to.
+    fn chosen(&self, write: &Write) -> Option<Vec<(usize, Row)>> {
+        let (rows, mut chosen) = (&self.data[write.table], Vec::new());
+        let joined = match &write.joined {
+            Some((query, _)) => self
+                .query(query)?
+                .into_iter()
+                .map(|ranked| ranked.row)
+                .collect(),
+            None => vec![Row::new()],
+        };
+        for (at, row) in rows.iter().enumerate() {
+            let matches = |other: &&Row| {
+                write
+                    .joined
+                    .as_ref()
+                    .is_none_or(|(_, by)| row[*by] != Value::Null && row[*by] == other[0])
+            };
+            let Some(other) = joined.iter().find(matches) else {
+                continue;
+            };
             let is_chosen = match write.filter() {
-                Some(filter) => self.with(row)?.test(filter)? == Some(true),
+                Some(filter) => {
+                    self.with(&[row.as_slice(), other].concat())?.test(filter)? == Some(true)
+                }
                 None => true,
             };
             let has_key = match &write.key {
                 Some(key) => self.term(key)? == row[0],
                 None => true,
             };
-            if !(is_chosen && has_key) {
-                table.push(row.clone());
-            } else if let Change::Delete(_) = write.change {
-                touched.push(row.clone());
-            } else {
-                let row = self.assigned(write, row, &[])?;
-                table.push(row.clone());
-                touched.push(row);
+            chosen.extend((is_chosen && has_key).then(|| (at, other.clone())));
+        }
+        if let Some(FirstRows { count, is_reversed }) = write.limit {
+            let rank = |value: &Value| {
+                if let Value::Int(number) = value {
+                    (false, *number)
+                } else {
+                    (true, 0)
+                }
+            };
+            chosen.sort_by_key(|(at, _)| [1, 0].map(|column| rank(&rows[*at][column])));
+            if is_reversed {
+                chosen.reverse();
+            }
+            chosen.truncate(count as usize);
+        }
+        Some(chosen)
+    }
+
+    fn update_or_delete(&self, write: &Write) -> Option<Changed> {
+        let (chosen, mut table, mut touched) = (self.chosen(write)?, Vec::new(), Vec::new());
+        for (at, row) in self.data[write.table].iter().enumerate() {
+            match chosen.iter().find(|(chosen, _)| *chosen == at) {
+                None => table.push(row.clone()),
+                Some(_) if matches!(write.change, Change::Delete(_)) => touched.push(row.clone()),
+                Some((_, other)) => {
+                    let row = self.assigned(write, row, other)?;
+                    table.push(row.clone());
+                    touched.push(row);
+                }
             }
         }
         Some((table, touched))

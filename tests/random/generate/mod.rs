@@ -124,7 +124,7 @@ impl Tape {
         } else if self.focus == Focus::Collections {
             let depth = self.pick(&[1, 1, 1, 2]);
             read(self.holding(depth, false).0)
-        } else if self.is_typed() && self.below(10) >= 7 {
+        } else if self.is_typed() && self.below(8) >= 5 {
             Action::Write(self.write())
         } else {
             self.read()

@@ -6,6 +6,111 @@ use crate::ast::*;
 
 impl Tape {
     pub(super) fn write(&mut self) -> Write {
+        match self.below(12) {
+            9 => self.joined_update(),
+            10 => self.limited(),
+            11 => self.update_many(),
+            _ => self.plain_write(),
+        }
+    }
+
+    fn joined_update(&mut self) -> Write {
+        let table = self.pick(&[self.family.keyed_table(), 0]);
+        self.written = Some(table);
+        // An array or a document has no maximum, so the nested family cannot make a key by grouping.
+        let joined = if self.is_nested() || self.one_in(4) {
+            let filter = self
+                .one_in(2)
+                .then(|| Step::Filter(self.with_row(self.width(), |tape| tape.test(2))));
+            Query {
+                source: Source::Table(self.family.keyed_table()),
+                steps: filter.into_iter().collect(),
+            }
+        } else {
+            let mut query = self.query(2);
+            query.steps.push(self.grouped_by(column(0)));
+            query
+        };
+        self.queries = 0;
+        let (set, filter) = self.with_row(2 * self.width(), |tape| {
+            (
+                tape.assignments(|tape, ty| tape.unstored(ty, Self::assigned)),
+                tape.one_in(2).then(|| tape.test(1)),
+            )
+        });
+        Write {
+            joined: Some((joined, self.below(2))),
+            returning: self.returning(),
+            ..Write::new(table, Change::Update(set, filter))
+        }
+    }
+
+    fn limited(&mut self) -> Write {
+        let table = self.family.keyed_table();
+        self.written = Some(table);
+        let set = self.one_in(2).then(|| {
+            self.with_row(self.width(), |tape| {
+                tape.assignments(|tape, ty| tape.assigned(ty, 2))
+            })
+        });
+        self.queries = 0;
+        let filter = self
+            .one_in(2)
+            .then(|| self.with_row(self.width(), |tape| tape.test(1)));
+        let change = match set {
+            Some(set) => Change::Update(set, filter),
+            None => Change::Delete(filter),
+        };
+        let limit = FirstRows {
+            count: self.pick(&[2, 1, 3, 0, 100]),
+            is_reversed: self.one_in(2),
+        };
+        Write {
+            limit: Some(limit),
+            returning: self.returning(),
+            ..Write::new(table, change)
+        }
+    }
+
+    fn update_many(&mut self) -> Write {
+        let mut keys: Vec<i64> = (0..8).collect();
+        let forms = (0..=self.below(5)).map(|_| {
+            let mut form = match self.is_nested() {
+                true => self.form(),
+                false => self.row().into_iter().map(Some).collect(),
+            };
+            form[0] = Some(Value::Int(keys.remove(self.below(keys.len()))));
+            form
+        });
+        let change = Change::UpdateMany(forms.collect());
+        Write::new(self.family.keyed_table(), change)
+    }
+
+    fn returning(&mut self) -> Option<Vec<Term>> {
+        self.one_in(2).then(|| {
+            self.with_row(self.width(), |tape| {
+                let columns = tape.family.columns().iter();
+                columns.map(|ty| tape.unstored(*ty, Self::term)).collect()
+            })
+        })
+    }
+
+    fn grouped_by(&self, key: Term) -> Step {
+        // An array or a document has no maximum. As a key it may repeat a row's key.
+        let other = |at: usize| {
+            let is_scalar = self.family.columns()[at].is_scalar();
+            (is_scalar.then_some(Aggregate::Max), column(at))
+        };
+        let items = [(None, key)]
+            .into_iter()
+            .chain((1..self.width()).map(other));
+        Step::Group {
+            items: items.collect(),
+            keeps_order: false,
+        }
+    }
+
+    fn plain_write(&mut self) -> Write {
         let (keyed, kind) = (
             self.family.keyed_table(),
             self.below(if self.is_nested() { 11 } else { 10 }),
@@ -40,18 +145,11 @@ impl Tape {
             ),
             _ => Change::Insert(self.inserted(is_upsert), self.conflict(is_upsert)),
         };
-        let returning = self.one_in(2).then(|| {
-            self.with_row(self.width(), |tape| {
-                let columns = tape.family.columns().iter();
-                columns.map(|ty| tape.unstored(*ty, Self::term)).collect()
-            })
-        });
         Write {
-            table,
-            change,
             form,
             key,
-            returning,
+            returning: self.returning(),
+            ..Write::new(table, change)
         }
     }
 
@@ -158,17 +256,7 @@ impl Tape {
             let int = |value| Term::Literal(Type::Int, Value::Int(value));
             let filled = Term::Call(Function::Coalesce, Type::Int, vec![column(0), int(4)]);
             let key = Term::Call(Function::Add, Type::Int, vec![filled, int(shift)]);
-            // An array or a document has no maximum. As a key it may repeat a row's key.
-            let other = |at: usize| {
-                let is_scalar = self.family.columns()[at].is_scalar();
-                (is_scalar.then_some(Aggregate::Max), column(at))
-            };
-            let others = (1..self.width()).map(other);
-            let items = [(None, key)].into_iter().chain(others);
-            query.steps.push(Step::Group {
-                items: items.collect(),
-                keeps_order: false,
-            });
+            query.steps.push(self.grouped_by(key));
         }
         Inserted::Query(query)
     }

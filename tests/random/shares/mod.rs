@@ -69,6 +69,9 @@ fn minimums(family: Family) -> Vec<(String, u32)> {
             ("upsert that skips", 5),
             ("unique violation", 1),
             ("update", 40),
+            ("joined update", 10),
+            ("update_many", 10),
+            ("write with a limit", 10),
             ("delete", 30),
             ("changes rows", 100),
             ("returns rows", 20),
@@ -290,8 +293,11 @@ impl Kinds {
                 self.add_if(matches!(conflict, Conflict::Skip), "upsert that skips");
             }
             Change::Update(..) => self.add("update"),
+            Change::UpdateMany(_) => self.add("update_many"),
             Change::Delete(_) => self.add("delete"),
         }
+        self.add_if(write.joined.is_some(), "joined update");
+        self.add_if(write.limit.is_some(), "write with a limit");
         self.add_if(write.form.is_some(), "set_from");
         self.add_if(write.key.is_some(), "by_key");
         for (_, value) in write.assignments() {

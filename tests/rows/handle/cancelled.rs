@@ -113,7 +113,7 @@ fn a_nested_transaction(db: &mut Db) {
     each_cut(
         db,
         async |bank, at, is_late| {
-            let mut tx = bank.begin().await.unwrap();
+            let tx = bank.begin().await.unwrap();
             open(&tx, 10).await.unwrap();
             let has_finished = cut_at(at, is_late, tx.transaction(with_nested_ones))
                 .await

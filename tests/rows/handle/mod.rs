@@ -1,8 +1,10 @@
 //! `Database`: its pool, its transactions, and what it does when calls fail or are dropped.
 
+mod blocking;
 mod cached;
 mod cancelled;
 mod conflicts;
+mod helpers;
 mod pool;
 #[cfg(feature = "servers")]
 mod servers;

@@ -11,6 +11,7 @@ mod scaling;
 mod stream;
 mod structs;
 mod tpch;
+mod update;
 
 fn main() {
     match std::env::args()
@@ -31,6 +32,7 @@ fn main() {
         ["nested"] => nested::run(),
         ["insert"] => insert::run(),
         ["forms"] => forms::run(),
+        ["update"] => update::run(),
         ["release"] => compile::beside_release(),
         ["structs"] => structs::run(),
         ["tpch"] => tpch::run(),

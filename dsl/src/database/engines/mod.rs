@@ -26,6 +26,8 @@ mod sqlite_thread;
 mod sqlite_url;
 
 use super::options::{Isolation, Options};
+use super::slow::Watch;
+use crate::dialect_name::Dialect;
 use crate::error::{Cause, Error, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::execute::job::Call;
@@ -83,6 +85,7 @@ pub(crate) struct Link {
     conn: OfEngine,
     /// It must not serve another borrower: its session was changed, or its server takes no more writes.
     is_spent: bool,
+    pub(super) watch: Watch,
 }
 
 #[allow(
@@ -143,6 +146,18 @@ impl Connections {
         )))
     }
 
+    /// Only a connection can tell MariaDB from MySQL.
+    pub(super) fn family(&self) -> Dialect {
+        match self {
+            #[cfg(feature = "sqlite-system")]
+            Self::Sqlite(_) => Dialect::Sqlite,
+            #[cfg(feature = "postgres")]
+            Self::Postgres(_) => Dialect::Postgres,
+            #[cfg(feature = "mysql")]
+            Self::MySql(_) => Dialect::MySql,
+        }
+    }
+
     #[cfg(feature = "migrate")]
     pub(super) fn forget_statements(&self) {
         #[cfg(feature = "postgres")]
@@ -165,6 +180,7 @@ impl Connections {
         Ok(Link {
             conn,
             is_spent: false,
+            watch: Watch::default(),
         })
     }
 }
@@ -201,6 +217,7 @@ impl Link {
         locks_rows: bool,
     ) -> Result<Streamed> {
         self.is_spent |= changes_session(call.rendered, self.target().engine.dialect);
+        let _running = self.watch.start(call);
         on_link!(&mut self.conn, |conn| conn
             .start_stream(call, locks_rows)
             .await)
@@ -245,6 +262,7 @@ impl AsyncBackend for Link {
 
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
         self.is_spent |= changes_session(call.rendered, self.target().engine.dialect);
+        let _running = self.watch.start(call);
         let outcome = on_link!(&mut self.conn, |conn| conn.call(call, sink).await);
         // After a failover, a new connection may reach a server that takes writes.
         outcome.inspect_err(|error| self.is_spent |= error.is_caused_by(Cause::ReadOnly))

@@ -94,6 +94,9 @@ fn add_offsets(statement: &mut Statement<'_>, patterns: Test) {
                 .source()
                 .into_iter()
                 .for_each(|block| _ = search.block(block, &Tests::new()));
+            for condition in write.filter.iter().filter(|_| !write.joined.is_empty()) {
+                search.note(condition, Test::ByCollation);
+            }
             search.sources(&write.from);
         }
         Body::Raw(_) => {}

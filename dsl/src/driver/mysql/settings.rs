@@ -46,7 +46,9 @@ fn each_variable(rendered: &Rendered, engine: &Engine, mut set: impl FnMut(&str,
 
 fn with_set_statement(rendered: &Rendered, engine: &Engine) -> String {
     let mut text = String::with_capacity(rendered.text.len() + 400);
+    let (comment, statement) = rendered.parts();
     text.extend([
+        comment,
         "SET STATEMENT sql_mode = IF(",
         IS_UNUSUAL,
         ", 'unusual session', ",
@@ -63,7 +65,7 @@ fn with_set_statement(rendered: &Rendered, engine: &Engine) -> String {
     each_variable(rendered, engine, |name, value| {
         text.extend([", ", name, " = ", value])
     });
-    text.extend([" FOR ", &rendered.text]);
+    text.extend([" FOR ", statement]);
     text
 }
 

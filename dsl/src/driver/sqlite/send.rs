@@ -1,7 +1,7 @@
 //! Sends a job.
 
 use crate::dialect::Engine;
-use rusqlite::ffi;
+use rusqlite::{TransactionState, ffi};
 
 use super::functions;
 use super::values::{Values, bind};
@@ -134,7 +134,7 @@ pub(crate) fn run<'v>(
         text.sql
     };
     // The statement is large, and stays where the cache has put it: each move would show on a fast lookup.
-    check_version(text.settings)?;
+    check_settings(conn, text.settings)?;
     if !is_worth_keeping(sql, values.len()) {
         return run_once(conn, Text { sql, ..text }, counts_rows, values, sink);
     }
@@ -212,7 +212,7 @@ pub(super) fn prepare<'a, 'v>(
     text: Text<'_>,
     values: impl Values<'v>,
 ) -> Result<rusqlite::CachedStatement<'a>> {
-    check_version(text.settings)?;
+    check_settings(conn, text.settings)?;
     let mut statement = match conn.prepare_cached(text.sql) {
         Ok(statement) => statement,
         Err(error) => prepare_with_functions(conn, text, error)?,
@@ -222,13 +222,20 @@ pub(super) fn prepare<'a, 'v>(
 }
 
 #[inline]
-fn check_version(settings: Settings) -> Result<()> {
+fn check_settings(conn: &rusqlite::Connection, settings: Settings) -> Result<()> {
     /// Before 3.46, a date function gives NULL for the modifier that `add_months` needs.
     const ADDS_MONTHS: i32 = 3_046_000;
     if settings.contains(Settings::MONTH_ARITHMETIC) && rusqlite::version_number() < ADDS_MONTHS {
         return Err(target()
             .engine
             .unsupported("`add_months` before version 3.46"));
+    }
+    if settings.contains(Settings::WRITE_LOCK)
+        && conn.transaction_state(None::<&str>).map_err(failure)? != TransactionState::Write
+    {
+        return Err(target().engine.unsupported(
+            "`for_update` outside a transaction that holds the write lock, as that of a `Database` and `BEGIN IMMEDIATE` do",
+        ));
     }
     Ok(())
 }

@@ -345,7 +345,13 @@ fn with_keys(plain: &Write, rows: &[NewRow], key: &[usize]) -> Query {
 /// The rows that the last INSERT has numbered.
 fn counted(plain: &Write, column: usize, rows: usize) -> Query {
     let key = plain.column(column);
-    let raw = |sql, operands: Vec<Expr>| Expr::node(Op::Raw(sql), operands, key.ty());
+    let raw = |sql, operands: Vec<Expr>| {
+        Expr::node(
+            Op::Raw(crate::plan::own_sql::SqlText::Literal(sql)),
+            operands,
+            key.ty(),
+        )
+    };
     let first = raw("NULLIF(LAST_INSERT_ID(), 0)", Vec::new());
     let more = Expr::Value(SqlValue::Int(rows as i64 - 1), Type::I64);
     let last = raw(

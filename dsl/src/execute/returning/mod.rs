@@ -12,9 +12,9 @@ use super::sink::{Found, Sink};
 use crate::dialect::{Engine, Locks, Upsert};
 use crate::error::Result;
 use crate::plan::inspect::Survey;
-use crate::plan::write::{Action, Plan, Write};
-use crate::plan::{Contents, Expr, Lock, Op, Query, Step, function};
-use crate::types::{Cells, Filled, SqlValue, Type};
+use crate::plan::write::{Action, Plan, Write, has_one_of};
+use crate::plan::{Contents, Expr, Lock, Query, Step};
+use crate::types::{Cells, Filled, SqlValue};
 
 pub(super) fn is_emulated(write: &Write, engine: &Engine) -> bool {
     let Some(writes) = engine
@@ -85,7 +85,8 @@ pub(super) async fn send<B: AsyncBackend>(
     }
     let key = stable_key(write).ok_or_else(|| engine.unsupported("`returning` here, for a table with no primary key, or with a key that is set to a value which varies"))?;
     let columns: Vec<_> = key.iter().map(|at| write.column(*at)).collect();
-    let mut chosen = write.rows_where(&write.filter);
+    let mut chosen = write.chosen_rows();
+    chosen.lock = (!write.joined.is_empty()).then_some(Lock::BeforeWriting);
     chosen.project(
         columns
             .iter()
@@ -99,8 +100,13 @@ pub(super) async fn send<B: AsyncBackend>(
         .iter()
         .filter_map(|row| row.split_at_checked(key.len()))
         .unzip();
+    let joins = write.filter.iter().filter(|_| !write.joined.is_empty());
     let by_keys = |keys: &[&[SqlValue]]| Write {
-        filter: vec![has_one_of(&columns, keys)],
+        filter: joins
+            .clone()
+            .cloned()
+            .chain([has_one_of(&columns, keys)])
+            .collect(),
         ..plain.clone()
     };
     // A composite key takes a placeholder for each value, so many go in turns. A subquery would see the earlier turns' work.
@@ -108,7 +114,7 @@ pub(super) async fn send<B: AsyncBackend>(
         .assignments
         .iter()
         .any(|assignment| assignment.value.has(Contents::SUBQUERY | Contents::CLOCK));
-    let turn = if key.len() == 1 || has_subquery {
+    let turn = if key.len() == 1 || has_subquery || !write.joined.is_empty() {
         usize::MAX
     } else {
         1000
@@ -137,7 +143,7 @@ struct Steps<'a, B> {
 impl<B: AsyncBackend> Steps<'_, B> {
     async fn read(&mut self, mut query: Query, sink: &mut impl Sink) -> Result<()> {
         let unlocked = query.clone();
-        query.lock = Some(Lock::Wait);
+        query.lock.get_or_insert(Lock::Wait);
         match self.script.send(Plan::Query(&query), sink).await {
             // The user asked for no lock, so an error about ours would only puzzle them.
             Err(_)
@@ -210,27 +216,6 @@ fn value_after(write: &Write, column: usize) -> Expr {
     assigned.map_or_else(
         || write.column(column),
         |assignment| assignment.value.clone(),
-    )
-}
-
-/// The condition that these columns hold one of these keys.
-pub(super) fn has_one_of(columns: &[Expr], keys: &[&[SqlValue]]) -> Expr {
-    if let [column] = columns {
-        let list = SqlValue::List(keys.iter().copied().flatten().cloned().collect());
-        return Expr::node(
-            Op::InList { negated: false },
-            [column.clone(), Expr::Value(list, column.ty())],
-            Type::Bool,
-        );
-    }
-    let equal = |(column, value): (&Expr, &SqlValue)| {
-        column
-            .clone()
-            .compare(function::EQ, Expr::Value(value.clone(), column.ty()))
-    };
-    Expr::any(
-        keys.iter()
-            .map(|key| Expr::all(columns.iter().zip(*key).map(equal))),
     )
 }
 

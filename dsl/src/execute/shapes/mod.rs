@@ -31,8 +31,8 @@ pub(super) fn template<'a>(
     target: Target,
     values: &mut Values<'a>,
 ) -> Option<Arc<Rendered>> {
-    // A prepared statement keeps its own text.
-    if request.scope.is_some() || !target.engine.can.binds_any_value {
+    // A prepared statement keeps its own text, and a comment may be another each time.
+    if request.scope.is_some() || request.comment.is_some() || !target.engine.can.binds_any_value {
         return None;
     }
     let find = |shapes: &RefCell<(Key, Store)>| {

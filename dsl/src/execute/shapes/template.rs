@@ -22,6 +22,7 @@ pub(super) fn like(
             scope: Some(scope),
             values: None,
             samples: &arguments,
+            comment: None,
         };
         crate::execute::render(plan, target, parameters).ok()
     };

@@ -1,7 +1,7 @@
 //! Comparisons, NOT, and the functions that handle NULL.
 
 use super::template::{atom, comparison, not};
-use super::{Comparison, Func, Nulls::*, Returns::*, Role, define};
+use super::{Comparison, Func, Nulls::*, Returns::*, Role, Written, define};
 use crate::dialect_name::Dialect::*;
 use crate::types::Type;
 
@@ -83,3 +83,25 @@ pub(crate) static NULL_IF: Func = &define("null_if", SameType, IfFirstArgumentIs
         MySql | MariaDb => atom("NULLIF({0a}, {1})"),
         Postgres | Sqlite | Doris | DataFusion => atom("NULLIF({0}, {1})"),
     });
+
+/// Where an engine's own function gives NULL if either argument is, each argument falls back on the other.
+macro_rules! extreme {
+    ($name:literal, $standard:literal, $on_sqlite:literal, $of_booleans:literal) => {
+        &define($name, SameType, NotAlways).role(Role::Combines).by_engine(|call| match call.dialect {
+            _ if call.argument.is_list() || call.argument == Type::Json => {
+                Written::Unsupported("`greatest` and `least` of arrays or of JSON")
+            }
+            Postgres | DataFusion => atom(concat!($standard, "({0}, {1})")),
+            // Any number but 0 is true.
+            Sqlite | MySql | MariaDb | Doris if call.argument == Type::Bool => {
+                atom(concat!("(COALESCE({0}, {1}) ", $of_booleans, " COALESCE({1}, {0}))"))
+            }
+            // MAX and MIN compare by the collation of a bare column, which a COALESCE would hide.
+            Sqlite => atom(concat!("COALESCE(", $on_sqlite, "({0}, {1}), {0}, {1})")),
+            MySql | MariaDb | Doris => atom(concat!($standard, "(COALESCE({0}, {1}), COALESCE({1}, {0}))")),
+        })
+    };
+}
+
+pub(crate) static GREATEST: Func = extreme!("greatest", "GREATEST", "MAX", "OR");
+pub(crate) static LEAST: Func = extreme!("least", "LEAST", "MIN", "AND");

@@ -63,6 +63,16 @@ pub(crate) static CONTAINS: Func = &define("contains", Always(Type::Bool), IfFir
         Postgres | DataFusion => comparison("STRPOS({0}, {1}) > 0"),
     });
 
+pub(crate) static ICONTAINS: Func = &define("icontains", Always(Type::Bool), IfFirstArgumentIs)
+    .role(Role::Matches(Pattern::PartIgnoringCase))
+    .by_engine(|call| match call.dialect {
+        // A trigram index serves ILIKE.
+        _ if call.has_bound_pattern => ILIKE.written(call),
+        MySql | MariaDb | Doris => comparison("LOCATE(LOWER({1}), LOWER({0})) > 0"),
+        Sqlite => comparison("INSTR(LOWER({0}), LOWER({1})) > 0"),
+        Postgres | DataFusion => comparison("STRPOS(LOWER({0}), LOWER({1})) > 0"),
+    });
+
 pub(crate) static STARTS_WITH: Func = &define("starts_with", Always(Type::Bool), IfFirstArgumentIs)
     .role(Role::Matches(Pattern::Start))
     .by_engine(|call| match call.dialect {

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Action, Assignment, Rows, Write};
-use crate::plan::ColumnRef;
+use super::{Action, Assignment, Forms, Rows, Write};
+use crate::plan::{ColumnRef, Expr};
 use crate::types::{PackedValues, Scope};
 
 #[derive(Debug, Clone)]
@@ -56,6 +56,11 @@ impl ValueRows {
 }
 
 impl Write {
+    /// A column of the row that follows the stored one.
+    pub(super) fn of_new_row(&self, at: usize) -> Expr {
+        ColumnRef::like(&self.column(at)).at(Scope::ROW, self.table.columns.len() + at)
+    }
+
     /// Makes an upsert assign each column that it sends, but those of the conflict and of the primary key.
     pub(crate) fn assign_all_sent(&mut self) {
         let Action::Insert {
@@ -74,7 +79,7 @@ impl Write {
         kept.extend(&of_conflict);
         let from_new_row = |at: &usize| Assignment {
             column: *at,
-            value: ColumnRef::like(&self.column(*at)).at(Scope::ROW, self.table.columns.len() + at),
+            value: self.of_new_row(*at),
         };
         let mut assignments: Vec<_> = columns
             .iter()
@@ -91,18 +96,12 @@ impl Write {
         self.assignments = assignments;
     }
 
-    /// `do_update_all` must not overwrite a stored value with the default of a column that the new row
-    /// left out. So such an upsert becomes one for each set of columns that its rows send.
+    /// `do_update_all` and `update_many` must leave a stored value alone if the new row leaves its column out. So such a
+    /// write becomes one for each set of columns that its rows send.
     pub(crate) fn split_by_sent_columns(&self) -> Option<Vec<Self>> {
-        let Action::Insert {
-            columns,
-            rows: Rows::Values(rows),
-            conflict: Some(conflict),
-        } = &self.action
-        else {
-            return None;
-        };
-        if !conflict.updates_all || rows.gaps.is_empty() {
+        let (columns, rows) = self.sent_rows()?;
+        let updates_all = self.forms.is_some() || self.conflict()?.updates_all;
+        if !updates_all || rows.gaps.is_empty() {
             return None;
         }
         let (mut places, mut groups) = (
@@ -126,19 +125,28 @@ impl Write {
             sent().for_each(|(_, value)| values.push(value.into_owned()));
             *count += 1;
         }
-        let upsert = |(columns, values, count)| {
+        let part = |(columns, values, count)| {
             let mut part = self.clone();
-            part.action = Action::Insert {
-                columns,
-                rows: Rows::Values(ValueRows {
-                    stamped: rows.stamped.clone(),
-                    ..ValueRows::full(values, count)
-                }),
-                conflict: Some(conflict.clone()),
+            let rows = ValueRows {
+                stamped: rows.stamped.clone(),
+                ..ValueRows::full(values, count)
             };
-            part.assign_all_sent();
+            if let Some(Forms { is_sorted, .. }) = self.forms {
+                part.assign_forms(Forms {
+                    columns,
+                    rows,
+                    is_sorted,
+                });
+            } else {
+                part.action = Action::Insert {
+                    columns,
+                    rows: Rows::Values(rows),
+                    conflict: self.conflict().cloned(),
+                };
+                part.assign_all_sent();
+            }
             part
         };
-        Some(groups.into_iter().map(upsert).collect())
+        Some(groups.into_iter().map(part).collect())
     }
 }

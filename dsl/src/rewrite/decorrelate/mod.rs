@@ -102,8 +102,9 @@ impl Decorrelation {
         }
         let query = if !used.captured.is_empty() && self.policy.rewrites(used, place)? {
             self.lookup(used.query(), used.captured, &mut || {
-                rows.map(|table| Query::new(Source::Table(table)))
-                    .ok_or_else(|| Error::invalid("this subquery must be decorrelated through the stored outer values, which an upsert and `returning` do not have; simplify it, or run it as a query of its own"))
+                rows.filter(|table| !used.captured.iter().any(|value| value.any_column(&mut |column| column.index as usize >= table.columns.len())))
+                    .map(|table| Query::new(Source::Table(table)))
+                    .ok_or_else(|| Error::invalid("this subquery must be decorrelated through the stored outer values, which an upsert, `returning` and the joined rows of an update do not have; simplify it, or run it as a query of its own"))
             })?
         } else {
             self.query(used.query())?
@@ -124,7 +125,11 @@ impl Decorrelation {
         if !self.policy.rewrites_in_step(step)? {
             return self.plain_step(host, step.clone());
         }
-        if host.query.lock.is_some() {
+        if host
+            .query
+            .lock
+            .is_some_and(|lock| self.policy.cannot_keep(lock))
+        {
             return Err(self.policy.lock_refusal());
         }
         match step {

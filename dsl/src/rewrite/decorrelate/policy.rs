@@ -1,9 +1,9 @@
 //! Decides which subqueries are rewritten.
 
-use crate::plan::{Contents, Expr, Query, Step, Usage, function};
+use crate::plan::{Contents, Expr, Lock, Query, Step, Usage, function};
 use std::collections::HashMap;
 
-use crate::dialect::{Correlation, Engine, FullJoin};
+use crate::dialect::{Correlation, Engine, FullJoin, Locks};
 use crate::error::{Error, Result};
 use crate::plan::block::Block;
 use crate::plan::lowered::PROBED;
@@ -25,6 +25,12 @@ impl Policy {
             statement,
             decided: HashMap::new(),
         }
+    }
+
+    /// The library's own lock need not be exact, since the write takes its own. But PostgreSQL, which rewrites only when it is asked
+    /// to, refuses any lock on an outer join.
+    pub(super) fn cannot_keep(&self, lock: Lock) -> bool {
+        lock != Lock::BeforeWriting || self.engine.can.locks == Locks::IntoSubqueries
     }
 
     /// Locks cannot reach through the joins and CTEs of a rewrite to just the right rows.

@@ -250,7 +250,7 @@ pub(super) fn or_empty(call: &Expr, column: Expr) -> Result<Expr> {
             vec![column, Expr::integer(0, Type::I64)],
         )),
         Some(Callee::Raw(_)) => Err(Error::invalid(
-            "a subquery with a `raw_aggregate` cannot be decorrelated, since its result on no rows is unknown",
+            "a subquery with a `raw_aggregate` or a `Function::aggregate` cannot be decorrelated, since its result on no rows is unknown",
         )),
         _ => Ok(column),
     }

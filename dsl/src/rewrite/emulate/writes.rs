@@ -32,14 +32,27 @@ pub(in crate::rewrite) fn shape(
         .exprs()
         .any(|expr| context.reads(expr.blocks(), table));
     let hides_rereads = rereads && writes.rereads == Rereads::NeedDerivedTable;
-    if !is_insert && writes.subqueries_need_join {
+    let is_joined = !write.joined.is_empty();
+    if is_joined && !writes.joins {
+        return Err(engine.unsupported("an update with a join"));
+    } else if is_joined && writes.subqueries_need_join {
+        let joins_itself =
+            write.from.iter().skip(1).any(
+                |joined| matches!(joined.relation, Relation::Table(read) if read.may_be(table)),
+            );
+        if joins_itself || context.reads(write.blocks(), table) {
+            read_all_rows_first(&mut write.from, context);
+        }
+    } else if !is_insert && writes.subqueries_need_join {
         join_tables(write, context, hides_rereads);
     }
     match writes.rereads {
         Rereads::Refused if rereads && !is_insert => {
             return Err(engine.unsupported("a subquery on the table being written"));
         }
-        Rereads::NeedFrom if rereads && matches!(write.action, Action::Update { .. }) => {
+        Rereads::NeedFrom
+            if rereads && !is_joined && matches!(write.action, Action::Update { .. }) =>
+        {
             write.from = vec![
                 target(write),
                 Joined::new(context.scope(), Relation::ONE_ROW),
@@ -83,6 +96,13 @@ fn missing_feature(
 ) -> Option<&'static str> {
     let sees_half_done =
         |value: &Expr| writes.shows_work_half_done() && context.reads(value.blocks(), write.table);
+    if write
+        .forms
+        .as_ref()
+        .is_some_and(|forms| !forms.rows.gaps.is_empty())
+    {
+        return Some("`update_many` in one statement, for forms that leave out different columns");
+    }
     let (updates, returns) = (!write.assignments.is_empty(), !write.returning.is_empty());
     if let Action::Insert {
         conflict: Some(conflict),
@@ -239,17 +259,21 @@ fn join_tables(write: &mut Write<Block>, context: &mut Context, hides_rereads: b
         context.need(Settings::KEY_LOOKUPS, leads);
     }
     if hides_rereads {
-        // MySQL changes the first table of a join while it reads, so a subquery would see some rows changed. It finds all rows of a
-        // later table before it changes one. A plain `(SELECT 1)` would not count as the first.
-        from.first_mut()
-            .into_iter()
-            .for_each(|first| first.is_ordered = true);
-        from.insert(
-            0,
-            Joined::new(context.scope(), Relation::OneRow { is_computed: true }),
-        );
+        read_all_rows_first(&mut from, context);
     } else if is_update && from.len() == 1 {
         from.push(Joined::new(context.scope(), Relation::ONE_ROW));
     }
     write.from = from;
+}
+
+/// MariaDB and MySQL change the first table of a join while they read, so a second read of that table would see some rows
+/// changed. They find all rows of a later table before they change one. A plain `(SELECT 1)` would not count as the first.
+fn read_all_rows_first(from: &mut Vec<Joined>, context: &mut Context) {
+    from.first_mut()
+        .into_iter()
+        .for_each(|first| first.is_ordered = true);
+    from.insert(
+        0,
+        Joined::new(context.scope(), Relation::OneRow { is_computed: true }),
+    );
 }

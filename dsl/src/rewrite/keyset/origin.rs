@@ -164,9 +164,9 @@ impl<'a> Describe<'a> for Digest<'a> {
     }
 
     fn aggregate(&mut self, call: &CallShape) {
-        match call.callee {
+        match &call.callee {
             Callee::Func(func) => self.function(func),
-            Callee::Raw(template) => template.hash(self),
+            Callee::Raw(function) => function.hash(self),
         }
     }
 }

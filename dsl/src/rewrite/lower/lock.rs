@@ -12,7 +12,7 @@ use crate::schema::TableDef;
 pub(super) fn apply(block: &mut Block, lock: Option<Lock>, engine: &Engine) -> Result<()> {
     let Some(lock) = lock else { return Ok(()) };
     block.lock = Some(lock);
-    if pass_down(block, lock, engine.can.locks) {
+    if lock == Lock::BeforeWriting || pass_down(block, lock, engine.can.locks) {
         Ok(())
     } else {
         Err(Problem::CombinedLock.into())

@@ -4,10 +4,10 @@ use super::boundary::{Next, Order};
 use super::stage::Stage;
 use super::{Lowering, lock, plain_text};
 use crate::error::Result;
-use crate::plan::block::Block;
+use crate::plan::block::{Block, Joined, Output, Relation};
 use crate::plan::lowered::{NEW_ROW, TARGET};
 use crate::plan::write::{Action, Rows, Write};
-use crate::plan::{Contents, Expr, Query};
+use crate::plan::{Contents, Expr, Query, Source};
 use crate::schema::TableDef;
 
 impl Lowering<'_> {
@@ -52,11 +52,24 @@ impl Lowering<'_> {
                 .cloned()
                 .collect(),
             returning: write.returning.clone(),
+            joined: write.joined.clone(),
+            forms: write.forms.clone(),
             ..Write::new(write.table, action)
         };
         let mut row = Stage::empty(TARGET);
         self.read_columns(&mut row, write.table, TARGET);
-        self.read_columns(&mut row, write.table, NEW_ROW);
+        if write.joined.is_empty() {
+            self.read_columns(&mut row, write.table, NEW_ROW);
+        } else {
+            lowered
+                .from
+                .push(Joined::new(TARGET, Relation::Table(write.table)));
+            for query in &write.joined {
+                lowered
+                    .from
+                    .push(self.joined_to_update(query, write.table, &mut row)?);
+            }
+        }
         for expr in lowered.exprs_mut() {
             *expr = self.resolve(expr, &row, &[])?;
         }
@@ -86,6 +99,41 @@ impl Lowering<'_> {
             item.expr = plain_text(item.expr.clone());
         }
         Ok(lowered)
+    }
+
+    /// The query's entry in the update's FROM. Its columns are added to the row.
+    fn joined_to_update(
+        &mut self,
+        query: &Query,
+        written: &TableDef,
+        row: &mut Stage,
+    ) -> Result<Joined> {
+        if let (Source::Table(table), [], None, None) = (
+            &query.source,
+            query.steps.as_slice(),
+            query.lock,
+            &query.index,
+        ) {
+            let scope = self.scope();
+            self.read_columns(row, table, scope);
+            return Ok(Joined::new(scope, Relation::Table(table)));
+        }
+        let once = lock::taken_once(query, written, self.target.engine)?;
+        let query = once.as_ref().unwrap_or(query);
+        let mut block = self.query(query, &[])?.block;
+        lock::apply(&mut block, query.lock, self.target.engine)?;
+        if !block.is_paged() {
+            block.order.clear();
+        }
+        self.name_outputs(&mut block);
+        let scope = self.scope();
+        row.block.outputs.extend(
+            block
+                .outputs
+                .iter()
+                .map(|output| Output::column(output.seen_as(scope))),
+        );
+        Ok(Joined::new(scope, block.into()))
     }
 
     fn stored_row(&self, row: Vec<Expr>, table: &TableDef, columns: &[usize]) -> Vec<Expr> {

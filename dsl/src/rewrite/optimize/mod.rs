@@ -20,6 +20,13 @@ pub(super) fn statement(statement: &mut Statement<'_>, engine: &Engine) -> Resul
                 .source_mut()
                 .into_iter()
                 .for_each(|block| optimize(block, &mut pruning, engine));
+            for joined in &mut write.from {
+                joined
+                    .relation
+                    .blocks_mut()
+                    .iter_mut()
+                    .for_each(|block| optimize(block, &mut pruning, engine));
+            }
             write
                 .exprs_mut()
                 .for_each(|expr| *expr = subqueries(expr, &mut pruning, engine));

@@ -60,6 +60,7 @@ pub(super) const DEFINITION: Definition = Definition {
             counts_deleted_rows: false,
             assigns_in_turn: true,
             rereads: Rereads::Refused,
+            joins: false,
             // Its transactions have no savepoints, so an insert is one statement.
             chunk_values: usize::MAX,
             ..Writes::ALL

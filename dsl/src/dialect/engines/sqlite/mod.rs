@@ -44,7 +44,7 @@ pub(super) const DEFINITION: Definition = Definition {
         holds_any_type: true,
         lateral: false,
         series: false,
-        locks: Locks::None,
+        locks: Locks::WholeDatabase,
         correlation: Correlation::NotInKeys,
         booleans: Booleans::NumbersByRange,
         ends_at_microseconds: false,

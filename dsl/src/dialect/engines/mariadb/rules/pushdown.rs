@@ -92,7 +92,7 @@ pub(super) const KEEP_FILTERS_OFF_COMPUTED_KEYS: Rule = Rule {
         "pushed_equality_drops_groups",
     ],
     complex_select: Some(|block, position, context| {
-        let is_grouped_sql = |source: &Relation| matches!(source, Relation::Own(sql) if words(sql.template, Dialect::MariaDb).any(|word| word.is("GROUP")));
+        let is_grouped_sql = |source: &Relation| matches!(source, Relation::Own(sql) if words(&sql.template, Dialect::MariaDb).any(|word| word.is("GROUP")));
         // The server merges plain subqueries first, so a key that is only a column here may be `x + ?` there.
         let reads_more_than_tables =
             || block.has_source(|source| source.underlying_table().is_none());
