@@ -24,7 +24,7 @@ pub use dsl_macros::Form;
 /// [`Table`](macro@crate::Table) does.
 ///
 /// A field may also be another struct, an optional struct, a tuple, or a `Vec` that
-/// [`collect`](crate::SelectBuilder::collect) fills.
+/// [`collect`](crate::SelectBuilder::collect) fills. Optional structs nest up to four deep.
 ///
 #[doc = example!(
     "#[derive(Row)]\nstruct Spend { user: i64, total: Option<i64> }\n\nlet query: SelectBuilder<Spend> = Sale::query()\n    .select(|s| SpendExprs { user: s.user_id, total: s.total.sum() })\n    .filter(|spend| spend.total.gt(100));",
@@ -52,7 +52,7 @@ pub use dsl_macros::SqlType;
 /// Maps a struct to a table or a view.
 ///
 /// For `User` it generates `UserColumns`, with one [`Column`](crate::Column) for each field. If a
-/// field is `generated` or `computed`, it also generates `NewUser`, without those fields. Both take the struct's
+/// field is `generated`, `computed` or `updated`, it also generates `NewUser`, without those fields. Both take the struct's
 /// visibility and its fields' doc comments.
 ///
 /// | On | `#[dsl(..)]` | Meaning |
@@ -68,6 +68,8 @@ pub use dsl_macros::SqlType;
 /// | field | `primary_key` | Part of the primary key |
 /// | field | `generated` | The database fills it, unless a value is given |
 /// | field | `computed` | The database alone fills it, so it is read and never written |
+/// | field | `updated` | Every insert, update and upsert sets this timestamp to `now()`, unless a `set` or a form names it. The struct's own value is never sent |
+/// | field | `sqlite = "unix_seconds"` | How another program stored it on SQLite; `docs/types.md` lists the formats. Other engines ignore it |
 /// | field | `unique` | No two rows share it |
 /// | field | `index` | It has an index |
 /// | field | `default = 0` | The column's default: a literal, `[]` or an enum's variant. A bare `default` says only that there is one |
@@ -77,6 +79,17 @@ pub use dsl_macros::SqlType;
 /// | field | `on_delete = "cascade"` | What deleting that row does; also `"set_null"`, `"restrict"` and `"no_action"` |
 /// | field | `rename = "full_name"` | The column's name. Default: the field's |
 /// | field | `sql_type = "VARCHAR(80)"` | Its type in `create_table` |
+///
+/// In a table that another program made:
+///
+/// - A system column, such as `rowid`, `xmin` or `ctid`, works as a `computed` field.
+/// - A boolean that is stored as 2 or -1 is true, and equals any other true value. A sort follows the stored numbers, so that an
+///   index can serve it.
+/// - PostgreSQL's `char(n)` is read without its padding. As in SQL, `like` and `matches` see the padding.
+/// - A native PostgreSQL enum needs its `postgres_type` only for its values to stand inside `when` or a union.
+/// - On SQLite, a view with `INSTEAD OF` triggers can be written. Times from `CURRENT_TIMESTAMP`, `date()` or `datetime()` need no
+///   `sqlite` attribute. An update or a delete whose filter would match a value in an undeclared format is an error, as reading it
+///   is.
 ///
 #[doc = example!(
     "#[derive(Table)]\n#[dsl(schema = \"shop\", rename_all = \"camelCase\")]\nstruct OrderLine {\n    #[dsl(primary_key, generated)]\n    id: i64,\n    unit_price: i32,\n}\n\nlet query = OrderLine::insert([NewOrderLine { unit_price: 5 }]);",

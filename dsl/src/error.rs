@@ -46,6 +46,26 @@ pub enum Error {
         dialect: Dialect,
     },
     /// The query is larger than the library or the engine accepts.
+    ///
+    /// | What | Most |
+    /// |---|---|
+    /// | Nested operators; a run of `and` or of `or` counts once | 256 |
+    /// | Nested queries: subqueries, CTEs, and right sides of joins and set operations | 40 |
+    /// | Nested subqueries in FROM, as from repeated `limit(..).filter(..)` | 60 |
+    /// | Nested subqueries in the whole SQL | 62 |
+    /// | Tables in one join | 61 |
+    /// | Queries in one set operation | 500 |
+    /// | Tables, counting a CTE's at each use, on MariaDB and DataFusion | 2,000 |
+    /// | The same on MySQL | 500 |
+    /// | Bound values on SQLite | 32,766 |
+    /// | Bound values on DataFusion | 200,000 |
+    /// | Bound values elsewhere | 65,535 |
+    /// | Uses of a recursive CTE in one value or condition of a write, on MariaDB | 10 |
+    /// | Steps and operators | 2,000,000 |
+    /// | SQL text | 32 MiB |
+    ///
+    /// `is_in` takes longer lists, except on Doris and DataFusion. An emulated full join repeats both its sides, so each one in a
+    /// chain doubles the query. Within these limits a 2 MB stack is enough, even unoptimised.
     #[non_exhaustive]
     #[error("the query exceeds the limit of {max} {limit}")]
     LimitExceeded {

@@ -68,6 +68,10 @@ impl Cache {
     ///
     /// Inside a transaction, reads pass the cache by. A write is an error there, unless the transaction is a
     /// `Database`'s: hand a driver's own to [`transaction`](Self::transaction).
+    ///
+    /// On a driver's own connection to a server, a miss or a write costs one more round trip, to ask whether a transaction is open.
+    /// On a PostgreSQL client a hit costs one too, to ask which session this is. In a scope it costs none, and so can be served
+    /// inside a transaction that raw SQL began.
     pub fn on<C>(&self, conn: C) -> Through<'_, C> {
         Through {
             store: &self.store,
@@ -105,6 +109,10 @@ impl Cache {
 
     /// Takes a driver's transaction, so that the tables that it writes stay out of the cache until it
     /// ends. It implements the driver's `Executor`, and rolls back unless it is committed.
+    ///
+    /// On PostgreSQL, a nested transaction ends before others can see its writes. Hand over the outermost one, or call `invalidate`
+    /// after the outer commit. Its `commit` there costs one more round trip, and fails if an earlier error has aborted the
+    /// transaction.
     pub fn transaction<T>(&self, transaction: T) -> Transaction<'_, T> {
         Transaction {
             conn: transaction,

@@ -1,6 +1,22 @@
 //! The program `dsl`. `migrate` has the commands of that name, and the other modules serve `dsl structs`.
 //!
 //! There, `survey` reads the catalog, `module` decides on the structs, `print` writes them as Rust, and `output` delivers the text.
+//!
+//! | In the database | In Rust |
+//! |---|---|
+//! | A name | The nearest ASCII name, with `table` or `rename` if it differs. One that is taken gets `Row`, `Type`, its schema or a number. Plurals stay |
+//! | A type | That of `docs/types.md`. `sql_type` appears where `create_table` would choose another |
+//! | A CHECK of exactly the range of a narrower integer, on PostgreSQL | That integer type |
+//! | An identity, serial or `AUTO_INCREMENT`; a key, timestamp or UUID that an expression fills | `generated` |
+//! | A computed column; a `GENERATED ALWAYS` identity that is no key | `computed` |
+//! | `ON UPDATE CURRENT_TIMESTAMP` | `updated` |
+//! | Any other default | `default = ..` for a constant, and otherwise a bare `default` with its SQL in `sql_type` |
+//! | An enum | An enum. One with an empty label, or on MariaDB with an emoji or `?`, is text |
+//! | A domain | The type beneath it |
+//! | An array declared with several dimensions | A newtype that travels as text |
+//! | A partitioned table | One struct |
+//! | A comment | A doc comment |
+//! | An index that is partial, on an expression or no B-tree | A comment |
 
 mod arguments;
 mod fields;

@@ -22,6 +22,10 @@ type Pending<'a, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'a>>;
 ///
 /// Any call may be dropped, and so may a stream: the connection is cleaned or closed before it is used again.
 /// While a stream of a transaction is open, that transaction takes no other call.
+///
+/// After a dropped call, PostgreSQL is told to stop a statement that is still running a second later, and MariaDB and MySQL at once.
+/// Those two need one further connection for a moment to do so. The connection keeps its place in the pool until the server has let
+/// go of it.
 // The futures are boxed, since rustc reports a wrong argument of an `impl Future` method three times: at the call,
 // at its result and at `await`.
 pub trait Executor: Connection {

@@ -70,6 +70,17 @@ impl Database {
     /// | `sqlite::memory:`, one database that lives as long as its handle | `sqlite` |
     ///
     /// `docs/database.md` lists the parameters for TLS.
+    ///
+    /// Each engine accepts the other's names for them. With no authority named, a verified certificate must always name the host,
+    /// and on MariaDB and MySQL the driver checks that name in any case. The cryptography is that of *ring*, unless the program
+    /// installs another `rustls` provider first. Without the feature `tls`, a URL that requires TLS is an error.
+    ///
+    /// No file is read unless the URL or a variable names it, and no error or `Debug` text shows a password. A `mysql://` URL also
+    /// takes `charset=utf8mb4`, and its `prefer_socket` is off unless it is given.
+    ///
+    /// A connection that has been idle for a second is tested before it is used, and one whose server has turned read-only is
+    /// closed. SQLite runs each connection on a thread of its own, and its transactions are `BEGIN IMMEDIATE`. In memory, a
+    /// transaction blocks readers.
     pub async fn connect(url: &str) -> Result<Self> {
         Self::options().connect(url).await
     }

@@ -133,6 +133,9 @@ impl Options {
     }
 
     /// Whether each connection keeps its prepared statements. Turn it off behind PgBouncer in transaction mode. Default: on.
+    ///
+    /// It keeps up to 256, or 64 on MariaDB and MySQL, in about 64 MiB at most. On PostgreSQL, one that binds a timestamp is kept
+    /// only if the sessions are in UTC.
     pub fn statement_cache(self, is_on: bool) -> Self {
         Self {
             statement_cache: is_on,

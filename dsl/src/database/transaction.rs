@@ -14,6 +14,9 @@ use crate::execute::backend::AsyncBackend;
 ///
 /// After an error, PostgreSQL refuses the rest of a transaction. To go on after one on every engine, make that
 /// call in a nested [`transaction`](Self::transaction).
+///
+/// If the engine ends the transaction, as MariaDB does at a deadlock, each later call fails, and so does the commit. A commit whose
+/// connection is lost is never tried again.
 #[must_use = "a transaction rolls back unless it is committed"]
 pub struct Transaction<'a>(Level<'a>);
 

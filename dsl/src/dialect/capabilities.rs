@@ -218,6 +218,8 @@ pub(crate) struct Writes {
     /// The condition of a partial index can be named with a bound value in it.
     pub(crate) binds_in_conflict: bool,
     /// The most values in one chunk of an insert. Past this, parsing costs more than a round trip saves.
+    ///
+    /// A smaller chunk is a little faster on SQLite, but would change which rows can refer to each other by a foreign key.
     pub(crate) chunk_values: usize,
 }
 

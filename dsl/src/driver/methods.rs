@@ -61,6 +61,10 @@ macro_rules! statement_methods {
         ///
         /// It pages by key, so a late page costs no more than the first, and rows that come and go shift no others.
         /// The keys of the query's tables, or of its groups, break ties. [`Page`](crate::Page) has an example.
+        ///
+        /// Ties are broken in the direction of the last sort key. Those in a window such as `row_number` are broken too, so that all
+        /// pages agree on its values. On MySQL, an index with columns in both directions does not serve the `previous` page, which
+        /// then reads more rows.
         fn fetch_page<$($a,)? Q: $crate::Fetch>(&$($a)? $($exclusive)? self, query: &$($a)? Q, size: u64, cursor: Option<&$($a)? $crate::Cursor>) -> output!($kind, $crate::Page<Q::Row> $(, $a)?) {
             body!($kind {
                 let (request, target) = (query.request(), finish!($kind self.__target())?);
@@ -102,6 +106,23 @@ macro_rules! statement_methods {
 macro_rules! table_methods {
     ($kind:ident $(, $exclusive:ident)?) => {
         /// Creates a struct's table, and any native enum that it needs. It is for tests and small programs, whose tables never change.
+        ///
+        /// It writes the columns, keys, defaults, indexes, checks and references. Two tables that refer to each other need a
+        /// migration. If an index cannot be made, no table is left behind.
+        ///
+        /// - A `default = ..` is stored as an insert would store it. A bare `default` fills a timestamp or a UUID; any other type
+        ///   needs a `DEFAULT` in its `sql_type`, and a `computed` field needs its `GENERATED ALWAYS AS` there. A `generated` UUID
+        ///   is of version 4.
+        /// - Names look like `ix_post_slug_5c1d09e2`: `ix`, `uq`, `ck` or `fk`, the table, the columns and a hash, in at most 63
+        ///   bytes.
+        /// - On PostgreSQL and SQLite, an integer field that is narrower than its column, such as a `u32`, gets a CHECK of its
+        ///   range, unless it has a `sql_type`.
+        /// - On SQLite, references hold only under `PRAGMA foreign_keys = ON`, which is the default of the bundled build and of a
+        ///   `Database`. A parent must have the same `schema` as its child.
+        /// - On MariaDB and MySQL, a reference takes the type in its parent's `sql_type`, if there is one. An index on JSON, on an
+        ///   array, or on three or more text or byte columns holds only the start of each value. MySQL cannot index JSON or an
+        ///   array, so there the index leaves such a column out.
+        /// - On MariaDB and MySQL it is an error inside a transaction, which it would commit.
         fn create_table<T: $crate::Table>(&$($exclusive)? self) -> output!($kind, (), '_) {
             self.__table($crate::execute::tables::Task::Create, T::TABLE)
         }
@@ -113,6 +134,21 @@ macro_rules! table_methods {
         }
 
         /// Fails with [`Error::TableMismatch`](crate::Error::TableMismatch), listing every difference, unless a struct fits its live table.
+        ///
+        /// Further indexes, references and defaults are no difference. Of the columns that the struct leaves out, it reports only
+        /// those that would break an insert or the key. For a view, it checks only the columns and their types.
+        ///
+        /// | Declared | Is met by |
+        /// |---|---|
+        /// | `index(a, b)` | Any index or key that starts with `a`, `b` and covers all rows, whatever its name |
+        /// | `unique(a, b)` | A unique key on just those columns, in either order |
+        /// | `references` | A foreign key from those columns to the parent's primary key, or to the fields that `to` names |
+        /// | `default` | Any default but NULL |
+        /// | `default = ..` | The same value, however it is spelled |
+        ///
+        /// A default that cannot be compared reliably passes, such as an expression or a value of a named PostgreSQL type.
+        /// `on_delete` is compared only if the struct gives it. MariaDB takes `restrict` and `no_action` for one, and hides `ON
+        /// DELETE` from a role that may only SELECT, so for that role it is not compared.
         fn check_table<T: $crate::Table>(&$($exclusive)? self) -> output!($kind, (), '_) {
             self.__table($crate::execute::tables::Task::Check, T::TABLE)
         }

@@ -98,6 +98,7 @@ pub(super) fn statements<'a>(
 
     let width = columns.len();
     // Chunks of one size share their text, unless it says DEFAULT wherever a row leaves a column out.
+    // MariaDB must then prepare each chunk, but one text with `IF(?, DEFAULT(x), ?)` is no faster.
     let shares_texts = rows.gaps.is_empty() || !writes.default_in_values;
     let (mut texts, mut sizes, mut chunks) = (Vec::new(), Vec::new(), Vec::new());
     let (mut rest, mut left) = (rows.values.all(), rows.count);

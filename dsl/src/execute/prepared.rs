@@ -12,6 +12,14 @@ use crate::types::{Scope, Sealed, SqlValue};
 /// Builds a statement once, from a closure that takes up to 16 [`Param`]s. It is rendered once for
 /// each dialect, and can be kept in a `static` and shared between threads.
 ///
+/// It is rendered anew for a call whose arguments change the best SQL: any list on MariaDB; a list of up to 8 values, or text of
+/// over 16,000 bytes, on SQLite; and a boolean on both.
+///
+/// Without `prepare`, each thread keeps up to 1 MiB of the text of queries that it meets twice with other values. Two queries differ
+/// if their limit or offset does, or a NULL, a boolean, a decimal's scale, or which values equal each other. These are rendered on
+/// each call: a write; a query with a CTE, `raw_query`, `values` or over 32 different values; an `is_in` list, except on PostgreSQL;
+/// and anything on DataFusion.
+///
 #[doc = example!(
     "let older = prepare(|age: Param<i32>, rows: Param<u64>| User::query().filter(|u| u.age.gt(age)).limit(rows));\nlet query = older.bind(30, 10);",
     "WHERE t0.\"age\" > $1\nLIMIT $2"

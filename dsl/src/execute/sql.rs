@@ -76,6 +76,13 @@ pub(super) fn one_statement(
 
 /// Renders any statement for an engine, as its own `to_sql` method does. It serves code that is generic over [`Statement`].
 ///
+/// An executor sends a little more than this text. On PostgreSQL it casts results to types that the driver knows. On MariaDB and
+/// MySQL it adds the settings that the statement needs, such as UTC. On SQLite it runs a write in a savepoint, computes decimals
+/// exactly, and tests the stored format of the times and UUIDs in a write's filter.
+///
+/// On SQLite the text may call `STDDEV_SAMP`, `MEDIAN`, `SPLIT_PART`, `REGEXP`, or the functions that convert a field with `sqlite =
+/// ..`. An executor adds those to a connection that lacks them, so you need them too if you send the text yourself.
+///
 #[doc = example!(
     "fn log(statement: &impl dsl::Statement) -> dsl::Result<String> {\n    Ok(dsl::to_sql(statement, Dialect::Sqlite)?.to_string())\n}\n\nlet query = User::delete().filter(|u| u.age.lt(18));\nassert!(log(&query).unwrap().starts_with(\"DELETE\"));",
     r#"DELETE FROM "users""#

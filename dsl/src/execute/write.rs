@@ -115,6 +115,8 @@ impl<B: AsyncBackend> Script<'_, B> {
     }
 
     /// On SQLite, the same insert with `now()` for each column that it leaves to a default of the current time.
+    ///
+    /// `CURRENT_TIMESTAMP` has only whole seconds there.
     async fn with_exact_times(&mut self, write: &Write) -> Result<Option<Write>> {
         let Action::Insert { columns, .. } = &write.action else {
             return Ok(None);

@@ -240,6 +240,8 @@ fn distinct<T>(func: Func, arguments: Vec<plan::Expr>) -> Expr<T, Aggregate> {
 impl<T> Expr<T, Aggregate> {
     /// Lets one aggregate call see only the rows for which a condition is true. On anything else, rendering fails.
     ///
+    /// It also goes before `over`. It cannot follow `x.sum() + 1` or a `raw_aggregate`.
+    ///
     #[doc = example!(select "count().filter(u.age.lt(18))", r#"COUNT(*) FILTER (WHERE t0."age" < $1)"#)]
     pub fn filter<C: Condition<Kind: RowLevel>>(self, condition: C) -> Self {
         Self::new(filtered(&self.plan, condition.into_condition()))

@@ -33,6 +33,8 @@ type Overlap<E, S> = Expr<
 /// Functions of an [`Array`], or of a struct's `Vec` field. A NULL matches nothing, whether it is an element or is sought.
 ///
 /// On PostgreSQL a GIN index serves the searches. The other engines read each row's JSON.
+///
+/// A NULL array gives NULL. A stored array of the wrong shape is an `Error::Decode` that names the column.
 #[expect(clippy::len_without_is_empty, reason = "`len` builds an expression")]
 pub trait ArrayMethods: Expression<Base: IsArray> {
     /// Whether an element equals this item.

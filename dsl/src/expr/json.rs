@@ -12,6 +12,8 @@ use crate::types::{SqlType, SqlValue, Type};
 ///
 /// On PostgreSQL, a filter by `has_key`, or by `eq` on a key's value, can use a GIN index. One on its text
 /// can also use an index on `(doc ->> 'key')`.
+///
+/// Keys are bound, so SQLite cannot match them with an expression index. There, as on MariaDB, index a `computed` column.
 #[expect(
     clippy::wrong_self_convention,
     reason = "`as_text` and its kin build expressions"

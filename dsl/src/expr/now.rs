@@ -15,6 +15,8 @@ use crate::types::{NotNull, Nullness, Sealed, SqlType};
 /// It is a timestamp of whichever type its place needs. Where nothing says, name it: `now::<NaiveDateTime>()`.
 /// The result cache does not store a query that uses it.
 ///
+/// SQLite and DataFusion run inside the program, and are sent its clock as a bound value. Doris is sent it too.
+///
 #[doc = example!(
     "# #[derive(Table)] struct Visit { at: chrono::DateTime<chrono::Utc> }\nlet query = Visit::query().filter(|v| v.at.lt(dsl::now().add_days(-30)));",
     r#"WHERE t0."at" < STATEMENT_TIMESTAMP() + $1::INTEGER * INTERVAL '24 hours'"#

@@ -16,6 +16,8 @@ pub struct Rollup<K>(K);
 /// Each key is an `Option`, and is `None` in the rows that sum over it. With no other group key, even no rows have a grand
 /// total. The result has no order.
 ///
+/// A `select` can have one `rollup`. Other group keys beside it are never rolled up.
+///
 #[doc = example!(
     select "(dsl::rollup((u.boss, u.age)), count())",
     "GROUP BY t0.\"boss\", t0.\"age\"\nUNION ALL"

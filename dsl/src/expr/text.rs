@@ -10,8 +10,13 @@ use crate::types::{SqlType, Type, Value};
 /// Functions of text, on every [`Expression`].
 ///
 /// All but [`ilike`](Self::ilike) are case-sensitive wherever `eq` is, SQLite included.
+///
+/// On SQLite, `like`, `length` and `substring` stop at a NUL in the text. Comparisons, `starts_with`, `ends_with` and `contains` see
+/// all of it.
 pub trait TextMethods: Expression {
     /// Matches a pattern: `%` is any run of characters, `_` is one, and `\` escapes the next.
+    ///
+    /// A pattern that the query computes must not end in a lone `\`. PostgreSQL may then fail, and the other engines look for a `\`.
     ///
     #[doc = example!(filter r#"u.name.like("A%")"#, r#"WHERE t0."name" LIKE $1"#)]
     fn like<O: Operand<String>>(self, pattern: O) -> Binary<bool, Self, O, String>
@@ -263,6 +268,8 @@ pub trait TextMethods: Expression {
 
     /// Whether a regular expression matches anywhere in the text. Case matters, and `.` matches a newline. The
     /// syntax is each engine's own. SQLite needs the feature `regex`, or a `regexp` function of yours.
+    ///
+    /// The engines differ on `\b`, on `\d` beyond ASCII, and on `$` before a last newline.
     ///
     #[doc = example!(select r#"u.name.matches("^A.*n$")"#, r#"t0."name" ~ $1::TEXT"#)]
     fn matches<O: Operand<String>>(self, regex: O) -> Binary<bool, Self, O, String>

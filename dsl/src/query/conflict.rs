@@ -67,6 +67,8 @@ impl<T: Table> Insert<T> {
     /// Lets an upsert update a stored row only if this is true of it and of the new row. The other rows are skipped:
     /// they are neither counted nor returned.
     ///
+    /// MariaDB and MySQL get one or two statements for each row.
+    ///
     #[doc = example!(
         "let ann = User { id: 1, name: \"Ann\".into(), age: 31, boss: None };\nlet query = User::insert([ann]).on_conflict(|u| u.id).do_update_all().only_if(|old, new| new.age.gt(old.age));",
         r#"WHERE excluded."age" > "users"."age""#
@@ -93,6 +95,8 @@ impl<T: Table> Insert<T> {
 
 impl<T: Table> OnConflict<T> {
     /// Names a partial index, by its condition.
+    ///
+    /// On a key that the struct declares it is an error, since that key is no partial index. A condition on the update is `only_if`.
     ///
     #[doc = example!(
         "let ann = NewUser { name: \"Ann\".into(), age: 31, boss: None };\nlet query = User::insert([ann]).on_conflict(|u| u.name.lower()).filter(|u| u.boss.is_null()).do_nothing();",
@@ -123,6 +127,9 @@ impl<T: Table> OnConflict<T> {
 
     /// Updates the stored row instead. The closure gets that row and the one being inserted.
     /// Two rows with one key are an error, since engines disagree on which would win.
+    ///
+    /// With `insert_from`, an expression or a partial index, engines other than PostgreSQL are first sent a query that looks for
+    /// such rows.
     pub fn do_update<A: Assignments>(
         mut self,
         assignments: impl FnOnce(T::Columns, T::Columns) -> A,
@@ -134,6 +141,9 @@ impl<T: Table> OnConflict<T> {
 
     /// Updates the stored row with each column that is sent, but those of the conflict and of the primary key.
     /// What a form leaves out stays as it is.
+    ///
+    /// If forms leave out different columns, each set of columns gets its own statement. Generated keys then do not follow the order
+    /// of the rows, and a subquery on that table in `returning` is an error, since it would see the work half done.
     ///
     #[doc = example!(
         "let ann = User { id: 1, name: \"Ann\".into(), age: 31, boss: None };\nlet query = User::insert([ann]).on_conflict(|u| u.name).do_update_all();",

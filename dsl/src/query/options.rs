@@ -10,6 +10,9 @@ impl<R> SelectBuilder<R> {
     ///
     /// Rendering fails for a grouped, distinct, windowed, outer-joined or combined query, and on SQLite.
     ///
+    /// In the filter of a write, as in `Job::delete().filter(|j| j.id.is_in(next))`, a locking subquery's rows are chosen once.
+    /// PostgreSQL cannot do that if the subquery reads the written row and locks its table, so there that is an error.
+    ///
     #[doc = example!("let query = User::query().filter(|u| u.id.eq(7)).for_update();", "FOR UPDATE")]
     pub fn for_update(self) -> Self {
         let lock = self.query.lock.unwrap_or(Lock::Wait);
@@ -38,6 +41,20 @@ impl<R> SelectBuilder<R> {
 
     /// Turns every correlated subquery and lateral join of the statement into an uncorrelated CTE and a
     /// join. The rows do not change. Those that an engine cannot run are rewritten without asking.
+    ///
+    /// Equal subqueries share one CTE. A subquery's LIMIT becomes a ROW_NUMBER for each key.
+    ///
+    /// - The CTE is computed for every key, even those that no outer row has. So a division by zero can appear in a row that the
+    ///   subquery would have skipped.
+    /// - With a condition other than equality, every distinct outer value is paired with every inner row. If the value can be NULL,
+    ///   PostgreSQL cannot use a hash join for that. An equality of text goes the same way if its rows are then grouped, limited or
+    ///   tested by `exists`, since its sides may have different collations.
+    /// - It is an error for a locking query, and for a `raw_aggregate` over all of a subquery's rows, whose value for no rows is
+    ///   unknown.
+    /// - It is an error if it must list outer values that are in no table, as in a recursive step, an upsert or `returning`.
+    ///
+    /// Those errors can also arise where a subquery is rewritten without asking. On MariaDB that includes a date that `is_in` seeks
+    /// in a correlated, grouped subquery, where NULL must differ from false.
     ///
     #[doc = example!(
         "let query = User::query()\n    .select(|u| Sale::query().filter(|s| s.user_id.eq(u.id)).count())\n    .decorrelate();",
@@ -113,7 +130,7 @@ impl<R> SelectBuilder<R> {
 
 impl<T: Table> SelectBuilder<T> {
     /// Asks the engine to read this table by an index. The rows do not change. SQLite and MariaDB refuse an unknown name, and
-    /// PostgreSQL, which has no such hint, ignores it.
+    /// PostgreSQL, which has no such hint, ignores it. SQLite also refuses a partial index that cannot serve the query.
     ///
     /// ```
     /// # use dsl::prelude::*;

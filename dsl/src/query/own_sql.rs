@@ -17,6 +17,9 @@ use crate::types::{Name, Row, Scope};
 /// is, so `PRAGMA`, `SHOW` and a write with RETURNING work. After a step it is a subquery, which must be a SELECT,
 /// and whose own ORDER BY no longer counts.
 ///
+/// The operands are values and parameters, not columns. On PostgreSQL, one with no further step is a named statement. If a field has
+/// a `postgres_type`, the query is put in a CTE, so as to cast that field.
+///
 /// The result cache never stores it, and evicts everything, since it may have written to any table.
 ///
 #[doc = example!(

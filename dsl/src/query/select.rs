@@ -70,7 +70,8 @@ impl<R: Row> SelectBuilder<R> {
     /// Sorts the rows, replacing any earlier order.
     ///
     /// The order survives `filter`, `select`, paging, `cte`, and being the left side of an inner, left,
-    /// cross or lateral join. Aggregation, set operations and right and full joins end it.
+    /// cross or lateral join. The order of a right side only picks the rows of its own limit. A grouping keeps the
+    /// first sort keys, as far as they are group keys. Set operations and right and full joins end the order.
     ///
     #[doc = example!("let query = User::query().order_by(|u| (u.age.desc(), u.name));", r#"ORDER BY t0."age" DESC, t0."name""#)]
     pub fn order_by<K: SortKeys>(self, keys: impl FnOnce(R::Columns) -> K) -> Self {

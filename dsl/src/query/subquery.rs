@@ -51,6 +51,14 @@ impl<R: Row> SelectBuilder<R> {
     /// It nests, and the whole is one statement. Each value comes back exactly as a plain fetch gives it. The
     /// list can only be fetched or collected again: comparing, sorting, grouping or storing it is an error.
     ///
+    /// PostgreSQL sends it as an array of rows, and the other engines as JSON. On SQLite a float's -0 comes back as 0, since its SQL
+    /// cannot tell them apart. On MariaDB and MySQL a list must fit in `max_allowed_packet`, and one of its rows in 16 MiB; a longer
+    /// one is an error, never a short list.
+    ///
+    /// MariaDB's subqueries in FROM cannot see the parent row. Children need such a subquery if they are grouped, distinct or
+    /// numbered by a window, or have a subquery that reads a CTE. They are then computed for all parents, even those that a `limit`
+    /// leaves out.
+    ///
     #[doc = example!(
         select "(u.name, Sale::query().filter(|s| s.user_id.eq(u.id)).order_by(|s| s.id).select(|s| (s.id, s.total)).collect())",
         r#"(SELECT COALESCE(ARRAY_AGG(ROW(t1."id", t1."total") ORDER BY t1."id"), '{}') FROM "sales" t1 WHERE t1."user_id" = t0."id")"#

@@ -30,6 +30,13 @@ pub trait Table: Row {
     /// Inserts any number of rows, all or nothing. They are this struct, its `New…` struct or a
     /// [`Form`](macro@crate::Form), owned or borrowed. This struct sends its generated fields too.
     ///
+    /// With no rows it gives 0, and sends nothing. For many rows, PostgreSQL gets one statement with an array for each column; past
+    /// 1,000 values, it is first asked for the columns' types. The other engines get chunks, in a transaction or a savepoint. If the
+    /// future is dropped, no transaction stays open.
+    ///
+    /// Forms may leave out different columns, and still go in their order. SQLite cannot say DEFAULT for one value, so it is first
+    /// asked for the table's defaults, and such an insert has no `to_sql` there.
+    ///
     #[doc = example!(
         "let query = User::insert([NewUser { name: \"Ann\".into(), age: 31, boss: None }]);",
         r#"INSERT INTO "users" ("name", "age", "boss") VALUES ($1, $2, $3)"#
@@ -49,7 +56,7 @@ pub trait Table: Row {
     }
 
     /// Inserts a query's rows. Their column types must be those of this struct's fields in order, with
-    /// or without the generated ones. A struct with the same field names is matched by name.
+    /// or without the computed ones, or without the generated ones too. A struct with the same field names is matched by name.
     ///
     #[doc = example!(
         "let query = User::insert_from(User::query().select(|u| (u.name.upper(), u.age, u.boss)));",

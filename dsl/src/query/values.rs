@@ -34,6 +34,8 @@ pub fn values<R: Row, I: IntoIterator<Item: RowOfValues<R>>>(rows: I) -> SelectB
 
 /// A query of the integers from one to another, both included. It has no rows if `from` is the greater, and no order until you give one.
 ///
+/// The ends are values, parameters, or subqueries that read no outer column.
+///
 #[doc = example!("let query = dsl::series(1, 12).order_by(|n| n);", "FROM GENERATE_SERIES($1::INTEGER, $2::INTEGER)")]
 #[doc(alias = "generate_series")]
 pub fn series<I: SqlType<Repr: Integer>>(

@@ -65,6 +65,9 @@ impl Writer<'_> {
     /// unless the row that was hit has the named key. Where any key is meant, it changes nothing.
     ///
     /// These engines have no partial or expression index. A unique computed column does that job, and the test suits it too.
+    ///
+    /// `do_nothing` takes this form too, though it fires UPDATE triggers. INSERT IGNORE would also cut values, and skip rows that
+    /// break a foreign key.
     fn key_guard(&mut self, table: &'static TableDef, conflict: &Conflict) -> Result<()> {
         let is_written = |at: u32| {
             table

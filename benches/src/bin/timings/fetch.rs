@@ -1,4 +1,8 @@
 //! A point lookup and a join, from the call to decoded structs.
+//!
+//! On SQLite, a prepared lookup adds the work of choosing its text, and of checking and binding its value. One that is built on
+//! each call also builds the query and finds its shape. Both take more time than their share of the instructions, since the
+//! processor waits when a value that was just written in parts is moved whole.
 
 use std::hint::black_box;
 

@@ -1,4 +1,7 @@
 //! A bulk insert, against each driver's best multi-row form. Each call empties the table first.
+//!
+//! An insert owns a copy of its values, where the raw forms borrow them. The copy takes about 3 ms, which on SQLite is 5% of the
+//! raw time. About as much comes from statements of 166 rows in place of 100.
 
 use std::cell::RefCell;
 use std::pin::pin;

@@ -1,4 +1,9 @@
 //! The 22 TPC-H queries of `examples/tpch`, beside the benchmark's own SQL.
+//!
+//! Three things cause most of the difference on MariaDB. In query 21 it tests a joined table's own filter after the query's, so
+//! `NOT EXISTS` runs for 29,239 rows, where the reference runs it for 18,334. In query 1 we widen each decimal before `AVG`. And a
+//! statement with a subquery is prepared anew on each run, which with its settings adds a round trip and about 0.15 ms on the
+//! server.
 
 #[path = "../../../../examples/tpch/queries.rs"]
 mod queries;

@@ -2,6 +2,25 @@
 //!
 //! MariaDB and MySQL are told apart by the server's version. For Doris, wrap the connection in [`Doris`].
 //!
+//! A result does not depend on the session's settings, and a call leaves them as they were:
+//!
+//! - A statement on a table with a timestamp field runs in UTC. So do its `TIMESTAMP` columns, `CURRENT_TIMESTAMP` defaults and
+//!   triggers.
+//! - On MariaDB, some settings are set aside for each call: `sql_select_limit`, `sql_auto_is_null`, a character set other than
+//!   `utf8mb4`, and the modes `ORACLE`, `EMPTY_STRING_IS_NULL` and `PAD_CHAR_TO_FULL_LENGTH`. That costs about seven more round
+//!   trips, and a stream is then read whole before its first row. Other modes, autocommit, `completion_type` and `LOCK TABLES` cost
+//!   nothing.
+//! - On MySQL, a query in raw SQL keeps the session's `sql_mode`. Another character set than `utf8mb4` is set aside for each call.
+//!   To find out about it, a call on your own connection takes one more round trip if it has raw SQL, binds text or bytes beyond
+//!   ASCII, or returns JSON.
+//!
+//! Both servers can fail or miss rows on the second run of a prepared statement that has a subquery, a CTE or a set operation. Such
+//! a statement is prepared for each run, in one more round trip.
+//!
+//! One bug of MariaDB's has no workaround. Take an update that joins or rereads its table, and whose filter on an indexed column can
+//! never hold, as in `id > 5 AND id < 3`. The server may plan its subqueries on a blank row, and fail with "Unexpected end of JSON
+//! text" where it should change no rows.
+//!
 //! ```no_run
 //! use dsl::prelude::*;
 //! # #[derive(Table)] struct Note { id: i64 }
@@ -37,7 +56,8 @@ pub(crate) use {
 ///
 /// The driver cannot resume a connection whose future was dropped while it waited. Dropping a call
 /// therefore closes the connection: later calls on it fail, and the server rolls back any open
-/// transaction. A stream can be dropped freely.
+/// transaction. A stream can be dropped freely: the next call skips its unread rows, and fails only
+/// if an error among them has ended the transaction.
 ///
 /// A kept statement stays with the database in which it was prepared. Call the connection's
 /// `reset()`, which empties that cache, before you switch with `USE`.

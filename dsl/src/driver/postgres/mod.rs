@@ -2,6 +2,13 @@
 //!
 //! A call uses no named statement, so it is safe behind PgBouncer. The exception is a `raw_query` with no further step.
 //!
+//! A result does not depend on the session's `TimeZone`, `DateStyle`, `transform_null_equals`, `array_nulls` or
+//! `extra_float_digits`. The last two cost one more round trip where they matter: for an array with a NULL element, and for
+//! `round_to`, `%` or a cast to text of a float. The text of a type with a `postgres_type` does follow settings such as
+//! `IntervalStyle`. The `client_encoding` must be UTF-8, as the driver requires.
+//!
+//! After a dropped call the connection stays usable. The call may or may not have been carried out, and a write is whole or absent.
+//!
 //! ```no_run
 //! use dsl::prelude::*;
 //! # #[derive(Table)] struct Note { id: i64 }

@@ -1,5 +1,8 @@
 //! SQLite, through [`rusqlite`].
 //!
+//! The feature `sqlite` turns on `rusqlite`'s bundled build, which enforces foreign keys by default. With `sqlite-system` that is up
+//! to you. Leave the deprecated `full_column_names` off, since `SELECT *` in a subquery fails under it.
+//!
 //! ```
 //! use dsl::prelude::*;
 //!

@@ -18,8 +18,11 @@ pub(super) const LONGEST: usize = 8 << 10;
 /// Where a [`Page`](crate::Page) ends or starts. Give it to `fetch_page` for the page beyond.
 ///
 /// As text it is safe in a URL, and parsing checks it. It is neither secret nor signed: it shows the sort keys
-/// of one row, selected or not, and anyone can make one. Its values are only ever bound, so a forged one merely
+/// of one row, and anyone can make one. Its values are only ever bound, so a forged one merely
 /// starts a page elsewhere in the same query.
+///
+/// Each sort key must therefore be selected, a primary key, or computed from those, unless the query has `reveal_sort_keys()`.
+/// A text of more than 8 KiB is no cursor. With the feature `serde_json`, a cursor is serialized as its text.
 ///
 /// ```
 /// assert!(matches!("not a cursor".parse::<dsl::Cursor>(), Err(dsl::Error::InvalidCursor { .. })));

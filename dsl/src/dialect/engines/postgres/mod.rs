@@ -48,6 +48,9 @@ pub(super) const DEFINITION: Definition = Definition {
         refuses,
         writes: Some(Writes {
             refuses_repeated_keys: true,
+            // COPY is faster, but fails badly. If the server refuses one, for a missing right, a lock timeout or a read-only
+            // transaction, tokio-postgres 0.7.19 gives the next call a wrong reply and then closes the connection. The caller's
+            // transaction is lost with it.
             array_inserts: true,
             ..Writes::ALL
         }),
