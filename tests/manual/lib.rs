@@ -1,4 +1,5 @@
-//! Compiles and runs the Rust samples of the README and the manual, as doc tests. The recipes are in `tests/pages`.
+//! Compiles and runs the Rust samples of the README and the manual, as doc tests. Pages whose samples
+//! build on each other are in `tests/pages` instead.
 
 macro_rules! pages {
     ($($page:ident: $path:literal),+) => {$(
@@ -7,8 +8,8 @@ macro_rules! pages {
         mod $page {}
     )+};
 }
-pages!(readme: "../../README.md", guide: "../../docs/guide.md", database: "../../docs/database.md", tables: "../../docs/tables.md", structs: "../../docs/structs.md", queries: "../../docs/queries.md", reports: "../../docs/reports.md", rewrites: "../../docs/rewrites.md", nested_results: "../../docs/nested-results.md", writes: "../../docs/writes.md", arrays_and_json: "../../docs/arrays-and-json.md", own_sql: "../../docs/own-sql.md", cache: "../../docs/cache.md");
+pages!(readme: "../../README.md", tables: "../../docs/tables.md", types: "../../docs/types.md", structs: "../../docs/structs.md", reports: "../../docs/reports.md", nested_results: "../../docs/nested-results.md", transactions: "../../docs/transactions.md", arrays_and_json: "../../docs/arrays-and-json.md", raw_sql: "../../docs/raw-sql.md", cache: "../../docs/cache.md");
 #[cfg(feature = "servers")]
-pages!(engines: "../../docs/engines.md");
+pages!(database: "../../docs/database.md");
 #[cfg(feature = "datafusion")]
 pages!(files: "../../docs/files.md");

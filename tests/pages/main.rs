@@ -1,6 +1,6 @@
 //! Checks the SQL that the README and the manual show. `DSL_UPDATE=1` writes it anew.
 //!
-//! Each module repeats the code of one page, and renders it. The samples with no SQL beside them run as doc tests.
+//! Each module repeats the code of one page, and renders it. The other pages run as doc tests, from `tests/manual`.
 #![allow(
     dead_code,
     reason = "a sample's struct has fields that only its SQL shows"
@@ -10,11 +10,14 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod guide;
 #[cfg(feature = "servers")]
 mod nested_results;
+mod queries;
 mod readme;
 mod recipes;
-mod rewrites;
+mod tuning;
+mod writes;
 
 use std::cell::Cell;
 use std::fmt::Debug;
@@ -64,19 +67,16 @@ fn squeezed(code: &str) -> String {
         .collect()
 }
 
-/// The page's blocks of SQL must be `sql`, and each paragraph of the samples before them must be in `source`.
+/// The page's blocks of SQL must be `sql`, and each paragraph of its samples must be in `source`.
 fn check(page: &str, source: &str, sql: &[String]) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(page);
     let text = std::fs::read_to_string(&path).unwrap();
     let mut parts: Vec<String> = text.split("```").map(String::from).collect();
-    let (source, mut sql, mut has_shown_sql) = (squeezed(source), sql.iter(), false);
+    let (source, mut sql) = (squeezed(source), sql.iter());
     for block in parts.iter_mut().skip(1).step_by(2) {
         if block.starts_with("sql\n") {
             *block = format!("sql\n{}\n", sql.next().expect("the page has more SQL"));
-            has_shown_sql = true;
-        } else if let Some(code) = block.strip_prefix("rust\n")
-            && !(has_shown_sql && code.contains("fn main"))
-        {
+        } else if let Some(code) = block.strip_prefix("rust\n") {
             // What follows runs as a doc test.
             let shown = code.split("// GET").next().unwrap();
             for paragraph in shown

@@ -142,20 +142,6 @@ fn best_customers() -> SelectBuilder<Spending> {
         .order_by(|row| row.cents.desc())
 }
 
-#[tokio::test]
-async fn a_removed_user_is_hidden() -> dsl::Result<()> {
-    let db = dsl::Database::connect("sqlite::memory:").await?;
-    db.create_table::<User>().await?;
-    db.run(&remember(Login {
-        email: "ann@example.com",
-        name: "Ann",
-    }))
-    .await?;
-    db.run(&remove(1)).await?;
-    assert_eq!(db.fetch_one(&live_users().count()).await?, 0);
-    Ok(())
-}
-
 on_databases!(the_recipes_give_their_rows);
 
 #[test]

@@ -1,5 +1,5 @@
 //! What an engine must refuse, foreseen from a statement's shape. It follows docs/engines.md
-//! and docs/rewrites.md.
+//! and the docs of `decorrelate`.
 
 use dsl::{Dialect, Error};
 
