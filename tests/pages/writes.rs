@@ -57,6 +57,27 @@ fn add_visits(row: NewUser) -> dsl::Insert<User> {
         .do_update(|old, new| old.visits.to(old.visits + new.visits))
 }
 
+fn remove_some_idle() -> impl dsl::Run {
+    User::delete()
+        .filter(|u| u.visits.eq(0))
+        .order_by(|u| u.id)
+        .limit(1000)
+}
+
+#[derive(Table)]
+struct Visit {
+    #[dsl(primary_key)]
+    id: i64,
+    user_id: i64,
+}
+
+fn add_up_visits() -> impl dsl::Run {
+    let counts = Visit::query().select(|v| (v.user_id, count().cast::<i32>()));
+    User::update()
+        .join(counts, |(u, (user_id, _))| u.id.eq(user_id))
+        .set(|(u, (_, visits))| u.visits.to(u.visits + visits))
+}
+
 fn ann(visits: i32) -> NewUser {
     NewUser {
         name: "Ann".into(),
@@ -74,6 +95,7 @@ fn shows_this_code_and_its_sql() {
             postgres(&add("Ann")),
             postgres(&visit(1)),
             postgres(&remove_idle()),
+            postgres(&add_up_visits()),
             postgres(&clear_bio(1)),
             postgres(&add_visits(ann(1))),
         ],
@@ -93,6 +115,13 @@ fn the_writes_change_their_rows(db: &mut Db) {
     assert_eq!(db.run(&visit(id)).unwrap(), 1);
     db.run(&add_visits(ann(5))).unwrap();
     assert_eq!(db.run(&remove_idle()).unwrap(), 1);
+    db.fetch_one(&add("Cy")).unwrap();
+    assert_eq!(db.run(&remove_some_idle()).unwrap(), 1);
+    db.load([1, 2].map(|number| Visit {
+        id: number,
+        user_id: id,
+    }));
+    assert_eq!(db.run(&add_up_visits()).unwrap(), 1);
     db.run(&User::update().set(|u| u.bio.to("Hello")).by_key(id))
         .unwrap();
     db.run(&clear_bio(id)).unwrap();
@@ -101,7 +130,7 @@ fn the_writes_change_their_rows(db: &mut Db) {
         [User {
             id,
             name: "Ann".into(),
-            visits: 6,
+            visits: 8,
             bio: None
         }]
     );

@@ -15,6 +15,7 @@ on_databases!(
     a_filter_beside_is_in_tests_the_outer_twin,
     a_recursion_takes_the_collation_of_its_step,
     a_witness_is_still_text,
+    a_bound_text_is_searched_by_the_collation_of_the_column,
     an_outer_value_keeps_its_collation_past_a_full_join
 );
 
@@ -421,5 +422,26 @@ fn postgres_decimals_of_different_scales() {
     assert_eq!(
         db.rows(one(1).cross_join(one(2))),
         [("1.0".into(), "1.00".into())]
+    );
+}
+
+fn a_bound_text_is_searched_by_the_collation_of_the_column(db: &mut Db) {
+    words(db, &["a", "A", "á"]);
+    let searches = |w: WordColumns| {
+        let text = || lit("ab");
+        (
+            text().starts_with(w.text),
+            text().contains(w.text),
+            text().position(w.text),
+            text().icontains(w.text),
+        )
+    };
+    assert_eq!(
+        db.rows(Word::query().order_by(|w| w.id).select(searches)),
+        [
+            (true, true, 1, true),
+            (false, false, 0, true),
+            (false, false, 0, false)
+        ]
     );
 }

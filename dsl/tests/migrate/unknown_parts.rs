@@ -175,3 +175,20 @@ fn a_step_of_sql_cascades_or_leaves_no_orphan() {
         assert_eq!(db.all(Tree::query()), []);
     }
 }
+
+#[test]
+fn on_sqlite_only_a_reference_with_no_columns_depends_on_the_primary_key() {
+    let start = "format = 1\n[[step]]\ncreate_table = 't'\nprimary_key = ['a']\nconstraints = [{ unique = ['a'] }]\n\
+        columns = [{ name = 'a', type = 'String' }, { name = 'b', type = 'String' }]";
+    for (parent, is_refused) in [("t", true), ("t (a)", false)] {
+        let (db, project) = (Scratch::new(Engine::Sqlite), Project::of(start));
+        project.apply(&db);
+        db.execute(&format!("CREATE TABLE child (a TEXT REFERENCES {parent}); INSERT INTO t VALUES ('a', 'b'); INSERT INTO child VALUES ('a')"));
+        let moved = project.with_steps("[[step]]\ntable = 't'\nset_primary_key = ['b']");
+        match is_refused {
+            true => moved.fails(&db, "the child table `child`"),
+            false => drop(moved.apply(&db)),
+        }
+        db.execute("PRAGMA foreign_keys = ON; INSERT INTO child VALUES ('a')");
+    }
+}

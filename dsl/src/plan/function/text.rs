@@ -54,11 +54,20 @@ pub(crate) static ILIKE: Func = &define("ilike", Always(Type::Bool), IfFirstArgu
         DataFusion => comparison("{0=} ILIKE {1=}"),
     });
 
+/// MySQL's LOCATE compares by the collation of the text that is searched, even if that is a bound value and the other is a column.
+/// CONCAT gives it the collation that `=` would use.
+macro_rules! locate_on_mysql {
+    () => {
+        "LOCATE({1}, CONCAT({0}, LEFT({1}, 0)))"
+    };
+}
+
 pub(crate) static CONTAINS: Func = &define("contains", Always(Type::Bool), IfFirstArgumentIs)
     .role(Role::Matches(Pattern::Part))
     .by_engine(|call| match call.dialect {
         _ if call.has_bound_pattern => by_pattern(call),
-        MySql | MariaDb | Doris => comparison("LOCATE({1}, {0}) > 0"),
+        MySql => comparison(concat!(locate_on_mysql!(), " > 0")),
+        MariaDb | Doris => comparison("LOCATE({1}, {0}) > 0"),
         Sqlite => comparison("INSTR({0}, {1}) > 0"),
         Postgres | DataFusion => comparison("STRPOS({0}, {1}) > 0"),
     });
@@ -68,7 +77,8 @@ pub(crate) static ICONTAINS: Func = &define("icontains", Always(Type::Bool), IfF
     .by_engine(|call| match call.dialect {
         // A trigram index serves ILIKE.
         _ if call.has_bound_pattern => ILIKE.written(call),
-        MySql | MariaDb | Doris => comparison("LOCATE(LOWER({1}), LOWER({0})) > 0"),
+        MySql => comparison("LOCATE(LOWER({1}), LOWER(CONCAT({0}, LEFT({1}, 0)))) > 0"),
+        MariaDb | Doris => comparison("LOCATE(LOWER({1}), LOWER({0})) > 0"),
         Sqlite => comparison("INSTR(LOWER({0}), LOWER({1})) > 0"),
         Postgres | DataFusion => comparison("STRPOS(LOWER({0}), LOWER({1})) > 0"),
     });
@@ -77,7 +87,8 @@ pub(crate) static STARTS_WITH: Func = &define("starts_with", Always(Type::Bool),
     .role(Role::Matches(Pattern::Start))
     .by_engine(|call| match call.dialect {
         _ if call.has_bound_pattern => by_pattern(call),
-        MySql | MariaDb | Doris => comparison("LOCATE({1}, {0}) = 1"),
+        MySql => comparison(concat!(locate_on_mysql!(), " = 1")),
+        MariaDb | Doris => comparison("LOCATE({1}, {0}) = 1"),
         Sqlite => comparison("INSTR({0}, {1}) = 1"),
         Postgres | DataFusion => atom("STARTS_WITH({0}, {1})"),
     });
@@ -173,7 +184,8 @@ pub(crate) static POSITION: Func = &define("position", Always(Type::I32), IfAnyA
     .by_engine(|call| match call.dialect {
         Postgres | DataFusion => atom("STRPOS({0}, {1})"),
         Sqlite => atom("INSTR({0}, {1})"),
-        MySql | MariaDb | Doris => atom("LOCATE({1}, {0})"),
+        MySql => atom(locate_on_mysql!()),
+        MariaDb | Doris => atom("LOCATE({1}, {0})"),
     });
 
 /// Its separator is never empty, and its number is at least 1.

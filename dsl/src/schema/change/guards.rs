@@ -267,18 +267,26 @@ impl Change<'_> {
                     || (names_table(dependent) && counts_columns(dependent, dialect))
             }
             // SQLite would let a foreign key lose its parent's key, or follow the primary key to other columns.
-            _ if dependent.kind == DependentKind::Reference => self.dropped_indexes().any(|key| {
-                let columns = tokens(&dependent.sql, dialect)
-                    .skip(1)
-                    .map(|column| column.name().to_lowercase())
-                    .collect::<BTreeSet<_>>();
-                let has_them = |index: &Index| {
-                    index.kind != IndexKind::Plain
-                        && columns == index.names().map(str::to_lowercase).collect()
-                };
-                has_them(key)
-                    && (key.kind == IndexKind::Primary || !self.after.indexes.iter().any(has_them))
-            }),
+            _ if matches!(
+                dependent.kind,
+                DependentKind::Reference | DependentKind::KeyReference
+            ) =>
+            {
+                self.dropped_indexes().any(|key| {
+                    let columns = tokens(&dependent.sql, dialect)
+                        .skip(1)
+                        .map(|column| column.name().to_lowercase())
+                        .collect::<BTreeSet<_>>();
+                    let has_them = |index: &Index| {
+                        index.kind != IndexKind::Plain
+                            && columns == index.names().map(str::to_lowercase).collect()
+                    };
+                    has_them(key)
+                        && ((key.kind == IndexKind::Primary
+                            && dependent.kind == DependentKind::KeyReference)
+                            || !self.after.indexes.iter().any(has_them))
+                })
+            }
             _ => false,
         };
         let mut broken = self

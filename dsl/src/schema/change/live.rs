@@ -35,10 +35,18 @@ pub(crate) enum DependentKind {
     View,
     /// Another table's foreign key.
     Reference,
+    /// One that names no columns, and so follows the primary key.
+    KeyReference,
 }
 
 impl DependentKind {
-    const ALL: [Self; 4] = [Self::Index, Self::Trigger, Self::View, Self::Reference];
+    const ALL: [Self; 5] = [
+        Self::Index,
+        Self::Trigger,
+        Self::View,
+        Self::Reference,
+        Self::KeyReference,
+    ];
 
     pub(crate) fn word(self) -> &'static str {
         match self {
@@ -46,6 +54,7 @@ impl DependentKind {
             Self::Trigger => "trigger",
             Self::View => "view",
             Self::Reference => "table",
+            Self::KeyReference => "child table",
         }
     }
 }

@@ -324,7 +324,7 @@ SELECT * FROM (
   SELECT type, name, sql, type <> 'view' AND tbl_name = ?2 COLLATE NOCASE, TRUE FROM sqlite_schema
   WHERE COALESCE(?1, 'main') = 'main' AND sql IS NOT NULL AND (type IN ('view', 'trigger') OR (type = 'index' AND tbl_name = ?2 COLLATE NOCASE)) ORDER BY rowid
 ) UNION ALL
-SELECT 'table', t.name, PRINTF('"%w" ', ?2) || GROUP_CONCAT(PRINTF('"%w"', COALESCE(f."to", (SELECT name FROM pragma_table_xinfo(?2) WHERE pk = f.seq + 1))), ' '), FALSE, TRUE
+SELECT IIF(f."to" IS NULL, 'child table', 'table'), t.name, PRINTF('"%w" ', ?2) || GROUP_CONCAT(PRINTF('"%w"', COALESCE(f."to", (SELECT name FROM pragma_table_xinfo(?2) WHERE pk = f.seq + 1))), ' '), FALSE, TRUE
 FROM sqlite_schema t, pragma_foreign_key_list(t.name) f
 WHERE t.type = 'table' AND INSTR(LOWER(t.sql), 'references') AND f."table" = ?2 COLLATE NOCASE AND t.name <> ?2 COLLATE NOCASE GROUP BY t.name, f.id
 UNION ALL
