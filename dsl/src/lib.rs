@@ -140,6 +140,7 @@ pub use dialect_name::Dialect;
 #[cfg(feature = "_async")]
 pub use driver::asynchronous::RowStream;
 pub use error::{BoxError, Error, ErrorKind, Result};
+pub use execute::batch::Batch;
 #[cfg(feature = "_driver")]
 pub use execute::paging::{Cursor, Page};
 pub use execute::prepared::{Bound, Prepared, prepare};

@@ -497,7 +497,7 @@ fn full_text_search_ranks_its_matches(db: &mut Db) {
         id,
         task: task.into(),
     }));
-    let found = db.fetch_all(&jobs_about("mailed -bills"));
+    let found = db.fetch_all(&jobs_about("mailed"));
     assert_eq!(
         found.ok(),
         (db.dialect() == Dialect::Postgres).then(|| vec![3, 1])

@@ -9,6 +9,7 @@ use crate::database::{self, Connection as _, Failed};
 use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::{Error, Result};
+use crate::execute::batch::Part;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
 use crate::execute::tables::Task;
@@ -73,6 +74,11 @@ pub trait Connection {
     fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
         let (inner, background) = self.__parts();
         background.wait(inner.send(request, sink))
+    }
+
+    fn send_batch(&self, parts: &mut [Part<'_>]) -> Result<Vec<u64>> {
+        let (inner, background) = self.__parts();
+        background.wait(inner.send_batch(parts))
     }
 
     fn stream<R: Row>(&self, request: Request<'_>) -> Result<RowIter<'_, R>> {

@@ -5,6 +5,7 @@ use super::store::Owner;
 
 use super::{Through, Transaction};
 use crate::error::Result;
+use crate::execute::batch::Part;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
 
@@ -78,6 +79,10 @@ mod sqlite {
         fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
             through!(blocking, self, self.conn.connection(), request, sink)
         }
+
+        fn send_batch(&self, parts: &mut [Part<'_>]) -> Result<Vec<u64>> {
+            through!(blocking, self, self.conn.connection(), parts)
+        }
     }
 
     impl Executor for Transaction<'_, rusqlite::Transaction<'_>> {}
@@ -89,6 +94,11 @@ mod sqlite {
         fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
             self.note(request);
             self.conn.send(request, sink)
+        }
+
+        fn send_batch(&self, parts: &mut [Part<'_>]) -> Result<Vec<u64>> {
+            parts.iter().for_each(|part| self.note(part.request));
+            self.conn.send_batch(parts)
         }
     }
     commit!(rusqlite::Transaction<'_>, failure);
@@ -142,6 +152,10 @@ mod postgres {
         async fn send<S: Sink + Send>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
             through!(future, self, self.conn.session(), request, sink)
         }
+
+        async fn send_batch(&self, parts: &mut [Part<'_>]) -> Result<Vec<u64>> {
+            through!(future, self, self.conn.session(), parts)
+        }
     }
 
     macro_rules! transactions {
@@ -155,6 +169,11 @@ mod postgres {
                 async fn send<S: Sink + Send>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
                     self.note(request);
                     self.conn.send(request, sink).await
+                }
+
+                async fn send_batch(&self, parts: &mut [Part<'_>]) -> Result<Vec<u64>> {
+                    parts.iter().for_each(|part| self.note(part.request));
+                    self.conn.send_batch(parts).await
                 }
             }
             commit!($transaction, failure, async await; first refuse_aborted);
@@ -208,6 +227,10 @@ mod mysql {
         ) -> Result<u64> {
             through!(future, self, self.conn.session(), request, sink)
         }
+
+        async fn send_batch(&mut self, parts: &mut [Part<'_>]) -> Result<Vec<u64>> {
+            through!(future, self, self.conn.session(), parts)
+        }
     }
 
     impl<'t> Executor for Transaction<'_, mysql_async::Transaction<'t>> {}
@@ -221,6 +244,11 @@ mod mysql {
         ) -> Result<u64> {
             self.note(request);
             self.conn.send(request, sink).await
+        }
+
+        async fn send_batch(&mut self, parts: &mut [Part<'_>]) -> Result<Vec<u64>> {
+            parts.iter().for_each(|part| self.note(part.request));
+            self.conn.send_batch(parts).await
         }
     }
     commit!(mysql_async::Transaction<'_>, failure, async await);
@@ -251,6 +279,10 @@ mod datafusion {
 
         async fn send<S: Sink + Send>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
             through!(future, self, self.conn.context(), request, sink)
+        }
+
+        async fn send_batch(&self, parts: &mut [Part<'_>]) -> Result<Vec<u64>> {
+            through!(future, self, self.conn.context(), parts)
         }
     }
 }

@@ -128,7 +128,7 @@ impl Versions {
 
 /// Keeps a table out of the cache until it is dropped.
 #[derive(Debug)]
-pub(super) struct Writing {
+pub(crate) struct Writing {
     versions: Arc<Versions>,
     pub(super) changed: Changed,
     /// Set while the answer to a commit is awaited. Dropped then, it leaves the table out until `invalidate`.

@@ -7,6 +7,7 @@ use crate::cache::send::{Session, through};
 use crate::cache::store::Owner;
 use crate::cache::{self, Through};
 use crate::error::Result;
+use crate::execute::batch::Part;
 use crate::execute::sink::Sink;
 use crate::execute::statement::Request;
 use crate::rewrite::Target;
@@ -46,6 +47,15 @@ impl<C: Executor> Connection for Through<'_, &C> {
         let handle = Handle(self.__source().pool().number, self.__target().await?);
         through!(future, self, handle, request, sink)
     }
+
+    async fn send_batch(&self, parts: &mut [Part<'_>]) -> Result<Vec<u64>> {
+        if let Source::Transaction(transaction) = self.__source() {
+            self.__follow(transaction.open());
+            return self.conn.send_batch(parts).await;
+        }
+        let handle = Handle(self.__source().pool().number, self.__target().await?);
+        through!(future, self, handle, parts)
+    }
 }
 
 /// The forms in which a transaction is at hand: as a body gets it, and as `Cache::transaction` takes it.
@@ -64,6 +74,11 @@ macro_rules! transactions {
             async fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
                 self.conn.open().writes.note(&self.store.versions, request.plan);
                 self.conn.send(request, sink).await
+            }
+
+            async fn send_batch(&self, parts: &mut [Part<'_>]) -> Result<Vec<u64>> {
+                self.__follow(self.conn.open());
+                self.conn.send_batch(parts).await
             }
         }
     )+};

@@ -9,6 +9,7 @@ use super::{Database, Transaction, stream};
 use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::Result;
+use crate::execute::batch::{self, Part};
 use crate::execute::sink::{EachRow, Erased, Sink, Wanted};
 use crate::execute::statement::Request;
 use crate::execute::tables::Task;
@@ -61,6 +62,10 @@ pub trait Connection: Sync {
         stream::start(self.__source(), request)
     }
 
+    fn send_batch(&self, parts: &mut [Part<'_>]) -> impl Future<Output = Result<Vec<u64>>> + Send {
+        async move { batch_boxed(self.__source(), parts).await }
+    }
+
     fn __table(&self, task: Task, table: &'static TableDef) -> Pending<'_, ()> {
         table_task(self.__source(), task, table)
     }
@@ -109,6 +114,10 @@ macro_rules! pointers {
             fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> impl Future<Output = Result<u64>> + Send {
                 E::send(self, request, sink)
             }
+
+            fn send_batch(&self, parts: &mut [Part<'_>]) -> impl Future<Output = Result<Vec<u64>>> + Send {
+                E::send_batch(self, parts)
+            }
         }
     )+};
 }
@@ -121,16 +130,15 @@ fn send_boxed<'a>(
     wanted: Wanted,
     each: EachRow<'a>,
 ) -> Pending<'a, u64> {
-    let access = match request.plan {
-        _ if wanted == Wanted::Plan => Access::Read,
-        Plan::Write(_) => Access::Write,
-        plan if plan.may_write() => Access::Unknown,
-        _ => Access::Read,
+    let access = if wanted == Wanted::Plan {
+        Access::Read
+    } else {
+        access_of(request.plan)
     };
     Box::pin(async move {
         #[cfg(feature = "cache")]
-        if let (Source::Transaction(transaction), false) = (source, wanted == Wanted::Plan) {
-            transaction.open().writes.note_for_followers(request.plan);
+        if wanted != Wanted::Plan {
+            source.note_for_caches(request.plan);
         }
         let mut turn = source.turn(access, Some(request.plan)).await?;
         let in_time = {
@@ -142,6 +150,41 @@ fn send_boxed<'a>(
             ));
             source.pool().in_time(sent).await
         };
+        let outcome = turn.stop_if_late(in_time).await?;
+        turn.finish(outcome).await
+    })
+}
+
+fn access_of(plan: Plan<'_>) -> Access {
+    match plan {
+        Plan::Write(_) => Access::Write,
+        plan if plan.may_write() => Access::Unknown,
+        _ => Access::Read,
+    }
+}
+
+fn batch_boxed<'a>(source: Source<'a>, parts: &'a mut [Part<'_>]) -> Pending<'a, Vec<u64>> {
+    Box::pin(async move {
+        // The transaction that a batch begins by itself has the server's own level.
+        if let Source::Pool(pool) = source
+            && pool.options.isolation.is_some()
+        {
+            let transaction = Transaction::outermost(pool).await?;
+            let counts = batch_boxed(Source::Transaction(&transaction), parts).await;
+            return transaction.end(counts).await.map_err(|failed| failed.error);
+        }
+        let plans: Vec<_> = parts.iter().map(|part| part.request.plan).collect();
+        #[cfg(feature = "cache")]
+        plans.iter().for_each(|plan| source.note_for_caches(*plan));
+        let access = [Access::Write, Access::Unknown]
+            .into_iter()
+            .find(|access| plans.iter().any(|plan| access_of(*plan) == *access));
+        let first = plans.first().copied();
+        let mut turn = source.turn(access.unwrap_or(Access::Read), first).await?;
+        let in_time = source
+            .pool()
+            .in_time(Box::pin(batch::send(turn.link()?, parts)))
+            .await;
         let outcome = turn.stop_if_late(in_time).await?;
         turn.finish(outcome).await
     })

@@ -16,7 +16,7 @@ pub(super) struct Watch {
 /// It warns when it is dropped, so a statement that was given up on is reported too.
 pub(super) struct Running<'a> {
     watch: Watch,
-    sql: &'a str,
+    calls: &'a [Call<'a>],
     started: Instant,
 }
 
@@ -28,10 +28,10 @@ impl Watch {
         }
     }
 
-    pub(super) fn start(self, call: Call<'_>) -> Running<'_> {
+    pub(super) fn start<'a>(self, calls: &'a [Call<'a>]) -> Running<'a> {
         Running {
             watch: self,
-            sql: &call.rendered.text,
+            calls,
             started: Instant::now(),
         }
     }
@@ -41,13 +41,18 @@ impl Drop for Running<'_> {
     fn drop(&mut self) {
         let (elapsed, Watch { limit, place }) = (self.started.elapsed(), self.watch);
         if limit.is_some_and(|limit| elapsed > limit) {
+            let texts: Vec<_> = self
+                .calls
+                .iter()
+                .map(|call| call.rendered.text.as_str())
+                .collect();
             tracing::warn!(
                 target: "dsl",
                 {
                     elapsed = ?elapsed,
                     code.file.path = place.map(|place| place.file()),
                     code.line.number = place.map(|place| place.line()),
-                    db.query.text = self.sql,
+                    db.query.text = texts.join(";\n"),
                 },
                 "slow statement",
             );

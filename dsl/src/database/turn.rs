@@ -40,6 +40,13 @@ impl<'a> Source<'a> {
         }
     }
 
+    #[cfg(feature = "cache")]
+    pub(super) fn note_for_caches(self, plan: Plan<'_>) {
+        if let Self::Transaction(transaction) = self {
+            transaction.open().writes.note_for_followers(plan);
+        }
+    }
+
     /// `plan` is the statement that the call will send, if the user built one.
     pub(super) async fn turn(self, access: Access, plan: Option<Plan<'_>>) -> Result<Turn<'a>> {
         let mut turn = match self {

@@ -13,7 +13,7 @@ impl Watch {
         Self {}
     }
 
-    pub(super) fn start(self, _: Call<'_>) -> Self {
+    pub(super) fn start(self, _: &[Call<'_>]) -> Self {
         self
     }
 }

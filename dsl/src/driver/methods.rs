@@ -1,7 +1,7 @@
 //! The methods of every `Executor`, written once.
 //!
-//! The traits differ only in how a call finishes. So each says what its methods return, and supplies `__target`, `send` and
-//! `stream` in its private half.
+//! The traits differ only in how a call finishes. So each says what its methods return, and supplies `__target`, `send`,
+//! `send_batch` and `stream` in its private half.
 
 /// The return type of a method: a `blocking` result, a `future`, or a `boxed` future.
 macro_rules! output {
@@ -111,6 +111,19 @@ macro_rules! statement_methods {
                     plan.text += &stopwatch.summary();
                 }
                 Ok(plan.text)
+            })
+        }
+
+        /// Runs several statements in order, all or nothing. A query gives its `Vec` of rows, a lone expression such as `count()` its
+        /// value, and a write its number of rows.
+        ///
+        /// On PostgreSQL they are sent together, in one round trip. The commit takes a second one if the batch both writes and
+        /// fetches rows, since a row that does not decode must still undo the writes. Counts and returned keys always decode.
+        fn batch<$($a,)? B: $crate::Batch $(+ $a)?>(&$($a)? $($exclusive)? self, statements: B) -> output!($kind, B::Output $(, $a)?) {
+            body!($kind {
+                let mut gatherers = statements.__gatherers();
+                let counts = finish!($kind self.send_batch(&mut statements.__parts(&mut gatherers)))?;
+                B::__output(gatherers, counts)
             })
         }
 

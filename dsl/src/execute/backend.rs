@@ -7,9 +7,10 @@ use std::pin::pin;
 use std::task::{Context, Poll, Waker};
 
 use super::job::Call;
-use super::sink::Sink;
+use super::sink::{EachRowOf, Sink};
 use crate::error::{Error, Result};
 use crate::rewrite::Target;
+use crate::schema::TableDef;
 
 /// A connection whose calls block.
 pub(crate) trait Backend {
@@ -32,6 +33,32 @@ pub(crate) trait AsyncBackend {
     /// See [`Backend::call`].
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64>;
 
+    /// Whether [`call_together`](Self::call_together) can send these calls.
+    fn sends_together(&self, _: &[Call<'_>]) -> bool {
+        false
+    }
+
+    /// Sends some calls, and then a command, without waiting between them. If a call fails, none of the rest takes effect.
+    /// `each` gets each row after the number of its call, perhaps once the command has run.
+    async fn call_together(
+        &mut self,
+        _: &[Call<'_>],
+        _: Option<&'static str>,
+        _: EachRowOf<'_>,
+    ) -> Result<Vec<u64>> {
+        Err(Error::malformed())
+    }
+
+    /// Whether [`last_counter`](Self::last_counter) will give the value of this column.
+    async fn reports_counter(&mut self, _: &'static TableDef, _column: usize) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// The number that AUTO_INCREMENT gave the row of the last call.
+    fn last_counter(&mut self) -> Option<u64> {
+        None
+    }
+
     /// See [`Backend::command`].
     async fn command(&mut self, sql: &str) -> Result<()>;
 
@@ -43,10 +70,13 @@ pub(crate) trait AsyncBackend {
         None
     }
 
-    /// Begins a transaction or a savepoint of ours.
+    /// Begins a transaction or a savepoint of ours. It may leave that to the next call or command.
     async fn start_atomic(&mut self, begin: &'static str) -> Result<()> {
         self.command(begin).await
     }
+
+    /// The transaction that [`start_atomic`](Self::start_atomic) began is over. It is not called for a savepoint.
+    fn note_end_of_atomic(&mut self) {}
 
     /// Ends a transaction or a savepoint of ours without waiting, by `undo` or by closing the connection.
     fn abandon(&mut self, undo: &'static str);

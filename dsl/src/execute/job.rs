@@ -1,7 +1,7 @@
 //! What a driver must send for one call: no statement, one, or the chunks of an insert.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::statement::Request;
 use super::{inserts, render, shapes};
@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::plan::write::{Plan, Write};
 use crate::render::slot::{self, Inputs, Slot};
 use crate::render::{Parameters, Rendered};
-use crate::rewrite::Target;
+use crate::rewrite::{Guard, Target};
 use crate::schema::model::Column;
 use crate::types::{Sent, SqlValue};
 
@@ -149,6 +149,10 @@ impl<'a> Job<'a> {
         })
     }
 
+    pub(super) fn calls(&self) -> impl Iterator<Item = Call<'_>> {
+        (0..self.len()).filter_map(|at| self.call(at))
+    }
+
     /// The one statement of a read.
     pub(crate) fn only_call(&self) -> Result<Call<'_>> {
         self.call(0).ok_or_else(Error::malformed)
@@ -158,9 +162,18 @@ impl<'a> Job<'a> {
 /// The text that a prepared statement has kept, if it serves these arguments.
 #[inline(always)]
 fn prepared_text(request: Request<'_>, target: Target) -> Option<&Rendered> {
-    let by_engine = &request.renderings?.by_engine;
-    let rendered = by_engine.get(target.engine.number)?.get()?;
+    let rendered = kept_text(request, target)?.get()?;
     super::reuses_text(request.arguments, target.engine).then_some(rendered)
+}
+
+#[inline(always)]
+fn kept_text(request: Request<'_>, target: Target) -> Option<&OnceLock<Rendered>> {
+    let has_guard = target.guard != Guard::None && request.write().is_some();
+    request
+        .renderings
+        .filter(|_| !has_guard)?
+        .by_engine
+        .get(target.engine.number)
 }
 
 impl<'a> Statements<'a> {
@@ -168,9 +181,9 @@ impl<'a> Statements<'a> {
         let Request {
             plan,
             scope,
-            renderings,
             arguments,
             comment,
+            ..
         } = request;
         let reuses_text = super::reuses_text(arguments, target.engine);
         let parameters = Parameters {
@@ -192,10 +205,7 @@ impl<'a> Statements<'a> {
             _ => {}
         }
         let rendered = render(plan, target, parameters)?;
-        let rendered = match renderings
-            .filter(|_| reuses_text)
-            .and_then(|renderings| renderings.by_engine.get(target.engine.number))
-        {
+        let rendered = match kept_text(request, target).filter(|_| reuses_text) {
             Some(cache) => Cow::Borrowed(cache.get_or_init(|| rendered)),
             None => Cow::Owned(rendered),
         };

@@ -2,6 +2,7 @@
 
 mod atomic;
 pub(crate) mod backend;
+pub(crate) mod batch;
 mod by_name;
 pub(crate) mod explain;
 mod inserts;

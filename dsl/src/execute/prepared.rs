@@ -79,6 +79,8 @@ impl<S, const N: usize> Sealed for Bound<'_, S, N> {}
 
 #[diagnostic::do_not_recommend]
 impl<S: Statement, const N: usize> Statement for Bound<'_, S, N> {
+    type __Gatherer = S::__Gatherer;
+
     fn request(&self) -> Request<'_> {
         Request {
             scope: Some(self.renderings.scope),

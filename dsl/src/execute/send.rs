@@ -5,7 +5,7 @@ use super::backend::{AsyncBackend, Backend, Blocking, without_waiting};
 use super::by_name::{Matched, Reordered};
 use super::job::{Call, Job};
 use super::script::Script;
-use super::sink::{Erased, Sink, Wanted};
+use super::sink::{EachRowOf, Erased, Sink, Wanted};
 use super::statement::Request;
 use super::trace::Trace;
 use super::{explain, undoable};
@@ -128,6 +128,37 @@ pub(super) async fn call(
     };
     let outcome = backend.call(call, &mut traced).await;
     traced.finish(outcome, call)
+}
+
+/// [`AsyncBackend::call_together`], with a span for each call. They all last as long, and fail together.
+pub(super) async fn together(
+    backend: &mut impl AsyncBackend,
+    calls: &[Call<'_>],
+    command: Option<&'static str>,
+    each: EachRowOf<'_>,
+) -> Result<Vec<u64>> {
+    let mut traces: Vec<_> = calls
+        .iter()
+        .map(|call| Trace::start(*call, backend.target()))
+        .collect();
+    let counted = &mut |at: usize, cells: &dyn Cells| {
+        traces.get_mut(at).into_iter().for_each(Trace::row);
+        each(at, cells)
+    };
+    let mut outcome = backend.call_together(calls, command, counted).await;
+    if let Some(call) = calls.iter().find(|call| call.rendered.selects_every_column) {
+        outcome = outcome.map_err(|error| explained(error, *call));
+    }
+    for (at, (mut trace, call)) in traces.into_iter().zip(calls).enumerate() {
+        if let (Some(rows), Some(_)) = (
+            outcome.as_ref().ok().and_then(|counts| counts.get(at)),
+            call.write,
+        ) {
+            trace.wrote(*rows);
+        }
+        outcome = trace.note(outcome);
+    }
+    outcome
 }
 
 /// Counts a call's rows for its span.

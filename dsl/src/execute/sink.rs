@@ -131,6 +131,8 @@ pub(crate) struct Erased<'a>(pub(crate) EachRow<'a>);
 
 pub(crate) type EachRow<'a> = &'a mut (dyn FnMut(&dyn Cells) -> Result<()> + Send);
 
+pub(crate) type EachRowOf<'a> = &'a mut (dyn FnMut(usize, &dyn Cells) -> Result<()> + Send);
+
 impl Sink for Erased<'_> {
     fn row(&mut self, cells: &impl Cells) -> Result<()> {
         self.0(cells)

@@ -94,10 +94,7 @@ pub fn to_sql(statement: &impl Statement, dialect: Dialect) -> Result<Sql> {
 
 fn sql_of(request: Request<'_>, dialect: Dialect) -> Result<Sql> {
     let engine = Engine::of(dialect);
-    let target = Target {
-        engine,
-        is_for_driver: false,
-    };
+    let target = Target::new(engine, false);
     let mut values = shapes::Values::default();
     if let Some(template) = shapes::template(request, target, &mut values) {
         return Ok(Sql {

@@ -26,6 +26,17 @@ pub struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
+    #[inline]
+    pub(crate) fn of(plan: Plan<'a>) -> Self {
+        Self {
+            plan,
+            scope: None,
+            renderings: None,
+            arguments: &[],
+            comment: plan.comment(),
+        }
+    }
+
     pub(crate) fn write(&self) -> Option<&'a Write> {
         if let Plan::Write(write) = self.plan {
             Some(write)
@@ -47,6 +58,9 @@ impl<'a> Request<'a> {
 /// A query, a write, or a bound prepared statement.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not a SQL statement")]
 pub trait Statement: Sealed + Sync {
+    /// What gathers its outcome in a batch.
+    #[doc(hidden)]
+    type __Gatherer;
     #[doc(hidden)]
     fn request(&self) -> Request<'_>;
 }
@@ -65,29 +79,30 @@ pub trait Fetch: Statement {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is no SQL write that can be run; an update or a delete needs `filter(..)` or `all_rows()`, `on_conflict` its action, a prepared statement `bind`, and a query `fetch_all`"
 )]
-pub trait Run: Statement {}
+pub trait Run: Statement<__Gatherer = ()> {}
 
 macro_rules! statements {
-    ($([$($generics:tt)*] $statement:ty => $kind:ident($field:ident);)+) => {$(
+    ($([$($generics:tt)*] $statement:ty => $kind:ident($field:ident), $gatherer:ty;)+) => {$(
         #[diagnostic::do_not_recommend]
         impl<$($generics)*> Statement for $statement {
+            type __Gatherer = $gatherer;
+
             fn request(&self) -> Request<'_> {
-                let plan = Plan::$kind(&self.$field);
-                Request { plan, scope: None, renderings: None, arguments: &[], comment: plan.comment() }
+                Request::of(Plan::$kind(&self.$field))
             }
         }
     )+};
 }
 statements! {
-    [R] SelectBuilder<R> => Query(query);
-    [T, K] Expr<T, K> => Expr(plan);
-    [T] Insert<T> => Write(write);
-    [T, State] Update<T, State> => Write(write);
-    [T, R] JoinedUpdate<T, R> => Write(write);
-    [T] UpdateMany<T> => Write(write);
-    [T, State] Delete<T, State> => Write(write);
-    [R] Returning<R> => Write(write);
-    [] RawStatement => Query(query);
+    [R] SelectBuilder<R> => Query(query), Vec<R>;
+    [T, K] Expr<T, K> => Expr(plan), Option<T>;
+    [T] Insert<T> => Write(write), ();
+    [T, State] Update<T, State> => Write(write), ();
+    [T, R] JoinedUpdate<T, R> => Write(write), ();
+    [T] UpdateMany<T> => Write(write), ();
+    [T, State] Delete<T, State> => Write(write), ();
+    [R] Returning<R> => Write(write), Vec<R>;
+    [] RawStatement => Query(query), ();
 }
 
 impl<R> Sealed for SelectBuilder<R> {}

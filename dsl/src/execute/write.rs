@@ -6,7 +6,8 @@ use super::job::Job;
 use super::script::Script;
 use super::sink::{Sink, Wanted};
 use super::staged::StagedWrite;
-use super::{inserts, repeated_keys, returning, send, tables, undoable};
+use super::{inserts, repeated_keys, returning, tables, undoable};
+use crate::dialect::Engine;
 use crate::error::Result;
 use crate::plan::write::{Action, Plan, Write};
 use crate::types::Filled;
@@ -38,6 +39,9 @@ impl<B: AsyncBackend> Script<'_, B> {
         }
         let stamped = self.with_exact_times(write).await?;
         let write = stamped.as_ref().unwrap_or(write);
+        if let Some(inserted) = returning::by_reported_counter(self, write, sink).await? {
+            return Ok(inserted);
+        }
         let staged = StagedWrite::of(write, self);
         if staged.is_some() || returning::is_emulated(write, engine) {
             let atomic = Atomic::begin_if(true, self.backend).await?;
@@ -82,22 +86,26 @@ impl<B: AsyncBackend> Script<'_, B> {
                 self.request.for_plan(Plan::Write(part))
             }
         };
-        let jobs = parts
-            .iter()
-            .map(|part| Job::with_columns(request(part), self.backend.target(), &live));
-        let jobs = jobs.collect::<Result<Vec<_>>>()?;
-        let needs_transaction = match jobs.iter().map(Job::len).sum() {
-            0_usize => false,
-            1 => writes.may_stop_half_way || undoable::reply_may_fail(write, wanted),
-            _ => true,
-        };
-        let atomic = Atomic::begin_if(needs_transaction, self.backend).await?;
+        let may_refuse = undoable::reply_may_fail(write, wanted);
+        let is_sent = parts.iter().any(|part| !part.is_empty());
+        let mut atomic = Atomic::begin_if(
+            is_sent && (writes.may_stop_half_way || may_refuse),
+            self.backend,
+        )
+        .await?;
         let written = async {
-            let mut written = untouched;
-            for job in &jobs {
-                written += send::job(atomic.backend, job, sink).await?;
+            let jobs = parts
+                .iter()
+                .map(|part| Job::with_columns(request(part), atomic.backend.target(), &live));
+            let jobs = jobs.collect::<Result<Vec<_>>>()?;
+            let calls: Vec<_> = jobs.iter().flat_map(Job::calls).collect();
+            if calls.len() > 1 {
+                atomic.begin().await?;
             }
-            Ok(written)
+            let counts = atomic
+                .send_last(&calls, &mut |_, cells| sink.row(&cells), may_refuse)
+                .await?;
+            Ok(untouched + counts.iter().sum::<u64>())
         };
         let written = written.await;
         atomic.finish(written).await
@@ -122,16 +130,7 @@ impl<B: AsyncBackend> Script<'_, B> {
     ///
     /// `CURRENT_TIMESTAMP` has only whole seconds there.
     async fn with_exact_times(&mut self, write: &Write) -> Result<Option<Write>> {
-        let Action::Insert { columns, .. } = &write.action else {
-            return Ok(None);
-        };
-        if !self.engine().can.holds_any_type || write.is_empty() {
-            return Ok(None);
-        }
-        let mut left_out = write.table.positions(|field| {
-            field.ty.is_timestamp() && matches!(field.filled, Filled::Given | Filled::Generated)
-        });
-        left_out.retain(|at| !columns.contains(at));
+        let mut left_out = times_left_out(write, self.engine());
         if left_out.is_empty() {
             return Ok(None);
         }
@@ -144,4 +143,33 @@ impl<B: AsyncBackend> Script<'_, B> {
         stamped.stamp_inserted(&left_out);
         Ok(Some(stamped))
     }
+}
+
+/// On SQLite, the timestamp columns that an insert leaves to their defaults.
+fn times_left_out(write: &Write, engine: &Engine) -> Vec<usize> {
+    let Action::Insert { columns, .. } = &write.action else {
+        return Vec::new();
+    };
+    if !engine.can.holds_any_type || write.is_empty() {
+        return Vec::new();
+    }
+    let mut left_out = write.table.positions(|field| {
+        field.ty.is_timestamp() && matches!(field.filled, Filled::Given | Filled::Generated)
+    });
+    left_out.retain(|at| !columns.contains(at));
+    left_out
+}
+
+/// Whether a write is its own job and nothing else, so that its SQL is known before any reply has come.
+pub(super) fn is_one_job(write: &Write, engine: &Engine) -> bool {
+    engine.can.writes.is_some_and(|writes| {
+        let has_gaps = write.value_rows().is_some_and(|rows| !rows.gaps.is_empty());
+        let may_be_staged = writes.subqueries_need_join && !write.returning.is_empty();
+        writes.counts_deleted_rows
+            && !(write.is_empty() || has_gaps || may_be_staged)
+            && !returning::is_emulated(write, engine)
+            && !inserts::needs_live_columns(write, writes)
+            && times_left_out(write, engine).is_empty()
+            && repeated_keys::search(write, engine).is_none()
+    })
 }

@@ -38,6 +38,8 @@ bitflags::bitflags! {
         const ONE_THREAD = 1 << 15;
         /// The connection holds the lock on its whole database, which serves in place of row locks.
         const WRITE_LOCK = 1 << 16;
+        /// It fails unless the BEGIN before it has left its mark.
+        const TRANSACTION_MARK = 1 << 17;
     }
 }
 

@@ -30,9 +30,28 @@ pub struct Target {
     pub(crate) engine: &'static Engine,
     /// One of our drivers sends it, so it may hold what that driver needs or adds. The text of `to_sql` does not.
     pub(crate) is_for_driver: bool,
+    pub(crate) guard: Guard,
+}
+
+/// Whether a write tests that a transaction is open. It must if it is sent before its BEGIN has been answered: should that
+/// fail, as it can if it is cancelled, the write would be committed by itself.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Guard {
+    None,
+    /// Not in an insert with no RETURNING. Adding one would fail on a table that has an INSTEAD rule.
+    WherePlaced,
+    Always,
 }
 
 impl Target {
+    pub(crate) fn new(engine: &'static Engine, is_for_driver: bool) -> Self {
+        Self {
+            engine,
+            is_for_driver,
+            guard: Guard::None,
+        }
+    }
+
     /// Each text result is cast to the engine's own text type, so that the driver never meets an unknown one.
     pub(crate) fn casts_text(self) -> bool {
         self.is_for_driver && self.engine.can.named_types
@@ -99,6 +118,9 @@ pub(crate) fn statement<'a>(
     context.arguments = arguments.map(|(scope, values)| (scope, values.to_vec()));
     if facts.contents.intersects(Contents::ONCE_A_ROW) {
         context.volatile_calls = Survey::of(plan).volatile_calls;
+    }
+    if target.guard != Guard::None {
+        emulate::writes::add_guard(&mut statement, target.guard);
     }
     for (needed, pass) in AFTER_LOWERING {
         if needed.is_none_or(|needed| facts.contents.intersects(needed)) {

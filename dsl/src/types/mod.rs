@@ -24,7 +24,7 @@ mod packed;
 pub(crate) mod reader;
 pub(crate) mod row;
 
-mod rows;
+pub(crate) mod rows;
 mod sent;
 pub(crate) mod shape;
 pub(crate) mod sql_type;

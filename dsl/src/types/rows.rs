@@ -90,7 +90,7 @@ impl Codec for Rows {
     }
 }
 
-struct Listed<'a, 'c>(&'a [Cell<'c>]);
+pub(crate) struct Listed<'a, 'c>(pub(crate) &'a [Cell<'c>]);
 
 impl Cells for Listed<'_, '_> {
     fn cell(&self, at: usize) -> Cell<'_> {

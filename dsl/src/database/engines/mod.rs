@@ -25,14 +25,17 @@ mod sqlite_thread;
 #[cfg(feature = "sqlite-system")]
 mod sqlite_url;
 
+use std::slice;
+
 use super::options::{Isolation, Options};
 use super::slow::Watch;
 use crate::dialect_name::Dialect;
 use crate::error::{Cause, Error, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::execute::job::Call;
-use crate::execute::sink::{Erased, Sink};
+use crate::execute::sink::{EachRowOf, Erased, Sink};
 use crate::rewrite::Target;
+use crate::schema::TableDef;
 use session_changes::changes_session;
 
 /// What a call does with its connection.
@@ -217,7 +220,7 @@ impl Link {
         locks_rows: bool,
     ) -> Result<Streamed> {
         self.is_spent |= changes_session(call.rendered, self.target().engine.dialect);
-        let _running = self.watch.start(call);
+        let _running = self.watch.start(slice::from_ref(&call));
         on_link!(&mut self.conn, |conn| conn
             .start_stream(call, locks_rows)
             .await)
@@ -262,10 +265,40 @@ impl AsyncBackend for Link {
 
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
         self.is_spent |= changes_session(call.rendered, self.target().engine.dialect);
-        let _running = self.watch.start(call);
+        let _running = self.watch.start(slice::from_ref(&call));
         let outcome = on_link!(&mut self.conn, |conn| conn.call(call, sink).await);
         // After a failover, a new connection may reach a server that takes writes.
         outcome.inspect_err(|error| self.is_spent |= error.is_caused_by(Cause::ReadOnly))
+    }
+
+    fn sends_together(&self, calls: &[Call<'_>]) -> bool {
+        on_link!(&self.conn, |conn| conn.sends_together(calls))
+    }
+
+    async fn call_together(
+        &mut self,
+        calls: &[Call<'_>],
+        command: Option<&'static str>,
+        each: EachRowOf<'_>,
+    ) -> Result<Vec<u64>> {
+        self.is_spent |= calls
+            .iter()
+            .any(|call| changes_session(call.rendered, self.target().engine.dialect));
+        let _running = self.watch.start(calls);
+        let outcome = on_link!(&mut self.conn, |conn| conn
+            .call_together(calls, command, each)
+            .await);
+        outcome.inspect_err(|error| self.is_spent |= error.is_caused_by(Cause::ReadOnly))
+    }
+
+    async fn reports_counter(&mut self, table: &'static TableDef, column: usize) -> Result<bool> {
+        on_link!(&mut self.conn, |conn| conn
+            .reports_counter(table, column)
+            .await)
+    }
+
+    fn last_counter(&mut self) -> Option<u64> {
+        on_link!(&mut self.conn, |conn| conn.last_counter())
     }
 
     async fn command(&mut self, sql: &str) -> Result<()> {
@@ -274,6 +307,10 @@ impl AsyncBackend for Link {
 
     async fn in_transaction(&mut self) -> Result<bool> {
         on_link!(&mut self.conn, |conn| conn.in_transaction().await)
+    }
+
+    fn note_end_of_atomic(&mut self) {
+        on_link!(&mut self.conn, |conn| conn.note_end_of_atomic())
     }
 
     async fn start_atomic(&mut self, begin: &'static str) -> Result<()> {

@@ -14,6 +14,7 @@ use super::mysql_pool::{self, Manager};
 use super::session_changes::changes_session;
 use super::{Pooled, Streamed};
 use crate::database::options::{Isolation, Options};
+use crate::dialect_name::Dialect;
 use crate::driver::mysql::{Connection, Session, failure, next_streamed};
 use crate::error::{Cause, Error, Result};
 use crate::execute::backend::AsyncBackend;
@@ -21,6 +22,7 @@ use crate::execute::job::Call;
 use crate::execute::sink::Sink;
 use crate::plan::Settings;
 use crate::rewrite::Target;
+use crate::schema::TableDef;
 use crate::types::kept_rows::KeptRows;
 
 #[derive(Clone)]
@@ -88,8 +90,8 @@ impl Held {
             Self::Ours(kept) => {
                 let kept = &mut **kept;
                 let mut session = kept.conn.session();
-                (session.is_known_utf8, session.prepared) =
-                    (kept.is_known_utf8, Some(&mut kept.statements));
+                (session.is_known_usual, session.prepared) =
+                    (kept.is_known_usual, Some(&mut kept.statements));
                 session
             }
             Self::Users(conn) => conn.session(),
@@ -162,7 +164,10 @@ impl AsyncBackend for Link {
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
         const ATTEMPTS: usize = 4;
         if let Held::Ours(kept) = &mut self.held {
-            kept.is_known_utf8 &= !changes_session(call.rendered, self.target.engine.dialect);
+            // A procedure can change the session too. On MariaDB it costs no round trip to be unsure.
+            let dialect = self.target.engine.dialect;
+            kept.is_known_usual &= !changes_session(call.rendered, dialect)
+                && (dialect != Dialect::MariaDb || !call.rendered.origin.is_raw());
         }
         let was_busy = std::mem::replace(&mut self.is_busy, true);
         let mut outcome = Box::pin(self.held.session().call(call, sink)).await;
@@ -185,6 +190,14 @@ impl AsyncBackend for Link {
         let outcome = Box::pin(self.held.session().command(sql)).await;
         self.is_busy = was_busy;
         outcome
+    }
+
+    async fn reports_counter(&mut self, table: &'static TableDef, column: usize) -> Result<bool> {
+        self.held.session().reports_counter(table, column).await
+    }
+
+    fn last_counter(&mut self) -> Option<u64> {
+        self.held.session().last_counter()
     }
 
     /// With autocommit off, every statement is part of a transaction.

@@ -78,7 +78,7 @@ pub(in crate::database) struct Manager {
 /// A connection of our own pool.
 pub(in crate::database) struct Kept {
     pub(super) conn: Conn,
-    pub(super) is_known_utf8: bool,
+    pub(super) is_known_usual: bool,
     /// The latest of its prepared statements.
     pub(super) statements: VecDeque<Statement>,
     /// The client's address and port, as the server sees them.
@@ -123,7 +123,7 @@ impl managed::Manager for Manager {
         let mut conn = connected
             .inspect_err(|_| self.lacks_tls.store(false, Ordering::Relaxed))
             .map_err(failure)?;
-        let is_known_utf8 = conn.session().is_utf8().await?;
+        let is_known_usual = conn.session().is_usual().await?;
         // A proxy may not pass this question on.
         let id = conn.id();
         let host = host_of(&mut conn, id).await;
@@ -131,7 +131,7 @@ impl managed::Manager for Manager {
         tokio::spawn(async move { alive.closed().await });
         Ok(Kept {
             conn,
-            is_known_utf8,
+            is_known_usual,
             statements: VecDeque::new(),
             host,
             runtime,

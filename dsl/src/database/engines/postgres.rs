@@ -12,12 +12,12 @@ use super::ageing::Ages;
 use super::ageing::IdleTest;
 use super::{Pooled, Streamed, postgres_url};
 use crate::database::options::{Isolation, Options};
-use crate::driver::postgres::send::{Connection, target};
-use crate::driver::postgres::{Session, failure};
+use crate::driver::postgres::send::Connection;
+use crate::driver::postgres::{Opening, Session, failure};
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::execute::backend::AsyncBackend;
 use crate::execute::job::Call;
-use crate::execute::sink::Sink;
+use crate::execute::sink::{EachRowOf, Sink};
 use crate::render::Origin;
 use crate::rewrite::Target;
 
@@ -113,7 +113,8 @@ impl Connections {
             is_known_utc: self.is_utc.load(Ordering::Relaxed),
             is_open: false,
             is_unsure: false,
-            has_just_begun: false,
+            opening: Opening::default(),
+            is_atomic: false,
             #[cfg(feature = "tls")]
             tls: self.tls.clone(),
         })
@@ -155,8 +156,9 @@ pub(in crate::database) struct Link {
     is_open: bool,
     /// The user's own SQL may have begun or ended one.
     is_unsure: bool,
-    /// See [`Session::has_just_begun`].
-    has_just_begun: bool,
+    opening: Opening,
+    /// The current call has begun a transaction for itself.
+    is_atomic: bool,
     #[cfg(feature = "tls")]
     tls: Option<tokio_postgres_rustls::MakeRustlsConnect>,
 }
@@ -165,9 +167,9 @@ impl Link {
     fn session(&self) -> Session<'_> {
         Session {
             client: &self.client,
-            is_transaction: self.is_open,
+            is_transaction: self.is_open || self.is_atomic,
             is_shared: false,
-            has_just_begun: self.has_just_begun,
+            opening: Some(&self.opening),
             is_known_utc: self.is_known_utc,
             statements: self
                 .keeps_statements
@@ -215,29 +217,40 @@ fn may_control_transactions(sql: &str) -> bool {
 
 impl AsyncBackend for Link {
     fn target(&self) -> Target {
-        target()
+        self.session().target()
     }
 
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
         let origin = call.rendered.origin;
-        if origin == Origin::RawQuery
-            && !self.keeps_statements
-            && !self.is_open
-            && !self.has_just_begun
+        if origin == Origin::RawQuery && !self.keeps_statements && !self.is_open && !self.is_atomic
         {
             return Box::pin(self.call_in_own_transaction(call, sink)).await;
         }
         self.is_unsure |= origin.is_raw() && may_control_transactions(&call.rendered.text);
-        let outcome = self.session().call(call, sink).await;
-        self.has_just_begun = false;
-        outcome
+        self.session().call(call, sink).await
+    }
+
+    fn sends_together(&self, calls: &[Call<'_>]) -> bool {
+        self.session().sends_together(calls)
+    }
+
+    async fn call_together(
+        &mut self,
+        calls: &[Call<'_>],
+        command: Option<&'static str>,
+        each: EachRowOf<'_>,
+    ) -> Result<Vec<u64>> {
+        self.session().call_together(calls, command, each).await
     }
 
     async fn start_atomic(&mut self, begin: &'static str) -> Result<()> {
-        let mut session = self.session();
-        session.start_atomic(begin).await?;
-        self.has_just_begun = session.has_just_begun;
+        self.session().start_atomic(begin).await?;
+        self.is_atomic |= !self.is_open;
         Ok(())
+    }
+
+    fn note_end_of_atomic(&mut self) {
+        self.is_atomic = false;
     }
 
     async fn command(&mut self, sql: &str) -> Result<()> {
@@ -245,7 +258,7 @@ impl AsyncBackend for Link {
     }
 
     async fn in_transaction(&mut self) -> Result<bool> {
-        self.has_transaction().await
+        Ok(self.is_atomic || self.has_transaction().await?)
     }
 
     fn abandon(&mut self, undo: &'static str) {
@@ -256,30 +269,39 @@ impl AsyncBackend for Link {
 impl Pooled for Link {
     async fn begin(&mut self, isolation: Option<Isolation>) -> Result<()> {
         self.is_open = true;
-        self.command(&format!("BEGIN {}", isolation.map_or("", Isolation::sql)))
-            .await
+        self.opening.defer(match isolation {
+            None => "BEGIN",
+            Some(Isolation::ReadCommitted) => "BEGIN ISOLATION LEVEL READ COMMITTED",
+            Some(Isolation::RepeatableRead) => "BEGIN ISOLATION LEVEL REPEATABLE READ",
+            Some(Isolation::Serializable) => "BEGIN ISOLATION LEVEL SERIALIZABLE",
+        });
+        Ok(())
     }
 
     async fn commit(&mut self) -> Result<()> {
         // In an aborted transaction, COMMIT rolls back and reports success. The SELECT fails there, and stops it.
-        self.command("SELECT; COMMIT").await?;
+        if !self.opening.settle() {
+            self.command("SELECT; COMMIT").await?;
+        }
         self.is_open = false;
         Ok(())
     }
 
     async fn roll_back(&mut self) -> Result<()> {
-        // Outside a transaction this is only a warning.
+        // Outside a transaction this is only a warning. It also waits for a statement that a dropped call was preparing.
+        self.opening.settle();
         self.command("ROLLBACK").await
     }
 
     async fn has_transaction(&mut self) -> Result<bool> {
-        if self.is_unsure {
+        if self.is_unsure || self.opening.is_in_doubt() {
             let mut session = Session {
                 is_transaction: false,
                 ..self.session()
             };
             self.is_open = Box::pin(session.in_transaction()).await?;
             self.is_unsure = false;
+            self.opening.settle();
         }
         Ok(self.is_open)
     }

@@ -20,7 +20,7 @@ use crate::driver::sqlite::send::target;
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::execute::backend::{AsyncBackend, Backend};
 use crate::execute::job::Call;
-use crate::execute::sink::Sink;
+use crate::execute::sink::{EachRowOf, Sink};
 use crate::rewrite::Target;
 use crate::words::words;
 
@@ -175,6 +175,34 @@ impl AsyncBackend for Link {
         self.thread.call(call, sink).await
     }
 
+    /// The thread gets a copy of all their values at once, so the many chunks of a large write go in turn.
+    fn sends_together(&self, calls: &[Call<'_>]) -> bool {
+        const MOST_VALUES: usize = 10_000;
+        calls
+            .iter()
+            .map(|call| call.rendered.slots.len())
+            .sum::<usize>()
+            <= MOST_VALUES
+    }
+
+    async fn call_together(
+        &mut self,
+        calls: &[Call<'_>],
+        command: Option<&'static str>,
+        each: EachRowOf<'_>,
+    ) -> Result<Vec<u64>> {
+        self.thread.call_together(calls, command, each).await
+    }
+
+    /// It goes with the next task, since each trip to the thread takes longer than a small statement does.
+    async fn start_atomic(&mut self, begin: &'static str) -> Result<()> {
+        if self.thread.unsent_begin.is_some() {
+            return self.command(begin).await;
+        }
+        self.thread.unsent_begin = Some(begin);
+        Ok(())
+    }
+
     async fn command(&mut self, sql: &str) -> Result<()> {
         let sql = sql.to_owned();
         self.thread.run(move |conn| conn.command(&sql)).await
@@ -185,7 +213,9 @@ impl AsyncBackend for Link {
     }
 
     fn abandon(&mut self, undo: &'static str) {
-        self.thread.send(move |conn| drop(conn.command(undo)));
+        if self.thread.unsent_begin.take().is_none() {
+            self.thread.send(move |conn| drop(conn.command(undo)));
+        }
     }
 }
 

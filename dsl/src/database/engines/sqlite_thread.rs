@@ -4,7 +4,7 @@
 //! so it gets a copy of a statement's values, and hands rows back in batches.
 
 use std::mem::take;
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 use std::thread;
 
 use rusqlite::{Connection, InterruptHandle};
@@ -14,9 +14,9 @@ use crate::driver::sqlite::send::{self, Text, failure, target};
 use crate::error::{Cause, Error, Result};
 use crate::execute::backend::Backend;
 use crate::execute::job::Call;
-use crate::execute::sink::Sink;
+use crate::execute::sink::{EachRowOf, Sink};
 use crate::types::kept_rows::KeptRows;
-use crate::types::{Cells, Sent};
+use crate::types::{Cells, Sent, SqlValue};
 
 type Task = Box<dyn FnOnce(&Connection) + Send>;
 
@@ -27,6 +27,8 @@ pub(super) struct Thread {
     handle: thread::JoinHandle<()>,
     /// Whether a transaction is open. `None` until the answer to the last task has come.
     is_open: Option<bool>,
+    /// The next task runs this first, and does nothing if it fails.
+    pub(super) unsent_begin: Option<&'static str>,
 }
 
 impl Thread {
@@ -60,6 +62,7 @@ impl Thread {
             interrupt: opened.await.map_err(|_| gone())??,
             tasks,
             is_open: None,
+            unsent_begin: None,
         })
     }
 
@@ -78,22 +81,60 @@ impl Thread {
         let _ = self.tasks.send(Box::new(task));
     }
 
-    pub(super) async fn run(
+    pub(super) async fn run<T: Send + 'static>(
         &mut self,
-        task: impl FnOnce(&Connection) -> Result<()> + Send + 'static,
-    ) -> Result<()> {
-        let (answer, answered) = oneshot::channel();
-        self.send(move |conn| drop(answer.send((task(conn), conn.in_transaction()))));
+        task: impl FnOnce(&Connection) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let ((answer, answered), begin) = (oneshot::channel(), self.unsent_begin.take());
+        self.send(move |conn| {
+            drop(answer.send((
+                begun(conn, begin).and_then(|()| task(conn)),
+                conn.in_transaction(),
+            )))
+        });
         let (outcome, is_open) = answered.await.map_err(|_| gone())?;
         self.is_open = Some(is_open);
         outcome
     }
 
     pub(super) async fn has_transaction(&mut self) -> Result<bool> {
-        if self.is_open.is_none() {
+        if self.is_open.is_none() || self.unsent_begin.is_some() {
             self.run(|_| Ok(())).await?;
         }
         self.is_open.ok_or_else(gone)
+    }
+
+    pub(super) async fn call_together(
+        &mut self,
+        calls: &[Call<'_>],
+        command: Option<&'static str>,
+        each: EachRowOf<'_>,
+    ) -> Result<Vec<u64>> {
+        let calls = calls
+            .iter()
+            .map(|call| OwnedCall::of(*call))
+            .collect::<Result<Vec<_>>>()?;
+        // An interrupt that comes between two statements stops nothing, so the task also looks whether anyone still waits.
+        let waiting = Arc::new(());
+        let caller = Arc::downgrade(&waiting);
+        let task = move |conn: &Connection| {
+            let run = |call: &OwnedCall| {
+                let (_caller, mut rows) = (caller.upgrade().ok_or_else(gone)?, KeptRows::default());
+                call.run(conn, &mut rows).map(|count| (count, rows))
+            };
+            let replies = calls.iter().map(run).collect::<Result<Vec<_>>>()?;
+            command
+                .into_iter()
+                .try_for_each(|command| conn.command(command))
+                .map(|()| replies)
+        };
+        let replies = self.run(task).await?;
+        let count = |(at, (count, rows)): (usize, &(u64, KeptRows))| {
+            rows.rows()
+                .try_for_each(|row| each(at, &row))
+                .map(|()| *count)
+        };
+        replies.iter().enumerate().map(count).collect()
     }
 
     pub(super) async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
@@ -110,18 +151,14 @@ impl Thread {
 
     /// Dropping the receiver stops the statement at its next batch.
     fn start_call(&mut self, call: Call<'_>) -> Result<batches::Receiver<Batch>> {
-        let values: Vec<_> = call
-            .values(target())
-            .map(|value| value.map(Sent::into_owned))
-            .collect::<Result<_>>()?;
-        let Text {
-            sql,
-            origin,
-            settings,
-            counted,
-        } = Text::of(call);
-        let (sql, (sender, receiver)) = (sql.to_owned(), batches::channel(1));
+        let (call, begin, (sender, receiver)) = (
+            OwnedCall::of(call)?,
+            self.unsent_begin.take(),
+            batches::channel(1),
+        );
         self.send(move |conn| {
+            // Whoever dropped the call will undo the savepoint, so that is made in any case.
+            let begun = begun(conn, begin);
             if sender.is_closed() {
                 return;
             }
@@ -129,21 +166,58 @@ impl Thread {
                 rows: KeptRows::default(),
                 sender,
             };
-            let values = values.iter().map(|value| Ok(value.into()));
-            let count = send::run(
-                conn,
-                Text {
-                    sql: &sql,
-                    origin,
-                    settings,
-                    counted,
-                },
-                values,
-                &mut batcher,
-            );
+            let count = begun.and_then(|()| call.run(conn, &mut batcher));
             let _ = batcher.hand_over(Some((count, conn.in_transaction())));
         });
         Ok(receiver)
+    }
+}
+
+fn begun(conn: &Connection, begin: Option<&str>) -> Result<()> {
+    begin.map_or(Ok(()), |begin| conn.command(begin))
+}
+
+struct OwnedCall {
+    sql: String,
+    /// All of it but its SQL.
+    text: Text<'static>,
+    values: Vec<SqlValue>,
+}
+
+impl OwnedCall {
+    fn of(call: Call<'_>) -> Result<Self> {
+        let Text {
+            sql,
+            origin,
+            settings,
+            counted,
+        } = Text::of(call);
+        let values = call
+            .values(target())
+            .map(|value| value.map(Sent::into_owned));
+        Ok(Self {
+            sql: sql.to_owned(),
+            text: Text {
+                sql: "",
+                origin,
+                settings,
+                counted,
+            },
+            values: values.collect::<Result<_>>()?,
+        })
+    }
+
+    fn run(&self, conn: &Connection, sink: &mut impl Sink) -> Result<u64> {
+        let values = self.values.iter().map(|value| Ok(value.into()));
+        send::run(
+            conn,
+            Text {
+                sql: &self.sql,
+                ..self.text
+            },
+            values,
+            sink,
+        )
     }
 }
 

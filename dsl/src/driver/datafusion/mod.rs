@@ -20,6 +20,7 @@ use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::{Error, Result};
 use crate::execute::backend::AsyncBackend;
+use crate::execute::batch::{self, Part};
 use crate::execute::job::{Call, Job};
 use crate::execute::send;
 use crate::execute::sink::Sink;
@@ -43,6 +44,10 @@ pub trait Connection: Sync {
         sink: &mut S,
     ) -> impl Future<Output = Result<u64>> + Send {
         async move { send::request(&mut self.context(), request, sink).await }
+    }
+
+    fn send_batch(&self, parts: &mut [Part<'_>]) -> impl Future<Output = Result<Vec<u64>>> + Send {
+        async move { batch::send(&mut self.context(), parts).await }
     }
 
     fn stream<'a, R: Row>(
@@ -98,10 +103,7 @@ impl AsyncBackend for &SessionContext {
 }
 
 fn target() -> Target {
-    Target {
-        engine: Engine::of(Dialect::DataFusion),
-        is_for_driver: false,
-    }
+    Target::new(Engine::of(Dialect::DataFusion), false)
 }
 
 async fn start(context: &SessionContext, call: Call<'_>) -> Result<SendableRecordBatchStream> {

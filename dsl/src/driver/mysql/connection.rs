@@ -10,6 +10,7 @@ use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::Result;
 use crate::execute::backend::AsyncBackend;
+use crate::execute::batch::{self, Part};
 use crate::execute::job::Job;
 use crate::execute::send;
 use crate::execute::sink::Sink;
@@ -34,6 +35,13 @@ pub trait Connection: Send + Sized {
         sink: &mut S,
     ) -> impl Future<Output = Result<u64>> + Send {
         async move { send::request(&mut self.session(), request, sink).await }
+    }
+
+    fn send_batch(
+        &mut self,
+        parts: &mut [Part<'_>],
+    ) -> impl Future<Output = Result<Vec<u64>>> + Send {
+        async move { batch::send(&mut self.session(), parts).await }
     }
 
     fn __table(
@@ -68,7 +76,7 @@ fn detected<D: Driver>(driver: &mut D) -> Session<'_, D> {
     Session {
         driver,
         engine: Engine::of_server(dialect, Version(major, minor, patch)),
-        is_known_utf8: false,
+        is_known_usual: false,
         prepared: None,
     }
 }
@@ -96,7 +104,7 @@ impl Connection for Doris<'_> {
         Session {
             driver: self.0,
             engine: Engine::of(Dialect::Doris),
-            is_known_utf8: true,
+            is_known_usual: true,
             prepared: None,
         }
     }

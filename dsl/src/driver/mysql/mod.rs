@@ -15,7 +15,7 @@
 //!   ASCII, or returns JSON.
 //!
 //! Both servers can fail or miss rows on the second run of a prepared statement that has a subquery, a CTE or a set operation. Such
-//! a statement is prepared for each run, in one more round trip.
+//! a statement is prepared for each run, in one more round trip, unless it is a query whose subqueries only filter or aggregate tables.
 //!
 //! One bug of MariaDB's has no workaround. Take an update that joins or rereads its table, and whose filter on an indexed column can
 //! never hold, as in `id > 5 AND id < 3`. The server may plan its subqueries on a blank row, and fail with "Unexpected end of JSON

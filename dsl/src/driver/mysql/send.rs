@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use futures_util::stream;
 
-use mysql_async::consts::StatusFlags;
+use mysql_async::consts::{ColumnFlags, StatusFlags};
 use mysql_async::{Params, Statement};
 
 use super::commits::would_commit;
@@ -20,12 +20,15 @@ use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::{Error, Result};
 use crate::execute::backend::AsyncBackend;
-use crate::execute::job::Call;
+use crate::execute::job::{Call, Job};
 use crate::execute::keeping::is_worth_keeping;
 use crate::execute::sink::{Sink, ToTheEnd};
-use crate::plan::Settings;
+use crate::execute::statement::Request;
+use crate::plan::write::Plan;
+use crate::plan::{Query, Settings};
 use crate::render::Origin;
 use crate::rewrite::Target;
+use crate::schema::TableDef;
 use crate::types::Row;
 use crate::words::words;
 
@@ -33,8 +36,8 @@ use crate::words::words;
 pub struct Session<'a, D> {
     pub(super) driver: &'a mut D,
     pub(super) engine: &'static Engine,
-    /// The session is known to send and receive text as UTF-8, so nobody has to ask.
-    pub(crate) is_known_utf8: bool,
+    /// The session is known to have none of the settings that we set aside, so no statement has to test that.
+    pub(crate) is_known_usual: bool,
     /// Where to note the statements that the driver keeps, which it does not list.
     pub(crate) prepared: Option<&'a mut VecDeque<Statement>>,
 }
@@ -58,10 +61,7 @@ const WRONG_CHARACTER_SET: [u16; 6] = [1253, 1267, 1270, 1271, 3854, 3988];
 
 impl<D: Driver> AsyncBackend for Session<'_, D> {
     fn target(&self) -> Target {
-        Target {
-            engine: self.engine,
-            is_for_driver: false,
-        }
+        Target::new(self.engine, false)
     }
 
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
@@ -86,12 +86,12 @@ impl<D: Driver> AsyncBackend for Session<'_, D> {
         if skips_rows && self.driver.conn().opts().client_found_rows() {
             return Err(self.engine.unsupported("`do_nothing` on a connection with `client_found_rows`, which would count the skipped rows too"));
         }
-        let (engine, is_known_utf8) = (self.engine, self.is_known_utf8);
+        let (engine, is_known_usual) = (self.engine, self.is_known_usual);
         let exchange = Exchange::begin(self.driver).await.map_err(failure)?;
         let outcome = Session {
             driver: exchange.driver,
             engine,
-            is_known_utf8,
+            is_known_usual,
             prepared: self.prepared.as_deref_mut(),
         }
         .run(call, sink)
@@ -103,6 +103,35 @@ impl<D: Driver> AsyncBackend for Session<'_, D> {
         let exchange = Exchange::begin(self.driver).await.map_err(failure)?;
         let outcome = exchange.driver.query_drop(sql).await;
         exchange.finish(outcome).map_err(failure)
+    }
+
+    /// The driver keeps the statement by which we ask, so only a connection's first question takes a round trip.
+    async fn reports_counter(&mut self, table: &'static TableDef, column: usize) -> Result<bool> {
+        let mut query = Query::of_table(table);
+        query.pick([column]);
+        let job = Job::new(Request::of(Plan::Query(&query)), self.target())?;
+        let exchange = Exchange::begin(self.driver).await.map_err(failure)?;
+        let prepared = exchange
+            .driver
+            .prep(job.only_call()?.rendered.text.as_str())
+            .await;
+        let statement = match exchange.finish(prepared) {
+            Ok(statement) => statement,
+            // The account may not read the table. The usual way gives the error that fits.
+            Err(mysql_async::Error::Server(_)) => return Ok(false),
+            Err(error) => return Err(failure(error)),
+        };
+        let is_counter = statement
+            .columns()
+            .iter()
+            .all(|column| column.flags().contains(ColumnFlags::AUTO_INCREMENT_FLAG));
+        self.release(statement, is_counter)
+            .await
+            .map(|()| is_counter)
+    }
+
+    fn last_counter(&mut self) -> Option<u64> {
+        self.driver.conn().last_insert_id()
     }
 
     async fn in_transaction(&mut self) -> Result<bool> {
@@ -151,13 +180,15 @@ impl<'a, D: Driver> Session<'a, D> {
         Ok(status(self.driver.conn()))
     }
 
-    /// Whether a statement need not ask for the session's character set. On MariaDB each tests that itself.
     #[cfg(feature = "database")]
-    pub(crate) async fn is_utf8(&mut self) -> Result<bool> {
-        Ok(self.engine.dialect == Dialect::MySql
-            && !OwnSettings::are_unusual(self.driver)
-                .await
-                .map_err(failure)?)
+    pub(crate) async fn is_usual(&mut self) -> Result<bool> {
+        Ok(!self.is_unusual().await?)
+    }
+
+    async fn is_unusual(&mut self) -> Result<bool> {
+        OwnSettings::are_unusual(self.driver, self.engine.dialect)
+            .await
+            .map_err(failure)
     }
 
     async fn run(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
@@ -171,7 +202,7 @@ impl<'a, D: Driver> Session<'a, D> {
         else {
             return Err(refusal);
         };
-        self.is_known_utf8 = true;
+        self.is_known_usual = self.engine.dialect == Dialect::MySql;
         // On MySQL a statement keeps the character set in which it was prepared, so this must be another than the one that is cached.
         let serial = (self.engine.dialect == Dialect::MySql).then_some(u64::MAX);
         let outcome = match self.start(call, serial).await {
@@ -208,7 +239,7 @@ impl<'a, D: Driver> Session<'a, D> {
     async fn start(&mut self, call: Call<'_>, serial: Option<u64>) -> Result<Start> {
         let mut values = Vec::with_capacity(call.rendered.slots.len());
         let mut is_ascii = true;
-        let must_ask = self.engine.dialect == Dialect::MySql && !self.is_known_utf8;
+        let must_ask = self.engine.dialect == Dialect::MySql && !self.is_known_usual;
         for value in call.values(self.target()) {
             let value = value?;
             is_ascii &= !must_ask || is_ascii_text(&value);
@@ -217,11 +248,7 @@ impl<'a, D: Driver> Session<'a, D> {
         // A write's reply has no text by which to notice another character set, and would come too late.
         let is_at_risk = must_ask
             && (!is_ascii || !call.rendered.text.is_ascii() || call.rendered.origin.is_raw());
-        if is_at_risk
-            && OwnSettings::are_unusual(self.driver)
-                .await
-                .map_err(failure)?
-        {
+        if is_at_risk && self.is_unusual().await? {
             return Ok(Start::Refused(not_utf8()));
         }
         let parameters = if values.is_empty() {
@@ -229,13 +256,13 @@ impl<'a, D: Driver> Session<'a, D> {
         } else {
             Params::Positional(values)
         };
-        let mut text = with_settings(call.rendered, self.engine);
+        let mut text = with_settings(call.rendered, self.engine, self.is_known_usual);
         if let Some(serial) = serial {
             text = format!("{text} /* {serial} */").into();
         }
         let can_keep = self.can_run_again(call)
             && is_worth_keeping(&call.rendered.text, call.rendered.slots.len());
-        let tests_session = self.engine.dialect == Dialect::MariaDb;
+        let tests_session = self.engine.dialect == Dialect::MariaDb && !self.is_known_usual;
         let doubts_session = |error: &mysql_async::Error| {
             must_ask
                 && matches!(error, mysql_async::Error::Server(report) if WRONG_CHARACTER_SET.contains(&report.code))
@@ -263,9 +290,7 @@ impl<'a, D: Driver> Session<'a, D> {
         if must_ask
             && !is_at_risk
             && statement.columns().iter().any(is_json)
-            && OwnSettings::are_unusual(self.driver)
-                .await
-                .map_err(failure)?
+            && self.is_unusual().await?
         {
             self.release(statement, false).await?;
             return Ok(Start::Refused(not_utf8()));
@@ -364,13 +389,13 @@ impl<'a, D: Driver> Session<'a, D> {
         if self.driver.conn().opts().stmt_cache_size() == 0 {
             return Ok(None);
         }
-        let (engine, is_known_utf8) = (self.engine, self.is_known_utf8);
+        let (engine, is_known_usual) = (self.engine, self.is_known_usual);
         let serial = (!self.can_run_again(call)).then(|| STREAMS.fetch_add(1, Ordering::Relaxed));
         let exchange = Exchange::begin(self.driver).await.map_err(failure)?;
         let started = Session {
             driver: exchange.driver,
             engine,
-            is_known_utf8,
+            is_known_usual,
             prepared: self.prepared.as_deref_mut(),
         }
         .start(call, serial)

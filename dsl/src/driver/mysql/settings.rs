@@ -5,6 +5,7 @@
 //! That comes too late for the variables by which the server parses a statement and reads its values. Asking for those
 //! would cost every call a round trip. So on MariaDB each statement carries a test that fails it, before it has done
 //! anything, in a session where they are unusual. We then set them aside, run it again and put them back.
+//! A `Database` asks once for each of its own connections instead.
 
 use std::borrow::Cow;
 
@@ -22,9 +23,17 @@ pub(super) const UNUSUAL_SESSION: u16 = 1231;
 const STRICT_MODES: &str = "STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO";
 
 /// The text to send for a statement.
-pub(super) fn with_settings<'r>(rendered: &'r Rendered, engine: &Engine) -> Cow<'r, str> {
+pub(super) fn with_settings<'r>(
+    rendered: &'r Rendered,
+    engine: &Engine,
+    is_known_usual: bool,
+) -> Cow<'r, str> {
     match engine.dialect {
-        Dialect::MariaDb => with_set_statement(rendered, engine).into(),
+        Dialect::MariaDb
+            if let Some(text) = with_set_statement(rendered, engine, is_known_usual) =>
+        {
+            text.into()
+        }
         Dialect::MySql if let Some(text) = with_hints(rendered, engine) => text.into(),
         _ => Cow::Borrowed(&rendered.text),
     }
@@ -44,29 +53,47 @@ fn each_variable(rendered: &Rendered, engine: &Engine, mut set: impl FnMut(&str,
     }
 }
 
-fn with_set_statement(rendered: &Rendered, engine: &Engine) -> String {
-    let mut text = String::with_capacity(rendered.text.len() + 400);
-    let (comment, statement) = rendered.parts();
-    text.extend([
-        comment,
-        "SET STATEMENT sql_mode = IF(",
-        IS_UNUSUAL,
-        ", 'unusual session', ",
-    ]);
-    let modes = match rendered.settings.contains(Settings::ANY_GROUPING) {
+/// `None` if the statement needs nothing.
+fn with_set_statement(
+    rendered: &Rendered,
+    engine: &Engine,
+    is_known_usual: bool,
+) -> Option<String> {
+    let mut modes = Cow::from(match rendered.settings.contains(Settings::ANY_GROUPING) {
         true => "REPLACE(@@sql_mode, 'ONLY_FULL_GROUP_BY', ',')",
         false => "@@sql_mode",
-    };
-    if rendered.settings.contains(Settings::STRICT_VALUES) {
-        text.extend(["CONCAT(", modes, ", ',", STRICT_MODES, "'))"]);
-    } else {
-        text.extend([modes, ")"]);
-    }
-    each_variable(rendered, engine, |name, value| {
-        text.extend([", ", name, " = ", value])
     });
-    text.extend([" FOR ", statement]);
-    text
+    if rendered.settings.contains(Settings::STRICT_VALUES) {
+        modes = ["CONCAT(", &modes, ", ',", STRICT_MODES, "')"]
+            .concat()
+            .into();
+    }
+    if !is_known_usual {
+        modes = ["IF(", IS_UNUSUAL, ", 'unusual session', ", &modes, ")"]
+            .concat()
+            .into();
+    }
+    let mut settings = String::new();
+    let mut set = |name: &str, value: &str| settings.extend([", ", name, " = ", value]);
+    if !is_known_usual
+        || rendered
+            .settings
+            .intersects(Settings::ANY_GROUPING | Settings::STRICT_VALUES)
+    {
+        set("sql_mode", &modes);
+    }
+    each_variable(rendered, engine, set);
+    let (comment, statement) = rendered.parts();
+    Some(
+        [
+            comment,
+            "SET STATEMENT ",
+            settings.strip_prefix(", ")?,
+            " FOR ",
+            statement,
+        ]
+        .concat(),
+    )
 }
 
 /// `None` for a statement that takes no hint, such as CREATE TABLE.

@@ -27,9 +27,11 @@ pub(super) struct OwnSettings(Vec<Value>);
 const SET: &str = "SET sql_mode = ?, collation_connection = ?, character_set_client = ?, character_set_results = ?, sql_select_limit = CAST(? AS UNSIGNED), sql_auto_is_null = CAST(? AS UNSIGNED)";
 
 impl OwnSettings {
-    /// Whether a session of MySQL's has another character set than UTF-8.
-    pub(super) async fn are_unusual(driver: &mut impl Queryable) -> Result<bool, Error> {
-        Ok(Self::ask(driver, Dialect::MySql).await?.is_some())
+    pub(super) async fn are_unusual(
+        driver: &mut impl Queryable,
+        dialect: Dialect,
+    ) -> Result<bool, Error> {
+        Ok(Self::ask(driver, dialect).await?.is_some())
     }
 
     /// The session's settings, if they are unusual.

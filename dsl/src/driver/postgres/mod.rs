@@ -21,11 +21,13 @@
 
 mod cells;
 mod errors;
+mod opening;
 mod pipeline;
 #[cfg(feature = "deadpool-postgres")]
 mod pool;
 pub(crate) mod send;
 mod statements;
+mod together;
 mod turns;
 mod values;
 
@@ -35,7 +37,7 @@ use crate::driver::asynchronous::RowStream;
 pub use pool::{Cached, Pooled};
 pub(crate) use send::Connection;
 #[cfg(any(feature = "cache", feature = "database"))]
-pub(crate) use {errors::failure, send::Session};
+pub(crate) use {errors::failure, opening::Opening, send::Session};
 
 /// Runs statements on a `tokio_postgres` client or transaction, or on those of `deadpool_postgres`.
 ///

@@ -18,6 +18,8 @@ use super::turns::in_turn;
 /// The commands that go before and after a statement.
 #[derive(Default)]
 pub(super) struct Around {
+    /// If the session has a BEGIN that is still to go, it goes first, with this after it.
+    pub(super) with_begin: &'static str,
     before: Vec<String>,
     after: Vec<String>,
 }
@@ -32,6 +34,7 @@ impl Around {
                 "RELEASE dsl; SAVEPOINT dsl".to_owned(),
                 "ROLLBACK TO dsl; RELEASE dsl".to_owned(),
             ],
+            ..Self::default()
         }
     }
 
@@ -47,6 +50,14 @@ impl Around {
         Self {
             before: vec!["BEGIN".to_owned()],
             after: vec!["COMMIT".to_owned()],
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn followed_by(command: Option<&str>) -> Self {
+        Self {
+            after: command.into_iter().map(str::to_owned).collect(),
+            ..Self::default()
         }
     }
 
@@ -81,8 +92,16 @@ pub(super) async fn send_together<'a, T>(
             let sql = sql.clone();
             queued(Box::pin(async move { client.batch_execute(&sql).await })).boxed()
         };
+        let opening = session.opening.filter(|opening| opening.unsent().is_some());
+        let begin = opening
+            .map(|opening| queued(Box::pin(opening.send(client, around.with_begin))).boxed());
         (
-            Ending(around.before.iter().map(command).collect()),
+            Ending(
+                begin
+                    .into_iter()
+                    .chain(around.before.iter().map(command))
+                    .collect(),
+            ),
             statement.as_mut().now_or_never(),
             Ending(around.after.iter().map(command).collect()),
         )
@@ -100,7 +119,7 @@ pub(super) async fn send_together<'a, T>(
 }
 
 /// The driver queues a request at the first poll of its future.
-fn queued<F: Future + Unpin>(mut request: F) -> Either<Ready<F::Output>, F> {
+pub(super) fn queued<F: Future + Unpin>(mut request: F) -> Either<Ready<F::Output>, F> {
     match (&mut request).now_or_never() {
         Some(answer) => Either::Left(ready(answer)),
         None => Either::Right(request),

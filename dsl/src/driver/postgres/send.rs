@@ -7,24 +7,26 @@ use futures_util::{FutureExt, StreamExt, TryStreamExt};
 use tokio_postgres::{Client, SimpleQueryMessage};
 
 use super::errors::failure;
+use super::opening::{Opening, mark_for};
 use super::pipeline::{Around, Ending, send_together};
-use super::turns;
 use super::values::{Parameter, parameters};
+use super::{together, turns};
 use crate::dialect_name::Dialect;
 use crate::driver::asynchronous::RowStream;
 use crate::error::{Error, Result};
 use crate::execute::backend::{AsyncBackend, Hold};
+use crate::execute::batch::{self, Part};
 use crate::execute::job::{Call, Job};
 use crate::execute::keeping::is_worth_keeping;
 use crate::execute::send;
-use crate::execute::sink::{Sink, ToTheEnd};
+use crate::execute::sink::{EachRowOf, Sink, ToTheEnd};
 use crate::execute::statement::Request;
 use crate::plan::{Contents, Settings};
 use crate::render::Origin;
 use crate::render::slot::Slot;
 
 use crate::execute::tables::{self, Task};
-use crate::rewrite::Target;
+use crate::rewrite::{Guard, Target};
 use crate::schema::TableDef;
 
 use crate::types::{Reader, Row};
@@ -42,7 +44,18 @@ pub trait Connection: Sync {
         request: Request<'_>,
         sink: &mut S,
     ) -> impl Future<Output = Result<u64>> + Send {
-        async move { send::request(&mut self.session(), request, sink).await }
+        async move {
+            send::request(
+                &mut self.session().opened_by(&Opening::default()),
+                request,
+                sink,
+            )
+            .await
+        }
+    }
+
+    fn send_batch(&self, parts: &mut [Part<'_>]) -> impl Future<Output = Result<Vec<u64>>> + Send {
+        async move { batch::send(&mut self.session().opened_by(&Opening::default()), parts).await }
     }
 
     fn __table(
@@ -80,8 +93,8 @@ pub struct Session<'a> {
     pub(crate) is_transaction: bool,
     /// Other calls may use the client at the same time, as in `join!`.
     pub(crate) is_shared: bool,
-    /// The open transaction is ours and still empty, so we may begin it again.
-    pub(crate) has_just_begun: bool,
+    /// Where a BEGIN of ours waits for the next statement.
+    pub(crate) opening: Option<&'a Opening>,
     /// Its time zone is UTC, in which `timestamp` and `timestamptz` are cast to each other with no shift.
     pub(crate) is_known_utc: bool,
     pub(crate) statements: Option<&'a deadpool_postgres::StatementCache>,
@@ -93,7 +106,7 @@ impl Connection for Client {
             client: self,
             is_transaction: false,
             is_shared: true,
-            has_just_begun: false,
+            opening: None,
             is_known_utc: false,
             statements: None,
         }
@@ -112,15 +125,15 @@ impl Connection for tokio_postgres::Transaction<'_> {
 /// The driver looks up a type that it does not know with named statements, while the rows wait
 /// unread ahead of the answer; a large result then never ends. So results hold only plain text.
 pub(crate) fn target() -> Target {
-    Target {
-        engine: Engine::of(Dialect::Postgres),
-        is_for_driver: true,
-    }
+    Target::new(Engine::of(Dialect::Postgres), true)
 }
 
 impl AsyncBackend for Session<'_> {
     fn target(&self) -> Target {
-        target()
+        let guard = self
+            .unsent_begin()
+            .map_or(Guard::None, |_| Guard::WherePlaced);
+        Target { guard, ..target() }
     }
 
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
@@ -129,9 +142,7 @@ impl AsyncBackend for Session<'_> {
             call.rendered.slots.first(),
             Some(Slot::InsertedColumn { .. })
         );
-        let started = self.start(call, is_bulk).await;
-        self.has_just_begun = false;
-        let (rows, ending) = started?;
+        let (rows, ending) = self.start(call, is_bulk).await?;
         let (mut rows, mut sink) = (pin!(rows), ToTheEnd::new(sink));
         while let Some(row) = rows.try_next().await.map_err(failure)? {
             sink.row(&row);
@@ -140,8 +151,25 @@ impl AsyncBackend for Session<'_> {
         sink.finish().map(|()| rows.rows_affected().unwrap_or(0))
     }
 
+    fn sends_together(&self, calls: &[Call<'_>]) -> bool {
+        together::can_send(calls)
+    }
+
+    async fn call_together(
+        &mut self,
+        calls: &[Call<'_>],
+        command: Option<&'static str>,
+        each: EachRowOf<'_>,
+    ) -> Result<Vec<u64>> {
+        together::send(*self, calls, command, each).await
+    }
+
     async fn command(&mut self, sql: &str) -> Result<()> {
-        self.client.batch_execute(sql).await.map_err(failure)
+        match self.opening {
+            Some(opening) => opening.send(self.client, sql).await,
+            None => self.client.batch_execute(sql).await,
+        }
+        .map_err(failure)
     }
 
     async fn in_transaction(&mut self) -> Result<bool> {
@@ -157,21 +185,82 @@ impl AsyncBackend for Session<'_> {
         }
     }
 
-    /// It does not wait, so the first statement shares its round trip. If it fails, so does that statement.
+    /// It does not wait. If a SAVEPOINT fails, the transaction is aborted, and so the next statement fails too.
     async fn start_atomic(&mut self, begin: &'static str) -> Result<()> {
-        self.client.batch_execute(begin).now_or_never();
-        self.has_just_begun = begin != TransactionSql::SAVEPOINT.begin;
-        self.is_transaction |= !self.has_just_begun;
+        let is_savepoint = std::mem::replace(&mut self.is_transaction, true)
+            || begin == TransactionSql::SAVEPOINT.begin;
+        match self.opening {
+            Some(opening) if !is_savepoint => opening.defer(begin),
+            _ if is_savepoint && self.unsent_begin().is_none() => {
+                drop(self.client.batch_execute(begin).now_or_never())
+            }
+            _ => self.command(begin).await?,
+        }
         Ok(())
     }
 
+    fn note_end_of_atomic(&mut self) {
+        self.is_transaction = false;
+    }
+
     fn abandon(&mut self, undo: &'static str) {
-        // The first poll hands the statement to the connection, which sends it.
-        self.client.batch_execute(undo).now_or_never();
+        if !self.opening.is_some_and(Opening::settle) {
+            // The first poll hands the statement to the connection, which sends it.
+            self.client.batch_execute(undo).now_or_never();
+        }
     }
 }
 
 impl<'a> Session<'a> {
+    fn opened_by(self, opening: &'a Opening) -> Self {
+        Self {
+            opening: Some(opening),
+            ..self
+        }
+    }
+
+    pub(super) fn unsent_begin(self) -> Option<&'static str> {
+        self.opening?.unsent()
+    }
+
+    /// If a BEGIN is still to go, it is sent now, unless it can go with these calls.
+    pub(super) async fn begin_before(
+        self,
+        calls: &[Call<'_>],
+        around: &mut Around,
+    ) -> Result<(), tokio_postgres::Error> {
+        let Some(opening) = self.opening.filter(|opening| opening.unsent().is_some()) else {
+            return Ok(());
+        };
+        match mark_for(calls) {
+            Some(mark) => around.with_begin = mark,
+            None => Box::pin(opening.send(self.client, "")).await?,
+        }
+        Ok(())
+    }
+
+    /// After a failure, makes ready to send the same calls again, and says whether that can be done. `begin` is what went with them.
+    pub(super) async fn start_again(
+        self,
+        begin: Option<&'static str>,
+    ) -> Result<bool, tokio_postgres::Error> {
+        let Some((opening, begin)) = self.opening.zip(begin) else {
+            return Ok(!self.is_transaction);
+        };
+        if opening.unsent().is_none() {
+            opening.doubt();
+            self.client.batch_execute("ROLLBACK").await?;
+            opening.defer(begin);
+        }
+        Ok(true)
+    }
+
+    /// A kept statement remembers which kind of timestamp each column had. After an ALTER TABLE, it would cast through the session's zone.
+    pub(super) fn keeps(self, text: &str, parameters: &[Parameter<'_>]) -> bool {
+        is_worth_keeping(text, parameters.len())
+            && (self.is_known_utc || !parameters.iter().any(Parameter::is_timestamp))
+    }
+
     /// The one value of a query of ours, as text.
     pub(crate) async fn ask(self, sql: &str) -> Result<String> {
         let answer = self.client.simple_query(sql).await.map_err(failure)?;
@@ -191,7 +280,7 @@ impl<'a> Session<'a> {
             _ => own == *value,
         };
         if !serves {
-            if around.is_empty() && !self.has_just_begun && !self.in_transaction().await? {
+            if around.is_empty() && !self.in_transaction().await? {
                 *around = Around::own_transaction();
             }
             around.setting(name, value, &own);
@@ -219,11 +308,10 @@ impl<'a> Session<'a> {
         }
         let text = &call.rendered.text;
 
-        // A kept statement remembers which kind of timestamp each column had. After an ALTER TABLE, it would cast through the session's zone.
-        if let Some(statements) = self.statements.filter(|_| {
-            is_worth_keeping(text, parameters.len())
-                && (self.is_known_utc || !parameters.iter().any(Parameter::is_timestamp))
-        }) {
+        self.begin_before(std::slice::from_ref(&call), &mut around)
+            .await
+            .map_err(failure)?;
+        if let Some(statements) = self.statements.filter(|_| self.keeps(text, &parameters)) {
             return super::statements::start(self, statements, &around, text, &parameters)
                 .await
                 .map_err(failure);

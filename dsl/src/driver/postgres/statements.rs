@@ -2,6 +2,7 @@
 
 use deadpool_postgres::StatementCache;
 use tokio_postgres::error::SqlState;
+use tokio_postgres::types::Type;
 use tokio_postgres::{Error, RowStream};
 
 use super::errors::is_outdated_plan;
@@ -20,44 +21,58 @@ pub(super) async fn start<'a>(
     parameters: &[Parameter<'_>],
 ) -> Result<(RowStream, Ending<'a>), Error> {
     let types: Vec<_> = parameters.iter().map(Parameter::sql_type).collect();
-    let mut outdated = None;
+    let (begin, mut outdated) = (session.unsent_begin(), None);
     loop {
-        let started = match statements.prepare_typed(session.client, text, &types).await {
-            Ok(statement) => {
-                send_together(
-                    session,
-                    around,
-                    session.client.query_raw(&statement, parameters),
-                )
-                .await
-            }
+        let statement = match statements.prepare_typed(session.client, text, &types).await {
+            // The caller has begun a transaction by hand, which the first try has aborted.
             Err(error) if error.code() == Some(&SqlState::IN_FAILED_SQL_TRANSACTION) => {
                 return Err(outdated.unwrap_or(error));
             }
-            Err(error) => return Err(error),
+            prepared => prepared?,
         };
-        // The pool's cache keeps no order of use, so a full one starts again.
-        if statements.size() > MAX_STATEMENTS {
-            statements.clear();
-        }
+        let started = send_together(
+            session,
+            around,
+            session.client.query_raw(&statement, parameters),
+        )
+        .await;
+        limit(statements);
         match started {
-            Err(error) if may_be_outdated(&error) => {
-                statements.remove(text, &types);
-                // Others on that table are outdated too, and each would fail one more attempt at a transaction.
-                if is_outdated_plan(&error) {
-                    statements.clear();
-                }
-                if session.is_transaction || outdated.is_some() {
+            Err(error) if forget(statements, [(text, types.as_slice())], &error) => {
+                if outdated.is_some() || !session.start_again(begin).await? {
                     return Err(error);
-                }
-                if session.has_just_begun {
-                    session.client.batch_execute("ROLLBACK; BEGIN").await?;
                 }
                 outdated = Some(error);
             }
             started => return started,
         }
     }
+}
+
+/// The pool's cache keeps no order of use, so a full one starts again.
+pub(super) fn limit(statements: &StatementCache) {
+    if statements.size() > MAX_STATEMENTS {
+        statements.clear();
+    }
+}
+
+/// Drops these statements if the error may mean that they are outdated, and says whether it does.
+pub(super) fn forget<'a>(
+    statements: &StatementCache,
+    failed: impl IntoIterator<Item = (&'a str, &'a [Type])>,
+    error: &Error,
+) -> bool {
+    if !may_be_outdated(error) {
+        return false;
+    }
+    failed
+        .into_iter()
+        .for_each(|(text, types)| drop(statements.remove(text, types)));
+    // Others on that table are outdated too, and each would fail one more attempt at a transaction.
+    if is_outdated_plan(error) {
+        statements.clear();
+    }
+    true
 }
 
 /// A changed result type, a statement that the server forgot, or parameter types that no longer fit, as when

@@ -9,6 +9,7 @@ use crate::dialect_name::Dialect;
 use crate::driver::Failure;
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::execute::backend::{Blocking, without_waiting};
+use crate::execute::batch::{self, Part};
 use crate::execute::job::Call;
 use crate::execute::keeping::is_worth_keeping;
 use crate::execute::sink::Sink;
@@ -26,6 +27,10 @@ pub trait Connection {
 
     fn send<S: Sink>(&self, request: Request<'_>, sink: &mut S) -> Result<u64> {
         execute::send::blocking(self.connection(), request, sink)
+    }
+
+    fn send_batch(&self, parts: &mut [Part<'_>]) -> Result<Vec<u64>> {
+        without_waiting(batch::send(&mut Blocking(self.connection()), parts))
     }
 
     fn __target(&self) -> Result<Target> {
@@ -58,10 +63,7 @@ connections!(
 
 #[inline]
 pub(crate) fn target() -> Target {
-    Target {
-        engine: Engine::of(Dialect::Sqlite),
-        is_for_driver: true,
-    }
+    Target::new(Engine::of(Dialect::Sqlite), true)
 }
 
 impl Backend for rusqlite::Connection {

@@ -3,6 +3,7 @@
 //! We lock the rows and read their keys, write them by those keys, and read them by key again. Each read
 //! takes a lock, since a plain one would see the transaction's older snapshot of a row that the write left unchanged.
 
+mod counter;
 mod guarded;
 mod inserted;
 
@@ -15,6 +16,8 @@ use crate::plan::inspect::Survey;
 use crate::plan::write::{Action, Plan, Write, has_one_of};
 use crate::plan::{Contents, Expr, Lock, Query, Step};
 use crate::types::{Cells, Filled, SqlValue};
+
+pub(super) use counter::by_reported_counter;
 
 pub(super) fn is_emulated(write: &Write, engine: &Engine) -> bool {
     let Some(writes) = engine

@@ -92,6 +92,7 @@ impl Key {
         let Target {
             engine,
             is_for_driver,
+            ..
         } = target;
         self.words.clear();
         self.words

@@ -71,10 +71,7 @@ mod tests {
     /// The arguments of `a + b`, if a template serves it.
     fn served(a: i64, b: i64, dialect: Dialect) -> Option<Vec<SqlValue>> {
         let (sum, mut values) = (lit(a) + b, Values::default());
-        let target = Target {
-            engine: Engine::of(dialect),
-            is_for_driver: false,
-        };
+        let target = Target::new(Engine::of(dialect), false);
         template(sum.request(), target, &mut values).map(|_| values.to_vec())
     }
 

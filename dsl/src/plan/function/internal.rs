@@ -144,3 +144,7 @@ pub(crate) static EQUAL_AS_TWO_KEYS: Func =
                 _ => with_stand_in!("''"),
             }
         });
+
+/// True in a transaction that has the mark which the PostgreSQL driver sets, and otherwise an error.
+pub(crate) static IN_TRANSACTION: Func = &define("in_transaction", Always(Type::Bool), NotAlways)
+    .standard(atom("CURRENT_SETTING('dsl.in_transaction')::BOOLEAN"));

@@ -107,13 +107,7 @@ impl Policy {
                     && is_plain_filter(used.query()));
             }
         };
-        let block = Lowering::probe(
-            used,
-            Target {
-                engine,
-                is_for_driver: false,
-            },
-        )?;
+        let block = Lowering::probe(used, Target::new(engine, false))?;
         Ok(is_allowed(&block) && !rules.any(|applies| applies(&block)))
     }
 

@@ -8,6 +8,7 @@ use crate::plan::block::{Block, Joined, Nested, Relation};
 use crate::plan::lowered::{Body, Context, NEW_ROW, Statement, TARGET};
 use crate::plan::write::{Action, Assignment, Rows, Write};
 use crate::plan::{Contents, Expr, Op, Settings, Usage, function};
+use crate::rewrite::Guard;
 use crate::types::SqlValue;
 
 pub(in crate::rewrite) fn shape(
@@ -69,6 +70,19 @@ pub(in crate::rewrite) fn shape(
         _ => {}
     }
     Ok(())
+}
+
+pub(in crate::rewrite) fn add_guard(Statement { body, context }: &mut Statement<'_>, guard: Guard) {
+    let Body::Write(write) = body else { return };
+    let test = Expr::call(function::IN_TRANSACTION, Vec::new());
+    match write.action {
+        Action::Update { .. } | Action::Delete { .. } => write.filter.push(test),
+        Action::Insert { .. } if guard == Guard::Always || !write.returning.is_empty() => {
+            write.returning.push(test.into())
+        }
+        Action::Insert { .. } => return,
+    }
+    context.settings |= Settings::TRANSACTION_MARK;
 }
 
 /// An engine compares the key of ON CONFLICT with an index's definition as they are written. There a boolean is TRUE or FALSE.

@@ -4,7 +4,7 @@ use crate::dialect::Rule;
 use crate::plan::block::{Block, Relation, each_joined};
 use crate::plan::lowered::{Body, Context};
 use crate::plan::own_sql::OwnSql;
-use crate::plan::{AggregateCall, Contents, Expr, Op, Settings};
+use crate::plan::{AggregateCall, Clauses, Contents, Expr, Op, Settings};
 use crate::schema::TableDef;
 use crate::types::SqlValue;
 
@@ -71,21 +71,25 @@ fn note_raw(sql: &OwnSql, context: &mut Context) {
 
 /// The first run of a prepared statement rewrites its subqueries. On MariaDB a second run can then fail to find their columns,
 /// and on MySQL it can miss rows. So we prepare a statement afresh each time if it has a subquery, or if it may have one, as raw
-/// SQL may. A plain `(SELECT * FROM t WHERE ..)` in a join is safe, unless its rows are grouped.
+/// SQL may. Two forms are safe: a plain `(SELECT * FROM t WHERE ..)` in a join, unless its rows are grouped, and
+/// [simple subqueries](has_only_simple_subqueries) in a query.
 pub(in crate::dialect::engines) const PREPARE_NESTED_QUERIES_AFRESH: Rule = Rule {
     canaries: &["second_run_fails"],
-    statement: Some(|statement| {
+    finished: Some(|statement| {
         let is_nested = match &statement.body {
-            Body::Write(write) => write.source().is_some() || write.from.len() > 1,
+            Body::Write(write) => {
+                write.source().is_some()
+                    || write.from.len() > 1
+                    || write.exprs().any(|expr| expr.has(Contents::SUBQUERY))
+            }
             Body::Raw(_) => true,
-            Body::Query(_) => false,
+            Body::Query(block) => !has_only_simple_subqueries(block),
         };
         statement.context.need(Settings::FRESH_STATEMENT, is_nested);
         Ok(())
     }),
     expr: Some(|expr, _, context| {
-        let is_nested = expr.has(Contents::SUBQUERY | Contents::SEARCH)
-            || may_be_sent_as_subquery(expr, context);
+        let is_nested = expr.has(Contents::SEARCH) || may_be_sent_as_subquery(expr, context);
         context.need(Settings::FRESH_STATEMENT, is_nested);
         None
     }),
@@ -96,6 +100,36 @@ pub(in crate::dialect::engines) const PREPARE_NESTED_QUERIES_AFRESH: Rule = Rule
     }),
     ..Rule::NOTHING
 };
+
+/// Whether each subquery in an expression reads only tables, with no grouping and no subquery of its own, for an outermost SELECT
+/// that does the same. That one may also read a LIMIT of one table, as the parents of a `collect()` do.
+fn has_only_simple_subqueries(block: &Block) -> bool {
+    let has_subquery = |block: &Block| {
+        let mut found = false;
+        block.each_expr_deep(&mut |expr| found |= expr.has(Contents::SUBQUERY));
+        found
+    };
+    if !has_subquery(block) {
+        return true;
+    }
+    let is_simple = |block: &Block| {
+        !block.from.is_empty()
+            && block.group.as_ref().is_none_or(Vec::is_empty)
+            && block.having.is_empty()
+            && !block.has_any(Clauses::DISTINCT | Clauses::WINDOW)
+    };
+    let is_page = |source: &Relation| {
+        source.underlying_table().is_some() && source.blocks().iter().all(Block::is_paged)
+    };
+    let mut are_simple = is_simple(block) && !block.has_source(|source| !is_page(source));
+    block.each_expr(|expr| {
+        expr.each_block(&mut |inner| {
+            are_simple &= is_simple(inner) && !inner.reads_subquery() && !has_subquery(inner)
+        });
+    });
+    block.each_child(|page| are_simple &= !has_subquery(page));
+    are_simple
+}
 
 /// A list is sent as one JSON array, which a subquery unpacks, if its length is not known or if the statement has too many
 /// values. A statement with a list of more than this is seldom kept anyway.
