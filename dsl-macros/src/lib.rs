@@ -24,7 +24,7 @@ pub fn derive_row(input: TokenStream) -> TokenStream {
     expand::derive(&parse_macro_input!(input as DeriveInput), Derive::Row).into()
 }
 
-/// Makes a newtype or a fieldless enum a column's type.
+/// Makes a newtype or an enum a column's type.
 #[proc_macro_derive(SqlType, attributes(dsl))]
 pub fn derive_sql_type(input: TokenStream) -> TokenStream {
     expand::derive(&parse_macro_input!(input as DeriveInput), Derive::SqlType).into()

@@ -3,7 +3,7 @@
 use proc_macro2::Span;
 use syn::ext::IdentExt;
 use syn::meta::ParseNestedMeta;
-use syn::{Attribute, Error, Ident, LitInt, LitStr, Path, Type};
+use syn::{Attribute, Error, Ident, LitInt, LitStr, Path, Type, Variant};
 
 use crate::constraints::{self, DefaultValue, Index, OnDelete, Reference};
 use crate::naming::Case;
@@ -30,6 +30,8 @@ pub(crate) struct Options {
     pub(crate) generated: Option<Span>,
     pub(crate) computed: Option<Span>,
     pub(crate) updated: Option<Span>,
+    pub(crate) trigger: Option<Span>,
+    pub(crate) other: Option<Span>,
     /// A variant of the library's `StoredForm`.
     pub(crate) sqlite: Option<Ident>,
     pub(crate) explicit_columns: Option<Span>,
@@ -121,6 +123,8 @@ impl Options {
             Some("unique") => set(&mut self.unique, key, key.span()),
             Some("generated") => set(&mut self.generated, key, key.span()),
             Some("updated") => set(&mut self.updated, key, key.span()),
+            Some("trigger") => set(&mut self.trigger, key, key.span()),
+            Some("other") => set(&mut self.other, key, key.span()),
             Some("sqlite") => set(&mut self.sqlite, key, stored_form(&text(meta, key)?)?),
             Some("computed") => set(&mut self.computed, key, key.span()),
             Some("explicit_columns") => set(&mut self.explicit_columns, key, key.span()),
@@ -130,6 +134,11 @@ impl Options {
                 allowed.join("`, `")
             ))),
         }
+    }
+
+    /// What `#[dsl(..)]` said on a variant of an enum that is stored as text.
+    pub(crate) fn of_variant(variant: &Variant, errors: &mut Vec<Error>) -> Self {
+        Self::parse(&variant.attrs, &["rename", "other"], errors)
     }
 
     /// The name that `rename` gives, or else the identifier in the given case.
@@ -243,6 +252,7 @@ pub(crate) fn fields<'a>(
             "generated",
             "computed",
             "updated",
+            "trigger",
             "unique",
             "rename",
             "sql_type",
@@ -265,6 +275,12 @@ pub(crate) fn fields<'a>(
         );
         if let (Some(span), Some(_)) = (options.updated, options.computed.or(options.primary_key)) {
             errors.push(Error::new(span, "an `updated` field changes with each write, so it can be neither `computed` nor a `primary_key`"));
+        }
+        if let (Some(span), Some(_)) = (
+            options.trigger,
+            options.generated.or(options.computed).or(options.updated),
+        ) {
+            errors.push(Error::new(span, "a trigger fills this field, so it cannot also be `generated`, `computed` or `updated`; keep one of them"));
         }
         let docs = field
             .attrs

@@ -10,7 +10,7 @@
 /// | `Option<T>` | unless it is `None`. An insert then takes the column's default, and an update leaves the column as it is |
 /// | `Option<Option<T>>` | likewise, and `Some(None)` is NULL |
 ///
-/// A form can be inserted only if it has each field that is not an `Option`, `generated`, `computed` or `default` in the table.
+/// A form can be inserted only if it has each field that is not an `Option`, `generated`, `computed`, `updated`, `trigger` or `default` in the table.
 ///
 #[doc = example!(
     "#[derive(dsl::Form)]\n#[dsl(of = User)]\nstruct Signup<'a> { name: &'a str, age: i32, boss: Option<i64> }\n\nlet query = User::insert([Signup { name: \"Ann\", age: 31, boss: None }]);",
@@ -31,7 +31,7 @@ pub use dsl_macros::Form;
     r#"SUM(t0."total")::BIGINT AS "total""#
 )]
 pub use dsl_macros::Row;
-/// Makes a newtype or a fieldless enum a column's type.
+/// Makes a newtype or an enum a column's type.
 ///
 /// A newtype compares only with itself. An enum is stored as its variant's name.
 ///
@@ -42,7 +42,21 @@ pub use dsl_macros::Row;
 /// | enum | `repr = i32` | Store each variant's number instead, as this integer type |
 /// | enum | `rename_all = "snake_case"` | The case of the stored text |
 /// | variant | `rename = "text"` | The stored text |
+/// | variant | `other` | This one variant, written as `Unknown(String)`, reads any label that the others lack, and stores that text again |
 /// | either | `crate = "path"` | Where `dsl` is, if it is renamed or re-exported |
+///
+/// With an `other` variant, a program goes on working when a newer one adds a label:
+///
+/// ```
+/// use dsl::SqlType;
+///
+/// #[derive(SqlType, Debug, PartialEq)]
+/// enum Plan { Free, Paid, #[dsl(other)] Unknown(String) }
+///
+/// assert_eq!(Plan::from_repr("Team".into())?, Plan::Unknown("Team".into()));
+/// assert_eq!(Plan::Unknown("Team".into()).to_repr(), "Team");
+/// # Ok::<(), dsl::BoxError>(())
+/// ```
 ///
 #[doc = example!(
     "#[derive(SqlType)]\nstruct OrderId(i64);\n\n#[derive(SqlType)]\n#[dsl(postgres_type = \"status\")]\nenum Status { Open, Paid }\n\nlet query = select((lit(OrderId(7)), lit(Status::Paid)));",
@@ -52,7 +66,7 @@ pub use dsl_macros::SqlType;
 /// Maps a struct to a table or a view.
 ///
 /// For `User` it generates `UserColumns`, with one [`Column`](crate::Column) for each field. If a
-/// field is `generated` or `computed`, it also generates `NewUser`, without those fields. Both take the struct's
+/// field is `generated`, `computed`, `updated` or `trigger`, it also generates `NewUser`, without those fields. Both take the struct's
 /// visibility and its fields' doc comments.
 ///
 /// | On | `#[dsl(..)]` | Meaning |
@@ -68,6 +82,8 @@ pub use dsl_macros::SqlType;
 /// | field | `primary_key` | Part of the primary key |
 /// | field | `generated` | The database fills it, unless a value is given |
 /// | field | `computed` | The database alone fills it, so it is read and never written |
+/// | field | `updated` | Every insert, update and upsert sets this timestamp to `now()`, unless it names the field |
+/// | field | `trigger` | A trigger of yours fills it, so an insert need not. It has no default, and on SQLite it is not declared NOT NULL, since a trigger there fills it after the row is stored |
 /// | field | `unique` | No two rows share it |
 /// | field | `index` | It has an index |
 /// | field | `default = 0` | The column's default: a literal, `[]` or an enum's variant. A bare `default` says only that there is one |

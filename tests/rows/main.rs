@@ -51,5 +51,6 @@ mod stored_numbers;
 mod subqueries;
 mod text;
 mod tpch;
+mod unknown_labels;
 mod windows;
 mod writes;

@@ -36,7 +36,7 @@ pub(crate) fn derive(input: &DeriveInput, derive: Derive) -> TokenStream {
     };
     let options = Options::parse(&input.attrs, allowed, &mut errors);
     let dsl = library(&options);
-    let code = match (validate::shape(input, derive), &input.data) {
+    let code = match (validate::shape(input, derive, &options), &input.data) {
         (Ok(()), Data::Enum(data)) if let Some(repr) = &options.repr => {
             sql_type::integer_enum(input, data, repr, &options, &dsl, &mut errors)
         }

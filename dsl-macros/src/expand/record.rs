@@ -199,10 +199,11 @@ impl Record<'_> {
 
             let [primary_key, unique] =
                 [options.primary_key, options.unique].map(|flag| flag.is_some());
-            let filled = match (options.computed, options.generated) {
-                (Some(_), _) => quote!(Computed),
-                (None, Some(_)) => quote!(Generated),
-                (None, None) => quote!(Given),
+            let filled = match (options.computed, options.generated, options.trigger) {
+                (Some(_), ..) => quote!(Computed),
+                (None, Some(_), _) => quote!(Generated),
+                (None, None, Some(_)) => quote!(Trigger),
+                (None, None, None) => quote!(Given),
             };
             let sql_type = optional(options.sql_type.as_ref(), dsl);
             let field = syn::ext::IdentExt::unraw(field.ident).to_string();

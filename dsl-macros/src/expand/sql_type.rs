@@ -74,33 +74,43 @@ pub(super) fn text_enum(
     let name = &input.ident;
     let private = quote!(#dsl::__private);
     let case = options.rename_all;
-    let variants: Vec<_> = data.variants.iter().map(|variant| &variant.ident).collect();
-    let names: Vec<_> = data
-        .variants
-        .iter()
-        .map(|variant| {
-            Options::parse(&variant.attrs, &["rename"], errors).name(&variant.ident, case)
-        })
-        .collect();
+    let (mut variants, mut names, mut other) = (Vec::new(), Vec::new(), None);
+    for variant in &data.variants {
+        let options = Options::of_variant(variant, errors);
+        if options.other.is_some() {
+            other = Some(&variant.ident);
+        } else {
+            variants.push(&variant.ident);
+            names.push(options.name(&variant.ident, case));
+        }
+    }
     validate::distinct(names.iter(), "variants are stored as", errors);
     let labels: Vec<_> = names.iter().map(|name| &name.text).collect();
     let postgres_type = optional(options.postgres_type.as_ref(), dsl);
-    let unknown = format!("expected one of {labels:?}");
+    let is_open = other.is_some();
+    let write_other = other.map(|other| quote!(#name::#other(__label) => __label.as_str(),));
+    let read_other = match other {
+        Some(other) => quote!(#private::Ok(#name::#other(__label))),
+        None => {
+            let unknown = format!("expected one of {labels:?}");
+            quote!(#private::Err(::core::convert::From::from(#unknown)))
+        }
+    };
     quote! {
         #[automatically_derived]
         #[diagnostic::do_not_recommend]
         impl #dsl::SqlType for #name {
             type Repr = #private::String;
             const POSTGRES_TYPE: #private::Option<&'static ::core::primitive::str> = #postgres_type;
-            const TYPE: #private::Type = #private::Type::Defined(&#private::TypeDef::text_enum(#postgres_type, &[#(#labels),*]));
+            const TYPE: #private::Type = #private::Type::Defined(&#private::TypeDef::text_enum(#postgres_type, &[#(#labels),*], #is_open));
 
             fn to_repr(&self) -> #private::String {
-                ::core::convert::From::from(match self { #(#name::#variants { .. } => #labels,)* })
+                ::core::convert::From::from(match self { #(#name::#variants { .. } => #labels,)* #write_other })
             }
 
             fn from_repr(__label: #private::String) -> #private::Result<Self, #dsl::BoxError> {
                 #(if __label == #labels { return #private::Ok(#name::#variants {}); })*
-                #private::Err(::core::convert::From::from(#unknown))
+                #read_other
             }
         }
     }

@@ -31,7 +31,7 @@ pub(super) fn expand(
     let given: Vec<_> = written
         .iter()
         .copied()
-        .filter(|field| field.options.generated.is_none())
+        .filter(|field| field.options.generated.or(field.options.trigger).is_none())
         .collect();
     let insertable = insertable(record, name, &written);
     let new = (given.len() < fields.len()).then(|| new_struct(record, &given));
@@ -108,6 +108,7 @@ fn may_be_required(field: &Field<'_>) -> bool {
             .generated
             .or(field.options.computed)
             .or(field.options.updated)
+            .or(field.options.trigger)
             .is_none()
         && field.options.default.is_none()
 }

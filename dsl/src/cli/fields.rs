@@ -153,7 +153,7 @@ impl<'a> FieldWriter<'a> {
                 Some("GENERATED ALWAYS AS IDENTITY".to_owned()),
             ),
             Fill::Computed(clause) => (Filling::Computed, clause.clone()),
-            Fill::Never | Fill::Generated | Fill::Updated => {
+            Fill::Never | Fill::Generated | Fill::Updated | Fill::Trigger => {
                 let Some(ColumnDefault::Sql {
                     shown: sql,
                     constant: literal,

@@ -61,7 +61,7 @@ pub(crate) struct Spelling {
     pub(crate) with_precedes_write: bool,
     /// What inserts a row of defaults.
     pub(crate) default_row: Option<&'static str>,
-    /// What a row of VALUES says to have a key generated.
+    /// What a row of VALUES says to have a key generated, or to leave a column to its trigger.
     pub(crate) next_key: &'static str,
     /// What lets an insert give a value to a column that is `GENERATED ALWAYS AS IDENTITY`.
     pub(crate) overriding: &'static str,

@@ -4,6 +4,7 @@ use super::atomic::Atomic;
 use super::backend::{AsyncBackend, Backend, Blocking, without_waiting};
 use super::by_name::{Matched, Reordered};
 use super::job::{Call, Job};
+use super::returning::triggered;
 use super::script::Script;
 use super::sink::{Erased, Sink, Wanted};
 use super::statement::Request;
@@ -73,6 +74,14 @@ pub(crate) async fn erased_request<B: AsyncBackend>(
         return Box::pin(explain::send(backend, request, sink)).await;
     }
     match request.plan {
+        Plan::Write(statement) if triggered::is_needed(statement, backend.target().engine) => {
+            Box::pin(triggered::send(
+                Script { backend, request },
+                statement,
+                sink,
+            ))
+            .await
+        }
         Plan::Write(statement) => {
             Box::pin(Script { backend, request }.write(statement, wanted, sink)).await
         }

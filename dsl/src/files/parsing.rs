@@ -30,9 +30,10 @@ pub(super) fn value(text: &str, ty: Type) -> Reading<SqlValue> {
         Type::Bool => return Err("it is not true or false".into()),
         Type::Text => SqlValue::Text(text.to_owned()),
         Type::Defined(definition)
-            if definition
-                .labels
-                .is_none_or(|labels| labels.contains(&text)) =>
+            if definition.has_other
+                || definition
+                    .labels
+                    .is_none_or(|labels| labels.contains(&text)) =>
         {
             SqlValue::Text(text.to_owned())
         }

@@ -215,6 +215,14 @@ fn column_difference(
             .map(|ty| ty.labels.clone())
             .filter(|labels| !labels.is_empty())
     };
+    // An `other` variant reads the labels that a newer migration has added.
+    let may_have_more = field.own_type().is_some_and(|ty| ty.has_other) && is_explained(&live.name);
+    let have_same_labels = |declared: &[String], live: &[String]| {
+        let compared = live
+            .iter()
+            .filter(|label| !may_have_more || declared.contains(label));
+        compared.eq(declared)
+    };
     let has_own_default = match &live.default {
         Some(ColumnDefault::Sql { constant, .. }) => {
             *constant != Some(Literal::Null) && live.fill == Fill::Never
@@ -237,7 +245,7 @@ fn column_difference(
         })
     } else if let Some((declared, live)) = labels(field)
         .zip(labels(live))
-        .filter(|(declared, live)| declared != live)
+        .filter(|(declared, live)| !have_same_labels(declared, live))
     {
         Some(format!(
             "has the labels ({}), and not ({})",

@@ -183,8 +183,10 @@ impl Migration {
     pub(crate) fn only_adds(&self) -> bool {
         self.entries.iter().all(|entry| match &entry.step {
             Step::CreateTable { .. } | Step::Add { .. } => true,
-            Step::AddColumn { column, is_key, .. } => column.may_be_left_out() && !is_key,
-            Step::Sql { compatible, .. } => *compatible,
+            Step::AddColumn { column, is_key, .. } => {
+                (column.may_be_left_out() || column.trigger) && !is_key
+            }
+            Step::Sql { compatible, .. } | Step::SetLabels { compatible, .. } => *compatible,
             _ => false,
         })
     }

@@ -13,7 +13,7 @@ use crate::plan::write::{Conflict, Rows, ValueRows, Write};
 use crate::plan::{Expr, Op};
 use crate::schema::TableDef;
 use crate::schema::model::{Column, ColumnDefault};
-use crate::types::{ColumnDef, Filled, PackedRun, StoredForm, Type};
+use crate::types::{Filled, PackedRun, StoredForm, Type};
 
 /// The rows of one INSERT, and how their values are bound.
 #[derive(Debug, Clone, Copy, Default)]
@@ -133,8 +133,7 @@ impl Writer<'_> {
                     } else if !writes.default_in_values {
                         writer.value_or_default(index, table, *at, layout.live)
                     } else if layout.values.is_absent(index) {
-                        writer.default(table.columns.get(*at).ok_or_else(Error::malformed)?);
-                        Ok(())
+                        writer.default(table, *at)
                     } else {
                         writer.inserted(Slot::Inserted(index))
                     }
@@ -194,13 +193,16 @@ impl Writer<'_> {
         self.placeholder(slot, Type::Text, Surroundings::Stored)
     }
 
-    fn default(&mut self, column: &ColumnDef) {
+    fn default(&mut self, table: &TableDef, at: usize) -> Result<()> {
+        let column = table.columns.get(at).ok_or_else(Error::malformed)?;
         let is_counted_key = column.primary_key && column.ty.is_integer();
-        self.push(if is_counted_key {
+        // A column with no default cannot be told to take it, on MariaDB and MySQL.
+        self.push(if is_counted_key || table.awaits_trigger(at) {
             self.engine.spelling.next_key
         } else {
             "DEFAULT"
         });
+        Ok(())
     }
 
     /// One text for every row, whether or not it gives the value. A value that is left out is bound as NULL.

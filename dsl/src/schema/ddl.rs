@@ -40,6 +40,8 @@ pub(crate) struct Tables {
     pub(crate) inline_references: bool,
     /// A computed column can be declared NOT NULL.
     pub(crate) computed_not_null: bool,
+    /// A trigger can change a row before it is stored. If not, it updates the stored row, which NOT NULL and RETURNING have seen by then.
+    pub(crate) triggers_edit_new_row: bool,
     /// The columns that the engine adds to every table.
     pub(crate) system_columns: &'static [&'static str],
 }
@@ -138,7 +140,7 @@ impl Ddl<'_> {
         let generated = self.generated(column, table.primary_key() == [&column.name]);
         let fill = match column.fill {
             _ if column.default.is_some() => self.default(column, generated)?,
-            Fill::Never => String::new(),
+            Fill::Never | Fill::Trigger => String::new(),
             _ if has_expression || has_default(given) => String::new(),
             Fill::Computed(_) => return Err(self.unsupported("creating a `computed` column with no expression; give it a `sql_type` such as `INTEGER GENERATED ALWAYS AS (..) STORED`")),
             _ => generated.or((!column.not_null).then(String::new)).ok_or_else(|| {
@@ -150,6 +152,7 @@ impl Ddl<'_> {
                 && index.kind == IndexKind::Unique
                 && index.names().eq([column.name.as_str()])
         });
+        let starts_as_null = self.is_filled_late(column) && fill.is_empty() && !has_default(given);
         let when = |wanted: bool, text| if wanted { text } else { "" };
         Ok([
             &self.quoted(&column.name),
@@ -160,7 +163,9 @@ impl Ddl<'_> {
                 given.to_owned()
             },
             when(
-                column.not_null && (self.tables.computed_not_null || !has_expression),
+                column.not_null
+                    && !starts_as_null
+                    && (self.tables.computed_not_null || !has_expression),
                 " NOT NULL",
             ),
             &fill,
@@ -173,6 +178,11 @@ impl Ddl<'_> {
                 .unwrap_or_default(),
         ]
         .concat())
+    }
+
+    /// Whether a trigger fills it only after its row is stored, so that it must take NULL or a default until then.
+    pub(super) fn is_filled_late(self, column: &Column) -> bool {
+        column.fill == Fill::Trigger && !self.tables.triggers_edit_new_row
     }
 
     /// The type of a column whose field has no `sql_type`.

@@ -119,6 +119,7 @@ fn column(table: &TableDef, at: usize, field: &ColumnDef) -> Column {
                 .iter()
                 .map(|label| (*label).to_owned())
                 .collect(),
+            has_other: definition.has_other,
             ..OwnType::default()
         }),
         ty => Element::Builtin(ty),
@@ -136,6 +137,7 @@ fn column(table: &TableDef, at: usize, field: &ColumnDef) -> Column {
         fill: match field.filled {
             Filled::Given => Fill::Never,
             Filled::Generated => Fill::Generated,
+            Filled::Trigger => Fill::Trigger,
             Filled::Updated => Fill::Updated,
             Filled::Computed => Fill::Computed(None),
         },

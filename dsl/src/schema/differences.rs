@@ -165,7 +165,7 @@ impl Ddl<'_> {
         let is_required = column.not_null && !column.is_filled();
         let rules = [
             (
-                field.not_null && !column.not_null && !is_computed,
+                field.not_null && !column.not_null && !is_computed && !self.is_filled_late(field),
                 ColumnDifference::Nullable,
             ),
             (

@@ -100,6 +100,8 @@ pub(crate) struct OwnType {
     pub(crate) implied_sql_type: Option<String>,
     /// A newtype has none.
     pub(crate) labels: Vec<String>,
+    /// A variant is marked `other`, so its field can hold any further label.
+    pub(crate) has_other: bool,
     pub(crate) comment: Option<String>,
 }
 
@@ -112,6 +114,8 @@ pub(crate) enum Fill {
     Generated,
     /// A field is marked `updated`.
     Updated,
+    /// A field is marked `trigger`. The trigger itself is the user's to create.
+    Trigger,
     /// An identity, a serial, an `AUTO_INCREMENT` or SQLite's row id.
     Counter,
     /// `GENERATED ALWAYS AS IDENTITY`, which no update may set.
@@ -288,7 +292,7 @@ impl Holds {
 
 impl Element {
     pub(crate) fn ty(&self) -> Type {
-        const ENUM: &TypeDef = &TypeDef::text_enum(None, &[]);
+        const ENUM: &TypeDef = &TypeDef::text_enum(None, &[], false);
         const NEWTYPE: &TypeDef = &TypeDef::named(None, Type::Text);
         match self {
             Self::Builtin(ty) => *ty,

@@ -3,7 +3,7 @@
 
 use super::constraint::{Constraint, DefaultValue};
 use crate::types::definition::are_equal;
-use crate::types::{ColumnDef, Type};
+use crate::types::{ColumnDef, Filled, Type};
 
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct TableDef {
@@ -59,6 +59,14 @@ impl TableDef {
             constraints = rest;
         }
         None
+    }
+
+    /// Whether a trigger fills a column, and it has no default.
+    pub(crate) fn awaits_trigger(&self, at: usize) -> bool {
+        self.columns
+            .get(at)
+            .is_some_and(|column| column.filled == Filled::Trigger)
+            && self.default_of(at).is_none()
     }
 
     /// The position of the field with this name in Rust.

@@ -203,17 +203,21 @@ pub struct TypeDef {
 
     /// For an enum, the text of each variant.
     pub labels: Option<&'static [&'static str]>,
+    /// It is an enum whose `other` variant takes any further text.
+    pub has_other: bool,
 }
 
 impl TypeDef {
     pub const fn text_enum(
         postgres_type: Option<&'static str>,
         labels: &'static [&'static str],
+        has_other: bool,
     ) -> Self {
         Self {
             rust_name: "enum",
             postgres_type,
             labels: Some(labels),
+            has_other,
         }
     }
 
@@ -229,6 +233,7 @@ impl TypeDef {
             },
             postgres_type,
             labels: None,
+            has_other: false,
         }
     }
 }
@@ -353,6 +358,8 @@ pub enum Filled {
     Given,
     /// The database does, unless an insert gives one.
     Generated,
+    /// A trigger does, so an insert need not.
+    Trigger,
     /// The database always does.
     Computed,
     /// Each write of ours sets it to the time, unless it names the column.
@@ -396,6 +403,10 @@ impl ColumnDef {
 
     /// Whether a struct's own form sends it, or, without `sends_generated`, its `New…` form.
     pub(crate) fn is_sent(&self, sends_generated: bool) -> bool {
-        self.filled == Filled::Given || (sends_generated && self.filled == Filled::Generated)
+        match self.filled {
+            Filled::Given => true,
+            Filled::Generated | Filled::Trigger => sends_generated,
+            Filled::Computed | Filled::Updated => false,
+        }
     }
 }

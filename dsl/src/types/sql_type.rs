@@ -7,7 +7,7 @@ use crate::error::BoxError;
 
 /// A Rust type that is stored in one column.
 ///
-/// Derive it for a newtype or a fieldless enum, or implement it over a [`Builtin`] type:
+/// Derive it for a newtype or an enum, or implement it over a [`Builtin`] type:
 ///
 /// ```
 /// use dsl::{BoxError, SqlType};

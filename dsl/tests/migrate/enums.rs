@@ -116,3 +116,69 @@ fn text_becomes_an_enum_only_if_each_row_has_a_label() {
         );
     }
 }
+
+#[test]
+fn an_older_program_with_an_other_variant_runs_beside_a_new_label() {
+    #[derive(SqlType, Debug, Clone, PartialEq)]
+    #[dsl(postgres_type = "state")]
+    enum Was {
+        Open,
+        #[dsl(other)]
+        Unknown(String),
+    }
+    #[derive(SqlType, Debug, Clone, PartialEq)]
+    #[dsl(postgres_type = "state")]
+    enum Is {
+        Idea,
+        Open,
+        #[dsl(other)]
+        Unknown(String),
+    }
+    #[derive(SqlType, Debug, Clone, PartialEq)]
+    #[dsl(postgres_type = "state")]
+    enum Closed {
+        Open,
+    }
+    post!(Oldest state: Closed);
+    post!(Old state: Was);
+    post!(New state: Is);
+    let oldest = Project::of(structs![Oldest]);
+    let old = oldest.then(structs![Old], &[]);
+    let new = old.then(structs![New], &[]);
+    for db in each_with(&new, "INSERT INTO post VALUES (1, 'Idea')") {
+        assert!(old.apply(&db).is_empty());
+        assert_eq!(db.all(Old::query())[0].state, Was::Unknown("Idea".into()));
+        old.command(&db, "status", &[]).code();
+        oldest.fails(&db, "use a newer program");
+    }
+}
+
+#[test]
+fn unknown_labels_stay_until_the_other_variant_goes() {
+    #[derive(SqlType, Debug, Clone, PartialEq)]
+    enum Lenient {
+        Open,
+        #[dsl(other)]
+        Unknown(String),
+    }
+    #[derive(SqlType, Debug, Clone, PartialEq)]
+    enum Strict {
+        Open,
+    }
+    post!(Text state: String);
+    post!(Old state: Lenient);
+    post!(New state: Strict);
+    let first = Project::of(structs![Text]);
+    let second = first.then(structs![Old], &[]);
+    let third = second.then(structs![New], &[]);
+    for db in each_with(&first, "INSERT INTO post VALUES (1, 'Open'), (2, 'Odd')") {
+        second.apply(&db);
+        assert_eq!(
+            db.all(Old::query().by_key(2))[0].state,
+            Lenient::Unknown("Odd".into())
+        );
+        third.fails(&db, "it is none of the enum's labels");
+        db.execute("DELETE FROM post WHERE id = 2");
+        third.apply(&db);
+    }
+}

@@ -13,4 +13,5 @@ mod interruptions;
 mod project;
 mod random;
 mod tables;
+mod trigger_fields;
 mod unknown_parts;

@@ -9,6 +9,7 @@ mod inserts;
 mod returning;
 mod stamps;
 mod subqueries;
+mod trigger_fields;
 mod upserts;
 
 use dsl::Error;

@@ -68,6 +68,7 @@ fn last_quoted(message: &str) -> Option<String> {
         || message.starts_with("Column")
         || message.starts_with("Field");
     message
+        .trim_end_matches(" doesn't have a default value")
         .rsplit('\'')
         .nth(1)
         .filter(|_| is_known_form)

@@ -136,7 +136,10 @@ impl<B: AsyncBackend> Steps<'_, B> {
         }
         let primary = plain.table.positions(|column| column.primary_key);
         for (at, (column, value)) in plain.table.columns.iter().zip(row.iter_mut()).enumerate() {
-            if !column.primary_key || *value != SqlValue::__Absent {
+            if !column.primary_key
+                || *value != SqlValue::__Absent
+                || column.filled == Filled::Trigger
+            {
                 continue;
             }
             if column.filled == Filled::Generated && column.ty.is_integer() && primary.len() == 1 {

@@ -5,6 +5,7 @@
 
 mod guarded;
 mod inserted;
+pub(super) mod triggered;
 
 use super::backend::AsyncBackend;
 use super::script::Script;

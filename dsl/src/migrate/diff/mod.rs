@@ -119,7 +119,9 @@ impl Writer<'_> {
                     .labels
                     != pair.new.labels
                 {
-                    self.push(pair.set_labels(table.old_name, &pair.old.name))?;
+                    let sharing = self.old.sharing_labels(table.old_name, &pair.old.name)?;
+                    let compatible = sharing.iter().all(|(_, column)| column.other);
+                    self.push(pair.set_labels(table.old_name, &pair.old.name, compatible))?;
                 }
             }
         }
@@ -316,7 +318,7 @@ impl Writer<'_> {
         for (table, pair) in columns().filter(|(_, pair)| pair.are_enums()) {
             let now = self.state.table(table)?.column(&pair.new.name)?;
             if (&now.labels, &now.numbers) != (&pair.new.labels, &pair.new.numbers) {
-                self.push(pair.set_labels(table, &pair.new.name))?;
+                self.push(pair.set_labels(table, &pair.new.name, false))?;
             }
         }
         Ok(())

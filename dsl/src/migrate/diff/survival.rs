@@ -30,6 +30,7 @@ impl ColumnPair<'_> {
                 != ColumnSpec {
                     name: new.name.clone(),
                     default: new.default.clone(),
+                    other: new.other,
                     ..old.clone()
                 }
     }
@@ -47,13 +48,14 @@ impl ColumnPair<'_> {
         })
     }
 
-    pub(super) fn set_labels(&self, table: &TableName, column: &str) -> Step {
+    pub(super) fn set_labels(&self, table: &TableName, column: &str, compatible: bool) -> Step {
         Step::SetLabels {
             table: table.clone(),
             column: column.to_owned(),
             labels: self.new.labels.clone(),
             numbers: self.new.numbers.clone(),
             relabel: self.relabel.clone(),
+            compatible,
         }
     }
 }

@@ -18,7 +18,10 @@ pub(crate) struct ColumnSpec {
     /// The variants of an enum.
     #[serde(default)]
     pub(crate) labels: Vec<String>,
-    /// What is stored for each of them, if it is not the label.
+    /// One more variant takes any other label.
+    #[serde(default)]
+    pub(crate) other: bool,
+    /// What is stored for each label, if it is not the label.
     #[serde(default)]
     pub(crate) numbers: Vec<i64>,
     pub(crate) postgres_type: Option<String>,
@@ -33,6 +36,8 @@ pub(crate) struct ColumnSpec {
     pub(crate) generated: bool,
     #[serde(default)]
     pub(crate) updated: bool,
+    #[serde(default)]
+    pub(crate) trigger: bool,
     #[serde(default)]
     pub(crate) computed: bool,
     pub(crate) sqlite: Option<Form>,
@@ -69,6 +74,7 @@ impl ColumnSpec {
                 is_optional: !column.not_null,
             },
             labels,
+            other: own.is_some_and(|ty| ty.has_other),
             numbers,
             postgres_type: own.and_then(|ty| ty.postgres_type.clone()),
             max_length: column.max_length,
@@ -83,6 +89,7 @@ impl ColumnSpec {
             has_default: matches!(column.default, Some(ColumnDefault::Unknown)),
             generated: column.fill == Fill::Generated,
             updated: column.fill == Fill::Updated,
+            trigger: column.fill == Fill::Trigger,
             computed: matches!(column.fill, Fill::Computed(_)),
             sqlite: (column.form != StoredForm::Own).then_some(Form(column.form)),
         }
@@ -98,6 +105,7 @@ impl ColumnSpec {
             name: self.postgres_type.clone().unwrap_or("enum".to_owned()),
             postgres_type: self.postgres_type.clone(),
             labels: self.labels.clone(),
+            has_other: self.other,
             ..OwnType::default()
         };
         let default = self
@@ -122,6 +130,7 @@ impl ColumnSpec {
             fill: match self {
                 Self { computed: true, .. } => Fill::Computed(None),
                 Self { updated: true, .. } => Fill::Updated,
+                Self { trigger: true, .. } => Fill::Trigger,
                 Self {
                     generated: true, ..
                 } => Fill::Generated,
@@ -206,7 +215,7 @@ impl ColumnSpec {
         self.generated && self.ty.element.is_integer() && self.default.is_none()
     }
 
-    /// Whether a row can be inserted without it.
+    /// Whether rows that exist can do without a value for it. A trigger fills only new ones.
     pub(crate) fn may_be_left_out(&self) -> bool {
         let is_filled = self.generated
             || self.updated

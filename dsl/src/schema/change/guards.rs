@@ -218,7 +218,8 @@ impl Change<'_> {
                 .map(|(_, value)| value)
                 .collect::<Vec<_>>()
         };
-        if !new.labels.is_empty() && stored(old) != stored(new) {
+        let had_others = old.other && !(new.other && self.takes_only_labels(old));
+        if self.takes_only_labels(new) && (stored(old) != stored(new) || had_others) {
             let as_new = ColumnSpec {
                 ty: new.ty,
                 ..old.clone()
@@ -237,6 +238,17 @@ impl Change<'_> {
             };
             test(condition, "it is none of the enum's labels");
         }
+    }
+
+    /// An `other` variant holds any text, but a column of the engine's own enum type still does not.
+    fn takes_only_labels(&self, column: &ColumnSpec) -> bool {
+        let is_enum_type = match self.ddl.tables.type_is_missing {
+            Some(_) => column.native_enum().is_some(),
+            None => self
+                .live_column(&column.name)
+                .is_ok_and(|live| live.own_type().is_some()),
+        };
+        !column.labels.is_empty() && (!column.other || is_enum_type)
     }
 
     pub(super) fn refuse_to_break_dependents(&self) -> Result<()> {

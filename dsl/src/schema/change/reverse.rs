@@ -118,6 +118,7 @@ impl Schema {
                         labels: old.labels.clone(),
                         numbers: old.numbers.clone(),
                         relabel: back,
+                        compatible: false,
                     },
                     loss,
                 )

@@ -239,6 +239,7 @@ impl Schema {
                 labels,
                 numbers,
                 relabel,
+                ..
             } => {
                 let relabelled = |(table, old): (&TableName, &ColumnSpec)| {
                     Ok((

@@ -85,6 +85,9 @@ pub(crate) enum Step {
         /// The new label of the rows that have an old one.
         #[serde(default)]
         relabel: BTreeMap<String, String>,
+        /// A program that does not know the new labels can still run, since its enum has an `other` variant.
+        #[serde(default)]
+        compatible: bool,
     },
     SetPrimaryKey {
         table: TableName,

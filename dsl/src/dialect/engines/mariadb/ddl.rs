@@ -24,6 +24,7 @@ pub(in crate::dialect::engines) const TABLES: Tables = Tables {
     options: " DEFAULT CHARSET = utf8mb4 COLLATE = utf8mb4_nopad_bin",
     inline_references: false,
     computed_not_null: false,
+    triggers_edit_new_row: true,
     system_columns: &[],
 };
 

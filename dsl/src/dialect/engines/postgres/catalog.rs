@@ -365,6 +365,7 @@ fn own_type(layer: &Layer, name: String, types: &BTreeMap<i64, TypeDetails>) -> 
         implied_sql_type: postgres_type.as_ref().map(|_| sql_type.clone()),
         postgres_type,
         labels: if is_enum { labels.clone() } else { Vec::new() },
+        has_other: false,
         comment: comment.clone(),
     })
 }

@@ -24,6 +24,7 @@ pub(super) const TABLES: Tables = Tables {
     options: "",
     inline_references: true,
     computed_not_null: true,
+    triggers_edit_new_row: true,
     system_columns: &["ctid", "tableoid", "xmin", "xmax", "cmin", "cmax"],
 };
 

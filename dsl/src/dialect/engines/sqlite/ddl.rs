@@ -22,6 +22,7 @@ pub(super) const TABLES: Tables = Tables {
     options: "",
     inline_references: true,
     computed_not_null: true,
+    triggers_edit_new_row: false,
     system_columns: &["rowid", "_rowid_", "oid"],
 };
 

@@ -50,6 +50,7 @@ pub(super) const RULES: &[Rule] = &[
     recursion::READ_THROUGH_SUBQUERY_IN_SET,
     writes::READ_BEFORE_WRITING,
     writes::NAME_DELETED_TABLE_FIRST,
+    writes::GIVE_TRIGGERS_A_NULL,
     loose_text::KEEP_FILTERS_AND_PATTERNS_ABOVE,
     null_safe_keys::HIDE_NULL_SAFE_KEYS,
     session::PREPARE_NESTED_QUERIES_AFRESH,

@@ -3,7 +3,7 @@
 use crate::dialect::Rule;
 use crate::plan::block::{Block, Joined, Output, Relation};
 use crate::plan::lowered::{Body, Statement, TARGET};
-use crate::plan::write::Action;
+use crate::plan::write::{Action, Rows};
 use crate::plan::{Expr, Query, Settings, Source, Usage, function};
 
 /// If a write's subquery names the table being written, the server finds all rows before it changes one. It overlooks the table
@@ -71,6 +71,35 @@ pub(super) const NAME_DELETED_TABLE_FIRST: Rule = Rule {
         {
             std::mem::swap(&mut first.relation, &mut second.relation);
             (second.scope, first.scope, second.is_ordered) = (first.scope, TARGET, false);
+        }
+        Ok(())
+    }),
+    ..Rule::NOTHING
+};
+
+/// `INSERT .. SELECT` refuses to leave out a required column before any trigger has had its turn. We send NULL for it.
+pub(super) const GIVE_TRIGGERS_A_NULL: Rule = Rule {
+    canaries: &["insert_select_overlooks_trigger"],
+    statement: Some(|Statement { body, .. }| {
+        if let Body::Write(write) = body
+            && let Action::Insert {
+                columns,
+                rows: Rows::Query(source),
+                ..
+            } = &mut write.action
+        {
+            for (at, column) in write.table.columns.iter().enumerate() {
+                if write.table.awaits_trigger(at) && !columns.contains(&at) {
+                    let slots = source.outputs.iter().map(|output| output.slot + 1);
+                    let slot = slots.max().unwrap_or(0);
+                    source.outputs.push(Output {
+                        expr: Expr::null(column.ty),
+                        slot,
+                        ..Output::one()
+                    });
+                    columns.push(at);
+                }
+            }
         }
         Ok(())
     }),

@@ -1,0 +1,9 @@
+use dsl::prelude::*;
+
+#[derive(SqlType)]
+enum Plan {
+    #[dsl(other)]
+    Unknown(String),
+}
+
+fn main() {}

@@ -1,0 +1,9 @@
+use dsl::prelude::*;
+
+#[derive(SqlType)]
+enum Plan {
+    Free,
+    Unknown(String),
+}
+
+fn main() {}
