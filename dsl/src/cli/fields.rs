@@ -1,7 +1,8 @@
 //! One column as a field: its type, and only those attributes without which `create_table` would make another column.
 
+use super::context::{Context, Field, Named, Struct};
 use super::keys::Keys;
-use super::module::{Attribute, Context, Field, Member, Struct, rename};
+use super::module::{Attribute, Member, rename};
 use super::names::{self, Case};
 use crate::schema::constraint::range;
 use crate::schema::defaults;
@@ -9,6 +10,9 @@ use crate::schema::keys::Keys as KeysDdl;
 use crate::schema::literal::Literal;
 use crate::schema::model::{ColumnDefault, Element, Fill};
 use crate::types::{SqlValue, StoredForm, Type};
+
+/// The attributes that say who fills a column, and keep its field out of the `New…` struct.
+const FILLS: [&str; 4] = ["generated", "computed", "updated", "trigger"];
 
 pub(super) struct FieldWriter<'a> {
     context: &'a Context<'a>,
@@ -41,7 +45,9 @@ impl<'a> FieldWriter<'a> {
 
     /// Whether the `New…` struct leaves it out.
     pub(super) fn is_filled(&self) -> bool {
-        self.is_updated() || matches!(self.filling().0, Filling::Generated | Filling::Computed)
+        FILLS.iter().any(|key| self.is_given(key))
+            || self.is_updated()
+            || matches!(self.filling().0, Filling::Generated | Filling::Computed)
     }
 
     /// To send the old value back would keep the server from setting the new one.
@@ -68,17 +74,25 @@ impl<'a> FieldWriter<'a> {
             Filling::Default(attribute) => Some(attribute),
         });
         attributes.extend(self.is_updated().then_some(Attribute::Flag("updated")));
-        if column.form != StoredForm::Own {
-            attributes.push(Attribute::Text("sqlite", column.form.name().to_owned()));
+        if self.form() != StoredForm::Own {
+            attributes.push(Attribute::Text("sqlite", self.form().name().to_owned()));
         }
         attributes.extend(keys.of_field(self.at));
         attributes.extend(rename(case, name, &column.name));
         let hidden = column.is_hidden.then(|| "INVISIBLE".to_owned());
         let clauses: Vec<_> = [clause, on_update, hidden].into_iter().flatten().collect();
-        if !clauses.is_empty() || !self.has_implied_type(keys) {
+        if !column.sql_type.is_empty() && (!clauses.is_empty() || !self.has_implied_type(keys)) {
             let parts = [vec![column.sql_type.clone()], clauses].concat();
             attributes.push(Attribute::Text("sql_type", parts.join(" ")));
         }
+        attributes.retain(|attribute| !self.is_replaced(attribute.key()));
+        attributes.extend(
+            self.field
+                .given_attributes()
+                .iter()
+                .cloned()
+                .map(Attribute::Given),
+        );
         Member {
             name: names::escaped(name),
             rust_type: Some(self.rust_type()),
@@ -88,10 +102,7 @@ impl<'a> FieldWriter<'a> {
     }
 
     fn rust_type(&self) -> String {
-        let mut name = self.element_name();
-        if self.field.holds.is_array {
-            name = format!("Vec<{name}>");
-        }
+        let name = self.context.value_type(self.field);
         if self.field.column.not_null {
             name
         } else {
@@ -99,11 +110,31 @@ impl<'a> FieldWriter<'a> {
         }
     }
 
-    fn element_name(&self) -> String {
-        match &self.field.holds.element {
-            Element::Builtin(ty) => ty.rust_name(),
-            Element::Own(ty) => self.context.type_names.get(ty).cloned().unwrap_or_default(),
-        }
+    /// Whether the user has written an attribute with this key.
+    fn is_given(&self, key: &str) -> bool {
+        self.field
+            .given_attributes()
+            .iter()
+            .any(|entry| entry.key == key)
+    }
+
+    /// Whether an attribute of ours must give way to one of the user's, which says the same thing or contradicts it.
+    fn is_replaced(&self, key: &str) -> bool {
+        let rivals: &[_] = match key {
+            _ if FILLS.contains(&key) => &FILLS,
+            "default" => &["computed"],
+            "sql_type" => &["max_length"],
+            "to" => &["references"],
+            _ => &[],
+        };
+        self.is_given(key) || rivals.iter().any(|rival| self.is_given(rival))
+    }
+
+    /// A type from the user may be one that has no stored forms.
+    fn form(&self) -> StoredForm {
+        Some(self.field.column.form)
+            .filter(|form| form.fits(self.field.holds.ty()))
+            .unwrap_or(StoredForm::Own)
     }
 
     /// The field's type, if it is one built-in value.
@@ -118,6 +149,7 @@ impl<'a> FieldWriter<'a> {
     fn has_implied_type(&self, keys: &Keys<'_>) -> bool {
         let (tables, Field { column, holds, .. }) = (self.context.tables, self.field);
         let implied = match &holds.element {
+            _ if matches!(self.field.named, Named::Given(_)) => None,
             Element::Builtin(ty) => Some((tables.column_type)(*ty, keys.is_indexed(self.at))),
             Element::Own(ty) => ty.implied_sql_type.as_deref(),
         };
@@ -153,6 +185,14 @@ impl<'a> FieldWriter<'a> {
                 Some("GENERATED ALWAYS AS IDENTITY".to_owned()),
             ),
             Fill::Computed(clause) => (Filling::Computed, clause.clone()),
+            _ if self
+                .field
+                .given_attributes()
+                .iter()
+                .any(|entry| entry.code.starts_with("default =")) =>
+            {
+                (Filling::Given, None)
+            }
             Fill::Never | Fill::Generated | Fill::Updated | Fill::Trigger => {
                 let Some(ColumnDefault::Sql {
                     shown: sql,
@@ -167,12 +207,12 @@ impl<'a> FieldWriter<'a> {
                 }
                 if let Some(attribute) = self
                     .constant(sql, literal.as_ref())
-                    .filter(|_| self.field.column.form == StoredForm::Own)
+                    .filter(|_| self.form() == StoredForm::Own)
                 {
                     return (Filling::Default(attribute), None);
                 }
                 let is_stock = stock
-                    .filter(|_| self.field.column.form == StoredForm::Own)
+                    .filter(|_| self.form() == StoredForm::Own)
                     .is_some_and(|stock| {
                         essence(stock.trim_start_matches(" DEFAULT ")) == essence(sql)
                     });
@@ -208,6 +248,10 @@ impl<'a> FieldWriter<'a> {
     /// `default = ..`, if that can say exactly this default.
     fn constant(&self, sql: &str, literal: Option<&Literal>) -> Option<Attribute> {
         let code = |code: String| Some(Attribute::Code("default", code));
+        // We cannot tell which literals the user's type takes.
+        if matches!(self.field.named, Named::Given(_)) {
+            return None;
+        }
         if self.field.holds.is_array {
             let is_empty = sql.starts_with("ARRAY[]::")
                 || matches!(literal, Some(Literal::Text(text)) if text == "{}");
@@ -229,7 +273,10 @@ impl<'a> FieldWriter<'a> {
                     .zip(labels)
                     .find(|(_, label)| label == text)?
                     .0;
-                return code(format!("{}::{variant}", self.element_name()));
+                return code(format!(
+                    "{}::{variant}",
+                    self.context.value_type(self.field)
+                ));
             }
             Element::Builtin(Type::Bool) => {
                 return match text.as_str() {

@@ -1,10 +1,12 @@
 //! A table's indexes and references, as far as attributes can say them.
 
-use super::module::{Attribute, Context, Struct, shown};
+use super::context::{Context, Struct};
+use super::links::Link;
+use super::module::{Attribute, shown};
 use super::names::escaped;
 use crate::schema::constraint::OnDelete;
 use crate::schema::keys::Keys as KeysDdl;
-use crate::schema::model::{self, Column, IndexKind, Method};
+use crate::schema::model::{self, Column, IndexKind};
 
 /// Columns are given by their position among the struct's fields.
 pub(super) struct Keys<'a> {
@@ -22,6 +24,8 @@ struct Reference<'a> {
     /// In the order of the parent's key.
     columns: Vec<usize>,
     parent: &'a Struct<'a>,
+    /// Among the parent's fields.
+    key: Vec<usize>,
     on_delete: Option<&'static str>,
 }
 
@@ -50,6 +54,8 @@ impl<'a> Keys<'a> {
             (
                 reference.columns.clone(),
                 &reference.parent.name,
+                reference.key != reference.parent.primary_key,
+                reference.key.clone(),
                 reference.on_delete,
             )
         });
@@ -63,16 +69,6 @@ impl<'a> Keys<'a> {
 
     fn add_indexes(&mut self, context: &Context<'_>) {
         for index in &self.child.table.indexes {
-            let columns = index
-                .columns
-                .iter()
-                .map(|name| self.position(context, name.as_deref()?));
-            let has_no_repeat = |columns: &Vec<usize>| {
-                columns
-                    .iter()
-                    .enumerate()
-                    .all(|(at, column)| !columns.iter().take(at).any(|other| other == column))
-            };
             // MariaDB indexes each reference by itself.
             let is_implied = |columns: &Vec<usize>| {
                 matches!(context.tables.keys, KeysDdl::MySql(_))
@@ -81,9 +77,7 @@ impl<'a> Keys<'a> {
                         .iter()
                         .any(|reference| reference.columns == *columns)
             };
-            match columns.collect::<Option<Vec<_>>>().filter(|columns| {
-                index.method == Method::BTree && !index.is_partial && has_no_repeat(columns)
-            }) {
+            match context.indexed_fields(self.child, index) {
                 _ if index.kind == IndexKind::Primary && self.child.primary_key.is_empty() => {
                     self.losses.push(
                         "The primary key is left out: one of its columns has no field.".to_owned(),
@@ -105,65 +99,27 @@ impl<'a> Keys<'a> {
         self.indexes.dedup();
     }
 
-    fn position(&self, context: &Context<'_>, column: &str) -> Option<usize> {
-        let catalog = context.tables.catalog;
-        self.child
-            .fields
-            .iter()
-            .position(|field| catalog.is_same_name(column, &field.column.name))
-    }
-
     fn reference(
         &mut self,
         context: &'a Context<'a>,
         live: &model::Reference,
         title: &str,
     ) -> Result<Reference<'a>, &'static str> {
-        /// The longest tuple that is a key.
-        const MOST_COLUMNS: usize = 16;
-        let is_same_name = |a: &str, b: &str| context.tables.catalog.is_same_name(a, b);
-        // Only SQLite, which has no schemas, ignores the case of a table's name.
-        let is_parent = |found: &&Struct<'_>| match &live.parent_schema {
-            Some(_) => {
-                (&live.parent_schema, &live.parent) == (&found.table.schema, &found.table.name)
-            }
-            None => is_same_name(&live.parent, &found.table.name),
-        };
+        let Link {
+            columns,
+            parent,
+            key,
+        } = context.link(self.child, live)?;
         let parent = context
             .structs
-            .iter()
-            .find(is_parent)
+            .get(parent)
             .ok_or("that table has no struct here")?;
-        const OTHER_KEY: &str = "it is not to that table's primary key";
-        if parent.primary_key.len() != live.columns.len() {
-            return Err(OTHER_KEY);
-        }
-        let mut columns = Vec::new();
-        for key in parent
-            .primary_key
-            .iter()
-            .filter_map(|at| parent.fields.get(*at))
-        {
-            let pair = live.columns.iter().find(|(_, parents)| {
-                parents
-                    .as_ref()
-                    .is_some_and(|name| is_same_name(name, &key.column.name))
-            });
-            let at = self
-                .position(context, &pair.ok_or(OTHER_KEY)?.0)
-                .ok_or("one of its columns has no field")?;
-            if self
-                .child
-                .fields
-                .get(at)
-                .is_none_or(|field| field.holds != key.holds)
-            {
-                return Err("its Rust types differ from those of the key");
-            }
-            if columns.contains(&at) || columns.len() == MOST_COLUMNS {
-                return Err("it repeats a column, or has more than 16");
-            }
-            columns.push(at);
+        let types = |owner: &Struct<'_>, fields: &[usize]| -> Vec<_> {
+            let fields = fields.iter().filter_map(|at| owner.fields.get(*at));
+            fields.map(|field| context.value_type(field)).collect()
+        };
+        if types(self.child, &columns) != types(parent, &key) {
+            return Err("its Rust types differ from those of the key");
         }
         let is_optional = columns
             .iter()
@@ -187,6 +143,7 @@ impl<'a> Keys<'a> {
         Ok(Reference {
             columns,
             parent,
+            key,
             on_delete,
         })
     }
@@ -209,18 +166,13 @@ impl<'a> Keys<'a> {
             .collect();
         if let Some(reference) = self.reference_of(at) {
             attributes.push(Attribute::Code("references", reference.parent.name.clone()));
-            attributes.extend(reference.action());
+            attributes.extend(reference.details());
         }
         attributes
     }
 
     pub(super) fn of_table(&self) -> Vec<Attribute> {
-        let names = |columns: &[usize]| -> Vec<_> {
-            columns
-                .iter()
-                .filter_map(|at| Some(escaped(&self.child.fields.get(*at)?.name)))
-                .collect()
-        };
+        let names = |columns: &[usize]| field_names(self.child, columns);
         let indexes = self.indexes.iter().filter(|(columns, _)| columns.len() > 1);
         let indexes = indexes
             .map(|(columns, is_unique)| Attribute::Fields(index_word(*is_unique), names(columns)));
@@ -231,17 +183,11 @@ impl<'a> Keys<'a> {
             .map(|reference| {
                 let parts = [
                     Attribute::Code("table", reference.parent.name.clone()),
-                    Attribute::Code(
-                        "by",
-                        match &names(&reference.columns)[..] {
-                            [only] => only.clone(),
-                            all => format!("({})", all.join(", ")),
-                        },
-                    ),
+                    Attribute::Code("by", field_list(self.child, &reference.columns)),
                 ];
                 Attribute::Group(
                     "references",
-                    parts.into_iter().chain(reference.action()).collect(),
+                    parts.into_iter().chain(reference.details()).collect(),
                 )
             });
         indexes.chain(references).collect()
@@ -261,19 +207,42 @@ impl<'a> Keys<'a> {
     pub(super) fn parents_of(&self, at: usize) -> impl Iterator<Item = &'a Column> {
         self.references.iter().filter_map(
             move |Reference {
-                      columns, parent, ..
+                      columns,
+                      parent,
+                      key,
+                      ..
                   }| {
                 let part = columns.iter().position(|column| *column == at)?;
-                Some(parent.fields.get(*parent.primary_key.get(part)?)?.column)
+                Some(parent.fields.get(*key.get(part)?)?.column)
             },
         )
     }
 }
 
 impl Reference<'_> {
-    fn action(&self) -> Option<Attribute> {
-        self.on_delete
-            .map(|action| Attribute::Text("on_delete", action.to_owned()))
+    /// Its `to` and its `on_delete`, where it needs them.
+    fn details(&self) -> impl Iterator<Item = Attribute> {
+        let to = (self.key != self.parent.primary_key)
+            .then(|| Attribute::Code("to", field_list(self.parent, &self.key)));
+        let action = self
+            .on_delete
+            .map(|action| Attribute::Text("on_delete", action.to_owned()));
+        to.into_iter().chain(action)
+    }
+}
+
+fn field_names(owner: &Struct<'_>, fields: &[usize]) -> Vec<String> {
+    fields
+        .iter()
+        .filter_map(|at| Some(escaped(&owner.fields.get(*at)?.name)))
+        .collect()
+}
+
+/// `a` or `(a, b)`.
+fn field_list(owner: &Struct<'_>, fields: &[usize]) -> String {
+    match &field_names(owner, fields)[..] {
+        [only] => only.clone(),
+        all => format!("({})", all.join(", ")),
     }
 }
 

@@ -1,15 +1,23 @@
 //! The program `dsl`. `migrate` has the commands of that name, and the other modules serve `dsl structs`.
 //!
-//! There, `survey` reads the catalog, `module` decides on the structs, `print` writes them as Rust, and `output` delivers the text.
+//! There, `settings` joins the command line with `dsl.toml`, `survey` reads the catalog, `overrides` matches the file with that,
+//! `context` and `module` decide on the structs, `print` writes them as Rust, and `output` delivers the text.
 
 mod arguments;
+mod config;
+mod context;
 mod fields;
+mod key_types;
 mod keys;
+mod links;
 mod migrate;
 mod module;
 mod names;
 mod output;
+mod overrides;
 mod print;
+mod settings;
+mod snippets;
 mod sqlite;
 mod survey;
 
@@ -21,6 +29,9 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use arguments::{Command, Structs};
+use config::Config;
+use overrides::Overrides;
+use settings::{Delivery, Refusal, Settings};
 
 /// Why the program stops, in words for its user.
 struct Failure(String);
@@ -54,7 +65,14 @@ pub fn run(arguments: Vec<OsString>) -> ExitCode {
     };
     let outcome = match Command::try_parse_from(&arguments) {
         Ok(Command::Structs(options)) => {
-            structs(&options, &|warning| say(&format!("warning: {warning}")))
+            match structs(options, &|warning| say(&format!("warning: {warning}"))) {
+                Ok(()) => Ok(()),
+                Err(Refusal::Failed(failure)) => Err(failure),
+                Err(Refusal::WrongUse(message)) => {
+                    say(&format!("error: {message}"));
+                    return ExitCode::from(WRONG_USE);
+                }
+            }
         }
         Ok(Command::Migrate(command)) => block_on(command.run(&say)),
         Err(wrong_use) if wrong_use.use_stderr() => {
@@ -100,15 +118,19 @@ fn block_on<T>(work: impl Future<Output = Outcome<T>>) -> Outcome<T> {
         .block_on(work)
 }
 
-fn structs(options: &Structs, warn: &dyn Fn(&str)) -> Outcome {
-    let mut survey = block_on(survey::read(&options.url, &options.schema))?;
-    options.choose(&mut survey.tables, warn)?;
-    let module = module::Module::of(&survey)?;
+fn structs(command: Structs, warn: &dyn Fn(&str)) -> Result<(), Refusal> {
+    let config = Config::find()?;
+    let settings = Settings::of(command, &config)?;
+    let mut survey = block_on(survey::read(&settings))?;
+    // An override may be for a table that this run leaves out.
+    let overrides = Overrides::apply(&config, &mut survey.tables, warn)?;
+    settings.choose(&mut survey.tables, warn)?;
+    let module = module::Module::of(&survey, &overrides, config.structs.id_types)?;
     module.warnings.iter().for_each(|warning| warn(warning));
-    let code = print::module(&module, &options.derive);
-    match (&options.output, &options.check) {
-        (Some(path), _) => output::replace(path, &code),
-        (_, Some(path)) => output::check(path, &code),
-        (None, None) => output::print(&code),
-    }
+    let code = print::module(&module, &settings.derive);
+    Ok(match &settings.delivery {
+        Delivery::Replace(path) => output::replace(path, &code),
+        Delivery::Check(path) => output::check(path, &code),
+        Delivery::Print => output::print(&code),
+    }?)
 }

@@ -1,20 +1,22 @@
 //! The structs and enums that stand for a database, before they are text.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use super::Outcome;
+use super::context::{Context, Struct};
 use super::fields::FieldWriter;
 use super::keys::Keys;
-use super::names::{self, Case, TypeNames};
+use super::names::{self, Case};
+use super::overrides::Overrides;
+use super::snippets::{self, Entry};
 use super::survey::Survey;
-use crate::dialect::Engine;
-use crate::schema::ddl::Tables;
-use crate::schema::model::{Column, Element, Holds, IndexKind, OwnType, Table};
+use crate::schema::model::OwnType;
 use crate::types::Type;
+use crate::types::definition::TypeName;
 
 pub(super) struct Module {
     pub(super) items: Vec<Item>,
-    /// The type of each field, or of its elements, if that is built in.
+    /// The built-in types that the items name.
     pub(super) builtins: Vec<Type>,
     /// The tables that have no struct.
     pub(super) notes: Vec<String>,
@@ -36,6 +38,8 @@ pub(super) enum Kind {
     Table,
     Enum,
     Newtype,
+    /// The type of a primary key, which wraps this one.
+    Id(Type),
 }
 
 /// A field or a variant.
@@ -56,30 +60,8 @@ pub(super) enum Attribute {
     Code(&'static str, String),
     Fields(&'static str, Vec<String>),
     Group(&'static str, Vec<Attribute>),
-}
-
-/// A table that gets a struct.
-pub(super) struct Struct<'a> {
-    pub(super) table: &'a Table,
-    pub(super) name: String,
-    pub(super) fields: Vec<Field<'a>>,
-    /// Positions in `fields`, in their order. It is empty if a column of the key has no field.
-    pub(super) primary_key: Vec<usize>,
-}
-
-pub(super) struct Field<'a> {
-    pub(super) column: &'a Column,
-    pub(super) holds: &'a Holds,
-    /// Without `r#`.
-    pub(super) name: String,
-}
-
-/// What each struct needs to know of the others, and of the engine.
-pub(super) struct Context<'a> {
-    pub(super) engine: &'static Engine,
-    pub(super) tables: &'static Tables,
-    pub(super) structs: Vec<Struct<'a>>,
-    pub(super) type_names: BTreeMap<&'a OwnType, String>,
+    /// As the user has written it.
+    Given(Entry),
 }
 
 /// A name from the database, safe in a comment and on a terminal.
@@ -88,151 +70,59 @@ pub(super) fn shown(name: &str) -> String {
 }
 
 impl Module {
-    pub(super) fn of(survey: &Survey) -> Outcome<Self> {
-        let (mut structs, mut notes) = (Vec::new(), Vec::new());
-        for table in &survey.tables {
-            match Struct::of(table) {
-                Ok(found) => structs.push(found),
-                Err(reason) => notes.push(format!(
-                    "The table or view {} is left out: {reason}.",
-                    shown(&table.name)
-                )),
-            }
-        }
-        let mut context = Context {
-            engine: survey.engine,
-            tables: survey.engine.ddl()?.tables,
-            structs,
-            type_names: BTreeMap::new(),
-        };
-        context.choose_names();
+    pub(super) fn of(survey: &Survey, overrides: &Overrides, id_types: bool) -> Outcome<Self> {
+        let (context, notes) = Context::of(survey, overrides, id_types)?;
         let mut warnings = notes.clone();
-        let types = context
-            .type_names
-            .iter()
+        let fields = context.structs.iter().flat_map(|found| &found.fields);
+        let field_types: BTreeSet<_> = fields.map(|field| context.value_type(field)).collect();
+        // The user may have replaced a type wherever it stood, or may have named one that the database did not suggest.
+        let is_used = |name: &str| {
+            field_types
+                .iter()
+                .any(|used| snippets::mentions(used, name))
+        };
+        let types = (context.type_names.iter())
+            .filter(|(_, name)| is_used(name))
             .map(|(ty, name)| type_item(ty, name));
-        let tables = context
-            .structs
-            .iter()
-            .map(|found| context.table_item(found, &mut warnings));
-        let items = types.chain(tables).collect();
-        let builtins = context.elements().filter_map(|element| match element {
-            Element::Builtin(ty) => Some(*ty),
-            Element::Own(_) => None,
-        });
+        let mut items: Vec<_> = types.collect();
+        let mut builtins: Vec<_> = TypeName::PLAIN
+            .into_iter()
+            .filter(|ty| is_used(&ty.rust_name()))
+            .collect();
+        for (at, found) in context.structs.iter().enumerate() {
+            let key = found
+                .primary_key
+                .first()
+                .and_then(|key| found.fields.get(*key));
+            if let Some((name, key)) = context.id_names.get(&at).zip(key) {
+                builtins.push(key.holds.ty());
+                items.push(id_item(name, key.holds.ty(), &found.name));
+            }
+            items.push(context.table_item(found, &mut warnings));
+        }
         Ok(Self {
             items,
-            builtins: builtins.collect(),
+            builtins,
             notes,
             warnings,
         })
     }
 }
 
-impl Column {
-    /// No field can be renamed to nothing.
-    fn field_type(&self) -> Option<&Holds> {
-        self.holds.as_ref().filter(|_| !self.name.is_empty())
-    }
-}
-
-impl<'a> Struct<'a> {
-    fn of(table: &'a Table) -> Result<Self, &'static str> {
-        let kept: Vec<_> = table
-            .columns
-            .iter()
-            .filter_map(|column| Some((column, column.field_type()?)))
-            .collect();
-        if table.name.is_empty() {
-            return Err("its name is empty");
-        } else if table.columns.is_empty() {
-            return Err("it has no columns that can be read");
-        } else if kept.is_empty() {
-            return Err("no Rust type maps any of its columns");
+impl Attribute {
+    pub(super) fn key(&self) -> &str {
+        match self {
+            Self::Flag(key)
+            | Self::Text(key, _)
+            | Self::Code(key, _)
+            | Self::Fields(key, _)
+            | Self::Group(key, _) => key,
+            Self::Given(entry) => &entry.key,
         }
-        let names = names::fields(
-            &kept
-                .iter()
-                .map(|(column, _)| column.name.as_str())
-                .collect::<Vec<_>>(),
-        );
-        let fields: Vec<_> = kept
-            .into_iter()
-            .zip(names)
-            .map(|((column, holds), name)| Field {
-                column,
-                holds,
-                name,
-            })
-            .collect();
-        let key = table
-            .indexes
-            .iter()
-            .filter(|index| index.kind == IndexKind::Primary)
-            .flat_map(|index| &index.columns);
-        let key = key.map(|name| {
-            fields
-                .iter()
-                .position(|field| name.as_ref() == Some(&field.column.name))
-        });
-        let mut primary_key = key.collect::<Option<Vec<_>>>().unwrap_or_default();
-        primary_key.sort_unstable();
-        Ok(Self {
-            table,
-            name: String::new(),
-            fields,
-            primary_key,
-        })
     }
 }
 
-impl<'a> Context<'a> {
-    fn elements(&self) -> impl Iterator<Item = &'a Element> {
-        self.structs
-            .iter()
-            .flat_map(|found| &found.fields)
-            .map(|field| &field.holds.element)
-    }
-
-    fn choose_names(&mut self) {
-        let mut counts = HashMap::<_, usize>::new();
-        self.structs
-            .iter()
-            .for_each(|found| *counts.entry(&found.table.name).or_default() += 1);
-        let wishes = self.structs.iter().map(|found| {
-            let Table {
-                schema,
-                name,
-                is_visible,
-                ..
-            } = found.table;
-            let needs_schema = !is_visible && counts.get(name) > Some(&1);
-            let has_new = (0..found.fields.len())
-                .any(|at| FieldWriter::new(self, found, at).is_some_and(|field| field.is_filled()));
-            (
-                if needs_schema {
-                    format!("{} {name}", schema.as_deref().unwrap_or_default())
-                } else {
-                    name.clone()
-                },
-                has_new,
-            )
-        });
-        let mut taken = TypeNames::new();
-        let names = taken.tables(wishes);
-        self.structs
-            .iter_mut()
-            .zip(names)
-            .for_each(|(found, name)| found.name = name);
-        let own_types = self.elements().filter_map(|element| match element {
-            Element::Own(ty) => Some(ty),
-            Element::Builtin(_) => None,
-        });
-        let own_types: BTreeSet<_> = own_types.collect();
-        let names = taken.types(own_types.iter().map(|ty| ty.name.as_str()));
-        self.type_names = own_types.into_iter().zip(names).collect();
-    }
-
+impl Context<'_> {
     fn table_item(&self, found: &Struct<'_>, warnings: &mut Vec<String>) -> Item {
         let table = found.table;
         let (rust_names, sql_names): (Vec<_>, Vec<_>) = found
@@ -285,6 +175,17 @@ impl<'a> Context<'a> {
             notes: [losses, keys.remarks.clone()].concat(),
             members: fields.map(|field| field.member(case, &keys)).collect(),
         }
+    }
+}
+
+fn id_item(name: &str, ty: Type, owner: &str) -> Item {
+    Item {
+        kind: Kind::Id(ty),
+        name: name.to_owned(),
+        doc: Some(format!("The primary key of `{owner}`.")),
+        attributes: Vec::new(),
+        notes: Vec::new(),
+        members: Vec::new(),
     }
 }
 

@@ -65,6 +65,21 @@ fn field_name(column: &str) -> String {
     }
 }
 
+/// Whether the user can give a field this name.
+pub(super) fn is_field_name(name: &str) -> bool {
+    name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+        && name
+            .chars()
+            .all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
+        && !["_", "Self"].contains(&name)
+        && !PATH_KEYWORDS.contains(&name)
+}
+
+/// The same for a struct.
+pub(super) fn is_type_name(name: &str) -> bool {
+    is_field_name(name) && name.starts_with(|first: char| first.is_ascii_uppercase())
+}
+
 /// A field's name as the code must write it.
 pub(super) fn escaped(field: &str) -> String {
     match KEYWORDS.split(' ').any(|keyword| keyword == field) {
@@ -158,18 +173,20 @@ struct Wish {
     companions: &'static [(&'static str, &'static str)],
 }
 
-/// Gives each its wish, or else the nearest free name. Shorter names go first, so `User` keeps its name beside a `new_user`.
-fn grant(wishes: &[Wish], taken: &mut HashSet<String>, before_number: &str) -> Vec<String> {
-    let mut claim = |name: &String, wish: &Wish| {
-        let companions = wish
-            .companions
-            .iter()
-            .map(|(before, after)| format!("{before}{name}{after}"));
-        let all: Vec<_> = companions.chain([name.clone()]).collect();
+impl Wish {
+    /// Takes a name with its companions, if all of them are free.
+    fn claim(&self, name: &str, taken: &mut HashSet<String>) -> bool {
+        let companions =
+            (self.companions.iter()).map(|(before, after)| format!("{before}{name}{after}"));
+        let all: Vec<_> = companions.chain([name.to_owned()]).collect();
         let is_free = !all.iter().any(|name| taken.contains(name));
         taken.extend(all.into_iter().filter(|_| is_free));
         is_free
-    };
+    }
+}
+
+/// Gives each its wish, or else the nearest free name. Shorter names go first, so `User` keeps its name beside a `new_user`.
+fn grant(wishes: &[Wish], taken: &mut HashSet<String>, before_number: &str) -> Vec<String> {
     let mut queue: Vec<_> = wishes
         .iter()
         .zip(0..)
@@ -177,7 +194,7 @@ fn grant(wishes: &[Wish], taken: &mut HashSet<String>, before_number: &str) -> V
         .collect();
     queue.sort_by_key(|(wish, ..)| (wish.name.len(), !wish.is_exact));
     for (wish, _, name) in &mut queue {
-        *name = claim(&wish.name, wish).then(|| wish.name.clone());
+        *name = wish.claim(&wish.name, taken).then(|| wish.name.clone());
     }
     let granted: HashSet<_> = queue.iter().filter_map(|(.., name)| name.clone()).collect();
     for (wish, _, name) in queue.iter_mut().filter(|(.., name)| name.is_none()) {
@@ -192,13 +209,14 @@ fn grant(wishes: &[Wish], taken: &mut HashSet<String>, before_number: &str) -> V
         *name = suffixed
             .into_iter()
             .chain(numbered)
-            .find(|name| claim(name, wish));
+            .find(|name| wish.claim(name, taken));
     }
     queue.sort_by_key(|(_, at, _): &(_, usize, _)| *at);
     queue.into_iter().filter_map(|(.., name)| name).collect()
 }
 
-pub(super) fn fields(columns: &[&str]) -> Vec<String> {
+/// `taken` holds the names that the user has given to other fields.
+pub(super) fn fields(columns: &[&str], mut taken: HashSet<String>) -> Vec<String> {
     let wish = |column: &&str| {
         let name = field_name(column);
         Wish {
@@ -210,7 +228,7 @@ pub(super) fn fields(columns: &[&str]) -> Vec<String> {
     };
     grant(
         &columns.iter().map(wish).collect::<Vec<_>>(),
-        &mut HashSet::new(),
+        &mut taken,
         "_",
     )
 }
@@ -240,32 +258,52 @@ impl TypeNames {
         Self(RESERVED_TYPES.split(' ').map(str::to_owned).collect())
     }
 
+    /// Takes the name that the user has given to a struct, if it is free.
+    pub(super) fn claim(&mut self, name: &str, has_new: bool) -> bool {
+        struct_wish(name.to_owned(), true, has_new).claim(name, &mut self.0)
+    }
+
+    /// The type of the key of each of these structs.
+    pub(super) fn ids<'a>(&mut self, structs: impl Iterator<Item = &'a str>) -> Vec<String> {
+        let wishes = structs.map(|name| type_wish(format!("{name}Id")));
+        grant(&wishes.collect::<Vec<_>>(), &mut self.0, "")
+    }
+
     /// Each table comes with whether its derive declares a `New…` struct.
     pub(super) fn tables(&mut self, tables: impl Iterator<Item = (String, bool)>) -> Vec<String> {
         let wish = |(table, has_new): (String, bool)| {
             let name = type_name(&table, "Table");
-            let companions: &[_] = if has_new {
-                &[("", "Columns"), ("New", "")]
-            } else {
-                &[("", "Columns")]
-            };
-            Wish {
-                is_exact: snake_case(&name) == table,
-                name,
-                suffix: "Row",
-                companions,
-            }
+            let is_exact = snake_case(&name) == table;
+            struct_wish(name, is_exact, has_new)
         };
         grant(&tables.map(wish).collect::<Vec<_>>(), &mut self.0, "")
     }
 
     pub(super) fn types<'a>(&mut self, types: impl Iterator<Item = &'a str>) -> Vec<String> {
-        let wish = |name| Wish {
-            name: type_name(name, "Type"),
-            is_exact: true,
-            suffix: "Type",
-            companions: &[],
-        };
+        let wish = |name| type_wish(type_name(name, "Type"));
         grant(&types.map(wish).collect::<Vec<_>>(), &mut self.0, "")
+    }
+}
+
+fn struct_wish(name: String, is_exact: bool, has_new: bool) -> Wish {
+    let companions: &[_] = if has_new {
+        &[("", "Columns"), ("New", "")]
+    } else {
+        &[("", "Columns")]
+    };
+    Wish {
+        name,
+        is_exact,
+        suffix: "Row",
+        companions,
+    }
+}
+
+fn type_wish(name: String) -> Wish {
+    Wish {
+        name,
+        is_exact: true,
+        suffix: "Type",
+        companions: &[],
     }
 }

@@ -64,6 +64,6 @@ pub(super) fn check(path: &Path, code: &str) -> Outcome {
             .to_string(),
     )?;
     Err(Failure(format!(
-        "{name} differs from the database; to update it, give --output in place of --check"
+        "{name} differs from the database; to update it, give --output in place of --check, or neither if dsl.toml has the `output`"
     )))
 }

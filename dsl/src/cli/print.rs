@@ -87,6 +87,15 @@ fn item(item: &Item, further_derives: &[String]) -> Vec<String> {
             "SqlType, Debug, Clone, Copy, PartialEq, Eq",
             format!("pub enum {} {{", item.name),
         ),
+        Kind::Id(ty) => (
+            match ty {
+                Type::Text | Type::Bytes => {
+                    "SqlType, Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash"
+                }
+                _ => "SqlType, Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash",
+            },
+            format!("pub struct {}(pub {});", item.name, ty.rust_name()),
+        ),
         Kind::Newtype => (
             "SqlType, Debug, Clone, PartialEq, Eq",
             format!("pub struct {}(pub String);", item.name),
@@ -128,7 +137,7 @@ fn item(item: &Item, further_derives: &[String]) -> Vec<String> {
         ];
         lines.extend(own.concat().iter().map(|line| format!("{INDENT}{line}")));
     }
-    lines.extend((item.kind != Kind::Newtype).then(|| "}".to_owned()));
+    lines.extend(matches!(item.kind, Kind::Table | Kind::Enum).then(|| "}".to_owned()));
     lines
 }
 
@@ -150,6 +159,7 @@ fn entry(attribute: &Attribute) -> String {
         Attribute::Flag(key) => (*key).to_owned(),
         Attribute::Text(key, text) => format!("{key} = {text:?}"),
         Attribute::Code(key, code) => format!("{key} = {code}"),
+        Attribute::Given(entry) => entry.code.clone(),
         Attribute::Fields(key, fields) => format!("{key}({})", fields.join(", ")),
         Attribute::Group(key, parts) => format!(
             "{key}({})",
@@ -172,7 +182,8 @@ fn attributes(attributes: &[Attribute], width: usize) -> Vec<String> {
     }
     let lines = |(group, first): (String, &Attribute)| {
         let line = format!("#[dsl({group})]");
-        match matches!(first, Attribute::Text(..))
+        match (matches!(first, Attribute::Text(..))
+            || matches!(first, Attribute::Given(entry) if entry.code.ends_with('"')))
             && unicode_width::UnicodeWidthStr::width(line.as_str()) >= width
         {
             true => vec![

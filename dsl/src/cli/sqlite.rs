@@ -55,11 +55,12 @@ pub(super) fn url_to_write(url: &str, may_create: bool) -> Outcome<String> {
 }
 
 impl File {
-    /// `None` for a server's URL.
-    pub(super) fn named_by(url: &str) -> Outcome<Option<Self>> {
+    /// `None` for a server's URL. A relative path starts from `folder`.
+    pub(super) fn named_by(url: &str, folder: &Path) -> Outcome<Option<Self>> {
         let Some((path, parameters)) = split(url) else {
             return Ok(None);
         };
+        let path = folder.join(&*path).to_string_lossy().into_owned();
         require(&path)?;
         let kept = parameters
             .split('&')
@@ -67,7 +68,7 @@ impl File {
         let parameters: Vec<_> = kept.chain(["mode=ro"]).collect();
         Ok(Some(Self {
             url: url_of(&path, &parameters.join("&")),
-            path: path.into_owned(),
+            path,
         }))
     }
 }

@@ -1,9 +1,12 @@
 //! Reads whole schemas from a database.
 
+use super::settings::Settings;
 use super::{Failure, Outcome, sqlite};
 use crate::database::{Database, Executor, describe};
 use crate::dialect::Engine;
+use crate::migrate::history::Record;
 use crate::query::own_sql::{raw_query, raw_statement};
+use crate::query::table::Table as _;
 use crate::schema::catalog::Catalog;
 use crate::schema::model::Table;
 
@@ -14,6 +17,11 @@ pub(super) struct Survey {
 }
 
 impl Table {
+    /// Whether it is where migrations record what has run. That never gets a struct.
+    pub(super) fn is_ours(&self) -> bool {
+        self.name == Record::TABLE.name
+    }
+
     pub(super) fn is_called(&self, name: &str) -> bool {
         name == self.name
             || self
@@ -23,8 +31,9 @@ impl Table {
     }
 }
 
-pub(super) async fn read(url: &str, schemas: &[String]) -> Outcome<Survey> {
-    let file = sqlite::File::named_by(url)?;
+pub(super) async fn read(settings: &Settings) -> Outcome<Survey> {
+    let (url, schemas) = (&settings.url, &settings.schema);
+    let file = sqlite::File::named_by(url, &settings.url_folder)?;
     // It also works behind PgBouncer.
     let options = Database::options()
         .max_connections(1)

@@ -8,13 +8,13 @@ use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 
 use crate::database::{Engine, Ran, Scratch, engines, program, run, tables_in};
 
-const SHOP: &str = "
+pub const SHOP: &str = "
 CREATE TABLE customer (id BIGINT PRIMARY KEY);
 CREATE TABLE sale (id BIGINT PRIMARY KEY, customer_id BIGINT NOT NULL, FOREIGN KEY (customer_id) REFERENCES customer (id));
 CREATE TABLE log (line BIGINT)";
 
 #[track_caller]
-fn fails(ran: &Ran, code: i32, cause: &str) {
+pub fn fails(ran: &Ran, code: i32, cause: &str) {
     assert!(
         ran.code == code && ran.err.contains(cause) && ran.out.is_empty(),
         "{ran:?}"
@@ -271,7 +271,7 @@ fn help_and_wrong_use_follow_convention() {
     assert!(
         run(&["structs", "--help"])
             .code()
-            .contains("--check <FILE>")
+            .contains("--check [<FILE>]")
     );
     assert_eq!(
         run(&["--version"]).code(),

@@ -117,7 +117,7 @@ fn on_sqlite() {
             FROM sqlite_schema t, pragma_table_xinfo(t.name) c WHERE t.type = 'table' AND t.name NOT LIKE 'search%' GROUP BY t.name"#,
         options: &[],
     };
-    case.check("sqlite.rs", 7, async |db| {
+    case.check("sqlite.rs", 6, async |db| {
         use_each!(db, r;
             keyed: Author r.id, Post r.id, Line (r.post_id, r.number), Remark r.id, Types r.id, OptionRow r.r#type, Order r.id, NewOrderRow r.id;
             unkeyed: OrderColumnsRow, Table2024Sales, Polzovateli, Loose, Search;
@@ -133,7 +133,7 @@ fn on_postgres() {
         dumps: "SELECT FORMAT('SELECT t::TEXT FROM %I.%I t', schemaname, tablename) FROM pg_tables WHERE schemaname IN ('public', 'audit')",
         options: &["--schema", "public,audit"],
     };
-    let code = case.check("postgres.rs", 4, async |db| {
+    let code = case.check("postgres.rs", 3, async |db| {
         use_each!(db, r;
             keyed: Author r.id, AuditAuthor r.id, Post r.id, Line (r.post_id, r.number), Remark r.id, Types r.id, Reading (r.id, r.day),
                 OptionRow r.r#type, Order r.id, NewOrderRow r.id;
@@ -157,7 +157,7 @@ fn on_mariadb() {
         dumps: DUMPS_ON_MYSQL,
         options: &[],
     };
-    let code = case.check("mariadb.rs", 3, async |db| {
+    let code = case.check("mariadb.rs", 2, async |db| {
         use_each!(db, r;
             keyed: Author r.id, Post r.id, Line (r.post_id, r.number), Remark r.id, Types r.id, OptionRow r.r#type, Order r.id, NewOrderRow r.id, History r.id;
             unkeyed: OrderColumnsRow, Table2024Sales, Polzovateli, Order2;
@@ -178,7 +178,7 @@ fn on_mysql() {
         dumps: DUMPS_ON_MYSQL,
         options: &[],
     };
-    let code = case.check("mysql.rs", 3, async |db| {
+    let code = case.check("mysql.rs", 2, async |db| {
         use_each!(db, r;
             keyed: Author r.id, Post r.id, Line (r.post_id, r.number), Remark r.id, Types r.id, OptionRow r.r#type, Order r.id, NewOrderRow r.id;
             unkeyed: OrderColumnsRow, Table2024Sales, Polzovateli, Order2;

@@ -151,7 +151,6 @@ pub struct PostCount {
     pub best: Option<i32>,
 }
 
-// The reference from "email" to "author" is left out: it is not to that table's primary key.
 #[derive(Table, Debug, Clone, PartialEq)]
 #[dsl(index(number, post_id))]
 #[dsl(references(table = Line, by = (post_id, number)))]
@@ -160,7 +159,7 @@ pub struct Remark {
     pub id: u32,
     pub number: Option<i32>,
     pub post_id: Option<i64>,
-    #[dsl(index)]
+    #[dsl(references = Author, to = email, on_delete = "cascade")]
     pub email: Option<String>,
 }
 

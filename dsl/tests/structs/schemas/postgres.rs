@@ -248,7 +248,6 @@ pub struct Reading {
     pub value: Option<i32>,
 }
 
-// The reference from "email" to "author" is left out: it is not to that table's primary key.
 // The reference from "narrow" to "author" is left out: its Rust types differ from those of the key.
 #[derive(Table, Debug, Clone, PartialEq)]
 #[dsl(references(table = Line, by = (post_id, number), on_delete = "restrict"))]
@@ -258,6 +257,7 @@ pub struct Remark {
     pub id: i32,
     pub number: Option<i32>,
     pub post_id: Option<i64>,
+    #[dsl(references = Author, to = email)]
     pub email: Option<String>,
     pub narrow: Option<i32>,
     #[dsl(references = Author)]

@@ -132,7 +132,6 @@ pub struct PostCount {
 }
 
 // The reference from "author_as_text" to "author" is left out: its Rust types differ from those of the key.
-// The reference from "email" to "author" is left out: it is not to that table's primary key.
 // The reference from "reviewer" to "author" has ON DELETE SET DEFAULT, which `on_delete` cannot say here.
 #[derive(Table, Debug, Clone, PartialEq)]
 #[dsl(references(table = Line, by = (post_id, number), on_delete = "restrict"))]
@@ -141,6 +140,7 @@ pub struct Remark {
     pub id: i64,
     pub number: Option<i64>,
     pub post_id: Option<i64>,
+    #[dsl(references = Author, to = email)]
     pub email: Option<String>,
     pub author_as_text: Option<String>,
     #[dsl(default = 1, references = Author)]
