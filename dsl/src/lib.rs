@@ -222,9 +222,7 @@ pub mod __private {
     pub use crate::query::insert::{InsertFrom, NewRow};
     pub use crate::query::key::{parent, table_of};
     pub use crate::query::relation::{One, References, Several, TableRow};
-    pub use crate::query::required::{
-        Branch, Leaf, Named, Unless, first_missing, has_bit, is_computed,
-    };
+    pub use crate::query::required::{AndMore, Branch, Leaf, Named, digit, is_computed, missing};
     pub use crate::schema::TableDef;
     pub use crate::schema::constraint::{
         Constraint, DefaultValue, Later, OnDelete, check_reference, constant_default, default_fits,

@@ -9,8 +9,10 @@ use syn::{Data, DataStruct, DeriveInput, Error, Fields};
 use super::library;
 use crate::parse::Options;
 
-/// The bits of a field's position. No engine allows 4,096 columns.
-const POSITION_BITS: usize = 12;
+/// The hexadecimal digits of a field's position. No engine allows 4,096 columns.
+const POSITION_DIGITS: usize = 3;
+/// How many missing fields are looked for. The library's `Named` takes this many, and of the last it only says that there are more.
+const WALKS: usize = 7;
 
 pub(crate) fn derive(input: &DeriveInput) -> TokenStream {
     let mut errors = Vec::new();
@@ -67,17 +69,19 @@ fn expand(
         let message = format!("`{name}` is `computed`, so it is never written; leave it out of the form");
         quote_spanned!(ident.span()=> const _: () = ::core::assert!(!#private::is_computed(#definition, #name), #message);)
     });
-    let missing = (0..POSITION_BITS).fold(
-        quote!(<<#table as #dsl::Table>::__Names as #private::Unless<{ __MISSING.is_none() }>>::Rest),
-        |tree, bit| quote!(<#tree as #private::Branch<{ #private::has_bit(__MISSING, #bit) }>>::Rest),
-    );
+    let missing = (0..WALKS).map(|walk| {
+        (0..POSITION_DIGITS).fold(
+            quote!(<#table as #dsl::Table>::__Names),
+            |tree, depth| quote!(<#tree as #private::Branch<{ #private::digit(__MISSING[#walk], #depth) }>>::Rest),
+        )
+    });
     let (generics, arguments, bounds) = input.generics.split_for_impl();
 
     quote! {
         #(#checks)*
 
         const _: () = {
-            const __MISSING: #private::Option<::core::primitive::usize> = #private::first_missing(#definition, &[#(#names),*]);
+            const __MISSING: [#private::Option<::core::primitive::usize>; #WALKS] = #private::missing(#definition, &[#(#names),*]);
 
             #[automatically_derived]
             #[diagnostic::do_not_recommend]
@@ -92,7 +96,7 @@ fn expand(
             #[automatically_derived]
             #[diagnostic::do_not_recommend]
             impl #generics #private::NewRow<#table> for #form #arguments #bounds {
-                type Missing = <#missing as #private::Named>::Name;
+                type Missing = <(#(#missing,)*) as #private::Named>::Names;
                 const SENDS_GENERATED: bool = false;
                 const IS_FORM: bool = true;
 

@@ -123,26 +123,18 @@ fn marker(field: &Ident, table: &Ident) -> Ident {
     )
 }
 
-/// A type for each field, by which an error can name one that a form lacks. They stand in a tree of pairs,
-/// which branches on each bit of a field's position in turn, from the lowest.
+/// A type for each field, by which an error can name one that a form lacks. They stand in a tree of 16-tuples,
+/// which branches on each hexadecimal digit of a field's position in turn, from the lowest.
 fn name_tree(names: &[Option<&Ident>], dsl: &TokenStream) -> TokenStream {
     match names.iter().flatten().collect::<Vec<_>>().as_slice() {
         [] => quote!(()),
         [name] => quote!(#dsl::__private::Leaf<__field::#name>),
         _ => {
-            let half = |first| {
-                name_tree(
-                    &names
-                        .iter()
-                        .copied()
-                        .skip(first)
-                        .step_by(2)
-                        .collect::<Vec<_>>(),
-                    dsl,
-                )
-            };
-            let (even, odd) = (half(0), half(1));
-            quote!((#even, #odd))
+            let branches = (0..16).map(|digit| {
+                let names: Vec<_> = names.iter().copied().skip(digit).step_by(16).collect();
+                name_tree(&names, dsl)
+            });
+            quote!((#(#branches),*))
         }
     }
 }

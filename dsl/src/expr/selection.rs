@@ -8,7 +8,7 @@ use crate::plan::outer_join::{mark, presence};
 use crate::plan::{self, ColumnRef, Item, Problem};
 use crate::types::nesting::{ColumnSink, Nesting};
 use crate::types::nullness::Fits;
-use crate::types::shape::{Composite, Scalar};
+use crate::types::shape::{Composite, Optional, Scalar};
 use crate::types::{Column, ColumnDef, Name, Row, Type, Value};
 
 /// What `select` accepts: an expression, a struct's columns, a `Row`'s `…Exprs`, or a tuple of them.
@@ -84,7 +84,7 @@ impl Items {
     }
 }
 
-/// Whether a field of type `T` is one value, or a row of several.
+/// Whether a field of type `T` is one value, a row of several, or an optional row.
 pub type ClassOf<T> = <<T as Row>::__Shape as Nesting<T>>::Class;
 
 /// What can fill the field `F`, of type `T`, in a `Row`'s `…Exprs`.
@@ -126,9 +126,37 @@ impl<T: Row, F, S: Selection<Row: FitsRow<T, F>>> Field<T, F, Composite> for S {
 
     fn push_field(self, items: &mut Items, _: &'static Name) {
         self.push_items(items);
+    }
+}
+
+/// What can fill the field `F`, whose type `T` is an `Option` of a row.
+#[diagnostic::on_unimplemented(
+    message = "the field `{F}` holds `{T}`, but this value does not fit; to get `None` where an outer join finds no row, `select` the struct before the join, as in `left_join(query.select(|row| …Exprs {{ .. }}), ..)`, and give this field those columns; otherwise give each inner field a value of its own type",
+    label = "`{F}` has a value of another type"
+)]
+pub trait OptionalRow<T, F> {
+    type Kind: Kind;
+    fn push_optional(self, items: &mut Items);
+}
+
+// With `S::Kind` in place of `K`, the compiler would report the inner field instead.
+#[diagnostic::do_not_recommend]
+impl<T: Row, F, K: Kind, S: Selection<Row: FitsRow<T, F>, Kind = K>> OptionalRow<T, F> for S {
+    type Kind = K;
+
+    fn push_optional(self, items: &mut Items) {
+        self.push_items(items);
         items
             .0
             .extend((T::WIDTH > S::Row::WIDTH).then(|| mark().into()));
+    }
+}
+
+impl<T, F, S: OptionalRow<T, F>> Field<T, F, Optional<Composite>> for S {
+    type Kind = S::Kind;
+
+    fn push_field(self, items: &mut Items, _: &'static Name) {
+        self.push_optional(items);
     }
 }
 

@@ -25,7 +25,7 @@ impl<T, R: NewRow<T, Missing: NotMissing>> Insertable<T> for R {}
     message = "`{Self}` cannot be inserted into the table of `{T}`; pass an array, a slice or an iterator of `{T}`, of its `New…` struct, or of a form"
 )]
 pub trait NewRow<T> {
-    /// A type named after a required field that it lacks, or `()`.
+    /// Types named after the required fields that it lacks, or `()`.
     type Missing;
     #[doc(hidden)]
     const SENDS_GENERATED: bool;

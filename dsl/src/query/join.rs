@@ -9,7 +9,8 @@ use crate::types::{Row, Scope, Type};
 
 /// The row of a join, given its left row: a tuple grows by one, and anything else becomes a pair.
 #[diagnostic::on_unimplemented(
-    message = "a join's row can hold at most 16 elements; `select` fewer elements first, or nest some in a tuple"
+    message = "a join's row can hold at most 16 tables or values; before this join, `select` those so far into one struct that derives `Row`, and then join on",
+    label = "this would be the 17th"
 )]
 pub trait Append: Row {
     /// This row, followed by an `R`.
@@ -28,10 +29,24 @@ impl<L: Single> Append for L {
     const ELEMENTS: &'static [(usize, bool)] = &[(L::WIDTH, L::NEEDS_MARK)];
 }
 
+/// No row has it.
+pub trait HasRoom {}
+
 macro_rules! tuple_append {
-    // Sixteen elements are the most, so they cannot grow.
+    // Sixteen elements are the most, so this impl never applies. Without it the compiler would settle on the one for `Single`,
+    // report that trait, and go on to find fault with a row that is a pair.
     (A0 B0 0, A1 B1 1, A2 B2 2, A3 B3 3, A4 B4 4, A5 B5 5, A6 B6 6, A7 B7 7,
-     A8 B8 8, A9 B9 9, A10 B10 10, A11 B11 11, A12 B12 12, A13 B13 13, A14 B14 14, A15 B15 15) => {};
+     A8 B8 8, A9 B9 9, A10 B10 10, A11 B11 11, A12 B12 12, A13 B13 13, A14 B14 14, A15 B15 15) => {
+        tuple_append!(@full A B C D E F G H I J K L M N O P);
+    };
+    (@full $($L:ident)+) => {
+        #[diagnostic::do_not_recommend]
+        impl<$($L: Row),+> Append for ($($L,)+) where Self: HasRoom {
+            type Out<R: Row> = (Self, R);
+            type OuterOut<R: Row> = (Self::Outer, R);
+            const ELEMENTS: &'static [(usize, bool)] = &[(Self::WIDTH, Self::NEEDS_MARK)];
+        }
+    };
     ($($L:ident $_other:ident $_at:tt),+) => {
         #[diagnostic::do_not_recommend]
         impl<$($L: Row),+> Append for ($($L,)+) {
@@ -43,9 +58,33 @@ macro_rules! tuple_append {
 }
 for_tuples!(tuple_append);
 
+/// [`Append`], as the right row sees it. The compiler works out a method's result while it looks for that method, and so would
+/// report a full row as a missing method. It does not know the right row by then, so through this trait it must wait.
+pub trait Follows {
+    type Out<L: Append>: Row;
+    type OuterOut<L: Append>: Row;
+}
+
+impl<R: Row> Follows for R {
+    type Out<L: Append> = L::Out<R>;
+    type OuterOut<L: Append> = L::OuterOut<R>;
+}
+
+#[cfg(not(doc))]
+type Joined<L, R> = <R as Follows>::Out<L>;
+#[cfg(not(doc))]
+type OuterJoined<L, R> = <R as Follows>::OuterOut<L>;
+
+// The documentation shows the same types by their public names.
+#[cfg(doc)]
+type Joined<L, R> = <L as Append>::Out<R>;
+#[cfg(doc)]
+type OuterJoined<L, R> = <L as Append>::OuterOut<R>;
+
 /// What a join's condition sees: both sides as they were before the join.
 type Both<L, R> = <<L as Append>::Out<R> as Row>::Columns;
 
+// The bound `Out<R>: Row` always holds. In a join with no condition, it makes a full row one error and not two.
 impl<L: Row> SelectBuilder<L> {
     /// The pairs of rows for which a condition is true.
     ///
@@ -61,7 +100,7 @@ impl<L: Row> SelectBuilder<L> {
         self,
         other: SelectBuilder<R>,
         on: impl FnOnce(Both<L, R>) -> C,
-    ) -> SelectBuilder<L::Out<R>>
+    ) -> SelectBuilder<Joined<L, R>>
     where
         L: Append,
     {
@@ -78,7 +117,7 @@ impl<L: Row> SelectBuilder<L> {
         self,
         other: SelectBuilder<R>,
         on: impl FnOnce(Both<L, R>) -> C,
-    ) -> SelectBuilder<L::Out<R::Outer>>
+    ) -> SelectBuilder<Joined<L, R::Outer>>
     where
         L: Append,
     {
@@ -92,7 +131,7 @@ impl<L: Row> SelectBuilder<L> {
         self,
         other: SelectBuilder<R>,
         on: impl FnOnce(Both<L, R>) -> C,
-    ) -> SelectBuilder<L::OuterOut<R>>
+    ) -> SelectBuilder<OuterJoined<L, R>>
     where
         L: Append,
     {
@@ -106,7 +145,7 @@ impl<L: Row> SelectBuilder<L> {
         self,
         other: SelectBuilder<R>,
         on: impl FnOnce(Both<L, R>) -> C,
-    ) -> SelectBuilder<L::OuterOut<R::Outer>>
+    ) -> SelectBuilder<OuterJoined<L, R::Outer>>
     where
         L: Append,
     {
@@ -116,9 +155,9 @@ impl<L: Row> SelectBuilder<L> {
     /// Every pair of rows.
     ///
     #[doc = example!("let query = User::query().cross_join(Sale::query());", r#"CROSS JOIN "sales" t1"#)]
-    pub fn cross_join<R: Row>(mut self, other: SelectBuilder<R>) -> SelectBuilder<L::Out<R>>
+    pub fn cross_join<R: Row>(mut self, other: SelectBuilder<R>) -> SelectBuilder<Joined<L, R>>
     where
-        L: Append,
+        L: Append<Out<R>: Row>,
     {
         self.query.lock = self.query.lock.or(other.query.lock);
         self.query.join(JoinKind::Inner, other.query, None);
@@ -134,9 +173,9 @@ impl<L: Row> SelectBuilder<L> {
     pub fn join_lateral<R: Row>(
         self,
         other: impl FnOnce(L::Columns) -> SelectBuilder<R>,
-    ) -> SelectBuilder<L::Out<R>>
+    ) -> SelectBuilder<Joined<L, R>>
     where
-        L: Append,
+        L: Append<Out<R>: Row>,
     {
         let (scope, other) = with_columns::<L, _>(other);
         SelectBuilder::new(lateral(self.query, scope, other.query, false, false))
@@ -151,9 +190,9 @@ impl<L: Row> SelectBuilder<L> {
     pub fn left_join_lateral<R: Row>(
         self,
         other: impl FnOnce(L::Columns) -> SelectBuilder<R>,
-    ) -> SelectBuilder<L::Out<R::Outer>>
+    ) -> SelectBuilder<Joined<L, R::Outer>>
     where
-        L: Append,
+        L: Append<Out<R>: Row>,
     {
         let (scope, other) = with_columns::<L, _>(other);
         SelectBuilder::new(lateral(self.query, scope, other.query, true, R::NEEDS_MARK))

@@ -1,7 +1,7 @@
-//! Checks, when compiling, that a form can be inserted, and names the field that it lacks.
+//! Checks, when compiling, that a form can be inserted, and names the fields that it lacks.
 //!
-//! A `const fn` finds that field's position, but an error can only quote a type. So each table declares a type
-//! named after each field, in a tree of pairs, and the form's derive walks down it by the bits of the position.
+//! A `const fn` finds their positions, but an error can only quote a type. So each table declares a type named after each
+//! field, in a tree of 16-tuples, and the form's derive walks down it by the hexadecimal digits of each position.
 //! An impl for each field would be simpler, but slows the compilation of every table.
 #![expect(missing_docs, reason = "only generated code names these")]
 
@@ -11,23 +11,30 @@ use crate::schema::TableDef;
 use crate::schema::constraint::position;
 use crate::types::{ColumnDef, Filled};
 
-/// The position of the first column that an insert must give, and that has no field among these.
-pub const fn first_missing(table: &TableDef, fields: &[&str]) -> Option<usize> {
-    let (mut columns, mut at, mut found, mut missing) = (table.columns, 0, 0, None);
+/// The positions of the first `N` columns that an insert must give, and that have no field among these.
+#[expect(clippy::indexing_slicing, reason = "it runs only while compiling")]
+pub const fn missing<const N: usize>(table: &TableDef, fields: &[&str]) -> [Option<usize>; N] {
+    let (mut columns, mut at, mut found) = (table.columns, 0, 0);
+    let (mut missing, mut count) = ([None; N], 0);
     while let [column, rest @ ..] = columns {
         if position(fields, column.field).is_some() {
             found += 1;
-        } else if missing.is_none()
+        } else if count < N
             && !column.nullable
             && matches!(column.filled, Filled::Given)
             && table.default_of(at).is_none()
         {
-            missing = Some(at);
+            missing[count] = Some(at);
+            count += 1;
         }
         (columns, at) = (rest, at + 1);
     }
-    // A misspelt field has its own error, and is most likely the missing one.
-    if found == fields.len() { missing } else { None }
+    // A misspelt field has its own error, and is most likely a missing one.
+    if found == fields.len() {
+        missing
+    } else {
+        [None; N]
+    }
 }
 
 pub const fn is_computed(table: &TableDef, field: &str) -> bool {
@@ -41,64 +48,84 @@ pub const fn is_computed(table: &TableDef, field: &str) -> bool {
     false
 }
 
-pub const fn has_bit(position: Option<usize>, bit: usize) -> bool {
-    matches!(position, Some(at) if at >> bit & 1 == 1)
+/// The branch that leads to no name.
+const NOWHERE: usize = 16;
+
+/// The branch to take at this depth of the tree.
+pub const fn digit(position: Option<usize>, depth: usize) -> usize {
+    match position {
+        Some(at) => at >> (4 * depth) & 15,
+        None => NOWHERE,
+    }
 }
 
 /// A tree with one name. One with none is `()`.
 #[derive(Debug)]
 pub struct Leaf<Name>(PhantomData<Name>);
 
-/// The tree, or an empty one if nothing is missing.
-pub trait Unless<const IS_COMPLETE: bool> {
-    type Rest;
-}
-
-impl<Tree> Unless<true> for Tree {
-    type Rest = ();
-}
-
-impl<Tree> Unless<false> for Tree {
-    type Rest = Tree;
-}
-
 /// One step down the tree.
-pub trait Branch<const BIT: bool> {
+pub trait Branch<const DIGIT: usize> {
     type Rest;
 }
 
-impl<Even, Odd> Branch<false> for (Even, Odd) {
-    type Rest = Even;
-}
-
-impl<Even, Odd> Branch<true> for (Even, Odd) {
-    type Rest = Odd;
-}
-
-impl<Name, const BIT: bool> Branch<BIT> for Leaf<Name> {
-    type Rest = Self;
-}
-
-impl<const BIT: bool> Branch<BIT> for () {
+impl<const DIGIT: usize> Branch<DIGIT> for () {
     type Rest = ();
 }
 
-/// The name at which the walk has ended.
+impl<Name> Branch<NOWHERE> for Leaf<Name> {
+    type Rest = ();
+}
+
+macro_rules! branches {
+    ($($T:ident $digit:tt),+) => {
+        branches!(@fork [$($T),+] NOWHERE => ());
+        branches!(@each [$($T),+] $($T $digit),+);
+    };
+    (@each $all:tt $($T:ident $digit:tt),+) => {$(
+        branches!(@fork $all $digit => $T);
+
+        impl<Name> Branch<$digit> for Leaf<Name> {
+            type Rest = Self;
+        }
+    )+};
+    (@fork [$($T:ident),+] $digit:tt => $rest:ty) => {
+        impl<$($T),+> Branch<$digit> for ($($T,)+) {
+            type Rest = $rest;
+        }
+    };
+}
+branches!(A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7, I 8, J 9, K 10, L 11, M 12, N 13, O 14, P 15);
+
+/// Ends a list of names that is cut short.
+#[derive(Debug)]
+pub enum AndMore {}
+
+/// The names at which the walks have ended, as an error shows them: `()`, one name, or a tuple of several.
 pub trait Named {
-    type Name;
+    type Names;
 }
 
-impl<Name> Named for Leaf<Name> {
-    type Name = Name;
+macro_rules! named {
+    ($([$($Name:ident)*] [$($none:tt)*] => $names:ty;)+) => {$(
+        impl<$($Name),*> Named for ($(Leaf<$Name>,)* $($none,)*) {
+            type Names = $names;
+        }
+    )+};
 }
-
-impl Named for () {
-    type Name = ();
+named! {
+    [] [() () () () () () ()] => ();
+    [A] [() () () () () ()] => A;
+    [A B] [() () () () ()] => (A, B);
+    [A B C] [() () () ()] => (A, B, C);
+    [A B C D] [() () ()] => (A, B, C, D);
+    [A B C D E] [() ()] => (A, B, C, D, E);
+    [A B C D E F] [()] => (A, B, C, D, E, F);
+    [A B C D E F G] [] => (A, B, C, D, E, F, AndMore);
 }
 
 #[diagnostic::on_unimplemented(
-    message = "this form cannot be inserted: it lacks the required field `{Self}`; add the field to the form, or mark it `#[dsl(default)]` in the table if the database fills it",
-    label = "lacks a field"
+    message = "this form cannot be inserted: it lacks `{Self}`; add each such field to the form, or mark it `#[dsl(default)]` in the table if the database fills it",
+    label = "lacks a required field"
 )]
 pub trait NotMissing {}
 

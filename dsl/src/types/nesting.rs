@@ -17,8 +17,10 @@ pub trait ColumnSink {
 
 /// How a row `R` of this shape, or an `Option` of it, stands in a struct whose columns have the nullness `N`.
 pub trait Nesting<R> {
-    /// [`Scalar`] or [`Composite`], whatever `Option`s are around it.
+    /// [`Scalar`] whatever `Option`s are around it, [`Composite`], or an [`Optional`] of that.
     type Class;
+    /// The class of an `Option<R>`.
+    type OptionalClass;
     /// The columns of an `Option<R>`.
     type Optional<N: Nullness>: Copy;
     /// The type of its one column, if it is a value.
@@ -37,6 +39,7 @@ pub trait Nesting<R> {
 
 impl<T: SqlType> Nesting<T> for Scalar {
     type Class = Self;
+    type OptionalClass = Self;
     type Optional<N: Nullness> = Column<N::Col<Option<T>>>;
     const TYPE: Option<Type> = Some(T::TYPE);
     const VARIANTS: Variants = T::__VARIANTS;
@@ -55,6 +58,7 @@ impl<T: SqlType> Nesting<T> for Scalar {
 
 impl<R: Row> Nesting<R> for Composite {
     type Class = Self;
+    type OptionalClass = Optional<Self>;
     type Optional<N: Nullness> = R::__In<Nullable>;
     const TYPE: Option<Type> = None;
 
@@ -73,7 +77,8 @@ impl<R: Row> Nesting<R> for Composite {
 }
 
 impl<R: Row, S: Nesting<R>> Nesting<Option<R>> for Optional<S> {
-    type Class = S::Class;
+    type Class = S::OptionalClass;
+    type OptionalClass = S::OptionalClass;
     type Optional<N: Nullness> = S::Optional<N>;
     const TYPE: Option<Type> = S::TYPE;
     const IS_OPTIONAL: bool = true;

@@ -20,7 +20,8 @@ on_all_engines!(
     full_joins_take_any_condition,
     joins_of_joins,
     a_missing_side_stays_null_to_windows_and_joins,
-    a_condition_on_two_earlier_tables_is_kept
+    a_condition_on_two_earlier_tables_is_kept,
+    a_struct_built_before_a_left_join_is_optional
 );
 
 fn a_filter_stays_inside_its_side(db: &mut Db) {
@@ -314,4 +315,50 @@ fn a_condition_on_two_earlier_tables_is_kept(db: &mut Db) {
         .cross_join(A::query())
         .join(S::query(), |(k, a, s)| s.y.eq(k.y).and((a.y + k.z).eq(s.n)));
     assert_eq!(db.rows(joined.select(|(_, a, s)| (a.x, s.n))), [(1, 8)]);
+}
+
+fn a_struct_built_before_a_left_join_is_optional(db: &mut Db) {
+    #[derive(Row, Debug, PartialEq)]
+    struct Double {
+        id: i64,
+        twice: i64,
+    }
+    #[derive(Row, Debug, PartialEq)]
+    struct Report {
+        id: i64,
+        double: Option<Double>,
+    }
+    family(db);
+    let doubles = parent_ids()
+        .filter(|id| id.eq(1))
+        .select(|id| DoubleExprs { id, twice: id * 2 });
+    let reports = parent_ids()
+        .filter(|id| id.le(2))
+        .left_join(doubles, |(id, double)| double.id.eq(id))
+        .select(|(id, double)| ReportExprs { id, double });
+    let expected = [(1, Some(Double { id: 1, twice: 2 })), (2, None)];
+    assert_eq!(
+        db.rows(reports.order_by(|r| r.id)),
+        expected.map(|(id, double)| Report { id, double })
+    );
+}
+
+on_databases!(a_full_row_can_be_selected_into_a_struct_and_joined_on);
+
+fn a_full_row_can_be_selected_into_a_struct_and_joined_on(db: &mut Db) {
+    #[derive(Row)]
+    struct Ends {
+        first: Parent,
+        last: Parent,
+    }
+    macro_rules! chain {
+        ($($at:tt)+) => { Parent::query()$(.join(Parent::query(), |row| row.$at.id.eq(row.0.id)))+ };
+    }
+    family(db);
+    let joined = chain!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+        .select(|(first, .., last)| EndsExprs { first, last })
+        .join(Parent::query(), |(ends, next)| next.id.eq(ends.last.id + 1))
+        .filter(|(ends, _)| ends.first.id.eq(1));
+    let (ends, next) = db.fetch_one(&joined).unwrap();
+    assert_eq!((ends.first.id, ends.last.id, next.id), (1, 1, 2));
 }
