@@ -168,6 +168,7 @@ pub(super) fn is_one_job(write: &Write, engine: &Engine) -> bool {
         writes.counts_deleted_rows
             && !(write.is_empty() || has_gaps || may_be_staged)
             && !returning::is_emulated(write, engine)
+            && !returning::triggered::is_needed(write, engine)
             && !inserts::needs_live_columns(write, writes)
             && times_left_out(write, engine).is_empty()
             && repeated_keys::search(write, engine).is_none()

@@ -12,6 +12,7 @@ mod many;
 mod returning;
 mod stamps;
 mod subqueries;
+mod trigger_fields;
 mod upserts;
 
 use dsl::Error;

@@ -6,6 +6,7 @@
 mod counter;
 mod guarded;
 mod inserted;
+pub(super) mod triggered;
 
 use super::backend::AsyncBackend;
 use super::script::Script;
