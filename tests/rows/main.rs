@@ -7,6 +7,7 @@ mod support;
 mod analysis;
 mod array_searches;
 mod arrays;
+mod batches;
 mod cache;
 mod clock;
 mod collations;

@@ -184,6 +184,10 @@ impl Db {
         on_connection!(self, |conn| conn.run(write))
     }
 
+    pub fn batch<B: dsl::Batch>(&mut self, statements: B) -> Result<B::Output> {
+        on_connection!(self, |conn| conn.batch(statements))
+    }
+
     pub fn explain(&mut self, statement: &impl dsl::Statement) -> Result<String> {
         on_connection!(self, |conn| conn.explain(statement))
     }

@@ -37,6 +37,10 @@ fn it_has_the_same_transactions(db: &mut Db) {
     let bank = bank(db, 1);
     assert_eq!(bank.dialect(), db.dialect());
     open(&bank, &[1, 2]).unwrap();
+    assert_eq!(
+        bank.batch((&all_ids(), &all_ids().count())).unwrap(),
+        (vec![1, 2], 2)
+    );
     assert_eq!(kind(open(&bank, &[3, 1])), ErrorKind::UniqueViolation);
     let mut tx = bank.begin().unwrap();
     assert_eq!(kind(open(&tx, &[4, 1])), ErrorKind::UniqueViolation);

@@ -4,7 +4,7 @@ use dsl::cache::Cache;
 
 use super::*;
 
-on_databases!(follows_calls_and_transactions);
+on_databases!(follows_calls_and_transactions, follows_batches);
 
 fn follows_calls_and_transactions(db: &mut Db) {
     let (bank, cache) = (bank(db, Database::options()), Cache::new(1 << 20));
@@ -42,5 +42,25 @@ fn follows_calls_and_transactions(db: &mut Db) {
             [1, 2, 3, 4],
             "the table is in the cache again"
         );
+    });
+}
+
+fn follows_batches(db: &mut Db) {
+    let (bank, cache) = (bank(db, Database::options()), Cache::new(1 << 20));
+    let (cached, insert) = (cache.on(&bank), |id| {
+        Account::insert([Account { id, cents: 0 }])
+    });
+    block_on(async {
+        assert!(ids(&cached).await.is_empty());
+        assert_eq!(
+            cached.batch((&insert(1), &all_ids())).await.unwrap(),
+            (1, vec![1])
+        );
+        assert_eq!(ids(&cached).await, [1]);
+        let tx = cache.transaction(bank.begin().await.unwrap());
+        tx.batch(&[insert(2), insert(3)]).await.unwrap();
+        assert_eq!(ids(&cached).await, [1]);
+        tx.commit().await.unwrap();
+        assert_eq!(ids(&cached).await, [1, 2, 3]);
     });
 }

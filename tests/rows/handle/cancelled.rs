@@ -9,7 +9,9 @@ on_databases!(
     a_whole_transaction,
     a_nested_transaction,
     a_write_that_is_then_committed,
-    single_calls
+    single_calls,
+    a_batch,
+    a_batch_in_a_transaction
 );
 
 /// Drops a future when it waits for the `at`th time. With `is_late`, the answer has come by then.
@@ -182,5 +184,51 @@ fn single_calls(db: &mut Db) {
                 stored.len()
             )
         },
+    );
+}
+
+/// SQLite's thread could answer quick writes before the call first waits, so the second is slow.
+fn three_writes() -> [dsl::Insert<Account>; 3] {
+    let slow = Account::insert_from(numbers(50_000).filter(|n| n.eq(2)).select(|n| (n, n)));
+    let plain = |id| Account::insert([Account { id, cents: 0 }]);
+    [plain(1), slow, plain(3)]
+}
+
+fn a_batch(db: &mut Db) {
+    each_cut(
+        db,
+        async |bank, at, is_late| {
+            let outcome = cut_at(at, is_late, bank.batch(&three_writes())).await;
+            // A batch that was sent whole holds its locks until it has ended, and this waits for them.
+            let upsert = Account::insert([Account { id: 1, cents: 0 }])
+                .on_conflict(|a| a.id)
+                .do_update_all();
+            let tx = bank.begin().await.unwrap();
+            tx.run(&upsert).await.unwrap();
+            tx.rollback().await.unwrap();
+            outcome.map(Result::unwrap).is_some()
+        },
+        |has_finished, stored| {
+            assert!(
+                stored == [1, 2, 3] || (stored.is_empty() && !has_finished),
+                "{stored:?}"
+            )
+        },
+    );
+}
+
+fn a_batch_in_a_transaction(db: &mut Db) {
+    each_cut(
+        db,
+        async |bank, at, is_late| {
+            let tx = bank.begin().await.unwrap();
+            let has_finished = cut_at(at, is_late, tx.batch(&three_writes()))
+                .await
+                .map(Result::unwrap)
+                .is_some();
+            assert_eq!(tx.commit().await.is_ok(), has_finished);
+            has_finished
+        },
+        |has_finished, stored| assert_eq!(stored, if has_finished { &[1, 2, 3][..] } else { &[] }),
     );
 }

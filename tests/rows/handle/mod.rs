@@ -11,6 +11,8 @@ mod servers;
 mod sessions;
 mod transactions;
 mod urls;
+#[cfg(feature = "servers")]
+mod wire;
 
 use std::time::Duration;
 

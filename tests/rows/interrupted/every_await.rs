@@ -19,6 +19,7 @@ enum Kind {
     BulkInsert,
     /// Two statements on MariaDB.
     TakeFromQueue,
+    Batch,
     CachedFetch,
     CachedWrite,
 }
@@ -96,6 +97,10 @@ macro_rules! call {
                 Kind::Write => assert_eq!($conn.run(&parents(10..11)).await?, 1),
                 Kind::CachedWrite => assert_eq!($cached.run(&parents(10..11)).await?, 1),
                 Kind::BulkInsert => assert_eq!($conn.run(&parents(BULK)).await?, 3100),
+                Kind::Batch => assert_eq!(
+                    $conn.batch(&[parents(10..11), parents(11..12)]).await?,
+                    [1, 1]
+                ),
                 Kind::TakeFromQueue => {
                     let next = lookup(3).for_update().skip_locked();
                     let take = Parent::delete()
@@ -181,6 +186,7 @@ fn every_cut(
         Write,
         BulkInsert,
         TakeFromQueue,
+        Batch,
         CachedFetch,
         CachedWrite,
     ] {
@@ -235,11 +241,13 @@ fn check_stored(db: &mut Db, case @ (kind, cut, ..): Case, seen: &Seen, cache: &
     let ids = db.sorted(parent_ids());
     let count = |range: std::ops::Range<i64>| ids.iter().filter(|id| range.contains(id)).count();
     assert!(
-        [0, 3100].contains(&count(BULK)) && [0, 2].contains(&count(20..22)),
+        [0, 3100].contains(&count(BULK))
+            && [0, 2].contains(&count(20..22))
+            && (kind != Kind::Batch || count(10..12) != 1),
         "{case:?} stored a part"
     );
     let call_is_stored = match kind {
-        Kind::Write | Kind::CachedWrite => count(10..11) == 1,
+        Kind::Write | Kind::Batch | Kind::CachedWrite => count(10..11) == 1,
         Kind::BulkInsert => count(BULK) > 0,
         Kind::TakeFromQueue => count(3..4) == 0,
         Kind::Fetch | Kind::Stream | Kind::CachedFetch => true,

@@ -9,6 +9,7 @@ use crate::execute::atomic::Atomic;
 use crate::execute::backend::AsyncBackend;
 use crate::execute::script::Script;
 use crate::execute::sink::{Erased, Found, Sink, Wanted};
+use crate::plan::own_sql::SqlText;
 use crate::plan::write::{Action, Plan, Write};
 use crate::plan::{ColumnRef, Expr, Op, Step, function};
 use crate::types::{Cells, Filled, Scope, SqlValue, Type};
@@ -95,6 +96,10 @@ fn key(write: &Write) -> Vec<Expr> {
         .find(|key| key.iter().all(is_known))
     {
         Some(key) => key.iter().map(|at| write.column(*at)).collect(),
-        None => vec![Expr::node(Op::Raw("_rowid_"), Vec::new(), Type::I64)],
+        None => vec![Expr::node(
+            Op::Raw(SqlText::Literal("_rowid_")),
+            Vec::new(),
+            Type::I64,
+        )],
     }
 }
