@@ -140,7 +140,7 @@ pub use dialect_name::Dialect;
 #[cfg(feature = "_async")]
 pub use driver::asynchronous::RowStream;
 pub use error::{BoxError, Error, ErrorKind, Result};
-pub use execute::batch::Batch;
+pub use execute::batch::{Batch, Batched};
 #[cfg(feature = "_driver")]
 pub use execute::paging::{Cursor, Page};
 pub use execute::prepared::{Bound, Prepared, prepare};
@@ -169,7 +169,7 @@ pub use expr::raw::{raw, raw_aggregate};
 pub use expr::rollup::{Rollup, is_rolled_up, rollup};
 pub use expr::selection::Selection;
 pub use expr::sort::{SortKey, SortKeys};
-pub use expr::template::{TrustedSql, trusted_sql};
+pub use expr::template::{RawTemplate, TrustedSql, trusted_sql};
 pub use expr::text::TextMethods;
 pub use expr::window::{
     Window, WindowFunction, dense_rank, ntile, percent_rank, rank, row_number, window,

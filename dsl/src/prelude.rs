@@ -26,4 +26,6 @@ pub use crate::{DateMethods as _, now};
     feature = "database",
     any(feature = "sqlite-system", feature = "postgres", feature = "mysql")
 ))]
-pub use crate::{blocking::Executor as _, database::Executor as _, database::Transactions as _};
+pub use crate::{
+    blocking::Executor as _, database::Executor as _, database::TransactionMethods as _,
+};

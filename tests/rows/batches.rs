@@ -60,6 +60,7 @@ on_databases!(
     a_row_that_does_not_decode_stores_nothing,
     writes_of_several_statements_take_part,
     it_survives_a_change_of_the_table,
+    statements_that_cannot_go_together_take_part,
 );
 
 fn each_statement_sees_those_before_it(db: &mut Db) {
@@ -69,7 +70,7 @@ fn each_statement_sees_those_before_it(db: &mut Db) {
     let remove = Note::delete().filter(|n| n.text.eq("a"));
     let outcome = db.batch((
         &view,
-        &add("c").returning(|n| n.id),
+        &add("ç").returning(|n| n.id),
         &views,
         &remove,
         &remove,
@@ -149,4 +150,39 @@ fn it_survives_a_change_of_the_table(db: &mut Db) {
         _ => "ALTER TABLE note ADD extra INTEGER",
     });
     assert_eq!(db.batch((&add("d"), &views)).unwrap(), (1, vec![0; 4]));
+}
+
+/// On PostgreSQL, raw SQL waits for the BEGIN, and rounding a float needs a setting.
+fn statements_that_cannot_go_together_take_part(db: &mut Db) {
+    two_notes(db);
+    let view = Note::update().set(|n| n.views.to(n.views + 1)).all_rows();
+    assert_eq!(db.batch((&view, &raw::<i64>("1 + 1", ()))).unwrap(), (2, 2));
+    assert_eq!(
+        db.batch((&lit(1.26_f64).round_to(1), &view)).unwrap(),
+        (1.3, 2)
+    );
+    let cut = Note::update()
+        .set(|n| {
+            n.views
+                .to(raw::<i64>(dsl::trusted_sql("1 \0".to_owned()), ()))
+        })
+        .all_rows();
+    if db.dialect() == Dialect::Postgres {
+        assert!(db.batch((&view, &cut)).is_err());
+    }
+    assert_eq!(db.rows(Note::query().select(|n| n.views)), [2, 2]);
+}
+
+#[cfg(feature = "servers")]
+#[test]
+fn postgres_calls_a_function_once_though_a_later_query_fails() {
+    let mut db = Db::open_as_usual(crate::support::Engine::Postgres);
+    db.execute("CREATE SEQUENCE ticket");
+    let (pool, next) = (
+        db.pool(dsl::Database::options()),
+        raw::<i64>("nextval('ticket')", ()),
+    );
+    let failing = raw::<i64>("1 / (currval('ticket') * 0)", ());
+    assert!(crate::support::block_on(pool.batch((&next, &failing))).is_err());
+    assert_eq!(db.fetch_one(&next).unwrap(), 2);
 }

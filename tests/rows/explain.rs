@@ -36,6 +36,17 @@ fn an_analyzed_plan_has_times_and_rows(db: &mut Db) {
         .explain_analyze(&Parent::delete().all_rows().returning(|p| p.id))
         .unwrap_err();
     assert!(error.to_string().contains("use `explain`"));
+    for sql in [
+        "DELETE FROM parent RETURNING id",
+        "WITH d AS (DELETE FROM parent) SELECT 1",
+    ] {
+        assert!(
+            db.explain_analyze(&dsl::raw_query::<i64>(sql, ()))
+                .unwrap_err()
+                .to_string()
+                .contains("use `explain`")
+        );
+    }
     assert_eq!(db.rows(Parent::query()).len(), 77);
 }
 

@@ -35,7 +35,7 @@ pub trait Executor: Connection {
         attempt(self, body).map_err(|failed| failed.error)
     }
 
-    /// The same, tried up to `attempts` times in all, as [`Transactions::retrying`](database::Transactions::retrying) does it.
+    /// The same, tried up to `attempts` times in all, as [`TransactionMethods::retrying`](database::TransactionMethods::retrying) does it.
     fn retrying<T, E: From<Error>>(
         &self,
         attempts: u32,

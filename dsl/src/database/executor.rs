@@ -22,7 +22,7 @@ use crate::types::Row;
 type Pending<'a, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'a>>;
 
 /// Runs statements on a [`Database`] or on one of its [`Transaction`]s, and on a reference or an `Arc` to either. The prelude imports
-/// it, and [`Transactions`](super::Transactions) too.
+/// it, and [`TransactionMethods`](super::TransactionMethods) too.
 ///
 /// Any call may be dropped, and so may a stream: the connection is cleaned or closed before it is used again.
 /// While a stream of a transaction is open, that transaction takes no other call.

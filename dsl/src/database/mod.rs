@@ -52,7 +52,7 @@ pub(crate) use executor::describe;
 pub use options::{Isolation, Options};
 pub(crate) use transaction::Failed;
 pub use transaction::Transaction;
-pub use transactions::Transactions;
+pub use transactions::TransactionMethods;
 
 /// A pool of connections to SQLite, PostgreSQL, MariaDB or MySQL. Its statements are the methods of [`Executor`].
 ///
@@ -110,7 +110,7 @@ impl Database {
         &self,
         body: impl AsyncFnOnce(&mut Transaction<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        Transactions::transaction(self, body).await
+        TransactionMethods::transaction(self, body).await
     }
 
     /// As [`transaction`](Self::transaction), but tried up to `attempts` times in all, with a short, growing pause between.
@@ -136,7 +136,7 @@ impl Database {
         attempts: u32,
         body: impl AsyncFnOnce(&mut Transaction<'_>) -> Result<T, E> + Clone,
     ) -> Result<T, E> {
-        Transactions::retrying(self, attempts, body).await
+        TransactionMethods::retrying(self, attempts, body).await
     }
 }
 

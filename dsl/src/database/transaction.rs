@@ -8,7 +8,7 @@ use tokio::sync::{RwLock, RwLockWriteGuard};
 use super::engines::Access;
 use super::open::{Entered, Open};
 use super::pool::Pool;
-use super::transactions::Transactions;
+use super::transactions::TransactionMethods;
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::execute::backend::AsyncBackend;
 
@@ -142,7 +142,7 @@ impl<'a> Transaction<'a> {
         &self,
         body: impl AsyncFnOnce(&mut Transaction<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        Transactions::transaction(self, body).await
+        TransactionMethods::transaction(self, body).await
     }
 
     /// Keeps the work. It is an error if the engine has already undone it, or would.

@@ -29,7 +29,7 @@ use crate::error::{Error, Result};
     async_fn_in_trait,
     reason = "a future is `Send` if its closure's is, which a bound cannot say"
 )]
-pub trait Transactions: Executor {
+pub trait TransactionMethods: Executor {
     /// Runs `body` in a transaction, which commits if it gives `Ok` and otherwise rolls back. On a transaction it is a savepoint.
     async fn transaction<T, E: From<Error>>(
         &self,
@@ -45,7 +45,7 @@ pub trait Transactions: Executor {
     ) -> Result<T, E>;
 }
 
-impl<C: Executor> Transactions for C {
+impl<C: Executor> TransactionMethods for C {
     async fn transaction<T, E: From<Error>>(
         &self,
         body: impl AsyncFnOnce(&mut Transaction<'_>) -> Result<T, E>,

@@ -183,4 +183,11 @@ impl TransactionSql {
         commit: "RELEASE SAVEPOINT dsl",
         undo: "ROLLBACK TO SAVEPOINT dsl; RELEASE SAVEPOINT dsl",
     };
+
+    /// A write in a batch may make a savepoint too, and on MariaDB one of the same name would replace the batch's.
+    pub(crate) const BATCH_SAVEPOINT: Self = Self {
+        begin: "SAVEPOINT dsl_batch",
+        commit: "RELEASE SAVEPOINT dsl_batch",
+        undo: "ROLLBACK TO SAVEPOINT dsl_batch; RELEASE SAVEPOINT dsl_batch",
+    };
 }

@@ -101,7 +101,7 @@ macro_rules! statement_methods {
             body!($kind {
                 use $crate::execute::explain::{PlanText, Stopwatch};
                 let (request, target) = (query.request(), finish!($kind self.__target())?);
-                if request.write().is_some() {
+                if $crate::execute::explain::would_write(request, target) {
                     return Err($crate::Error::invalid("`explain_analyze` would carry this write out; use `explain`, or analyze a query with the same filter"));
                 }
                 let mut plan = PlanText::<true>::new(target);

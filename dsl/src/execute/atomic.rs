@@ -5,6 +5,7 @@ use super::job::Call;
 use super::send;
 use super::sink::{EachRowOf, Erased};
 use crate::dialect::TransactionSql;
+use crate::dialect_name::Dialect;
 use crate::error::Result;
 
 /// An open transaction or savepoint of ours. Unless it is finished, it is rolled back when dropped.
@@ -27,20 +28,20 @@ impl<'a, B: AsyncBackend> Atomic<'a, B> {
             _hold: None,
         };
         if is_needed {
-            atomic.begin().await?;
+            atomic.begin(TransactionSql::SAVEPOINT).await?;
         }
         Ok(atomic)
     }
 
-    /// It does nothing if it has begun already.
-    pub(super) async fn begin(&mut self) -> Result<()> {
+    /// Makes this savepoint, or outside a transaction begins one. It does nothing if it has begun already.
+    pub(super) async fn begin(&mut self, savepoint: TransactionSql) -> Result<()> {
         if self.has_begun {
             return Ok(());
         }
         self._hold = self.backend.hold().await;
         self.is_savepoint = self.backend.in_transaction().await?;
         let sql = match self.is_savepoint {
-            true => TransactionSql::SAVEPOINT,
+            true => savepoint,
             false => self.backend.target().engine.spelling.transaction,
         };
         self.backend.start_atomic(sql.begin).await?;
@@ -56,7 +57,11 @@ impl<'a, B: AsyncBackend> Atomic<'a, B> {
         may_refuse: bool,
     ) -> Result<Vec<u64>> {
         if (calls.len() > 1 || self.sql.is_some()) && self.backend.sends_together(calls) {
-            let commit = self.sql.filter(|_| !may_refuse).map(|sql| sql.commit);
+            // If this call is dropped, we undo a savepoint that may be released by then. On PostgreSQL that error would abort the
+            // caller's transaction.
+            let must_wait = may_refuse
+                || (self.is_savepoint && self.backend.target().engine.dialect == Dialect::Postgres);
+            let commit = self.sql.filter(|_| !must_wait).map(|sql| sql.commit);
             let counts = Box::pin(send::together(self.backend, calls, commit, each)).await?;
             self.sql.take_if(|_| commit.is_some());
             return Ok(counts);

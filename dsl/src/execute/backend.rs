@@ -55,8 +55,8 @@ pub(crate) trait AsyncBackend {
     }
 
     /// The number that AUTO_INCREMENT gave the row of the last call.
-    fn last_counter(&mut self) -> Option<u64> {
-        None
+    async fn last_counter(&mut self) -> Result<Option<u64>> {
+        Ok(None)
     }
 
     /// See [`Backend::command`].

@@ -1,21 +1,24 @@
 //! Several statements in one call.
 
+use std::marker::PhantomData;
+
 use super::atomic::Atomic;
 use super::backend::AsyncBackend;
 use super::job::Job;
 use super::sink::{Erased, Sink, Wanted};
 use super::statement::{Request, Statement};
 use super::{send, undoable, write};
-use crate::dialect::Engine;
+use crate::dialect::{Engine, TransactionSql};
 use crate::error::{Error, Result};
 use crate::plan::write::Plan;
 use crate::plan::{Query, Step, function};
+use crate::query::change::{Filtered, HasFilter};
 use crate::rewrite::Guard;
 use crate::types::{Cells, Row};
 
 /// What `batch` takes: a tuple of references to up to 12 statements, or a slice of statements of one kind.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is no batch of SQL statements; pass a tuple of up to 12 references, as in `(&query, &write)`, or a slice",
+    message = "`{Self}` is no batch of SQL statements; pass a slice, or a tuple of up to 12 references, in which each update or delete has `filter(..)` or `all_rows()`",
     label = "not a batch"
 )]
 pub trait Batch: Send + Sync {
@@ -31,7 +34,10 @@ pub trait Batch: Send + Sync {
     fn __output(gatherers: Self::__Gatherers, counts: Vec<u64>) -> Result<Self::Output>;
 }
 
-/// A statement that can be run or fetched.
+/// A statement that a [`Batch`] can hold: one that can be run or fetched.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be part of a batch of SQL statements; an update or a delete needs `filter(..)` or `all_rows()`"
+)]
 pub trait Batched: Statement<__Gatherer: Gather> {}
 impl<S: Statement<__Gatherer: Gather>> Batched for S {}
 
@@ -41,7 +47,16 @@ pub trait Gather: Sink + Default {
     fn finish(self, written: u64) -> Result<Self::Output>;
 }
 
-impl Gather for () {
+/// The sink of a write with no `returning`. Only one that has its filter can be gathered.
+pub type Written<State = Filtered> = PhantomData<fn() -> State>;
+
+impl<State: HasFilter> Sink for Written<State> {
+    fn row(&mut self, _: &impl Cells) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl<State: HasFilter> Gather for Written<State> {
     type Output = u64;
 
     fn finish(self, written: u64) -> Result<u64> {
@@ -173,7 +188,10 @@ pub(crate) async fn send<B: AsyncBackend>(
 ) -> Result<Vec<u64>> {
     let engine = backend.target().engine;
     let writes = parts.iter().any(|part| part.request.plan.may_write());
-    let mut atomic = Atomic::begin_if(writes && engine.can.writes.is_some(), backend).await?;
+    let mut atomic = Atomic::begin_if(false, backend).await?;
+    if writes && engine.can.writes.is_some() {
+        atomic.begin(TransactionSql::BATCH_SAVEPOINT).await?;
+    }
     let counts = async {
         if !parts.iter().all(|part| part.is_one_job(engine)) {
             return in_turn(atomic.backend, parts).await;

@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::render::Origin;
 use crate::rewrite::Target;
 use crate::types::{Cell, Cells};
+use crate::words::words;
 
 pub(super) async fn send(
     backend: &mut impl AsyncBackend,
@@ -45,6 +46,20 @@ pub(super) async fn send(
         sink,
     )
     .await
+}
+
+/// Whether a statement is a write, or raw SQL that looks like one.
+pub(crate) fn would_write(request: Request<'_>, target: Target) -> bool {
+    let Some(sql) = request.plan.as_written() else {
+        return request.write().is_some();
+    };
+    let mut words = words(&sql.template, target.engine.dialect);
+    match words.next() {
+        Some(first) if first.is("WITH") => {
+            words.any(|word| word.is_among(&["INSERT", "UPDATE", "DELETE", "MERGE", "REPLACE"]))
+        }
+        first => !first.is_some_and(|first| first.is_among(&["SELECT", "VALUES", "TABLE"])),
+    }
 }
 
 /// What runs a statement and gives its plan with times, where the engine can.

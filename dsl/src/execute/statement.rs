@@ -1,5 +1,6 @@
 //! What the drivers accept.
 
+use super::batch::{Gather, Written};
 use super::prepared::Renderings;
 use crate::expr::{Expr, RowLevel};
 use crate::plan::write::{Plan, Write};
@@ -79,7 +80,7 @@ pub trait Fetch: Statement {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is no SQL write that can be run; an update or a delete needs `filter(..)` or `all_rows()`, `on_conflict` its action, a prepared statement `bind`, and a query `fetch_all`"
 )]
-pub trait Run: Statement<__Gatherer = ()> {}
+pub trait Run: Statement<__Gatherer: Gather<Output = u64>> {}
 
 macro_rules! statements {
     ($([$($generics:tt)*] $statement:ty => $kind:ident($field:ident), $gatherer:ty;)+) => {$(
@@ -96,13 +97,13 @@ macro_rules! statements {
 statements! {
     [R] SelectBuilder<R> => Query(query), Vec<R>;
     [T, K] Expr<T, K> => Expr(plan), Option<T>;
-    [T] Insert<T> => Write(write), ();
-    [T, State] Update<T, State> => Write(write), ();
-    [T, R] JoinedUpdate<T, R> => Write(write), ();
-    [T] UpdateMany<T> => Write(write), ();
-    [T, State] Delete<T, State> => Write(write), ();
+    [T] Insert<T> => Write(write), Written;
+    [T, State] Update<T, State> => Write(write), Written<State>;
+    [T, R] JoinedUpdate<T, R> => Write(write), Written;
+    [T] UpdateMany<T> => Write(write), Written;
+    [T, State] Delete<T, State> => Write(write), Written<State>;
     [R] Returning<R> => Write(write), Vec<R>;
-    [] RawStatement => Query(query), ();
+    [] RawStatement => Query(query), Written;
 }
 
 impl<R> Sealed for SelectBuilder<R> {}

@@ -7,7 +7,7 @@ use super::script::Script;
 use super::sink::{Sink, Wanted};
 use super::staged::StagedWrite;
 use super::{inserts, repeated_keys, returning, tables, undoable};
-use crate::dialect::Engine;
+use crate::dialect::{Engine, TransactionSql};
 use crate::error::Result;
 use crate::plan::write::{Action, Plan, Write};
 use crate::types::Filled;
@@ -100,7 +100,7 @@ impl<B: AsyncBackend> Script<'_, B> {
             let jobs = jobs.collect::<Result<Vec<_>>>()?;
             let calls: Vec<_> = jobs.iter().flat_map(Job::calls).collect();
             if calls.len() > 1 {
-                atomic.begin().await?;
+                atomic.begin(TransactionSql::SAVEPOINT).await?;
             }
             let counts = atomic
                 .send_last(&calls, &mut |_, cells| sink.row(&cells), may_refuse)

@@ -21,10 +21,12 @@ pub fn trusted_sql(sql: String) -> TrustedSql {
 #[derive(Debug, Clone)]
 pub struct TrustedSql(Arc<String>);
 
+/// The text of raw SQL: a `&'static str`, or what [`trusted_sql`] gives.
 #[diagnostic::on_unimplemented(
     message = "a template of raw SQL is a `&'static str`, not `{Self}`; pass values as operands, and wrap SQL that is made at run time in `dsl::trusted_sql`"
 )]
 pub trait RawTemplate {
+    #[doc(hidden)]
     fn into_text(self) -> SqlText;
 }
 

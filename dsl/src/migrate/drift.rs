@@ -122,6 +122,28 @@ fn further_differences(
             None => found.push(format!("column `{}` is in no migration", column.name)),
         }
     }
+    // SQLite ignores the length in a type, so there only a CHECK limits it.
+    for field in declared
+        .columns
+        .iter()
+        .filter(|_| !ddl.tables.limits_length)
+    {
+        let Some(letters) = field.max_length else {
+            continue;
+        };
+        let limits = |check: &Check| {
+            let condition = check.condition.replace(' ', "");
+            mentions(&check.condition, "LENGTH", ddl.dialect)
+                && mentions(&check.condition, &field.name, ddl.dialect)
+                && condition.ends_with(&format!("<={letters}"))
+        };
+        if live.column(&field.name).is_some() && !live.checks.iter().any(limits) {
+            found.push(format!(
+                "column `{}` has no CHECK that limits its length to {letters}",
+                field.name
+            ));
+        }
+    }
     // A `sql_type` may go on with UNIQUE or REFERENCES.
     let is_in_type = |name: &str, word: &str| {
         declared
@@ -235,7 +257,7 @@ fn column_difference(
                 .is_none_or(|live| live != *declared && live != format!("{declared},0"))
         })
     {
-        // SQLite ignores the length in a type, so an adopted table may not have it.
+        // On SQLite it has no effect, so an adopted table may not have it.
         (ddl.tables.limits_length).then(|| {
             format!(
                 "is {}, and not of the size ({})",

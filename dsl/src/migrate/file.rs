@@ -74,6 +74,14 @@ fn read_entry(mut table: Table, line: usize) -> Valid<Entry> {
         .remove("assume")
         .map_or(Some(false), |value| value.as_bool())
         .ok_or("`assume` must be true or false")?;
+    // Once it had run, it could no longer be filled in.
+    if table
+        .get("sql")
+        .and_then(Value::as_str)
+        .is_some_and(|sql| sql.trim().is_empty())
+    {
+        return Err("this step has no SQL yet; write it, or remove the step".to_owned());
+    }
     let kind = Step::KEYS.into_iter().find(|key| table.contains_key(*key));
     let kind =
         kind.ok_or_else(|| format!("a step needs one of the keys `{}`", Step::KEYS.join("`, `")))?;
@@ -205,7 +213,10 @@ impl Error {
 
     /// Says which step has.
     pub(super) fn in_step(self, entry: &Entry) -> Self {
-        let (reason, source) = self.into_reason();
+        let (mut reason, source) = self.into_reason();
+        if matches!(entry.step, Step::CreateTable { .. }) && reason.contains("already exists") {
+            reason += "; to adopt a database that has its tables, use `dsl migrate baseline`";
+        }
         Self::Migration {
             migration: None,
             reason: format!("line {}: cannot {}: {reason}", entry.line, entry.step),

@@ -151,6 +151,22 @@ fn baseline_compares_before_it_records() {
 }
 
 #[test]
+fn a_table_that_is_there_already_is_compared_and_not_created() {
+    let project = Project::of(structs![First]);
+    for db in engines().into_iter().map(Scratch::new) {
+        db.execute("CREATE TABLE post (id BIGINT NOT NULL PRIMARY KEY, title TEXT NOT NULL)");
+        let refused = project.command(&db, "baseline", &[]);
+        assert!(
+            refused.code == 1
+                && refused.err.contains("column `title`")
+                && refused.err.contains("20"),
+            "{refused:?}"
+        );
+        project.fails(&db, "`dsl migrate baseline`");
+    }
+}
+
+#[test]
 fn wrong_use_and_failures_have_their_exit_codes_and_show_no_password() {
     assert!(run(&["migrate", "--help"]).code().contains("baseline"));
     assert_eq!(
@@ -259,6 +275,15 @@ fn a_new_crate_goes_from_structs_to_tables() {
     );
 
     // A file alone gets into the program.
-    new(&["audit", "--empty"]).code();
+    let written = new(&["audit", "--empty"]).code();
+    let blank = cargo("run");
+    assert!(
+        blank.code != 0 && blank.err.contains("has no SQL yet"),
+        "{blank:?}"
+    );
+    let file = folder
+        .path()
+        .join(written.trim().trim_start_matches("wrote "));
+    fs::write(file, "format = 1\n[[step]]\nsql = 'DELETE FROM post'").unwrap();
     assert_eq!(cargo("run").code(), "1\n");
 }

@@ -46,7 +46,7 @@ fn only_a_real_edit_changes_a_checksum() {
         );
         edited(&|text| text.replace("(1)", "(2)"))
             .fails(&db, "migration `m2`: line 2: this step was edited");
-        edited(&|text| format!("{text}[[step]]\nsql = ''"))
+        edited(&|text| format!("{text}[[step]]\nsql = 'DELETE FROM post'"))
             .fails(&db, "this step was edited or added");
         edited(&|_| "format = 1".to_owned()).fails(&db, "a step was removed");
     }

@@ -39,7 +39,7 @@ fn a_row_must_meet_its_checks_and_its_lengths(db: &mut Db) {
         [book(1, 1, ""), book(-1, 1, "")],
         [Err(ErrorKind::CheckViolation); 2]
     );
-    assert!(book(0, 1, "four").is_err());
+    assert_eq!(book(0, 1, "four"), Err(ErrorKind::InvalidValue));
     assert_eq!(
         db.rows(Booking::query().select(|b| b.title)),
         [Some("😀é3".to_owned())]

@@ -170,3 +170,67 @@ fn rows_can_be_locked_on_every_engine(db: &mut Db) {
         assert!(message(block_on(bank.fetch_one(&locked()))).contains("holds the write lock"));
     }
 }
+
+on_databases!(
+    a_batch_in_a_transaction_is_whole_or_absent,
+    writes_of_several_statements_can_come_first
+);
+
+/// On MariaDB and MySQL, the update makes a savepoint of its own inside the batch's.
+fn a_batch_in_a_transaction_is_whole_or_absent(db: &mut Db) {
+    let bank = bank(db, alone());
+    let insert = |id| Account::insert([Account { id, cents: 0 }]);
+    let update = Account::update()
+        .set(|a| a.cents.to(a.cents + 5))
+        .by_key(1)
+        .returning(|a| a.cents);
+    block_on(async {
+        let tx = bank.begin().await.unwrap();
+        assert_eq!(tx.batch((&insert(1), &update)).await.unwrap(), (1, vec![5]));
+        assert_eq!(
+            kind(tx.batch((&insert(2), &update, &insert(1))).await),
+            ErrorKind::UniqueViolation
+        );
+        tx.commit().await.unwrap();
+    });
+    assert_eq!(db.rows(Account::query()), [Account { id: 1, cents: 5 }]);
+}
+
+fn writes_of_several_statements_can_come_first(db: &mut Db) {
+    #[derive(Table)]
+    struct Pair {
+        #[dsl(primary_key)]
+        id: i64,
+        a: i64,
+        b: i64,
+    }
+    #[derive(dsl::Form)]
+    #[dsl(of = Pair)]
+    struct Change {
+        id: i64,
+        a: Option<i64>,
+        b: Option<i64>,
+    }
+    let bank = bank(db, alone());
+    db.load([1, 2].map(|id| Pair { id, a: 0, b: 0 }));
+    let changes = Pair::update_many([
+        Change {
+            id: 1,
+            a: Some(1),
+            b: None,
+        },
+        Change {
+            id: 2,
+            a: None,
+            b: Some(2),
+        },
+    ]);
+    assert_eq!(
+        block_on(bank.transaction(async |tx| tx.run(&changes).await)).unwrap(),
+        2
+    );
+    assert_eq!(
+        db.sorted(Pair::query().select(|p| (p.a, p.b))),
+        [(0, 2), (1, 0)]
+    );
+}

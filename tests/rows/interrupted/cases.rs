@@ -224,3 +224,22 @@ fn scopes_keep_tenants_apart() {
     block_on(cache.scope(1).on(north).run(&parents(4..5))).unwrap();
     assert_eq!(counts(), [4, 6]);
 }
+
+#[test]
+fn postgres_keeps_a_transaction_whose_batch_timed_out() {
+    let mut db = three_parents(Engine::Postgres);
+    let slow = Parent::update()
+        .set(|p| p.x.to(raw::<i64>("(SELECT 0 FROM pg_sleep(0.6))", ())))
+        .all_rows();
+    block_on(async {
+        let transaction = postgres(&mut db).client.transaction().await.unwrap();
+        transaction.run(&parents(4..5)).await.unwrap();
+        assert!(
+            timeout(BRIEFLY, transaction.batch((&parents(5..6), &slow)))
+                .await
+                .is_err()
+        );
+        transaction.commit().await.unwrap();
+    });
+    assert_eq!(db.sorted(parent_ids()), [1, 2, 3, 4]);
+}

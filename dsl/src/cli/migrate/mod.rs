@@ -47,7 +47,11 @@ pub(super) enum Migrate {
 #[derive(clap::Args)]
 pub(super) struct Target {
     /// postgres://.., mysql://.., sqlite://.., or the path of a SQLite file
-    #[arg(env = "DATABASE_URL", hide_env_values = true)]
+    #[arg(
+        env = "DATABASE_URL",
+        hide_env_values = true,
+        value_name = "DATABASE_URL"
+    )]
     url: String,
 
     /// The folder of the migrations
@@ -110,7 +114,7 @@ impl Migrate {
                             .migrations
                             .iter()
                             .position(|migration| migration.name == to)
-                            .ok_or_else(|| Failure(format!("there is no migration `{to}`")))?
+                            .ok_or_else(|| Failure(format!("there is no migration `{to}`; give its whole name, as in the file `index`")))?
                     }
                     None => history.migrations.len(),
                 };

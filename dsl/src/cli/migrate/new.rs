@@ -13,7 +13,7 @@ use crate::migrate::history::History;
 use crate::migrate::run::Report;
 use crate::migrate::{STRUCTS_CRATE, STRUCTS_FILE, file, next_steps};
 
-const EMPTY: &str = "\n[[step]]\n# For each engine its own: sql = { postgres = \"..\", mysql = \"..\", sqlite = \"..\" }\nsql = \"\"\"\n\"\"\"\n";
+const EMPTY: &str = "\n[[step]]\n# For each engine its own: sql = { postgres = \"..\", mysql = \"..\", sqlite = \"..\" }\nsql = \"\"\"\n\"\"\"\n# The SQL that reverses it, which may be empty: undo = \"..\"\n";
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct New {

@@ -297,8 +297,8 @@ impl AsyncBackend for Link {
             .await)
     }
 
-    fn last_counter(&mut self) -> Option<u64> {
-        on_link!(&mut self.conn, |conn| conn.last_counter())
+    async fn last_counter(&mut self) -> Result<Option<u64>> {
+        on_link!(&mut self.conn, |conn| conn.last_counter().await)
     }
 
     async fn command(&mut self, sql: &str) -> Result<()> {

@@ -108,11 +108,21 @@ pub(in crate::database) struct Link {
 }
 
 impl Link {
+    fn note_changes_of_session(&mut self, call: Call<'_>) {
+        if let Held::Ours(kept) = &mut self.held {
+            // A procedure can change the session too. On MariaDB it costs no round trip to be unsure.
+            let dialect = self.target.engine.dialect;
+            kept.is_known_usual &= !changes_session(call.rendered, dialect)
+                && (dialect != Dialect::MariaDb || !call.rendered.origin.is_raw());
+        }
+    }
+
     pub(super) async fn start_stream(
         &mut self,
         call: Call<'_>,
         _locks_rows: bool,
     ) -> Result<Streamed> {
+        self.note_changes_of_session(call);
         self.is_busy = true;
         let started = self.held.session().start_stream(call).await;
         self.is_busy = false;
@@ -163,12 +173,7 @@ impl AsyncBackend for Link {
 
     async fn call(&mut self, call: Call<'_>, sink: &mut impl Sink) -> Result<u64> {
         const ATTEMPTS: usize = 4;
-        if let Held::Ours(kept) = &mut self.held {
-            // A procedure can change the session too. On MariaDB it costs no round trip to be unsure.
-            let dialect = self.target.engine.dialect;
-            kept.is_known_usual &= !changes_session(call.rendered, dialect)
-                && (dialect != Dialect::MariaDb || !call.rendered.origin.is_raw());
-        }
+        self.note_changes_of_session(call);
         let was_busy = std::mem::replace(&mut self.is_busy, true);
         let mut outcome = Box::pin(self.held.session().call(call, sink)).await;
         for _ in 1..ATTEMPTS {
@@ -196,8 +201,8 @@ impl AsyncBackend for Link {
         self.held.session().reports_counter(table, column).await
     }
 
-    fn last_counter(&mut self) -> Option<u64> {
-        self.held.session().last_counter()
+    async fn last_counter(&mut self) -> Result<Option<u64>> {
+        self.held.session().last_counter().await
     }
 
     /// With autocommit off, every statement is part of a transaction.

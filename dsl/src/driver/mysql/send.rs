@@ -130,8 +130,17 @@ impl<D: Driver> AsyncBackend for Session<'_, D> {
             .map(|()| is_counter)
     }
 
-    fn last_counter(&mut self) -> Option<u64> {
-        self.driver.conn().last_insert_id()
+    async fn last_counter(&mut self) -> Result<Option<u64>> {
+        if let Some(counter) = self.driver.conn().last_insert_id() {
+            return Ok(Some(counter));
+        }
+        // In an unusual session the last reply is that to the SET which put its settings back.
+        let exchange = Exchange::begin(self.driver).await.map_err(failure)?;
+        let counter = exchange
+            .driver
+            .exec_first("SELECT LAST_INSERT_ID()", ())
+            .await;
+        exchange.finish(counter).map_err(failure)
     }
 
     async fn in_transaction(&mut self) -> Result<bool> {

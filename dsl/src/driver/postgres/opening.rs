@@ -62,25 +62,21 @@ impl Opening {
             return client.batch_execute(rest).await;
         };
         self.doubt();
-        client.batch_execute(&format!("{begin}; {rest}")).await?;
+        // This is the mark that a guard looks for. A write may have been rendered with one, whatever goes first.
+        client
+            .batch_execute(&format!(
+                "{begin}; SET LOCAL dsl.in_transaction = on; {rest}"
+            ))
+            .await?;
         self.settle();
         Ok(())
     }
 }
 
-/// What must follow the BEGIN, if these calls may be sent before it is answered.
-pub(super) fn mark_for(calls: &[Call<'_>]) -> Option<&'static str> {
-    let has_guard = |call: &Call<'_>| call.rendered.settings.contains(Settings::TRANSACTION_MARK);
-    let is_safe = |call: &Call<'_>| {
-        has_guard(call)
-            || (call.write.is_none()
-                && call.rendered.origin == Origin::Library
-                && !call.rendered.has_own_sql)
-    };
-    let mark = if calls.iter().any(has_guard) {
-        "SET LOCAL dsl.in_transaction = on"
-    } else {
-        ""
-    };
-    calls.iter().all(is_safe).then_some(mark)
+/// Whether a call may be sent before its BEGIN is answered.
+pub(super) fn may_go_early(call: &Call<'_>) -> bool {
+    call.rendered.settings.contains(Settings::TRANSACTION_MARK)
+        || (call.write.is_none()
+            && call.rendered.origin == Origin::Library
+            && !call.rendered.has_own_sql)
 }

@@ -18,8 +18,6 @@ use super::turns::in_turn;
 /// The commands that go before and after a statement.
 #[derive(Default)]
 pub(super) struct Around {
-    /// If the session has a BEGIN that is still to go, it goes first, with this after it.
-    pub(super) with_begin: &'static str,
     before: Vec<String>,
     after: Vec<String>,
 }
@@ -34,7 +32,6 @@ impl Around {
                 "RELEASE dsl; SAVEPOINT dsl".to_owned(),
                 "ROLLBACK TO dsl; RELEASE dsl".to_owned(),
             ],
-            ..Self::default()
         }
     }
 
@@ -50,7 +47,6 @@ impl Around {
         Self {
             before: vec!["BEGIN".to_owned()],
             after: vec!["COMMIT".to_owned()],
-            ..Self::default()
         }
     }
 
@@ -93,8 +89,7 @@ pub(super) async fn send_together<'a, T>(
             queued(Box::pin(async move { client.batch_execute(&sql).await })).boxed()
         };
         let opening = session.opening.filter(|opening| opening.unsent().is_some());
-        let begin = opening
-            .map(|opening| queued(Box::pin(opening.send(client, around.with_begin))).boxed());
+        let begin = opening.map(|opening| queued(Box::pin(opening.send(client, ""))).boxed());
         (
             Ending(
                 begin

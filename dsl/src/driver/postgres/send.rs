@@ -7,7 +7,7 @@ use futures_util::{FutureExt, StreamExt, TryStreamExt};
 use tokio_postgres::{Client, SimpleQueryMessage};
 
 use super::errors::failure;
-use super::opening::{Opening, mark_for};
+use super::opening::{Opening, may_go_early};
 use super::pipeline::{Around, Ending, send_together};
 use super::values::{Parameter, parameters};
 use super::{together, turns};
@@ -188,7 +188,7 @@ impl AsyncBackend for Session<'_> {
     /// It does not wait. If a SAVEPOINT fails, the transaction is aborted, and so the next statement fails too.
     async fn start_atomic(&mut self, begin: &'static str) -> Result<()> {
         let is_savepoint = std::mem::replace(&mut self.is_transaction, true)
-            || begin == TransactionSql::SAVEPOINT.begin;
+            || begin != target().engine.spelling.transaction.begin;
         match self.opening {
             Some(opening) if !is_savepoint => opening.defer(begin),
             _ if is_savepoint && self.unsent_begin().is_none() => {
@@ -227,16 +227,13 @@ impl<'a> Session<'a> {
     pub(super) async fn begin_before(
         self,
         calls: &[Call<'_>],
-        around: &mut Around,
     ) -> Result<(), tokio_postgres::Error> {
-        let Some(opening) = self.opening.filter(|opening| opening.unsent().is_some()) else {
-            return Ok(());
-        };
-        match mark_for(calls) {
-            Some(mark) => around.with_begin = mark,
-            None => Box::pin(opening.send(self.client, "")).await?,
+        match self.opening {
+            Some(opening) if opening.unsent().is_some() && !calls.iter().all(may_go_early) => {
+                Box::pin(opening.send(self.client, "")).await
+            }
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     /// After a failure, makes ready to send the same calls again, and says whether that can be done. `begin` is what went with them.
@@ -308,7 +305,7 @@ impl<'a> Session<'a> {
         }
         let text = &call.rendered.text;
 
-        self.begin_before(std::slice::from_ref(&call), &mut around)
+        self.begin_before(std::slice::from_ref(&call))
             .await
             .map_err(failure)?;
         if let Some(statements) = self.statements.filter(|_| self.keeps(text, &parameters)) {

@@ -23,10 +23,12 @@ struct Bound<'a> {
     types: Vec<Type>,
 }
 
-/// None may need a setting, for which we would first have to ask.
+/// None may need a setting, for which we would first have to ask. Nor may the driver refuse one, as it does text with a NUL,
+/// since the rest would then be committed without it.
 pub(super) fn can_send(calls: &[Call<'_>]) -> bool {
     calls.iter().all(|call| {
         call.rendered.origin == Origin::Library
+            && !call.rendered.text.contains('\0')
             && target()
                 .engine
                 .variables_for(call.rendered.settings)
@@ -38,11 +40,15 @@ pub(super) fn can_send(calls: &[Call<'_>]) -> bool {
 }
 
 pub(super) async fn send(
-    session: Session<'_>,
+    mut session: Session<'_>,
     calls: &[Call<'_>],
     command: Option<&str>,
     each: EachRowOf<'_>,
 ) -> crate::error::Result<Vec<u64>> {
+    // If a kept statement is outdated, we send all the calls again. A function of the user's may have had a lasting effect by then.
+    if !session.is_transaction && calls.iter().any(|call| call.rendered.has_own_sql) {
+        session.statements = None;
+    }
     let mut bound = Vec::with_capacity(calls.len());
     for call in calls {
         let parameters = parameters(*call)?;
@@ -52,21 +58,15 @@ pub(super) async fn send(
             parameters,
         });
     }
-    let (begin, mut around) = (session.unsent_begin(), Around::followed_by(command));
-    session
-        .begin_before(calls, &mut around)
-        .await
-        .map_err(failure)?;
+    let (begin, around) = (session.unsent_begin(), Around::followed_by(command));
+    session.begin_before(calls).await.map_err(failure)?;
     let mut replies = exchange(session, &bound, &around).await;
     if let (Err(error), Some(kept)) = (&replies, session.statements) {
         let failed = bound.iter().map(|call| (call.text, call.types.as_slice()));
         if statements::forget(kept, failed, error)
             && session.start_again(begin).await.map_err(failure)?
         {
-            session
-                .begin_before(calls, &mut around)
-                .await
-                .map_err(failure)?;
+            session.begin_before(calls).await.map_err(failure)?;
             replies = exchange(session, &bound, &around).await;
         }
     }

@@ -302,6 +302,10 @@ pub(crate) fn failure(error: rusqlite::Error) -> Error {
             Failure::Kind(ErrorKind::InvalidValue, summary)
         }
         Some(ffi::SQLITE_CONSTRAINT_NOTNULL) => Failure::NotNull(columns),
+        // This is the CHECK of a `max_length`. The servers refuse such text by its column's type.
+        Some(ffi::SQLITE_CONSTRAINT_CHECK) if columns.as_deref().is_some_and(is_length_check) => {
+            Failure::Kind(ErrorKind::InvalidValue, summary)
+        }
         Some(ffi::SQLITE_CONSTRAINT_CHECK) => Failure::Kind(ErrorKind::CheckViolation, summary),
         // The low byte is the code's family.
         Some(code) if matches!(code & 0xff, ffi::SQLITE_BUSY | ffi::SQLITE_LOCKED) => {
@@ -317,6 +321,13 @@ pub(crate) fn failure(error: rusqlite::Error) -> Error {
         _ => Failure::Other(summary),
     }
     .with(error)
+}
+
+fn is_length_check(condition: &str) -> bool {
+    let parts = condition.rsplit_once("\") <= ");
+    parts.is_some_and(|(call, letters)| {
+        call.starts_with("LENGTH(\"") && letters.parse::<u32>().is_ok()
+    })
 }
 
 impl From<rusqlite::Error> for Error {

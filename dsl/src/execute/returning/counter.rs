@@ -26,7 +26,9 @@ pub(in crate::execute) async fn by_reported_counter(
         ..write.clone()
     };
     let inserted = Box::pin(script.send(Plan::Write(&plain), &mut ())).await?;
-    let key = script.backend.last_counter().ok_or_else(Error::malformed)?;
+    let key = Box::pin(script.backend.last_counter())
+        .await?
+        .ok_or_else(Error::malformed)?;
     sink.row(&Listed(&[
         i64::try_from(key).map_or(Cell::Decimal(key.into(), 0), Cell::Int)
     ]))?;

@@ -130,7 +130,10 @@ impl<'a> Matcher<'a> {
         for (name, item) in old {
             let key = format!("{prefix}{name}");
             match self.answers.value(Choice::Rename, &key) {
-                Some(to) => pairs.push((item, free.remove(to).ok_or_else(|| format!("`--rename {key}={to}`: the structs have no {kind} `{to}` that is free for it"))?)),
+                Some(to) => pairs.push((item, free.remove(to).ok_or_else(|| {
+                    let advice = if !prefix.is_empty() && to.contains('.') { "; after `=`, leave out the table" } else { "" };
+                    format!("`--rename {key}={to}`: the structs have no {kind} `{to}` that is free for it{advice}")
+                })?)),
                 None if self.answers.has(Choice::Drop, &key) => {}
                 None => open.push((name, key, item)),
             }
