@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
 # Prints every figure of docs/performance.md. Name parts to run only those:
-#   render allocations instructions fetch pools peers nested insert forms update stream tpch rewrites scaling compile release structs migrations files
+#   render allocations instructions fetch calls insert forms update stream tpch rewrites scaling compile release structs migrations files
+# `calls` takes filters, as in `calls:postgres,far,lookup`, and `calls:help` lists them.
 # `instructions` needs valgrind, `compile` needs GNU time, and `release` also the git history.
 set -euo pipefail
 cd "$(dirname "$0")"
-[ $# -gt 0 ] || set -- render allocations instructions fetch pools peers nested insert forms update stream tpch rewrites scaling compile release structs migrations files
+[ $# -gt 0 ] || set -- render allocations instructions fetch calls insert forms update stream tpch rewrites scaling compile release structs migrations files
 
 if [ -z "${DSL_POSTGRES_URL:-}" ] || [ -z "${DSL_MARIADB_URL:-}" ]; then
   # A round trip takes half as long if both ends happen to share a core, so that would decide each race.
@@ -16,13 +17,16 @@ for part in "$@"; do
   echo "## $part"
   case $part in
     files) cargo run --quiet --release --manifest-path files/Cargo.toml ;;
-    pools | peers) cargo run --quiet --release "${on_first_core[@]}" --features pools --bin "$part" ;;
+    calls | calls:*)
+      IFS=:, read -ra words <<<"$part"
+      cargo run --quiet --release "${on_first_core[@]}" --features calls --bin calls -- "${words[@]:1}"
+      ;;
     migrations) cargo run --quiet --release --bin migrations ;;
     structs)
       cargo install --quiet --locked --path ../dsl --features cli --root target --target-dir target
       DSL_PROGRAM=$PWD/target/bin/dsl cargo run --quiet --release --bin timings -- structs
       ;;
-    fetch | nested | insert | forms | update | tpch) cargo run --quiet --release "${on_first_core[@]}" --bin timings -- "$part" ;;
+    fetch | insert | forms | update | tpch) cargo run --quiet --release "${on_first_core[@]}" --bin timings -- "$part" ;;
     allocations) cargo run --quiet --release --bin allocations ;;
     *) cargo run --quiet --release --bin timings -- "$part" ;;
   esac

@@ -4,7 +4,6 @@ mod compile;
 mod fetch;
 mod forms;
 mod insert;
-mod nested;
 mod render;
 mod rewrites;
 mod scaling;
@@ -29,7 +28,6 @@ fn main() {
             times.parse().unwrap(),
         ),
         ["fetch"] => fetch::run(),
-        ["nested"] => nested::run(),
         ["insert"] => insert::run(),
         ["forms"] => forms::run(),
         ["update"] => update::run(),
