@@ -34,7 +34,7 @@ async fn page_and_count(db: &Database) -> Outcome {
             .limit(PAGE as u64),
     );
     let count = User::query().count();
-    let (rows, total) = (db.fetch_all(&page).await?, db.fetch_one(&count).await?);
+    let (rows, total) = db.batch((&page, &count)).await?;
     Ok(nested(&rows, |posts| posts.len()) + total as usize)
 }
 
@@ -44,11 +44,7 @@ async fn three_writes(db: &Database, number: i64) -> Outcome {
         hit(key(number)),
         hit(second_key(number)),
     );
-    let (a, b, c) = db
-        .transaction(async |tx| {
-            Ok::<_, dsl::Error>((tx.run(&w1).await?, tx.run(&w2).await?, tx.run(&w3).await?))
-        })
-        .await?;
+    let (a, b, c) = db.batch((&w1, &w2, &w3)).await?;
     Ok((a + b + c) as usize)
 }
 
