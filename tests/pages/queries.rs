@@ -40,6 +40,10 @@ fn ranked() -> SelectBuilder<(String, i64)> {
         .select(|(name, sales)| (name, rank().over(window().order_by(sales.desc()))))
 }
 
+fn is_adult<N: dsl::Nullness>(u: UserColumns<N>) -> dsl::Predicate {
+    u.age.ge(18).nullable()
+}
+
 #[test]
 fn shows_this_code_and_its_sql() {
     crate::check(
@@ -72,6 +76,7 @@ fn the_queries_give_their_rows(db: &mut Db) {
         db.sorted(large_sales()),
         [("Ann".into(), Some(2000)), ("Bo".into(), None)]
     );
+    assert_eq!(db.rows(User::query().filter(is_adult)).len(), 2);
     assert_eq!(db.rows(regulars()), [(1, 3)]);
     assert_eq!(db.sorted(ranked()), [("Ann".into(), 1), ("Bo".into(), 2)]);
 }

@@ -144,7 +144,7 @@ fn each_call_takes_its_known_number_of_round_trips(db: &mut Db) {
             [1, 1, 1], bank.run(&credit(1));
             [1, 1, 1], bank.run(&Account::insert([Account { id: 1, cents: 5 }]).on_conflict(|a| a.id).do_update_all());
             [1, 1, 1], bank.run(&Entry::delete().by_key(0));
-            [2, 4, 6], bank.fetch_one(&Entry::insert([entry()]).returning(|e| e.memo));
+            [2, 3, 5], bank.fetch_one(&Entry::insert([entry()]).returning(|e| e.memo));
             [3, 4, 4], bank.transaction(async |tx| tx.run(&credit(1)).await.and(tx.run(&credit(2)).await));
             [2, 3, 3], bank.transaction(async |tx| tx.fetch_one(&count).await);
             [1, 2, 2], bank.batch((&page, &count));
