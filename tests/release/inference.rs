@@ -74,7 +74,7 @@ fn a_vec_alone_is_bytes() {
         type_of(lit(Vec::new())),
         type_of(raw::<Vec<_>>("body", ())),
         type_of(lit("a").cast::<Vec<_>>()),
-        type_of(when(false, vec![4]).otherwise(vec![])),
+        type_of(when(false, vec![4_u8]).otherwise(vec![])),
         row_type(vec![4, 2]),
         row_type(Vec::new()),
         value_type(vec![4, 2]),

@@ -28,7 +28,7 @@ macro_rules! framework {
 framework! {
     types: Json Form Page Array Cursor Function Database Error ErrorKind Transaction Executor Connection Pool Options
         Query Path State Value Kind Window Case Sql Statement Insert Update Delete Cache Key Index UuidBytes;
-    functions: now values series rollup is_rolled_up raw_query raw_statement to_sql percent_rank first_value last_value sum min max;
+    functions: values series raw_query raw_statement to_sql first_value last_value sum min max;
 }
 
 /// Derives have a namespace of their own, so these meet only a derive of the same name.

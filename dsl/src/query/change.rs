@@ -120,7 +120,7 @@ macro_rules! row_choice {
             ///
             #[doc = example!(
                 "let query = Sale::delete().filter(|s| s.total.eq(0)).order_by(|s| s.id).limit(1000);",
-                "LIMIT 1000\n  FOR UPDATE"
+                "ORDER BY t0.\"id\" LIMIT 1000 FOR UPDATE"
             )]
             pub fn limit(mut self, rows: impl RowCount) -> Self
             where

@@ -84,7 +84,7 @@ fn a_key_stays_while_another_table_refers_to_it_and_takes_no_null() {
         &format!("{table}; CREATE TABLE child (parent REFERENCES t)"),
     );
     let rekeyed = project.with_steps(&step("set_primary_key = ['a']"));
-    rekeyed.fails(&db, "the table `child`");
+    rekeyed.fails(&db, "the child table `child`");
     db.execute("DROP TABLE child");
     rekeyed.fails(&db, "1 row of `t` would have NULL in the key's column `a`");
 }

@@ -253,12 +253,14 @@ fn nothing_shows_a_password() {
             );
         }
         let ran = run(&runs[0].0);
-        // MySQL hides that a user is unknown behind a way of logging in that it picks at random, which may be one that it lacks.
+        // MySQL hides that a user is unknown behind a way of logging in that it picks at random, which it or the driver may lack.
         fails(
             &ran,
             1,
             if ran.err.contains("error 1524") {
                 "is not loaded"
+            } else if ran.err.contains("sha256_password") {
+                "a user who does not exist"
             } else {
                 "stranger"
             },

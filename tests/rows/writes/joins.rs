@@ -11,6 +11,7 @@ on_databases!(
     a_row_with_two_possible_matches_is_refused,
     values_from_rust_must_not_repeat_their_key,
     returning_gives_the_changed_rows,
+    a_joined_query_may_have_a_subquery_on_the_written_table,
     a_cte_and_a_locked_page_can_be_joined,
 );
 
@@ -198,4 +199,14 @@ fn a_cte_and_a_locked_page_can_be_joined(db: &mut Db) {
         .set(|(stock, _)| stock.left.to(0));
     assert_eq!(db.run(&take).unwrap(), 2);
     assert_eq!(left(db), [0, 0, 7]);
+}
+
+fn a_joined_query_may_have_a_subquery_on_the_written_table(db: &mut Db) {
+    load(db);
+    let while_full = Sale::query().filter(|_| Stock::query().filter(|s| s.left.eq(100)).exists());
+    let update = Stock::update()
+        .join(while_full, |(stock, sale)| sale.id.eq(stock.item_id))
+        .set(|(stock, sale)| stock.left.to(sale.count));
+    assert_eq!(db.run(&update).unwrap(), 3);
+    assert_eq!(db.sorted(Stock::query().select(|s| s.left)), [5, 6, 7]);
 }

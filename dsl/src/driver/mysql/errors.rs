@@ -153,6 +153,9 @@ pub(crate) fn failure(error: mysql_async::Error) -> Error {
         mysql_async::Error::Driver(mysql_async::DriverError::NoClientSslFlagFromServer) => {
             Failure::Other("the server does not support TLS".to_owned())
         }
+        mysql_async::Error::Driver(mysql_async::DriverError::UnknownAuthPlugin { name }) => Failure::Other(format!(
+            "the server asks to log in with `{name}`, which the driver lacks; MySQL may also do that for a user who does not exist"
+        )),
         mysql_async::Error::Io(cause) => Failure::Caused(
             Cause::CONNECTION_LOST,
             format!("the connection failed: {cause}"),

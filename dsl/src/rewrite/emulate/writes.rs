@@ -37,6 +37,18 @@ pub(in crate::rewrite) fn shape(
     if is_joined && !writes.joins {
         return Err(engine.unsupported("an update with a join"));
     } else if is_joined && writes.subqueries_need_join {
+        // MySQL would merge a joined query into the update, and then refuse its subquery on the table being written.
+        for block in write
+            .from
+            .iter_mut()
+            .flat_map(|joined| joined.relation.blocks_mut())
+        {
+            let mut rereads = false;
+            block.each_expr_deep(&mut |expr| rereads |= context.reads(expr.blocks(), table));
+            if rereads && writes.rereads == Rereads::NeedDerivedTable && block.can_merge() {
+                block.prevent_merge();
+            }
+        }
         let joins_itself =
             write.from.iter().skip(1).any(
                 |joined| matches!(joined.relation, Relation::Table(read) if read.may_be(table)),

@@ -102,7 +102,7 @@ pub(in crate::dialect::engines) const PREPARE_NESTED_QUERIES_AFRESH: Rule = Rule
 };
 
 /// Whether each subquery in an expression reads only tables, with no grouping and no subquery of its own, for an outermost SELECT
-/// that does the same. That one may also read a LIMIT of one table, as the parents of a `collect()` do.
+/// that does the same. That one may also read a LIMIT of one table, as the parents of a `collect()` do, if its conditions have no subquery.
 fn has_only_simple_subqueries(block: &Block) -> bool {
     let has_subquery = |block: &Block| {
         let mut found = false;
@@ -119,7 +119,11 @@ fn has_only_simple_subqueries(block: &Block) -> bool {
             && !block.has_any(Clauses::DISTINCT | Clauses::WINDOW)
     };
     let is_page = |source: &Relation| {
-        source.underlying_table().is_some() && source.blocks().iter().all(Block::is_paged)
+        source.underlying_table().is_some()
+            && source.blocks().iter().all(|page| {
+                page.is_paged()
+                    && !block.has_condition(|condition| condition.has(Contents::SUBQUERY))
+            })
     };
     let mut are_simple = is_simple(block) && !block.has_source(|source| !is_page(source));
     block.each_expr(|expr| {
