@@ -38,10 +38,8 @@ pub struct Fetched {
 /// A prepared statement needs arguments, and any other takes none.
 pub trait Runnable {
     fn sql(&self, dialect: Dialect, arguments: Option<&Arguments>) -> Result<Sql>;
-    /// As `sql`, but from the thread's kept shapes. `None` if it is prepared or writes.
-    fn sql_by_shape(&self, _: Dialect) -> Option<Result<Sql>> {
-        None
-    }
+    /// As `sql`, but from the thread's kept shapes. `None` if it is prepared.
+    fn sql_by_shape(&self, dialect: Dialect) -> Option<Result<Sql>>;
 
     fn run(&self, db: &mut Db, arguments: Option<&Arguments>) -> Result<Found>;
 
@@ -147,6 +145,13 @@ impl<S: dsl::Statement + Clone> Built<S> {
             Self::Prepared(prepared) => bind(prepared, arguments.unwrap()).to_sql(dialect),
         }
     }
+
+    fn sql_by_shape(&self, dialect: Dialect) -> Option<Result<Sql>> {
+        match self {
+            Self::Plain(plain) => Some(dsl::to_sql(plain, dialect)),
+            Self::Prepared(_) => None,
+        }
+    }
 }
 
 struct Fetching<S>(Built<S>);
@@ -161,10 +166,7 @@ pub(super) fn fetching<S: Fetch<Row: Decode> + Clone + 'static>(
 
 impl<S: Fetch<Row: Decode> + Clone> Runnable for Fetching<S> {
     fn sql_by_shape(&self, dialect: Dialect) -> Option<Result<Sql>> {
-        match &self.0 {
-            Built::Plain(plain) => Some(dsl::to_sql(plain, dialect)),
-            Built::Prepared(_) => None,
-        }
+        self.0.sql_by_shape(dialect)
     }
 
     fn sql(&self, dialect: Dialect, arguments: Option<&Arguments>) -> Result<Sql> {
@@ -235,6 +237,10 @@ pub(super) fn counting<S: Run + Clone + 'static>(
 }
 
 impl<S: Run + Clone> Runnable for Counting<S> {
+    fn sql_by_shape(&self, dialect: Dialect) -> Option<Result<Sql>> {
+        self.0.sql_by_shape(dialect)
+    }
+
     fn sql(&self, dialect: Dialect, arguments: Option<&Arguments>) -> Result<Sql> {
         self.0.sql(dialect, arguments)
     }

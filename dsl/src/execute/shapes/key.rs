@@ -5,7 +5,7 @@ use std::slice;
 
 use crate::dialect::{Engine, Lists};
 use crate::plan::describe::{Describe, Part, variant};
-use crate::plan::write::Plan;
+use crate::plan::write::{Action, Plan, Write};
 use crate::plan::{ColumnRef, ParamRef, Query, Source};
 use crate::render::slot::{Arguments, Inputs};
 use crate::rewrite::Target;
@@ -92,7 +92,7 @@ impl Key {
         let Target {
             engine,
             is_for_driver,
-            ..
+            guard,
         } = target;
         self.words.clear();
         self.words
@@ -105,6 +105,10 @@ impl Key {
         match plan {
             Plan::Query(query) if query.facts.size <= MOST_PARTS => describer.query(query),
             Plan::Expr(expr) if expr.facts().size <= MOST_PARTS => describer.expr(expr),
+            Plan::Write(write) if write.facts().size <= MOST_PARTS => {
+                describer.words.push(guard as u64);
+                describer.change(write)
+            }
             _ => None,
         }
     }
@@ -184,6 +188,49 @@ impl<'a> Describe<'a> for Describer<'a, '_> {
 }
 
 impl<'a> Describer<'a, '_> {
+    /// A plain update or delete. The text of any other write may depend on the values of its rows.
+    fn change(&mut self, write: &'a Write) -> Option<()> {
+        let Write {
+            table,
+            action,
+            from: _,
+            assignments,
+            filter,
+            returning,
+            problem: None,
+            is_from_form,
+            joined,
+            forms: None,
+            order,
+            has_arbitrary_limit: false,
+            label: _,
+        } = write
+        else {
+            return None;
+        };
+        let (Action::Update { all_rows } | Action::Delete { all_rows }) = action else {
+            return None;
+        };
+        if write.is_empty() || !joined.is_empty() || !order.is_empty() {
+            return None;
+        }
+        self.words.extend([
+            address(*table),
+            variant(action),
+            u64::from(*all_rows),
+            u64::from(*is_from_form),
+        ]);
+        self.words
+            .extend([assignments.len(), filter.len(), returning.len()].map(|count| count as u64));
+        self.words.extend(
+            assignments
+                .iter()
+                .map(|assignment| assignment.column as u64),
+        );
+        returning.iter().for_each(|item| self.name(item.name));
+        write.exprs().try_for_each(|expr| self.expr(expr))
+    }
+
     /// What of a value can change the text, besides its kind.
     fn detail(&mut self, value: &'a SqlValue, ty: Type) -> Option<u64> {
         let detail = match value {

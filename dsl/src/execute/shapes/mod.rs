@@ -1,4 +1,4 @@
-//! Keeps the text of queries that a thread renders again and again.
+//! Keeps the text of queries, updates and deletes that a thread renders again and again.
 //!
 //! A query's *shape* is all of it but its values. The second time that a thread meets a shape, it replaces the values
 //! by parameters and renders that, as `prepare` would. If this *template* gives the very text and values that the query

@@ -29,7 +29,13 @@ pub(super) fn like(
     let mut template = match plan {
         Plan::Query(query) => render(Plan::Query(&replacer.query(query))),
         Plan::Expr(expr) => render(Plan::Expr(&replacer.expr(expr))),
-        Plan::Write(_) => None,
+        Plan::Write(write) => {
+            let mut write = write.clone();
+            write
+                .exprs_mut()
+                .for_each(|expr| *expr = replacer.expr(expr));
+            render(Plan::Write(&write))
+        }
     }?;
     let inputs = Inputs::of(&arguments);
     let is_same_value = |slots: (&Slot, &Slot)| match slots {
