@@ -30,6 +30,17 @@ fn counts_of_nothing(db: &mut Db) {
         Parent::query().select(|p| (p.id, children_of(p).count())),
         &[(1, 2), (2, 2), (3, 0), (4, 0)],
     );
+    let distinct = |p| {
+        children_of(p)
+            .select(|c| (c.id.min(), c.id.count_distinct()))
+            .filter(|(least, _)| least.is_null())
+            .select(|(_, n)| n)
+    };
+    check(
+        db,
+        Parent::query().select(|p| (p.id, distinct(p).scalar())),
+        &[(1, None), (2, None), (3, Some(0)), (4, Some(0))],
+    );
     let counted = |p| children_of(p).select(|_| count());
     check(
         db,

@@ -9,18 +9,21 @@ use crate::plan::write::Action;
 use crate::plan::{Contents, Op, Usage};
 
 /// MySQL may not find an outer value in a subquery's HAVING, or in a further subquery that is selected beside that value. And from
-/// the second outer row on, a GROUP BY with a computed key loses groups. Each of these becomes a join.
+/// the second outer row on, a GROUP BY with a computed key loses groups, and a DISTINCT aggregate over no rows gives the result
+/// that a HAVING has just rejected. Each of these becomes a join.
 pub(super) const JOIN_MISREAD_OUTER_VALUES: Rule = Rule {
     canaries: &[
         "outer_value_in_having_is_not_found",
         "regrouping_loses_rows",
+        "distinct_aggregate_keeps_rejected_result",
     ],
     join_select: Some(misreads_outer_values),
     ..Rule::NOTHING
 };
 
 fn misreads_outer_values(block: &Block) -> bool {
-    let mut found = loses_outer_value(block) || has_computed_key(block);
+    let mut found =
+        loses_outer_value(block) || has_computed_key(block) || filters_distinct_total(block);
     block.each_child(|child| found |= misreads_outer_values(child));
     found
 }
@@ -39,6 +42,17 @@ fn loses_outer_value(block: &Block) -> bool {
         .any(|condition| condition.refers_to(PROBED))
         || (of_outer().any(|value| value.as_column().is_some())
             && of_outer().any(|value| value.has(Contents::SUBQUERY)))
+}
+
+fn filters_distinct_total(block: &Block) -> bool {
+    let mut found = false;
+    if block.is_total() && !block.having.is_empty() {
+        block.each_expr(|expr| {
+            found |=
+                expr.any_node(&mut |node| matches!(&node.op, Op::Aggregate(call) if call.distinct))
+        });
+    }
+    found
 }
 
 /// Once a subquery in FROM or a CTE is merged, a key that is a column here may be a computed one.
