@@ -10,6 +10,7 @@ on_all_engines!(
     a_window_over_an_outer_value,
     groups_by_a_computed_key_for_each_outer_row,
     an_outer_value_that_is_bound,
+    a_key_of_a_group_is_selected_in_a_page,
     an_outer_value_that_is_a_long_expression,
     a_join_condition_on_outer_values_alone,
     a_negated_outer_column_of_a_cte
@@ -132,4 +133,38 @@ fn an_outer_value_that_is_a_long_expression(db: &mut Db) {
         (n, matches.count())
     });
     check(db, query, &[(13, 5), (26, 1), (39, 0), (52, 0)]);
+}
+
+fn a_key_of_a_group_is_selected_in_a_page(db: &mut Db) {
+    family(db);
+    let sums = Parent::query().select(|p| {
+        let page = Child::query()
+            .order_by(|c| c.id)
+            .select(|c| (c.id, p.id))
+            .limit(2);
+        (
+            p.id,
+            count(),
+            page.select(|(own, outer)| (own + outer).sum()).scalar(),
+        )
+    });
+    check(
+        db,
+        sums.select(|(id, _, sum)| (id, sum)),
+        &[(1, Some(5)), (2, Some(7)), (3, Some(9)), (4, Some(11))],
+    );
+    let groups = Parent::query()
+        .select(|p| (p.id, count()))
+        .select(|(id, _)| {
+            let page = Child::query()
+                .order_by(|c| c.id)
+                .select(|c| (c.id, id))
+                .limit(2);
+            (id, page.select(|(own, outer)| (own + outer).sum()).scalar())
+        });
+    check(
+        db,
+        groups,
+        &[(1, Some(5)), (2, Some(7)), (3, Some(9)), (4, Some(11))],
+    );
 }

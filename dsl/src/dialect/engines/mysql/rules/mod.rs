@@ -31,6 +31,7 @@ pub(super) const RULES: &[Rule] = &[
     set_operations::MAKE_OPERANDS_NULLABLE,
     set_operations::READ_A_COPY,
     subqueries::JOIN_MISREAD_OUTER_VALUES,
+    subqueries::COMPUTE_OUTER_KEYS_IN_FROM,
     subqueries::COMPUTE_WINDOWS_BEFORE_IN,
     subqueries::INDEX_NO_SUBQUERY_OF_IN,
     subqueries::KEEP_LOCKING_SUBQUERY_OUT_OF_DELETE,

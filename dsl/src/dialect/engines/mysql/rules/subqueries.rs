@@ -2,11 +2,12 @@
 
 use crate::dialect::engines::mariadb::rules::windows::has_window_under;
 use crate::dialect::{Addition, Rule};
-use crate::plan::block::{Block, Joined, Relation};
+use crate::plan::block::{Block, Joined, Relation, each_joined};
 use crate::plan::lowered::PROBED;
 use crate::plan::visit::Position;
 use crate::plan::write::Action;
-use crate::plan::{Contents, Op, Usage};
+use crate::plan::{Contents, Expr, Op, Usage, function};
+use crate::types::Scope;
 
 /// MySQL may not find an outer value in a subquery's HAVING, or in a further subquery that is selected beside that value. And from
 /// the second outer row on, a GROUP BY with a computed key loses groups, and a DISTINCT aggregate over no rows gives the result
@@ -72,6 +73,42 @@ fn has_computed_key(block: &Block) -> bool {
         .iter()
         .flatten()
         .any(|key| key.as_column().is_none() || block.has_source(may_compute))
+}
+
+/// In a subquery of a grouped SELECT, `FROM (SELECT outer.y AS v ..)` loses the alias, and has a column `y`. An expression keeps its name.
+pub(super) const COMPUTE_OUTER_KEYS_IN_FROM: Rule = Rule {
+    canaries: &["outer_key_loses_its_alias"],
+    complex_select: Some(|block, _, _| {
+        if block.group.is_none() {
+            return;
+        }
+        let mut outer = Vec::new();
+        each_joined(&block.from, &mut |joined| outer.push(joined.scope));
+        compute_columns_in_subqueries(block, &outer);
+    }),
+    ..Rule::NOTHING
+};
+
+fn compute_columns_in_subqueries(block: &mut Block, outer: &[Scope]) {
+    block.each_expr_mut(|expr| {
+        *expr = expr.map_blocks(&mut |inner| compute_columns_in_from(inner, outer))
+    });
+}
+
+fn compute_columns_in_from(block: &mut Block, outer: &[Scope]) {
+    compute_columns_in_subqueries(block, outer);
+    block.each_child_mut(|child| {
+        for output in &mut child.outputs {
+            if output
+                .expr
+                .as_column()
+                .is_some_and(|column| outer.contains(&column.scope))
+            {
+                output.expr = Expr::call(function::COALESCE, vec![output.expr.clone(); 2]);
+            }
+        }
+        compute_columns_in_from(child, outer);
+    });
 }
 
 /// `CAST(RANK() OVER (..) AS SIGNED) IN (SELECT ..)` is false where the subquery's NULL should make it NULL. So a window on the left
