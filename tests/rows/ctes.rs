@@ -10,7 +10,11 @@ on_databases!(
     an_inner_collection_reads_a_grouped_cte,
     a_collection_of_elements_has_a_rewritten_one
 );
-on_all_engines!(ctes, ctes_that_multiply_are_refused);
+on_all_engines!(
+    ctes,
+    a_cte_that_is_also_searched_is_sorted_and_grouped,
+    ctes_that_multiply_are_refused
+);
 
 fn an_inner_collection_reads_a_grouped_cte(db: &mut Db) {
     family(db);
@@ -121,4 +125,29 @@ fn ctes_that_multiply_are_refused(db: &mut Db) {
     } else {
         assert_eq!(db.rows(doubled(11)), [1]);
     }
+}
+
+fn a_cte_that_is_also_searched_is_sorted_and_grouped(db: &mut Db) {
+    db.load(
+        [2, 1, 3, 2, 1]
+            .into_iter()
+            .zip(0..)
+            .map(|(x, id)| Parent { id, x: Some(x) }),
+    );
+    let xs = Parent::query()
+        .order_by(|p| p.id)
+        .limit(100)
+        .select(|p| (p.x, p.id))
+        .cte("xs");
+    let none = || xs.clone().filter(|(x, _)| x.eq(9));
+    let groups = xs.clone().select(|(x, _)| (x, count()));
+    assert_eq!(
+        db.sorted(none().union_all(groups)),
+        [(Some(1), 2), (Some(2), 2), (Some(3), 1)]
+    );
+    let least = xs.clone().order_by(|(x, _)| x).limit(2);
+    assert_eq!(
+        db.sorted(none().union_all(least)),
+        [(Some(1), 1), (Some(1), 4)]
+    );
 }

@@ -12,7 +12,7 @@ use crate::types::{Column, NotNull, Nullable, Nullness, SqlType, SqlValue, Type,
 ///
 /// Values can be owned or borrowed, and a `&str` serves for a `String`.
 #[diagnostic::on_unimplemented(
-    message = "expected a SQL value of type `{T}`, found `{Self}`; if it is an `Option`, compare with `is_not_distinct_from`, where `None` matches NULL, or add the filter inside `if let Some(..)`; otherwise make it a `{T}` (for an enum, name a variant), or `cast` the column",
+    message = "expected a SQL value of type `{T}`, found `{Self}`; make it a `{T}` (for an enum, name a variant), or `cast` the column. For an `Option`, use `is_not_distinct_from`, where `None` matches NULL, or add the filter inside `if let Some(..)`",
     label = "not of type `{T}`"
 )]
 pub trait Operand<T>: Sized {

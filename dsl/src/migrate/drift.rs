@@ -12,7 +12,7 @@ use crate::schema::change::clauses::mentions;
 use crate::schema::change::step::Step;
 use crate::schema::ddl::Ddl;
 use crate::schema::literal::Literal;
-use crate::schema::model::{Check, Column, ColumnDefault, Fill, IndexKind, Table};
+use crate::schema::model::{Check, Column, ColumnDefault, Fill, IndexKind, Table, TableKind};
 use crate::schema::sql_type::{bare_type, has_default};
 
 /// A database's history, and a sentence for each difference.
@@ -108,6 +108,12 @@ fn further_differences(
     is_explained: &dyn Fn(&str) -> bool,
 ) -> Vec<String> {
     let (catalog, mut found) = (ddl.tables.catalog, Vec::new());
+    if live.kind == TableKind::View {
+        return vec![
+            "it is a view; leave its struct out of `migrations!`, and create it in a step of SQL"
+                .to_owned(),
+        ];
+    }
     for column in live.columns.iter().filter(|column| !column.is_system) {
         match declared
             .columns
@@ -119,7 +125,10 @@ fn further_differences(
                     .map(|difference| format!("column `{}` {difference}", column.name)),
             ),
             None if is_explained(&column.name) => {}
-            None => found.push(format!("column `{}` is in no migration", column.name)),
+            None => found.push(format!(
+                "column `{}` is in no migration; give it a field, or add it in a step of SQL",
+                column.name
+            )),
         }
     }
     // SQLite ignores the length in a type, so there only a CHECK limits it.

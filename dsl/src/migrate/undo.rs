@@ -101,7 +101,7 @@ pub(super) async fn work(
         }
         if !needed.is_empty() {
             return Err(refusal(format!(
-                "it was not undone. Give each of these options that you agree with:\n  {}",
+                "it was not undone. If you agree, give all of these options:\n  {}",
                 needed.join("\n  ")
             )));
         }

@@ -43,7 +43,7 @@ fn status_lists_what_is_pending_and_what_differs() {
             (
                 1,
                 vec![
-                    "column `extra` is in no migration",
+                    "column `extra` is in no migration; give it a field, or add it in a step of SQL",
                     "the unique key on (`title`) is in no migration"
                 ]
             )
@@ -163,6 +163,13 @@ fn a_table_that_is_there_already_is_compared_and_not_created() {
             "{refused:?}"
         );
         project.fails(&db, "`dsl migrate baseline`");
+        db.execute("ALTER TABLE post RENAME TO other; CREATE VIEW post AS SELECT * FROM other");
+        assert!(
+            project
+                .command(&db, "baseline", &[])
+                .err
+                .contains("it is a view")
+        );
     }
 }
 

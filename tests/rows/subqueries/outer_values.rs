@@ -5,6 +5,7 @@ use dsl::prelude::*;
 use crate::fixtures::*;
 use crate::support::Db;
 
+on_databases!(a_left_join_on_a_page_of_children_gives_each_row_once);
 on_all_engines!(
     a_constant_subquery_in_a_correlated_one,
     a_window_over_an_outer_value,
@@ -166,5 +167,24 @@ fn a_key_of_a_group_is_selected_in_a_page(db: &mut Db) {
         db,
         groups,
         &[(1, Some(5)), (2, Some(7)), (3, Some(9)), (4, Some(11))],
+    );
+}
+
+fn a_left_join_on_a_page_of_children_gives_each_row_once(db: &mut Db) {
+    family(db);
+    let large = |p| {
+        children_of(p)
+            .order_by(|c| c.id)
+            .limit(5)
+            .filter(|c| c.id.gt(0))
+            .exists()
+    };
+    let pairs = Parent::query().left_join(Parent::query(), |(p, other)| {
+        other.id.eq(p.id).and(large(p))
+    });
+    check(
+        db,
+        pairs.select(|(p, other)| (p.id, other.id)),
+        &[(1, Some(1)), (2, Some(2)), (3, None), (4, None)],
     );
 }

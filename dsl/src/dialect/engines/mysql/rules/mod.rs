@@ -34,6 +34,8 @@ pub(super) const RULES: &[Rule] = &[
     subqueries::COMPUTE_OUTER_KEYS_IN_FROM,
     subqueries::COMPUTE_WINDOWS_BEFORE_IN,
     subqueries::INDEX_NO_SUBQUERY_OF_IN,
+    subqueries::NO_SEMIJOIN_IN_ON,
+    subqueries::SORT_SHARED_CTES,
     subqueries::KEEP_LOCKING_SUBQUERY_OUT_OF_DELETE,
     shared::subqueries::SPLIT_ROW_EQUALITY,
     documents::JOIN_LATERAL_ELEMENTS,

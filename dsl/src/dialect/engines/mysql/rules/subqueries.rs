@@ -1,5 +1,7 @@
 //! Subqueries that MySQL accepts, and then gets wrong.
 
+use std::collections::HashSet;
+
 use crate::dialect::engines::mariadb::rules::windows::has_window_under;
 use crate::dialect::{Addition, Rule};
 use crate::plan::block::{Block, Joined, Relation, each_joined};
@@ -154,6 +156,38 @@ pub(super) const INDEX_NO_SUBQUERY_OF_IN: Rule = Rule {
                 .from
                 .push(Joined::new(context.scope(), Relation::ONE_ROW));
         }
+    }),
+    ..Rule::NOTHING
+};
+
+/// In the ON of an outer join, an EXISTS over a correlated subquery in FROM becomes a semijoin that repeats a row for each match.
+pub(super) const NO_SEMIJOIN_IN_ON: Rule = Rule {
+    canaries: &["semijoin_in_on_repeats_rows"],
+    select: Some(|block, _, context| {
+        each_joined(&block.from, &mut |joined| {
+            let mut subqueries = joined.on.iter().flat_map(Expr::blocks);
+            context.turn_off("semijoin", subqueries.any(Block::reads_subquery));
+        })
+    }),
+    ..Rule::NOTHING
+};
+
+/// The readers of a CTE share its temporary table, and any index that MySQL builds there for one of them. Another may count on that
+/// index for its ORDER BY, GROUP BY or DISTINCT, and get the rows in no order.
+pub(super) const SORT_SHARED_CTES: Rule = Rule {
+    canaries: &["shared_cte_is_not_sorted"],
+    statement: Some(|statement| {
+        if statement.context.ctes.is_empty() {
+            return Ok(());
+        }
+        let (mut read, mut is_shared) = (HashSet::new(), false);
+        for block in statement.blocks() {
+            block.each_cte_read(|id| is_shared |= !read.insert(id));
+        }
+        statement
+            .context
+            .turn_off("prefer_ordering_index", is_shared);
+        Ok(())
     }),
     ..Rule::NOTHING
 };
