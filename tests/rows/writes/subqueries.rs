@@ -16,6 +16,7 @@ on_databases!(
     a_late_subquery_in_an_insert,
     a_lookup_by_a_boolean_that_is_not_one,
     a_regex_before_a_cte,
+    the_elements_of_an_array_choose_the_returned_rows,
     a_key_of_null_changes_nothing,
     an_insert_of_totals_runs_again,
     a_write_seeks_bound_text_among_totals
@@ -190,5 +191,17 @@ fn a_write_seeks_bound_text_among_totals(db: &mut Db) {
     assert_eq!(
         db.rows(Parent::query().filter(|p| p.x.eq(0)).select(|p| p.id)),
         [1]
+    );
+}
+
+fn the_elements_of_an_array_choose_the_returned_rows(db: &mut Db) {
+    db.load(PARENTS);
+    let chosen = lit(dsl::Array::from(vec![2_i64, 9])).unnest();
+    let update = Parent::update()
+        .set(|p| p.x.to(7))
+        .filter(|p| p.id.is_in(chosen));
+    assert_eq!(
+        db.fetch_all(&update.returning(|p| (p.id, p.x))).unwrap(),
+        [(2, Some(7))]
     );
 }

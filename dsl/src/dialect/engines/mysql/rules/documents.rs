@@ -1,8 +1,9 @@
 //! JSON documents, and `JSON_TABLE`, by which MySQL reads the elements of an array.
 
-use crate::dialect::Rule;
 use crate::dialect::engines::mysql::json_numbers;
-use crate::plan::block::{Block, Joined, Output};
+use crate::dialect::{Engine, Rule};
+use crate::dialect_name::Dialect;
+use crate::plan::block::{Block, Joined, Output, Relation};
 use crate::plan::function::{Role, Sought};
 use crate::plan::lowered::Context;
 use crate::plan::{Contents, Expr, Op, Query, Source, Step, Usage};
@@ -83,6 +84,26 @@ pub(super) const KEEP_ELEMENTS_AFTER_THEIR_ROW: Rule = Rule {
         None
     }),
     complex_select: Some(|block, _, context| note_elements(context, block.reads_elements())),
+    ..Rule::NOTHING
+};
+
+/// A SELECT that reads a `JSON_TABLE` cannot take a lock. With no table beside it, there is nothing to lock.
+pub(super) const LOCK_NO_ELEMENTS: Rule = Rule {
+    canaries: &["locking_elements_fails"],
+    complex_select: Some(|block, _, _| {
+        if block.reads_elements()
+            && !block.has_source(|source| matches!(source, Relation::Table(_)))
+        {
+            block.lock = None;
+        }
+    }),
+    finished: Some(|statement| {
+        let locks_elements = |block: &&Block| block.lock.is_some() && block.reads_elements();
+        match statement.blocks().iter().any(locks_elements) {
+            true => Err(Engine::of(Dialect::MySql).unsupported("a row lock on a table that is joined with `unnest`; test the array with `has` or `exists`")),
+            false => Ok(()),
+        }
+    }),
     ..Rule::NOTHING
 };
 

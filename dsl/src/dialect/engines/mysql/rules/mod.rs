@@ -41,6 +41,7 @@ pub(super) const RULES: &[Rule] = &[
     documents::JOIN_LATERAL_ELEMENTS,
     documents::COMPUTE_DOCUMENTS_FIRST,
     documents::KEEP_ELEMENTS_AFTER_THEIR_ROW,
+    documents::LOCK_NO_ELEMENTS,
     Rule {
         versions: Version::FIRST..V9_6,
         ..documents::WRITE_EXACT_FLOATS
