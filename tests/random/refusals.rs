@@ -248,7 +248,10 @@ fn of_emulated_returning(
         && (has_rows || !(write.limit.is_some() || filter().any(is_read_ahead)));
     // Which subqueries MariaDB cannot run as they are depends on the SQL that they become. We do not
     // foresee that, but the share of updates that return rows bounds it.
-    if filter().any(is_query) {
+    // With no key, the first query reads the returned values too, whether or not it finds a row.
+    if filter().any(is_query)
+        || (has_no_key && form.decorrelates() && returned().any(is_correlated))
+    {
         reasons.push(LOCKS_A_JOIN);
         // A delete finds rows without a key by its filter, unless that has a LIMIT, which might choose others.
         reasons.extend(has_no_key.then_some(NO_KEY));

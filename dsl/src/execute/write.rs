@@ -165,12 +165,13 @@ pub(super) fn is_one_job(write: &Write, engine: &Engine) -> bool {
     engine.can.writes.is_some_and(|writes| {
         let has_gaps = write.value_rows().is_some_and(|rows| !rows.gaps.is_empty());
         let may_be_staged = writes.subqueries_need_join && !write.returning.is_empty();
-        writes.counts_deleted_rows
-            && !(write.is_empty() || has_gaps || may_be_staged)
-            && !returning::is_emulated(write, engine)
-            && !returning::triggered::is_needed(write, engine)
-            && !inserts::needs_live_columns(write, writes)
-            && times_left_out(write, engine).is_empty()
-            && repeated_keys::search(write, engine).is_none()
+        let takes_steps = has_gaps
+            || may_be_staged
+            || returning::is_emulated(write, engine)
+            || returning::triggered::is_needed(write, engine)
+            || inserts::needs_live_columns(write, writes)
+            || !times_left_out(write, engine).is_empty()
+            || repeated_keys::search(write, engine).is_some();
+        writes.counts_deleted_rows && !write.is_empty() && !takes_steps
     })
 }

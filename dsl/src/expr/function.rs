@@ -27,7 +27,6 @@ pub struct Function<Args, R, K = PerRow> {
     /// By dialect.
     own_templates: [Option<&'static str>; Dialect::ALL.len()],
     is_deterministic: bool,
-    #[expect(clippy::type_complexity, reason = "it only lists the parameters")]
     marker: PhantomData<fn(Args) -> (R, K)>,
 }
 

@@ -99,6 +99,7 @@ pub(super) async fn work(
                 Loss::Dropped(..) => {}
             }
         }
+        needed.dedup();
         if !needed.is_empty() {
             return Err(refusal(format!(
                 "it was not undone. If you agree, give all of these options:\n  {}",

@@ -12,6 +12,10 @@ pub(super) struct Written {
     pub(super) at_first: Contents,
 }
 
+#[expect(
+    clippy::large_enum_variant,
+    reason = "there is one on the stack for each rendering"
+)]
 enum Tree {
     Query(Query),
     Write(Write),

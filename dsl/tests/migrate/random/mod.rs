@@ -127,7 +127,7 @@ fn pair(engine: Engine, seed: u64) -> bool {
     );
 
     let mut undone = second.command(&db, "undo", &[]);
-    if undone.err.contains("Give each of these options") {
+    if undone.err.contains("give all of these options") {
         let mut consent: Vec<_> = offered(&undone.err, "--drop")
             .map(|option| option.replacen(' ', "=", 1))
             .collect();
