@@ -1,6 +1,6 @@
 //! Carries a statement to the server, and its rows back.
 
-use crate::dialect::{Engine, TransactionSql, Variable};
+use crate::dialect::{Engine, Variable};
 use std::pin::pin;
 
 use futures_util::{FutureExt, StreamExt, TryStreamExt};
