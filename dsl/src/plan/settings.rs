@@ -40,6 +40,8 @@ bitflags::bitflags! {
         const WRITE_LOCK = 1 << 16;
         /// It fails unless the BEGIN before it has left its mark.
         const TRANSACTION_MARK = 1 << 17;
+        /// Its temporary tables need indexes that give their rows in order.
+        const ORDERED_TEMPORARY_TABLES = 1 << 18;
     }
 }
 

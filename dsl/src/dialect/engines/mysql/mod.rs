@@ -91,6 +91,7 @@ const VARIABLES: &[Variable] = &[
         "4294967295",
     ),
     Variable::new(Settings::BUFFERED_ROWS, "sql_buffer_result", "ON"),
+    Variable::new(Settings::ORDERED_TEMPORARY_TABLES, "big_tables", "ON"),
 ];
 
 /// A bound document would be taken for a JSON string, and so equal no stored one.

@@ -36,6 +36,7 @@ pub(super) const RULES: &[Rule] = &[
     subqueries::INDEX_NO_SUBQUERY_OF_IN,
     subqueries::NO_SEMIJOIN_IN_ON,
     subqueries::SORT_SHARED_CTES,
+    subqueries::KEEP_SHARED_CTES_ON_DISK,
     subqueries::KEEP_LOCKING_SUBQUERY_OUT_OF_DELETE,
     shared::subqueries::SPLIT_ROW_EQUALITY,
     documents::JOIN_LATERAL_ELEMENTS,

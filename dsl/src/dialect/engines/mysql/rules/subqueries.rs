@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 
 use crate::dialect::engines::mariadb::rules::windows::has_window_under;
-use crate::dialect::{Addition, Rule};
+use crate::dialect::{Addition, Rule, Version};
 use crate::plan::block::{Block, Joined, Relation, each_joined};
-use crate::plan::lowered::PROBED;
+use crate::plan::lowered::{PROBED, Statement};
 use crate::plan::visit::Position;
 use crate::plan::write::Action;
-use crate::plan::{Contents, Expr, Op, Usage, function};
+use crate::plan::{Contents, Expr, Op, Settings, Usage, function};
 use crate::types::Scope;
 
 /// MySQL may not find an outer value in a subquery's HAVING, or in a further subquery that is selected beside that value. And from
@@ -177,13 +177,7 @@ pub(super) const NO_SEMIJOIN_IN_ON: Rule = Rule {
 pub(super) const SORT_SHARED_CTES: Rule = Rule {
     canaries: &["shared_cte_is_not_sorted"],
     statement: Some(|statement| {
-        if statement.context.ctes.is_empty() {
-            return Ok(());
-        }
-        let (mut read, mut is_shared) = (HashSet::new(), false);
-        for block in statement.blocks() {
-            block.each_cte_read(|id| is_shared |= !read.insert(id));
-        }
+        let is_shared = shares_a_cte(statement);
         statement
             .context
             .turn_off("prefer_ordering_index", is_shared);
@@ -191,6 +185,30 @@ pub(super) const SORT_SHARED_CTES: Rule = Rule {
     }),
     ..Rule::NOTHING
 };
+
+/// That switch does not stop MySQL 9.6. A temporary table on disk is slower, but its index does give the order.
+pub(super) const KEEP_SHARED_CTES_ON_DISK: Rule = Rule {
+    versions: Version(9, 0, 0)..Version::ALL.end,
+    statement: Some(|statement| {
+        let is_shared = shares_a_cte(statement);
+        statement
+            .context
+            .need(Settings::ORDERED_TEMPORARY_TABLES, is_shared);
+        Ok(())
+    }),
+    ..SORT_SHARED_CTES
+};
+
+fn shares_a_cte(statement: &Statement<'_>) -> bool {
+    if statement.context.ctes.is_empty() {
+        return false;
+    }
+    let (mut read, mut is_shared) = (HashSet::new(), false);
+    for block in statement.blocks() {
+        block.each_cte_read(|id| is_shared |= !read.insert(id));
+    }
+    is_shared
+}
 
 /// Once a subquery with FOR UPDATE is merged into a DELETE, the rows that it locks in another table are deleted too.
 pub(super) const KEEP_LOCKING_SUBQUERY_OUT_OF_DELETE: Rule = Rule {
